@@ -1,0 +1,159 @@
+//! A bounding-volume hierarchy over triangles: nearest point and first hit.
+
+use std::ops::Range;
+
+use glam::DVec3;
+
+use super::{Bounds, Mesh, morton_order, triangle};
+
+const LEAF_SIZE: usize = 6;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Ray {
+    pub origin: DVec3,
+    /// Of unit length.
+    pub direction: DVec3,
+}
+
+impl Ray {
+    pub fn at(&self, distance: f64) -> DVec3 {
+        self.origin + self.direction * distance
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Hit {
+    pub triangle: usize,
+    pub point: DVec3,
+    pub distance: f64,
+}
+
+pub(super) struct Node {
+    pub bounds: Bounds,
+    pub slots: Range<u32>,
+    /// The first child follows its parent; a leaf has 0 here.
+    pub second_child: u32,
+}
+
+/// Owns its mesh, so that the two cannot get out of step.
+pub struct Bvh {
+    pub mesh: Mesh,
+    pub(super) nodes: Vec<Node>,
+    order: Vec<u32>,
+}
+
+impl Bvh {
+    pub fn new(mesh: Mesh) -> Self {
+        let sorted = morton_order(&mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
+        let order = sorted.iter().map(|entry| entry.1).collect();
+        let mut bvh = Self { nodes: Vec::with_capacity(sorted.len() / 2), mesh, order };
+        bvh.build(&sorted, 0..sorted.len());
+        bvh
+    }
+
+    /// Splits where the Morton codes first differ, which halves space.
+    fn build(&mut self, sorted: &[(u64, u32)], slots: Range<usize>) -> Bounds {
+        let index = self.nodes.len();
+        self.nodes.push(Node { bounds: Bounds::EMPTY, slots: slots.start as u32..slots.end as u32, second_child: 0 });
+        let bounds = if slots.len() <= LEAF_SIZE {
+            Bounds::of(self.leaf(index).flat_map(|triangle| self.mesh.corners(triangle)))
+        } else {
+            let codes = &sorted[slots.clone()];
+            let middle = match (codes[0].0 ^ codes[codes.len() - 1].0).checked_ilog2() {
+                Some(bit) => codes.partition_point(|entry| entry.0 >> bit & 1 == 0),
+                None => codes.len() / 2,
+            };
+            let first = self.build(sorted, slots.start..slots.start + middle);
+            self.nodes[index].second_child = self.nodes.len() as u32;
+            first.union(self.build(sorted, slots.start + middle..slots.end))
+        };
+        self.nodes[index].bounds = bounds;
+        bounds
+    }
+
+    pub(super) fn leaf(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+        self.nodes[node].slots.clone().map(|slot| self.order[slot as usize] as usize)
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        self.nodes[0].bounds
+    }
+
+    /// The nearest point of the surface, if there is one within `limit`.
+    pub fn nearest(&self, point: DVec3, limit: f64) -> Option<Hit> {
+        let mut best = (limit * limit, None);
+        let measure =
+            |triangle| Some(triangle::closest_point(self.mesh.corners(triangle), point).distance_squared(point));
+        self.search(0, &|bounds| bounds.distance_squared(point), &measure, &mut best);
+        let triangle = best.1?;
+        Some(Hit {
+            triangle,
+            point: triangle::closest_point(self.mesh.corners(triangle), point),
+            distance: best.0.sqrt(),
+        })
+    }
+
+    pub fn distance(&self, point: DVec3) -> f64 {
+        self.nearest(point, f64::INFINITY).map_or(f64::INFINITY, |hit| hit.distance)
+    }
+
+    /// The first triangle that the ray meets within `limit`, from either side.
+    pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
+        let inverse = DVec3::select(ray.direction.cmpeq(DVec3::ZERO), DVec3::splat(1e-300), ray.direction).recip();
+        let entry = |bounds: &Bounds| {
+            let (low, high) = ((bounds.min - 1e-9 - ray.origin) * inverse, (bounds.max + 1e-9 - ray.origin) * inverse);
+            let (enter, leave) = (low.min(high).max_element().max(0.0), low.max(high).min_element());
+            if enter <= leave { enter } else { f64::INFINITY }
+        };
+        let mut best = (limit, None);
+        self.search(0, &entry, &|triangle| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
+        best.1.map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
+    }
+
+    /// Branch and bound for the triangle of least `measure`; `least` must never overestimate it within a box.
+    fn search(
+        &self,
+        node: usize,
+        least: &impl Fn(&Bounds) -> f64,
+        measure: &impl Fn(usize) -> Option<f64>,
+        best: &mut (f64, Option<usize>),
+    ) {
+        let second = self.nodes[node].second_child as usize;
+        if second == 0 {
+            for triangle in self.leaf(node) {
+                if let Some(value) = measure(triangle).filter(|&value| value < best.0) {
+                    *best = (value, Some(triangle));
+                }
+            }
+            return;
+        }
+        let (a, b) = ((least(&self.nodes[node + 1].bounds), node + 1), (least(&self.nodes[second].bounds), second));
+        for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
+            if bound < best.0 {
+                self.search(child, least, measure, best);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::shapes;
+    use super::*;
+
+    #[test]
+    fn queries_agree_with_brute_force_and_the_analytic_torus() {
+        let bvh = Bvh::new(shapes::torus(5.0, 2.0, 60, 30));
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..300 {
+            let point = shapes::random_point(&mut random) * 8.0;
+            let nearest = bvh.mesh.faces().map(|face| triangle::closest_point(face, point).distance(point));
+            assert!((bvh.distance(point) - nearest.fold(f64::INFINITY, f64::min)).abs() < 1e-12);
+            let analytic = ((point.truncate().length() - 5.0).hypot(point.z) - 2.0).abs();
+            assert!((bvh.distance(point) - analytic).abs() < 0.03);
+            let ray = Ray { origin: point, direction: shapes::random_point(&mut random).normalize() };
+            let first = bvh.mesh.faces().filter_map(|face| triangle::hit(face, &ray)).min_by(f64::total_cmp);
+            assert_eq!(bvh.cast(&ray, f64::INFINITY).map(|hit| hit.distance), first);
+        }
+    }
+}

@@ -1,0 +1,163 @@
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::{Bounds, DisjointSets, Groups, NONE, triangle};
+
+/// Triangles that share vertices, counter-clockwise when seen from outside.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Mesh {
+    pub vertices: Vec<DVec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Mesh {
+    #[inline]
+    pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
+        let [a, b, c] = self.triangles[triangle];
+        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = [DVec3; 3]> + Clone + '_ {
+        (0..self.triangles.len()).map(|triangle| self.corners(triangle))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.vertices.iter().copied())
+    }
+
+    pub fn area(&self) -> f64 {
+        self.faces().map(|face| triangle::area_vector(face).length()).sum()
+    }
+
+    /// Negative where the triangles face inwards.
+    pub fn volume(&self) -> f64 {
+        let origin = self.bounds().centre();
+        self.faces().map(|face| (face[0] - origin).dot(triangle::area_vector(face))).sum::<f64>() / 3.0
+    }
+
+    /// Unit normals, weighted by area.
+    pub fn vertex_normals(&self) -> Vec<DVec3> {
+        let mut normals = vec![DVec3::ZERO; self.vertices.len()];
+        for (indices, face) in self.triangles.iter().zip(self.faces()) {
+            let area = triangle::area_vector(face);
+            indices.iter().for_each(|&vertex| normals[vertex as usize] += area);
+        }
+        normals.into_iter().map(|normal| normal.normalize_or(DVec3::Z)).collect()
+    }
+
+    /// For each vertex, the ends of the edges that leave it: on a closed surface, each neighbour once.
+    pub fn vertex_neighbours(&self) -> Groups<u32> {
+        Groups::new(self.vertices.len(), self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]))
+    }
+
+    pub fn append(&mut self, other: &Mesh) {
+        let offset = self.vertices.len() as u32;
+        self.vertices.extend_from_slice(&other.vertices);
+        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + offset)));
+    }
+
+    pub fn joined<'a>(parts: impl IntoIterator<Item = &'a Mesh>) -> Mesh {
+        let mut whole = Mesh::default();
+        parts.into_iter().for_each(|part| whole.append(part));
+        whole
+    }
+
+    pub fn transform(&mut self, map: impl Fn(DVec3) -> DVec3) {
+        self.vertices.iter_mut().for_each(|vertex| *vertex = map(*vertex));
+    }
+
+    pub fn flip(&mut self) {
+        self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+    }
+
+    /// The chosen triangles, with only the vertices that they use.
+    pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Mesh {
+        self.extract((0..self.triangles.len()).filter(|&triangle| keep(triangle)), &mut vec![NONE; self.vertices.len()])
+    }
+
+    /// The parts that share no vertex.
+    pub fn shells(&self) -> Vec<Mesh> {
+        let mut sets = DisjointSets::new(self.vertices.len());
+        for &[a, b, c] in &self.triangles {
+            sets.join(a, b);
+            sets.join(a, c);
+        }
+        let (labels, count) = sets.labels();
+        let members = self.triangles.iter().enumerate().map(|(index, triangle)| (labels[triangle[0] as usize], index));
+        let mut renumbered = vec![NONE; self.vertices.len()];
+        let members = Groups::new(count, members);
+        let shells = members.iter().filter(|members| !members.is_empty());
+        shells.map(|members| self.extract(members.iter().copied(), &mut renumbered)).collect()
+    }
+
+    fn extract(&self, triangles: impl Iterator<Item = usize>, renumbered: &mut [u32]) -> Mesh {
+        let mut vertices = Vec::new();
+        let mut renumber = |vertex: u32| {
+            if renumbered[vertex as usize] == NONE {
+                renumbered[vertex as usize] = vertices.len() as u32;
+                vertices.push(self.vertices[vertex as usize]);
+            }
+            renumbered[vertex as usize]
+        };
+        let triangles = triangles.map(|triangle| self.triangles[triangle].map(&mut renumber)).collect();
+        Mesh { vertices, triangles }
+    }
+
+    /// The same surface with every edge longer than `longest` halved until none is. Existing vertices keep their
+    /// numbers. Whether an edge is split depends on that edge alone, so no cracks open.
+    pub fn subdivided(&self, longest: f64) -> Mesh {
+        let mut fine = Mesh { vertices: self.vertices.clone(), triangles: Vec::with_capacity(self.triangles.len()) };
+        let mut midpoints = FxHashMap::default();
+        let mut pending = Vec::new();
+        for &triangle in &self.triangles {
+            pending.push(triangle);
+            while let Some(mut corners) = pending.pop() {
+                let [a, b, c] = corners.map(|vertex| fine.vertices[vertex as usize]);
+                let lengths = DVec3::new(a.distance_squared(b), b.distance_squared(c), c.distance_squared(a));
+                if lengths.max_element() <= longest * longest {
+                    fine.triangles.push(corners);
+                    continue;
+                }
+                corners.rotate_left(lengths.max_position());
+                let [a, b, c] = corners;
+                let middle = *midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                    fine.vertices.push((fine.vertices[a as usize] + fine.vertices[b as usize]) / 2.0);
+                    fine.vertices.len() as u32 - 1
+                });
+                pending.extend([[a, middle, c], [middle, b, c]]);
+            }
+        }
+        fine
+    }
+
+    /// Whether every edge is used as often in one direction as in the other.
+    #[cfg(test)]
+    pub fn is_closed(&self) -> bool {
+        let mut balance = FxHashMap::<_, i32>::default();
+        for (a, b) in self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+            *balance.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 };
+        }
+        balance.values().all(|&count| count == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::shapes;
+    use super::*;
+
+    #[test]
+    fn subdividing_keeps_the_solid_and_bounds_the_edges() {
+        let fine = shapes::cuboid(DVec3::new(1.0, 2.0, 7.0)).subdivided(0.6);
+        assert!(fine.is_closed());
+        assert!((fine.volume() - 14.0).abs() < 1e-9 && (fine.area() - 46.0).abs() < 1e-9);
+        assert!(fine.faces().all(|[a, b, c]| a.distance(b).max(b.distance(c)).max(c.distance(a)) <= 0.6));
+    }
+
+    #[test]
+    fn shells_come_apart() {
+        let parts = [shapes::cuboid(DVec3::ONE), shapes::torus(3.0, 1.0, 12, 8)];
+        let counts: Vec<_> = Mesh::joined(&parts).shells().iter().map(|shell| shell.triangles.len()).collect();
+        assert_eq!(counts, [12, 192]);
+    }
+}

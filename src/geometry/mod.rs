@@ -1,0 +1,33 @@
+//! Shapes and queries on them. Nothing here knows of hearts.
+
+mod bounds;
+mod bvh;
+mod disjoint_sets;
+mod groups;
+mod isosurface;
+mod mesh;
+mod order;
+mod plane;
+pub mod polyline;
+pub mod predicates;
+#[cfg(any(test, feature = "bench"))]
+pub mod shapes;
+mod sites;
+mod statistics;
+pub mod triangle;
+mod winding;
+
+pub use bounds::Bounds;
+pub use bvh::{Bvh, Ray};
+pub use disjoint_sets::DisjointSets;
+pub use groups::Groups;
+pub use isosurface::{Contour, isosurface};
+pub use mesh::Mesh;
+pub use order::morton_order;
+pub use plane::Plane;
+pub use sites::{nearest_site, nearest_sites};
+pub use statistics::{median, quantile};
+pub use winding::Winding;
+
+/// Stands for "no element" in the flat index arrays.
+pub const NONE: u32 = u32::MAX;

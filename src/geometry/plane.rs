@@ -1,0 +1,24 @@
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+/// An oriented plane with a unit normal.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Plane {
+    pub origin: DVec3,
+    pub normal: DVec3,
+}
+
+impl Plane {
+    pub fn new(origin: DVec3, normal: DVec3) -> Self {
+        Self { origin, normal: normal.normalize_or(DVec3::Z) }
+    }
+
+    /// Positive on the side that the normal points to.
+    pub fn height(&self, point: DVec3) -> f64 {
+        (point - self.origin).dot(self.normal)
+    }
+
+    pub fn project(&self, point: DVec3) -> DVec3 {
+        point - self.normal * self.height(point)
+    }
+}

@@ -1,0 +1,64 @@
+//! Progress, cancellation and timing of a running analysis.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+/// The user stopped the work.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+#[error("cancelled")]
+pub struct Cancelled;
+
+/// Shared between the threads that work and the one that watches.
+#[derive(Default)]
+pub struct Progress {
+    cancelled: AtomicBool,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    running: Vec<&'static str>,
+    finished: Vec<(&'static str, f64)>,
+}
+
+impl Progress {
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    pub fn check(&self) -> Result<(), Cancelled> {
+        if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
+    /// Runs one named stage. Stages may run side by side, and the times of those that share a name add up.
+    pub fn stage<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        self.log().running.push(name);
+        let result = work();
+        let mut log = self.log();
+        if let Some(index) = log.running.iter().position(|&running| running == name) {
+            log.running.remove(index);
+        }
+        let seconds = start.elapsed().as_secs_f64();
+        match log.finished.iter_mut().find(|(finished, _)| *finished == name) {
+            Some((_, total)) => *total += seconds,
+            None => log.finished.push((name, seconds)),
+        }
+        result
+    }
+
+    /// The stage that has been running longest.
+    pub fn current(&self) -> Option<&'static str> {
+        self.log().running.first().copied()
+    }
+
+    /// Seconds by stage, in the order in which they finished.
+    pub fn timings_s(&self) -> Vec<(&'static str, f64)> {
+        self.log().finished.clone()
+    }
+
+    fn log(&self) -> MutexGuard<'_, Log> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

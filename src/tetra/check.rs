@@ -1,0 +1,53 @@
+//! The one invariant checker that every test of the triangulator calls.
+
+use super::{Solid, constrain, interior};
+use crate::geometry::{Mesh, NONE, triangle};
+use crate::progress::Progress;
+
+/// Triangulates a valid surface, and panics unless the result is its constrained Delaunay tetrahedralisation.
+pub fn checked(surface: &Mesh) -> Solid {
+    let progress = Progress::default();
+    let constrained = constrain(surface, &progress).expect("nothing cancels");
+    let (triangulation, facets) = (&constrained.triangulation, &constrained.facets);
+    assert_eq!(constrained.unrecovered.len(), 0, "triangles were not recovered");
+
+    let area = |face: [u32; 3]| triangle::area_vector(face.map(|vertex| triangulation.point(vertex))).length();
+    let mut covered = vec![0.0; facets.triangles.len()];
+    let mut is_used = vec![false; triangulation.points.len()];
+    for (index, cell) in triangulation.cells.iter().enumerate().filter(|(_, cell)| cell.is_live()) {
+        assert_eq!(
+            triangulation.side(cell.face(3), triangulation.point(cell.vertices[3])),
+            1,
+            "a cell is not positive"
+        );
+        cell.vertices.iter().for_each(|&vertex| is_used[vertex as usize] = true);
+        for (face, link) in cell.links.into_iter().enumerate() {
+            let [a, b, c] = cell.face(face);
+            if link == NONE {
+                assert!(a.max(b).max(c) < 4, "a face inside the hull has no neighbour");
+                continue;
+            }
+            let (other, back) = (&triangulation.cells[(link >> 2) as usize], (link & 3) as usize);
+            assert!(other.is_live() && other.links[back] as usize == index << 2 | face, "neighbours are not mutual");
+            assert!([[a, c, b], [c, b, a], [b, a, c]].contains(&other.face(back)), "neighbours share no face");
+            match facets.containing([a, b, c]) {
+                Some(facet) => {
+                    let plane = facets.triangles[facet as usize];
+                    let is_in_plane = |vertex| triangulation.side(plane, triangulation.point(vertex)) == 0;
+                    assert!([a, b, c].into_iter().all(is_in_plane), "a Steiner point is off its triangle");
+                    covered[facet as usize] += area([a, b, c]) / 2.0;
+                }
+                None => assert!(!triangulation.conflicts(cell.vertices, other.vertices[back]), "not locally Delaunay"),
+            }
+        }
+    }
+    assert!(is_used.iter().all(|&is_used| is_used), "a vertex was lost");
+    for (&facet, covered) in facets.triangles.iter().zip(covered) {
+        assert!((covered / area(facet) - 1.0).abs() < 1e-6, "a triangle is not covered");
+    }
+
+    let solid = interior::extract(&constrained, surface, |_| panic!("fell back"), &progress).expect("nothing cancels");
+    let snapping = 1e-8 * surface.area() * surface.bounds().diagonal();
+    assert!((solid.volume() - surface.volume().abs()).abs() <= snapping, "the cells do not fill the surface");
+    solid
+}

@@ -1,0 +1,95 @@
+use glam::{DVec3, IVec3};
+
+use super::stress::{block, checked, random_solid};
+use super::*;
+use crate::geometry::{Bvh, Winding, shapes};
+
+fn fallback(surface: Mesh) -> Solid {
+    let bvh = Bvh::new(surface);
+    let winding = Winding::new(&bvh);
+    tetrahedralise(&bvh.mesh, |point| winding.contains(point), &Progress::default()).unwrap()
+}
+
+#[test]
+fn lattices() {
+    assert!((checked(&shapes::cuboid(DVec3::ONE)).volume() - 1.0).abs() < 1e-12);
+    assert!((checked(&block(IVec3::new(9, 7, 5), None)).volume() - 315.0).abs() < 1e-9);
+}
+
+#[test]
+fn cospherical_points() {
+    checked(&shapes::sphere(10.0, 24));
+    // The 30 integer points at distance 3 from the origin are on one sphere exactly.
+    let mut cube = block(IVec3::splat(2), None);
+    cube.transform(|point| match (point - 1.0).abs().element_sum() as i32 {
+        1 => (point - 1.0) * 3.0,
+        2 => (point - 1.0) * 2.0 + DVec3::select((point - 1.0).cmpeq(DVec3::ZERO), DVec3::ONE, DVec3::ZERO),
+        _ => (point - 1.0) * DVec3::new(2.0, 2.0, 1.0),
+    });
+    assert!(cube.vertices.iter().all(|vertex| vertex.length_squared() == 9.0));
+    checked(&cube);
+}
+
+#[test]
+fn the_schoenhardt_prism_needs_steiner_points() {
+    let corner = |degrees: f64, z: f64| DVec3::new(degrees.to_radians().cos(), degrees.to_radians().sin(), z);
+    let vertices = (0..6).map(|k| corner(f64::from(k % 3 * 120 + k / 3 * 30), f64::from(k / 3))).collect();
+    let mut triangles = vec![[0, 2, 1], [3, 4, 5]];
+    triangles.extend((0..3).flat_map(|k| [[k, (k + 1) % 3, (k + 1) % 3 + 3], [k, (k + 1) % 3 + 3, k + 3]]));
+    assert!(checked(&Mesh { vertices, triangles }).steiner_points > 0);
+}
+
+#[test]
+fn tori_and_long_tubes() {
+    checked(&shapes::torus(5.0, 2.0, 40, 16));
+    checked(&shapes::torus(50.0, 0.5, 9, 12));
+    checked(&shapes::revolved(&[(1.0, 0.0), (1.0, 200.0)], 48));
+}
+
+#[test]
+fn raw_marching_cubes() {
+    let is_inside = |point: DVec3| (point.truncate().length() - 9.0).hypot(point.z) < 3.2;
+    checked(&shapes::implicit(DVec3::splat(14.0), 0.7, |point| f64::from(is_inside(point)) - 0.5));
+}
+
+#[test]
+fn seeded_random_solids() {
+    for seed in 0..240 {
+        println!("seed {seed}");
+        checked(&random_solid(seed));
+    }
+}
+
+#[test]
+fn overlapping_parts_give_their_union() {
+    let mut second = shapes::sphere(10.0, 40);
+    second.transform(|point| point + DVec3::new(6.0, 8.0, 0.0));
+    let solid = fallback(Mesh::joined([&shapes::sphere(10.0, 40), &second]));
+    assert!(!solid.is_constrained && !solid.faults.is_empty());
+    let (ball, lens) = (4000.0 / 3.0 * std::f64::consts::PI, 5000.0 / 12.0 * std::f64::consts::PI);
+    assert!((solid.volume() / (2.0 * ball - lens) - 1.0).abs() < 0.005);
+}
+
+#[test]
+fn an_open_surface_falls_back() {
+    let ball = shapes::sphere(10.0, 20);
+    let solid = fallback(ball.filtered(|triangle| triangle % 97 != 0));
+    assert!(!solid.is_constrained && (solid.volume() / ball.volume() - 1.0).abs() < 0.002);
+}
+
+#[test]
+fn triangle_soups_end_without_a_panic() {
+    let mut random = fastrand::Rng::with_seed(5);
+    for _ in 0..20 {
+        let vertices = (0..20).map(|_| (shapes::random_point(&mut random) * 2.0).round()).collect();
+        let triangles = (0..30).map(|_| [0; 3].map(|_| random.u32(0..20))).collect();
+        assert!(!fallback(Mesh { vertices, triangles }).is_constrained);
+    }
+}
+
+#[test]
+fn can_be_cancelled() {
+    let progress = Progress::default();
+    progress.cancel();
+    assert!(tetrahedralise(&shapes::sphere(1.0, 8), |_| true, &progress).is_err());
+}

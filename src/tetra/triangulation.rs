@@ -1,0 +1,146 @@
+//! Cells, their neighbours, and walks among them.
+
+use glam::DVec3;
+
+use crate::geometry::NONE;
+use crate::geometry::predicates::{in_sphere, orient};
+
+/// The corners of the face opposite each corner, counter-clockwise when seen from inside the cell.
+pub const FACE_CORNERS: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]];
+
+#[derive(Debug, Clone, Copy)]
+#[repr(align(32))]
+pub struct Cell {
+    /// Positively oriented. A deleted cell has `NONE` first.
+    pub vertices: [u32; 4],
+    /// Across the face opposite each vertex: four times the neighbour, plus that face's number in it.
+    pub links: [u32; 4],
+}
+
+impl Cell {
+    pub fn is_live(&self) -> bool {
+        self.vertices[0] != NONE
+    }
+
+    #[inline]
+    pub fn face(&self, face: usize) -> [u32; 3] {
+        let [a, b, c] = FACE_CORNERS[face];
+        [self.vertices[a & 3], self.vertices[b & 3], self.vertices[c & 3]]
+    }
+}
+
+pub struct Triangulation {
+    pub points: Vec<DVec3>,
+    pub cells: Vec<Cell>,
+    /// One live cell at each inserted point.
+    pub cell_at: Vec<u32>,
+    pub free: Vec<u32>,
+}
+
+impl Triangulation {
+    #[inline]
+    pub fn point(&self, vertex: u32) -> DVec3 {
+        self.points[vertex as usize]
+    }
+
+    #[inline]
+    pub fn side(&self, [a, b, c]: [u32; 3], point: DVec3) -> i32 {
+        orient(self.point(a), self.point(b), self.point(c), point)
+    }
+
+    /// Whether `vertex` is inside the sphere around the cell. It is never on it: see [`Self::break_tie`].
+    #[inline]
+    pub fn conflicts(&self, cell: [u32; 4], vertex: u32) -> bool {
+        let corners = [self.point(cell[0]), self.point(cell[1]), self.point(cell[2]), self.point(cell[3])];
+        match in_sphere(corners, self.point(vertex)) {
+            0 => self.break_tie(cell, vertex),
+            sign => sign > 0,
+        }
+    }
+
+    /// Lifts each vertex off the paraboloid by an infinitesimal that grows with its index (Edelsbrunner and Mücke,
+    /// 1990). Raising the query puts it outside; raising a corner swells the sphere on that corner's side.
+    #[inline(never)]
+    fn break_tie(&self, cell: [u32; 4], vertex: u32) -> bool {
+        let mut corners = [0, 1, 2, 3];
+        corners.sort_unstable_by_key(|&corner| std::cmp::Reverse(cell[corner]));
+        let deciding = corners.into_iter().take_while(|&corner| cell[corner] > vertex);
+        let mut sides = deciding.map(|corner| self.side(FACE_CORNERS[corner].map(|k| cell[k]), self.point(vertex)));
+        sides.find(|&side| side != 0).is_some_and(|side| side > 0)
+    }
+
+    /// Walks from `cell` towards `point`, never through the face opposite `pivot`. With `NONE` for the pivot it ends
+    /// in a cell that holds the point, otherwise in the one at `pivot` that looks towards it. Such a walk cannot go
+    /// in circles while the triangulation is Delaunay.
+    #[inline]
+    pub fn walk(&self, mut cell: u32, point: DVec3, pivot: u32, goal: u32) -> u32 {
+        let mut entered = 4;
+        'next: loop {
+            let current = &self.cells[cell as usize];
+            if current.vertices.contains(&goal) {
+                return cell;
+            }
+            for face in 0..4 {
+                if face != entered && current.vertices[face] != pivot && self.side(current.face(face), point) < 0 {
+                    (cell, entered) = (current.links[face] >> 2, (current.links[face] & 3) as usize);
+                    continue 'next;
+                }
+            }
+            return cell;
+        }
+    }
+
+    pub fn has_edge(&self, a: u32, b: u32) -> bool {
+        self.cells[self.walk(self.cell_at[a as usize], self.point(b), a, b) as usize].vertices.contains(&b)
+    }
+
+    /// Stores a cell, in the place of a deleted one if there is any.
+    #[inline]
+    pub fn add(&mut self, cell: Cell) -> u32 {
+        match self.free.pop() {
+            Some(index) => {
+                self.cells[index as usize] = cell;
+                index
+            }
+            None => {
+                self.cells.push(cell);
+                self.cells.len() as u32 - 1
+            }
+        }
+    }
+
+    #[inline]
+    pub fn delete(&mut self, cell: u32) {
+        self.cells[cell as usize].vertices[0] = NONE;
+        self.free.push(cell);
+    }
+}
+
+/// Collects the cells around a vertex, reusing its memory from call to call.
+#[derive(Default)]
+pub struct Star {
+    cells: Vec<u32>,
+    is_seen: Vec<bool>,
+}
+
+impl Star {
+    pub fn around(&mut self, triangulation: &Triangulation, vertex: u32) -> &[u32] {
+        self.cells.drain(..).for_each(|cell| self.is_seen[cell as usize] = false);
+        self.is_seen.resize(triangulation.cells.len(), false);
+        self.visit(triangulation.cell_at[vertex as usize]);
+        let mut next = 0;
+        while let Some(cell) = self.cells.get(next).map(|&cell| &triangulation.cells[cell as usize]) {
+            for face in (0..4).filter(|&face| cell.vertices[face] != vertex) {
+                self.visit(cell.links[face] >> 2);
+            }
+            next += 1;
+        }
+        &self.cells
+    }
+
+    fn visit(&mut self, cell: u32) {
+        if !std::mem::replace(&mut self.is_seen[cell as usize], true) {
+            self.cells.push(cell);
+        }
+    }
+}
