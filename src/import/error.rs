@@ -1,0 +1,68 @@
+use std::fmt::Display;
+
+use crate::progress::Cancelled;
+
+pub const MOST_TRIANGLES: u64 = 20_000_000;
+pub const MOST_VOXELS: u64 = 1 << 30;
+pub const MOST_FILE_BYTES: u64 = 4 << 30;
+
+/// An input that cannot be used.
+#[derive(Debug, thiserror::Error)]
+#[error("{file}: {fault}")]
+pub struct ImportError {
+    pub file: String,
+    pub fault: Fault,
+}
+
+/// Each message gives the cause, then the remedy.
+#[derive(Debug, thiserror::Error)]
+pub enum Fault {
+    #[error("the file cannot be read ({0}). Check its path and its permissions.")]
+    Unreadable(#[from] std::io::Error),
+    #[error("this is not a file. Choose the mesh or label map itself.")]
+    NotAFile,
+    #[error("the file is empty. Export or copy it again.")]
+    Empty,
+    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI or NRRD.")]
+    WrongKind(&'static str),
+    #[error("the file ends too soon: {0}. Copy or export it again.")]
+    CutShort(String),
+    #[error("the file is damaged: {0}. Export it again.")]
+    Damaged(String),
+    #[error("{0} is not supported. Export it again as binary STL, or as a NIfTI label map.")]
+    Unsupported(String),
+    #[error("it holds {0} triangles, and the limit is {MOST_TRIANGLES}. Decimate the mesh.")]
+    TooManyTriangles(u64),
+    #[error("it has {0} voxels, and the limit is {MOST_VOXELS}. Crop the volume to the heart.")]
+    TooManyVoxels(u64),
+    #[error("it is larger than the limit of 4 GiB. Export it in a binary or compressed format, or decimate it.")]
+    TooLarge,
+    #[error("it holds no triangles. Check that the segment is not empty, and export it as a surface.")]
+    NoTriangles,
+    #[error("its triangles enclose no volume. Export the closed surface of the segment.")]
+    NoVolume,
+    #[error("it is {0:.0} mm across, far too large for a heart. Check the file, and set its unit.")]
+    Oversized(f64),
+    #[error("it has so many values that it must be an image, not a label map. Segment it first.")]
+    NotLabels,
+    #[error("every voxel is background. Check that the segmentation was saved.")]
+    NoLabels,
+    #[error("{wanted}. It holds {available}; choose with --artery-label or --myocardium-label.")]
+    WhichLabel { wanted: String, available: String },
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+impl Fault {
+    pub fn in_file(self, file: impl Display) -> ImportError {
+        ImportError { file: file.to_string(), fault: self }
+    }
+}
+
+pub fn damaged(what: impl Into<String>) -> Fault {
+    Fault::Damaged(what.into())
+}
+
+pub fn cut_short(what: impl Into<String>) -> Fault {
+    Fault::CutShort(what.into())
+}

@@ -1,0 +1,59 @@
+//! Wavefront OBJ: vertices and faces of every object and group. Other statements carry no surface.
+
+use glam::DVec3;
+
+use super::text::{self, Cursor};
+use crate::import::error::{Fault, damaged};
+use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::progress::Progress;
+
+pub fn recognises(opening: &[u8]) -> bool {
+    let mut cursor = Cursor(opening);
+    let mut keywords = std::iter::from_fn(|| cursor.line()).filter_map(|line| text::words(line).next());
+    // A file may open with more comments than were looked at.
+    keywords
+        .find(|word| !word.starts_with(b"#"))
+        .is_none_or(|word| matches!(word, b"v" | b"vn" | b"vt" | b"f" | b"o" | b"g" | b"s" | b"mtllib" | b"usemtl"))
+}
+
+pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
+    let mut builder = SourceBuilder::default();
+    let mut cursor = Cursor(bytes);
+    let (mut points, mut indices, mut face_ends) = (Vec::new(), Vec::new(), vec![0]);
+    let mut statement = Vec::new();
+    while let Some(line) = cursor.line() {
+        progress.check()?;
+        let (code, comment) = line.split_at(line.iter().position(|&byte| byte == b'#').unwrap_or(line.len()));
+        builder.frame = builder.frame.or(Frame::tagged_in(comment));
+        let continued = code.trim_ascii_end().strip_suffix(b"\\");
+        statement.extend_from_slice(continued.unwrap_or(code));
+        statement.push(b' ');
+        if continued.is_some() {
+            continue;
+        }
+        let mut words = text::words(&statement);
+        match words.next() {
+            Some(b"v") => {
+                let mut coordinate =
+                    || text::number(words.next().ok_or_else(|| damaged("a vertex lacks a coordinate"))?);
+                points.push(DVec3::new(coordinate()?, coordinate()?, coordinate()?));
+            }
+            Some(b"f") => {
+                for word in words.by_ref() {
+                    let index = text::number(word.split(|&byte| byte == b'/').next().unwrap_or(word))?;
+                    indices.push(if index < 0.0 { points.len() as f64 + index } else { index - 1.0 });
+                }
+                face_ends.push(indices.len());
+            }
+            Some(b"surf") => return Err(Fault::Unsupported("a free-form surface in OBJ".into())),
+            _ => {}
+        }
+        drop(words);
+        statement.clear();
+    }
+    for ends in face_ends.windows(2) {
+        progress.check()?;
+        builder.indexed_polygon(&points, &indices[ends[0]..ends[1]])?;
+    }
+    builder.finish("OBJ")
+}

@@ -1,0 +1,139 @@
+//! Legacy VTK, versions 1 to 5.1, as text or binary: polygonal data, or an unstructured grid of surface cells.
+
+use glam::DVec3;
+
+use super::scalars::{self, Encoding, Scalar};
+use super::text::{self, Cursor};
+use crate::import::error::{Fault, cut_short, damaged};
+use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::progress::Progress;
+
+/// The lists of point indices of a set of cells, in one array.
+#[derive(Default)]
+pub struct Cells {
+    /// Starts with 0.
+    pub offsets: Vec<f64>,
+    pub connectivity: Vec<f64>,
+}
+
+pub const STRIP: f64 = 6.0;
+pub const POLYGON: f64 = 7.0;
+
+impl Cells {
+    /// `types` are VTK's cell type numbers.
+    pub fn add_to(
+        &self,
+        builder: &mut SourceBuilder,
+        points: &[DVec3],
+        types: impl Iterator<Item = f64>,
+        progress: &Progress,
+    ) -> Result<(), Fault> {
+        for (ends, kind) in self.offsets.windows(2).zip(types) {
+            progress.check()?;
+            let cell = self.connectivity.get(ends[0] as usize..ends[1] as usize);
+            match (kind as i64, cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?) {
+                (0..=4, _) => {}
+                (5 | 7 | 9, cell) => builder.indexed_polygon(points, cell)?,
+                (6, cell) => builder.strip(points, cell)?,
+                (8, &[a, b, c, d]) => builder.indexed_polygon(points, &[a, b, d, c])?,
+                _ => return Err(Fault::Unsupported("a mesh of volume or curved cells".into())),
+            }
+        }
+        Ok(())
+    }
+}
+
+pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
+    let mut cursor = Cursor(bytes.trim_ascii_start());
+    let mut builder = SourceBuilder::default();
+    builder.frame = cursor.line().and(cursor.line()).and_then(Frame::tagged_in);
+    let mut encoding = Encoding::Text;
+    let (mut points, mut grid_cells) = (Vec::new(), Cells::default());
+    while let Some(line) = cursor.line() {
+        let line = line.to_ascii_lowercase();
+        match text::words(&line).collect::<Vec<_>>()[..] {
+            [] | [b"ascii"] | [b"dataset", b"polydata" | b"unstructured_grid"] => {}
+            [b"binary"] => encoding = Encoding::BigEndian,
+            [b"dataset", kind] => return Err(Fault::Unsupported(format!("a VTK {} data set", text::excerpt(kind)))),
+            [b"points", count, kind] => {
+                let count = text::count(count)?.saturating_mul(3);
+                points = scalars::points(&Scalar::named(kind)?.read_many(count, &mut cursor, encoding)?);
+            }
+            [section @ (b"polygons" | b"triangle_strips" | b"lines" | b"vertices" | b"cells"), count, size] => {
+                let cells = cells(&mut cursor, text::count(count)?, text::count(size)?, encoding)?;
+                match section {
+                    b"polygons" => cells.add_to(&mut builder, &points, std::iter::repeat(POLYGON), progress)?,
+                    b"triangle_strips" => cells.add_to(&mut builder, &points, std::iter::repeat(STRIP), progress)?,
+                    b"cells" => grid_cells = cells,
+                    _ => {}
+                }
+            }
+            [b"cell_types", count] => {
+                let types = Scalar::Signed(4).read_many(text::count(count)?, &mut cursor, encoding)?;
+                grid_cells.add_to(&mut builder, &points, types.into_iter(), progress)?;
+            }
+            [b"field", _, arrays] => {
+                (0..text::count(arrays)?).try_for_each(|_| skip_field_array(&mut cursor, encoding))?
+            }
+            [b"metadata"] => skip_metadata(&mut cursor),
+            [b"point_data" | b"cell_data", ..] => break,
+            _ => return Err(damaged(format!("\"{}\" stands where a section should begin", text::excerpt(&line)))),
+        }
+    }
+    builder.finish("legacy VTK")
+}
+
+/// The next line that is not empty, past any metadata of the array before it.
+fn heading<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<&'a [u8]>, Fault> {
+    loop {
+        let words: Vec<_> = text::words(cursor.line().ok_or_else(|| cut_short("an array is missing"))?).collect();
+        match words[..] {
+            [] => {}
+            [word] if word.eq_ignore_ascii_case(b"metadata") => skip_metadata(cursor),
+            _ => return Ok(words),
+        }
+    }
+}
+
+fn skip_metadata(cursor: &mut Cursor) {
+    while cursor.line().is_some_and(|line| !line.trim_ascii().is_empty()) {}
+}
+
+fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> Result<Cells, Fault> {
+    if cursor.0.trim_ascii_start().get(..7).is_some_and(|word| word.eq_ignore_ascii_case(b"offsets")) {
+        let mut array = |length: usize| match heading(cursor)?[..] {
+            [_, kind] => Scalar::named(kind)?.read_many(length, cursor, encoding),
+            _ => Err(damaged("a cell array has no type")),
+        };
+        return Ok(Cells { offsets: array(count)?, connectivity: array(size)? });
+    }
+    // Before version 5.1, each cell is its length followed by its indices.
+    let values = Scalar::Signed(4).read_many(size, cursor, encoding)?;
+    let mut cells = Cells { offsets: vec![0.0], connectivity: Vec::new() };
+    let mut rest = &values[..];
+    while let Some((&length, tail)) = rest.split_first() {
+        let cell;
+        (cell, rest) = tail.split_at_checked(length as usize).ok_or_else(|| damaged("a cell runs past its section"))?;
+        cells.connectivity.extend_from_slice(cell);
+        cells.offsets.push(cells.connectivity.len() as f64);
+    }
+    Ok(cells)
+}
+
+fn skip_field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<(), Fault> {
+    let [_, components, tuples, kind] = heading(cursor)?[..] else { return Ok(()) };
+    let count = text::count(components)?.saturating_mul(text::count(tuples)?);
+    if !kind.ends_with(b"string") {
+        return Scalar::named(kind)?.read_many(count, cursor, encoding).map(drop);
+    }
+    let mut skip_string = || {
+        if encoding == Encoding::Text {
+            return cursor.line();
+        }
+        // The top two bits say whether the length takes 1, 2, 4 or 8 bytes.
+        let first = cursor.bytes(1)?[0];
+        let rest = cursor.bytes([7, 3, 1, 0][usize::from(first >> 6)])?;
+        cursor.bytes(rest.iter().fold(usize::from(first & 0x3f), |length, &byte| length << 8 | usize::from(byte)))
+    };
+    (0..count).try_for_each(|_| skip_string().map(drop)).ok_or_else(|| cut_short("a string is missing"))
+}

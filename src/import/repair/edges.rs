@@ -1,0 +1,61 @@
+//! Which triangles meet at each edge.
+
+use glam::DVec3;
+
+use crate::geometry::{DisjointSets, Groups, Mesh};
+
+/// One triangle's use of an edge.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Side {
+    pub from: u32,
+    pub to: u32,
+    pub triangle: u32,
+}
+
+impl Side {
+    pub fn middle(&self, mesh: &Mesh) -> DVec3 {
+        mesh.vertices[self.from as usize].midpoint(mesh.vertices[self.to as usize])
+    }
+
+    fn higher(&self) -> u32 {
+        self.from.max(self.to)
+    }
+}
+
+pub struct Edges(Groups<Side>);
+
+impl Edges {
+    pub fn of(mesh: &Mesh) -> Self {
+        let sides = mesh.triangles.iter().zip(0..).flat_map(|(&[a, b, c], triangle)| {
+            [(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), Side { from, to, triangle }))
+        });
+        let mut groups = Groups::new(mesh.vertices.len(), sides);
+        (0..groups.len() as u32).for_each(|vertex| groups.get_mut(vertex).sort_by_key(Side::higher));
+        Self(groups)
+    }
+
+    /// For each edge, its sides.
+    pub fn fans(&self) -> impl Iterator<Item = &[Side]> {
+        self.0.iter().flat_map(|sides| sides.chunk_by(|a, b| a.higher() == b.higher()))
+    }
+
+    pub fn fan(&self, a: u32, b: u32) -> &[Side] {
+        let sides = &self.0[a.min(b)];
+        &sides[sides.partition_point(|side| side.higher() < a.max(b))
+            ..sides.partition_point(|side| side.higher() <= a.max(b))]
+    }
+
+    /// Closed, manifold and consistently wound.
+    pub fn is_sound(&self) -> bool {
+        self.fans().all(|fan| matches!(fan, [a, b] if a.from == b.to))
+    }
+
+    /// Numbers the sets of triangles that hang together by edges with exactly two sides.
+    pub fn patches(&self, triangle_count: usize) -> (Vec<u32>, usize) {
+        let mut sets = DisjointSets::new(triangle_count);
+        for fan in self.fans().filter(|fan| fan.len() == 2) {
+            sets.join(fan[0].triangle, fan[1].triangle);
+        }
+        sets.labels()
+    }
+}

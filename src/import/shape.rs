@@ -1,0 +1,71 @@
+//! What kind of thing a mesh is, judged by rays from a few hundred points of its surface.
+
+use glam::DVec3;
+
+use crate::geometry::{Bvh, Ray, triangle};
+
+const PROBES: usize = 400;
+const WIDEST_CORONARY_MM: f64 = 8.0;
+const NARROWEST_CHAMBER_MM: f64 = 10.0;
+const STEP_OFF_MM: f64 = 1e-3;
+
+/// Shares of the surface.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Shape {
+    /// On narrow tubes.
+    pub tube: f64,
+    /// Facing another part of the mesh across a chamber.
+    pub lining: f64,
+    /// On a sheet with a chamber on both sides.
+    pub septum: f64,
+}
+
+impl Shape {
+    pub fn of(surface: &Bvh) -> Self {
+        let spacing = surface.mesh.area() / PROBES as f64;
+        let (mut shape, mut ahead) = (Self::default(), spacing / 2.0);
+        for face in surface.mesh.faces() {
+            let area = triangle::area_vector(face);
+            ahead -= area.length();
+            if ahead < 0.0 {
+                let probes = (-ahead / spacing).ceil();
+                ahead += probes * spacing;
+                shape.probe(surface, triangle::centroid(face), area.normalize(), probes / PROBES as f64);
+            }
+        }
+        shape
+    }
+
+    fn probe(&mut self, surface: &Bvh, point: DVec3, normal: DVec3, weight: f64) {
+        let reach = |origin: DVec3, direction: DVec3| {
+            let ray = Ray { origin: origin + direction * STEP_OFF_MM, direction };
+            surface.cast(&ray, f64::INFINITY).map_or(f64::INFINITY, |hit| hit.distance + STEP_OFF_MM)
+        };
+        let depth = reach(point, -normal);
+        if !depth.is_finite() {
+            return;
+        }
+        let middle = point - normal * depth / 2.0;
+        let (u, v) = normal.any_orthonormal_pair();
+        let widths =
+            [u, v, (u + v).normalize(), (u - v).normalize()].map(|side| reach(middle, side) + reach(middle, -side));
+        let is_sheet = widths.into_iter().all(|width| width > 1.8 * depth);
+        let is_chamber = |gap: f64| gap.is_finite() && gap > NARROWEST_CHAMBER_MM;
+        let is_lining = is_chamber(reach(point, normal));
+        self.tube += weight * f64::from(!is_sheet && depth < WIDEST_CORONARY_MM);
+        self.lining += weight * f64::from(is_lining);
+        self.septum += weight * f64::from(is_lining && is_sheet && is_chamber(reach(point - normal * depth, -normal)));
+    }
+
+    pub fn is_vessels(&self) -> bool {
+        self.tube > 0.22 && self.tube > self.lining
+    }
+
+    pub fn is_hollow(&self) -> bool {
+        self.lining > 0.15
+    }
+
+    pub fn has_two_chambers(&self) -> bool {
+        self.septum > 0.06
+    }
+}

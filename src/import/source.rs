@@ -1,0 +1,156 @@
+//! A surface as it was read, before any repair.
+
+use std::hash::{Hash, Hasher};
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::error::{Fault, MOST_TRIANGLES, damaged};
+use crate::geometry::{Mesh, NONE};
+use crate::notice::{Notice, counted};
+
+/// No unit puts a heart this far from the origin.
+const MOST_COORDINATE: f64 = 1e9;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub enum Frame {
+    Lps,
+    Ras,
+}
+
+impl Frame {
+    /// Finds 3D Slicer's tag in a header or comment.
+    pub fn tagged_in(header: &[u8]) -> Option<Self> {
+        let has = |tag: &[u8]| header.windows(tag.len()).any(|window| window.eq_ignore_ascii_case(tag));
+        if has(b"SPACE=RAS") { Some(Self::Ras) } else { has(b"SPACE=LPS").then_some(Self::Lps) }
+    }
+
+    /// RAS and LPS differ by a half turn about z, so this converts either way.
+    pub fn half_turn(point: DVec3) -> DVec3 {
+        DVec3::new(-point.x, -point.y, point.z)
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Source {
+    /// Finite, with identical vertices merged.
+    pub mesh: Mesh,
+    pub format: String,
+    pub triangles_read: usize,
+    pub frame: Option<Frame>,
+    pub notices: Vec<Notice>,
+}
+
+#[derive(PartialEq, Eq)]
+struct Bits([u64; 3]);
+
+impl Hash for Bits {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        // Values that came from `f32` end in 29 zero bits, which the hash function needs mixed away.
+        self.0.iter().for_each(|bits| state.write_u64(bits ^ bits >> 29));
+    }
+}
+
+/// Collects the faces that a reader finds.
+#[derive(Default)]
+pub struct SourceBuilder {
+    mesh: Mesh,
+    numbers: FxHashMap<Bits, u32>,
+    invalid: usize,
+    pub frame: Option<Frame>,
+    pub notices: Vec<Notice>,
+}
+
+impl SourceBuilder {
+    pub fn reserve(&mut self, triangles: usize) {
+        self.mesh.triangles.reserve(triangles);
+        self.numbers.reserve(triangles / 2 + 8);
+    }
+
+    fn vertex(&mut self, point: DVec3) -> u32 {
+        if !point.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all() {
+            return NONE;
+        }
+        // Adding zero turns -0.0 into 0.0.
+        *self.numbers.entry(Bits((point + 0.0).to_array().map(f64::to_bits))).or_insert_with(|| {
+            self.mesh.vertices.push(point);
+            self.mesh.vertices.len() as u32 - 1
+        })
+    }
+
+    pub fn triangle(&mut self, corners: [DVec3; 3]) -> Result<(), Fault> {
+        let triangle = corners.map(|corner| self.vertex(corner));
+        if triangle.contains(&NONE) {
+            self.invalid += 1;
+        } else {
+            self.mesh.triangles.push(triangle);
+        }
+        match (self.mesh.triangles.len() + self.invalid) as u64 {
+            count if count > MOST_TRIANGLES => Err(Fault::TooManyTriangles(count)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Clips ears, so that a concave polygon comes out right.
+    pub fn polygon(&mut self, corners: &mut Vec<DVec3>) -> Result<(), Fault> {
+        // Ear clipping is cubic at worst; a polygon this large is a convex cap.
+        const MOST_CLIPPED: usize = 200;
+        let normal: DVec3 = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0])).sum();
+        let is_left = |a: DVec3, b: DVec3, point: DVec3| (b - a).cross(point - a).dot(normal) >= 0.0;
+        while corners.len() >= 3 {
+            let count = corners.len();
+            let ear = |tip: usize| [corners[(tip + count - 1) % count], corners[tip], corners[(tip + 1) % count]];
+            let is_ear = |&tip: &usize| {
+                let [a, b, c] = ear(tip);
+                let is_within =
+                    |p: &DVec3| ![a, b, c].contains(p) && is_left(a, b, *p) && is_left(b, c, *p) && is_left(c, a, *p);
+                !is_left(a, c, b) && !corners.iter().any(is_within)
+            };
+            let tip = (1..count).take_while(|_| (4..=MOST_CLIPPED).contains(&count)).find(is_ear).unwrap_or(count - 2);
+            self.triangle(ear(tip))?;
+            corners.remove(tip);
+        }
+        corners.clear();
+        Ok(())
+    }
+
+    pub fn indexed_polygon(&mut self, points: &[DVec3], indices: &[f64]) -> Result<(), Fault> {
+        match *indices {
+            [a, b, c] => self.triangle([look_up(points, a)?, look_up(points, b)?, look_up(points, c)?]),
+            _ => self.polygon(&mut indices.iter().map(|&index| look_up(points, index)).collect::<Result<_, _>>()?),
+        }
+    }
+
+    pub fn strip(&mut self, points: &[DVec3], indices: &[f64]) -> Result<(), Fault> {
+        indices
+            .windows(3)
+            .enumerate()
+            .try_for_each(|(k, w)| self.indexed_polygon(points, &[w[k % 2], w[1 - k % 2], w[2]]))
+    }
+
+    pub fn finish(mut self, format: &str) -> Result<Source, Fault> {
+        let triangles_read = self.mesh.triangles.len() + self.invalid;
+        if triangles_read == 0 {
+            return Err(Fault::NoTriangles);
+        }
+        if self.invalid * 20 > triangles_read {
+            return Err(damaged(format!(
+                "{} of its {triangles_read} triangles have no valid coordinates",
+                self.invalid
+            )));
+        }
+        if self.invalid > 0 {
+            let message =
+                format!("Left out {} whose coordinates are not valid numbers.", counted(self.invalid, "triangle"));
+            self.notices.push(Notice::new("invalid-coordinates", message));
+        }
+        Ok(Source { mesh: self.mesh, format: format.into(), triangles_read, frame: self.frame, notices: self.notices })
+    }
+}
+
+fn look_up(points: &[DVec3], index: f64) -> Result<DVec3, Fault> {
+    let point = points.get(index as usize).filter(|_| index >= 0.0);
+    point.copied().ok_or_else(|| damaged(format!("a face uses vertex {index}, and there are only {}", points.len())))
+}
