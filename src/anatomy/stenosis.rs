@@ -1,0 +1,198 @@
+//! Narrowings against a reference diameter interpolated between the healthy vessel on either side.
+//!
+//! A stenosis must be narrower than both sides, which rules out taper, the step down at a bifurcation, and tips.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use glam::DVec3;
+
+use crate::axis::Tree;
+use crate::geometry::{Bvh, Ray, median, quantile};
+
+const LEAST_PERCENT: f64 = 25.0;
+/// CT does not resolve a narrowing in a thinner vessel.
+const THINNEST_REFERENCE_MM: f64 = 1.5;
+/// A smaller loss of diameter is a step of one voxel.
+const LEAST_LOSS_MM: f64 = 0.55;
+/// The vessel must widen again to this multiple of the narrowest diameter.
+const LEAST_RECOVERY: f64 = 1.25;
+/// How far to look for healthy vessel, and how much of it makes a shoulder.
+const SEARCH_MM: f64 = 25.0;
+const SHOULDER_MM: f64 = 6.0;
+const SHORTEST_SHOULDER_NODES: usize = 4;
+/// The lesion ends where the diameter is back to this share of the healthy one.
+const EDGE_SHARE: f64 = 0.93;
+const SECTION_RAYS: usize = 32;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Stenosis {
+    /// The narrowest node.
+    pub node: usize,
+    pub nodes: Range<usize>,
+    pub diameter_percent: f64,
+    pub area_percent: f64,
+    pub minimum_diameter_mm: f64,
+    pub reference_diameter_mm: f64,
+    pub length_mm: f64,
+}
+
+impl Stenosis {
+    pub fn band(&self) -> &'static str {
+        match self.diameter_percent.round() {
+            ..50.0 => "mild",
+            ..70.0 => "moderate",
+            _ => "severe",
+        }
+    }
+}
+
+/// One branch's inscribed diameters, without the nodes at which they say nothing about it.
+struct Profile<'a> {
+    tree: &'a Tree,
+    nodes: Vec<usize>,
+    /// Whether the lumen bulges there, because a side branch leaves.
+    is_fork: Vec<bool>,
+}
+
+impl<'a> Profile<'a> {
+    fn of(tree: &'a Tree, branch: usize) -> Self {
+        let all = tree.branches[branch].nodes.clone();
+        let is_within = |node: usize, junction: usize, radii: f64| {
+            tree.nodes[node].position.distance(tree.nodes[junction].position) < radii * tree.nodes[junction].radius_mm
+        };
+        let is_own = |&node: &usize| !tree.origin(branch).is_some_and(|origin| is_within(node, origin, 1.2));
+        let is_near_bridge = |node: usize| {
+            tree.nodes[node.saturating_sub(6).max(all.start)..all.end.min(node + 7)].iter().any(|other| other.is_bridge)
+        };
+        let nodes: Vec<usize> = all.clone().filter(is_own).filter(|&node| !is_near_bridge(node)).collect();
+        let forks: Vec<usize> = all.filter(|&node| tree.children(node).count() > 1).collect();
+        Self {
+            is_fork: nodes.iter().map(|&node| forks.iter().any(|&fork| is_within(node, fork, 1.0))).collect(),
+            tree,
+            nodes,
+        }
+    }
+
+    fn diameter_mm(&self, index: usize) -> f64 {
+        2.0 * self.tree.nodes[self.nodes[index]].radius_mm
+    }
+
+    fn distance_mm(&self, index: usize) -> f64 {
+        self.tree.nodes[self.nodes[index]].distance_mm
+    }
+
+    /// The indices after `from` in one direction, up to a distance.
+    fn onwards(&self, from: usize, step: isize, reach_mm: f64) -> impl Iterator<Item = usize> + '_ {
+        let next = move |index: &usize| index.checked_add_signed(step).filter(|&next| next < self.nodes.len());
+        std::iter::successors(next(&from), next)
+            .take_while(move |&index| (self.distance_mm(index) - self.distance_mm(from)).abs() < reach_mm)
+    }
+
+    /// The end of the lesion in one direction, and the healthy stretch beyond it.
+    fn shoulder(&self, throat: usize, step: isize) -> Option<(usize, Vec<usize>)> {
+        let plain = |indices: &mut dyn Iterator<Item = usize>| {
+            indices.filter(|&index| !self.is_fork[index]).collect::<Vec<_>>()
+        };
+        let side = plain(&mut self.onwards(throat, step, SEARCH_MM));
+        let healthy_mm = quantile(side.iter().map(|&index| self.diameter_mm(index)), 0.7)?;
+        // Upstream the vessel is wider anyway, so the lesion also ends where the diameter stops growing.
+        let has_levelled = |index: usize| {
+            self.diameter_mm(index) > LEAST_RECOVERY * self.diameter_mm(throat)
+                && self
+                    .onwards(index, step, 3.0)
+                    .all(|next| self.is_fork[next] || EDGE_SHARE * self.diameter_mm(next) < self.diameter_mm(index))
+        };
+        let edge = self
+            .onwards(throat, step, SEARCH_MM)
+            .find(|&index| self.diameter_mm(index) >= EDGE_SHARE * healthy_mm || has_levelled(index))?;
+        let stretch: Vec<usize> = plain(&mut self.onwards(edge, step, SHOULDER_MM));
+        (stretch.len() >= SHORTEST_SHOULDER_NODES).then_some((edge, stretch))
+    }
+
+    fn lesion_at(&self, throat: usize, surface: &Bvh) -> Option<Stenosis> {
+        let narrowest_mm = self.diameter_mm(throat);
+        let is_lower = |index: usize| (self.diameter_mm(index), index) < (narrowest_mm, throat);
+        if self.onwards(throat, -1, 3.0).chain(self.onwards(throat, 1, 3.0)).any(is_lower) {
+            return None;
+        }
+        let (distal_edge, distal) = self.shoulder(throat, 1)?;
+        // A lesion at the vessel's origin has no proximal shoulder, and is judged by the distal one alone.
+        let is_ostial = self.distance_mm(throat) - self.distance_mm(0) < SHOULDER_MM
+            && self.tree.nodes[self.nodes[throat]].distance_mm > 2.0;
+        let (proximal_edge, proximal) = self.shoulder(throat, -1).or_else(|| is_ostial.then(|| (0, distal.clone())))?;
+        if (proximal_edge..=distal_edge).any(is_lower) {
+            return None;
+        }
+        let middle = |stretch: &[usize]| self.distance_mm(stretch[stretch.len() / 2]);
+        let share = ((self.distance_mm(throat) - middle(&proximal)) / (middle(&distal) - middle(&proximal)).max(1e-9))
+            .clamp(0.0, 1.0);
+        let shoulders = |measure: &dyn Fn(usize) -> f64| {
+            let [before, after] =
+                [&proximal, &distal].map(|stretch| median(stretch.iter().map(|&index| measure(index))).unwrap_or(0.0));
+            (before + (after - before) * share, before.min(after))
+        };
+        let (reference_mm, lesser_mm) = shoulders(&|index| self.diameter_mm(index));
+        let diameter_percent = 100.0 * (1.0 - narrowest_mm / reference_mm);
+        let is_real = diameter_percent >= LEAST_PERCENT
+            && lesser_mm >= THINNEST_REFERENCE_MM.max(LEAST_RECOVERY * narrowest_mm)
+            && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
+        let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
+        is_real.then(|| Stenosis {
+            node: self.nodes[throat],
+            nodes: self.nodes[proximal_edge]..self.nodes[distal_edge] + 1,
+            diameter_percent,
+            area_percent: (100.0 * (1.0 - area_mm2(throat) / shoulders(&area_mm2).0)).max(0.0),
+            minimum_diameter_mm: narrowest_mm,
+            reference_diameter_mm: reference_mm,
+            length_mm: self.distance_mm(distal_edge) - self.distance_mm(proximal_edge),
+        })
+    }
+}
+
+/// In the order of the nodes.
+pub fn find_stenoses(tree: &Tree, surface: &Bvh) -> Vec<Stenosis> {
+    let in_branch = |branch: usize| {
+        let profile = Profile::of(tree, branch);
+        (0..profile.nodes.len()).filter_map(|throat| profile.lesion_at(throat, surface)).collect::<Vec<_>>()
+    };
+    (0..tree.branches.len()).flat_map(in_branch).collect()
+}
+
+/// The lumen's area at right angles to the axis, from a fan of rays. A ray that runs off down a side branch is cut
+/// short at three radii.
+pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: usize) -> f64 {
+    let (origin, limit_mm) = (tree.nodes[node].position, 3.0 * tree.nodes[node].radius_mm + 0.5);
+    let (u, v) = tree.tangent(node).any_orthonormal_pair();
+    let reach_mm =
+        |direction: DVec3| surface.cast(&Ray { origin, direction }, limit_mm).map_or(limit_mm, |hit| hit.distance);
+    let angles = (0..SECTION_RAYS).map(|ray| TAU * ray as f64 / SECTION_RAYS as f64);
+    angles.map(|angle| reach_mm(u * angle.cos() + v * angle.sin()).powi(2)).sum::<f64>() * TAU
+        / 2.0
+        / SECTION_RAYS as f64
+}
+
+/// The diameter that each node would have without noise and narrowings: never less than anything behind it.
+pub fn healthy_diameters_mm(tree: &Tree, stenoses: &[Stenosis]) -> Vec<f64> {
+    const WINDOW_NODES: usize = 10;
+    let mut raw: Vec<f64> =
+        tree.nodes.iter().map(|node| if node.is_bridge { 0.0 } else { 2.0 * node.radius_mm }).collect();
+    for stenosis in stenoses {
+        raw[stenosis.nodes.clone()].fill(stenosis.reference_diameter_mm);
+    }
+    let typical = |node: usize| {
+        let branch = &tree.branch_of(node).nodes;
+        median(
+            raw[node.saturating_sub(WINDOW_NODES).max(branch.start)..branch.end.min(node + WINDOW_NODES + 1)]
+                .iter()
+                .copied(),
+        )
+    };
+    let mut diameters: Vec<f64> = (0..raw.len()).map(|node| typical(node).unwrap_or(0.0)).collect();
+    for node in (0..raw.len()).rev() {
+        if let Some(parent) = tree.nodes[node].parent {
+            diameters[parent] = diameters[parent].max(diameters[node]);
+        }
+    }
+    diameters
+}

@@ -1,0 +1,161 @@
+//! Finds where blood enters. The widest point is a poor guide, so each tree is rooted where its taper and its
+//! junctions make most sense, near the base of the ventricle and near the other tree's root.
+
+use glam::DVec3;
+
+use super::forest::Forest;
+use super::loops::{self, Link};
+use super::plausibility::Plausibility;
+use crate::axis::skeleton::Skeleton;
+use crate::geometry::quantile;
+use crate::notice::Notice;
+
+/// The ostia are usually no further than this from each other, and from the centre of the ventricle's base.
+const USUAL_SPACING_MM: f64 = 45.0;
+const USUAL_FROM_BASE_MM: f64 = 55.0;
+/// For each millimetre beyond those.
+const DISTANCE_COST: f64 = 0.15;
+const WIDEST_SPACING_MM: f64 = 70.0;
+const SHORTEST_TREE_MM: f64 = 20.0;
+/// The second tree starts at least this wide, as a share of the first; a thinner piece is a fragment.
+const LEAST_CALIBRE_SHARE: f64 = 0.4;
+/// A piece that starts this close to the side of another vessel has broken off it.
+const BROKEN_OFF_MM: f64 = 4.0;
+/// One piece is taken for two trees that touch only if that lowers its cost by this much.
+const LEAST_SPLIT_GAIN: f64 = 8.0;
+const CANDIDATES: usize = 12;
+
+struct Piece {
+    forest: Forest,
+    /// Well-separated joints with their costs, best first.
+    candidates: Vec<(u32, f64)>,
+}
+
+impl Piece {
+    fn new(skeleton: &Skeleton, forest: Forest, plausibility: &Plausibility, base: Option<DVec3>) -> Self {
+        let mut costs = plausibility.cost_by_root(skeleton, &forest);
+        for (joint, cost) in &mut costs {
+            *cost += base.map_or(0.0, |base| {
+                DISTANCE_COST * (skeleton[*joint].position.distance(base) - USUAL_FROM_BASE_MM).max(0.0)
+            });
+        }
+        costs.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let mut candidates: Vec<(u32, f64)> = Vec::new();
+        for (joint, cost) in costs {
+            if candidates.len() < CANDIDATES && candidates.iter().all(|other| skeleton.link_mm(other.0, joint) > 12.0) {
+                candidates.push((joint, cost));
+            }
+        }
+        Self { forest, candidates }
+    }
+
+    fn calibre_mm(&self, skeleton: &Skeleton, root: u32) -> f64 {
+        let near = self.forest.order.iter().filter(|&&joint| skeleton.link_mm(joint, root) < 15.0);
+        quantile(near.map(|&joint| skeleton[joint].radius_mm), 0.75).unwrap_or(0.0)
+    }
+
+    fn has_shed(&self, skeleton: &Skeleton, own_root: u32, root: u32) -> bool {
+        self.forest.order.iter().any(|&joint| {
+            let gap_mm = skeleton.link_mm(joint, root) - skeleton[joint].radius_mm - skeleton[root].radius_mm;
+            gap_mm < BROKEN_OFF_MM
+                && skeleton.link_mm(joint, own_root) > 10.0
+                && skeleton[joint].radius_mm > 0.6 * skeleton[root].radius_mm
+        })
+    }
+}
+
+/// The best roots for two pieces together and their cost, if the two can be the left and the right coronary.
+fn as_pair(skeleton: &Skeleton, first: &Piece, second: &Piece) -> Option<([u32; 2], f64)> {
+    let pairs = first.candidates.iter().flat_map(|a| second.candidates.iter().map(move |b| (a, b)));
+    let costs = pairs.map(|(a, b)| {
+        ([a.0, b.0], a.1 + b.1 + DISTANCE_COST * (skeleton.link_mm(a.0, b.0) - USUAL_SPACING_MM).max(0.0))
+    });
+    let ([a, b], cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let calibres = [first.calibre_mm(skeleton, a), second.calibre_mm(skeleton, b)];
+    let is_possible = skeleton.link_mm(a, b) < WIDEST_SPACING_MM
+        && first.forest.length_mm().min(second.forest.length_mm()) > SHORTEST_TREE_MM
+        && calibres[0].min(calibres[1]) > LEAST_CALIBRE_SHARE * calibres[0].max(calibres[1])
+        && !first.has_shed(skeleton, a, b)
+        && !second.has_shed(skeleton, b, a);
+    is_possible.then_some(([a, b], cost))
+}
+
+/// Returns the roots. Where the two trees touch, it cuts them apart and adds that to `cuts`.
+pub fn find(
+    skeleton: &mut Skeleton,
+    cuts: &mut Vec<Link>,
+    on_aorta: Vec<u32>,
+    base: Option<DVec3>,
+    notices: &mut Vec<Notice>,
+) -> Vec<u32> {
+    if !on_aorta.is_empty() {
+        return on_aorta;
+    }
+    let widest = |forest: &Forest| {
+        forest.order.iter().copied().max_by(|&a, &b| skeleton[a].radius_mm.total_cmp(&skeleton[b].radius_mm))
+    };
+    let parts: Vec<Forest> = Forest::other_parts(skeleton, &[]).into_iter().take(6).collect();
+    let starts: Vec<u32> = parts.iter().filter_map(widest).collect();
+    let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, &starts));
+    let pieces: Vec<Piece> = parts.into_iter().map(|part| Piece::new(skeleton, part, &plausibility, base)).collect();
+    let Some(largest) = pieces.first() else { return Vec::new() };
+
+    // Of the possible pairs the widest, since a tree's proximal stump may be shorter than what broke off it.
+    let pairs = (0..pieces.len()).flat_map(|a| (a + 1..pieces.len()).map(move |b| (a, b)));
+    let weighed = pairs.filter_map(|(a, b)| {
+        let (roots, _) = as_pair(skeleton, &pieces[a], &pieces[b])?;
+        let weight =
+            |piece: &Piece, root: u32| piece.calibre_mm(skeleton, root).powi(2) * piece.forest.length_mm().sqrt();
+        Some((
+            roots,
+            weight(&pieces[a], roots[0]) * weight(&pieces[b], roots[1]),
+            pieces[a].forest.length_mm().min(pieces[b].forest.length_mm()),
+        ))
+    });
+    let pair = weighed.max_by(|a, b| a.1.total_cmp(&b.1));
+    let split =
+        split(skeleton, largest, &plausibility, base).filter(|split| pair.is_none_or(|pair| split.2 > 2.0 * pair.2));
+    if let Some((roots, cut, _)) = split {
+        skeleton.unlink(cut[0], cut[1]);
+        cuts.push(cut);
+        let message = "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
+        notices.push(Notice::new("trees-touch", message).at(roots.map(|root| skeleton[root].position)));
+        return roots.to_vec();
+    }
+    pair.map_or_else(|| vec![largest.candidates[0].0], |pair| pair.0.to_vec())
+}
+
+/// Tries each narrow place as the contact of two trees: their roots, the cut, and the length of the smaller one.
+fn split(
+    skeleton: &mut Skeleton,
+    whole: &Piece,
+    plausibility: &Plausibility,
+    base: Option<DVec3>,
+) -> Option<([u32; 2], Link, f64)> {
+    let (root, whole_cost) = whole.candidates[0];
+    let forest = Forest::new(skeleton, &[root]);
+    // A second ostium would be a place that is much wider than the way to it.
+    let mut narrowest_mm = vec![skeleton[root].radius_mm; skeleton.joints.len()];
+    for (parent, child) in forest.links() {
+        narrowest_mm[child as usize] = narrowest_mm[parent as usize].min(skeleton[child].radius_mm);
+    }
+    let widening = |joint: &u32| skeleton[*joint].radius_mm - narrowest_mm[*joint as usize];
+    let far =
+        forest.order.iter().copied().filter(|&joint| {
+            forest.upstream(joint).nth(40).is_some() && skeleton.link_mm(joint, root) < WIDEST_SPACING_MM
+        });
+    let path: Vec<u32> = forest.upstream(far.max_by(|a, b| widening(a).total_cmp(&widening(b)))?).collect();
+    let course: Vec<Link> = path.windows(2).map(|pair| [pair[0], pair[1]]).collect();
+
+    let trials = loops::necks(skeleton, &course).into_iter().filter_map(|([a, b], severing)| {
+        skeleton.unlink(a, b);
+        let [first, second] =
+            [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, base));
+        let pair = as_pair(skeleton, &first, &second);
+        skeleton.link(a, b);
+        // Roots beside the cut would be a stenosis, not a contact.
+        let (roots, cost) = pair.filter(|(roots, _)| roots.iter().all(|&root| skeleton.link_mm(root, a) > 10.0))?;
+        Some(((roots, [a, b], first.forest.length_mm().min(second.forest.length_mm())), cost + severing))
+    });
+    trials.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| whole_cost - best.1 > LEAST_SPLIT_GAIN).map(|best| best.0)
+}

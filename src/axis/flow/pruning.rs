@@ -1,0 +1,53 @@
+//! Takes away what is not a branch.
+
+use glam::DVec3;
+
+use super::forest::Forest;
+use super::nearest_of;
+use crate::axis::skeleton::Skeleton;
+
+/// A branch must go on for this long after it has left its parent's lumen.
+const SHORTEST_BRANCH_MM: f64 = 1.05;
+/// An edit applies to the axis within this distance of where it was made.
+pub const ANCHOR_MM: f64 = 3.0;
+
+/// Shortest first, because dropping one prong of a fork makes the other part of a longer vessel. `heirs` records the
+/// junction that takes over each dropped joint's lumen.
+pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[u32], heirs: &mut Vec<(u32, u32)>) {
+    let stub_at = |skeleton: &Skeleton, tip: u32| {
+        let [next] = skeleton[tip].neighbours[..] else { return None };
+        let mut joints = vec![tip];
+        let mut length_mm = 0.0;
+        for joint in skeleton.chain(tip, next) {
+            length_mm += skeleton.link_mm(joints[joints.len() - 1], joint);
+            if roots.contains(&joint) || skeleton[joint].neighbours.len() > 2 {
+                let is_fork = skeleton[joint].neighbours.len() > 1;
+                let surplus_mm = length_mm - skeleton[joint].radius_mm - SHORTEST_BRANCH_MM;
+                return (is_fork && surplus_mm < 0.0 && !roots.contains(&tip)).then_some((surplus_mm, joints, joint));
+            }
+            joints.push(joint);
+        }
+        None
+    };
+    let mut stubs: Vec<(f64, u32)> = skeleton.ids().filter_map(|tip| Some((stub_at(skeleton, tip)?.0, tip))).collect();
+    stubs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (_, tip) in stubs {
+        if let Some((_, joints, junction)) = stub_at(skeleton, tip) {
+            joints.iter().for_each(|&joint| skeleton.isolate(joint));
+            heirs.extend(joints.into_iter().map(|joint| (joint, junction)));
+        }
+    }
+}
+
+pub fn remove_chosen(skeleton: &mut Skeleton, roots: &mut Vec<u32>, chosen: &[DVec3]) {
+    // All against the same forest, or a point on a vessel that is already gone would take its neighbour.
+    let forest = Forest::new(skeleton, roots);
+    for &point in chosen {
+        if let Some(joint) = nearest_of(skeleton, &forest.order, point)
+            .filter(|&joint| skeleton[joint].position.distance(point) < ANCHOR_MM)
+        {
+            skeleton.isolate(joint);
+            roots.retain(|&root| root != joint);
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Step 1: the cells inside the arteries.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::Method;
+use crate::geometry::{Bvh, Mesh, Winding};
+use crate::progress::{Cancelled, Progress};
+use crate::tetra::{Solid, tetrahedralise};
+
+/// Circumcentres follow the axis only where the vertices are about as close together as the vessel is wide.
+const LONGEST_EDGE_RADII: f64 = 1.5;
+const LONGEST_EDGE_MM: f64 = 2.5;
+/// Bounds the subdivision of something huge and thin.
+const MOST_FINE_TRIANGLES: f64 = 2e6;
+
+pub struct Lumen {
+    /// Without the parts that are buried inside others.
+    pub surface: Arc<Bvh>,
+    /// The same surface as it was triangulated.
+    pub fine: Mesh,
+    pub solid: Solid,
+}
+
+impl Lumen {
+    pub fn fill(surface: Arc<Bvh>, method: Method, progress: &Progress) -> Result<Self, Cancelled> {
+        let mesh = &surface.mesh;
+        let fine = match method {
+            Method::Paper => mesh.clone(),
+            Method::Refined => {
+                let area = mesh.area();
+                let longest = (LONGEST_EDGE_RADII * 2.0 * mesh.volume() / area).min(LONGEST_EDGE_MM);
+                mesh.subdivided(longest.max((6.0 * area / MOST_FINE_TRIANGLES).sqrt()))
+            }
+        };
+        let lazy = OnceLock::new();
+        let winding = || lazy.get_or_init(|| Winding::new(&surface));
+        let solid = tetrahedralise(&fine, |point| winding().contains(point), progress)?;
+        if !solid.is_constrained {
+            // Vertices inside another part would stand in the lumen like pillars.
+            let just_outside = fine.vertices.par_iter().zip(fine.vertex_normals());
+            let is_buried: Vec<bool> =
+                just_outside.map(|(&vertex, normal)| winding().contains(vertex + normal * 0.02)).collect();
+            let exposed = fine.filtered(|face| fine.triangles[face].iter().any(|&vertex| !is_buried[vertex as usize]));
+            if (1..fine.triangles.len()).contains(&exposed.triangles.len()) {
+                let again = tetrahedralise(&exposed, |point| winding().contains(point), progress)?;
+                let solid = Solid { faults: solid.faults, is_constrained: false, ..again };
+                return Ok(Self { surface: Arc::new(Bvh::new(exposed.clone())), fine: exposed, solid });
+            }
+        }
+        Ok(Self { surface, fine, solid })
+    }
+}

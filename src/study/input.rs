@@ -1,0 +1,142 @@
+//! From a path to the surfaces that it gives.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::import::{self, Contents, ImportError, LabelMap, Source, Unit};
+use crate::notice::Notice;
+use crate::progress::Progress;
+
+/// Files are read by content; these only decide what a dialog offers and what a batch picks up.
+pub const INPUT_EXTENSIONS: [&str; 9] = ["stl", "obj", "ply", "vtp", "vtk", "nii", "gz", "nrrd", "coraxis"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Role {
+    Arteries,
+    Myocardium,
+    /// Shown, but not analysed.
+    Context,
+}
+
+impl Role {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Arteries => "Arteries",
+            Self::Myocardium => "Myocardium",
+            Self::Context => "Context",
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Input {
+    /// For the screen and for errors. It is never saved or exported, since it may name the patient.
+    pub name: String,
+    pub source: Arc<Source>,
+    /// Guessed where `None`.
+    pub role: Option<Role>,
+    pub unit: Option<Unit>,
+    /// The map that the surface was made from, while it is open, and the labels.
+    pub labels: Option<(Arc<LabelMap>, Vec<i64>)>,
+}
+
+impl PartialEq for Input {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source) && self.role == other.role && self.unit == other.unit
+    }
+}
+
+/// The labels that the user named; the others are guessed.
+#[derive(Debug, Clone, Default)]
+pub struct LabelChoice {
+    pub arteries: Vec<i64>,
+    pub myocardium: Vec<i64>,
+}
+
+impl Input {
+    pub fn new(name: impl Into<String>, source: Source, role: Option<Role>) -> Self {
+        Self { name: name.into(), source: Arc::new(source), role, unit: None, labels: None }
+    }
+
+    /// Reads the files side by side. A label map without a role may give both arteries and myocardium.
+    pub fn load_all(
+        files: &[(&Path, Option<Role>)],
+        choice: &LabelChoice,
+        progress: &Progress,
+    ) -> Result<Vec<Self>, ImportError> {
+        let load = |&(path, role): &(&Path, Option<Role>)| match import::read(path, progress)? {
+            Contents::Surface(source) => Ok(vec![Self::new(path.display().to_string(), source, role)]),
+            Contents::Labels(map) => {
+                Self::from_map(&path.display().to_string(), &Arc::new(map), role, choice, progress)
+            }
+        };
+        let loaded: Vec<_> = progress.stage("reading", || files.par_iter().map(load).collect());
+        Ok(loaded.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
+    fn from_map(
+        name: &str,
+        map: &Arc<LabelMap>,
+        role: Option<Role>,
+        choice: &LabelChoice,
+        progress: &Progress,
+    ) -> Result<Vec<Self>, ImportError> {
+        let only_label = if let [only] = &map.segments[..] { Some(only.label) } else { None };
+        let mut inputs = Vec::new();
+        for wanted in role.map_or(vec![Role::Arteries, Role::Myocardium], |role| vec![role]) {
+            let (chosen, mut guessed) = match wanted {
+                Role::Arteries => (&choice.arteries[..], import::guess_artery_labels(map)),
+                Role::Myocardium => (&choice.myocardium[..], import::guess_myocardium_labels(map)),
+                Role::Context => (&[][..], map.segments.iter().map(|segment| segment.label).collect()),
+            };
+            guessed.retain(|label| {
+                inputs.iter().all(|input: &Self| !input.labels.iter().any(|used| used.1.contains(label)))
+            });
+            match (chosen, only_label) {
+                ([], Some(only)) => return Ok(vec![Self::from_labels(name, map, vec![only], role, progress)?]),
+                ([], None) if guessed.is_empty() => {}
+                ([], None) => {
+                    let mut input = Self::from_labels(name, map, guessed.clone(), Some(wanted), progress)?;
+                    let taken: Vec<String> = guessed.iter().map(i64::to_string).collect();
+                    let is_named =
+                        map.segments.iter().any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
+                    let message = format!(
+                        "Took label {} of the map's {}, judging by {}.",
+                        taken.join(" + "),
+                        map.segments.len(),
+                        if is_named { "name" } else { "shape" }
+                    );
+                    Arc::make_mut(&mut input.source)
+                        .notices
+                        .push(Notice::new("label-guessed", message).serious_if(!is_named));
+                    inputs.push(input);
+                }
+                _ => inputs.push(Self::from_labels(name, map, chosen.to_vec(), Some(wanted), progress)?),
+            }
+        }
+        if inputs.is_empty() {
+            let sought = role.map_or("arteries or myocardium".into(), |role| role.title().to_lowercase());
+            return Err(map.which_label(format!("no label looks like the {sought}")).in_file(name));
+        }
+        Ok(inputs)
+    }
+
+    pub fn from_labels(
+        name: &str,
+        map: &Arc<LabelMap>,
+        labels: Vec<i64>,
+        role: Option<Role>,
+        progress: &Progress,
+    ) -> Result<Self, ImportError> {
+        let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
+        Ok(Self { labels: Some((map.clone(), labels)), ..Self::new(name, source, role) })
+    }
+
+    pub fn file_name(&self) -> &str {
+        self.name.rsplit(['/', '\\']).next().unwrap_or(&self.name)
+    }
+}

@@ -1,0 +1,122 @@
+//! A surface that knows which node owns each of its points.
+//!
+//! Each vertex carries a fractional node number. Along one branch that number can simply be interpolated, so only the
+//! triangles on a border between territories are split, exactly where the owner changes. Borders are then smooth
+//! curves, and anything behind a node is told by comparing one number with a range.
+
+use glam::DVec3;
+use rustc_hash::FxHashMap;
+
+use super::Supply;
+use crate::axis::Tree;
+use crate::geometry::{Mesh, NONE};
+
+/// Owners further apart than this along one branch have a border between them: the vessel has curved back.
+const MOST_NODE_STEP: u32 = 14;
+const BISECTIONS: usize = 5;
+/// Just short of half, so that rounding the number gives the owner back.
+const MOST_FRACTION: f64 = 0.49;
+
+#[derive(Default, Clone)]
+pub struct Painted {
+    pub mesh: Mesh,
+    /// For each vertex; negative where no node owns it.
+    pub nodes: Vec<f32>,
+    /// For each vertex, the three vertices of the unsplit mesh between which it lies, and their weights.
+    blends: Vec<([u32; 3], [f32; 3])>,
+}
+
+impl Painted {
+    pub fn unowned(mesh: Mesh) -> Self {
+        Self { nodes: vec![-1.0; mesh.vertices.len()], mesh, blends: Vec::new() }
+    }
+
+    /// Borders are placed by asking the supply model.
+    pub fn by_supply(mesh: Mesh, tree: &Tree, supply: &Supply) -> Self {
+        let owners = supply.owners(&mesh.vertices);
+        Self::new(mesh, tree, &owners, |edges| {
+            let mut shares = vec![0.5; edges.len()];
+            for round in 0..BISECTIONS {
+                let middles: Vec<DVec3> =
+                    edges.iter().zip(&shares).map(|(([a, b], _), &share)| a.lerp(*b, share)).collect();
+                for ((share, owner), (_, first)) in shares.iter_mut().zip(supply.owners(&middles)).zip(edges) {
+                    *share += if are_joined(tree, owner, *first) { 0.25 } else { -0.25 } / f64::from(1 << round);
+                }
+            }
+            shares
+        })
+    }
+
+    /// Borders run midway between vertices.
+    pub fn by_vertex(mesh: Mesh, tree: &Tree, owners: &[u32]) -> Self {
+        Self::new(mesh, tree, owners, |edges| vec![0.5; edges.len()])
+    }
+
+    /// `locate` gets each edge that crosses a border, with its first end's owner, and says how far along it does so.
+    fn new(mesh: Mesh, tree: &Tree, owners: &[u32], locate: impl Fn(&[([DVec3; 2], u32)]) -> Vec<f64>) -> Self {
+        let is_border = |a: u32, b: u32| !are_joined(tree, owners[a as usize], owners[b as usize]);
+        let (whole, split): (Vec<[u32; 3]>, Vec<[u32; 3]>) =
+            mesh.triangles.iter().partition(|&&[a, b, c]| !(is_border(a, b) || is_border(b, c) || is_border(c, a)));
+        let (mut number_of, mut edges) = (FxHashMap::default(), Vec::new());
+        for (a, b) in split.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).filter(|&(a, b)| is_border(a, b)) {
+            number_of.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                edges.push(([a.min(b), a.max(b)].map(|end| mesh.vertices[end as usize]), owners[a.min(b) as usize]));
+                edges.len() - 1
+            });
+        }
+        let shares = locate(&edges);
+
+        let nodes = mesh.vertices.iter().zip(owners).map(|(&point, &owner)| fractional(tree, owner, point)).collect();
+        let mut painted = Self { mesh: Mesh { vertices: mesh.vertices, triangles: whole }, nodes, blends: Vec::new() };
+        for corners in split {
+            // Barycentric coordinates of where each edge is parted, and of where the parts meet.
+            let parting = |k: usize| {
+                let (a, b) = (corners[k], corners[(k + 1) % 3]);
+                let share = number_of
+                    .get(&(a.min(b), a.max(b)))
+                    .map(|&edge| if a < b { shares[edge] } else { 1.0 - shares[edge] });
+                (DVec3::AXES[k].lerp(DVec3::AXES[(k + 1) % 3], share.unwrap_or(0.5)), f64::from(share.is_some()))
+            };
+            let partings = [0, 1, 2].map(parting);
+            let hub = partings.iter().map(|(at, weight)| *at * *weight).sum::<DVec3>()
+                / partings.iter().map(|p| p.1).sum::<f64>();
+            for k in 0..3 {
+                let [after, middle, before] = [partings[k].0, hub, partings[(k + 2) % 3].0].map(|weights| {
+                    let point = (0..3).map(|j| painted.mesh.vertices[corners[j] as usize] * weights[j]).sum();
+                    painted.mesh.vertices.push(point);
+                    painted.nodes.push(fractional(tree, owners[corners[k] as usize], point));
+                    painted.blends.push((corners, weights.as_vec3().to_array()));
+                    painted.mesh.vertices.len() as u32 - 1
+                });
+                painted.mesh.triangles.extend([[corners[k], after, middle], [corners[k], middle, before]]);
+            }
+        }
+        painted
+    }
+
+    /// Extends values at the vertices of the unsplit mesh to those that the borders added.
+    pub fn extend<T: Copy + std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, mut values: Vec<T>) -> Vec<T> {
+        for (corners, weights) in &self.blends {
+            values.push((0..3).map(|k| values[corners[k] as usize] * f64::from(weights[k])).sum());
+        }
+        values
+    }
+}
+
+fn are_joined(tree: &Tree, a: u32, b: u32) -> bool {
+    a == b
+        || (a != NONE
+            && b != NONE
+            && a.abs_diff(b) <= MOST_NODE_STEP
+            && tree.nodes[a as usize].branch == tree.nodes[b as usize].branch)
+}
+
+/// The node's number, plus how far towards the next one the point lies.
+fn fractional(tree: &Tree, owner: u32, point: DVec3) -> f32 {
+    let Some(node) = tree.nodes.get(owner as usize) else { return -1.0 };
+    let (owner, branch) = (owner as usize, &tree.branches[node.branch].nodes);
+    let (before, after) = (owner.max(branch.start + 1) - 1, (owner + 1).min(branch.end - 1));
+    let step = (tree.nodes[after].position - tree.nodes[before].position) / (after - before).max(1) as f64;
+    let ahead = (point - node.position).dot(step) / step.length_squared().max(1e-12);
+    (owner as f64 + ahead.clamp(-MOST_FRACTION, MOST_FRACTION)) as f32
+}
