@@ -1,0 +1,216 @@
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use glam::DVec3;
+
+use crate::axis::Method;
+use crate::import::Unit;
+use crate::study::{LabelChoice, Settings};
+use crate::territory::Model;
+
+/// How much heart muscle depends on any point of the coronary arteries. Research use only.
+#[derive(Parser)]
+#[command(name = "coraxis", version, args_conflicts_with_subcommands = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    /// Meshes, label maps or a study to open in the window; with none, the demo heart
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Analyse one heart, with no display
+    Analyze(Box<Analyze>),
+    /// Say what one file holds and what is wrong with it
+    Inspect(Inspect),
+    /// Analyse every subfolder as one case
+    Batch(Batch),
+}
+
+#[derive(Args, Default)]
+pub struct Analyze {
+    /// A saved study; or meshes and label maps, whose roles are then guessed
+    #[arg(value_name = "STUDY")]
+    pub files: Vec<PathBuf>,
+    /// One coronary tree or both; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub arteries: Vec<PathBuf>,
+    /// The wall of the left ventricle
+    #[arg(long, value_name = "FILE")]
+    pub myocardium: Option<PathBuf>,
+    /// A structure to show in the study and the report; repeatable
+    #[arg(long, value_name = "FILE")]
+    pub context: Vec<PathBuf>,
+    /// The built-in heart
+    #[arg(long, conflicts_with_all = ["files", "arteries", "myocardium"])]
+    pub demo: bool,
+    /// What to call the case in the study and the report
+    #[arg(long, value_name = "TEXT")]
+    pub label: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+
+    /// An obstruction, at the nearest node or at a distance along a branch; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Questions")]
+    pub obstruct: Vec<Place>,
+    /// Plan a delivery to these AHA segments
+    #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=17), help_heading = "Questions")]
+    pub target_segments: Vec<u8>,
+    /// Plan a delivery to the muscle within R mm of a point; repeatable
+    #[arg(long, value_name = "X,Y,Z,R", value_parser = numbers::<4>, allow_hyphen_values = true, help_heading = "Questions")]
+    pub target_patch: Vec<[f64; 4]>,
+    /// Plan a delivery to the muscle inside this mesh
+    #[arg(long, value_name = "FILE", help_heading = "Questions")]
+    pub target_scar: Option<PathBuf>,
+    /// The most delivery sites [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=20), help_heading = "Questions")]
+    pub sites: Option<u8>,
+    /// What a gram outside the target costs, in grams of target [default: 0.5]
+    #[arg(long, value_name = "W", value_parser = within::<0, 100>, help_heading = "Questions")]
+    pub trade_off: Option<f64>,
+    /// The narrowest vessel that the catheter passes [default: 1.5]
+    #[arg(long, value_name = "MM", value_parser = within::<0, 10>, help_heading = "Questions")]
+    pub least_diameter: Option<f64>,
+
+    /// Root the tree that is nearest to this point here; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub root: Vec<Place>,
+    /// Cut the loop that passes here at this point; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub cut: Vec<Place>,
+    /// Remove the vessel from here on; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub remove: Vec<Place>,
+    /// Rename a branch; repeatable
+    #[arg(long, value_name = "OLD=NEW", value_parser = renaming, help_heading = "Corrections")]
+    pub rename: Vec<(String, String)>,
+    /// Let this branch continue its parent; repeatable
+    #[arg(long = "continue", value_name = "NAME", help_heading = "Corrections")]
+    pub continuations: Vec<String>,
+    /// The centre of the base
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub base: Option<[f64; 3]>,
+    /// The tip of the ventricle
+    #[arg(long, value_name = "X,Y,Z", value_parser = numbers::<3>, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub apex: Option<[f64; 3]>,
+    /// Turn the 17 segments about the long axis
+    #[arg(long, value_name = "DEGREES", value_parser = within::<{ -360 }, 360>, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub turn: Option<f64>,
+    /// A branch, or a stretch of it in mm, that does not supply the ventricle; repeatable
+    #[arg(long, value_name = "NAME[:FROM-TO]", help_heading = "Corrections")]
+    pub no_supply: Vec<String>,
+
+    /// Write the result as JSON; - is standard output
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub json: Option<PathBuf>,
+    /// Save a study that the window can open
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub save: Option<PathBuf>,
+    /// Write a PDF report
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub report: Option<PathBuf>,
+    /// Write VTK, STL and CSV files for other tools
+    #[arg(long, value_name = "FOLDER", help_heading = "Output")]
+    pub export: Option<PathBuf>,
+}
+
+/// The options that `analyze` and `batch` share.
+#[derive(Args, Default, Debug)]
+pub struct Common {
+    /// Which label of a label map is the arteries; repeatable
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub artery_label: Vec<i64>,
+    /// Which label of a label map is the myocardium; repeatable
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    pub myocardium_label: Vec<i64>,
+    /// The meshes' unit, instead of a guess from their size
+    #[arg(long)]
+    pub unit: Option<Unit>,
+    /// How the axis is found [default: refined]
+    #[arg(long)]
+    pub method: Option<Method>,
+    /// How muscle is assigned to vessels [default: nearest]
+    #[arg(long)]
+    pub model: Option<Model>,
+    /// In the calibre model, flow grows with diameter to this power [default: 2.3]
+    #[arg(long, value_name = "K", value_parser = within::<0, 6>)]
+    pub flow_exponent: Option<f64>,
+    /// The left main, the proximal RCA, and right-ventricular and atrial branches supply nothing
+    #[arg(long)]
+    pub supply_preset: bool,
+}
+
+impl Common {
+    pub fn labels(&self) -> LabelChoice {
+        LabelChoice { arteries: self.artery_label.clone(), myocardium: self.myocardium_label.clone() }
+    }
+
+    pub fn over(&self, saved: Settings) -> Settings {
+        Settings {
+            method: self.method.unwrap_or(saved.method),
+            model: self.model.unwrap_or(saved.model),
+            flow_exponent: self.flow_exponent.unwrap_or(saved.flow_exponent),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    pub file: PathBuf,
+    /// Write the findings as JSON; - is standard output
+    #[arg(long, value_name = "FILE")]
+    pub json: Option<PathBuf>,
+    /// The mesh's unit, instead of a guess from its size
+    #[arg(long)]
+    pub unit: Option<Unit>,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    /// Holds one subfolder for each case
+    pub folder: PathBuf,
+    /// Gets each case's result and cohort.csv; cases that are already done there are skipped
+    #[arg(long, value_name = "FOLDER")]
+    pub out: PathBuf,
+    /// How many cases run at once [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+const PLACE: &str = "X,Y,Z|NAME:MM";
+
+#[derive(Debug, Clone)]
+pub enum Place {
+    Point(DVec3),
+    Along(String, f64),
+}
+
+fn place(text: &str) -> Result<Place, String> {
+    match text.rsplit_once(':') {
+        Some((name, distance)) => {
+            numbers::<1>(distance).map(|[distance_mm]| Place::Along(name.trim().into(), distance_mm))
+        }
+        None => numbers::<3>(text).map(|point| Place::Point(point.into())),
+    }
+    .map_err(|_| "give a point such as 12.5,-3,40 or a distance along a branch such as LAD:20".into())
+}
+
+fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let values: Option<Vec<f64>> =
+        text.split(',').map(|word| word.trim().parse().ok().filter(|value: &f64| value.abs() < 1e9)).collect();
+    values.and_then(|values| values.try_into().ok()).ok_or_else(|| format!("give {N} numbers with commas between them"))
+}
+
+fn within<const LOW: i32, const HIGH: i32>(text: &str) -> Result<f64, String> {
+    let value = text.parse().ok().filter(|value| (f64::from(LOW)..=f64::from(HIGH)).contains(value));
+    value.ok_or_else(|| format!("give a number from {LOW} to {HIGH}"))
+}
+
+fn renaming(text: &str) -> Result<(String, String), String> {
+    let names = text.split_once('=').map(|(old, new)| (old.trim().to_owned(), new.trim().to_owned()));
+    names.filter(|(_, new)| !new.is_empty()).ok_or_else(|| "give the old and the new name, such as D1=RI".into())
+}

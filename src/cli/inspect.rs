@@ -1,0 +1,105 @@
+//! `coraxis inspect`.
+
+use serde_json::json;
+
+use super::arguments::Inspect;
+use super::{Failure, is_standard_output, notice_line, print, write_json};
+use crate::export::json::warning;
+use crate::geometry::Winding;
+use crate::import::{self, Contents, Fault, LabelMap, Part, Source};
+use crate::notice::Notice;
+use crate::progress::Progress;
+use crate::study::{StudyError, fallback_notice};
+use crate::tetra::tetrahedralise;
+
+pub fn run(options: &Inspect) -> Result<(), Failure> {
+    let progress = Progress::default();
+    let (mut lines, mut findings, notices) = match import::read(&options.file, &progress)? {
+        Contents::Surface(source) => surface(&source, options, &progress)?,
+        Contents::Labels(map) => labels(&map),
+    };
+    findings["warnings"] = notices.iter().map(warning).collect();
+    lines.extend(notices.iter().map(notice_line).chain(notices.is_empty().then(|| "Nothing is wrong with it.".into())));
+    options.json.as_ref().map(|path| write_json(path, &findings)).transpose()?;
+    if options.json.as_deref().is_some_and(is_standard_output) {
+        Ok(())
+    } else {
+        print((lines.join("\n") + "\n").as_bytes())
+    }
+}
+
+type Findings = (Vec<String>, serde_json::Value, Vec<Notice>);
+
+fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Findings, StudyError> {
+    let mut lines = vec![format!(
+        "{}: {} triangles, {} vertices",
+        source.format,
+        source.triangles_read,
+        source.mesh.vertices.len()
+    )];
+    let mut findings = json!({
+        "format": source.format, "triangles": source.triangles_read, "vertices": source.mesh.vertices.len(), "frame": source.frame,
+        "unit": null, "size_mm": null, "shells": null, "volume_ml": null, "surface_mm2": null, "looks_like": null, "constrained": null,
+    });
+    let part = match Part::prepare(source, options.unit, progress) {
+        Ok(part) => part,
+        Err(fault @ (Fault::NoVolume | Fault::Oversized(_))) => {
+            let refusal = Notice::new("unusable", format!("It cannot be analysed: {fault}")).serious();
+            return Ok((lines, findings, source.notices.iter().cloned().chain([refusal]).collect()));
+        }
+        Err(fault) => return Err(fault.in_file(options.file.display()).into()),
+    };
+    let (mesh, winding) = (&part.surface.mesh, Winding::new(&part.surface));
+    let solid = tetrahedralise(mesh, |point| winding.contains(point), progress)?;
+    let looks_like = match part.shape {
+        shape if shape.is_vessels() => "vessels",
+        shape if shape.is_hollow() && shape.has_two_chambers() => "the walls of two chambers",
+        shape if shape.is_hollow() => "the wall of one chamber",
+        _ => "a solid body",
+    };
+    let (size, volume_ml, shells) = (mesh.bounds().size(), solid.volume() / 1000.0, mesh.shells().len());
+    lines.push(format!(
+        "After repair: {}, {:.1} × {:.1} × {:.1} mm, {volume_ml:.2} mL",
+        crate::notice::counted(shells, "shell"),
+        size.x,
+        size.y,
+        size.z
+    ));
+    lines.push(format!("It looks like {looks_like}."));
+    for (field, value) in [
+        ("unit", json!(part.unit)),
+        ("size_mm", json!(size)),
+        ("shells", json!(shells)),
+        ("volume_ml", json!(volume_ml)),
+        ("surface_mm2", json!(mesh.area())),
+        ("looks_like", json!(looks_like)),
+        ("constrained", json!(solid.is_constrained)),
+    ] {
+        findings[field] = value;
+    }
+    Ok((lines, findings, part.notices.iter().cloned().chain(fallback_notice("Mesh", &solid)).collect()))
+}
+
+fn labels(map: &LabelMap) -> Findings {
+    let spacing = [0, 1, 2].map(|axis| map.lps_from_index.matrix3.col(axis).length());
+    let (arteries, myocardium) = (import::guess_artery_labels(map), import::guess_myocardium_labels(map));
+    let guess = |label: &i64| {
+        arteries.contains(label).then_some("arteries").or(myocardium.contains(label).then_some("myocardium"))
+    };
+    let size = map.size;
+    let mut lines = vec![format!(
+        "{} label map: {} × {} × {} voxels of {:.3} × {:.3} × {:.3} mm",
+        map.format, size.x, size.y, size.z, spacing[0], spacing[1], spacing[2]
+    )];
+    let mut labels = Vec::new();
+    for segment in &map.segments {
+        let role = guess(&segment.label).map_or(String::new(), |role| format!(", taken as the {role}"));
+        lines.push(format!("Label {}: {:.2} mL{role}", segment.title(), map.volume_ml(segment)));
+        labels.push(json!({ "label": segment.label, "name": segment.name, "volume_ml": map.volume_ml(segment), "looks_like": guess(&segment.label) }));
+    }
+    (
+        lines,
+        json!({ "format": map.format, "triangles": null, "voxels": size, "spacing_mm": spacing, "labels": labels }),
+        map.notices.clone(),
+    )
+}

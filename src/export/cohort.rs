@@ -1,0 +1,83 @@
+//! One row for each case of a batch.
+
+use crate::anatomy::Group;
+use crate::presentation::{Cell, Table};
+use crate::study::Analysis;
+use crate::territory::DENSITY_G_PER_ML;
+
+const HEADERS: [&str; 22] = [
+    "case",
+    "status",
+    "error",
+    "mass_g",
+    "volume_ml",
+    "dominance",
+    "lad_percent",
+    "lcx_percent",
+    "rca_percent",
+    "lm_percent",
+    "ri_percent",
+    "other_percent",
+    "thickness_min_mm",
+    "thickness_median_mm",
+    "thickness_max_mm",
+    "far_from_vessels_percent",
+    "stenoses",
+    "worst_stenosis",
+    "worst_stenosis_percent",
+    "worst_stenosis_behind_percent",
+    "serious_notices",
+    "notices",
+];
+
+pub fn header() -> String {
+    super::BYTE_ORDER_MARK.to_owned() + &Table::line(HEADERS.into_iter().map(String::from), b',')
+}
+
+fn line(cells: Vec<Cell>) -> String {
+    Table::line(
+        cells.into_iter().chain(std::iter::repeat(Cell::Empty)).take(HEADERS.len()).map(|cell| cell.for_spreadsheet()),
+        b',',
+    )
+}
+
+pub fn failed_row(case: &str, error: &str) -> String {
+    line(vec![Cell::text(case), Cell::text("failed"), Cell::text(error)])
+}
+
+/// The worst stenosis is the tightest.
+pub fn row(case: &str, analysis: &Analysis) -> String {
+    let volume_ml = analysis.wall().map(|wall| wall.volume_ml);
+    let thickness = analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true));
+    let worst = analysis.stenoses.iter().max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
+    let codes = |is_serious: bool| {
+        let chosen = analysis.notices.iter().filter(|notice| notice.is_serious == is_serious);
+        let codes: std::collections::BTreeSet<&str> = chosen.map(|notice| notice.code.as_str()).collect();
+        Cell::text(codes.into_iter().collect::<Vec<_>>().join(" "))
+    };
+    let mut cells = vec![
+        Cell::text(case),
+        Cell::text("done"),
+        Cell::Empty,
+        Cell::number(volume_ml.map(|volume_ml| volume_ml * DENSITY_G_PER_ML), 1),
+        Cell::number(volume_ml, 1),
+        analysis.dominance.map_or(Cell::Empty, |dominance| Cell::text(dominance.name())),
+    ];
+    cells.extend(Group::ALL.map(|group| Cell::number(analysis.group_percent(group), 1)));
+    cells.extend([
+        Cell::number(thickness.map(|spread| spread.minimum), 0),
+        Cell::number(thickness.map(|spread| spread.median), 0),
+        Cell::number(thickness.map(|spread| spread.maximum), 0),
+        Cell::number(analysis.far_percent, 0),
+        Cell::number(analysis.lumen().map(|_| analysis.stenoses.len() as f64), 0),
+        worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe(stenosis.node))),
+        Cell::number(worst.map(|stenosis| stenosis.diameter_percent), 0),
+        Cell::number(
+            worst.and_then(|stenosis| analysis.muscle(&analysis.behind(&[stenosis.node]))).map(|amount| amount.percent),
+            1,
+        ),
+        codes(true),
+        codes(false),
+    ]);
+    line(cells)
+}

@@ -1,0 +1,213 @@
+//! The result as JSON; `docs/command-line.md` describes every field. What cannot be computed is null, never 0.
+
+use serde::Serialize;
+use serde_json::{Map, Value, json};
+
+use crate::anatomy::{Group, SEGMENT_NAMES, textbook_supply};
+use crate::notice::Notice;
+use crate::study::{Amount, Analysis, Role, Study};
+use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Model, Region};
+use crate::tetra::Solid;
+
+const FORMAT: u32 = 1;
+
+#[derive(Serialize)]
+struct Node {
+    position: glam::DVec3,
+    radius_mm: f64,
+    parent: Option<usize>,
+    branch: usize,
+    territory_ml: Option<f64>,
+    distance_mm: f64,
+    supplies: bool,
+}
+
+#[derive(Serialize)]
+pub struct Report {
+    format: u32,
+    version: &'static str,
+    label: Option<String>,
+    settings: crate::study::Settings,
+    warnings: Vec<Value>,
+    meshes: Vec<Value>,
+    myocardium: Option<Value>,
+    dominance: Option<crate::anatomy::Dominance>,
+    shares_percent: Option<Value>,
+    at_risk: Option<Value>,
+    delivery: Option<Value>,
+    branches: Vec<Value>,
+    aha_segments: Vec<Value>,
+    stenoses: Vec<Value>,
+    nodes: Vec<Node>,
+    timings_s: Map<String, Value>,
+}
+
+pub fn result(study: &Study, analysis: &Analysis) -> Report {
+    let obstructions = analysis.nodes_at(&study.obstructions);
+    let at_risk = analysis.behind(&obstructions);
+    let node = |(index, node): (usize, &crate::axis::Node)| Node {
+        position: node.position,
+        radius_mm: node.radius_mm,
+        parent: node.parent,
+        branch: node.branch,
+        territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.over(index..index + 1)),
+        distance_mm: node.distance_mm,
+        supplies: analysis.supplies[index],
+    };
+    Report {
+        format: FORMAT,
+        version: env!("CARGO_PKG_VERSION"),
+        label: Some(study.label.clone()).filter(|label| !label.is_empty()),
+        settings: analysis.settings,
+        warnings: analysis.notices.iter().map(warning).collect(),
+        meshes: meshes(study, analysis),
+        myocardium: myocardium(analysis),
+        dominance: analysis.dominance,
+        shares_percent: analysis.linkage().map(|_| by_group(analysis, |group| analysis.group_percent(group))),
+        at_risk: (!obstructions.is_empty()).then(|| risk(analysis, &obstructions, &at_risk)),
+        delivery: delivery(study, analysis),
+        branches: branches(analysis),
+        aha_segments: segments(analysis, &at_risk),
+        stenoses: stenoses(analysis),
+        nodes: analysis.tree.nodes.iter().enumerate().map(node).collect(),
+        timings_s: analysis
+            .timings_s
+            .iter()
+            .map(|&(stage, seconds)| (stage.replace(' ', "_"), json!(seconds)))
+            .collect(),
+    }
+}
+
+pub fn warning(notice: &Notice) -> Value {
+    json!({ "code": notice.code, "message": notice.message, "serious": notice.is_serious, "places": notice.places })
+}
+
+fn by_group(analysis: &Analysis, value: impl Fn(Group) -> Option<f64>) -> Value {
+    let groups = [Group::Lad, Group::Lcx, Group::Rca].into_iter().chain(analysis.present_groups());
+    Value::Object(groups.map(|group| (group.name().into(), json!(value(group)))).collect())
+}
+
+fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
+    let describe = |role: Role, solid: &Solid| {
+        let inputs =
+            study.inputs.iter().zip(&analysis.foundation.assembly.readings).filter(|(_, reading)| reading.role == role);
+        json!({
+            "role": role,
+            "triangles": inputs.map(|(input, _)| input.source.triangles_read).sum::<usize>(),
+            "cells": solid.cells.len(),
+            "steiner_points": solid.steiner_points,
+            "constrained": solid.is_constrained,
+        })
+    };
+    let arteries = analysis.lumen().map(|lumen| describe(Role::Arteries, &lumen.solid));
+    arteries.into_iter().chain(analysis.wall().map(|wall| describe(Role::Myocardium, &wall.solid))).collect()
+}
+
+fn myocardium(analysis: &Analysis) -> Option<Value> {
+    let (wall, axis) = (analysis.wall()?, analysis.bulls_eye.map(|bulls_eye| bulls_eye.axis));
+    Some(json!({
+        "volume_ml": wall.volume_ml,
+        "mass_g": wall.volume_ml * DENSITY_G_PER_ML,
+        "surface_mm2": wall.surface_mm2,
+        "apex": axis.map(|axis| axis.apex),
+        "base": axis.map(|axis| axis.base),
+        "thickness_range_mm": analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true)),
+        "far_from_vessels_percent": analysis.far_percent,
+        "far_from_vessels_mm": FAR_MM,
+    }))
+}
+
+fn risk(analysis: &Analysis, obstructions: &[usize], region: &Region) -> Value {
+    let amount = analysis.muscle(region);
+    let sensitivity = analysis.sensitivity_range(region).zip(analysis.muscle_by_model(region)).map(|(range, by_model)| {
+        let models = Model::ALL.into_iter().zip(by_model).map(|(model, amount)| (model.name().to_owned(), json!(amount.percent)));
+        json!({ "mass_g": range.map(|end| end.mass_g), "percent": range.map(|end| end.percent), "percent_by_model": Map::from_iter(models) })
+    });
+    json!({
+        "nodes": obstructions,
+        "descriptions": obstructions.iter().map(|&node| analysis.describe(node)).collect::<Vec<_>>(),
+        "volume_ml": amount.map(|amount| amount.volume_ml),
+        "mass_g": amount.map(|amount| amount.mass_g),
+        "percent": amount.map(|amount| amount.percent),
+        "surface_mm2": amount.map(|amount| amount.surface_mm2),
+        "thickness_range_mm": analysis.thickness_of(region),
+        "sensitivity_range": sensitivity,
+    })
+}
+
+fn delivery(study: &Study, analysis: &Analysis) -> Option<Value> {
+    let plan = analysis.plan(&study.delivery)?;
+    Some(json!({
+        "nodes": plan.sites,
+        "descriptions": plan.sites.iter().map(|&node| analysis.describe(node)).collect::<Vec<_>>(),
+        "target_ml": plan.target_ml,
+        "covered_ml": plan.covered_ml,
+        "spilled_ml": plan.spilled_ml,
+        "spared_ml": plan.spared_ml,
+        "trade_off": study.delivery.trade_off,
+        "least_diameter_mm": study.delivery.least_diameter_mm,
+    }))
+}
+
+fn branches(analysis: &Analysis) -> Vec<Value> {
+    let rows = analysis.tree.branches.iter().zip(analysis.branch_figures()).map(|(branch, figures)| {
+        let own = |field: fn(Amount) -> f64| figures.own.map(field);
+        let downstream = |field: fn(Amount) -> f64| figures.downstream.map(field);
+        json!({
+            "name": branch.name,
+            "doubtful": branch.is_doubtful,
+            "parent": branch.parent,
+            "length_mm": figures.length_mm,
+            "mean_diameter_mm": figures.mean_diameter_mm,
+            "lumen_surface_mm2": figures.lumen_surface_mm2,
+            "lumen_volume_mm3": figures.lumen_volume_mm3,
+            "territory_ml": own(|amount| amount.volume_ml),
+            "territory_surface_mm2": own(|amount| amount.surface_mm2),
+            "territory_g": own(|amount| amount.mass_g),
+            "territory_percent": own(|amount| amount.percent),
+            "downstream_ml": downstream(|amount| amount.volume_ml),
+            "downstream_surface_mm2": downstream(|amount| amount.surface_mm2),
+            "downstream_g": downstream(|amount| amount.mass_g),
+            "downstream_percent": downstream(|amount| amount.percent),
+            "major": figures.downstream.map(|_| figures.is_major()),
+            "thickness_range_mm": figures.thickness_mm,
+        })
+    });
+    rows.collect()
+}
+
+fn segments(analysis: &Analysis, at_risk: &Region) -> Vec<Value> {
+    let thicknesses = analysis.segment_thicknesses();
+    let rows = analysis.segments.iter().flat_map(|segments| segments.volume_ml.iter().enumerate()).map(|(segment, volume_ml)| {
+        json!({
+            "number": segment + 1,
+            "name": SEGMENT_NAMES[segment],
+            "volume_ml": volume_ml,
+            "thickness_mm": thicknesses[segment].map(|spread| spread.median),
+            "thickness_range_mm": thicknesses[segment],
+            "at_risk_percent": analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.ranges().is_empty()),
+            "supply_percent": analysis.linkage().map(|_| by_group(analysis, |group| analysis.segment_supply_percent(segment, group))),
+            "textbook_supply": textbook_supply(segment).name(),
+        })
+    });
+    rows.collect()
+}
+
+fn stenoses(analysis: &Analysis) -> Vec<Value> {
+    let rows = analysis.stenoses.iter().map(|stenosis| {
+        let behind = analysis.muscle(&analysis.behind(&[stenosis.node]));
+        json!({
+            "node": stenosis.node,
+            "description": analysis.describe(stenosis.node),
+            "band": stenosis.band(),
+            "diameter_percent": stenosis.diameter_percent,
+            "area_percent": stenosis.area_percent,
+            "minimum_diameter_mm": stenosis.minimum_diameter_mm,
+            "reference_diameter_mm": stenosis.reference_diameter_mm,
+            "length_mm": stenosis.length_mm,
+            "at_risk_g": behind.map(|amount| amount.mass_g),
+            "at_risk_percent": behind.map(|amount| amount.percent),
+        })
+    });
+    rows.collect()
+}

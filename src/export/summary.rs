@@ -1,0 +1,83 @@
+//! The result in words, for a terminal; the report reuses its sentences.
+
+use crate::presentation::{DISCLAIMER, tables};
+use crate::study::{Analysis, Study};
+use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
+
+/// One line for each fact about the whole heart.
+pub fn overview(analysis: &Analysis) -> Vec<String> {
+    let mut lines = Vec::new();
+    lines.extend(
+        analysis
+            .wall()
+            .map(|wall| format!("Myocardium: {:.1} g, {:.1} mL", wall.volume_ml * DENSITY_G_PER_ML, wall.volume_ml)),
+    );
+    let thickness = analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true));
+    lines.extend(thickness.map(|wall| {
+        format!("Wall thickness: median {:.1} mm, from {:.1} to {:.1}", wall.median, wall.minimum, wall.maximum)
+    }));
+    lines.extend(analysis.dominance.map(|dominance| format!("Dominance: {}", dominance.name())));
+    let share = |group: crate::anatomy::Group| Some(format!("{} {:.1}%", group.name(), analysis.group_percent(group)?));
+    let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(share).collect();
+    lines.extend((!shares.is_empty()).then(|| format!("Shares: {}", shares.join(", "))));
+    lines.extend(analysis.far_percent.map(|percent| format!("Wall over {FAR_MM} mm from its vessel: {percent:.1}%")));
+    lines
+}
+
+pub fn sensitivity(analysis: &Analysis, region: &Region) -> Option<String> {
+    let [low, high] = analysis.sensitivity_range(region)?;
+    Some(format!(
+        "Sensitivity range across three supply models: {:.1} to {:.1} g ({:.1} to {:.1}%)",
+        low.mass_g, high.mass_g, low.percent, high.percent
+    ))
+}
+
+pub fn delivery(plan: &Plan) -> String {
+    let grams = |volume_ml: f64| volume_ml * DENSITY_G_PER_ML;
+    match () {
+        _ if plan.target_ml == 0.0 => "The target holds no muscle.".into(),
+        _ if plan.sites.is_empty() => "No site that the catheter can reach gains more target than it costs. Lower the trade-off or the least diameter.".into(),
+        _ => format!(
+            "Covers {:.1} g of the target's {:.1} g ({:.1}%). Outside it, {:.1} g are reached and {:.1} g spared.",
+            grams(plan.covered_ml),
+            grams(plan.target_ml),
+            100.0 * plan.covered_ml / plan.target_ml,
+            grams(plan.spilled_ml),
+            grams(plan.spared_ml)
+        ),
+    }
+}
+
+pub fn text(study: &Study, analysis: &Analysis) -> String {
+    let title = Some(study.label.clone()).filter(|label| !label.is_empty());
+    let mut blocks = vec![title.into_iter().chain(overview(analysis)).map(|line| line + "\n").collect::<String>()];
+    if !analysis.tree.nodes.is_empty() {
+        blocks.push(tables::branches(analysis).only(&tables::MAIN_BRANCH_COLUMNS).aligned());
+        blocks.push(if analysis.stenoses.is_empty() {
+            "No stenosis of 25% or more.\n".into()
+        } else {
+            tables::stenoses(analysis).aligned()
+        });
+    }
+    let obstructions = analysis.nodes_at(&study.obstructions);
+    if !obstructions.is_empty() {
+        let region = analysis.behind(&obstructions);
+        let total = analysis.muscle(&region).map(|all| {
+            format!("At risk: {:.1} g, {:.1} mL, {:.1}% of the wall", all.mass_g, all.volume_ml, all.percent)
+        });
+        let lines = total.into_iter().chain(sensitivity(analysis, &region)).map(|line| line + "\n");
+        blocks
+            .push(tables::obstructions(analysis, "Obstruction", &obstructions).aligned() + &lines.collect::<String>());
+    }
+    if let Some(plan) = analysis.plan(&study.delivery) {
+        let sites = if plan.sites.is_empty() {
+            String::new()
+        } else {
+            tables::obstructions(analysis, "Delivery site", &plan.sites).aligned()
+        };
+        blocks.push(sites + &delivery(&plan) + "\n");
+    }
+    blocks.push(format!("{DISCLAIMER}\n"));
+    blocks.retain(|block| !block.is_empty());
+    blocks.join("\n")
+}

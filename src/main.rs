@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    coraxis::run(std::env::args_os())
+}

@@ -1,0 +1,187 @@
+//! The middle layer of the wall, flattened as if seen from the apex.
+//!
+//! Map coordinates run from -1 to 1, with lateral along +x and anterior along +y. Each ring is a quarter wide.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::Picture;
+use super::palette::{self, Rgb};
+use crate::anatomy::{BullsEye, SEGMENT_SECTORS};
+use crate::geometry::{Bvh, NONE, Ray};
+use crate::study::Analysis;
+use crate::territory::Region;
+
+const RINGS: usize = 41;
+const SPOKES: usize = 72;
+const OUTSIDE_MM: f64 = 150.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum MapColouring {
+    Territory,
+    Thickness,
+    Segments,
+}
+
+pub struct BullsEyeMap {
+    frame: BullsEye,
+    /// Points of the mid-wall, ring by ring from the base.
+    grid: Vec<DVec3>,
+    side: usize,
+    /// The pixels within the disc, and for each its node, its thickness and its segment.
+    pixels: Vec<usize>,
+    owners: Vec<u32>,
+    thickness_mm: Vec<f64>,
+    segments: Vec<usize>,
+}
+
+impl BullsEyeMap {
+    pub fn new(analysis: &Analysis, side: usize) -> Option<Self> {
+        let (frame, wall) = analysis.bulls_eye.zip(analysis.wall())?;
+        let mut map = Self {
+            grid: mid_wall(&frame, &wall.surface),
+            frame,
+            side,
+            pixels: Vec::new(),
+            owners: Vec::new(),
+            thickness_mm: Vec::new(),
+            segments: Vec::new(),
+        };
+        let place = |pixel: usize| {
+            (DVec2::new((pixel % side) as f64, (side - 1 - pixel / side) as f64) + 0.5) / side as f64 * 2.0 - 1.0
+        };
+        map.pixels = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
+        let points: Vec<DVec3> = map.pixels.par_iter().map(|&pixel| map.in_wall(place(pixel))).collect();
+        map.segments = map.pixels.iter().map(|&pixel| Self::segment_at(place(pixel))).collect();
+        map.owners =
+            analysis.linkage().map_or_else(|| vec![NONE; points.len()], |linkage| linkage.supply.owners(&points));
+        if let Some(thickness) = &analysis.thickness {
+            let on_grid = thickness.at_each(&map.grid);
+            map.thickness_mm = map.pixels.iter().map(|&pixel| interpolate(&on_grid, place(pixel))).collect();
+        }
+        Some(map)
+    }
+
+    pub fn segment_at(place: DVec2) -> usize {
+        BullsEye::segment_at(4.0 * (1.0 - place.length()), place.to_angle().to_degrees())
+    }
+
+    pub fn in_wall(&self, place: DVec2) -> DVec3 {
+        interpolate(&self.grid, place)
+    }
+
+    pub fn on_map(&self, point: DVec3) -> DVec2 {
+        let (axis, level) = (&self.frame.axis, self.frame.level(point));
+        let beyond = (axis.height_mm(point) - axis.cavity_mm) / (axis.length_mm() - axis.cavity_mm).max(1e-6);
+        let level = if level > 3.0 { 3.0 + beyond } else { level };
+        DVec2::from_angle(self.frame.degrees(point).to_radians()) * (1.0 - level / 4.0).clamp(0.0, 1.0)
+    }
+
+    /// The radii of the circles of the segment grid.
+    pub const CIRCLES: [f64; 4] = [1.0, 0.75, 0.5, 0.25];
+
+    /// The straight lines of the segment grid.
+    pub fn spokes() -> impl Iterator<Item = [DVec2; 2]> {
+        SEGMENT_SECTORS.into_iter().zip(Self::CIRCLES).take(3).flat_map(|((_, count, start), outer)| {
+            let direction = move |k: usize| DVec2::from_angle((start + 360.0 * k as f64 / count as f64).to_radians());
+            (0..count).map(move |k| [direction(k) * outer, direction(k) * (outer - 0.25)])
+        })
+    }
+
+    /// The middle of each segment, in order.
+    pub fn label_places() -> impl Iterator<Item = DVec2> {
+        SEGMENT_SECTORS.into_iter().zip([0.875, 0.625, 0.375, 0.0]).flat_map(|((_, count, start), radius)| {
+            (0..count).map(move |k| {
+                DVec2::from_angle((start + 360.0 * (k as f64 + 0.5) / count as f64).to_radians()) * radius
+            })
+        })
+    }
+
+    /// Transparent outside the disc. With `focus`, everything else is dimmed.
+    pub fn picture(
+        &self,
+        analysis: &Analysis,
+        colouring: MapColouring,
+        at_risk: &Region,
+        focus: Option<&Region>,
+    ) -> Picture {
+        let (colours, [thin_mm, thick_mm]) = (palette::branch_colours(analysis), palette::thickness_scale_mm(analysis));
+        let mut is_at_risk = vec![false; self.side * self.side];
+        self.pixels
+            .iter()
+            .zip(&self.owners)
+            .for_each(|(&pixel, &owner)| is_at_risk[pixel] = at_risk.contains(owner as usize));
+        let reach = self.side.div_ceil(130);
+        let is_edge = |pixel: usize| {
+            let around = [
+                pixel.wrapping_sub(reach),
+                pixel + reach,
+                pixel.wrapping_sub(reach * self.side),
+                pixel + reach * self.side,
+            ];
+            around.iter().any(|&other| is_at_risk.get(other) != Some(&true))
+        };
+        let mut rgba = vec![0; 4 * is_at_risk.len()];
+        for (index, &pixel) in self.pixels.iter().enumerate() {
+            let node = analysis.tree.nodes.get(self.owners[index] as usize);
+            let colour: Rgb = match (colouring, self.thickness_mm.get(index)) {
+                _ if is_at_risk[pixel] && is_edge(pixel) => palette::RISK_OUTLINE,
+                (MapColouring::Thickness, Some(thickness_mm)) => {
+                    palette::thickness_colour((thickness_mm - thin_mm) / (thick_mm - thin_mm))
+                }
+                _ if is_at_risk[pixel] => palette::MUSCLE_AT_RISK,
+                (MapColouring::Segments, _) => palette::segment_colour(self.segments[index]),
+                _ => node.map_or(palette::PLAIN_MUSCLE, |node| colours[node.branch]),
+            };
+            let is_dimmed =
+                !is_at_risk[pixel] && focus.is_some_and(|focus| !focus.contains(self.owners[index] as usize));
+            let [red, green, blue] = if is_dimmed { palette::mix(colour, [128, 130, 136], 0.65) } else { colour };
+            rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
+        }
+        Picture { size: [self.side; 2], rgba }
+    }
+}
+
+fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>>(grid: &[T], place: DVec2) -> T {
+    let ring = (1.0 - place.length()).clamp(0.0, 0.999_999) * (RINGS - 1) as f64;
+    let spoke = (place.to_angle() / std::f64::consts::TAU + 1.0) * SPOKES as f64;
+    let around = |ring: usize| {
+        let at = |spoke: usize| grid[ring * SPOKES + spoke % SPOKES];
+        at(spoke as usize) * (1.0 - spoke.fract()) + at(spoke as usize + 1) * spoke.fract()
+    };
+    around(ring as usize) * (1.0 - ring.fract()) + around(ring as usize + 1) * ring.fract()
+}
+
+/// Rays come in from outside, so they meet the true wall before any papillary muscle.
+fn mid_wall(frame: &BullsEye, wall: &Bvh) -> Vec<DVec3> {
+    let (axis, mut grid) = (&frame.axis, vec![frame.axis.apex; RINGS * SPOKES]);
+    for (ring, spoke) in (0..RINGS).rev().flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke))) {
+        let level = 4.0 * ring as f64 / (RINGS - 1) as f64;
+        let height_mm =
+            axis.cavity_mm * level.min(3.0) / 3.0 + (axis.length_mm() - axis.cavity_mm) * (level - 3.0).max(0.0);
+        let (centre, radial) =
+            (axis.base + axis.direction() * height_mm, frame.radial(360.0 * spoke as f64 / SPOKES as f64));
+        let inwards = |origin: DVec3| {
+            wall.cast(&Ray { origin, direction: -radial }, origin.distance(centre)).map(|hit| hit.point)
+        };
+        grid[ring * SPOKES + spoke] = match inwards(centre + radial * OUTSIDE_MM).filter(|_| ring + 1 < RINGS) {
+            Some(outer) => outer.midpoint(inwards(outer - radial * 1e-3).unwrap_or(centre)),
+            // Where the base is oblique, the wall ends before the ring does.
+            None => grid.get((ring + 1) * SPOKES + spoke).copied().unwrap_or(centre),
+        };
+    }
+    grid
+}
+
+impl Picture {
+    /// Black or white, whichever reads better at a place on a bull's-eye.
+    pub fn ink_at(&self, place: DVec2) -> Rgb {
+        let [x, y] = ((DVec2::new(place.x, -place.y) + 1.0) / 2.0 * (self.size[0] - 1) as f64)
+            .to_array()
+            .map(|value| value as usize);
+        let pixel = &self.rgba[4 * (y * self.size[0] + x)..];
+        let luma = 0.3 * f32::from(pixel[0]) + 0.59 * f32::from(pixel[1]) + 0.11 * f32::from(pixel[2]);
+        if luma > 140.0 { [16, 18, 22] } else { [255, 255, 255] }
+    }
+}

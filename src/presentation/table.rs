@@ -1,0 +1,135 @@
+//! A table that the terminal, the window, a spreadsheet and the report can all show.
+
+use std::cmp::Ordering;
+
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
+pub enum Cell {
+    /// What cannot be computed.
+    Empty,
+    Text(String),
+    /// With the number of decimals to show.
+    Number(f64, usize),
+}
+
+impl Cell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self::Text(text.into())
+    }
+
+    pub fn number(value: impl Into<Option<f64>>, decimals: usize) -> Self {
+        value.into().map_or(Self::Empty, |value| Self::Number(value, decimals))
+    }
+
+    pub fn shown(&self) -> String {
+        match self {
+            Self::Empty => "–".into(),
+            Self::Text(text) => text.clone(),
+            Self::Number(value, decimals) => format!("{value:.decimals$}"),
+        }
+    }
+
+    /// With two more decimals, and with an apostrophe before text that a spreadsheet would run as a formula.
+    pub fn for_spreadsheet(&self) -> String {
+        match self {
+            Self::Empty => String::new(),
+            Self::Text(text)
+                if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) =>
+            {
+                format!("'{text}")
+            }
+            Self::Text(text) => text.clone(),
+            Self::Number(value, _) if value.fract() == 0.0 => format!("{value:.0}"),
+            Self::Number(value, decimals) => format!("{value:.*}", decimals + 2),
+        }
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        match (self, other) {
+            (Self::Number(a, _), Self::Number(b, _)) => a.total_cmp(b),
+            (Self::Text(a), Self::Text(b)) => a.cmp(b),
+            _ => (*self != Self::Empty).cmp(&(*other != Self::Empty)),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    /// Each with its unit in brackets.
+    pub headers: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+    /// For each row, the branch, segment or node that it is about.
+    pub keys: Vec<usize>,
+}
+
+impl Table {
+    pub fn new<const N: usize>(headers: [&str; N], rows: impl IntoIterator<Item = (usize, [Cell; N])>) -> Self {
+        let (keys, rows) = rows.into_iter().map(|(key, row)| (key, row.to_vec())).unzip();
+        Self { headers: headers.map(String::from).to_vec(), rows, keys }
+    }
+
+    pub fn is_text(&self, column: usize) -> bool {
+        self.rows.iter().any(|row| matches!(row[column], Cell::Text(_)))
+    }
+
+    /// Only the columns with these headers, and of those only the ones that hold something.
+    pub fn only(&self, headers: &[&str]) -> Self {
+        let columns = (0..self.headers.len()).filter(|&column| headers.contains(&self.headers[column].as_str()));
+        let columns: Vec<usize> =
+            columns.filter(|&column| self.rows.iter().any(|row| row[column] != Cell::Empty)).collect();
+        Self {
+            headers: columns.iter().map(|&column| self.headers[column].clone()).collect(),
+            rows: self.rows.iter().map(|row| columns.iter().map(|&column| row[column].clone()).collect()).collect(),
+            keys: self.keys.clone(),
+        }
+    }
+
+    /// Comma- or tab-separated, quoted as in RFC 4180.
+    pub fn delimited(&self, delimiter: u8) -> String {
+        let rows = self.rows.iter().map(|row| Self::line(row.iter().map(Cell::for_spreadsheet), delimiter));
+        Self::line(self.headers.iter().cloned(), delimiter) + &rows.collect::<String>()
+    }
+
+    pub fn line(fields: impl Iterator<Item = String>, delimiter: u8) -> String {
+        let mut writer =
+            csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+        // Writing to memory cannot fail.
+        let bytes = writer.write_record(fields).ok().and_then(|()| writer.into_inner().ok()).unwrap_or_default();
+        String::from_utf8_lossy(&bytes).into_owned()
+    }
+
+    /// In columns, for a terminal.
+    pub fn aligned(&self) -> String {
+        let split = |header: &String| {
+            header
+                .split_once(" (")
+                .map_or((header.clone(), String::new()), |(name, unit)| (name.into(), format!("({unit}")))
+        };
+        let (names, units) = self.headers.iter().map(split).unzip();
+        let lines: Vec<Vec<String>> = [names, units]
+            .into_iter()
+            .chain(self.rows.iter().map(|row| row.iter().map(Cell::shown).collect()))
+            .collect();
+        let pad = |(column, text): (usize, &String)| {
+            let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
+            if self.is_text(column) { format!("{text:<width$}") } else { format!("{text:>width$}") }
+        };
+        lines
+            .iter()
+            .map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n")
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spreadsheet_gets_text_and_not_formulas() {
+        let rows = [(0, [Cell::text("=1+1"), Cell::number(-1.25, 1)]), (1, [Cell::text("a,\"b\""), Cell::Empty])];
+        assert_eq!(
+            Table::new(["Name", "x (mm)"], rows).delimited(b','),
+            "Name,x (mm)\r\n'=1+1,-1.250\r\n\"a,\"\"b\"\"\",\r\n"
+        );
+    }
+}
