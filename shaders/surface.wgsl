@@ -1,0 +1,118 @@
+// Lit surfaces and plain lines. Colours stay in sRGB throughout, as egui expects.
+
+struct Uniforms {
+    clip_from_world: mat4x4<f32>,
+    // The camera's axes in the world; the lights move with them.
+    right: vec4<f32>,
+    up: vec4<f32>,
+    back: vec4<f32>,
+    // Normal and offset: whatever is above the plane is cut away.
+    plane: vec4<f32>,
+    // Rows that give a point's lateral and anterior offset and its ring, for the sector grid.
+    sector_rows: array<vec4<f32>, 3>,
+    gloss: f32,
+    tint_offset: u32,
+    // Where the sectors' colours start in the table, or 0 for none.
+    sector_offset: u32,
+    // What goes into the alpha channel where nothing is outlined; see finish.wgsl.
+    plain_mask: f32,
+    pixel: f32,
+}
+
+@group(0) @binding(0) var<uniform> uniforms: Uniforms;
+// Alpha's top bit asks for an outline; the rest says how far the colour replaces the vertex's own.
+@group(0) @binding(1) var tints: texture_2d<f32>;
+
+const TABLE_WIDTH = 2048u;
+const TURN = 6.2831853;
+
+struct Varyings {
+    @builtin(position) position: vec4<f32>,
+    @location(0) world: vec3<f32>,
+    // In the camera's frame.
+    @location(1) normal: vec3<f32>,
+    @location(2) key: f32,
+    @location(3) colour: vec4<f32>,
+    @location(4) marks: vec2<f32>,
+}
+
+@vertex
+fn vertex(
+    @location(0) position: vec3<f32>,
+    @location(1) normal: vec3<f32>,
+    @location(2) key: f32,
+    @location(3) colour: vec4<f32>,
+    @location(4) marks: vec4<f32>,
+) -> Varyings {
+    let seen = vec3(dot(normal, uniforms.right.xyz), dot(normal, uniforms.up.xyz), dot(normal, uniforms.back.xyz));
+    return Varyings(uniforms.clip_from_world * vec4(position, 1.0), position, seen, key, colour, marks.xy);
+}
+
+fn look_up(index: u32) -> vec4<f32> {
+    return textureLoad(tints, vec2(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
+}
+
+// Three rings of 6, 6 and 4 sectors and a cap, with dark lines between them.
+fn sector_colour(world: vec3<f32>) -> vec3<f32> {
+    let point = vec4(world, 1.0);
+    let planar = vec2(dot(uniforms.sector_rows[0], point), dot(uniforms.sector_rows[1], point));
+    let level = dot(uniforms.sector_rows[2], point);
+    let ring = u32(clamp(level, 0.0, 3.0));
+    let count = select(6.0, 4.0, ring == 2u);
+    let around = fract(atan2(planar.y, planar.x) / TURN - select(1.0 / 6.0, 0.125, ring == 2u)) * count;
+    let sector = select(6u * ring + u32(around), 16u, ring == 3u);
+    let from_spoke = select(abs(around - round(around)) / count * TURN * length(planar), 9.0, ring == 3u);
+    let from_ring = abs(level - clamp(round(level), 1.0, 3.0)) / length(uniforms.sector_rows[2].xyz);
+    return look_up(uniforms.sector_offset + sector).rgb * (0.35 + 0.65 * smoothstep(0.12, 0.3, min(from_spoke, from_ring)));
+}
+
+fn light(base: vec3<f32>, normal: vec3<f32>, openness: f32) -> vec3<f32> {
+    let key = max(dot(normal, vec3(-0.42, 0.58, 0.70)), 0.0);
+    let fill = max(dot(normal, vec3(0.62, -0.25, 0.74)), 0.0);
+    let facing = clamp(normal.z, 0.0, 1.0);
+    let diffuse = 0.40 + 0.50 * key + 0.20 * fill;
+    // Glossy things darken towards their edge, which sets them off from a surface of the same colour.
+    let edge = 1.0 - (0.12 + 0.42 * uniforms.gloss) * (1.0 - facing) * (1.0 - facing);
+    var glint = max(dot(normal, vec3(-0.228, 0.315, 0.921)), 0.0);
+    glint *= glint;
+    glint *= glint;
+    glint *= glint;
+    glint *= glint;
+    let shine = glint * (0.06 + 0.34 * uniforms.gloss * glint);
+    return (base * diffuse * edge * (1.0 + 0.1 * uniforms.gloss) + shine) * openness;
+}
+
+fn shade(in: Varyings) -> vec4<f32> {
+    var base = in.colour.rgb;
+    if uniforms.sector_offset != 0u {
+        base = sector_colour(in.world);
+    }
+    var mask = uniforms.plain_mask;
+    if in.key > -0.5 {
+        let tint = look_up(uniforms.tint_offset + u32(in.key + 0.5));
+        let code = u32(tint.a * 255.0 + 0.5);
+        base = mix(base, tint.rgb, f32(code & 127u) / 127.0);
+        mask = select(mask, 1.0, code > 127u);
+    }
+    let screen = in.position.xy / uniforms.pixel;
+    let is_hatched = in.marks.x > 0.5 && fract((screen.x + screen.y) / 8.0) < 0.3;
+    let is_dotted = in.marks.y > 0.5 && length(fract(screen / 6.0) - 0.5) < 0.27;
+    base = select(base, vec3(1.0), is_hatched || is_dotted);
+    // Lines have no normal, and are not lit.
+    let size = length(in.normal);
+    return vec4(select(base, light(base, in.normal / max(size, 1e-6), in.colour.a), size > 1e-3), mask);
+}
+
+@fragment
+fn whole(in: Varyings) -> @location(0) vec4<f32> {
+    return shade(in);
+}
+
+// Apart from `whole`, because a shader that can discard loses the early depth test.
+@fragment
+fn trimmed(in: Varyings) -> @location(0) vec4<f32> {
+    if dot(uniforms.plane, vec4(in.world, 1.0)) > 0.0 {
+        discard;
+    }
+    return shade(in);
+}

@@ -1,0 +1,126 @@
+//! Shows a rendered scene in egui, and maps between the screen and the world.
+
+use eframe::egui_wgpu::RenderState;
+use egui::{Color32, Pos2, Rect, Ui, pos2};
+use glam::{DVec2, DVec3};
+
+use crate::geometry::Ray;
+use crate::render::{Camera, Renderer, Scene, Target};
+
+/// A slow adapter draws at full quality once the scene has been still for this long.
+const SETTLE_S: f64 = 0.25;
+
+#[derive(Clone, Copy)]
+pub enum Slot {
+    Main,
+    Section,
+}
+
+#[derive(Default)]
+struct Canvas {
+    target: Target,
+    texture: Option<egui::TextureId>,
+    /// The last scene asked for, when it was first asked for, and whether things have been moving since.
+    wanted: Option<(Scene, f64, bool)>,
+}
+
+pub struct Graphics {
+    state: RenderState,
+    renderer: Renderer,
+    is_software: bool,
+    canvases: [Canvas; 2],
+}
+
+impl Graphics {
+    pub fn new(state: RenderState) -> Self {
+        let is_software = state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        Self { renderer: Renderer::new(&state.device, &state.queue), is_software, state, canvases: Default::default() }
+    }
+
+    pub fn adapter_name(&self) -> String {
+        let info = self.state.adapter.get_info();
+        format!("{} ({})", info.name, info.backend)
+    }
+
+    /// For a worker, which makes its own renderer.
+    pub fn handles(&self) -> (wgpu::Device, wgpu::Queue) {
+        (self.state.device.clone(), self.state.queue.clone())
+    }
+
+    pub fn main_scene(&self) -> Option<Scene> {
+        self.canvases[Slot::Main as usize].wanted.as_ref().map(|wanted| wanted.0.clone())
+    }
+
+    /// `compose` gets the size in pixels, and whether coarse geometry will do.
+    pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2], bool) -> Scene) {
+        let (canvas, now_s, pixel_scale) =
+            (&mut self.canvases[slot as usize], ui.input(|input| input.time), ui.pixels_per_point());
+        let size = [rect.width(), rect.height()].map(|side| (side * pixel_scale).round().max(1.0) as u32);
+        let best = Scene { pixel_scale, sampling: if pixel_scale < 1.75 { 2.0 } else { 1.0 }, ..compose(size, false) };
+        let (since_s, is_moving) = match &canvas.wanted {
+            Some((before, since_s, is_moving)) if *before == best => (*since_s, *is_moving),
+            _ => (
+                now_s,
+                canvas
+                    .wanted
+                    .as_ref()
+                    .is_some_and(|before| before.0.camera != best.camera || ui.ctx().dragged_id().is_some()),
+            ),
+        };
+        canvas.wanted = Some((best.clone(), since_s, is_moving));
+        let scene = if self.is_software && (now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some())
+        {
+            ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
+            Scene { pixel_scale, sampling: if is_moving { 0.8 / pixel_scale } else { 1.0 }, ..compose(size, is_moving) }
+        } else {
+            best
+        };
+        let was_sized = canvas.target.shown().is_some_and(|shown| shown.size == size);
+        if self.renderer.draw(&mut canvas.target, scene)
+            && let Some(view) = canvas.target.view().filter(|_| !was_sized)
+        {
+            let (mut textures, filter) = (self.state.renderer.write(), wgpu::FilterMode::Nearest);
+            match canvas.texture {
+                Some(texture) => {
+                    textures.update_egui_texture_from_wgpu_texture(&self.state.device, &view, filter, texture)
+                }
+                None => canvas.texture = Some(textures.register_native_texture(&self.state.device, &view, filter)),
+            }
+        }
+        canvas.texture.map(|texture| {
+            ui.painter().image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
+        });
+    }
+}
+
+/// A camera, and the part of the screen that it fills.
+#[derive(Clone, Copy)]
+pub struct Lens {
+    pub camera: Camera,
+    pub rect: Rect,
+}
+
+impl Lens {
+    /// From points on the screen to the camera's half-heights.
+    pub fn scaled(&self, offset: egui::Vec2) -> DVec2 {
+        DVec2::new(offset.x.into(), (-offset.y).into()) / f64::from(self.rect.height() / 2.0)
+    }
+
+    pub fn ray(&self, at: Pos2) -> Ray {
+        self.camera.ray(self.scaled(at - self.rect.center()))
+    }
+
+    pub fn to_screen(self, point: DVec3) -> Option<Pos2> {
+        let place = self.camera.project(point)?.as_vec2() * self.rect.height() / 2.0;
+        Some(self.rect.center() + egui::vec2(place.x, -place.y))
+    }
+
+    pub fn points_per_mm(&self, at: DVec3) -> f32 {
+        self.rect.height() / 2.0 / self.camera.half_height_at(at) as f32
+    }
+
+    /// Where a point goes when it is dragged across the screen.
+    pub fn dragged(&self, point: DVec3, by: egui::Vec2) -> DVec3 {
+        point + self.camera.shift_at(point, self.scaled(by))
+    }
+}

@@ -1,0 +1,73 @@
+//! The keys, their reference, and the About box.
+
+use egui::{Key, KeyboardShortcut, Modifiers, Ui};
+
+use super::widgets;
+use crate::presentation::DISCLAIMER;
+
+const fn command(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND, key)
+}
+
+const fn shifted(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
+}
+
+pub const OPEN: KeyboardShortcut = command(Key::O);
+pub const OPEN_PATH: KeyboardShortcut = command(Key::L);
+pub const SAVE: KeyboardShortcut = command(Key::S);
+pub const SAVE_AS: KeyboardShortcut = shifted(Key::S);
+pub const REPORT: KeyboardShortcut = command(Key::P);
+pub const EXPORT: KeyboardShortcut = command(Key::E);
+pub const QUIT: KeyboardShortcut = command(Key::Q);
+pub const UNDO: KeyboardShortcut = command(Key::Z);
+pub const REDO: KeyboardShortcut = shifted(Key::Z);
+pub const REDO_WINDOWS: KeyboardShortcut = command(Key::Y);
+
+pub fn keys(ui: &mut Ui) {
+    ui.heading("Keyboard and mouse");
+    let pair = |a: &KeyboardShortcut, b: &KeyboardShortcut| {
+        format!("{}, {}", ui.ctx().format_shortcut(a), ui.ctx().format_shortcut(b))
+    };
+    let rows = [
+        ("Click a vessel".into(), "Place the obstruction; with Shift, add another"),
+        ("Click the wall".into(), "Show the vessel that feeds it"),
+        ("Right-click a vessel".into(), "Move the root or a cut, remove, rename"),
+        ("Drag".into(), "Turn; with Shift or another button, pan"),
+        ("Wheel".into(), "Zoom; over the section, move the plane"),
+        ("↑ ↓".into(), "Step the obstruction; with Shift, by 5 mm"),
+        ("Delete".into(), "Remove the obstruction"),
+        ("Esc".into(), "Clear the selection"),
+        ("F, H".into(), "Fit the view, go to the home view"),
+        ("1 to 6".into(), "Anterior, posterior, left, right, superior, inferior"),
+        ("C, Page Up, Page Down".into(), "Cut the wall open, move the plane"),
+        ("A, W, N".into(), "Cycle arteries, cycle wall, show names"),
+        (pair(&OPEN, &OPEN_PATH), "Open, open by typing a path"),
+        (pair(&SAVE, &SAVE_AS), "Save, save as"),
+        (pair(&REPORT, &EXPORT), "Report, export"),
+        (pair(&UNDO, &REDO), "Undo, redo"),
+        ("F1".into(), "This list"),
+    ];
+    egui::Grid::new("keys").striped(true).min_row_height(19.0).spacing([18.0, 3.0]).show(ui, |ui| {
+        for (keys, effect) in rows {
+            ui.label(keys);
+            ui.weak(effect);
+            ui.end_row();
+        }
+    });
+}
+
+pub fn about(ui: &mut Ui, adapter: &str) {
+    ui.heading(concat!("Coraxis ", env!("CARGO_PKG_VERSION")));
+    ui.label("How much heart muscle depends on any point of the coronary arteries.");
+    ui.colored_label(ui.visuals().warn_fg_color, DISCLAIMER);
+    ui.label(
+        "The method is that of Cha, Ryu, Choi and Kim, \"Fused Segmentation of Geometric Models for Myocardium and Coronary Artery via \
+         Medial Axis\", with the tetrahedralisation of Diazzi, Panozzo, Vaxman and Attene. It has not been validated clinically, and it \
+         never uses the network.",
+    );
+    widgets::hint(
+        ui,
+        format!("Licence: MIT OR Apache-2.0. Typeface: Inter, SIL Open Font License.\nGraphics: {adapter}"),
+    );
+}

@@ -1,0 +1,118 @@
+//! The answer: how much muscle lies behind the obstructions.
+
+use egui::text::LayoutJob;
+use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
+
+use super::Tab;
+use crate::app::document::{Document, Tool};
+use crate::app::{theme, widgets};
+use crate::notice::counted;
+use crate::study::Amount;
+
+pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
+    let shown = document.shown.clone();
+    let (analysis, nodes, colours) = (&shown.analysis, document.obstructions(), theme::colours(ui));
+    let is_preview = nodes.is_empty() && document.hover.node.is_some();
+    let region = analysis.behind(if is_preview { document.hover.node.as_slice() } else { &nodes });
+    let amount = analysis.muscle(&region).filter(|_| !region.ranges().is_empty());
+    widgets::heading(ui, if is_preview { "Would be at risk" } else { "Muscle at risk" }, |ui| {
+        if !nodes.is_empty()
+            && ui.small_button("+ Add").on_hover_text("Add another obstruction (Shift-click a vessel)").clicked()
+        {
+            document.choices.tool = Tool::AddObstruction;
+        }
+    });
+    let is_stale = document.awaited.is_some();
+    figure(ui, amount, if is_preview || is_stale || amount.is_none() { colours.faint } else { colours.text });
+    // Always three lines, so that the pictures below stay where they are.
+    let lines = match (amount, analysis.wall()) {
+        (Some(amount), Some(wall)) => [
+            format!("{:.1} mL of the wall's {:.1} mL", amount.volume_ml, wall.volume_ml),
+            analysis.sensitivity_range(&region).map_or(String::new(), |[low, high]| {
+                format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
+            }),
+            analysis.thickness_of(&region).map_or(String::new(), |wall| {
+                format!("Wall {:.1} mm ({:.1} to {:.1})", wall.median, wall.minimum, wall.maximum)
+            }),
+        ],
+        (_, None) => ["There is no myocardium.".into(), "Add it under Inputs to get grams.".into(), String::new()],
+        _ if analysis.linkage().is_none() => {
+            ["There are no arteries.".into(), "Add them under Inputs.".into(), String::new()]
+        }
+        (None, Some(wall)) => [
+            "Click a vessel to place an obstruction.".into(),
+            format!("The whole wall is {:.1} g.", wall.volume_ml * crate::territory::DENSITY_G_PER_ML),
+            String::new(),
+        ],
+    };
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for (index, line) in lines.into_iter().enumerate() {
+            let label = ui.add(
+                egui::Label::new(RichText::new(if line.is_empty() { " ".into() } else { line }).weak()).truncate(),
+            );
+            (index == 1 && amount.is_some()).then(|| {
+                label.on_hover_text(
+                    "The least and the most that the three supply models give. It is not a confidence interval.",
+                )
+            });
+        }
+    });
+    obstructions(ui, document, &nodes);
+    let serious = document.notices().filter(|notice| notice.is_serious).count();
+    if serious > 0 {
+        let text =
+            RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning"))).color(colours.warning);
+        ui.add(Button::new(text).frame(false)).clicked().then(|| *tab = Tab::Notices);
+    }
+}
+
+fn figure(ui: &mut Ui, amount: Option<Amount>, colour: egui::Color32) {
+    let mut job = LayoutJob::default();
+    let values = amount.map_or(["–".to_owned(), "–".to_owned()], |amount| {
+        [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"))
+    });
+    for ((value, unit), gap) in values.iter().zip([" g", " %"]).zip([0.0, 18.0]) {
+        job.append(value, gap, TextFormat { font_id: theme::bold(36.0), color: colour, ..Default::default() });
+        job.append(
+            unit,
+            0.0,
+            TextFormat {
+                font_id: egui::FontId::proportional(17.0),
+                color: theme::colours(ui).faint,
+                line_height: Some(25.0),
+                ..Default::default()
+            },
+        );
+    }
+    ui.add(egui::Label::new(job).extend());
+}
+
+fn obstructions(ui: &mut Ui, document: &mut Document, nodes: &[usize]) {
+    let shown = document.shown.clone();
+    let mut removed = None;
+    for (index, &node) in nodes.iter().enumerate() {
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let cross =
+                    ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove this obstruction");
+                widgets::name(&cross, egui::Role::Button, &format!("Remove obstruction {}", index + 1));
+                removed = removed.or(cross.clicked().then_some(index));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    let branch = shown.analysis.tree.nodes[node].branch;
+                    widgets::swatch(ui, shown.scenery.branch_colours[branch]);
+                    let number = if nodes.len() > 1 { format!("{}  ", index + 1) } else { String::new() };
+                    let is_active = nodes.len() > 1 && document.active_obstruction() == Some(index);
+                    if ui
+                        .add(Button::selectable(is_active, number + &shown.analysis.describe(node)).truncate())
+                        .clicked()
+                    {
+                        (document.choices.obstruction, document.choices.branch, document.choices.is_focused) =
+                            (index, Some(branch), false);
+                    }
+                });
+            })
+        });
+    }
+    removed.map(|index| document.study.obstructions.remove(index));
+}

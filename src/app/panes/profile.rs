@@ -1,0 +1,123 @@
+//! Diameter, cross-section and muscle at risk along one vessel.
+
+use egui::{Align2, RichText, Ui};
+use egui_plot::{Line, Plot, PlotPoint, PlotUi, Points, Text, VLine};
+
+use crate::anatomy::cross_section_mm2;
+use crate::app::document::Document;
+use crate::app::{theme, widgets};
+use crate::presentation::palette;
+
+pub fn show(ui: &mut Ui, document: &mut Document) {
+    let shown = document.shown.clone();
+    let (analysis, tree) = (&shown.analysis, &shown.analysis.tree);
+    let obstructed = document.active_obstruction().map(|index| tree.nodes[document.obstructions()[index]].branch);
+    let fallback = tree.named("LAD").or((!tree.branches.is_empty()).then_some(0));
+    let Some((branch, lumen)) = document.choices.branch.or(obstructed).or(fallback).zip(analysis.lumen()) else {
+        ui.weak("There are no arteries in this case.");
+        return;
+    };
+    let nodes = tree.branches[branch].nodes.clone();
+    let areas = document
+        .derived
+        .areas_mm2
+        .get(branch, |_| nodes.clone().map(|node| cross_section_mm2(tree, &lumen.surface, node)).collect());
+    let grams = nodes
+        .clone()
+        .map(|node| analysis.muscle(&analysis.behind(&[node])).map(|amount| amount.mass_g))
+        .collect::<Option<Vec<f64>>>();
+    let mut series = vec![
+        ("Diameter", "mm", nodes.clone().map(|node| 2.0 * tree.nodes[node].radius_mm).collect()),
+        ("Cross-section", "mm²", areas.clone()),
+    ];
+    series.extend(grams.map(|grams| ("Muscle at risk", "g", grams)));
+
+    let read_at = document.hover.node.into_iter().chain(document.obstructions()).find(|node| nodes.contains(node));
+    ui.columns(series.len(), |columns| {
+        for (ui, (title, unit, values)) in columns.iter_mut().zip(series) {
+            ui.horizontal(|ui| {
+                ui.label(format!("{title} ({unit})"));
+                let reading = read_at.map(|node| {
+                    format!(": {:.1} at {:.1} mm", values[node - nodes.start], tree.nodes[node].distance_mm)
+                });
+                widgets::hint(
+                    ui,
+                    analysis.branch_title(branch) + &reading.unwrap_or_else(|| ", by mm from its origin".into()),
+                );
+            });
+            plot(ui, document, branch, title, &values);
+        }
+    });
+}
+
+fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values: &[f64]) {
+    let (shown, colours) = (document.shown.clone(), theme::colours(ui));
+    let (tree, top) = (&shown.analysis.tree, 1.3 * values.iter().copied().fold(0.1, f64::max));
+    let (nodes, length_mm) = (tree.branches[branch].nodes.clone(), tree.length_mm(branch).max(1.0));
+    let point = |node: usize| [tree.nodes[node].distance_mm, values[node - nodes.start]];
+    let draw = |plot: &mut PlotUi| {
+        plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max([0.0, 0.0], [length_mm, top]));
+        let mut last_label_mm = [f64::NEG_INFINITY; 2];
+        for side in tree.side_branches(Some(branch)) {
+            let (Some(origin), name) = (tree.origin(side), &tree.branches[side].name) else { continue };
+            let (at_mm, colour) = (tree.nodes[origin].distance_mm, theme::colour(shown.scenery.branch_colours[side]));
+            plot.vline(VLine::new("", at_mm).color(colour.gamma_multiply(0.45)).allow_hover(false));
+            if let Some(level) = last_label_mm
+                .iter()
+                .position(|last_mm| at_mm - last_mm > 0.11 * length_mm)
+                .filter(|_| !name.contains('.'))
+            {
+                last_label_mm[level] = at_mm;
+                let anchor = if at_mm > 0.88 * length_mm { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
+                let text = RichText::new(format!(" {name} ")).size(10.5).color(colours.faint);
+                plot.text(
+                    Text::new("", PlotPoint::new(at_mm, top * (1.0 - 0.1 * level as f64)), text)
+                        .anchor(anchor)
+                        .allow_hover(false),
+                );
+            }
+        }
+        let line = Line::new("", nodes.clone().map(point).collect::<Vec<_>>());
+        plot.line(line.color(theme::colour(shown.scenery.branch_colours[branch])).width(1.8).allow_hover(false));
+        let stenoses: Vec<[f64; 2]> = shown
+            .analysis
+            .stenoses
+            .iter()
+            .map(|stenosis| stenosis.node)
+            .filter(|node| nodes.contains(node))
+            .map(point)
+            .collect();
+        plot.points(Points::new("", stenoses).radius(4.0).filled(false).color(colours.warning).allow_hover(false));
+        let marker = if colours.text.r() > 128 { theme::colour(palette::RISK_OUTLINE) } else { colours.text };
+        let marks = document
+            .obstructions()
+            .into_iter()
+            .map(|node| (node, marker))
+            .chain(document.hover.node.map(|node| (node, colours.faint)));
+        for (node, colour) in marks.filter(|mark| nodes.contains(&mark.0)) {
+            plot.vline(VLine::new("", tree.nodes[node].distance_mm).color(colour).width(1.5).allow_hover(false));
+        }
+        plot.pointer_coordinate().map(|pointer| tree.at_distance(branch, pointer.x))
+    };
+    let fixed = Plot::new(title)
+        .allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false);
+    let shown_plot = fixed
+        .show_x(false)
+        .show_y(false)
+        .show_background(false)
+        .grid_color(colours.line)
+        .y_axis_min_width(22.0)
+        .min_size(egui::vec2(40.0, 30.0))
+        .show(ui, draw);
+    let response = shown_plot.response;
+    widgets::name(&response, egui::Role::Canvas, &format!("Plot of {}", title.to_lowercase()));
+    match shown_plot.inner {
+        Some(node) if response.clicked() || response.dragged() => document.obstruct(node, false),
+        Some(node) if response.hovered() => document.next_hover.node = Some(node),
+        _ => {}
+    }
+}

@@ -1,0 +1,57 @@
+//! How muscle is assigned to vessels, and how much that choice matters.
+
+use egui::Ui;
+
+use crate::app::document::Document;
+use crate::app::widgets;
+use crate::territory::{FAR_MM, Model};
+
+const MODELS: [(Model, &str, &str); 3] = [
+    (Model::Nearest, "Nearest vessel", "In a straight line, as in the published reference values."),
+    (Model::ThroughWall, "Through the wall", "By the shortest path inside the muscle; never across the cavity."),
+    (Model::Calibre, "By calibre", "A wider vessel reaches further."),
+];
+
+pub fn show(ui: &mut Ui, document: &mut Document) {
+    let shown = document.shown.clone();
+    let (analysis, at_risk) = (&shown.analysis, document.at_risk());
+    if analysis.linkage().is_none() {
+        ui.weak("Supply models need both the arteries and the myocardium.");
+        return;
+    }
+    let by_model = analysis.muscle_by_model(&at_risk).filter(|_| !at_risk.ranges().is_empty());
+    let (settings, edits) = (&mut document.study.settings, &mut document.study.edits);
+    egui::Grid::new("models").spacing([20.0, 4.0]).show(ui, |ui| {
+        for (index, (model, title, meaning)) in MODELS.into_iter().enumerate() {
+            ui.radio_value(&mut settings.model, model, title);
+            ui.label(by_model.map_or(String::new(), |amounts| {
+                format!("{:.1} g, {:.1}% at risk", amounts[index].mass_g, amounts[index].percent)
+            }));
+            ui.horizontal(|ui| {
+                ui.weak(meaning);
+                if model == Model::Calibre {
+                    let label = ui.weak("Flow grows with diameter to the power");
+                    ui.add(
+                        egui::DragValue::new(&mut settings.flow_exponent)
+                            .range(0.0..=6.0)
+                            .speed(0.01)
+                            .fixed_decimals(2),
+                    )
+                    .labelled_by(label.id);
+                }
+            });
+            ui.end_row();
+        }
+    });
+    ui.separator();
+    ui.horizontal_wrapped(|ui| {
+        let tip = "Where the models disagree about the muscle at risk or, with no obstruction, about the main vessel.";
+        ui.checkbox(&mut document.look.shows_border_zone, "Hatch the border zone").on_hover_text(tip);
+        ui.add_space(12.0);
+        let tip = "The left main, the proximal RCA, and right-ventricular and atrial branches. Right-click a vessel to switch any other.";
+        ui.button("Switch off vessels that do not feed the ventricle").on_hover_text(tip).clicked().then(|| edits.supply.extend(analysis.supply_preset()));
+        ui.add_enabled(!edits.supply.is_empty(), egui::Button::new("Switch all on")).clicked().then(|| edits.supply.clear());
+    });
+    let far = analysis.far_percent.map(|percent| format!("{percent:.1}% of the wall is more than {FAR_MM} mm from its vessel; much of that means that the tree was not traced far enough. "));
+    widgets::hint(ui, far.unwrap_or_default() + "No model has been validated here against perfusion imaging.");
+}

@@ -1,0 +1,52 @@
+//! Small pieces that several panes use.
+
+use egui::{Align, Color32, Layout, Rect, Response, RichText, Sense, Ui, vec2};
+
+use super::theme;
+use crate::presentation::palette::Rgb;
+
+/// A pane's title, with controls at its right end.
+pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
+    ui.horizontal(|ui| {
+        ui.label(
+            RichText::new(title.to_uppercase())
+                .font(theme::bold(11.0))
+                .extra_letter_spacing(0.8)
+                .color(theme::colours(ui).faint),
+        );
+        ui.with_layout(Layout::right_to_left(Align::Center), controls);
+    });
+}
+
+pub fn hint(ui: &mut Ui, text: impl Into<String>) -> Response {
+    ui.add(egui::Label::new(RichText::new(text).small().weak()).wrap())
+}
+
+pub fn swatch(ui: &mut Ui, colour: Rgb) {
+    let (rect, _) = ui.allocate_exact_size(vec2(10.0, 10.0), Sense::hover());
+    ui.painter().rect_filled(rect, 2.5, theme::colour(colour));
+}
+
+/// One of a few values, side by side.
+pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]) {
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        options.iter().for_each(|&(option, title)| _ = ui.selectable_value(value, option, title));
+    });
+}
+
+/// Gives a painted widget the name that a screen reader says.
+pub fn name(response: &Response, role: egui::Role, name: &str) {
+    response.widget_info(|| egui::WidgetInfo::labeled(role, true, name));
+}
+
+/// Text on a plate, kept within `bounds`. Returns where it went.
+pub fn plate(ui: &Ui, bounds: Rect, corner: egui::Pos2, text: String, colour: Color32) -> Rect {
+    let (painter, colours) = (ui.painter_at(bounds), theme::colours(ui));
+    let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
+    let size = galley.size() + vec2(14.0, 10.0);
+    let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
+    painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
+    painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
+    rect
+}

@@ -1,0 +1,131 @@
+//! What is to be drawn. Scenes compare cheaply, so that an unchanged one is not drawn again.
+
+use std::sync::Arc;
+
+use glam::{DVec4, Vec3};
+
+use super::Camera;
+use crate::geometry::Plane;
+
+#[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Vertex {
+    pub position: [f32; 3],
+    /// Zero for no lighting.
+    pub normal: [f32; 3],
+    /// Interpolated, rounded and looked up among the tints; negative for none.
+    pub key: f32,
+    /// The fourth value is how open to light the point is.
+    pub colour: [u8; 4],
+    /// The first asks for hatching, the second for dots.
+    pub marks: [u8; 4],
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Geometry {
+    pub vertices: Vec<Vertex>,
+    pub indices: Vec<u32>,
+    /// Pairs of indices instead of triangles.
+    pub is_lines: bool,
+}
+
+impl Geometry {
+    /// With the vertices in each cube of side `cell` merged (Rossignac and Borrel, 1993), for slow adapters.
+    pub fn coarsened(&self, cell: f32) -> Self {
+        // Keys further apart than this must not be interpolated.
+        const MOST_KEY_STEP: f32 = 24.0;
+        let mut coarse = Self::default();
+        let mut clusters = rustc_hash::FxHashMap::default();
+        let mut cluster = |vertex: &Vertex| {
+            // The two sides of something thin stay apart, or it would vanish.
+            let normal = Vec3::from(vertex.normal);
+            let side = normal.abs().max_position();
+            *clusters
+                .entry(((Vec3::from(vertex.position) / cell).floor().as_ivec3(), side, normal[side] > 0.0))
+                .or_insert_with(|| {
+                    coarse.vertices.push(*vertex);
+                    coarse.vertices.len() as u32 - 1
+                })
+        };
+        let merged: Vec<u32> = self.vertices.iter().map(&mut cluster).collect();
+        for mut corners in
+            self.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(|vertex| merged[vertex as usize]))
+        {
+            if corners[0] == corners[1] || corners[1] == corners[2] || corners[2] == corners[0] {
+                continue;
+            }
+            let key = coarse.vertices[corners[0] as usize].key;
+            for corner in &mut corners[1..] {
+                let vertex = coarse.vertices[*corner as usize];
+                if (vertex.key - key).abs() > MOST_KEY_STEP {
+                    coarse.vertices.push(Vertex { key, ..vertex });
+                    *corner = coarse.vertices.len() as u32 - 1;
+                }
+            }
+            coarse.indices.extend(corners);
+        }
+        coarse
+    }
+}
+
+/// Equal only to its own clones.
+#[derive(Debug, Clone)]
+pub struct Shared(pub Arc<Geometry>);
+
+impl From<Geometry> for Shared {
+    fn from(geometry: Geometry) -> Self {
+        Self(Arc::new(geometry))
+    }
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Tint([u8; 4]);
+
+impl Tint {
+    /// `weight` says how far, from 0 to 1, the colour replaces a vertex's own.
+    pub fn new([red, green, blue]: [u8; 3], weight: f32, is_outlined: bool) -> Self {
+        Self([red, green, blue, (weight * 127.0).round() as u8 | u8::from(is_outlined) << 7])
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Layer {
+    pub geometry: Shared,
+    pub opacity: f32,
+    /// A glossy layer also counts as lying in front of the outlined region, and gets no outline round it.
+    pub is_glossy: bool,
+    pub tint_offset: usize,
+    /// What is above it is cut away.
+    pub trim: Option<Plane>,
+    /// The rows that give a point's two offsets across the axis and its ring, and where the 17 sectors' tints start.
+    pub sectors: Option<([DVec4; 3], usize)>,
+}
+
+impl Layer {
+    pub fn new(geometry: &Shared) -> Self {
+        Self { geometry: geometry.clone(), opacity: 1.0, is_glossy: false, tint_offset: 0, trim: None, sectors: None }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scene {
+    pub camera: Camera,
+    /// Translucent ones are drawn last, in this order.
+    pub layers: Vec<Layer>,
+    pub tints: Vec<Tint>,
+    pub background: [u8; 3],
+    pub outline: [u8; 3],
+    /// In pixels.
+    pub size: [u32; 2],
+    /// Pixels for each point, which sets the width of outlines and hatching.
+    pub pixel_scale: f32,
+    /// Draws at this multiple of the size and scales down.
+    pub sampling: f32,
+}

@@ -1,0 +1,145 @@
+//! Puts a scene together. A pick changes only the table of tints, one entry for each node.
+
+use glam::DVec3;
+
+use super::scenery::Detail;
+use super::{Look, Scenery, Visibility};
+use crate::presentation::MapColouring;
+use crate::presentation::palette::{self, Rgb};
+use crate::render::{Camera, Layer, Scene, Shared, Tint};
+use crate::study::Analysis;
+use crate::territory::Region;
+
+const TRANSLUCENT: f32 = 0.36;
+const DIMMED: Rgb = [128, 130, 136];
+
+/// The nodes that stand out.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Emphasis {
+    pub at_risk: Region,
+    /// What would be at risk behind the pointer.
+    pub preview: Region,
+    /// Everything else is dimmed.
+    pub focus: Option<Region>,
+    /// Outlined in its own colours: what a delivery reaches.
+    pub reached: Region,
+    /// By index; lit up when the wall is coloured by segment.
+    pub segment: Option<usize>,
+}
+
+pub struct Stagecraft<'a> {
+    pub analysis: &'a Analysis,
+    pub scenery: &'a Scenery,
+    pub look: &'a Look,
+    pub emphasis: &'a Emphasis,
+    /// The wall with hatching or dots on it, in place of the plain one.
+    pub marked_wall: Option<&'a Detail>,
+    pub cut_face: Option<&'a Shared>,
+    /// One of the paper's intermediate trees, in place of the result.
+    pub stage: Option<&'a Shared>,
+    pub is_coarse: bool,
+    pub background: Rgb,
+}
+
+impl Stagecraft<'_> {
+    pub fn scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
+        let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree.nodes.len());
+        let seen = |layer: Layer, visibility: Visibility| match visibility {
+            Visibility::Solid => Some(layer),
+            Visibility::Translucent => Some(Layer { opacity: TRANSLUCENT, ..layer }),
+            Visibility::Hidden => None,
+        };
+        let vessel = |geometry: &Shared| Layer { is_glossy: true, tint_offset: count, ..Layer::new(geometry) };
+        let arteries = scenery.arteries.as_ref().map(|arteries| vessel(arteries.at(self.is_coarse)));
+        let mut layers = Vec::new();
+        if let Some(stage) = self.stage {
+            layers.push(Layer::new(stage));
+            layers.extend(
+                arteries.filter(|_| look.arteries != Visibility::Hidden).map(|layer| Layer { opacity: 0.14, ..layer }),
+            );
+        } else {
+            // Inside solid arteries only the bridges of the centrelines would show.
+            let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.fragments.is_empty();
+            layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
+            layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
+            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|face| self.muscle(face)));
+            let wall = self
+                .marked_wall
+                .or(scenery.wall.as_ref())
+                .map(|wall| Layer { trim: look.plane, ..self.muscle(wall.at(self.is_coarse)) });
+            layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
+            layers.extend(
+                scenery.context.iter().filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
+            );
+        }
+        self.with_layers(layers, camera, size)
+    }
+
+    /// The cut face alone.
+    pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
+        self.with_layers(self.cut_face.map(|face| self.muscle(face)).into_iter().collect(), camera, size)
+    }
+
+    fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
+        Scene {
+            camera,
+            layers,
+            tints: self.tints(),
+            background: self.background,
+            outline: palette::RISK_OUTLINE,
+            size,
+            pixel_scale: 1.0,
+            sampling: 2.0,
+        }
+    }
+
+    fn muscle(&self, geometry: &Shared) -> Layer {
+        let frame = self.analysis.bulls_eye.filter(|_| self.look.colouring == MapColouring::Segments);
+        let rows = frame.map(|eye| {
+            [eye.lateral, eye.anterior, eye.axis.direction() * 3.0 / eye.axis.cavity_mm]
+                .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
+        });
+        // One more than the nodes' tints, because an offset of 0 means no sectors.
+        Layer { sectors: rows.map(|rows| (rows, 2 * self.analysis.tree.nodes.len() + 1)), ..Layer::new(geometry) }
+    }
+
+    /// For each node its muscle, then for each node its vessel, a spare, and the 17 segments.
+    fn tints(&self) -> Vec<Tint> {
+        let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
+        let own = |node: usize| self.scenery.branch_colours[analysis.tree.nodes[node].branch];
+        let is_dimmed = |node: usize| focus.as_ref().is_some_and(|focus| !focus.contains(node));
+        let muscle = |node: usize| {
+            let is_outlined = at_risk.contains(node) || preview.contains(node) || reached.contains(node);
+            let (colour, weight) = match () {
+                _ if at_risk.contains(node) && self.look.colouring == MapColouring::Thickness => (DIMMED, 0.0),
+                _ if at_risk.contains(node) => (palette::MUSCLE_AT_RISK, 1.0),
+                _ if preview.contains(node) => (palette::MUSCLE_AT_RISK, 0.55),
+                _ if is_dimmed(node) => (DIMMED, 0.65),
+                _ => (DIMMED, 0.0),
+            };
+            match self.look.colouring {
+                MapColouring::Territory => Tint::new(palette::mix(own(node), colour, weight), 1.0, is_outlined),
+                _ => Tint::new(colour, weight * 0.8, is_outlined),
+            }
+        };
+        let vessel = |node: usize| {
+            let colour = match () {
+                _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
+                _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, 0.6),
+                _ if !analysis.supplies[node] => palette::mix(own(node), [70, 72, 80], 0.7),
+                _ if is_dimmed(node) => palette::mix(own(node), DIMMED, 0.45),
+                _ => own(node),
+            };
+            Tint::new(colour, 1.0, false)
+        };
+        let sector = |index: usize| {
+            Tint::new(
+                palette::mix(palette::segment_colour(index), [255; 3], if *segment == Some(index) { 0.6 } else { 0.0 }),
+                1.0,
+                false,
+            )
+        };
+        let nodes = 0..analysis.tree.nodes.len();
+        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([sector(0)]).chain((0..17).map(sector)).collect()
+    }
+}
