@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::geometry::{Bvh, Ray};
 
-const RAYS: usize = 2500;
+const RAYS: usize = 1600;
 /// Escaping rays this far from the main opening pass through holes in a thin apex.
 const OPENING_COSINE: f64 = 0.3;
 /// A cavity that is open to more of the sphere than this is no cup.
@@ -109,6 +109,19 @@ fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
         }
         Some(point)
     };
-    let rim: Vec<DVec3> = rays.iter().filter_map(on_rim).collect();
-    (rim.len() >= 6).then(|| rim.iter().sum::<DVec3>() / rim.len() as f64)
+    let mut rim: Vec<DVec3> = rays.iter().filter_map(on_rim).collect();
+    if rim.len() < 6 {
+        return None;
+    }
+    // The nearer side of the rim gets more rays, so each point counts for the stretch of rim that it stands for.
+    let (mean, (u, v)) = (rim.iter().sum::<DVec3>() / rim.len() as f64, opening.any_orthonormal_pair());
+    let angle = |point: &DVec3| (*point - mean).dot(v).atan2((*point - mean).dot(u));
+    rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+    let sectors = rim
+        .iter()
+        .zip(rim.iter().cycle().skip(1))
+        .map(|(&a, &b)| (a.midpoint(b), (b - a).dot(opening.cross(a.midpoint(b) - mean).normalize_or_zero()).abs()));
+    let (sum, total) =
+        sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| (sum + middle * length, total + length));
+    (total > 0.0).then(|| sum / total)
 }

@@ -12,7 +12,9 @@ use crate::geometry::{Bvh, Ray, median, quantile};
 
 const LEAST_PERCENT: f64 = 25.0;
 /// CT does not resolve a narrowing in a thinner vessel.
-const THINNEST_REFERENCE_MM: f64 = 1.5;
+const THINNEST_REFERENCE_MM: f64 = 1.75;
+/// Nearer the tip than this, a segmentation is fraying.
+const LEAST_RUN_OFF_MM: f64 = 10.0;
 /// A smaller loss of diameter is a step of one voxel.
 const LEAST_LOSS_MM: f64 = 0.55;
 /// The vessel must widen again to this multiple of the narrowest diameter.
@@ -135,7 +137,10 @@ impl<'a> Profile<'a> {
         let (reference_mm, lesser_mm) = shoulders(&|index| self.diameter_mm(index));
         let diameter_percent = 100.0 * (1.0 - narrowest_mm / reference_mm);
         let is_real = diameter_percent >= LEAST_PERCENT
-            && lesser_mm >= THINNEST_REFERENCE_MM.max(LEAST_RECOVERY * narrowest_mm)
+            && reference_mm >= THINNEST_REFERENCE_MM
+            && lesser_mm >= (0.85 * THINNEST_REFERENCE_MM).max(LEAST_RECOVERY * narrowest_mm)
+            && self.tree.behind(self.nodes[throat]).skip(1).map(|node| self.tree.link_mm(node)).sum::<f64>()
+                >= LEAST_RUN_OFF_MM
             && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
         let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
         is_real.then(|| Stenosis {

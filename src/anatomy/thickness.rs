@@ -8,14 +8,13 @@ use rayon::prelude::*;
 
 use super::LongAxis;
 use crate::geometry::{Bvh, Ray, nearest_site, nearest_sites, quantile, triangle};
-use crate::territory::Wall;
 
-/// Of the wall's surface samples, about this many are tried; those on the outer surface become gauges.
-const TRIALS: usize = 9000;
+/// This many points of the surface are tried; those on the outer surface become gauges.
+const TRIALS: usize = 7000;
 /// A face is inner or outer if its normal is within this cosine of pointing at the cavity or away from it.
 const FACING_COSINE: f64 = 0.45;
-/// A chord that leans further than this from the normal has slipped off the edge of the inner surface.
-const UPRIGHT_COSINE: f64 = 0.7;
+/// A chord that leans further than this from the normal at either end cuts across the rim.
+const UPRIGHT_COSINE: f64 = 0.9;
 const THICKEST_MM: f64 = 45.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -33,29 +32,23 @@ pub struct Thickness {
 
 impl Thickness {
     /// `None` if too little of the surface is inner or outer.
-    pub fn measure(wall: &Wall, axis: &LongAxis) -> Option<Self> {
-        let mesh = &wall.surface.mesh;
-        let facing = |face: [DVec3; 3]| {
-            triangle::area_vector(face).normalize_or_zero().dot(axis.outwards(triangle::centroid(face)))
-        };
+    pub fn measure(wall: &Bvh, axis: &LongAxis) -> Option<Self> {
+        let mesh = &wall.mesh;
+        let normal = |face: [DVec3; 3]| triangle::area_vector(face).normalize_or_zero();
+        let facing = |face: [DVec3; 3]| normal(face).dot(axis.outwards(triangle::centroid(face)));
         let inner = Bvh::new(mesh.filtered(|face| facing(mesh.corners(face)) < -FACING_COSINE));
-        let gauge = |&point: &DVec3| {
-            let face = mesh.corners(wall.surface.nearest(point, 1e-3)?.triangle);
-            let (outwards, normal) = (axis.outwards(point), triangle::area_vector(face).normalize_or_zero());
+        let gauge = |&(face, point): &(usize, DVec3)| {
+            let (face, outwards) = (mesh.corners(face), axis.outwards(point));
             let is_outer = facing(face) > FACING_COSINE
-                && wall
-                    .surface
-                    .cast(&Ray { origin: point + outwards * 0.01, direction: outwards }, f64::INFINITY)
-                    .is_none();
+                && wall.cast(&Ray { origin: point + outwards * 0.01, direction: outwards }, f64::INFINITY).is_none();
             let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
-            // Blending in the radial direction keeps the steps of an unsmoothed mesh from failing this test.
-            let is_upright = (point - hit.point).dot((normal + outwards).normalize()) > UPRIGHT_COSINE * hit.distance;
-            is_upright.then(|| (point.midpoint(hit.point), hit.distance))
+            let chord = (point - hit.point) / hit.distance;
+            let is_upright = |normal: DVec3| chord.dot(normal) > UPRIGHT_COSINE;
+            (is_upright(normal(face)) && is_upright(-normal(inner.mesh.corners(hit.triangle))))
+                .then(|| (point.midpoint(hit.point), hit.distance))
         };
-        let points = &wall.on_surface.points;
-        let trials: Vec<DVec3> = points.iter().step_by(points.len() / TRIALS + 1).copied().collect();
-        let (gauges, values_mm): (Vec<DVec3>, Vec<f64>) = trials.par_iter().filter_map(gauge).unzip();
-        (gauges.len() > TRIALS / 10).then_some(Self { gauges, values_mm })
+        let (gauges, values_mm): (Vec<DVec3>, Vec<f64>) = mesh.sampled(TRIALS).par_iter().filter_map(gauge).unzip();
+        (gauges.len() > TRIALS / 25).then_some(Self { gauges, values_mm })
     }
 
     pub fn at(&self, point: DVec3) -> f64 {

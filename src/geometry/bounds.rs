@@ -38,10 +38,6 @@ impl Bounds {
         self.min.cmple(other.min).all() && self.max.cmpge(other.max).all()
     }
 
-    pub fn overlaps(self, other: Self) -> bool {
-        self.min.cmple(other.max).all() && self.max.cmpge(other.min).all()
-    }
-
     pub fn distance_squared(self, point: DVec3) -> f64 {
         (self.min - point).max(point - self.max).max(DVec3::ZERO).length_squared()
     }

@@ -82,8 +82,14 @@ impl Bvh {
     /// The nearest point of the surface, if there is one within `limit`.
     pub fn nearest(&self, point: DVec3, limit: f64) -> Option<Hit> {
         let mut best = (limit * limit, None);
-        let measure =
-            |triangle| Some(triangle::closest_point(self.mesh.corners(triangle), point).distance_squared(point));
+        let measure = |triangle, best: f64| {
+            let face @ [a, b, c] = self.mesh.corners(triangle);
+            // The distance is at least how far the nearest corner reaches along any one direction.
+            let towards = a + b + c - point * 3.0;
+            let reach = (a - point).dot(towards).min((b - point).dot(towards)).min((c - point).dot(towards));
+            (reach * reach.abs() < best * towards.length_squared() || reach <= 0.0)
+                .then(|| triangle::closest_point(face, point).distance_squared(point))
+        };
         self.search(0, &|bounds| bounds.distance_squared(point), &measure, &mut best);
         let triangle = best.1?;
         Some(Hit {
@@ -106,7 +112,7 @@ impl Bvh {
             if enter <= leave { enter } else { f64::INFINITY }
         };
         let mut best = (limit, None);
-        self.search(0, &entry, &|triangle| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
+        self.search(0, &entry, &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
         best.1.map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
     }
 
@@ -115,13 +121,13 @@ impl Bvh {
         &self,
         node: usize,
         least: &impl Fn(&Bounds) -> f64,
-        measure: &impl Fn(usize) -> Option<f64>,
+        measure: &impl Fn(usize, f64) -> Option<f64>,
         best: &mut (f64, Option<usize>),
     ) {
         let second = self.nodes[node].second_child as usize;
         if second == 0 {
             for triangle in self.leaf(node) {
-                if let Some(value) = measure(triangle).filter(|&value| value < best.0) {
+                if let Some(value) = measure(triangle, best.0).filter(|&value| value < best.0) {
                     *best = (value, Some(triangle));
                 }
             }

@@ -39,6 +39,19 @@ impl<T> Groups<T> {
         &mut self.values[range]
     }
 
+    /// Where in all the values a group first has this one.
+    pub fn position(&self, group: u32, value: &T) -> Option<usize>
+    where
+        T: PartialEq,
+    {
+        self[group].iter().position(|own| own == value).map(|offset| self.range(group).start + offset)
+    }
+
+    /// Group after group.
+    pub fn into_values(self) -> Vec<T> {
+        self.values
+    }
+
     fn range(&self, group: u32) -> Range<usize> {
         self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize
     }

@@ -35,6 +35,16 @@ impl Mesh {
         self.faces().map(|face| (face[0] - origin).dot(triangle::area_vector(face))).sum::<f64>() / 3.0
     }
 
+    /// Points spread evenly over the area, each with its triangle.
+    pub fn sampled(&self, count: usize) -> Vec<(usize, DVec3)> {
+        let areas: Vec<f64> = self.faces().map(|face| triangle::area_vector(face).length()).collect();
+        let place = |(face, cube): (usize, DVec3)| {
+            let [a, b, c] = self.corners(face);
+            (face, a.lerp(b.lerp(c, cube.y), cube.x.sqrt()))
+        };
+        super::systematic_sample(&areas, count).map(place).collect()
+    }
+
     /// Unit normals, weighted by area.
     pub fn vertex_normals(&self) -> Vec<DVec3> {
         let mut normals = vec![DVec3::ZERO; self.vertices.len()];

@@ -26,7 +26,7 @@ pub use mesh::Mesh;
 pub use order::morton_order;
 pub use plane::Plane;
 pub use sites::{nearest_site, nearest_sites};
-pub use statistics::{median, quantile};
+pub use statistics::{median, quantile, systematic_sample};
 pub use winding::Winding;
 
 /// Stands for "no element" in the flat index arrays.

@@ -5,9 +5,9 @@ use std::ops::{Add, Mul, Sub};
 use glam::DVec3;
 
 /// The share of the way from `a` to `b`, and the point there.
+#[inline]
 pub fn closest_on_segment(a: DVec3, b: DVec3, point: DVec3) -> (f64, DVec3) {
-    let length_squared = a.distance_squared(b);
-    let share = if length_squared > 0.0 { ((point - a).dot(b - a) / length_squared).clamp(0.0, 1.0) } else { 0.0 };
+    let share = ((point - a).dot(b - a) / (a.distance_squared(b) + f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (share, a.lerp(b, share))
 }
 

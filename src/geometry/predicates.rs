@@ -53,12 +53,19 @@ fn widen(row: I64Vec3) -> Wide {
 /// +1 if `point` is inside the sphere around the positively oriented `cell`, -1 outside, 0 on it.
 #[inline]
 pub fn in_sphere(cell: [DVec3; 4], point: DVec3) -> i32 {
+    filtered_in_sphere(cell, point)
+        .map_or_else(|bound| exact_in_sphere(cell, point, bound), |is_inside| 2 * i32::from(is_inside) - 1)
+}
+
+/// [`in_sphere`] where floating point is sure of it; otherwise the squared error bound.
+#[inline(always)]
+pub fn filtered_in_sphere(cell: [DVec3; 4], point: DVec3) -> Result<bool, f64> {
     let [a, b, c, d] = [cell[0] - point, cell[1] - point, cell[2] - point, cell[3] - point];
     let lifts = [a.length_squared(), b.length_squared(), c.length_squared(), d.length_squared()];
     let value = lifted_determinant([a.to_array(), b.to_array(), c.to_array(), d.to_array()], lifts);
     let [la, lb, lc, ld] = lifts;
     let bound = IN_SPHERE_ERROR_SQUARED * (la * lb) * (lc * ld) * ((la + lb) + (lc + ld));
-    if value * value > bound { if value > 0.0 { 1 } else { -1 } } else { exact_in_sphere(cell, point, bound) }
+    if value * value > bound { Ok(value > 0.0) } else { Err(bound) }
 }
 
 #[inline]

@@ -1,3 +1,24 @@
+use glam::DVec3;
+
+/// The steps of Roberts' R₃ sequence, which fills a cube more evenly than random points do.
+const SEQUENCE_STEP: DVec3 = DVec3::new(0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549_700_477_901_970_3);
+
+/// Picks `count` elements in proportion to their sizes: one each time the running total passes another equal share.
+/// With each comes a point of the unit cube, for a place within it.
+pub fn systematic_sample(sizes: &[f64], count: usize) -> impl Iterator<Item = (usize, DVec3)> + '_ {
+    let share = sizes.iter().sum::<f64>() / count as f64;
+    let (mut next, mut total, mut cube) = (0, 0.0, DVec3::splat(0.5));
+    (0..if share > 0.0 { count } else { 0 }).map(move |sample| {
+        while total <= (sample as f64 + 0.5) * share && next < sizes.len() {
+            total += sizes[next];
+            next += 1;
+        }
+        cube += SEQUENCE_STEP;
+        cube -= cube.as_ivec3().as_dvec3();
+        (next - 1, cube)
+    })
+}
+
 /// The value below which `share` of the values lie; `None` if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();

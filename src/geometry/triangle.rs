@@ -14,19 +14,21 @@ pub fn centroid([a, b, c]: [DVec3; 3]) -> DVec3 {
     (a + b + c) / 3.0
 }
 
+/// The point itself projected, if that lies within the triangle, and otherwise the best of the three edges.
+#[inline]
 pub fn closest_point([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
     let normal = (b - a).cross(c - a);
-    let is_flat = normal.length_squared() == 0.0;
-    let mut best = (f64::INFINITY, point);
-    for (from, to) in [(a, b), (b, c), (c, a)] {
-        if is_flat || (to - from).cross(point - from).dot(normal) < 0.0 {
-            let on_edge = closest_on_segment(from, to, point).1;
-            if on_edge.distance_squared(point) < best.0 {
-                best = (on_edge.distance_squared(point), on_edge);
-            }
-        }
+    let is_within = |from: DVec3, to: DVec3| (to - from).cross(point - from).dot(normal) > 0.0;
+    if is_within(a, b) & is_within(b, c) & is_within(c, a) {
+        return point - normal * ((point - a).dot(normal) / normal.length_squared());
     }
-    if best.0.is_finite() { best.1 } else { point - normal * ((point - a).dot(normal) / normal.length_squared()) }
+    let nearer = |p: DVec3, q: DVec3| {
+        std::hint::select_unpredictable(p.distance_squared(point) <= q.distance_squared(point), p, q)
+    };
+    nearer(
+        nearer(closest_on_segment(a, b, point).1, closest_on_segment(b, c, point).1),
+        closest_on_segment(c, a, point).1,
+    )
 }
 
 /// How far along the ray it meets the triangle, from either side (Möller and Trumbore, 1997).
@@ -41,8 +43,8 @@ pub fn hit([a, b, c]: [DVec3; 3], ray: &Ray) -> Option<f64> {
 }
 
 /// Positive where the point is behind the triangle (Van Oosterom and Strackee, 1983).
-pub fn solid_angle(corners: [DVec3; 3], point: DVec3) -> f64 {
-    let [a, b, c] = corners.map(|corner| corner - point);
-    let [la, lb, lc] = [a, b, c].map(DVec3::length);
+pub fn solid_angle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
+    let (a, b, c) = (a - point, b - point, c - point);
+    let (la, lb, lc) = (a.length(), b.length(), c.length());
     2.0 * a.dot(b.cross(c)).atan2(la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb)
 }

@@ -22,16 +22,14 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(surface: &Bvh) -> Self {
-        let spacing = surface.mesh.area() / PROBES as f64;
-        let (mut shape, mut ahead) = (Self::default(), spacing / 2.0);
-        for face in surface.mesh.faces() {
-            let area = triangle::area_vector(face);
-            ahead -= area.length();
-            if ahead < 0.0 {
-                let probes = (-ahead / spacing).ceil();
-                ahead += probes * spacing;
-                shape.probe(surface, triangle::centroid(face), area.normalize(), probes / PROBES as f64);
-            }
+        let mut shape = Self::default();
+        for (face, point) in surface.mesh.sampled(PROBES) {
+            shape.probe(
+                surface,
+                point,
+                triangle::area_vector(surface.mesh.corners(face)).normalize(),
+                1.0 / PROBES as f64,
+            );
         }
         shape
     }

@@ -207,7 +207,10 @@ fn adjusted_axis(ventricle: &Ventricle, edits: &Edits) -> (Option<LongAxis>, Opt
     else {
         return (ventricle.axis, ventricle.thickness.clone());
     };
-    (Some(axis), ventricle.thickness.clone().or_else(|| Thickness::measure(&ventricle.wall, &axis).map(Arc::new)))
+    (
+        Some(axis),
+        ventricle.thickness.clone().or_else(|| Thickness::measure(&ventricle.wall.surface, &axis).map(Arc::new)),
+    )
 }
 
 fn frame_notice(foundation: &Foundation, has_axis: bool, has_groove: bool, has_thickness: bool) -> Option<Notice> {

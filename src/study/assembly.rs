@@ -16,7 +16,7 @@ const ON_WALL_MM: f64 = 10.0;
 const LEAST_SHARE_ON_WALL: f64 = 0.15;
 /// Arteries that come no closer than this belong to another heart or frame.
 const FURTHEST_MM: f64 = 25.0;
-const FIT_PROBES: usize = 300;
+const FIT_PROBES: usize = 150;
 /// The range of a left ventricle's wall, from a child's to a severely hypertrophied one.
 const USUAL_WALL_ML: std::ops::Range<f64> = 25.0..450.0;
 
@@ -68,6 +68,7 @@ pub fn assemble(inputs: &[Input], progress: &Progress) -> Result<Assembly, Study
     }
 
     let readings = parts.iter().zip(&roles).map(|(part, &role)| Reading { role, unit: part.unit }).collect();
+    let wall_shape = if let [only] = walls[..] { Some(parts[only].shape) } else { None };
     let surfaces: Vec<Arc<Bvh>> = parts.into_iter().map(|part| Arc::new(part.surface)).collect();
     let merged = |indices: &[usize]| match *indices {
         [] => None,
@@ -75,7 +76,8 @@ pub fn assemble(inputs: &[Input], progress: &Progress) -> Result<Assembly, Study
         _ => Some(Arc::new(Bvh::new(Mesh::joined(indices.iter().map(|&index| &surfaces[index].mesh))))),
     };
     let wall = merged(&walls);
-    let wall_doubt = wall.as_ref().and_then(|wall| judge_wall(wall, &mut notices));
+    let wall_doubt =
+        wall.as_ref().and_then(|wall| judge_wall(wall, wall_shape.unwrap_or_else(|| Shape::of(wall)), &mut notices));
     let context = with_role(Role::Context).into_iter().map(|index| (index, surfaces[index].clone())).collect();
     Ok(Assembly { readings, arteries: merged(&arteries), wall, wall_doubt, context, notices })
 }
@@ -187,8 +189,8 @@ fn fit_to_wall(
     Ok(())
 }
 
-fn judge_wall(wall: &Bvh, notices: &mut Vec<Notice>) -> Option<&'static str> {
-    let (shape, volume_ml) = (Shape::of(wall), wall.mesh.volume() / 1000.0);
+fn judge_wall(wall: &Bvh, shape: Shape, notices: &mut Vec<Notice>) -> Option<&'static str> {
+    let volume_ml = wall.mesh.volume() / 1000.0;
     if !USUAL_WALL_ML.contains(&volume_ml) {
         let message =
             format!("At {volume_ml:.0} mL the myocardium is not the size of a left ventricle's wall. Check its unit.");

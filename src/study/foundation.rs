@@ -8,6 +8,7 @@ use super::assembly::{Assembly, assemble};
 use super::{Input, Study, StudyError};
 use crate::anatomy::{LongAxis, Thickness};
 use crate::axis::{Lumen, Method, Trace};
+use crate::geometry::Bvh;
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 use crate::territory::Wall;
@@ -49,22 +50,23 @@ impl Foundation {
             let lumen = progress.stage("artery cells", || Lumen::fill(surface, method, progress))?;
             Ok(Arteries { trace: Trace::new(&lumen, method, starts(study), progress)?, lumen })
         };
-        let measure_wall = |surface| -> Result<_, Cancelled> {
-            let wall = progress.stage("wall cells", || Wall::fill(surface, method, progress))?;
-            Ok(progress.stage("wall thickness", || {
-                let axis = assembly.wall_doubt.is_none().then(|| LongAxis::find(&wall.surface)).flatten();
-                Ventricle {
-                    thickness: axis.and_then(|axis| Thickness::measure(&wall, &axis)).map(Arc::new),
-                    axis,
-                    wall,
-                }
-            }))
+        let fill_wall = |surface| progress.stage("wall cells", || Wall::fill(surface, method, progress));
+        let measure_wall = |wall: &Arc<Bvh>| {
+            let axis = LongAxis::find(wall).filter(|_| assembly.wall_doubt.is_none())?;
+            Some((axis, Thickness::measure(wall, &axis).map(Arc::new)))
         };
-        let (arteries, ventricle) = rayon::join(
-            || assembly.arteries.clone().map(trace_arteries).transpose(),
-            || assembly.wall.clone().map(measure_wall).transpose(),
+        // The two long tasks start at once, and the short one fills whichever core is free first.
+        let (wall, (arteries, measures)) = rayon::join(
+            || assembly.wall.clone().map(fill_wall).transpose(),
+            || {
+                let measures =
+                    || assembly.wall.as_ref().and_then(|wall| progress.stage("wall thickness", || measure_wall(wall)));
+                rayon::join(|| assembly.arteries.clone().map(trace_arteries).transpose(), measures)
+            },
         );
-        let (arteries, ventricle) = (arteries?, ventricle?);
+        let (axis, thickness) = measures.unzip();
+        let (arteries, ventricle) =
+            (arteries?, wall?.map(|wall| Ventricle { wall, axis, thickness: thickness.flatten() }));
 
         let mut notices = assembly.notices.clone();
         notices.extend(arteries.as_ref().and_then(|arteries| fallback_notice("Arteries", &arteries.lumen.solid)));

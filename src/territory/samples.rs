@@ -8,14 +8,12 @@ use std::sync::{Arc, OnceLock};
 use glam::DVec3;
 
 use crate::axis::Method;
-use crate::geometry::{Bvh, Winding, triangle};
+use crate::geometry::{Bvh, Winding, systematic_sample};
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::{Solid, tetrahedralise};
 
-const VOLUME_SAMPLES: usize = 240_000;
-const SURFACE_SAMPLES: usize = 60_000;
-/// The steps of Roberts' R₃ sequence, which fills a cube more evenly than random points do.
-const SEQUENCE_STEP: DVec3 = DVec3::new(0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549_700_477_901_970_3);
+const VOLUME_SAMPLES: usize = 160_000;
+const SURFACE_SAMPLES: usize = 40_000;
 
 #[derive(Default)]
 pub struct Samples {
@@ -43,41 +41,27 @@ impl Wall {
             progress,
         )?;
         let volumes_ml: Vec<f64> = (0..solid.cells.len()).map(|cell| solid.cell_volume(cell) / 1000.0).collect();
-        let areas_mm2: Vec<f64> = surface.mesh.faces().map(|face| triangle::area_vector(face).length()).collect();
-        let (volume_ml, surface_mm2) = (volumes_ml.iter().sum(), areas_mm2.iter().sum());
-        let on_surface = spread(&areas_mm2, SURFACE_SAMPLES, |face, cube| {
-            let [a, b, c] = surface.mesh.corners(face);
-            a.lerp(b.lerp(c, cube.y), cube.x.sqrt())
-        });
+        let (volume_ml, surface_mm2) = (volumes_ml.iter().sum(), surface.mesh.area());
+        let equal = |points: Vec<DVec3>, total: f64| Samples {
+            weights: vec![total / points.len() as f64; points.len()],
+            points,
+        };
+        let on_surface =
+            equal(surface.mesh.sampled(SURFACE_SAMPLES).into_iter().map(|(_, point)| point).collect(), surface_mm2);
+        let in_cell = |(cell, cube): (usize, DVec3)| {
+            // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
+            let (low, high) = (cube.min_element(), cube.max_element());
+            let middle = cube.element_sum() - low - high;
+            let [a, b, c, d] = solid.corners(cell);
+            a * low + b * (middle - low) + c * (high - middle) + d * (1.0 - high)
+        };
         let inside = match method {
             Method::Paper => Samples {
                 points: (0..solid.cells.len()).map(|cell| solid.centroid(cell)).collect(),
                 weights: volumes_ml,
             },
-            Method::Refined => spread(&volumes_ml, VOLUME_SAMPLES, |cell, cube| {
-                // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
-                let (low, high) = (cube.min_element(), cube.max_element());
-                let middle = cube.element_sum() - low - high;
-                let [a, b, c, d] = solid.corners(cell);
-                a * low + b * (middle - low) + c * (high - middle) + d * (1.0 - high)
-            }),
+            Method::Refined => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
         };
         Ok(Self { volume_ml, surface_mm2, inside, on_surface, solid, surface })
     }
-}
-
-/// Systematic sampling: one sample each time the running total of `sizes` passes another equal share.
-fn spread(sizes: &[f64], count: usize, place: impl Fn(usize, DVec3) -> DVec3) -> Samples {
-    let share = sizes.iter().sum::<f64>() / count as f64;
-    let mut points = Vec::with_capacity(count);
-    let (mut total, mut cube) = (0.0, DVec3::splat(0.5));
-    for (element, size) in sizes.iter().enumerate() {
-        total += size;
-        while (points.len() as f64 + 0.5) * share < total {
-            cube += SEQUENCE_STEP;
-            cube -= cube.as_ivec3().as_dvec3();
-            points.push(place(element, cube));
-        }
-    }
-    Samples { weights: vec![share; points.len()], points }
 }

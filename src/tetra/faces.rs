@@ -4,7 +4,6 @@
 //! Gift-wrapping is slow on large cavities but has no case in which it fails, and once the edges are Delaunay few
 //! triangles are missing and their cavities are small.
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
@@ -12,6 +11,9 @@ use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
 use crate::geometry::NONE;
 use crate::geometry::predicates::orient_from_centroid;
 use crate::progress::{Cancelled, Progress};
+
+/// On a surface that is already known to be faulty, a cavity with more walls than this is not worth wrapping.
+const LARGE_CAVITY: usize = 80;
 
 type Face = [u32; 3];
 
@@ -22,13 +24,7 @@ pub fn recover(
     broken_edges: &FxHashSet<Edge>,
     progress: &Progress,
 ) -> Result<(Vec<u8>, Vec<u32>), Cancelled> {
-    let mut surface_faces: Vec<u8> = triangulation.cells.par_iter().map(|cell| surface_bits(cell, facets)).collect();
-    let mut sides_found = vec![0; facets.triangles.len()];
-    for (cell, &bits) in triangulation.cells.iter().zip(&surface_faces).filter(|(_, bits)| **bits != 0) {
-        for facet in (0..4).filter(|face| bits >> face & 1 == 1).filter_map(|face| facets.containing(cell.face(face))) {
-            sides_found[facet as usize] += 1;
-        }
-    }
+    let (mut surface_faces, sides_found) = survey(triangulation, facets);
     let mut star = Star::default();
     let mut unrecovered = Vec::new();
     for (facet, found) in (0..).zip(sides_found) {
@@ -37,6 +33,7 @@ pub fn recover(
         }
         if !edges_of(facets.triangles[facet as usize]).iter().any(|edge| broken_edges.contains(edge))
             && let Some(cavity) = Cavity::around(triangulation, facets, facet, &mut star)
+            && (cavity.walls.len() <= LARGE_CAVITY || broken_edges.is_empty() && unrecovered.is_empty())
             && let Some(filling) = cavity.gift_wrap(triangulation, progress)
         {
             for cell in cavity.replace(triangulation, &filling) {
@@ -52,6 +49,30 @@ pub fn recover(
     Ok((surface_faces, unrecovered))
 }
 
+/// The surface's faces in each cell, and how many sides of faces each triangle has.
+fn survey(triangulation: &Triangulation, facets: &Facets) -> (Vec<u8>, Vec<usize>) {
+    let signatures = facets.signatures();
+    let (mut surface_faces, mut sides_found) = (vec![0u8; triangulation.cells.len()], vec![0; facets.triangles.len()]);
+    for (index, cell) in triangulation.cells.iter().enumerate().filter(|(_, cell)| cell.is_live()) {
+        let signature = |corner: usize| signatures[cell.vertices[corner] as usize];
+        let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
+        let common = [b & c & d, a & c & d, a & b & d, a & b & c];
+        let mut likely = (0..4).fold(0u8, |bits, face| {
+            bits | u8::from((common[face] != 0) & (((cell.links[face] >> 2) as usize) < index)) << face
+        });
+        while likely != 0 {
+            let face = likely.trailing_zeros() as usize;
+            likely &= likely - 1;
+            if let Some(facet) = facets.containing(cell.face(face)) {
+                surface_faces[index] |= 1 << face;
+                surface_faces[(cell.links[face] >> 2) as usize] |= 1 << (cell.links[face] & 3);
+                sides_found[facet as usize] += 2;
+            }
+        }
+    }
+    (surface_faces, sides_found)
+}
+
 fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
     let bit = |face: usize| u8::from(facets.containing(cell.face(face)).is_some()) << face;
     if cell.is_live() { bit(0) | bit(1) | bit(2) | bit(3) } else { 0 }
@@ -59,7 +80,7 @@ fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
 
 /// A polygon of n vertices is tiled by n - 2 faces, each with two sides.
 fn sides_needed(facets: &Facets, facet: u32) -> usize {
-    2 * (facets.outline(facet).count() - 2)
+    2 * (1 + edges_of(facets.triangles[facet as usize]).into_iter().map(|edge| facets.steiner_on(edge)).sum::<usize>())
 }
 
 fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: u32, star: &mut Star) -> usize {
@@ -101,10 +122,9 @@ impl Cavity {
             let vertices = triangulation.cells[cell as usize].vertices;
             let sides = vertices.map(side);
             let pairs = (0..4).flat_map(|i| (0..4).map(move |j| (i, j))).filter(|&(i, j)| sides[i] > 0 && sides[j] < 0);
-            pairs.map(|(i, j)| (vertices[i], vertices[j])).find(|&(above, below)| {
-                (0..3)
-                    .all(|k| triangulation.side([below, plane[k], plane[(k + 1) % 3]], triangulation.point(above)) > 0)
-            })
+            pairs
+                .map(|(i, j)| (vertices[i], vertices[j]))
+                .find(|&(above, below)| triangulation.pierces([below, above], plane))
         };
 
         let mut pending = Vec::new();
@@ -118,7 +138,7 @@ impl Cavity {
             let edge = piercing_edge(cell);
             is_crossed.insert(cell, edge.is_some());
             if let Some((above, below)) = edge {
-                if facets.is_segment(above, below) {
+                if facets.edge_of([above, below]).is_some() {
                     return None;
                 }
                 cavity.cells.push(cell);

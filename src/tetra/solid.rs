@@ -58,7 +58,8 @@ impl Solid {
         const MOST_STEPS: usize = 400;
         let mut previous = NONE;
         for _ in 0..MOST_STEPS {
-            let corners = self.corners(cell).map(|corner| corner - point);
+            let [a, b, c, d] = self.corners(cell);
+            let corners = [a - point, b - point, c - point, d - point];
             let mut exit = None;
             for (face, [a, b, c]) in FACE_CORNERS.into_iter().enumerate() {
                 let next = self.neighbours[cell][face];
@@ -76,17 +77,5 @@ impl Solid {
             }
         }
         Some(cell)
-    }
-
-    /// Adds a solid that does not touch this one, as if their surfaces had been appended first.
-    pub fn append(&mut self, other: Solid) {
-        let (vertices, cells) = (self.vertices.len() as u32, self.cells.len() as u32);
-        self.vertices.extend(other.vertices);
-        self.cells.extend(other.cells.iter().map(|cell| cell.map(|vertex| vertex + vertices)));
-        self.neighbours.extend(other.neighbours.iter().map(|around| around.map(|cell| cell.saturating_add(cells))));
-        self.vertex_of_input.extend(other.vertex_of_input.iter().map(|vertex| vertex + vertices));
-        self.steiner_points += other.steiner_points;
-        self.is_constrained &= other.is_constrained;
-        self.faults.extend(other.faults);
     }
 }

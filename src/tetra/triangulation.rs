@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use crate::geometry::NONE;
-use crate::geometry::predicates::{in_sphere, orient};
+use crate::geometry::predicates::{filtered_in_sphere, in_sphere, orient};
 
 /// The corners of the face opposite each corner, counter-clockwise when seen from inside the cell.
 pub const FACE_CORNERS: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]];
@@ -49,10 +49,20 @@ impl Triangulation {
     }
 
     /// Whether `vertex` is inside the sphere around the cell. It is never on it: see [`Self::break_tie`].
-    #[inline]
+    #[inline(always)]
     pub fn conflicts(&self, cell: [u32; 4], vertex: u32) -> bool {
-        let corners = [self.point(cell[0]), self.point(cell[1]), self.point(cell[2]), self.point(cell[3])];
-        match in_sphere(corners, self.point(vertex)) {
+        filtered_in_sphere(self.corners(cell), self.point(vertex))
+            .unwrap_or_else(|_| self.conflicts_exactly(cell, vertex))
+    }
+
+    #[inline(always)]
+    fn corners(&self, [a, b, c, d]: [u32; 4]) -> [DVec3; 4] {
+        [self.point(a), self.point(b), self.point(c), self.point(d)]
+    }
+
+    #[cold]
+    fn conflicts_exactly(&self, cell: [u32; 4], vertex: u32) -> bool {
+        match in_sphere(self.corners(cell), self.point(vertex)) {
             0 => self.break_tie(cell, vertex),
             sign => sign > 0,
         }
@@ -73,13 +83,10 @@ impl Triangulation {
     /// in a cell that holds the point, otherwise in the one at `pivot` that looks towards it. Such a walk cannot go
     /// in circles while the triangulation is Delaunay.
     #[inline]
-    pub fn walk(&self, mut cell: u32, point: DVec3, pivot: u32, goal: u32) -> u32 {
+    pub fn walk(&self, mut cell: u32, point: DVec3, pivot: u32) -> u32 {
         let mut entered = 4;
         'next: loop {
             let current = &self.cells[cell as usize];
-            if current.vertices.contains(&goal) {
-                return cell;
-            }
             for face in 0..4 {
                 if face != entered && current.vertices[face] != pivot && self.side(current.face(face), point) < 0 {
                     (cell, entered) = (current.links[face] >> 2, (current.links[face] & 3) as usize);
@@ -90,8 +97,11 @@ impl Triangulation {
         }
     }
 
-    pub fn has_edge(&self, a: u32, b: u32) -> bool {
-        self.cells[self.walk(self.cell_at[a as usize], self.point(b), a, b) as usize].vertices.contains(&b)
+    /// Whether an edge passes through the inside of a triangle.
+    pub fn pierces(&self, [a, b]: [u32; 2], triangle: [u32; 3]) -> bool {
+        let side = self.side(triangle, self.point(b));
+        side * self.side(triangle, self.point(a)) < 0
+            && (0..3).all(|k| self.side([a, triangle[k], triangle[(k + 1) % 3]], self.point(b)) == side)
     }
 
     /// Stores a cell, in the place of a deleted one if there is any.

@@ -138,9 +138,12 @@ impl<'a> Chart<'a> {
 
     /// How far the link into a node goes towards the apex.
     pub fn descent_mm(&self, node: usize) -> f64 {
-        self.tree.nodes[node]
-            .parent
-            .map_or(0.0, |parent| (self.heights[node] - self.heights[parent]) * self.length_mm())
+        // Half of it is by distance from the apex, which forgives a base that is tilted against the groove.
+        let left_mm = |node: usize| {
+            ((1.0 - self.heights[node]) * self.length_mm() + self.tree.nodes[node].position.distance(self.axis.apex))
+                / 2.0
+        };
+        self.tree.nodes[node].parent.map_or(0.0, |parent| left_mm(parent) - left_mm(node))
     }
 
     /// How far the link into a node goes round the axis.

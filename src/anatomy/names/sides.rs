@@ -7,12 +7,12 @@ use super::trunks::Trunks;
 use crate::geometry::median;
 
 /// The inferior groove on the bull's-eye, and how far from it a descending artery may run.
-const INFERIOR_GROOVE_DEGREES: f64 = 240.0;
-const GROOVE_SPREAD_DEGREES: f64 = 50.0;
+const INFERIOR_GROOVE_DEGREES: f64 = 255.0;
+const GROOVE_SPREAD_DEGREES: f64 = 60.0;
 /// A vessel further than this from the left ventricle runs on the right one, or on an atrium.
 const ON_WALL_MM: f64 = 12.0;
-const LEAST_PDA_DESCENT_MM: f64 = 10.0;
-const SURE_PDA_DESCENT_MM: f64 = 20.0;
+const LEAST_PDA_DESCENT_MM: f64 = 8.0;
+const SURE_PDA_DESCENT_MM: f64 = 16.0;
 const SHORTEST_NAMED_MM: f64 = 9.0;
 const SHORTEST_SEPTAL_MM: f64 = 5.0;
 const SHORTEST_RAMUS_MM: f64 = 20.0;
@@ -103,8 +103,8 @@ impl Namer<'_, '_> {
                 .map(|&node| self.chart.degrees[node])
                 .collect::<Vec<_>>()
         };
-        let right = angles(&trunks.rca).iter().any(|&degrees| degrees > INFERIOR_GROOVE_DEGREES - 15.0);
-        let left = angles(&trunks.lcx).iter().any(|&degrees| degrees < INFERIOR_GROOVE_DEGREES - 360.0 + 25.0);
+        let right = angles(&trunks.rca).iter().any(|&degrees| degrees > INFERIOR_GROOVE_DEGREES - 25.0);
+        let left = angles(&trunks.lcx).iter().any(|&degrees| degrees < INFERIOR_GROOVE_DEGREES - 360.0 + 15.0);
         (right != left).then_some(if right { Dominance::Right } else { Dominance::Left })
     }
 
@@ -133,17 +133,20 @@ impl Namer<'_, '_> {
                 start = self.turning_point(trunk, sense).clamp(1, trunk.len() - 1);
                 end = start;
             } else if !is_chosen(start) {
-                let turn = start + self.turning_point(&trunk[start..], sense);
-                let in_groove = &trunk[start..turn];
-                let is_round = self.length_mm(in_groove) > BEYOND_CRUX_MM
-                    && self.descent_mm(in_groove) < 0.35 * self.length_mm(in_groove);
-                let is_past_crux = sense * (self.degrees(&trunk[start..]) - self.degrees(&path[start..])) > 0.0;
-                // A descending artery that leaves early does not end the trunk.
-                let is_late = sense
-                    * (self.chart.degrees[trunk[start]] - (INFERIOR_GROOVE_DEGREES - 180.0 + 180.0 * sense))
-                    > -25.0;
-                end = if is_past_crux && is_late && !is_round { start } else { turn };
-                end = if self.length_mm(&trunk[end..]) < SHORTEST_NAMED_MM { trunk.len() } else { end };
+                // A trunk that stays in the groove keeps its name; one that turns down the wall has divided.
+                let rest = &trunk[start..];
+                let stays_in_groove =
+                    self.length_mm(rest) > BEYOND_CRUX_MM && self.descent_mm(rest) < 0.15 * self.length_mm(rest);
+                // A descending artery that leaves early does not end the trunk: that runs on to the crux.
+                let crux_degrees = self.degrees(&path[start..]) - 20.0 * sense;
+                let at_crux = rest.iter().position(|&node| sense * (self.chart.degrees[node] - crux_degrees) > 0.0);
+                let last_fork = at_crux.and_then(|first| {
+                    (first..rest.len())
+                        .find(|&index| index == 0 || self.chart.tree.children(rest[index - 1]).count() > 1)
+                });
+                let division =
+                    last_fork.filter(|&fork| !stays_in_groove && self.length_mm(&rest[fork..]) >= SHORTEST_NAMED_MM);
+                end = division.map_or(trunk.len(), |fork| start + fork);
             }
             let pda = self.register.rerouted(path[start..].to_vec());
             self.register.add(&format!("{side}-PDA"), &pda, descent_mm < SURE_PDA_DESCENT_MM);
@@ -244,13 +247,13 @@ impl Namer<'_, '_> {
             let from_mm = self
                 .length_mm(&rca[..rca.partition_point(|&node| Some(node) <= self.chart.tree.nodes[path[0]].parent)]);
             if self.heads_down(&path)
-                && self.degrees(&path) > INFERIOR_GROOVE_DEGREES + 10.0
+                && self.degrees(&path) > INFERIOR_GROOVE_DEGREES
                 && self.lift_mm(&path) < ON_WALL_MM
             {
                 self.register.add_numbered("R-PLB", true, &path, false);
             } else if self.heads_down(&path)
                 && from_mm > 15f64.min(0.3 * total_mm)
-                && self.degrees(&path) < INFERIOR_GROOVE_DEGREES
+                && self.degrees(&path) < INFERIOR_GROOVE_DEGREES - 15.0
             {
                 marginals.push((self.length_mm(&path) * (from_mm / 40.0).min(1.0), path));
             }

@@ -52,8 +52,12 @@ impl Trunks {
 
         // Of the paths that reach the apex the LAD is the one nearest the septum; the others are diagonals.
         let lad_gain = |node: usize| {
-            let aside =
-                if chart.heights[node] < APICAL { (chart.degrees[node] - 120.0) / LAD_SPREAD_DEGREES } else { 0.0 };
+            if chart.heights[node] > APICAL {
+                // It often goes on round the apex and up the other side.
+                return 0.5 * chart.descent_mm(node).max(0.0) + 0.4 * weights[node] * tree.link_mm(node);
+            }
+            let is_past_apex = chart.descent_mm(node) < 0.0 && chart.heights[node] > 0.6;
+            let aside = if is_past_apex { -1.0 } else { (chart.degrees[node] - 120.0) / LAD_SPREAD_DEGREES };
             chart.descent_mm(node) * (0.5 + 0.5 * weights[node] + 0.6 * aside.clamp(-3.0, 0.5) - (aside - 1.2).max(0.0))
         };
         let lad = best_left(chart, &lad_gain, &|tip| {

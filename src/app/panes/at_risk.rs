@@ -23,7 +23,12 @@ pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
         }
     });
     let is_stale = document.awaited.is_some();
-    figure(ui, amount, if is_preview || is_stale || amount.is_none() { colours.faint } else { colours.text });
+    figure(
+        ui,
+        amount,
+        analysis.linkage().is_some(),
+        if is_preview || is_stale || amount.is_none() { colours.faint } else { colours.text },
+    );
     // Always three lines, so that the pictures below stay where they are.
     let lines = match (amount, analysis.wall()) {
         (Some(amount), Some(wall)) => [
@@ -67,11 +72,12 @@ pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
     }
 }
 
-fn figure(ui: &mut Ui, amount: Option<Amount>, colour: egui::Color32) {
+fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Color32) {
     let mut job = LayoutJob::default();
-    let values = amount.map_or(["–".to_owned(), "–".to_owned()], |amount| {
-        [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"))
-    });
+    let values = amount
+        .map_or(["0.0".to_owned(), "0.0".to_owned()].map(|zero| if can_have { zero } else { "–".into() }), |amount| {
+            [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"))
+        });
     for ((value, unit), gap) in values.iter().zip([" g", " %"]).zip([0.0, 18.0]) {
         job.append(value, gap, TextFormat { font_id: theme::bold(36.0), color: colour, ..Default::default() });
         job.append(

@@ -81,6 +81,7 @@ pub fn show(ui: &mut Ui, table: &Table, selected: Option<usize>, swatch: impl Fn
                             if column == 0 { Layout::left_to_right(Align::Center) } else { layout(column) },
                             |ui| {
                                 (column == 0).then(|| widgets::swatch(ui, swatch(key)));
+                                ui.add_space(1.0);
                                 ui.add(egui::Label::new(cell.shown()).truncate());
                             },
                         );
@@ -110,7 +111,7 @@ fn width(ui: &Ui, table: &Table, column: usize) -> f32 {
     };
     let longest =
         table.rows.iter().map(|row| row[column].shown()).max_by_key(|text| text.chars().count()).unwrap_or_default();
-    (measure(longest, 13.0) + if column == 0 { 28.0 } else { 4.0 })
+    (measure(longest, 13.0) + if column == 0 { 29.0 } else { 5.0 })
         .max(measure(parts(&table.headers[column]).0.into(), 11.0) + 1.0)
         .clamp(34.0, 260.0)
 }

@@ -9,15 +9,15 @@ use super::pruning::ANCHOR_MM;
 use crate::axis::skeleton::Skeleton;
 use crate::axis::straighten::NODE_SPACING_MM;
 use crate::geometry::{Bvh, polyline};
-use crate::notice::Notice;
+use crate::notice::{Notice, counted};
 
 const LONGEST_BRIDGE_MM: f64 = 12.0;
 /// A shorter piece is a crumb, and is left out.
 const SHORTEST_FRAGMENT_MM: f64 = 3.0;
 /// A piece with this share of all vessel, beside a single tree, is the other coronary without its first part.
 const SECOND_TREE_SHARE: f64 = 0.2;
-/// A gap counts this many times longer if the bridge would leave at a right angle to the fragment.
-const SIDEWAYS_FACTOR: f64 = 1.0;
+/// The cost, for each of its millimetres, of a bridge that leaves at a right angle to the fragment.
+const SIDEWAYS_COST: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -62,8 +62,7 @@ impl Loose {
                 let (span, length_mm) =
                     (skeleton[parent].position - skeleton[start].position, skeleton.link_mm(parent, start));
                 let gap_mm = (length_mm - skeleton[parent].radius_mm - skeleton[start].radius_mm).max(0.0);
-                let cost =
-                    entry_cost + gap_mm + 0.1 * length_mm + 0.5 * SIDEWAYS_FACTOR * (length_mm - span.dot(outwards));
+                let cost = entry_cost + gap_mm + 0.1 * length_mm + SIDEWAYS_COST * (length_mm - span.dot(outwards));
                 if self.bridge.is_none_or(|best| cost < best.cost) {
                     self.bridge = Some(Bridge { parent, start, gap_mm, cost });
                 }
@@ -92,11 +91,15 @@ pub fn resolve(
     };
     let mut loose: Vec<Loose> = Forest::other_parts(skeleton, roots).into_iter().map(survey).collect();
     let total_mm = skeleton.links().map(|[a, b]| skeleton.link_mm(a, b)).sum::<f64>();
-    let (mut fragments, mut newly_joined) = (Vec::new(), trees.order);
+    let (mut fragments, mut crumbs, mut newly_joined) = (Vec::new(), Vec::new(), trees.order);
     loop {
         loose.iter_mut().for_each(|piece| piece.consider(skeleton, &newly_joined));
         let cost = |index: &usize| loose[*index].bridge.map_or(f64::INFINITY, |bridge| bridge.cost);
-        let Some(next) = (0..loose.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))) else { return fragments };
+        let Some(next) = (0..loose.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
+            let message = format!("Left out {}, too short to be a vessel.", counted(crumbs.len(), "crumb"));
+            notices.extend((!crumbs.is_empty()).then(|| Notice::new("crumbs-left-out", message).at(crumbs)));
+            return fragments;
+        };
         let Loose { part, entries, bridge } = loose.swap_remove(next);
         let (length_mm, gap_mm) = (part.length_mm(), bridge.map_or(f64::INFINITY, |bridge| bridge.gap_mm));
         let is_meant =
@@ -117,8 +120,12 @@ pub fn resolve(
         }
         newly_joined = if fate == Fate::LeftOut { Vec::new() } else { part.order };
         let fragment = Fragment { position: skeleton[start].position, length_mm, gap_mm, fate };
-        notices.push(describe(&fragment, total_mm));
-        fragments.push(fragment);
+        if length_mm < SHORTEST_FRAGMENT_MM {
+            crumbs.push(fragment.position);
+        } else {
+            notices.push(describe(&fragment, total_mm));
+            fragments.push(fragment);
+        }
     }
 }
 

@@ -63,8 +63,9 @@ pub fn necks(skeleton: &Skeleton, course: &[Link]) -> Vec<(Link, f64)> {
     (0..course.len()).filter_map(neck).collect()
 }
 
-/// Moves each cut to its best place given the roots, or to where the user put it.
-pub fn settle(skeleton: &mut Skeleton, roots: &[u32], mut cuts: Vec<Link>, chosen: &[DVec3]) -> Vec<Cut> {
+/// Moves each cut to its best place given the roots, or to where the user put it. Returns each with its link, and
+/// whether the user chose it.
+pub fn settle(skeleton: &mut Skeleton, roots: &[u32], mut cuts: Vec<Link>, chosen: &[DVec3]) -> Vec<(Link, bool, Cut)> {
     let forest = Forest::new(skeleton, roots);
     cuts.retain(|link| link.iter().all(|joint| forest.order.contains(joint)));
     let plausibility = Plausibility::fitted(skeleton, &forest);
@@ -105,5 +106,5 @@ pub fn settle(skeleton: &mut Skeleton, roots: &[u32], mut cuts: Vec<Link>, chose
         position: middle(skeleton, cut),
         course: course(&forest, cut).into_iter().map(|link| middle(skeleton, link)).collect(),
     };
-    cuts.iter().map(describe).collect()
+    cuts.iter().zip(is_chosen).map(|(link, is_chosen)| (*link, is_chosen, describe(link))).collect()
 }

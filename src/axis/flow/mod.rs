@@ -8,6 +8,7 @@ mod loops;
 mod ostia;
 mod plausibility;
 mod pruning;
+mod rejoin;
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
@@ -60,7 +61,12 @@ pub fn direct(trace: &Trace, surface: &Bvh, base: Option<DVec3>, edits: &FlowEdi
         roots = ostia::find(&mut skeleton, &mut cuts, on_aorta, base, &mut flow.notices);
         flow.fragments = fragments::resolve(&mut skeleton, &mut roots, surface, &edits.fragments, &mut flow.notices);
         move_roots(&skeleton, &mut roots, &edits.roots);
-        flow.cuts = loops::settle(&mut skeleton, &roots, cuts, &edits.cuts);
+        for (link, is_chosen, cut) in loops::settle(&mut skeleton, &roots, cuts, &edits.cuts) {
+            if !is_chosen {
+                rejoin::rejoin(&mut skeleton, &roots, link, surface, &mut flow.heirs);
+            }
+            flow.cuts.push(cut);
+        }
     } else if roots.len() > 2 {
         let message =
             format!("The arteries are in {} pieces, and the paper's method roots each on its own.", roots.len());

@@ -14,7 +14,9 @@ use crate::notice::Notice;
 const USUAL_SPACING_MM: f64 = 45.0;
 const USUAL_FROM_BASE_MM: f64 = 55.0;
 /// For each millimetre beyond those.
-const DISTANCE_COST: f64 = 0.15;
+const DISTANCE_COST: f64 = 0.3;
+/// What a root gains by having a trunk e times as wide.
+const CALIBRE_GAIN: f64 = 6.0;
 const WIDEST_SPACING_MM: f64 = 70.0;
 const SHORTEST_TREE_MM: f64 = 20.0;
 /// The second tree starts at least this wide, as a share of the first; a thinner piece is a fragment.
@@ -23,6 +25,7 @@ const LEAST_CALIBRE_SHARE: f64 = 0.4;
 const BROKEN_OFF_MM: f64 = 4.0;
 /// One piece is taken for two trees that touch only if that lowers its cost by this much.
 const LEAST_SPLIT_GAIN: f64 = 8.0;
+const LONGEST_STUMP_MM: f64 = 10.0;
 const CANDIDATES: usize = 12;
 
 struct Piece {
@@ -40,13 +43,22 @@ impl Piece {
             });
         }
         costs.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let is_end = |joint: u32| skeleton[joint].neighbours.len() == 1;
         let mut candidates: Vec<(u32, f64)> = Vec::new();
         for (joint, cost) in costs {
-            if candidates.len() < CANDIDATES && candidates.iter().all(|other| skeleton.link_mm(other.0, joint) > 12.0) {
+            if (candidates.len() < CANDIDATES || is_end(joint))
+                && candidates.iter().all(|other| skeleton.link_mm(other.0, joint) > 12.0)
+            {
                 candidates.push((joint, cost));
             }
         }
-        Self { forest, candidates }
+        let mut piece = Self { forest, candidates: Vec::new() };
+        piece.candidates = candidates
+            .into_iter()
+            .map(|(joint, cost)| (joint, cost - CALIBRE_GAIN * piece.calibre_mm(skeleton, joint).max(0.1).ln()))
+            .collect();
+        piece.candidates.sort_by(|a, b| a.1.total_cmp(&b.1));
+        piece
     }
 
     fn calibre_mm(&self, skeleton: &Skeleton, root: u32) -> f64 {
@@ -120,9 +132,24 @@ pub fn find(
         cuts.push(cut);
         let message = "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
         notices.push(Notice::new("trees-touch", message).at(roots.map(|root| skeleton[root].position)));
-        return roots.to_vec();
+        return roots.map(|root| end_of_stump(skeleton, root)).to_vec();
     }
-    pair.map_or_else(|| vec![largest.candidates[0].0], |pair| pair.0.to_vec())
+    let roots = pair.map_or_else(|| vec![largest.candidates[0].0], |pair| pair.0.to_vec());
+    roots.into_iter().map(|root| end_of_stump(skeleton, root)).collect()
+}
+
+/// A segmentation narrows towards its cut end, which draws the best root a little way in. What it leaves behind it, a
+/// short and wide dead end, is the start of the vessel.
+fn end_of_stump(skeleton: &Skeleton, root: u32) -> u32 {
+    let stump = |&first: &u32| {
+        let joints: Vec<u32> = skeleton.chain(root, first).collect();
+        let (tip, radius_mm) = (*joints.last()?, quantile(joints.iter().map(|&joint| skeleton[joint].radius_mm), 0.5)?);
+        let is_stump =
+            skeleton[tip].neighbours.len() == 1 && skeleton.link_mm(root, tip) < LONGEST_STUMP_MM && joints.len() < 30;
+        (is_stump && radius_mm > 0.65 * skeleton[root].radius_mm).then_some((tip, radius_mm))
+    };
+    let stumps = skeleton[root].neighbours.iter().filter(|_| skeleton[root].neighbours.len() > 1).filter_map(stump);
+    stumps.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(root, |best| best.0)
 }
 
 /// Tries each narrow place as the contact of two trees: their roots, the cut, and the length of the smaller one.

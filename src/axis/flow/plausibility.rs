@@ -7,10 +7,11 @@ use glam::DVec3;
 
 use super::forest::Forest;
 use crate::axis::skeleton::Skeleton;
-use crate::geometry::median;
 
-/// The radius grows with the length of vessel behind it to about this power.
-const TAPER_EXPONENT: f64 = 0.25;
+/// The radius grows with the length of vessel behind it to a power in this range.
+const TAPER_EXPONENTS: (f64, f64) = (0.04, 0.28);
+/// A vessel that is too wide for what lies behind it may just not have been segmented to its end.
+const TOO_WIDE_WEIGHT: f64 = 0.6;
 /// Stands for the vessel beyond a tip, which was too thin to be segmented.
 const UNSEEN_MM: f64 = 12.0;
 /// Caps the cost of each millimetre, so that a tight stenosis does not outweigh the rest.
@@ -20,26 +21,37 @@ const TURN_COST: f64 = 1.0;
 const HEADING_JOINTS: usize = 10;
 
 pub struct Plausibility {
+    exponent: f64,
     /// The logarithm of the radius that goes with a unit length behind it.
     log_scale: f64,
 }
 
 impl Plausibility {
-    /// Fitted to one directed forest, which need only be roughly right.
+    /// Fitted to one directed forest, which need only be roughly right. Tubes that hardly taper, as in a drawn model,
+    /// get a small exponent, and so say little.
     pub fn fitted(skeleton: &Skeleton, forest: &Forest) -> Self {
-        let scale = |&joint: &u32| {
-            log_radius(skeleton, joint) - TAPER_EXPONENT * (forest.behind_mm[joint as usize] + UNSEEN_MM).ln()
+        let samples = || {
+            forest
+                .order
+                .iter()
+                .map(|&joint| ((forest.behind_mm[joint as usize] + UNSEEN_MM).ln(), log_radius(skeleton, joint)))
         };
-        Self { log_scale: median(forest.order.iter().map(scale)).unwrap_or(0.0) }
+        let mean =
+            |value: &dyn Fn((f64, f64)) -> f64| samples().map(value).sum::<f64>() / forest.order.len().max(1) as f64;
+        let (x, y) = (mean(&|sample| sample.0), mean(&|sample| sample.1));
+        let slope = mean(&|sample| (sample.0 - x) * (sample.1 - y)) / mean(&|sample| (sample.0 - x).powi(2)).max(1e-9);
+        let exponent = slope.clamp(TAPER_EXPONENTS.0, TAPER_EXPONENTS.1);
+        Self { exponent, log_scale: y - exponent * x }
     }
 
     fn link_cost(&self, skeleton: &Skeleton, from: u32, to: u32, behind_mm: f64) -> f64 {
         if skeleton[to].is_bridge {
             return 0.0;
         }
-        let expected = self.log_scale + TAPER_EXPONENT * (behind_mm + UNSEEN_MM).ln();
-        let misfit = ((log_radius(skeleton, from) + log_radius(skeleton, to)) / 2.0 - expected).abs().min(MOST_MISFIT);
-        misfit * misfit * skeleton.link_mm(from, to) + turning_cost(skeleton, from, to)
+        let expected = self.log_scale + self.exponent * (behind_mm + UNSEEN_MM).ln();
+        let excess = (log_radius(skeleton, from) + log_radius(skeleton, to)) / 2.0 - expected;
+        let weight = if excess > 0.0 { TOO_WIDE_WEIGHT } else { 1.0 };
+        weight * excess.abs().min(MOST_MISFIT).powi(2) * skeleton.link_mm(from, to) + turning_into(skeleton, from, to)
     }
 
     pub fn cost(&self, skeleton: &Skeleton, forest: &Forest) -> f64 {
@@ -83,10 +95,6 @@ fn log_radius(skeleton: &Skeleton, joint: u32) -> f64 {
 pub fn heading(skeleton: &Skeleton, joint: u32, neighbour: u32) -> (DVec3, f64) {
     let ahead = skeleton.chain(joint, neighbour).take(HEADING_JOINTS).last().unwrap_or(neighbour);
     ((skeleton[ahead].position - skeleton[joint].position).normalize_or_zero(), skeleton[ahead].radius_mm)
-}
-
-fn turning_cost(skeleton: &Skeleton, from: u32, joint: u32) -> f64 {
-    if skeleton[joint].neighbours.len() < 3 { 0.0 } else { turning_into(skeleton, from, joint) }
 }
 
 /// Side branches that are as wide as the junction count fully, twigs little.
