@@ -10,6 +10,9 @@ mod anatomy;
 #[cfg(feature = "gui")]
 mod app;
 mod axis;
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod export;
 mod geometry;

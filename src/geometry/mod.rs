@@ -11,6 +11,7 @@ mod plane;
 pub mod polyline;
 pub mod predicates;
 #[cfg(any(test, feature = "bench"))]
+#[cfg_attr(not(test), allow(dead_code))]
 pub mod shapes;
 mod sites;
 mod statistics;

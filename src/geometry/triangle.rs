@@ -46,5 +46,7 @@ pub fn hit([a, b, c]: [DVec3; 3], ray: &Ray) -> Option<f64> {
 pub fn solid_angle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
     let (a, b, c) = (a - point, b - point, c - point);
     let (la, lb, lc) = (a.length(), b.length(), c.length());
-    2.0 * a.dot(b.cross(c)).atan2(la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb)
+    let (rise, run) = (a.dot(b.cross(c)), la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb);
+    // Most triangles look small, and then a rational function is within 0.0001 of the arc tangent.
+    2.0 * if 4.0 * rise.abs() < run { 3.0 * rise * run / (3.0 * run * run + rise * rise) } else { rise.atan2(run) }
 }

@@ -8,6 +8,8 @@ pub mod demo;
 mod error;
 mod figures;
 pub mod file;
+#[cfg(test)]
+pub mod fixtures;
 mod foundation;
 mod input;
 mod target;

@@ -11,6 +11,8 @@ use crate::study::Analysis;
 use crate::territory::Region;
 
 const TRANSLUCENT: f32 = 0.36;
+/// Muscle is a little paler than its vessel, so that the vessel stands out on it.
+const MUTED: Rgb = [214, 206, 204];
 const DIMMED: Rgb = [128, 130, 136];
 
 /// The nodes that stand out.
@@ -118,7 +120,9 @@ impl Stagecraft<'_> {
                 _ => (DIMMED, 0.0),
             };
             match self.look.colouring {
-                MapColouring::Territory => Tint::new(palette::mix(own(node), colour, weight), 1.0, is_outlined),
+                MapColouring::Territory => {
+                    Tint::new(palette::mix(palette::mix(own(node), MUTED, 0.13), colour, weight), 1.0, is_outlined)
+                }
                 _ => Tint::new(colour, weight * 0.8, is_outlined),
             }
         };

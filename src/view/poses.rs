@@ -54,7 +54,7 @@ impl Pose {
             })
         };
         let (back, up) = match self {
-            Self::Home => facing_wall(108.0, 0.2, projection(25.0, 30.0)),
+            Self::Home => facing_wall(100.0, 0.12, projection(25.0, 30.0)),
             Self::LateralWall => facing_wall(10.0, 0.15, projection(110.0, 0.0)),
             Self::InferiorWall => facing_wall(250.0, 0.15, (-DVec3::Z, DVec3::Y)),
             Self::Anterior => projection(0.0, 0.0),

@@ -15,8 +15,11 @@ const USUAL_SPACING_MM: f64 = 45.0;
 const USUAL_FROM_BASE_MM: f64 = 55.0;
 /// For each millimetre beyond those.
 const DISTANCE_COST: f64 = 0.3;
-/// What a root gains by having a trunk e times as wide.
-const CALIBRE_GAIN: f64 = 6.0;
+/// For each millimetre between the ostia, however near; it decides where the vessels' shape says little.
+const SPACING_COST: f64 = 0.1;
+/// A tree starts at least this wide, as a share of its widest stretch; starting e times thinner has the cost below.
+const USUAL_CALIBRE_SHARE: f64 = 0.75;
+const THIN_START_COST: f64 = 30.0;
 const WIDEST_SPACING_MM: f64 = 70.0;
 const SHORTEST_TREE_MM: f64 = 20.0;
 /// The second tree starts at least this wide, as a share of the first; a thinner piece is a fragment.
@@ -25,7 +28,9 @@ const LEAST_CALIBRE_SHARE: f64 = 0.4;
 const BROKEN_OFF_MM: f64 = 4.0;
 /// One piece is taken for two trees that touch only if that lowers its cost by this much.
 const LEAST_SPLIT_GAIN: f64 = 8.0;
-const LONGEST_STUMP_MM: f64 = 10.0;
+/// A trunk's calibre is judged over this many joints from its root.
+const TRUNK_JOINTS: usize = 28;
+const LONGEST_STUMP_MM: f64 = 13.0;
 const CANDIDATES: usize = 12;
 
 struct Piece {
@@ -53,17 +58,31 @@ impl Piece {
             }
         }
         let mut piece = Self { forest, candidates: Vec::new() };
-        piece.candidates = candidates
-            .into_iter()
-            .map(|(joint, cost)| (joint, cost - CALIBRE_GAIN * piece.calibre_mm(skeleton, joint).max(0.1).ln()))
-            .collect();
+        let calibres: Vec<f64> =
+            candidates.iter().map(|candidate| Piece::calibre_mm(skeleton, candidate.0).max(0.1)).collect();
+        let usual_mm = USUAL_CALIBRE_SHARE * calibres.iter().copied().fold(0.0, f64::max);
+        let judged = |((joint, cost), calibre_mm): ((u32, f64), f64)| {
+            (joint, cost + THIN_START_COST * (usual_mm / calibre_mm).ln().max(0.0))
+        };
+        piece.candidates = candidates.into_iter().zip(calibres).map(judged).collect();
         piece.candidates.sort_by(|a, b| a.1.total_cmp(&b.1));
         piece
     }
 
-    fn calibre_mm(&self, skeleton: &Skeleton, root: u32) -> f64 {
-        let near = self.forest.order.iter().filter(|&&joint| skeleton.link_mm(joint, root) < 15.0);
-        quantile(near.map(|&joint| skeleton[joint].radius_mm), 0.75).unwrap_or(0.0)
+    fn calibre_mm(skeleton: &Skeleton, root: u32) -> f64 {
+        // Along the vessel, since a twig may end right beside a trunk.
+        let (mut near, mut front) = (vec![root], 0..1);
+        for _ in 0..TRUNK_JOINTS {
+            let next: Vec<u32> = near[front.clone()]
+                .iter()
+                .flat_map(|&joint| &skeleton[joint].neighbours)
+                .copied()
+                .filter(|joint| !near.contains(joint))
+                .collect();
+            front = near.len()..near.len() + next.len();
+            near.extend(next);
+        }
+        quantile(near.into_iter().map(|joint| skeleton[joint].radius_mm), 0.8).unwrap_or(0.0)
     }
 
     fn has_shed(&self, skeleton: &Skeleton, own_root: u32, root: u32) -> bool {
@@ -79,11 +98,12 @@ impl Piece {
 /// The best roots for two pieces together and their cost, if the two can be the left and the right coronary.
 fn as_pair(skeleton: &Skeleton, first: &Piece, second: &Piece) -> Option<([u32; 2], f64)> {
     let pairs = first.candidates.iter().flat_map(|a| second.candidates.iter().map(move |b| (a, b)));
-    let costs = pairs.map(|(a, b)| {
-        ([a.0, b.0], a.1 + b.1 + DISTANCE_COST * (skeleton.link_mm(a.0, b.0) - USUAL_SPACING_MM).max(0.0))
-    });
+    let apart = |spacing_mm: f64| {
+        SPACING_COST * (spacing_mm - USUAL_SPACING_MM) + DISTANCE_COST * (spacing_mm - USUAL_SPACING_MM).max(0.0)
+    };
+    let costs = pairs.map(|(a, b)| ([a.0, b.0], a.1 + b.1 + apart(skeleton.link_mm(a.0, b.0))));
     let ([a, b], cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;
-    let calibres = [first.calibre_mm(skeleton, a), second.calibre_mm(skeleton, b)];
+    let calibres = [Piece::calibre_mm(skeleton, a), Piece::calibre_mm(skeleton, b)];
     let is_possible = skeleton.link_mm(a, b) < WIDEST_SPACING_MM
         && first.forest.length_mm().min(second.forest.length_mm()) > SHORTEST_TREE_MM
         && calibres[0].min(calibres[1]) > LEAST_CALIBRE_SHARE * calibres[0].max(calibres[1])
@@ -117,7 +137,7 @@ pub fn find(
     let weighed = pairs.filter_map(|(a, b)| {
         let (roots, _) = as_pair(skeleton, &pieces[a], &pieces[b])?;
         let weight =
-            |piece: &Piece, root: u32| piece.calibre_mm(skeleton, root).powi(2) * piece.forest.length_mm().sqrt();
+            |piece: &Piece, root: u32| Piece::calibre_mm(skeleton, root).powi(2) * piece.forest.length_mm().sqrt();
         Some((
             roots,
             weight(&pieces[a], roots[0]) * weight(&pieces[b], roots[1]),
@@ -141,15 +161,31 @@ pub fn find(
 /// A segmentation narrows towards its cut end, which draws the best root a little way in. What it leaves behind it, a
 /// short and wide dead end, is the start of the vessel.
 fn end_of_stump(skeleton: &Skeleton, root: u32) -> u32 {
-    let stump = |&first: &u32| {
-        let joints: Vec<u32> = skeleton.chain(root, first).collect();
-        let (tip, radius_mm) = (*joints.last()?, quantile(joints.iter().map(|&joint| skeleton[joint].radius_mm), 0.5)?);
-        let is_stump =
-            skeleton[tip].neighbours.len() == 1 && skeleton.link_mm(root, tip) < LONGEST_STUMP_MM && joints.len() < 30;
-        (is_stump && radius_mm > 0.65 * skeleton[root].radius_mm).then_some((tip, radius_mm))
-    };
-    let stumps = skeleton[root].neighbours.iter().filter(|_| skeleton[root].neighbours.len() > 1).filter_map(stump);
-    stumps.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(root, |best| best.0)
+    let forest = Forest::new(skeleton, &[root]);
+    let behind_mm = |joint: &u32| forest.behind_mm[*joint as usize];
+    let main = skeleton[root].neighbours.iter().copied().max_by(|a, b| behind_mm(a).total_cmp(&behind_mm(b)));
+    let least_mm = 0.68 * Piece::calibre_mm(skeleton, root).min(skeleton[root].radius_mm);
+    // How far each joint is from the root through wide lumen that is not the main flow's.
+    let mut reach_mm = vec![None; skeleton.joints.len()];
+    reach_mm[root as usize] = Some(0.0);
+    let mut end = (0.0, root);
+    for (parent, child) in
+        forest.links().filter(|&(_, child)| Some(child) != main && skeleton[child].radius_mm > least_mm)
+    {
+        reach_mm[child as usize] =
+            reach_mm[parent as usize].map(|so_far: f64| so_far + skeleton.link_mm(parent, child));
+        end = reach_mm[child as usize].filter(|&reach| reach > end.0).map_or(end, |reach| (reach, child));
+    }
+    if end.0 > LONGEST_STUMP_MM {
+        return root;
+    }
+    // Only a tapering cap may lie beyond; if a twig does, the root stays at the last wide place.
+    let last = forest
+        .order
+        .iter()
+        .copied()
+        .rfind(|&joint| behind_mm(&end.1) < 3.0 && forest.upstream(joint).take(8).any(|above| above == end.1));
+    last.unwrap_or(end.1)
 }
 
 /// Tries each narrow place as the contact of two trees: their roots, the cut, and the length of the smaller one.

@@ -10,12 +10,11 @@ use crate::axis::skeleton::Skeleton;
 
 /// The radius grows with the length of vessel behind it to a power in this range.
 const TAPER_EXPONENTS: (f64, f64) = (0.04, 0.28);
-/// A vessel that is too wide for what lies behind it may just not have been segmented to its end.
-const TOO_WIDE_WEIGHT: f64 = 0.6;
 /// Stands for the vessel beyond a tip, which was too thin to be segmented.
 const UNSEEN_MM: f64 = 12.0;
-/// Caps the cost of each millimetre, so that a tight stenosis does not outweigh the rest.
-const MOST_MISFIT: f64 = 0.8;
+/// Caps the cost of each millimetre, so that neither a tight stenosis nor a wide vessel that was not segmented to its
+/// end outweighs the rest.
+const MISFITS: (f64, f64) = (-0.8, 0.55);
 /// The cost of a right-angled turn at a junction between vessels of one calibre.
 const TURN_COST: f64 = 1.0;
 const HEADING_JOINTS: usize = 10;
@@ -50,8 +49,7 @@ impl Plausibility {
         }
         let expected = self.log_scale + self.exponent * (behind_mm + UNSEEN_MM).ln();
         let excess = (log_radius(skeleton, from) + log_radius(skeleton, to)) / 2.0 - expected;
-        let weight = if excess > 0.0 { TOO_WIDE_WEIGHT } else { 1.0 };
-        weight * excess.abs().min(MOST_MISFIT).powi(2) * skeleton.link_mm(from, to) + turning_into(skeleton, from, to)
+        excess.clamp(MISFITS.0, MISFITS.1).powi(2) * skeleton.link_mm(from, to) + turning_into(skeleton, from, to)
     }
 
     pub fn cost(&self, skeleton: &Skeleton, forest: &Forest) -> f64 {

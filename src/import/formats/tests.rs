@@ -1,1 +1,321 @@
+use std::io::{Cursor, Write};
 
+use base64::Engine;
+use glam::{DVec3, IVec3};
+
+use super::*;
+use crate::geometry::{Mesh, shapes};
+use crate::import::{Frame, guess_artery_labels, guess_myocardium_labels};
+
+fn read_bytes(bytes: &[u8]) -> Result<Contents, Fault> {
+    parse(Cursor::new(bytes), bytes.len() as u64, &Progress::default())
+}
+
+fn surface(bytes: &[u8]) -> Source {
+    match read_bytes(bytes).unwrap() {
+        Contents::Surface(source) => source,
+        Contents::Labels(_) => panic!("not a surface"),
+    }
+}
+
+fn labels(bytes: &[u8]) -> LabelMap {
+    match read_bytes(bytes).unwrap() {
+        Contents::Labels(map) => map,
+        Contents::Surface(_) => panic!("not a label map"),
+    }
+}
+
+fn brick() -> Mesh {
+    shapes::cuboid(DVec3::new(1.5, 2.0, 4.0))
+}
+
+fn join<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
+    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" ")
+}
+
+fn binary_stl(header: &str, count: u32, bytes: fn(f32) -> [u8; 4]) -> Vec<u8> {
+    let record = |face: [DVec3; 3]| {
+        [0.0; 3]
+            .into_iter()
+            .chain(face.into_iter().flat_map(|corner| corner.as_vec3().to_array()))
+            .flat_map(bytes)
+            .chain([0; 2])
+    };
+    format!("{header:80}")
+        .into_bytes()
+        .into_iter()
+        .chain(count.to_le_bytes())
+        .chain(brick().faces().flat_map(record))
+        .collect()
+}
+
+fn text_stl(faces: std::ops::Range<usize>) -> String {
+    let facet = |face: usize| {
+        let corners: String =
+            brick().corners(face).iter().map(|corner| format!("vertex {}\n", join(corner.to_array()))).collect();
+        format!("facet normal -1.#IND nan 0\nouter loop\n{corners}endloop\nendfacet\n")
+    };
+    format!("solid vertex of a facet\n{}endsolid\n", faces.map(facet).collect::<String>())
+}
+
+fn packed<W: Write>(mut encoder: W, bytes: &[u8], finish: impl FnOnce(W) -> std::io::Result<Vec<u8>>) -> Vec<u8> {
+    encoder.write_all(bytes).unwrap();
+    finish(encoder).unwrap()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    packed(flate2::write::GzEncoder::new(Vec::new(), Default::default()), bytes, |encoder| encoder.finish())
+}
+
+fn vtp(attributes: &str, mut array: impl FnMut(&[i32]) -> String, tail: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
+    // In half units, so that the coordinates are integers too; the test scales by the volume it expects.
+    let points =
+        array(&brick().vertices.iter().flat_map(|vertex| (*vertex * 2.0).as_ivec3().to_array()).collect::<Vec<_>>());
+    let connectivity = array(&brick().triangles.iter().flatten().map(|&index| index as i32).collect::<Vec<_>>());
+    let offsets = array(&(1..=12).map(|k| 3 * k).collect::<Vec<_>>());
+    let xml = format!(
+        r#"<?xml version="1.0"?><VTKFile type="PolyData" {attributes}><PolyData><Piece NumberOfPoints="8" NumberOfPolys="12">
+        <Points><DataArray type="Int32" {points}</Points><Polys><DataArray type="Int32" Name="connectivity" {connectivity}
+        <DataArray type="Int32" Name="offsets" {offsets}</Polys></Piece></PolyData>"#
+    );
+    [xml.into_bytes(), tail()].concat()
+}
+
+/// Each holds the brick, with its expected volume.
+fn surface_files() -> Vec<(Vec<u8>, f64)> {
+    let mesh = brick();
+    let coordinates = || mesh.vertices.iter().flat_map(DVec3::to_array);
+    let lines = |prefix: &str, rows: Vec<String>| rows.iter().map(|row| format!("{prefix}{row}\n")).collect::<String>();
+    let points = |prefix: &str| lines(prefix, mesh.vertices.iter().map(|vertex| join(vertex.to_array())).collect());
+    let faces = |prefix: &str, index: fn(u32) -> String| {
+        lines(prefix, mesh.triangles.iter().map(|triangle| join(triangle.map(index))).collect())
+    };
+    let plain: fn(u32) -> String = |index| index.to_string();
+    let ply = |format: &str| {
+        format!(
+            "ply\nformat {format} 1.0\nelement vertex 8\nproperty double x\nproperty double y\nproperty double z\nelement face 12\nproperty list uchar int vertex_indices\nend_header\n"
+        )
+    };
+    let big_points: Vec<u8> = coordinates().flat_map(f64::to_be_bytes).collect();
+    let big_faces = |count: &[u8]| {
+        mesh.triangles
+            .iter()
+            .flat_map(|triangle| [count, triangle.map(u32::to_be_bytes).as_flattened()].concat())
+            .collect::<Vec<u8>>()
+    };
+    let vtk =
+        |encoding: &str| format!("# vtk DataFile Version 4.2\ntitle\n{encoding}\nDATASET POLYDATA\nPOINTS 8 double\n");
+    let text = text_stl(0..12);
+    let whole = [
+        binary_stl("solid brick", 12, f32::to_le_bytes),
+        binary_stl("", 0, f32::to_le_bytes),
+        binary_stl("", 5, f32::to_le_bytes),
+        binary_stl("", 4_000_000_000, f32::to_le_bytes),
+        binary_stl("", 12u32.swap_bytes(), f32::to_be_bytes),
+        [binary_stl("", 12, f32::to_le_bytes), b"\r\n".to_vec()].concat(),
+        format!("\u{feff} {}", text.to_uppercase().replace('\n', "\r\n")).into_bytes(),
+        text.replace('\n', "\r").replace('.', ",").into_bytes(),
+        (text.replace('\n', " ") + "\0\0").into_bytes(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        (text_stl(0..5) + &text_stl(5..12)).into_bytes(),
+        format!("# a brick\n{}g all\n{}", points("v "), faces("f \\\n", |index| format!("{}/1/1", index + 1)))
+            .into_bytes(),
+        (points("v ") + &faces("f ", |index| (index as i32 - 8).to_string())).into_bytes(),
+        (ply("ascii") + &points("") + &faces("3 ", plain)).into_bytes(),
+        [ply("binary_big_endian").into_bytes(), big_points.clone(), big_faces(&[3])].concat(),
+        (vtk("ASCII") + &points("") + "POLYGONS 12 48\n" + &faces("3 ", plain)).into_bytes(),
+        [vtk("BINARY").as_bytes(), &big_points, b"\nPOLYGONS 12 48\n", &big_faces(&[0, 0, 0, 3])].concat(),
+        format!(
+            "{}{}METADATA\nINFORMATION 0\n\nPOLYGONS 13 36\nOFFSETS vtktypeint64\n{}\nCONNECTIVITY vtktypeint64\n{}",
+            vtk("ASCII"),
+            points(""),
+            join((0..13).map(|k| 3 * k)),
+            faces("", plain)
+        )
+        .into_bytes(),
+    ];
+    let little = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>();
+    let base64 = |bytes: &[u8]| base64::engine::general_purpose::STANDARD.encode(bytes);
+    let zlib = |values: &[i32]| {
+        let data =
+            packed(flate2::write::ZlibEncoder::new(Vec::new(), Default::default()), &little(values), |encoder| {
+                encoder.finish()
+            });
+        format!(
+            r#"format="binary">{}{}</DataArray>"#,
+            base64(&little(&[1, 32768, 4 * values.len() as i32, data.len() as i32])),
+            base64(&data)
+        )
+    };
+    let appended = std::cell::RefCell::new(Vec::new());
+    let append = |values: &[i32]| {
+        let offset = appended.borrow().len();
+        appended.borrow_mut().extend(little(&[&[4 * values.len() as i32], values].concat()));
+        format!(r#"format="appended" offset="{offset}"/>"#)
+    };
+    let end = || b"</VTKFile>".to_vec();
+    let doubled = [
+        vtp("", |values| format!(r#"format="ascii">{}</DataArray>"#, join(values)), end),
+        vtp(
+            "",
+            |values| {
+                format!(
+                    r#"format="binary">{}</DataArray>"#,
+                    base64(&little(&[&[4 * values.len() as i32], values].concat()))
+                )
+            },
+            end,
+        ),
+        vtp(r#"compressor="vtkZLibDataCompressor""#, zlib, end),
+        vtp("", append, || {
+            [br#"<AppendedData encoding="raw">_"#, &appended.borrow()[..], b"</AppendedData></VTKFile>"].concat()
+        }),
+    ];
+    whole.into_iter().map(|file| (file, 12.0)).chain(doubled.into_iter().map(|file| (file, 96.0))).collect()
+}
+
+#[test]
+fn every_spelling_of_every_format_gives_the_brick() {
+    for (index, (file, volume)) in surface_files().into_iter().enumerate() {
+        let mesh = surface(&file).mesh;
+        assert!(
+            mesh.triangles.len() == 12 && mesh.vertices.len() == 8 && (mesh.volume() - volume).abs() < 1e-9,
+            "file {index}"
+        );
+    }
+    assert_eq!(surface(&binary_stl("3D Slicer output. SPACE=RAS", 12, f32::to_le_bytes)).frame, Some(Frame::Ras));
+}
+
+#[test]
+fn a_concave_polygon_keeps_its_area() {
+    assert_eq!(surface(b"v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 1 2 3 4 5 6").mesh.area(), 3.0);
+}
+
+/// Voxels of 0.5 × 0.5 × 1 mm. The qform is a half turn about z with a shift; the sform, if set, mirrors x.
+fn nifti(size: IVec3, has_sform: bool, label: impl Fn(IVec3) -> u8) -> Vec<u8> {
+    let mut file = vec![0; 352];
+    let mut put = |at: usize, bytes: &[u8]| file[at..at + bytes.len()].copy_from_slice(bytes);
+    put(0, &348i32.to_le_bytes());
+    put(40, [3, size.x as i16, size.y as i16, size.z as i16].map(i16::to_le_bytes).as_flattened());
+    put(70, &2i16.to_le_bytes());
+    put(76, [1.0, 0.5, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 352.0].map(f32::to_le_bytes).as_flattened());
+    put(252, [1, i16::from(has_sform)].map(i16::to_le_bytes).as_flattened());
+    put(
+        256,
+        [0.0, 0.0, 1.0, 10.0, 20.0, 30.0, -0.5, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]
+            .map(f32::to_le_bytes)
+            .as_flattened(),
+    );
+    put(344, b"n+1\0");
+    file.extend(
+        (0..size.element_product()).map(|k| label(IVec3::new(k % size.x, k / size.x % size.y, k / size.x / size.y))),
+    );
+    file
+}
+
+fn one_voxel(has_sform: bool) -> Vec<u8> {
+    nifti(IVec3::splat(6), has_sform, |index| u8::from(index == IVec3::new(2, 4, 5)) * 7)
+}
+
+fn segmentation() -> Vec<u8> {
+    let header = "NRRD0004\n# Slicer\ntype: unsigned char\ndimension: 4\nspace: right-anterior-superior\nsizes: 2 2 2 1\n\
+        space directions: none (2,0,0) (0,2,0) (0,0,3)\nencoding: gzip\nspace origin: (1,1,1)\n\
+        Segment0_Name:=Myocardium\nSegment0_Layer:=0\nSegment0_LabelValue:=1\nSegment1_Name:=Coronary: left\nSegment1_Layer:=1\nSegment1_LabelValue:=1\n\n";
+    [header.as_bytes(), &gzip(&[1, 0, 1, 1, 1, 0, 0, 0])].concat()
+}
+
+#[test]
+fn label_maps_land_in_lps() {
+    for (file, label, expected) in [
+        (gzip(&one_voxel(false)), 7, [-9.0, -18.0, 35.0]),
+        (one_voxel(true), 7, [1.0, -2.0, 5.0]),
+        (segmentation(), 2, [-3.0, -1.0, 1.0]),
+    ] {
+        let mesh = labels(&file).surface(&[label], &Progress::default()).unwrap().mesh;
+        assert!(
+            mesh.bounds().centre().distance(expected.into()) < 1e-4 && mesh.volume() > 0.0,
+            "{}",
+            mesh.bounds().centre()
+        );
+    }
+    let map = labels(&segmentation());
+    assert_eq!(
+        (guess_artery_labels(&map), guess_myocardium_labels(&map), map.volume_ml(&map.segments[0])),
+        (vec![2], vec![1], 0.036)
+    );
+}
+
+#[test]
+fn meshing_keeps_the_volume_and_a_vessel_one_voxel_wide() {
+    let label = |index: IVec3| match (index.as_dvec3() * DVec3::new(0.5, 0.5, 1.0) - 32.0).length() {
+        22.0..30.0 if index.z < 45 => 3,
+        _ => 5 * u8::from(index.x == index.y && index.z == 55 + index.x / 30),
+    };
+    let map = labels(&nifti(IVec3::new(128, 128, 64), false, label));
+    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![5], vec![3]));
+    let [wall, vessel] = [3, 5].map(|label| map.surface(&[label], &Progress::default()).unwrap().mesh);
+    assert!((wall.volume() / 1000.0 / map.volume_ml(&map.segments[0]) - 1.0).abs() < 1e-3);
+    assert!(
+        vessel.is_closed()
+            && vessel.bounds().size().x > 63.0
+            && (vessel.volume() / 1000.0 / map.volume_ml(&map.segments[1]) - 1.0).abs() < 0.1
+    );
+}
+
+#[test]
+fn files_that_lie_are_refused() {
+    let sized = |side: i16| {
+        let mut file = nifti(IVec3::splat(20), false, |_| 1);
+        file[42..48].copy_from_slice([side; 3].map(i16::to_le_bytes).as_flattened());
+        gzip(&file)
+    };
+    let stl = binary_stl("", 12, f32::to_le_bytes);
+    let refusal = |bytes: &[u8]| read_bytes(bytes).err().unwrap();
+    assert!(matches!(refusal(&sized(30_000)), Fault::TooManyVoxels(_)));
+    assert!(matches!(refusal(&sized(1000)), Fault::CutShort(_)));
+    assert!(matches!(refusal(&sized(5)), Fault::Damaged(_)));
+    assert!(matches!(refusal(&stl[..84 + 50 * 7]), Fault::CutShort(_)));
+    assert!(matches!(refusal(&text_stl(0..12).as_bytes()[..300]), Fault::CutShort(_) | Fault::Damaged(_)));
+    assert!(matches!(
+        refusal(b"ply\nformat ascii 1.0\nelement face 999999999\nproperty list uchar int vertex_indices\nend_header\n"),
+        Fault::TooManyTriangles(_)
+    ));
+    assert!(matches!(
+        refusal(b"# vtk DataFile Version 3.0\n\nASCII\nPOINTS 9999999999999 float\n1 2 3"),
+        Fault::CutShort(_)
+    ));
+    assert!(matches!(refusal(b"<!DOCTYPE html><p>Please sign in</p>"), Fault::WrongKind(_)));
+    assert!(matches!(refusal(b"solid\nendsolid\n"), Fault::NoTriangles));
+}
+
+#[test]
+fn mutated_files_are_refused_or_give_a_valid_mesh() {
+    let files = surface_files().into_iter().map(|file| file.0).chain([
+        one_voxel(true),
+        gzip(&one_voxel(false)),
+        segmentation(),
+    ]);
+    let mut random = fastrand::Rng::with_seed(10);
+    for file in files {
+        for _ in 0..1500 {
+            let (mut bytes, at) = (file.clone(), random.usize(..file.len()));
+            match random.u8(0..5) {
+                0 => bytes.truncate(at),
+                1 => bytes[at] = random.u8(..),
+                2 => {
+                    _ = bytes
+                        .splice(at..at, random.choice(["-", "9999999999999999999", "e99", "\n", "0"]).unwrap().bytes())
+                }
+                3 => bytes[at..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
+                _ => _ = bytes.drain(at..file.len().min(at + random.usize(1..40))),
+            }
+            let mesh = match read_bytes(&bytes) {
+                Ok(Contents::Surface(source)) => source.mesh,
+                Ok(Contents::Labels(map)) => map.surface(&[map.segments[0].label], &Progress::default()).unwrap().mesh,
+                Err(_) => continue,
+            };
+            assert!(mesh.faces().flatten().all(|corner| corner.is_finite()));
+        }
+    }
+}
