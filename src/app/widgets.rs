@@ -27,6 +27,13 @@ pub fn swatch(ui: &mut Ui, colour: Rgb) {
     ui.painter().rect_filled(rect, 2.5, theme::colour(colour));
 }
 
+/// Equal columns whose text is not justified.
+pub fn columns(ui: &mut Ui, count: usize, mut column: impl FnMut(&mut Ui, usize)) {
+    ui.columns(count, |columns| {
+        columns.iter_mut().enumerate().for_each(|(index, ui)| _ = ui.vertical(|ui| column(ui, index)))
+    });
+}
+
 /// One of a few values, side by side.
 pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]) {
     ui.scope(|ui| {

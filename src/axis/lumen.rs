@@ -18,7 +18,7 @@ const MOST_FINE_TRIANGLES: f64 = 2e6;
 pub struct Lumen {
     /// Without the parts that are buried inside others.
     pub surface: Arc<Bvh>,
-    /// The same surface as it was triangulated.
+    /// The surface as it was triangulated.
     pub fine: Mesh,
     pub solid: Solid,
 }
@@ -45,8 +45,9 @@ impl Lumen {
             let exposed = fine.filtered(|face| fine.triangles[face].iter().any(|&vertex| !is_buried[vertex as usize]));
             if (1..fine.triangles.len()).contains(&exposed.triangles.len()) {
                 let again = tetrahedralise(&exposed, |point| winding().contains(point), progress)?;
+                // Triangles that are buried only in part still reach into the lumen, so widths are taken from the cells.
                 let solid = Solid { faults: solid.faults, is_constrained: false, ..again };
-                return Ok(Self { surface: Arc::new(Bvh::new(exposed.clone())), fine: exposed, solid });
+                return Ok(Self { surface: Arc::new(Bvh::new(solid.boundary())), fine: exposed, solid });
             }
         }
         Ok(Self { surface, fine, solid })

@@ -75,8 +75,9 @@ fn write_wall(folder: &Path, analysis: &Analysis, wall: &Wall, at_risk: &Region)
     });
     // The paper's method gives each whole cell to one node, so its cells are written as they are.
     let refined = pieces.as_ref().filter(|_| analysis.settings.method == Method::Refined);
-    let (vertices, cells) =
-        refined.map_or((&wall.solid.vertices, &wall.solid.cells), |pieces| (&pieces.vertices, &pieces.cells));
+    let vertices = refined.map_or(&wall.solid.vertices, |pieces| &pieces.vertices);
+    let cells: &Vec<[u32; 4]> =
+        &refined.map_or_else(|| wall.solid.cells.clone(), |pieces| pieces.cells.iter().map(|cell| cell.0).collect());
     let centres: Vec<DVec3> =
         cells.iter().map(|cell| cell.iter().map(|&vertex| vertices[vertex as usize]).sum::<DVec3>() / 4.0).collect();
     let mut data = node_arrays(

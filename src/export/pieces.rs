@@ -1,22 +1,30 @@
 //! The wall's cells, refined along the borders between territories, and closed surfaces cut from them.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::geometry::{Mesh, NONE};
 use crate::territory::Supply;
 use crate::tetra::{FACE_CORNERS, Solid};
 
-/// An edge that crosses a border is halved until it is no longer than this.
-const BORDER_EDGE_MM: f64 = 1.6;
+/// An edge that crosses a border is halved if it is longer than this, and its halves again, a few times.
+const BORDER_EDGE_MM: f64 = 3.0;
+const REFINEMENTS: usize = 2;
 const BISECTIONS: usize = 4;
 const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
+/// With a bit for each face on the wall's surface.
+type Cell = ([u32; 4], u8);
+type Edge = (u32, u32);
+
+fn edge(cell: [u32; 4], (i, j): (usize, usize)) -> Edge {
+    (cell[i].min(cell[j]), cell[i].max(cell[j]))
+}
+
 pub struct Pieces {
     pub vertices: Vec<DVec3>,
-    pub cells: Vec<[u32; 4]>,
-    /// For each cell, a bit for each face on the wall's surface.
-    exposed: Vec<u8>,
+    pub cells: Vec<Cell>,
     /// The node of each vertex.
     owners: Vec<u32>,
 }
@@ -25,54 +33,70 @@ impl Pieces {
     /// Nodes for which `class` differs have a border between them. Whether an edge is split depends on that edge
     /// alone, and the longest goes first, so neighbouring cells stay matched.
     pub fn new<C: PartialEq>(solid: &Solid, supply: &Supply, class: impl Fn(u32) -> C) -> Self {
-        let mut pieces = Self {
-            owners: supply.owners(&solid.vertices),
-            vertices: solid.vertices.clone(),
-            cells: Vec::new(),
-            exposed: Vec::new(),
-        };
+        let mut pieces =
+            Self { owners: supply.owners(&solid.vertices), vertices: solid.vertices.clone(), cells: Vec::new() };
         let exposed = |around: &[u32; 4]| (0..4).fold(0u8, |bits, face| bits | u8::from(around[face] == NONE) << face);
-        let mut active: Vec<([u32; 4], u8)> =
-            solid.cells.iter().copied().zip(solid.neighbours.iter().map(exposed)).collect();
-        let mut midpoints = FxHashMap::<(u32, u32), u32>::default();
-        let edge = |cell: [u32; 4], (i, j): (usize, usize)| (cell[i].min(cell[j]), cell[i].max(cell[j]));
-        while !active.is_empty() {
-            let length =
-                |pieces: &Self, (a, b): (u32, u32)| pieces.vertices[a as usize].distance(pieces.vertices[b as usize]);
-            let long = active
-                .iter()
-                .flat_map(|&(cell, _)| EDGES.map(|ends| edge(cell, ends)))
-                .filter(|&edge| length(&pieces, edge) > BORDER_EDGE_MM);
-            let new: Vec<(u32, u32)> =
-                long.filter(|&edge| !midpoints.contains_key(&edge) && midpoints.insert(edge, NONE).is_none()).collect();
-            let middles: Vec<DVec3> =
-                new.iter().map(|&(a, b)| pieces.vertices[a as usize].midpoint(pieces.vertices[b as usize])).collect();
-            for ((&(a, b), &middle), owner) in new.iter().zip(&middles).zip(supply.owners(&middles)) {
-                if [a, b].iter().any(|&end| class(pieces.owners[end as usize]) != class(owner)) {
-                    midpoints.insert((a, b), pieces.vertices.len() as u32);
-                    pieces.vertices.push(middle);
-                    pieces.owners.push(owner);
-                }
-            }
+        let mut active: Vec<Cell> = solid.cells.iter().copied().zip(solid.neighbours.iter().map(exposed)).collect();
+        for _ in 0..REFINEMENTS {
+            let midpoints = pieces.halve_border_edges(&active, supply, &class);
             for (cell, exposed) in std::mem::take(&mut active) {
-                let splits = EDGES.into_iter().filter_map(|ends| {
-                    Some((ends, *midpoints.get(&edge(cell, ends)).filter(|&&middle| middle != NONE)?))
-                });
-                match splits.max_by_key(|&(ends, middle)| (length(&pieces, edge(cell, ends)).to_bits(), middle)) {
-                    Some(((i, j), middle)) => active.extend([(i, j), (j, i)].map(|(moved, kept)| {
-                        (
-                            std::array::from_fn(|corner| if corner == moved { middle } else { cell[corner] }),
-                            exposed & !(1 << kept),
-                        )
-                    })),
-                    None => {
-                        pieces.cells.push(cell);
-                        pieces.exposed.push(exposed);
-                    }
+                let before = active.len();
+                pieces.split(cell, exposed, &midpoints, &mut active);
+                if active.len() == before + 1 {
+                    pieces.cells.extend(active.pop());
                 }
             }
         }
+        pieces.cells.append(&mut active);
         pieces
+    }
+
+    fn length_mm(&self, (a, b): Edge) -> f64 {
+        self.vertices[a as usize].distance(self.vertices[b as usize])
+    }
+
+    /// Adds a vertex in the middle of each long edge that crosses a border.
+    fn halve_border_edges<C: PartialEq>(
+        &mut self,
+        cells: &[Cell],
+        supply: &Supply,
+        class: impl Fn(u32) -> C,
+    ) -> FxHashMap<Edge, u32> {
+        let mut long: Vec<Edge> = cells
+            .iter()
+            .flat_map(|&(cell, _)| EDGES.map(|ends| edge(cell, ends)))
+            .filter(|&edge| self.length_mm(edge) > BORDER_EDGE_MM)
+            .collect();
+        long.par_sort_unstable();
+        long.dedup();
+        let middles: Vec<DVec3> =
+            long.iter().map(|&(a, b)| self.vertices[a as usize].midpoint(self.vertices[b as usize])).collect();
+        let mut midpoints = FxHashMap::default();
+        for ((&(a, b), &middle), owner) in long.iter().zip(&middles).zip(supply.owners(&middles)) {
+            if [a, b].iter().any(|&end| class(self.owners[end as usize]) != class(owner)) {
+                midpoints.insert((a, b), self.vertices.len() as u32);
+                self.vertices.push(middle);
+                self.owners.push(owner);
+            }
+        }
+        midpoints
+    }
+
+    fn split(&self, cell: [u32; 4], exposed: u8, midpoints: &FxHashMap<Edge, u32>, parts: &mut Vec<Cell>) {
+        let halved = EDGES.into_iter().filter_map(|ends| Some((ends, *midpoints.get(&edge(cell, ends))?)));
+        let Some(((i, j), middle)) =
+            halved.max_by_key(|&(ends, middle)| (self.length_mm(edge(cell, ends)).to_bits(), middle))
+        else {
+            return parts.push((cell, exposed));
+        };
+        for (moved, kept) in [(i, j), (j, i)] {
+            self.split(
+                std::array::from_fn(|corner| if corner == moved { middle } else { cell[corner] }),
+                exposed & !(1 << kept),
+                midpoints,
+                parts,
+            );
+        }
     }
 
     /// The closed surface of the muscle whose nodes `is_in` accepts, by marching tetrahedra.
@@ -90,8 +114,7 @@ impl Pieces {
             let ring: Vec<u32> = corners.iter().map(&mut number).collect();
             triangles.extend((2..ring.len()).map(|k| [ring[0], ring[k - 1], ring[k]]));
         };
-        for (cell, exposed) in
-            self.cells.iter().zip(&self.exposed).filter(|(cell, _)| cell.iter().any(|&vertex| inside[vertex as usize]))
+        for (cell, exposed) in self.cells.iter().filter(|(cell, _)| cell.iter().any(|&vertex| inside[vertex as usize]))
         {
             // Each face, seen from outside, is clipped; the cuts through the four faces chain into the border.
             let mut cuts: Vec<[(u32, u32); 2]> = Vec::new();

@@ -60,6 +60,22 @@ impl Mesh {
         Groups::new(self.vertices.len(), self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]))
     }
 
+    /// Values at the vertices, each replaced by the mean over itself and its neighbours, `rounds` times.
+    pub fn blurred<T: Copy + std::iter::Sum + std::ops::Div<f64, Output = T>>(
+        &self,
+        mut values: Vec<T>,
+        rounds: usize,
+    ) -> Vec<T> {
+        let neighbours = self.vertex_neighbours();
+        for _ in 0..rounds {
+            let mean = |(around, own): (&[u32], &T)| {
+                around.iter().map(|&other| values[other as usize]).chain([*own]).sum::<T>() / (around.len() + 1) as f64
+            };
+            values = neighbours.iter().zip(&values).map(mean).collect();
+        }
+        values
+    }
+
     pub fn append(&mut self, other: &Mesh) {
         let offset = self.vertices.len() as u32;
         self.vertices.extend_from_slice(&other.vertices);

@@ -102,6 +102,17 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
         };
         mesh.vertices = anchors.par_iter().enumerate().map(moved).collect();
     }
+    // Even so a vessel of a voxel or two has shrunk. Steps were moved both in and out, which averages to nothing over
+    // a neighbourhood; what remains of the average is shrinkage, and is given back.
+    let normals = mesh.vertex_normals();
+    let lost = anchors
+        .iter()
+        .zip(&mesh.vertices)
+        .zip(&normals)
+        .map(|((anchor, vertex), normal)| (*anchor - *vertex).dot(*normal))
+        .collect();
+    let lost = mesh.blurred(lost, SMOOTHING_PASSES);
+    mesh.vertices.iter_mut().zip(normals).zip(lost).for_each(|((vertex, normal), lost)| *vertex += normal * lost);
     Ok(())
 }
 
@@ -109,7 +120,7 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
 /// to them.
 fn restore_volume(mesh: &mut Mesh, volume: f64) {
     let normals = mesh.vertex_normals();
-    for _ in 0..3 {
+    for _ in 0..5 {
         let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-0.1, 0.1);
         mesh.vertices.iter_mut().zip(&normals).for_each(|(vertex, normal)| *vertex += *normal * offset);
     }

@@ -149,13 +149,19 @@ impl Analysis {
         (0..tree.branches.len()).map(figures).collect()
     }
 
-    /// The branches as a reader expects them: each followed by its side branches from proximal to distal, with its
-    /// depth in the hierarchy.
+    /// The branches as a reader expects them: each followed by its side branches from proximal to distal, the named
+    /// ones first; with its depth in the hierarchy.
     pub fn outline(&self) -> Vec<(usize, usize)> {
         let ordered = |parent: Option<usize>, depth: usize| {
             let mut branches = self.tree.side_branches(parent);
+            let is_twig = |branch: usize| self.tree.branches[branch].name.contains('.');
             branches.sort_by_key(|&branch| {
-                (self.tree.origin(branch), parent.is_none() && self.groups[branch] == Group::Rca, self.groups[branch])
+                (
+                    is_twig(branch),
+                    self.tree.origin(branch),
+                    parent.is_none() && self.groups[branch] == Group::Rca,
+                    self.groups[branch],
+                )
             });
             branches.into_iter().rev().map(move |branch| (branch, depth))
         };

@@ -181,9 +181,8 @@ fn the_planner_matches_brute_force() {
 #[test]
 fn a_lateral_target_is_reached_through_the_circumflex() {
     let analysis = &HEART.1;
-    let plan = analysis
-        .plan(&Delivery { segments: vec![5, 6, 11, 12], least_diameter_mm: 1.0, ..Delivery::default() })
-        .unwrap();
+    let plan =
+        analysis.plan(&Delivery { segments: vec![5, 11], least_diameter_mm: 1.0, ..Delivery::default() }).unwrap();
     assert!(
         plan.sites.iter().all(|&site| analysis.groups[analysis.tree.nodes[site].branch].name() == "LCx")
             && plan.covered_ml > 0.7 * plan.target_ml

@@ -1,7 +1,7 @@
 use glam::DVec3;
 
 use super::FACE_CORNERS;
-use crate::geometry::NONE;
+use crate::geometry::{Mesh, NONE};
 
 /// The cells inside a surface, in the surface's own coordinates.
 #[derive(Debug, Clone, Default)]
@@ -40,6 +40,18 @@ impl Solid {
 
     pub fn volume(&self) -> f64 {
         (0..self.cells.len()).map(|cell| self.cell_volume(cell)).sum()
+    }
+
+    /// The faces that have a cell on one side only.
+    pub fn boundary(&self) -> Mesh {
+        let faces = self.cells.iter().zip(&self.neighbours).flat_map(|(cell, around)| {
+            FACE_CORNERS
+                .iter()
+                .zip(around)
+                .filter(|(_, neighbour)| **neighbour == NONE)
+                .map(|(&[a, b, c], _)| [cell[a], cell[c], cell[b]])
+        });
+        Mesh { vertices: self.vertices.clone(), triangles: faces.collect() }
     }
 
     /// `None` for a cell that is flat to within rounding.

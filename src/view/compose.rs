@@ -128,6 +128,7 @@ impl Stagecraft<'_> {
         };
         let vessel = |node: usize| {
             let colour = match () {
+                _ if self.stage.is_some() => palette::PLAIN_VESSEL,
                 _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
                 _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, 0.6),
                 _ if !analysis.supplies[node] => palette::mix(own(node), [70, 72, 80], 0.7),

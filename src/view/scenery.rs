@@ -113,24 +113,9 @@ pub fn geometry(painted: &Painted, describe: impl Fn(usize) -> (DVec3, Rgb, f64)
     Geometry { vertices, indices: painted.mesh.triangles.as_flattened().to_vec(), is_lines: false }
 }
 
-fn blurred<T: Copy + std::iter::Sum + std::ops::Div<f64, Output = T>>(
-    mesh: &Mesh,
-    mut values: Vec<T>,
-    rounds: usize,
-) -> Vec<T> {
-    let neighbours = mesh.vertex_neighbours();
-    for _ in 0..rounds {
-        let mean = |(around, own): (&[u32], &T)| {
-            around.iter().map(|&other| values[other as usize]).chain([*own]).sum::<T>() / (around.len() + 1) as f64
-        };
-        values = neighbours.iter().zip(&values).map(mean).collect();
-    }
-    values
-}
-
 /// Averaged over the neighbours, so that the steps of an unsmoothed mesh do not hide its shape.
 fn soft_normals(mesh: &Mesh) -> Vec<DVec3> {
-    blurred(mesh, mesh.vertex_normals(), 2).into_iter().map(|normal| normal.normalize_or(DVec3::Z)).collect()
+    mesh.blurred(mesh.vertex_normals(), 2).into_iter().map(|normal| normal.normalize_or(DVec3::Z)).collect()
 }
 
 pub fn muscle_colour(thickness_mm: Option<&f64>, [thin_mm, thick_mm]: [f64; 2]) -> Rgb {
@@ -144,9 +129,9 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     let mut normals = soft_normals(&wall.surface.mesh);
     // The new vertices of a coarse wall lie on flat faces, and take their normals from the old ones around them.
     if mesh.vertices.len() > normals.len() {
-        normals = blurred(&mesh, mesh.vertex_normals(), 5);
+        normals = mesh.blurred(mesh.vertex_normals(), 5);
     }
-    let thickness = analysis.thickness.as_ref().map(|thickness| blurred(&mesh, thickness.at_each(&mesh.vertices), 4));
+    let thickness = analysis.thickness.as_ref().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), 4));
     let sites: Vec<DVec3> = analysis.tree.nodes.iter().map(|node| node.position).collect();
     let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
         // A soft shadow under each vessel, and dusk in the depth of the cavity.

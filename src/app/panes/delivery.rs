@@ -14,10 +14,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
         ui.weak("Planning a delivery needs both the arteries and the myocardium.");
         return;
     }
-    ui.columns(3, |columns| {
-        target(&mut columns[0], document, commands);
-        limits(&mut columns[1], document);
-        result(&mut columns[2], document);
+    widgets::columns(ui, 3, |ui, column| match column {
+        0 => target(ui, document, commands),
+        1 => limits(ui, document),
+        _ => result(ui, document),
     });
 }
 

@@ -50,6 +50,19 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     });
 }
 
+/// Round values, at most about `count` of them.
+fn ticks(input: egui_plot::GridInput, count: f64) -> Vec<egui_plot::GridMark> {
+    let least = (input.bounds.1 - input.bounds.0).max(1e-3) / (count + 1.0);
+    let decade = 10f64.powf(least.log10().floor());
+    let step_size =
+        [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade);
+    (1..)
+        .map(|k| f64::from(k) * step_size)
+        .take_while(|&value| value < input.bounds.1)
+        .map(|value| egui_plot::GridMark { value, step_size })
+        .collect()
+}
+
 fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values: &[f64]) {
     let (shown, colours) = (document.shown.clone(), theme::colours(ui));
     let (tree, top) = (&shown.analysis.tree, 1.3 * values.iter().copied().fold(0.1, f64::max));
@@ -105,12 +118,26 @@ fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values
         .allow_scroll(false)
         .allow_boxed_zoom(false)
         .allow_axis_zoom_drag(false);
+    let fixed = fixed
+        .x_grid_spacer(|input| ticks(input, 7.0))
+        .y_grid_spacer(|input| ticks(input, 4.0))
+        .grid_spacing(4.0..=12.0);
+    let axis = |hints: egui_plot::AxisHints<'static>| {
+        vec![
+            hints
+                .label_spacing(8.0..=12.0)
+                .tick_label_color(colours.faint)
+                .tick_label_font(egui::FontId::proportional(10.5))
+                .min_thickness(20.0),
+        ]
+    };
+    let fixed =
+        fixed.custom_x_axes(axis(egui_plot::AxisHints::new_x())).custom_y_axes(axis(egui_plot::AxisHints::new_y()));
     let shown_plot = fixed
         .show_x(false)
         .show_y(false)
         .show_background(false)
         .grid_color(colours.line)
-        .y_axis_min_width(22.0)
         .min_size(egui::vec2(40.0, 30.0))
         .show(ui, draw);
     let response = shown_plot.response;

@@ -8,6 +8,8 @@ use crate::presentation::Table;
 use crate::presentation::palette::Rgb;
 
 const ROW_POINTS: f32 = 21.0;
+/// Keeps a column of text clear of the numbers before it.
+const TEXT_INDENT: f32 = 8.0;
 
 /// By the rows' keys.
 #[derive(Default)]
@@ -81,7 +83,7 @@ pub fn show(ui: &mut Ui, table: &Table, selected: Option<usize>, swatch: impl Fn
                             if column == 0 { Layout::left_to_right(Align::Center) } else { layout(column) },
                             |ui| {
                                 (column == 0).then(|| widgets::swatch(ui, swatch(key)));
-                                ui.add_space(1.0);
+                                ui.add_space(if column > 0 && table.is_text(column) { TEXT_INDENT } else { 1.0 });
                                 ui.add(egui::Label::new(cell.shown()).truncate());
                             },
                         );
@@ -114,14 +116,18 @@ fn width(ui: &Ui, table: &Table, column: usize) -> f32 {
     (measure(longest, 13.0) + if column == 0 { 29.0 } else { 5.0 })
         .max(measure(parts(&table.headers[column]).0.into(), 11.0) + 1.0)
         .clamp(34.0, 260.0)
+        + TEXT_INDENT * f32::from(table.is_text(column))
 }
 
 fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: Option<(usize, bool)>) {
     let ((name, unit), colours) = (parts(header), theme::colours(ui));
     let arrow = sorted_by.filter(|sorted| sorted.0 == column).map(|(_, descends)| if descends { "↓ " } else { "↑ " });
     let (rect, is_left) = (ui.max_rect(), is_text || column == 0);
-    let (x, align) =
-        if is_left { (rect.left(), egui::Align2::LEFT_TOP) } else { (rect.right(), egui::Align2::RIGHT_TOP) };
+    let (x, align) = if is_left {
+        (rect.left() + TEXT_INDENT * f32::from(column > 0), egui::Align2::LEFT_TOP)
+    } else {
+        (rect.right(), egui::Align2::RIGHT_TOP)
+    };
     for (line, text) in [name.to_owned(), format!("{}{unit}", arrow.unwrap_or_default())].into_iter().enumerate() {
         let colour = if arrow.is_some() { colours.accent } else { colours.faint };
         ui.painter().text(

@@ -8,6 +8,9 @@ use crate::axis::skeleton::Skeleton;
 
 /// A branch must go on for this long after it has left its parent's lumen.
 const SHORTEST_BRANCH_MM: f64 = 1.05;
+/// One that comes to a point within this length is a spike of the surface, not a vessel.
+const LONGEST_SPIKE_MM: f64 = 3.0;
+const SPIKE_RADIUS_MM: f64 = 0.17;
 /// An edit applies to the axis within this distance of where it was made.
 pub const ANCHOR_MM: f64 = 3.0;
 
@@ -22,7 +25,10 @@ pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[u32], heirs: &mut Vec<(u32, 
             length_mm += skeleton.link_mm(joints[joints.len() - 1], joint);
             if roots.contains(&joint) || skeleton[joint].neighbours.len() > 2 {
                 let is_fork = skeleton[joint].neighbours.len() > 1;
-                let surplus_mm = length_mm - skeleton[joint].radius_mm - SHORTEST_BRANCH_MM;
+                let is_spike = skeleton[tip].radius_mm < SPIKE_RADIUS_MM.min(0.2 * skeleton[joint].radius_mm);
+                let surplus_mm = length_mm
+                    - skeleton[joint].radius_mm
+                    - if is_spike { LONGEST_SPIKE_MM } else { SHORTEST_BRANCH_MM };
                 return (is_fork && surplus_mm < 0.0 && !roots.contains(&tip)).then_some((surplus_mm, joints, joint));
             }
             joints.push(joint);

@@ -19,6 +19,11 @@ const MOST_CALIBRE_RATIO: f64 = 1.6;
 /// Along the new axis the lumen must be at least this wide, as a share of the vessel's.
 const LEAST_CLEARANCE: f64 = 0.55;
 
+/// How far a curve keeps to the direction of its ends, as shares of its length; the one that fits best is taken.
+const STIFFNESSES: [f64; 4] = [0.1, 0.17, 0.25, 0.36];
+/// Where the lumen does not tell, two vessels have more likely kissed than crossed.
+const SAME_SIDE_BONUS: f64 = 0.1;
+
 /// A vessel as it enters or leaves the fused stretch.
 struct Arm {
     /// From the stretch outwards.
@@ -39,22 +44,35 @@ impl Arm {
     /// A smooth curve from this arm into another, and its clearances as shares of the two vessels' radius.
     fn course_to(&self, exit: &Arm, skeleton: &Skeleton, surface: &Bvh) -> (Vec<DVec3>, Vec<f64>) {
         let (from, to) = (&skeleton[self.anchor], &skeleton[exit.anchor]);
-        let reach = from.position.distance(to.position) / 3.0;
-        let controls =
-            [from.position, from.position - self.outwards * reach, to.position - exit.outwards * reach, to.position];
-        let bezier = |t: f64| {
-            controls[0] * (1.0 - t).powi(3)
-                + (controls[1] * (1.0 - t) + controls[2] * t) * 3.0 * t * (1.0 - t)
-                + controls[3] * t.powi(3)
+        let curve = |stiffness: f64| {
+            let reach = stiffness * from.position.distance(to.position);
+            let controls = [
+                from.position,
+                from.position - self.outwards * reach,
+                to.position - exit.outwards * reach,
+                to.position,
+            ];
+            let bezier = |t: f64| {
+                controls[0] * (1.0 - t).powi(3)
+                    + (controls[1] * (1.0 - t) + controls[2] * t) * 3.0 * t * (1.0 - t)
+                    + controls[3] * t.powi(3)
+            };
+            let points = polyline::resample(
+                &(0..=60).map(|step| bezier(f64::from(step) / 60.0)).collect::<Vec<_>>(),
+                NODE_SPACING_MM,
+            );
+            let clearances: Vec<f64> = points
+                .iter()
+                .map(|&point| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0))
+                .collect();
+            (points, clearances)
         };
-        let points = polyline::resample(
-            &(0..=60).map(|step| bezier(f64::from(step) / 60.0)).collect::<Vec<_>>(),
-            NODE_SPACING_MM,
-        );
-        let clearances =
-            points.iter().map(|&point| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0)).collect();
-        (points, clearances)
+        STIFFNESSES.into_iter().map(curve).max_by(|a, b| mean(&a.1).total_cmp(&mean(&b.1))).unwrap_or_default()
     }
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
 }
 
 /// Does nothing at a cut where no vessel goes on. `heirs` gets the joints that the new stretch replaces.
@@ -122,8 +140,14 @@ fn best_course(
                 && (1.0 / MOST_CALIBRE_RATIO..MOST_CALIBRE_RATIO).contains(&ratio)
                 && clearances.iter().all(|&clearance| clearance > LEAST_CLEARANCE);
             // Whether the two cross or only kiss shows in which pair of curves keeps to the middle of the lumen.
-            let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-            let fit = mean(&clearances) + mean(&other.course_to(&rest, skeleton, surface).1);
+            let side = |arm: &Arm, of: &Arm| {
+                (skeleton[arm.anchor].position - skeleton[of.anchor].position)
+                    .reject_from(points[points.len() - 1] - points[0])
+            };
+            let keeps_its_side = side(&entry, &other).dot(side(&exit, &rest)) > 0.0;
+            let fit = mean(&clearances)
+                + mean(&other.course_to(&rest, skeleton, surface).1)
+                + f64::from(keeps_its_side) * SAME_SIDE_BONUS;
             if is_possible && best.as_ref().is_none_or(|best| fit > best.0) {
                 best = Some((fit, entry, exit, points));
             }

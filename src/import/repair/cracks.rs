@@ -8,16 +8,20 @@ use crate::geometry::{Mesh, median};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 
-/// As shares of the median edge. Each applies only to what the one before left open, so that a wide tolerance does
+/// As shares of a usual triangle's shortest edge. Each applies only to what the one before left open, so that a wide tolerance does
 /// not collapse short edges elsewhere.
-const TOLERANCES: [f64; 4] = [1e-4, 1e-3, 1e-2, 8e-2];
+const TOLERANCES: [f64; 4] = [1e-4, 1e-3, 1e-2, 1e-1];
+/// On a coarser mesh the tolerances grow no further.
+const LONGEST_EDGE_MM: f64 = 1.5;
 
 pub fn weld(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Cancelled> {
-    let Some(edge_mm) = median(mesh.faces().map(|[a, b, _]| a.distance(b))).filter(|&length| length > 1e-9) else {
+    let Some(edge_mm) = median(mesh.faces().map(|[a, b, c]| a.distance(b).min(b.distance(c)).min(c.distance(a))))
+        .filter(|&length| length > 1e-9)
+    else {
         return Ok(None);
     };
     let (mut places, mut widest_mm) = (Vec::new(), 0.0f64);
-    for tolerance in TOLERANCES.map(|share| share * edge_mm) {
+    for tolerance in TOLERANCES.map(|share| share * edge_mm.min(LONGEST_EDGE_MM)) {
         let mut is_open = vec![false; mesh.vertices.len()];
         for side in Edges::of(mesh).fans().filter(|fan| fan.len() == 1).flatten() {
             (is_open[side.from as usize], is_open[side.to as usize]) = (true, true);
