@@ -48,6 +48,8 @@ struct App {
     recovery: Recovery,
     may_close: bool,
     title: String,
+    /// For `benches/window`.
+    traces_frames: bool,
 }
 
 impl App {
@@ -69,13 +71,14 @@ impl App {
             recovery,
             may_close: false,
             title: String::new(),
+            traces_frames: std::env::var_os("CORAXIS_TRACE_FRAMES").is_some(),
         })
     }
 }
 
 impl eframe::App for App {
-    fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let context = ui.ctx().clone();
+    fn ui(&mut self, ui: &mut egui::Ui, frame: &mut eframe::Frame) {
+        let (context, start) = (ui.ctx().clone(), std::time::Instant::now());
         self.collect_outcomes();
         self.read_input(&context);
         self.lay_out(ui);
@@ -85,6 +88,14 @@ impl eframe::App for App {
             context.request_repaint();
         }
         self.keep_up(&context);
+        if self.traces_frames {
+            let (now_s, previous_ms) =
+                (context.input(|input| input.time), 1000.0 * frame.info().cpu_usage.unwrap_or(0.0));
+            eprintln!(
+                "frame at {now_s:.3} s: {:.1} ms; the one before took {previous_ms:.1} ms with painting",
+                start.elapsed().as_secs_f64() * 1000.0
+            );
+        }
     }
 
     fn on_exit(&mut self) {

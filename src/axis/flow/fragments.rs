@@ -11,7 +11,10 @@ use crate::axis::straighten::NODE_SPACING_MM;
 use crate::geometry::{Bvh, polyline};
 use crate::notice::{Notice, counted};
 
-const LONGEST_BRIDGE_MM: f64 = 12.0;
+/// A piece is joined across a gap of the first length plus a share of its own, up to the second length: the shorter
+/// it is, the less it shows where it came from.
+const BRIDGE_MM: (f64, f64) = (2.0, 12.0);
+const BRIDGE_SHARE: f64 = 0.2;
 /// A shorter piece is a crumb, and is left out.
 const SHORTEST_FRAGMENT_MM: f64 = 3.0;
 /// A piece with this share of all vessel, beside a single tree, is the other coronary without its first part.
@@ -107,7 +110,7 @@ pub fn resolve(
         let fate = match chosen.iter().rfind(|choice| is_meant(&choice.0)) {
             Some(&(_, fate)) => fate,
             None if length_mm < SHORTEST_FRAGMENT_MM => Fate::LeftOut,
-            None if gap_mm <= LONGEST_BRIDGE_MM => Fate::Bridged,
+            None if gap_mm <= (BRIDGE_MM.0 + BRIDGE_SHARE * length_mm).min(BRIDGE_MM.1) => Fate::Bridged,
             None if roots.len() < 2 && length_mm > SECOND_TREE_SHARE * total_mm => Fate::OwnTree,
             None => Fate::LeftOut,
         };

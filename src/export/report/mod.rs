@@ -128,8 +128,9 @@ fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View
     }
     if let Some(plan) = analysis.plan(&study.delivery) {
         sheet.heading("Delivery plan");
-        let sites: Vec<String> = plan.sites.iter().map(|&node| analysis.describe(node) + "; ").collect();
-        let lines = sheet.wrapped(&(sites.concat() + &summary::delivery(&plan)), Style::SMALL, RIGHT - LEFT);
+        let sites: Vec<String> = plan.sites.iter().map(|&node| analysis.describe(node)).collect();
+        let listed = if sites.is_empty() { String::new() } else { format!("Deliver at {}. ", sites.join(" and at ")) };
+        let lines = sheet.wrapped(&(listed + &summary::delivery(&plan)), Style::SMALL, RIGHT - LEFT);
         let shown = if lines.len() > 2 {
             format!("{} sites. {}", sites.len(), summary::delivery(&plan))
         } else {

@@ -1,0 +1,105 @@
+//! Real and synthetic hearts with known ostia, names and dominance. They cannot be redistributed, so these tests run
+//! only where `../shared/data` exists; `docs/validation.md` describes them.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use glam::DVec3;
+use serde_json::Value;
+
+fn data() -> Option<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
+    if !folder.is_dir() {
+        _ = writeln!(std::io::stderr(), "skipped: the reference cases are not beside this checkout");
+    }
+    Some(folder).filter(|folder| folder.is_dir())
+}
+
+fn run(command: &str, arguments: impl IntoIterator<Item = PathBuf>) -> Option<Value> {
+    let output =
+        Command::new(env!("CARGO_BIN_EXE_coraxis")).args([command, "--json", "-"]).args(arguments).output().unwrap();
+    assert!(matches!(output.status.code(), Some(0 | 2)), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).ok()
+}
+
+fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn point(value: &Value) -> DVec3 {
+    serde_json::from_value(value.clone()).unwrap()
+}
+
+fn nearest<'a>(nodes: impl IntoIterator<Item = &'a Value>, to: DVec3) -> (&'a Value, f64) {
+    nodes
+        .into_iter()
+        .map(|node| (node, point(&node["position"]).distance(to)))
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .unwrap()
+}
+
+#[test]
+fn every_case_has_its_roots_names_and_dominance() {
+    let Some(data) = data() else { return };
+    for folder in fs::read_dir(data.join("cases")).unwrap().map(|entry| entry.unwrap().path()) {
+        println!("{}", folder.display());
+        let case: Value = serde_json::from_slice(&fs::read(folder.join("case.json")).unwrap()).unwrap();
+        // With no roles given, so that the guess is tested too.
+        let files = list(&case["arteries"]).iter().chain([&case["myocardium"]]).filter_map(Value::as_str);
+        let (result, truth) = (run("analyze", files.map(|file| folder.join(file))).unwrap(), &case["truth"]);
+        let nodes = list(&result["nodes"]);
+        for ostium in list(&truth["ostia"]) {
+            assert!(nearest(nodes.iter().filter(|node| node["parent"].is_null()), point(ostium)).1 < 12.0);
+        }
+        for named in list(&truth["names"]) {
+            let branch = nearest(nodes, point(&named["point"])).0["branch"].as_u64().unwrap();
+            assert_eq!(result["branches"][branch as usize]["name"], named["name"]);
+        }
+        assert!(truth["dominance"].is_null() || truth["dominance"] == result["dominance"]);
+        assert_eq!(result["myocardium"].is_null(), case["myocardium"].is_null());
+        if let Some(volume_ml) = result["myocardium"]["volume_ml"].as_f64() {
+            assert!(
+                (nodes.iter().map(|node| node["territory_ml"].as_f64().unwrap()).sum::<f64>() / volume_ml - 1.0).abs()
+                    < 1e-9
+            );
+        }
+    }
+}
+
+#[test]
+fn every_format_sample_has_its_triangles() {
+    let Some(formats) = data().map(|data| data.join("formats")) else { return };
+    for (file, count) in fs::read_to_string(formats.join("triangles.tsv"))
+        .unwrap()
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once('\t'))
+    {
+        let found =
+            run("inspect", [formats.join(file)]).map_or("0".into(), |findings| findings["triangles"].to_string());
+        assert_eq!(found, count, "{file}");
+    }
+}
+
+#[test]
+fn a_label_map_gives_the_centrelines_of_its_mesh() {
+    let Some(data) = data() else { return };
+    for case in ["patient-00", "patient-01", "patient-02"] {
+        let files = [format!("labelmaps/{case}.nii.gz"), format!("cases/{case}/arteries.stl")];
+        let [from_map, from_mesh] = files.map(|file| run("analyze", [data.join(file)]).unwrap());
+        for (one, other) in [(&from_map, &from_mesh), (&from_mesh, &from_map)] {
+            let mut gaps_mm: Vec<f64> = list(&one["nodes"])
+                .iter()
+                .step_by(10)
+                .map(|node| nearest(list(&other["nodes"]), point(&node["position"])).1)
+                .collect();
+            gaps_mm.sort_by(f64::total_cmp);
+            let [median_mm, most_mm] = [50, 95].map(|percent| gaps_mm[gaps_mm.len() * percent / 100]);
+            println!("{case}: median {median_mm:.2} mm, 95% within {most_mm:.2} mm");
+            // Nodes are 0.5 mm apart, so even on one and the same line the nearest is up to 0.25 mm away.
+            assert!(median_mm < 0.25 && most_mm < 0.6);
+        }
+    }
+}
