@@ -1,29 +1,47 @@
 //! Whether the arteries run where arteries do.
 
 use super::LongAxis;
-use crate::axis::Tree;
-use crate::geometry::{Bvh, Ray};
+use crate::axis::{Node, Tree};
+use crate::geometry::{Bvh, Ray, triangle};
 use crate::notice::Notice;
 
-/// Septal branches run inside the muscle, but no artery runs through the blood.
+/// No artery runs through the blood. Septal branches and bridged stretches do run inside the muscle, but they are a
+/// small share of the lumen.
 const MOST_SHARE_IN_CAVITY: f64 = 0.05;
+const MOST_SHARE_IN_MUSCLE: f64 = 0.1;
 const CLEAR_OF_WALL_MM: f64 = 2.0;
 
-/// A notice if the arteries pass through the cavity, as they do when the meshes are out of register.
+/// A notice if the arteries pass through the cavity or sink into the wall, as when the meshes are out of register.
 pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> {
-    let probes: Vec<_> = tree.nodes.iter().step_by(8).map(|node| node.position).collect();
-    let is_in_cavity = |point: &glam::DVec3| {
-        let outwards = axis.outwards(*point);
-        let hit = wall.cast(&Ray { origin: *point, direction: outwards }, f64::INFINITY);
-        hit.is_some_and(|hit| {
-            crate::geometry::triangle::area_vector(wall.mesh.corners(hit.triangle)).dot(outwards) < 0.0
-        }) && wall.nearest(*point, CLEAR_OF_WALL_MM).is_none()
+    let probes: Vec<&Node> = tree.nodes.iter().step_by(8).collect();
+    // Whether the first surface on the way out is left or entered; `None` for a node outside the ventricle.
+    let is_in_muscle = |node: &Node| {
+        let outwards = axis.outwards(node.position);
+        let hit = wall.cast(&Ray { origin: node.position, direction: outwards }, f64::INFINITY)?;
+        Some(triangle::area_vector(wall.mesh.corners(hit.triangle)).dot(outwards) > 0.0)
     };
-    let inside: Vec<_> = probes.iter().copied().filter(is_in_cavity).collect();
-    let share = inside.len() as f64 / probes.len().max(1) as f64;
-    let message = format!(
-        "{:.0}% of the arteries' length runs through the cavity. The two meshes may be out of register, or from different phases.",
-        100.0 * share
-    );
-    (share > MOST_SHARE_IN_CAVITY).then(|| Notice::new("arteries-in-cavity", message).serious().at(inside))
+    let is_clear = |node: &Node, by_mm: f64| wall.nearest(node.position, by_mm).is_none();
+    let in_cavity: Vec<&Node> = probes
+        .iter()
+        .copied()
+        .filter(|node| is_in_muscle(node) == Some(false) && is_clear(node, CLEAR_OF_WALL_MM))
+        .collect();
+    let in_muscle: Vec<&Node> = probes.iter().copied().filter(|node| is_in_muscle(node) == Some(true)).collect();
+    let lumen = |nodes: &[&Node]| nodes.iter().map(|node| node.radius_mm.powi(2)).sum::<f64>();
+    let notice = |code: &str, nodes: &[&Node], share: f64, what: &str| {
+        let message = format!(
+            "{:.0}% of the arteries {what}. The two meshes may be out of register, or from different phases.",
+            100.0 * share
+        );
+        Notice::new(code, message).serious().at(nodes.iter().map(|node| node.position))
+    };
+    match (in_cavity.len() as f64 / probes.len() as f64, lumen(&in_muscle) / lumen(&probes)) {
+        (share, _) if share > MOST_SHARE_IN_CAVITY => {
+            Some(notice("arteries-in-cavity", &in_cavity, share, "run through the cavity"))
+        }
+        (_, share) if share > MOST_SHARE_IN_MUSCLE => {
+            Some(notice("arteries-in-wall", &in_muscle, share, "lie inside the muscle"))
+        }
+        _ => None,
+    }
 }

@@ -203,9 +203,11 @@ fn voxel_steps_are_no_stenosis() {
 }
 
 #[test]
-fn arteries_through_the_cavity_are_noticed() {
-    let mut arteries = demo::tubes(&without(&RIGHT_TREE), 0.6);
-    arteries.transform(|point| point - demo::lps_from_heart().matrix3.y_axis * 22.0);
-    assert!(codes(&analyse(&study_of(Some(arteries), Some(demo::wall(3.0))))).contains(&"arteries-in-cavity"));
+fn arteries_out_of_register_are_noticed() {
+    for (shift_mm, code) in [(22.0, "arteries-in-cavity"), (7.0, "arteries-in-wall")] {
+        let mut arteries = demo::tubes(&without(&RIGHT_TREE), 0.6);
+        arteries.transform(|point| point - demo::lps_from_heart().matrix3.y_axis * shift_mm);
+        assert!(codes(&analyse(&study_of(Some(arteries), Some(demo::wall(3.0))))).contains(&code));
+    }
     assert_eq!(codes(&HEART.1), [""; 0]);
 }

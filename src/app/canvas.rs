@@ -9,6 +9,8 @@ use crate::render::{Camera, Renderer, Scene, Target};
 
 /// A slow adapter draws at full quality once the scene has been still for this long.
 const SETTLE_S: f64 = 0.25;
+/// While the view moves, it draws this many pixels for each point.
+const MOVING_RESOLUTION: f32 = 0.7;
 
 #[derive(Clone, Copy)]
 pub enum Slot {
@@ -47,10 +49,6 @@ impl Graphics {
         (self.state.device.clone(), self.state.queue.clone())
     }
 
-    pub fn main_scene(&self) -> Option<Scene> {
-        self.canvases[Slot::Main as usize].wanted.as_ref().map(|wanted| wanted.0.clone())
-    }
-
     /// `compose` gets the size in pixels, and whether coarse geometry will do.
     pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2], bool) -> Scene) {
         let (canvas, now_s, pixel_scale) =
@@ -71,15 +69,20 @@ impl Graphics {
         let scene = if self.is_software && (now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some())
         {
             ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
-            Scene { pixel_scale, sampling: if is_moving { 0.8 / pixel_scale } else { 1.0 }, ..compose(size, is_moving) }
+            let shrink = if is_moving { MOVING_RESOLUTION / pixel_scale } else { 1.0 };
+            Scene {
+                pixel_scale: pixel_scale * shrink,
+                sampling: 1.0,
+                ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32), is_moving)
+            }
         } else {
             best
         };
-        let was_sized = canvas.target.shown().is_some_and(|shown| shown.size == size);
+        let was_sized = canvas.target.shown().is_some_and(|shown| shown.size == scene.size);
         if self.renderer.draw(&mut canvas.target, scene)
             && let Some(view) = canvas.target.view().filter(|_| !was_sized)
         {
-            let (mut textures, filter) = (self.state.renderer.write(), wgpu::FilterMode::Nearest);
+            let (mut textures, filter) = (self.state.renderer.write(), wgpu::FilterMode::Linear);
             match canvas.texture {
                 Some(texture) => {
                     textures.update_egui_texture_from_wgpu_texture(&self.state.device, &view, filter, texture)

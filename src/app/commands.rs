@@ -8,6 +8,7 @@ use super::dialogs::{Dialog, LabelQuestion};
 use super::document::{Document, Prepared};
 use super::files::{self, Answer, Chooser, Purpose, Snapshot};
 use super::panes::Tab;
+use super::picture::PendingPicture;
 use super::worker::{JobError, Kind, Outcome};
 use super::{App, recovery};
 use crate::render::Renderer;
@@ -43,6 +44,9 @@ impl App {
             }
             Command::Use(Purpose::Add, paths) => {
                 self.load("Adding", move |progress| files::load(paths, true, progress))
+            }
+            Command::Use(Purpose::Picture, paths) => {
+                self.picture = paths.first().map(|path| PendingPicture::new(Purpose::Picture.completed(path), context))
             }
             Command::Use(purpose, paths) => {
                 paths.iter().take(1).for_each(|path| self.write(purpose, purpose.completed(path)))
@@ -87,12 +91,11 @@ impl App {
 
     fn write(&mut self, purpose: Purpose, path: PathBuf) {
         let Some(snapshot) = self.document.as_ref().map(Snapshot::of) else { return };
-        let ((device, queue), scene) = (self.graphics.handles(), self.graphics.main_scene());
-        self.worker.start(Kind::Write, "Writing", move |progress| match (purpose, scene) {
-            (Purpose::Save, _) => snapshot.save(path, progress),
-            (Purpose::Report, _) => snapshot.report(&path, Renderer::new(&device, &queue), progress),
-            (Purpose::Export, _) => snapshot.export(&path, progress),
-            (Purpose::Picture, Some(scene)) => files::picture(scene, &path, Renderer::new(&device, &queue)),
+        let (device, queue) = self.graphics.handles();
+        self.worker.start(Kind::Write, "Writing", move |progress| match purpose {
+            Purpose::Save => snapshot.save(path, progress),
+            Purpose::Report => snapshot.report(&path, Renderer::new(&device, &queue), progress),
+            Purpose::Export => snapshot.export(&path, progress),
             _ => Ok(Outcome::Nothing),
         });
     }
@@ -105,7 +108,7 @@ impl App {
             match answer {
                 Answer::Chosen(paths) => self.commands.push(Command::Use(purpose, paths)),
                 Answer::Cancelled => self.after_saving = None,
-                Answer::NoDialog => self.dialogs.push(Dialog::TypePath(purpose, String::new())),
+                Answer::NoDialog => self.dialogs.push(Dialog::TypePath(purpose, purpose.suggestion())),
             }
         }
         while let Some((kind, title, finished)) = self.worker.next_finished() {
@@ -165,8 +168,8 @@ impl App {
         if std::mem::replace(&mut document.hover, next_hover) != next_hover {
             context.request_repaint();
         }
-        if context.dragged_id().is_none() && !context.text_edit_focused() {
-            document.commit();
+        if context.dragged_id().is_none() && !context.text_edit_focused() && document.commit() {
+            self.status.clear();
         }
         if !document.study.analyses_like(document.awaited.as_ref().unwrap_or(&document.shown.study)) {
             self.worker.abandon(&[Kind::Update, Kind::Models]);
@@ -198,6 +201,7 @@ impl App {
             self.title = title;
         }
         self.autosave(context);
+        self.take_picture(context);
     }
 
     fn autosave(&mut self, context: &egui::Context) {

@@ -58,7 +58,7 @@ pub struct Setting {
     pub shown: Arc<Prepared>,
     pub emphasis: Emphasis,
     marked_wall: Option<Detail>,
-    cut_face: Option<Shared>,
+    cut_face: Option<(Plane, Shared)>,
     stage: Option<Shared>,
 }
 
@@ -113,8 +113,10 @@ impl Document {
         let cut = |&(plane, _): &(Plane, bool)| {
             view::section(analysis, plane, shows_thickness.then_some(shown.scenery.thickness_scale_mm))
         };
-        let cut_face =
-            self.look.plane.and_then(|plane| self.derived.section.get((plane, shows_thickness), cut).clone());
+        let cut_face = self
+            .look
+            .plane
+            .and_then(|plane| Some((plane, self.derived.section.get((plane, shows_thickness), cut).clone()?)));
         let lines = |&(step, ink): &(usize, Rgb)| {
             analysis.foundation.arteries.as_ref().map(|arteries| view::stage_lines(&arteries.trace, step, ink))
         };

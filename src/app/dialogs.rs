@@ -149,9 +149,16 @@ impl App {
                 ui.label("Its obstructions and corrections have not been saved.");
                 buttons(ui, &["Save", "Don't save", "Cancel"])
             }
-            Dialog::Recover(_) => {
+            Dialog::Recover(copy) => {
                 ui.heading("Recover unsaved work?");
                 ui.label("Coraxis stopped while a study had unsaved changes, and kept a copy of it.");
+                let age = copy.metadata().and_then(|file| file.modified()).ok().and_then(|time| time.elapsed().ok());
+                age.map(|age| {
+                    widgets::hint(
+                        ui,
+                        format!("The copy is {} h {} min old.", age.as_secs() / 3600, age.as_secs() / 60 % 60),
+                    )
+                });
                 buttons(ui, &["Recover", "Discard", "Later"])
             }
             Dialog::TypePath(purpose, text) => {

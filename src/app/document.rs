@@ -90,6 +90,7 @@ pub struct Document {
     pub saved: Option<Study>,
     /// If the figures differ from those in the study file.
     pub changed_figures: Option<Notice>,
+    dropped_obstructions: Option<Notice>,
     /// Turns the camera to this at the next frame, and fits it.
     pub next_pose: Option<crate::render::Camera>,
     past: Vec<Study>,
@@ -99,7 +100,8 @@ pub struct Document {
 
 impl Document {
     pub fn new(prepared: Prepared, look: Look) -> Self {
-        let study = prepared.study.clone();
+        let mut study = prepared.study.clone();
+        let dropped_obstructions = study.drop_lost_obstructions(&prepared.analysis.tree);
         Self {
             saved: Some(study.clone()),
             present: study.clone(),
@@ -113,6 +115,7 @@ impl Document {
             awaited: None,
             path: None,
             changed_figures: None,
+            dropped_obstructions,
             next_pose: None,
             past: Vec::new(),
             future: Vec::new(),
@@ -130,7 +133,7 @@ impl Document {
     }
 
     pub fn notices(&self) -> impl Iterator<Item = &Notice> {
-        self.changed_figures.iter().chain(&self.shown.analysis.notices)
+        self.changed_figures.iter().chain(&self.dropped_obstructions).chain(&self.shown.analysis.notices)
     }
 
     /// Numbers of nodes and branches mean nothing in the new analysis, so the selection goes by position.
@@ -149,6 +152,9 @@ impl Document {
         if prepared.study.inputs != self.shown.study.inputs {
             self.next_pose = self.look.camera;
         }
+        // As part of the edit that caused it, so that one undo brings back both.
+        self.dropped_obstructions = self.study.drop_lost_obstructions(new);
+        self.present.drop_lost_obstructions(new);
         self.shown = Arc::new(prepared);
     }
 
@@ -174,13 +180,15 @@ impl Document {
         (self.present, self.awaited) = (self.study.clone(), None);
     }
 
-    /// Makes whatever has changed since the last call one step to undo.
-    pub fn commit(&mut self) {
-        if self.study != self.present {
+    /// Makes whatever has changed since the last call one step to undo, and returns whether anything has.
+    pub fn commit(&mut self) -> bool {
+        let has_changed = self.study != self.present;
+        if has_changed {
             self.past.push(std::mem::replace(&mut self.present, self.study.clone()));
             self.past.drain(..self.past.len().saturating_sub(MOST_UNDO_STEPS));
             self.future.clear();
         }
+        has_changed
     }
 
     pub fn can_undo_and_redo(&self) -> (bool, bool) {

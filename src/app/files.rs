@@ -12,9 +12,8 @@ use super::document::{Document, Prepared};
 use super::worker::{Finished, JobError, Outcome};
 use crate::export::{self, report, write_atomically};
 use crate::import::{self, Contents, Fault, ImportError};
-use crate::presentation::Picture;
 use crate::progress::Progress;
-use crate::render::{Renderer, Scene};
+use crate::render::Renderer;
 use crate::study::file::{self, Saved};
 use crate::study::{INPUT_EXTENSIONS, Input, LabelChoice, Study, StudyError};
 use crate::view::{self, Look};
@@ -51,6 +50,16 @@ impl Purpose {
             Self::Picture => Some("png"),
             _ => None,
         }
+    }
+
+    /// A path to start typing from.
+    pub fn suggestion(self) -> String {
+        let name = self
+            .extension()
+            .map(|extension| format!("case.{extension}"))
+            .or((self == Self::Export).then(|| "export".into()));
+        name.map(|name| std::env::current_dir().unwrap_or_default().join(name).display().to_string())
+            .unwrap_or_default()
     }
 
     /// With the extension added if it is not there, so that a slip cannot overwrite a mesh.
@@ -225,19 +234,4 @@ impl Snapshot {
         export::write_bundle(folder, &self.study, &self.with_all_models(progress)?.analysis)?;
         Ok(Outcome::Done(format!("Exported to {}", folder.display())))
     }
-}
-
-/// At twice the size that it has on the screen.
-pub fn picture(scene: Scene, path: &Path, mut renderer: Renderer) -> Finished {
-    let large = Scene {
-        size: scene.size.map(|side| 2 * side),
-        pixel_scale: 2.0 * scene.pixel_scale,
-        sampling: scene.sampling.min(1.5),
-        ..scene
-    };
-    let (size, rgba) = renderer
-        .photograph(large)
-        .ok_or_else(|| JobError::Other("The graphics adapter did not return the picture.".into()))?;
-    export::write_png(path, &Picture { size, rgba })?;
-    Ok(Outcome::Done(format!("Wrote {}", path.display())))
 }

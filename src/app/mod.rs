@@ -8,6 +8,7 @@ mod document;
 mod files;
 mod help;
 mod panes;
+mod picture;
 mod preferences;
 mod recovery;
 mod shell;
@@ -46,6 +47,8 @@ struct App {
     status: String,
     preferences: Preferences,
     recovery: Recovery,
+    picture: Option<picture::PendingPicture>,
+    view_rect: egui::Rect,
     may_close: bool,
     title: String,
     /// For `benches/window`.
@@ -69,6 +72,8 @@ impl App {
             status: String::new(),
             preferences,
             recovery,
+            picture: None,
+            view_rect: egui::Rect::ZERO,
             may_close: false,
             title: String::new(),
             traces_frames: std::env::var_os("CORAXIS_TRACE_FRAMES").is_some(),
@@ -96,6 +101,10 @@ impl eframe::App for App {
                 start.elapsed().as_secs_f64() * 1000.0
             );
         }
+    }
+
+    fn clear_color(&self, visuals: &egui::Visuals) -> [f32; 4] {
+        visuals.panel_fill.to_normalized_gamma_f32()
     }
 
     fn on_exit(&mut self) {

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::panes::Tab;
-use crate::export::write_atomically;
 
 const FILE: &str = "preferences.json";
 const MOST_RECENT: usize = 10;
@@ -66,7 +65,8 @@ impl Preferences {
     pub fn store(&self) {
         if let Some(path) = &self.path {
             _ = path.parent().map(std::fs::create_dir_all);
-            _ = write_atomically(path, |out| Ok(serde_json::to_writer_pretty(out, self)?));
+            // Not synced to disk, which could stall the window; a torn file only brings back the defaults.
+            _ = serde_json::to_vec_pretty(self).map(|bytes| std::fs::write(path, bytes));
         }
     }
 
@@ -77,6 +77,7 @@ impl Preferences {
             self.recent.retain(|known| *known != files);
             self.recent.insert(0, files);
             self.recent.truncate(MOST_RECENT);
+            self.store();
         }
     }
 }

@@ -12,12 +12,13 @@ use crate::view::{Pose, Visibility};
 
 /// The stages of a whole analysis, for the progress bar.
 const STAGE_COUNT: f32 = 16.0;
-const PROGRESS_REFRESH_S: f32 = 0.1;
+const PROGRESS_REFRESH_S: f32 = 0.15;
 
 impl App {
     pub(super) fn lay_out(&mut self, ui: &mut Ui) {
         let colours = theme::colours(ui);
-        let frame = |x: i8, y: i8| Frame::new().fill(colours.panel).inner_margin(Margin::symmetric(x, y));
+        // Panels show the clear colour instead of a fill of their own, which saves a software adapter much work.
+        let frame = |x: i8, y: i8| Frame::new().inner_margin(Margin::symmetric(x, y));
         self.preferences.window_size = (ui.ctx().content_rect().size() * ui.ctx().zoom_factor()).into();
         Panel::top("toolbar").frame(frame(8, 6)).show(ui, |ui| self.toolbar(ui));
         let Some(document) = &mut self.document else {
@@ -45,6 +46,7 @@ impl App {
             .show(ui, |ui| panes::branch_tree(ui, document));
         self.preferences.panel_sizes =
             [left.response.rect.width(), right.response.rect.width(), bottom.response.rect.height()];
+        self.view_rect = ui.available_rect_before_wrap();
         egui::CentralPanel::no_frame()
             .show(ui, |ui| viewport::show(ui, document, &setting, &mut self.graphics, self.preferences.tab));
     }
@@ -69,7 +71,9 @@ impl App {
         let Some(job) = self.worker.jobs.iter().find(|job| matches!(job.kind, Kind::Load | Kind::Update | Kind::Write))
         else {
             let text = if self.status.is_empty() { "Research use only" } else { &self.status };
-            ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
+            if ui.available_width() > 100.0 {
+                ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
+            }
             return;
         };
         ui.ctx().request_repaint_after_secs(PROGRESS_REFRESH_S);

@@ -31,7 +31,18 @@ impl App {
             ui.menu_button("File", |ui| self.file_menu(ui));
             if let Some(document) = &mut self.document {
                 ui.menu_button("Edit", |ui| edit_menu(ui, document));
-                ui.menu_button("Views", |ui| views_menu(ui, document));
+                ui.menu_button("Views", |ui| {
+                    views_menu(ui, document);
+                    ui.separator();
+                    if ui.checkbox(&mut self.preferences.is_light, "Light theme").changed() {
+                        ui.ctx().set_theme(if self.preferences.is_light {
+                            egui::Theme::Light
+                        } else {
+                            egui::Theme::Dark
+                        });
+                        self.preferences.store();
+                    }
+                });
                 let config = egui::containers::menu::MenuConfig::new()
                     .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
                 egui::containers::menu::MenuButton::new("Layers").config(config).ui(ui, |ui| layers_menu(ui, document));
@@ -69,7 +80,10 @@ impl App {
                 let chosen = self.preferences.recent.iter().filter(|files| ui.button(short_name(files)).clicked());
                 self.commands.extend(chosen.map(|files| Command::Open(files.clone())));
                 ui.separator();
-                ui.button("Forget these").clicked().then(|| self.preferences.recent.clear());
+                ui.button("Forget these").clicked().then(|| {
+                    self.preferences.recent.clear();
+                    self.preferences.store();
+                });
             })
         });
         let entries = [
@@ -91,9 +105,6 @@ impl App {
     fn help_menu(&mut self, ui: &mut Ui) {
         self.dialogs
             .extend(ui.add(Button::new("Keyboard and mouse").shortcut_text("F1")).clicked().then_some(Dialog::Keys));
-        if ui.checkbox(&mut self.preferences.is_light, "Light theme").changed() {
-            ui.ctx().set_theme(if self.preferences.is_light { egui::Theme::Light } else { egui::Theme::Dark });
-        }
         self.dialogs.extend(ui.button("About Coraxis").clicked().then_some(Dialog::About));
     }
 }

@@ -35,7 +35,7 @@ impl Lumen {
             }
         };
         let lazy = OnceLock::new();
-        let winding = || lazy.get_or_init(|| Winding::new(&surface));
+        let winding = || lazy.get_or_init(|| Winding::new(mesh));
         let solid = tetrahedralise(&fine, |point| winding().contains(point), progress)?;
         if !solid.is_constrained {
             // Vertices inside another part would stand in the lumen like pillars.

@@ -187,6 +187,22 @@ fn a_fragment_is_bridged_or_left_out_and_the_user_can_choose() {
 }
 
 #[test]
+fn a_break_in_a_trunk_leaves_the_roots_at_the_ostia() {
+    for (name, gap) in [("RCA", 70..81), ("LAD", 45..54), ("LM", 9..18)] {
+        let (mut lines, whole) = (demo::centrelines(), true_line(name));
+        lines.retain(|line| line.name != name);
+        lines.extend([0..gap.start, gap.end..whole.points.len()].map(|part| Centreline {
+            name,
+            points: whole.points[part.clone()].to_vec(),
+            radii_mm: whole.radii_mm[part].to_vec(),
+        }));
+        let analysis = analyse(&study_of(Some(demo::tubes(&lines, 0.6)), None));
+        assert_rooted_at(&analysis.tree, &[true_line("LM").points[0], true_line("RCA").points[0]], 2.0);
+        assert!(codes(&analysis).contains(&"fragment-bridged") && is_fed_along(&analysis.tree, &whole), "{name}");
+    }
+}
+
+#[test]
 fn overlapping_parts_make_one_tree() {
     let lines =
         [vessel(&[[0.0; 3], [70.0, 0.0, 0.0]], 2.0, 1.0), vessel(&[[25.0, 0.0, 0.0], [50.0, 25.0, 0.0]], 1.2, 0.8)];

@@ -10,6 +10,8 @@ use petgraph::graph::{DiGraph, NodeIndex};
 
 use crate::geometry::{Groups, NONE, nearest_site};
 
+/// An edit applies to the axis within this distance of where it was made.
+pub(super) const ANCHOR_MM: f64 = 3.0;
 /// A child's calibre is judged this far in, clear of the junction.
 const CALIBRE_FROM_MM: f64 = 2.0;
 const CALIBRE_TO_MM: f64 = 9.0;
@@ -176,6 +178,11 @@ impl Tree {
 
     pub fn nearest(&self, point: DVec3) -> Option<usize> {
         nearest_site(self.nodes.iter().map(|node| node.position), point)
+    }
+
+    /// The node that an edit made at this point applies to, if the axis still passes there.
+    pub fn anchored(&self, point: DVec3) -> Option<usize> {
+        self.nearest(point).filter(|&node| self.nodes[node].position.distance(point) < ANCHOR_MM)
     }
 
     /// The node of a branch nearest to a distance along it.

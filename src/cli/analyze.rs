@@ -27,7 +27,7 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     let mut analysis = Analysis::run(&study, as_saved.as_ref(), &progress)?;
     let changed = saved.as_ref().and_then(|saved| saved.compare(as_saved.as_ref().unwrap_or(&analysis)));
     analysis = correct(&mut study, analysis, options, &progress)?;
-    analysis.notices.extend(changed);
+    analysis.notices.extend(changed.into_iter().chain(study.drop_lost_obstructions(&analysis.tree)));
     ask(&mut study, &analysis, options)?;
     if !study.obstructions.is_empty() {
         analysis.run_all_models(&progress).map_err(StudyError::from)?;

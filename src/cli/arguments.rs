@@ -70,7 +70,7 @@ pub struct Analyze {
     /// What a gram outside the target costs, in grams of target [default: 0.5]
     #[arg(long, value_name = "W", value_parser = within::<0, 100>, help_heading = "Questions")]
     pub trade_off: Option<f64>,
-    /// The narrowest vessel that the catheter passes [default: 1.5]
+    /// The narrowest vessel that the catheter passes [default: 1]
     #[arg(long, value_name = "MM", value_parser = within::<0, 10>, help_heading = "Questions")]
     pub least_diameter: Option<f64>,
 

@@ -161,7 +161,7 @@ fn process(case: &Case, options: &Batch) -> Result<bool, Failure> {
     if !study.obstructions.is_empty() {
         analysis.run_all_models(&progress).map_err(crate::study::StudyError::from)?;
     }
-    analysis.notices.extend(notices);
+    analysis.notices.extend(notices.into_iter().chain(study.drop_lost_obstructions(&analysis.tree)));
     write_json(&case.result, &json::result(&study, &analysis))?;
     write_json(&case.record, &Record { fingerprint: checksum.sum(), row: cohort::row(&case.name, &analysis) })?;
     Ok(true)

@@ -49,7 +49,7 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
         }
         Err(fault) => return Err(fault.in_file(options.file.display()).into()),
     };
-    let (mesh, winding) = (&part.surface.mesh, Winding::new(&part.surface));
+    let (mesh, winding) = (&part.surface.mesh, Winding::new(&part.surface.mesh));
     let solid = tetrahedralise(mesh, |point| winding.contains(point), progress)?;
     let looks_like = match part.shape {
         shape if shape.is_vessels() => "vessels",

@@ -5,10 +5,11 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
-use super::{Bvh, triangle};
+use super::{Bvh, Mesh, triangle};
 
 /// A group of triangles counts as far beyond this many of its radii.
 const FAR_RADII: f64 = 1.6;
+const LONGEST_EDGE_PARTS: f64 = 40.0;
 
 #[derive(Clone, Copy, Default)]
 struct Dipole {
@@ -18,13 +19,15 @@ struct Dipole {
     far_squared: f64,
 }
 
-pub struct Winding<'a> {
-    bvh: &'a Bvh,
+pub struct Winding {
+    bvh: Bvh,
     dipoles: Vec<Dipole>,
 }
 
-impl<'a> Winding<'a> {
-    pub fn new(bvh: &'a Bvh) -> Self {
+impl Winding {
+    pub fn new(mesh: &Mesh) -> Self {
+        // A long triangle is near everything, so it could never be summed with others.
+        let bvh = Bvh::new(mesh.subdivided(mesh.bounds().diagonal() / LONGEST_EDGE_PARTS));
         let mut dipoles = vec![Dipole::default(); bvh.nodes.len()];
         for (index, node) in bvh.nodes.iter().enumerate().rev() {
             let mut sum = Dipole::default();
@@ -80,8 +83,7 @@ mod tests {
 
     #[test]
     fn is_one_inside_a_torus_and_zero_outside() {
-        let bvh = Bvh::new(shapes::torus(5.0, 2.0, 60, 30));
-        let winding = Winding::new(&bvh);
+        let winding = Winding::new(&shapes::torus(5.0, 2.0, 60, 30));
         let mut random = fastrand::Rng::with_seed(3);
         for point in (0..1000).map(|_| shapes::random_point(&mut random) * 7.0) {
             let depth = 2.0 - (point.truncate().length() - 5.0).hypot(point.z);

@@ -30,24 +30,53 @@ fn is_hollow(map: &LabelMap, segment: &Segment) -> bool {
     !segment.runs.iter().any(|run| run.contains(&voxel))
 }
 
-/// Empty if nothing looks like arteries. Of several unnamed vessel labels the lowest is taken: shape cannot tell
-/// arteries from veins, and data sets list arteries first.
-pub fn guess_artery_labels(map: &LabelMap) -> Vec<i64> {
-    let vessels =
-        || map.segments.iter().filter(|segment| !has_stem(segment, &["vein", "ven", "sinus", "pulmon", "myo"]));
-    let is_named = |segment: &&Segment| {
-        has_stem(segment, &["coronar", "circumflex", "diagonal"])
-            || words(segment).iter().any(|word| ["lad", "lcx", "rca", "lca", "lm"].contains(&word.as_str()))
+/// The thin segments that no name rules out as arteries.
+pub fn vessel_like(map: &LabelMap) -> impl Iterator<Item = &Segment> {
+    let is_other = |segment: &Segment| {
+        has_stem(
+            segment,
+            &[
+                "vein", "ven", "sinus", "pulmon", "myo", "scar", "infarct", "plaque", "calci", "stent", "valve",
+                "papill", "fat",
+            ],
+        )
     };
-    let named: Vec<i64> = vessels().filter(is_named).map(|segment| segment.label).collect();
-    let thin = || vessels().filter(|segment| mean_chord_mm(map, segment) < MOST_ARTERY_CHORD_MM);
-    let guess = thin().find(|segment| has_stem(segment, &["arter"])).or(thin().next());
-    if named.is_empty() { guess.map(|segment| segment.label).into_iter().collect() } else { named }
+    map.segments.iter().filter(move |segment| {
+        is_coronary(segment) && !has_stem(segment, &["vein", "sinus"])
+            || !is_other(segment) && mean_chord_mm(map, segment) < MOST_ARTERY_CHORD_MM
+    })
 }
 
-/// Empty if nothing looks like a ventricle's wall.
+fn is_coronary(segment: &Segment) -> bool {
+    has_stem(segment, &["coronar", "circumflex", "diagonal", "marginal", "ramus"])
+        || words(segment)
+            .iter()
+            .any(|word| ["lad", "lcx", "cx", "rca", "lca", "lm", "pda", "plb"].contains(&word.as_str()))
+}
+
+/// Empty if nothing looks like arteries. Where some are named as coronaries, the other named vessels are their
+/// branches. Of several unnamed ones the lowest is taken: shape cannot tell arteries from veins, and data sets list
+/// arteries first.
+pub fn guess_artery_labels(map: &LabelMap) -> Vec<i64> {
+    if vessel_like(map).any(is_coronary) {
+        return vessel_like(map).filter(|segment| segment.name.is_some()).map(|segment| segment.label).collect();
+    }
+    let guess = vessel_like(map).find(|segment| has_stem(segment, &["arter"])).or(vessel_like(map).next());
+    guess.map(|segment| segment.label).into_iter().collect()
+}
+
+/// Empty if nothing looks like a ventricle's wall. A scar that is labelled apart is part of it.
 pub fn guess_myocardium_labels(map: &LabelMap) -> Vec<i64> {
-    let named = map.segments.iter().find(|segment| has_stem(segment, &["myo"]) && !has_stem(segment, &["right", "rv"]));
+    let named = |stems: &[&str]| {
+        let segments = map
+            .segments
+            .iter()
+            .filter(|segment| has_stem(segment, stems) && !has_stem(segment, &["right", "rv", "atri"]));
+        segments.map(|segment| segment.label).collect::<Vec<i64>>()
+    };
+    if !named(&["myo"]).is_empty() {
+        return named(&["myo", "scar", "infarct", "fibros"]);
+    }
     let is_wall = |segment: &&Segment| {
         (LEAST_WALL_ML..500.0).contains(&map.volume_ml(segment))
             && (MOST_ARTERY_CHORD_MM..30.0).contains(&mean_chord_mm(map, segment))
@@ -56,5 +85,5 @@ pub fn guess_myocardium_labels(map: &LabelMap) -> Vec<i64> {
     // A curved aorta or right ventricle may miss its own centre too, but is thicker.
     let thinnest =
         || map.segments.iter().filter(is_wall).min_by(|a, b| mean_chord_mm(map, a).total_cmp(&mean_chord_mm(map, b)));
-    named.or_else(thinnest).map(|segment| segment.label).into_iter().collect()
+    thinnest().map(|segment| segment.label).into_iter().collect()
 }

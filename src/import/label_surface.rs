@@ -15,6 +15,9 @@ const TAUBIN_STEPS: [f64; 2] = [0.5, -0.53];
 /// No vertex moves further than this many voxels, so a vessel one voxel wide survives.
 const MOST_SHIFT_VOXELS: f64 = 0.3;
 
+/// A volume that was cropped to its labels touches them too, but over less than this.
+const MOST_CONTACT_MM2: f64 = 450.0;
+
 struct Mask {
     size: IVec3,
     bits: Vec<u64>,
@@ -79,7 +82,13 @@ impl LabelMap {
         let list: Vec<String> = labels.iter().map(i64::to_string).collect();
         let volume_ml = voxel_count as f64 * self.voxel_mm3() / 1000.0;
         let message = format!("Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.", list.join(" + "));
-        let notices = self.notices.iter().cloned().chain([Notice::new("label-meshed", message)]).collect();
+        let notices = self
+            .notices
+            .iter()
+            .cloned()
+            .chain([Notice::new("label-meshed", message)])
+            .chain(self.edge_notice(&mask))
+            .collect();
         Ok(Source {
             triangles_read: mesh.triangles.len(),
             mesh,
@@ -87,6 +96,29 @@ impl LabelMap {
             frame: Some(Frame::Lps),
             notices,
         })
+    }
+}
+
+impl LabelMap {
+    fn edge_notice(&self, mask: &Mask) -> Option<Notice> {
+        let on_side = |(axis, is_far): (usize, bool)| {
+            let (u, v) = (IVec3::AXES[(axis + 1) % 3], IVec3::AXES[(axis + 2) % 3]);
+            let corner = IVec3::AXES[axis] * (self.size - 1) * i32::from(is_far);
+            let voxels = (0..self.size.dot(u)).flat_map(|i| (0..self.size.dot(v)).map(move |j| corner + u * i + v * j));
+            let (count, sum) = voxels
+                .filter(|&index| mask.has(index))
+                .fold((0.0, DVec3::ZERO), |(count, sum), index| (count + 1.0, sum + index.as_dvec3()));
+            let axes = self.lps_from_index.matrix3;
+            (
+                count * (axes * u.as_dvec3()).cross(axes * v.as_dvec3()).length(),
+                self.lps_from_index.transform_point3(sum / count),
+            )
+        };
+        let (area_mm2, place) =
+            (0..3).flat_map(|axis| [(axis, false), (axis, true)]).map(on_side).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let message =
+            format!("It meets the edge of the volume over {area_mm2:.0} mm², so part of it may be outside the scan.");
+        (area_mm2 > MOST_CONTACT_MM2).then(|| Notice::new("label-at-edge", message).serious().at([place]))
     }
 }
 

@@ -13,7 +13,7 @@ mod units;
 
 pub use error::{Fault, ImportError, MOST_TRIANGLES};
 pub use formats::{Contents, read};
-pub use label_choice::{guess_artery_labels, guess_myocardium_labels};
+pub use label_choice::{guess_artery_labels, guess_myocardium_labels, vessel_like};
 pub use label_map::LabelMap;
 pub use part::Part;
 pub use shape::Shape;

@@ -237,11 +237,9 @@ fn frame_notice(foundation: &Foundation, has_axis: bool, has_groove: bool, has_t
 }
 
 fn supplying_nodes(tree: &Tree, edits: &Edits, notices: &mut Vec<Notice>) -> Vec<bool> {
-    const ANCHOR_MM: f64 = 3.0;
     let mut supplies = vec![true; tree.nodes.len()];
-    let anchor = |point| tree.nearest(point).filter(|&node| tree.nodes[node].position.distance(point) < ANCHOR_MM);
     for switch in &edits.supply {
-        let Some((a, b)) = anchor(switch.from).zip(anchor(switch.to)) else { continue };
+        let Some((a, b)) = tree.anchored(switch.from).zip(tree.anchored(switch.to)) else { continue };
         let (first, last) = (a.min(b), a.max(b));
         if tree.behind(first).contains(&last) {
             tree.upstream(last).take_while(|&node| node >= first).for_each(|node| supplies[node] = switch.supplies);

@@ -124,7 +124,10 @@ fn assign_roles(inputs: &[Input], parts: &[Part], notices: &mut Vec<Notice>) -> 
         .map(|index| format!("input {} as {}", index + 1, roles[index].title().to_lowercase()))
         .collect();
     if !guessed.is_empty() {
-        notices.push(Notice::new("roles-guessed", format!("Judging by shape, took {}.", guessed.join(", "))));
+        notices.push(Notice::new(
+            "roles-guessed",
+            format!("Judging by shape, took {} (in the order given).", guessed.join(", ")),
+        ));
     }
     roles
 }

@@ -11,7 +11,7 @@ use crate::notice::Notice;
 use crate::progress::Progress;
 
 /// Files are read by content; these only decide what a dialog offers and what a batch picks up.
-pub const INPUT_EXTENSIONS: [&str; 9] = ["stl", "obj", "ply", "vtp", "vtk", "nii", "gz", "nrrd", "coraxis"];
+pub const INPUT_EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "vtp", "vtu", "vtk", "nii", "gz", "nrrd", "coraxis"];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -104,15 +104,23 @@ impl Input {
                     let taken: Vec<String> = guessed.iter().map(i64::to_string).collect();
                     let is_named =
                         map.segments.iter().any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
-                    let message = format!(
-                        "Took label {} of the map's {}, judging by {}.",
+                    let unused = import::vessel_like(map)
+                        .filter(|segment| wanted == Role::Arteries && !guessed.contains(&segment.label));
+                    let unused: Vec<String> = unused.map(|segment| segment.label.to_string()).collect();
+                    let mut message = format!(
+                        "Took label {}, judging by {}.",
                         taken.join(" + "),
-                        map.segments.len(),
                         if is_named { "name" } else { "shape" }
                     );
+                    if !unused.is_empty() {
+                        message += &format!(
+                            " Label {} also looks like vessels and was left out; choose it too if it is arteries.",
+                            unused.join(", ")
+                        );
+                    }
                     Arc::make_mut(&mut input.source)
                         .notices
-                        .push(Notice::new("label-guessed", message).serious_if(!is_named));
+                        .push(Notice::new("label-guessed", message).serious_if(!is_named || !unused.is_empty()));
                     inputs.push(input);
                 }
                 _ => inputs.push(Self::from_labels(name, map, chosen.to_vec(), Some(wanted), progress)?),

@@ -29,6 +29,7 @@ pub use target::Delivery;
 use crate::anatomy::NameEdits;
 use crate::axis::flow::FlowEdits;
 use crate::axis::{Method, Tree};
+use crate::notice::{Notice, counted};
 use crate::territory::Model;
 
 #[derive(Clone, Default, PartialEq)]
@@ -104,6 +105,13 @@ impl Edits {
 }
 
 impl Study {
+    /// An obstruction whose vessel is gone must not pass to whichever other vessel is nearest.
+    pub fn drop_lost_obstructions(&mut self, tree: &Tree) -> Option<Notice> {
+        let lost: Vec<DVec3> = self.obstructions.extract_if(.., |point| tree.anchored(*point).is_none()).collect();
+        let message = format!("Dropped {} whose vessel is no longer there.", counted(lost.len(), "obstruction"));
+        (!lost.is_empty()).then(|| Notice::new("obstruction-dropped", message).serious().at(lost))
+    }
+
     pub fn remove_input(&mut self, index: usize) {
         self.inputs.remove(index);
         self.delivery.scar =

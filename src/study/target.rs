@@ -27,13 +27,28 @@ pub struct Delivery {
 
 impl Default for Delivery {
     fn default() -> Self {
-        Self { segments: Vec::new(), patches: Vec::new(), scar: None, sites: 2, trade_off: 0.5, least_diameter_mm: 1.5 }
+        Self { segments: Vec::new(), patches: Vec::new(), scar: None, sites: 2, trade_off: 0.5, least_diameter_mm: 1.0 }
     }
 }
 
 impl Delivery {
     pub fn has_target(&self) -> bool {
         !self.segments.is_empty() || !self.patches.is_empty() || self.scar.is_some()
+    }
+
+    /// Like "segments 5, 11 and a marked patch".
+    pub fn describe_target(&self) -> String {
+        let mut segments = self.segments.clone();
+        segments.sort_unstable();
+        segments.dedup();
+        let numbers: Vec<String> = segments.iter().map(usize::to_string).collect();
+        let parts = [
+            (!numbers.is_empty())
+                .then(|| format!("segment{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))),
+            (!self.patches.is_empty()).then(|| "a marked patch".into()),
+            self.scar.map(|_| "a scar mesh".into()),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(" and ")
     }
 }
 
@@ -48,7 +63,7 @@ impl Analysis {
     }
 
     pub fn in_target(&self, delivery: &Delivery, points: &[DVec3]) -> Vec<bool> {
-        let scar = self.scar(delivery).map(|scar| (scar.bounds(), Winding::new(scar)));
+        let scar = self.scar(delivery).map(|scar| (scar.bounds(), Winding::new(&scar.mesh)));
         let is_in = |&point: &DVec3| {
             self.bulls_eye.is_some_and(|eye| {
                 !delivery.segments.is_empty() && delivery.segments.contains(&(eye.segment(point) + 1))

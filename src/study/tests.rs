@@ -96,6 +96,16 @@ fn cancelling_and_panics_become_errors() {
     assert!(matches!(outcome, Err(StudyError::Internal(text)) if text == "on a worker"));
 }
 
+#[test]
+fn an_obstruction_goes_with_its_vessel() {
+    let (mut study, analysis) = edited(|study, _| {
+        study.obstructions = ["D2", "OM1"].map(|name| middle(&true_line(name))).to_vec();
+        study.edits.flow.removed.push(true_line("D2").points[8]);
+    });
+    assert!(study.drop_lost_obstructions(&analysis.tree).is_some() && codes(&analysis).contains(&"vessels-removed"));
+    assert_eq!(study.obstructions, [middle(&true_line("OM1"))]);
+}
+
 fn saved_bytes(saved: &Saved) -> Vec<u8> {
     let mut bytes = Vec::new();
     saved.write_to(&mut bytes).unwrap();

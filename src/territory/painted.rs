@@ -27,8 +27,8 @@ pub struct Painted {
 }
 
 impl Painted {
-    pub fn unowned(mesh: Mesh) -> Self {
-        Self { nodes: vec![-1.0; mesh.vertices.len()], mesh, blends: Vec::new() }
+    pub fn uniform(mesh: Mesh, node: f32) -> Self {
+        Self { nodes: vec![node; mesh.vertices.len()], mesh, blends: Vec::new() }
     }
 
     /// Borders are placed by asking the supply model.

@@ -37,7 +37,7 @@ impl Wall {
         let winding = OnceLock::new();
         let solid = tetrahedralise(
             &surface.mesh,
-            |point| winding.get_or_init(|| Winding::new(&surface)).contains(point),
+            |point| winding.get_or_init(|| Winding::new(&surface.mesh)).contains(point),
             progress,
         )?;
         let volumes_ml: Vec<f64> = (0..solid.cells.len()).map(|cell| solid.cell_volume(cell) / 1000.0).collect();

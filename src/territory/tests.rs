@@ -27,7 +27,7 @@ fn tree_of(nodes: impl IntoIterator<Item = (DVec3, f64, Option<usize>)>) -> Tree
 #[test]
 fn every_figure_agrees_with_a_count_on_a_grid() {
     let (analysis, wall) = (&HEART.1, HEART.1.wall().unwrap());
-    let (winding, bounds) = (Winding::new(&wall.surface), wall.surface.bounds());
+    let (winding, bounds) = (Winding::new(&wall.surface.mesh), wall.surface.bounds());
     let size = (bounds.size() / 1.3).as_ivec3() + 1;
     let grid = (0..size.element_product())
         .map(|k| bounds.min + IVec3::new(k % size.x, k / size.x % size.y, k / size.x / size.y).as_dvec3() * 1.3);

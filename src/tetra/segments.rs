@@ -49,7 +49,10 @@ pub fn recover(
         let is_hopeless = is_dust
             || facets.steiner_on(edge) >= SUSPICIOUS_SPLITS
                 && crossings.is_crossed(triangulation, facets, edge, blocker);
-        if is_hopeless || high - low < 2 || facets.steiner_count() >= budget {
+        if is_hopeless
+            || high - low < 2
+            || facets.steiner_count() >= if broken.is_empty() { budget } else { budget / 6 }
+        {
             broken.insert(edge);
             continue;
         }

@@ -2,12 +2,11 @@ use glam::{DVec3, IVec3};
 
 use super::stress::{block, checked, random_solid};
 use super::*;
-use crate::geometry::{Bvh, Winding, shapes};
+use crate::geometry::{Winding, shapes};
 
 fn fallback(surface: Mesh) -> Solid {
-    let bvh = Bvh::new(surface);
-    let winding = Winding::new(&bvh);
-    tetrahedralise(&bvh.mesh, |point| winding.contains(point), &Progress::default()).unwrap()
+    let winding = Winding::new(&surface);
+    tetrahedralise(&surface, |point| winding.contains(point), &Progress::default()).unwrap()
 }
 
 #[test]

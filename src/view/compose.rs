@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::scenery::Detail;
 use super::{Look, Scenery, Visibility};
+use crate::geometry::Plane;
 use crate::presentation::MapColouring;
 use crate::presentation::palette::{self, Rgb};
 use crate::render::{Camera, Layer, Scene, Shared, Tint};
@@ -36,7 +37,8 @@ pub struct Stagecraft<'a> {
     pub emphasis: &'a Emphasis,
     /// The wall with hatching or dots on it, in place of the plain one.
     pub marked_wall: Option<&'a Detail>,
-    pub cut_face: Option<&'a Shared>,
+    /// With its plane, so that the wall is trimmed where the face is.
+    pub cut_face: Option<&'a (Plane, Shared)>,
     /// One of the paper's intermediate trees, in place of the result.
     pub stage: Option<&'a Shared>,
     pub is_coarse: bool,
@@ -64,11 +66,11 @@ impl Stagecraft<'_> {
             let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.fragments.is_empty();
             layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
             layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
-            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|face| self.muscle(face)));
+            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|(_, face)| self.muscle(face)));
             let wall = self
                 .marked_wall
                 .or(scenery.wall.as_ref())
-                .map(|wall| Layer { trim: look.plane, ..self.muscle(wall.at(self.is_coarse)) });
+                .map(|wall| Layer { trim: self.cut_face.map(|cut| cut.0), ..self.muscle(wall.at(self.is_coarse)) });
             layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
             layers.extend(
                 scenery.context.iter().filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
@@ -79,7 +81,7 @@ impl Stagecraft<'_> {
 
     /// The cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        self.with_layers(self.cut_face.map(|face| self.muscle(face)).into_iter().collect(), camera, size)
+        self.with_layers(self.cut_face.map(|(_, face)| self.muscle(face)).into_iter().collect(), camera, size)
     }
 
     fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
@@ -101,11 +103,10 @@ impl Stagecraft<'_> {
             [eye.lateral, eye.anterior, eye.axis.direction() * 3.0 / eye.axis.cavity_mm]
                 .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
         });
-        // One more than the nodes' tints, because an offset of 0 means no sectors.
         Layer { sectors: rows.map(|rows| (rows, 2 * self.analysis.tree.nodes.len() + 1)), ..Layer::new(geometry) }
     }
 
-    /// For each node its muscle, then for each node its vessel, a spare, and the 17 segments.
+    /// For each node its muscle, then for each node its vessel, a wall without arteries, and the 17 segments.
     fn tints(&self) -> Vec<Tint> {
         let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
         let own = |node: usize| self.scenery.branch_colours[analysis.tree.nodes[node].branch];
@@ -144,7 +145,8 @@ impl Stagecraft<'_> {
                 false,
             )
         };
+        let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
         let nodes = 0..analysis.tree.nodes.len();
-        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([sector(0)]).chain((0..17).map(sector)).collect()
+        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([unfed]).chain((0..17).map(sector)).collect()
     }
 }

@@ -16,7 +16,7 @@ const WALL_EDGE_MM: f64 = 2.0;
 const CENTRELINE_RADIUS_MM: f64 = 0.2;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
 /// Slow adapters get about this many triangles of each surface while the view moves.
-const COARSE_TRIANGLES: usize = 40_000;
+const COARSE_TRIANGLES: usize = 22_000;
 /// The smallest buffer limit of any adapter, 256 MiB, holds this many with room to spare.
 const MOST_TRIANGLES: usize = 6_000_000;
 const EXTENT_POINTS: usize = 1500;
@@ -74,7 +74,7 @@ impl Scenery {
             |((_, surface), colour)| {
                 let normals = soft_normals(&surface.mesh);
                 Detail::new(
-                    geometry(&Painted::unowned(surface.mesh.clone()), |vertex| (normals[vertex], colour, 1.0)),
+                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| (normals[vertex], colour, 1.0)),
                     surface.mesh.area(),
                 )
             },
@@ -124,6 +124,14 @@ pub fn muscle_colour(thickness_mm: Option<&f64>, [thin_mm, thick_mm]: [f64; 2]) 
     })
 }
 
+/// Without arteries every vertex has key 0, which is then the tint of a wall that nothing feeds.
+pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
+    match analysis.linkage() {
+        Some(linkage) => Painted::by_supply(mesh, &analysis.tree, &linkage.supply),
+        None => Painted::uniform(mesh, 0.0),
+    }
+}
+
 fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     let mesh = wall.surface.mesh.subdivided(WALL_EDGE_MM.max((wall.surface_mm2 / 1e5).sqrt()));
     let mut normals = soft_normals(&wall.surface.mesh);
@@ -149,10 +157,7 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     };
     let openness: Vec<f64> =
         mesh.vertices.iter().zip(&normals).zip(nearest_sites(&sites, &mesh.vertices)).map(openness).collect();
-    let painted = match analysis.linkage() {
-        Some(linkage) => Painted::by_supply(mesh, &analysis.tree, &linkage.supply),
-        None => Painted::unowned(mesh),
-    };
+    let painted = paint_muscle(analysis, mesh);
     let (normals, openness) = (painted.extend(normals), painted.extend(openness));
     let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
     Detail::new(

@@ -2,11 +2,11 @@
 
 use glam::DVec3;
 
-use super::scenery::{geometry, muscle_colour};
+use super::scenery::{geometry, muscle_colour, paint_muscle};
 use crate::geometry::Plane;
 use crate::render::Shared;
 use crate::study::Analysis;
-use crate::territory::{Painted, cut_face};
+use crate::territory::cut_face;
 
 /// The cells span the wall, and a border may cross one anywhere.
 const FACE_EDGE_MM: f64 = 2.5;
@@ -19,10 +19,7 @@ pub fn section(analysis: &Analysis, plane: Plane, thickness_scale_mm: Option<[f6
         .as_ref()
         .filter(|_| thickness_scale_mm.is_some())
         .map(|thickness| thickness.at_each(&mesh.vertices));
-    let painted = match analysis.linkage() {
-        Some(linkage) => Painted::by_supply(mesh, &analysis.tree, &linkage.supply),
-        None => Painted::unowned(mesh),
-    };
+    let painted = paint_muscle(analysis, mesh);
     let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
     // Unlit, so that it reads as a cut and its colours are true.
     let face = geometry(&painted, |vertex| {

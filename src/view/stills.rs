@@ -1,12 +1,34 @@
 //! The views in the report.
 
-use super::{Emphasis, Look, Pose, Scenery, Stagecraft};
+use glam::Vec2;
+
+use super::{Emphasis, Look, Picker, Pose, Scenery, Stagecraft};
 use crate::export::report::View;
 use crate::presentation::Picture;
-use crate::render::{Renderer, Scene};
+use crate::render::{Camera, Renderer, Scene};
 use crate::study::{Analysis, Study};
 
 const SIZE: [u32; 2] = [720, 800];
+
+/// The larger named vessels, each where it can be seen and nothing else is marked.
+fn names(analysis: &Analysis, taken: &[Vec2], place: impl Fn(usize) -> Option<Vec2>) -> Vec<(Vec2, String)> {
+    let (tree, mut names) = (&analysis.tree, Vec::<(Vec2, String)>::new());
+    let mut outline = analysis.outline();
+    outline.sort_by_key(|&(_, depth)| depth);
+    for (branch, depth) in outline.into_iter().filter(|&(branch, _)| !tree.branches[branch].name.contains('.')) {
+        let is_free = |at: &Vec2| {
+            taken
+                .iter()
+                .chain(names.iter().map(|name| &name.0))
+                .all(|other| ((*at - *other) / Vec2::new(0.16, 0.055)).abs().max_element() > 1.0)
+        };
+        let places = [0.55, 0.75, 0.35].into_iter().filter(|_| depth == 0 || tree.length_mm(branch) > 25.0);
+        let found =
+            places.filter_map(|share| place(tree.at_distance(branch, share * tree.length_mm(branch)))).find(is_free);
+        names.extend(found.map(|at| (at, analysis.branch_title(branch))));
+    }
+    names
+}
 
 pub fn report_views(renderer: &mut Renderer, study: &Study, analysis: &Analysis, scenery: &Scenery) -> Vec<View> {
     let emphasis =
@@ -30,12 +52,23 @@ pub fn report_views(renderer: &mut Renderer, study: &Study, analysis: &Analysis,
     });
     // All at one scale.
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
-    let still = |(camera, (_, caption)): (crate::render::Camera, (Pose, &'static str))| {
-        let (size, rgba) = renderer.photograph(Scene {
-            pixel_scale: 2.0,
-            ..craft.scene(crate::render::Camera { distance, ..camera }, SIZE)
-        })?;
-        Some(View { caption, picture: Picture { size, rgba } })
+    let still = |(camera, (_, caption)): (Camera, (Pose, &'static str))| {
+        let camera = Camera { distance, ..camera };
+        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 2.0, ..craft.scene(camera, SIZE) })?;
+        let place = |node: usize| {
+            let node = &analysis.tree.nodes[node];
+            let seen = camera.project(node.position).filter(|_| {
+                Picker { analysis, look: &look }.is_visible(camera.eye(), node.position, node.radius_mm + 0.5)
+            })?;
+            Some(seen.as_vec2() * Vec2::new(SIZE[1] as f32 / SIZE[0] as f32, -1.0) / 2.0 + 0.5)
+        };
+        let obstructions: Vec<Vec2> = analysis.nodes_at(&study.obstructions).into_iter().filter_map(place).collect();
+        Some(View {
+            caption,
+            picture: Picture { size, rgba },
+            names: names(analysis, &obstructions, place),
+            obstructions,
+        })
     };
     cameras.into_iter().zip(poses).filter_map(still).collect()
 }

@@ -3,9 +3,6 @@
 use super::NameEdits;
 use crate::axis::{Tree, Vessel};
 
-/// An edit applies to the axis within this distance of where it was made.
-const ANCHOR_MM: f64 = 3.0;
-
 pub struct Register<'a> {
     tree: &'a Tree,
     vessels: Vec<Vessel>,
@@ -17,16 +14,19 @@ pub struct Register<'a> {
 
 impl<'a> Register<'a> {
     pub fn new(tree: &'a Tree, edits: &'a NameEdits) -> Self {
-        let anchor = |point| tree.nearest(point).filter(|&node| tree.nodes[node].position.distance(point) < ANCHOR_MM);
         let mut chosen_next = vec![None; tree.nodes.len()];
-        for node in edits.continuations.iter().filter_map(|&point| anchor(point)) {
+        for node in edits.continuations.iter().filter_map(|&point| tree.anchored(point)) {
             let mut links = tree.upstream(node).filter_map(|child| Some((tree.nodes[child].parent?, child)));
             if let Some((fork, child)) = links.find(|&(parent, _)| tree.children(parent).count() > 1) {
                 chosen_next[fork] = Some(child);
             }
         }
-        let chosen_names =
-            edits.names.iter().rev().filter_map(|(point, name)| Some((anchor(*point)?, name.as_str()))).collect();
+        let chosen_names = edits
+            .names
+            .iter()
+            .rev()
+            .filter_map(|(point, name)| Some((tree.anchored(*point)?, name.as_str())))
+            .collect();
         Self { tree, vessels: Vec::new(), is_taken: vec![false; tree.nodes.len()], chosen_names, chosen_next }
     }
 

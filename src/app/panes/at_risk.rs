@@ -8,6 +8,7 @@ use crate::app::document::{Document, Tool};
 use crate::app::{theme, widgets};
 use crate::notice::counted;
 use crate::study::Amount;
+use crate::territory::{DENSITY_G_PER_ML, Plan};
 
 pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
     let shown = document.shown.clone();
@@ -46,7 +47,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
         }
         (None, Some(wall)) => [
             "Click a vessel to place an obstruction.".into(),
-            format!("The whole wall is {:.1} g.", wall.volume_ml * crate::territory::DENSITY_G_PER_ML),
+            format!("The whole wall is {:.1} g.", wall.volume_ml * DENSITY_G_PER_ML),
             String::new(),
         ],
     };
@@ -70,6 +71,33 @@ pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
             RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning"))).color(colours.warning);
         ui.add(Button::new(text).frame(false)).clicked().then(|| *tab = Tab::Notices);
     }
+}
+
+/// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
+pub fn show_coverage(ui: &mut Ui, document: &mut Document) {
+    let (plan, colours) = (document.plan().filter(|plan| plan.target_ml > 0.0), theme::colours(ui));
+    widgets::heading(ui, "Target covered", |_| {});
+    let covered = |plan: &Plan| Amount {
+        mass_g: plan.covered_ml * DENSITY_G_PER_ML,
+        percent: 100.0 * plan.covered_ml / plan.target_ml,
+        ..Amount::default()
+    };
+    figure(ui, plan.as_ref().map(covered), true, if plan.is_some() { colours.text } else { colours.faint });
+    let line = |what: &str, volume_ml: f64| format!("{what}: {:.1} g", volume_ml * DENSITY_G_PER_ML);
+    let lines = plan.map(|plan| {
+        [
+            line("The target", plan.target_ml),
+            line("Other muscle reached", plan.spilled_ml),
+            line("Other muscle spared", plan.spared_ml),
+        ]
+    });
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        lines
+            .unwrap_or(["Click segments below, or paint", "a patch, to mark the target.", " "].map(String::from))
+            .into_iter()
+            .for_each(|line| _ = ui.weak(line));
+    });
 }
 
 fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Color32) {

@@ -14,7 +14,14 @@ const MARGIN: f32 = 15.0;
 /// While `is_planning`, a click puts a segment into the target or takes it out.
 pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, side: f32, is_planning: bool) {
     let (shown, emphasis) = (&setting.shown, &setting.emphasis);
-    let Some(map) = &shown.map else { return };
+    let Some(map) = &shown.map else {
+        if let Some(notice) = shown.analysis.notices.iter().find(|notice| notice.code == "no-long-axis") {
+            ui.separator();
+            widgets::heading(ui, "Bull's-eye", |_| {});
+            widgets::hint(ui, &notice.message);
+        }
+        return;
+    };
     ui.separator();
     widgets::heading(ui, "Bull's-eye", |ui| {
         _ = shown.analysis.dominance.map(|dominance| widgets::hint(ui, format!("Dominance: {}", dominance.name())))

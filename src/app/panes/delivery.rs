@@ -24,11 +24,10 @@ pub fn show(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
 fn target(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
     let (delivery, choices) = (&mut document.study.delivery, &mut document.choices);
     widgets::heading(ui, "Target", |_| {});
-    let numbers: Vec<String> = delivery.segments.iter().map(usize::to_string).collect();
-    ui.label(if numbers.is_empty() {
-        "Click segments in the bull's-eye.".into()
+    ui.label(if delivery.has_target() {
+        format!("It is {}.", delivery.describe_target())
     } else {
-        format!("Segments {}", numbers.join(", "))
+        "Click segments in the bull's-eye.".into()
     });
     ui.horizontal(|ui| {
         let is_painting = choices.tool == Tool::PaintTarget;
@@ -81,7 +80,7 @@ fn result(ui: &mut Ui, document: &mut Document) {
         ui.weak("Mark a target first.");
         return;
     };
-    for (number, &site) in (1..).zip(&plan.sites) {
+    for (number, &site) in ('A'..='Z').zip(&plan.sites) {
         ui.label(format!("{number}  {}", document.shown.analysis.describe(site)));
     }
     ui.weak(summary::delivery(&plan));

@@ -42,10 +42,14 @@ pub enum Tab {
 pub fn left_column(ui: &mut Ui, document: &mut Document, setting: &Setting, graphics: &mut Graphics, tab: &mut Tab) {
     /// The height of a picture's heading and controls, and the least that is worth drawing.
     const TRIM: f32 = 62.0;
-    const SMALLEST: f32 = 170.0;
+    const SMALLEST: f32 = 140.0;
     let full_height = ui.available_height();
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        at_risk::show(ui, document, tab);
+        if *tab == Tab::Delivery {
+            at_risk::show_coverage(ui, document)
+        } else {
+            at_risk::show(ui, document, tab)
+        }
         let pictures = f32::from(setting.shown.map.is_some()) + f32::from(document.look.plane.is_some());
         let side = ((full_height - ui.min_rect().height().min(ui.cursor().top() - ui.min_rect().top()))
             / pictures.max(1.0)
@@ -103,7 +107,9 @@ pub fn tabs(
         Tab::Notices => scrolled(ui, |ui| notices::show(ui, document)),
         Tab::Supply => scrolled(ui, |ui| supply::show(ui, document)),
         Tab::Delivery => scrolled(ui, |ui| delivery::show(ui, document, commands)),
-        Tab::Inputs => scrolled(ui, |ui| inputs::show(ui, document, commands, dialogs)),
+        Tab::Inputs => {
+            _ = egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| inputs::show(ui, document, commands, dialogs))
+        }
         Tab::Stages => scrolled(ui, |ui| stages::show(ui, document)),
     });
     ui.take_available_space();

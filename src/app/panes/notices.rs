@@ -17,7 +17,7 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
     if notices.is_empty() {
         ui.weak("Nothing had to be repaired or guessed.");
     }
-    ui.spacing_mut().item_spacing.y = 1.0;
+    ui.spacing_mut().item_spacing.y = 3.0;
     for notice in notices {
         ui.horizontal(|ui| {
             let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
@@ -29,18 +29,15 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
                 .iter()
                 .find(|fragment| notice.code.starts_with("fragment") && notice.places == [fragment.position])
                 .cloned();
-            let width = ui.available_width() - if fragment.is_some() { 270.0 } else { 20.0 };
+            let width = ui.available_width() - if fragment.is_some() { 330.0 } else { 80.0 };
             let is_selected = document.choices.notice.as_ref() == Some(&notice);
-            let text = RichText::new(&notice.message).color(colour);
-            let row = ui.scope(|ui| {
+            let text = ui.scope(|ui| {
                 ui.set_max_width(width);
-                ui.add(Button::selectable(is_selected, text).wrap().sense(if notice.places.is_empty() {
-                    egui::Sense::hover()
-                } else {
-                    egui::Sense::click()
-                }))
+                ui.add(egui::Label::new(RichText::new(&notice.message).color(colour)).wrap().sense(egui::Sense::CLICK))
             });
-            if !notice.places.is_empty() && row.inner.on_hover_text("Show the place").clicked() {
+            if !notice.places.is_empty()
+                && (ui.add(Button::new("Show").small().selected(is_selected)).clicked() || text.inner.clicked())
+            {
                 reveal(document, &notice);
                 document.choices.notice = (!is_selected).then(|| notice.clone());
             }

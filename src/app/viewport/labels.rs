@@ -27,6 +27,11 @@ pub fn show(ui: &Ui, lens: Lens, document: &Document) {
     });
     let markers = document.obstructions().into_iter().filter_map(|node| lens.to_screen(tree.nodes[node].position));
     let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
+    // The corners hold the orientation marker and the legend.
+    taken.extend(
+        [lens.rect.left_bottom(), lens.rect.right_bottom()]
+            .map(|corner| Rect::from_center_size(corner, vec2(190.0, 220.0))),
+    );
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     for branch in branches {
         let is_main = shown.analysis.groups[branch].name() == tree.branches[branch].name;

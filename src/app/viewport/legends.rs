@@ -26,10 +26,12 @@ pub fn orientation(ui: &Ui, lens: Lens) {
     }
 }
 
-pub fn colours(ui: &Ui, rect: Rect, document: &Document) {
+pub fn colours(ui: &Ui, rect: Rect, document: &Document, is_planning: bool) {
     let (painter, colours, shown) = (ui.painter_at(rect), theme::colours(ui), &document.shown);
     let font = FontId::proportional(11.5);
+    let backing = |area: Rect| painter.rect_filled(area, 5.0, colours.backdrop.gamma_multiply(0.8));
     if document.look.colouring == MapColouring::Thickness {
+        backing(Rect::from_min_max(rect.right_bottom() - vec2(78.0, 202.0), rect.right_bottom() - vec2(8.0, 9.0)));
         let [thin_mm, thick_mm] = shown.scenery.thickness_scale_mm;
         let bar = Rect::from_min_size(rect.right_bottom() - vec2(52.0, 170.0), vec2(12.0, 150.0));
         for step in 0..50 {
@@ -55,13 +57,22 @@ pub fn colours(ui: &Ui, rect: Rect, document: &Document) {
     let is_textbook = document.look.colouring == MapColouring::Segments;
     let groups = if is_textbook { crate::anatomy::Group::ALL[..3].to_vec() } else { shown.analysis.present_groups() };
     let mut entries: Vec<_> = groups.into_iter().map(|group| (palette::group_colour(group), group.name())).collect();
-    entries.extend((!document.study.obstructions.is_empty()).then_some((palette::MUSCLE_AT_RISK, "At risk")));
-    let top = rect.right_bottom() - vec2(72.0, 4.0 + 18.0 * entries.len() as f32);
+    let is_at_risk = !is_planning && !document.study.obstructions.is_empty() && shown.analysis.linkage().is_some();
+    entries.extend(
+        is_at_risk
+            .then_some((palette::MUSCLE_AT_RISK, "At risk"))
+            .or(is_planning.then_some((theme::rgb(colours.backdrop), "Reached"))),
+    );
+    let top = rect.right_bottom() - vec2(78.0, 4.0 + 18.0 * entries.len() as f32);
+    backing(Rect::from_min_max(
+        top - vec2(14.0, if is_textbook { 30.0 } else { 13.0 }),
+        rect.right_bottom() - vec2(8.0, 9.0),
+    ));
     is_textbook
         .then(|| painter.text(top + vec2(-5.0, -18.0), Align2::LEFT_CENTER, "Textbook", font.clone(), colours.faint));
     for (row, (colour, title)) in entries.into_iter().enumerate() {
         let at = top + vec2(0.0, 18.0 * row as f32);
-        let edge = if colour == palette::MUSCLE_AT_RISK { palette::RISK_OUTLINE } else { colour };
+        let edge = if ["At risk", "Reached"].contains(&title) { palette::RISK_OUTLINE } else { colour };
         painter.rect(
             Rect::from_center_size(at, vec2(10.0, 10.0)),
             2.5,

@@ -46,10 +46,12 @@ pub fn show(ui: &Ui, lens: Lens, document: &mut Document, tab: Tab) {
         }
     }
     for at in choices.notice.iter().flat_map(|notice| &notice.places).filter_map(|&place| lens.to_screen(place)) {
-        ring(at, 13.0, colours.accent);
+        ring(at, 15.0, white);
+        ring(at, 20.0, colours.warning);
     }
-    for (number, at) in
-        (1..).zip(&plan.sites).filter_map(|(number, &site)| Some((number, lens.to_screen(tree.nodes[site].position)?)))
+    for (number, at) in ('A'..='Z')
+        .zip(&plan.sites)
+        .filter_map(|(number, &site)| Some((number, lens.to_screen(tree.nodes[site].position)?)))
     {
         painter.circle(at, 10.0, white, (1.5, dark));
         painter.text(at, Align2::CENTER_CENTER, number, theme::bold(12.0), dark);

@@ -43,7 +43,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, graphics: &
     if tab == Tab::Stages {
         return;
     }
-    legends::colours(ui, rect, document);
+    legends::colours(ui, rect, document, tab == Tab::Delivery);
     labels::show(ui, lens, document);
     markers::show(ui, lens, document, tab);
     handles::plane(ui, lens, document);
@@ -51,7 +51,7 @@ pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, graphics: &
         handles::long_axis(ui, lens, document);
     }
     handles::obstructions(ui, lens, document, tab != Tab::Delivery);
-    point(ui, &response, lens, document);
+    point(ui, &response, lens, document, tab != Tab::Delivery);
     legends::prompt(ui, rect, document);
 }
 
@@ -70,7 +70,7 @@ fn navigate(ui: &Ui, response: &Response, lens: &mut Lens, tool: Tool) {
     }
 }
 
-fn point(ui: &Ui, response: &Response, lens: Lens, document: &mut Document) {
+fn point(ui: &Ui, response: &Response, lens: Lens, document: &mut Document, may_obstruct: bool) {
     let shown = document.shown.clone();
     let (analysis, tool) = (&shown.analysis, document.choices.tool);
     let picker = Picker { analysis, look: &document.look };
@@ -109,7 +109,7 @@ fn point(ui: &Ui, response: &Response, lens: Lens, document: &mut Document) {
         (Some(Pick::Vessel(node)), _) => {
             ui.ctx().set_cursor_icon(egui::CursorIcon::PointingHand);
             document.next_hover.node = Some(node);
-            if response.clicked() {
+            if response.clicked() && may_obstruct {
                 document.obstruct(node, tool == Tool::AddObstruction || ui.input(|input| input.modifiers.shift));
                 document.choices.tool = Tool::Obstruct;
             }

@@ -5,9 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::forest::Forest;
 use super::plausibility::{Plausibility, heading};
-use super::pruning::ANCHOR_MM;
 use crate::axis::skeleton::Skeleton;
 use crate::axis::straighten::NODE_SPACING_MM;
+use crate::axis::tree::ANCHOR_MM;
 use crate::geometry::{Bvh, polyline};
 use crate::notice::{Notice, counted};
 
@@ -19,6 +19,7 @@ const BRIDGE_SHARE: f64 = 0.2;
 const SHORTEST_FRAGMENT_MM: f64 = 3.0;
 /// A piece with this share of all vessel, beside a single tree, is the other coronary without its first part.
 const SECOND_TREE_SHARE: f64 = 0.2;
+const FACING_COSINE: f64 = 0.7;
 /// The cost, for each of its millimetres, of a bridge that leaves at a right angle to the fragment.
 const SIDEWAYS_COST: f64 = 0.5;
 
@@ -65,7 +66,13 @@ impl Loose {
                 let (span, length_mm) =
                     (skeleton[parent].position - skeleton[start].position, skeleton.link_mm(parent, start));
                 let gap_mm = (length_mm - skeleton[parent].radius_mm - skeleton[start].radius_mm).max(0.0);
-                let cost = entry_cost + gap_mm + 0.1 * length_mm + SIDEWAYS_COST * (length_mm - span.dot(outwards));
+                // Two ends that face each other are one broken vessel, whichever way the blood turns out to flow.
+                let is_in_line = span.dot(outwards) > FACING_COSINE * length_mm
+                    && matches!(skeleton[parent].neighbours[..], [only] if span.dot(heading(skeleton, parent, only).0) > FACING_COSINE * length_mm);
+                let cost = if is_in_line { 0.0 } else { entry_cost }
+                    + gap_mm
+                    + 0.1 * length_mm
+                    + SIDEWAYS_COST * (length_mm - span.dot(outwards));
                 if self.bridge.is_none_or(|best| cost < best.cost) {
                     self.bridge = Some(Bridge { parent, start, gap_mm, cost });
                 }
@@ -88,7 +95,8 @@ pub fn resolve(
         let mut entries = plausibility.cost_by_root(skeleton, &part);
         entries.sort_by(|a, b| a.1.total_cmp(&b.1));
         let (best, least) = entries[0];
-        entries.retain(|entry| entry.0 == best || skeleton[entry.0].neighbours.len() == 1);
+        // A short stump before a junction has been dropped as a stub, so junctions count too.
+        entries.retain(|entry| entry.0 == best || skeleton[entry.0].neighbours.len() != 2 || entry.1 < least + 2.0);
         entries.iter_mut().for_each(|entry| entry.1 -= least);
         Loose { part, entries, bridge: None }
     };
@@ -150,7 +158,10 @@ fn describe(fragment: &Fragment, total_mm: f64) -> Notice {
     let Fragment { length_mm, gap_mm, fate, position } = *fragment;
     let (code, outcome) = match fate {
         Fate::Bridged => ("fragment-bridged", format!("joined it to its likely parent across {gap_mm:.1} mm")),
-        Fate::LeftOut => ("fragment-left-out", "left it out, so its muscle goes to other vessels".into()),
+        Fate::LeftOut => (
+            "fragment-left-out",
+            format!("left it out, as it is {gap_mm:.0} mm from its likely parent. Its muscle goes to other vessels"),
+        ),
         Fate::OwnTree => ("fragment-own-tree", "made it a tree of its own".into()),
     };
     let is_serious = length_mm > 0.03 * total_mm && (fate != Fate::Bridged || gap_mm > 2.0);

@@ -7,6 +7,7 @@ use super::Cut;
 use super::forest::Forest;
 use super::plausibility::Plausibility;
 use crate::axis::skeleton::Skeleton;
+use crate::axis::tree::ANCHOR_MM;
 use crate::geometry::{DisjointSets, nearest_site};
 
 /// The cost of cutting a vessel where it is as wide as on both sides of the cut.
@@ -92,8 +93,7 @@ pub fn settle(skeleton: &mut Skeleton, roots: &[u32], mut cuts: Vec<Link>, chose
             let link = course[nearest_site(course.iter().map(|&link| middle(skeleton, link)), point)?];
             let distance = |link: Link| middle(skeleton, link).distance(point);
             // Of the loops that pass through the point, the one whose cut has least far to go.
-            (distance(link) < super::pruning::ANCHOR_MM)
-                .then(|| (index, link, distance(link) + 0.01 * distance(cuts[index])))
+            (distance(link) < ANCHOR_MM).then(|| (index, link, distance(link) + 0.01 * distance(cuts[index])))
         });
         if let Some((index, link, _)) = options.min_by(|a, b| a.2.total_cmp(&b.2)) {
             skeleton.link(cuts[index][0], cuts[index][1]);

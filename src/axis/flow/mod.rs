@@ -58,8 +58,12 @@ pub fn direct(trace: &Trace, surface: &Bvh, base: Option<DVec3>, edits: &FlowEdi
         pruning::drop_stubs(&mut skeleton, &[], &mut flow.heirs);
         let on_aorta = aorta::set_aside(&mut skeleton, &trace.wide_balls, &mut flow.notices);
         let mut cuts = loops::open_at_narrowest(&mut skeleton);
+        let has_aorta = !on_aorta.is_empty();
         roots = ostia::find(&mut skeleton, &mut cuts, on_aorta, base, &mut flow.notices);
         flow.fragments = fragments::resolve(&mut skeleton, &mut roots, surface, &edits.fragments, &mut flow.notices);
+        if !has_aorta && flow.fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
+            ostia::reconsider(&skeleton, &mut roots, base);
+        }
         move_roots(&skeleton, &mut roots, &edits.roots);
         for (link, is_chosen, cut) in loops::settle(&mut skeleton, &roots, cuts, &edits.cuts) {
             if !is_chosen {
@@ -80,7 +84,7 @@ pub fn direct(trace: &Trace, surface: &Bvh, base: Option<DVec3>, edits: &FlowEdi
         );
         flow.notices.push(Notice::new("loops-cut", message).at(flow.cuts.iter().map(|cut| cut.position)));
     }
-    pruning::remove_chosen(&mut skeleton, &mut roots, &edits.removed);
+    flow.notices.extend(pruning::remove_chosen(&mut skeleton, &mut roots, &edits.removed));
     if trace.method == Method::Refined {
         pruning::drop_stubs(&mut skeleton, &roots, &mut flow.heirs);
     }

@@ -95,14 +95,19 @@ impl Piece {
     }
 }
 
-/// The best roots for two pieces together and their cost, if the two can be the left and the right coronary.
-fn as_pair(skeleton: &Skeleton, first: &Piece, second: &Piece) -> Option<([u32; 2], f64)> {
+/// The best roots for two pieces together, and their cost.
+fn best_pair(skeleton: &Skeleton, first: &Piece, second: &Piece) -> Option<([u32; 2], f64)> {
     let pairs = first.candidates.iter().flat_map(|a| second.candidates.iter().map(move |b| (a, b)));
     let apart = |spacing_mm: f64| {
         SPACING_COST * (spacing_mm - USUAL_SPACING_MM) + DISTANCE_COST * (spacing_mm - USUAL_SPACING_MM).max(0.0)
     };
     let costs = pairs.map(|(a, b)| ([a.0, b.0], a.1 + b.1 + apart(skeleton.link_mm(a.0, b.0))));
-    let ([a, b], cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1))?;
+    costs.min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
+/// The same, if the two can be the left and the right coronary.
+fn as_pair(skeleton: &Skeleton, first: &Piece, second: &Piece) -> Option<([u32; 2], f64)> {
+    let ([a, b], cost) = best_pair(skeleton, first, second)?;
     let calibres = [Piece::calibre_mm(skeleton, a), Piece::calibre_mm(skeleton, b)];
     let is_possible = skeleton.link_mm(a, b) < WIDEST_SPACING_MM
         && first.forest.length_mm().min(second.forest.length_mm()) > SHORTEST_TREE_MM
@@ -156,6 +161,21 @@ pub fn find(
     }
     let roots = pair.map_or_else(|| vec![largest.candidates[0].0], |pair| pair.0.to_vec());
     roots.into_iter().map(|root| end_of_stump(skeleton, root)).collect()
+}
+
+/// Roots the trees again once their fragments are joined on, since a fragment may hold the ostium.
+pub fn reconsider(skeleton: &Skeleton, roots: &mut [u32], base: Option<DVec3>) {
+    let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, roots));
+    let pieces: Vec<Piece> = roots
+        .iter()
+        .take(2)
+        .map(|&root| Piece::new(skeleton, Forest::new(skeleton, &[root]), &plausibility, base))
+        .collect();
+    let best = match &pieces[..] {
+        [first, second] => best_pair(skeleton, first, second).map_or(Vec::new(), |best| best.0.to_vec()),
+        _ => pieces.iter().map(|piece| piece.candidates[0].0).collect(),
+    };
+    roots.iter_mut().zip(best).for_each(|(root, best)| *root = end_of_stump(skeleton, best));
 }
 
 /// A segmentation narrows towards its cut end, which draws the best root a little way in. What it leaves behind it, a

@@ -5,14 +5,14 @@ use glam::DVec3;
 use super::forest::Forest;
 use super::nearest_of;
 use crate::axis::skeleton::Skeleton;
+use crate::axis::tree::ANCHOR_MM;
+use crate::notice::Notice;
 
 /// A branch must go on for this long after it has left its parent's lumen.
 const SHORTEST_BRANCH_MM: f64 = 1.05;
 /// One that comes to a point within this length is a spike of the surface, not a vessel.
 const LONGEST_SPIKE_MM: f64 = 3.0;
 const SPIKE_RADIUS_MM: f64 = 0.17;
-/// An edit applies to the axis within this distance of where it was made.
-pub const ANCHOR_MM: f64 = 3.0;
 
 /// Shortest first, because dropping one prong of a fork makes the other part of a longer vessel. `heirs` records the
 /// junction that takes over each dropped joint's lumen.
@@ -45,7 +45,7 @@ pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[u32], heirs: &mut Vec<(u32, 
     }
 }
 
-pub fn remove_chosen(skeleton: &mut Skeleton, roots: &mut Vec<u32>, chosen: &[DVec3]) {
+pub fn remove_chosen(skeleton: &mut Skeleton, roots: &mut Vec<u32>, chosen: &[DVec3]) -> Option<Notice> {
     // All against the same forest, or a point on a vessel that is already gone would take its neighbour.
     let forest = Forest::new(skeleton, roots);
     for &point in chosen {
@@ -56,4 +56,13 @@ pub fn remove_chosen(skeleton: &mut Skeleton, roots: &mut Vec<u32>, chosen: &[DV
             roots.retain(|&root| root != joint);
         }
     }
+    let length_mm =
+        |forest: &Forest| forest.links().map(|(parent, child)| skeleton.link_mm(parent, child)).sum::<f64>();
+    let message = |removed_mm: f64| {
+        format!("You removed {removed_mm:.0} mm of vessel; its muscle goes to the vessels around it.")
+    };
+    (!chosen.is_empty()).then(|| {
+        Notice::new("vessels-removed", message(length_mm(&forest) - length_mm(&Forest::new(skeleton, roots))))
+            .at(chosen.iter().copied())
+    })
 }

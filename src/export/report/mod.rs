@@ -30,6 +30,9 @@ pub struct ReportError(String);
 pub struct View {
     pub caption: &'static str,
     pub picture: Picture,
+    /// The visible vessels' names and the obstructions, placed in shares of the picture from its top left.
+    pub names: Vec<(Vec2, String)>,
+    pub obstructions: Vec<Vec2>,
 }
 
 /// Also returns what the user should know about the report itself. `views` is empty without a graphics adapter.
@@ -127,7 +130,7 @@ fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View
         abridged(sheet, tables::obstructions(analysis, "Site", &obstructions), MOST_OBSTRUCTIONS);
     }
     if let Some(plan) = analysis.plan(&study.delivery) {
-        sheet.heading("Delivery plan");
+        sheet.heading(&format!("Delivery plan for {}", study.delivery.describe_target()));
         let sites: Vec<String> = plan.sites.iter().map(|&node| analysis.describe(node)).collect();
         let listed = if sites.is_empty() { String::new() } else { format!("Deliver at {}. ", sites.join(" and at ")) };
         let lines = sheet.wrapped(&(listed + &summary::delivery(&plan)), Style::SMALL, RIGHT - LEFT);

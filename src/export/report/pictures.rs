@@ -20,6 +20,18 @@ pub fn views(sheet: &mut Sheet, views: &[View]) {
     for (index, view) in views.iter().enumerate() {
         let corner = Vec2::new(LEFT + width * index as f32, sheet.y + 4.0);
         sheet.picture(corner, size, &view.picture);
+        for &place in &view.obstructions {
+            sheet.disc(corner + place * size, 3.6, Style::BODY.colour);
+            sheet.disc(corner + place * size, 2.8, palette::RISK_OUTLINE);
+        }
+        for (place, name) in &view.names {
+            let style = Style { size: 5.6, is_bold: true, ..Style::BODY };
+            let name = sheet.fitted(name, style, 34.0);
+            let (at, plate) =
+                (corner + *place * size + Vec2::new(2.5, -3.4), Vec2::new(sheet.width(&name, style) + 2.4, 6.8));
+            sheet.block(at, plate, GRID);
+            sheet.text(at + Vec2::new(1.2, 5.4), 0.0, &name, style);
+        }
         sheet.text(corner + Vec2::new(width / 2.0, size.y + 8.0), 0.5, view.caption, Style::FAINT);
     }
     sheet.y += size.y + 16.0;

@@ -120,6 +120,12 @@ impl Sheet<'_, '_> {
         self.path([Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|step| corner + step * size));
     }
 
+    pub fn disc(&mut self, centre: Vec2, radius: f32, colour: Rgb) {
+        self.surface.set_stroke(None);
+        self.surface.set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
+        self.path((0..24).map(|step| centre + Vec2::from_angle(step as f32 * std::f32::consts::TAU / 24.0) * radius));
+    }
+
     pub fn picture(&mut self, corner: Vec2, size: Vec2, picture: &Picture) {
         let Some(size) = Size::from_wh(size.x, size.y) else { return };
         self.surface.push_transform(&Transform::from_translate(corner.x, corner.y));
@@ -138,7 +144,13 @@ impl Sheet<'_, '_> {
             let cells = table.rows.iter().map(|row| self.width(&row[column].shown(), Style::SMALL)).fold(0.0, f32::max);
             cells.max(self.width(&table.headers[column], header)).min(WIDEST) + GAP
         };
-        let widths: Vec<f32> = (0..table.headers.len()).map(&mut natural).collect();
+        let mut widths: Vec<f32> = (0..table.headers.len()).map(&mut natural).collect();
+        // Names give way, since a number or a unit must never be cut.
+        while widths.iter().sum::<f32>() > RIGHT - LEFT - indent {
+            let names = (0..widths.len()).filter(|&column| table.is_text(column) && widths[column] > 30.0);
+            let Some(widest) = names.max_by(|&a, &b| widths[a].total_cmp(&widths[b])) else { break };
+            widths[widest] -= 2.0;
+        }
         let stretch = (RIGHT - LEFT - indent) / widths.iter().sum::<f32>();
         let lines = std::iter::once(table.headers.clone())
             .chain(table.rows.iter().map(|row| row.iter().map(|cell| cell.shown()).collect()));

@@ -73,12 +73,13 @@ fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<C
     let mentions = |word: &[u8]| text::find(&opening, word).is_some();
     let parser: fn(&[u8], &Progress) -> Result<Source, Fault> = match () {
         _ if is_exact_stl => return stl::parse_binary(file, &head, size, progress).map(Contents::Surface),
-        _ if opening.starts_with(b"ply") && mentions(b"format") => ply::parse,
+        _ if opening.starts_with(b"ply") && (mentions(b"format ascii") || mentions(b"format binary_")) => ply::parse,
         _ if opening.starts_with(b"# vtk datafile") => vtk::parse,
         _ if opening.starts_with(b"<") && mentions(b"<vtkfile") => vtp::parse,
+        _ if mentions(b"facet normal") && mentions(b"outer loop") => stl::parse_text,
         _ if !text::is_text(&opening) => return stl::parse_binary(file, &head, size, progress).map(Contents::Surface),
         _ if opening.starts_with(b"<") => return Err(Fault::WrongKind("a web page or other markup, not a mesh")),
-        _ if opening.starts_with(b"solid") || mentions(b"facet normal") => stl::parse_text,
+        _ if opening.starts_with(b"solid") => stl::parse_text,
         _ if obj::recognises(&opening) => obj::parse,
         _ => return Err(Fault::WrongKind("text in no known mesh format")),
     };

@@ -168,5 +168,12 @@ fn lps_from_index(header: &Header, notices: &mut Vec<Notice>) -> DAffine3 {
         3 => 0.001,
         _ => 1.0,
     };
+    // Some writers set the flag and leave the numbers in millimetres.
+    let is_credible = |mm_per_unit: f64| (0.01..20.0).contains(&(ras_from_index.matrix3.x_axis.length() * mm_per_unit));
+    let is_misflagged = !is_credible(mm_per_unit) && is_credible(1.0);
+    notices.extend(is_misflagged.then(|| {
+        Notice::new("unit-ignored", "The header's unit gives impossible voxels; took them as millimetres.").serious()
+    }));
+    let mm_per_unit = if is_misflagged { 1.0 } else { mm_per_unit };
     DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0) * mm_per_unit) * ras_from_index
 }

@@ -10,10 +10,11 @@ use crate::progress::Progress;
 pub fn recognises(opening: &[u8]) -> bool {
     let mut cursor = Cursor(opening);
     let mut keywords = std::iter::from_fn(|| cursor.line()).filter_map(|line| text::words(line).next());
-    // A file may open with more comments than were looked at.
-    keywords
-        .find(|word| !word.starts_with(b"#"))
-        .is_none_or(|word| matches!(word, b"v" | b"vn" | b"vt" | b"f" | b"o" | b"g" | b"s" | b"mtllib" | b"usemtl"))
+    // A file may open with more comments than were looked at, and the last line looked at may be cut short.
+    let known: [&[u8]; 10] = [b"v", b"vn", b"vt", b"vp", b"f", b"o", b"g", b"s", b"mtllib", b"usemtl"];
+    keywords.find(|word| !word.starts_with(b"#")).is_none_or(|word| {
+        known.iter().any(|known| *known == word || opening.ends_with(word) && known.starts_with(word))
+    })
 }
 
 pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {

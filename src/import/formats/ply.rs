@@ -58,6 +58,9 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             points.extend((*name == b"vertex").then_some(point));
         }
     }
+    if cursor.0.iter().any(|&byte| byte != 0 && byte != 0x1a && !byte.is_ascii_whitespace()) {
+        return Err(damaged(format!("{} bytes follow the last element that its header announces", cursor.0.len())));
+    }
     for (range, is_strips) in lists {
         progress.check()?;
         if is_strips {

@@ -112,15 +112,19 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
         binary_stl("", 5, f32::to_le_bytes),
         binary_stl("", 4_000_000_000, f32::to_le_bytes),
         binary_stl("", 12u32.swap_bytes(), f32::to_be_bytes),
-        [binary_stl("", 12, f32::to_le_bytes), b"\r\n".to_vec()].concat(),
+        [binary_stl("PLY converted to STL format", 12, f32::to_le_bytes), b"\r\n".to_vec()].concat(),
         format!("\u{feff} {}", text.to_uppercase().replace('\n', "\r\n")).into_bytes(),
         text.replace('\n', "\r").replace('.', ",").into_bytes(),
         (text.replace('\n', " ") + "\0\0").into_bytes(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
         (text_stl(0..5) + &text_stl(5..12)).into_bytes(),
-        format!("# a brick\n{}g all\n{}", points("v "), faces("f \\\n", |index| format!("{}/1/1", index + 1)))
-            .into_bytes(),
+        format!(
+            "# with no facet normals\nvp 0 0\n{}g all\n{}",
+            points("v "),
+            faces("f \\\n", |index| format!("{}/1/1", index + 1))
+        )
+        .into_bytes(),
         (points("v ") + &faces("f ", |index| (index as i32 - 8).to_string())).into_bytes(),
         (ply("ascii") + &points("") + &faces("3 ", plain)).into_bytes(),
         [ply("binary_big_endian").into_bytes(), big_points.clone(), big_faces(&[3])].concat(),
@@ -264,6 +268,32 @@ fn meshing_keeps_the_volume_and_a_vessel_one_voxel_wide() {
 }
 
 #[test]
+fn a_wall_that_the_scan_cuts_off_is_noticed() {
+    for (slices, is_cut) in [(64, false), (40, true)] {
+        let is_wall =
+            |index: IVec3| (22.0..30.0).contains(&(index.as_dvec3() * DVec3::new(0.5, 0.5, 1.0) - 32.0).length());
+        let source = labels(&nifti(IVec3::new(128, 128, slices), false, |index| is_wall(index).into()))
+            .surface(&[1], &Progress::default())
+            .unwrap();
+        assert_eq!(source.notices.iter().any(|notice| notice.code == "label-at-edge"), is_cut);
+    }
+}
+
+#[test]
+fn named_branches_and_scar_are_taken_and_veins_are_not() {
+    let names = ["LAD", "D1", "Great cardiac vein", "Myocardium", "Myocardial scar", "RV myocardium"];
+    let segments: String = (0..)
+        .zip(names)
+        .map(|(k, name)| format!("Segment{k}_Name:={name}\nSegment{k}_LabelValue:={}\n", k + 1))
+        .collect();
+    let map = labels(
+        format!("NRRD0004\ntype: uchar\nsizes: 6 1 1\nspacings: 1 1 1\nencoding: text\n{segments}\n1 2 3 4 5 6")
+            .as_bytes(),
+    );
+    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![1, 2], vec![4, 5]));
+}
+
+#[test]
 fn files_that_lie_are_refused() {
     let sized = |side: i16| {
         let mut file = nifti(IVec3::splat(20), false, |_| 1);
@@ -286,6 +316,9 @@ fn files_that_lie_are_refused() {
         Fault::CutShort(_)
     ));
     assert!(matches!(refusal(b"<!DOCTYPE html><p>Please sign in</p>"), Fault::WrongKind(_)));
+    let understated = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+        element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1 0 0 0 1 0\n3 0 1 2\n3 0 2 1\n";
+    assert!(matches!(refusal(understated.as_bytes()), Fault::Damaged(_)));
     assert!(matches!(refusal(b"solid\nendsolid\n"), Fault::NoTriangles));
 }
 

@@ -20,6 +20,19 @@ pub const STRIP: f64 = 6.0;
 pub const POLYGON: f64 = 7.0;
 
 impl Cells {
+    pub fn add_typed_to(
+        &self,
+        builder: &mut SourceBuilder,
+        points: &[DVec3],
+        types: &[f64],
+        progress: &Progress,
+    ) -> Result<(), Fault> {
+        if types.len() + 1 != self.offsets.len() {
+            return Err(damaged("it has more or fewer cell types than cells"));
+        }
+        self.add_to(builder, points, types.iter().copied(), progress)
+    }
+
     /// `types` are VTK's cell type numbers.
     pub fn add_to(
         &self,
@@ -70,10 +83,12 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             }
             [b"cell_types", count] => {
                 let types = Scalar::Signed(4).read_many(text::count(count)?, &mut cursor, encoding)?;
-                grid_cells.add_to(&mut builder, &points, types.into_iter(), progress)?;
+                grid_cells.add_typed_to(&mut builder, &points, &types, progress)?;
             }
             [b"field", _, arrays] => {
-                (0..text::count(arrays)?).try_for_each(|_| skip_field_array(&mut cursor, encoding))?
+                for _ in 0..text::count(arrays)? {
+                    builder.frame = field_array(&mut cursor, encoding)?.or(builder.frame);
+                }
             }
             [b"metadata"] => skip_metadata(&mut cursor),
             [b"point_data" | b"cell_data", ..] => break,
@@ -120,13 +135,18 @@ fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> 
     Ok(cells)
 }
 
-fn skip_field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<(), Fault> {
-    let [_, components, tuples, kind] = heading(cursor)?[..] else { return Ok(()) };
+/// Reads past one array, and returns the frame if that is what it holds.
+fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>, Fault> {
+    let [name, components, tuples, kind] = heading(cursor)?[..] else { return Ok(None) };
     let count = text::count(components)?.saturating_mul(text::count(tuples)?);
-    if !kind.ends_with(b"string") {
-        return Scalar::named(kind)?.read_many(count, cursor, encoding).map(drop);
+    if kind == b"bit" {
+        return Scalar::Unsigned(1)
+            .read_many(if encoding == Encoding::Text { count } else { count.div_ceil(8) }, cursor, encoding)
+            .map(|_| None);
+    } else if !kind.ends_with(b"string") {
+        return Scalar::named(kind)?.read_many(count, cursor, encoding).map(|_| None);
     }
-    let mut skip_string = || {
+    let mut string = || {
         if encoding == Encoding::Text {
             return cursor.line();
         }
@@ -135,5 +155,6 @@ fn skip_field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<(), Fault
         let rest = cursor.bytes([7, 3, 1, 0][usize::from(first >> 6)])?;
         cursor.bytes(rest.iter().fold(usize::from(first & 0x3f), |length, &byte| length << 8 | usize::from(byte)))
     };
-    (0..count).try_for_each(|_| skip_string().map(drop)).ok_or_else(|| cut_short("a string is missing"))
+    let last = (0..count).try_fold(&[][..], |_, _| string()).ok_or_else(|| cut_short("a string is missing"))?;
+    Ok(Frame::tagged_in(&[name, b"=", last].concat()))
 }

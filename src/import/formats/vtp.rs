@@ -1,4 +1,4 @@
-//! VTK's XML polygonal data: as text, inline or appended; raw or base64; plain, zlib or LZ4.
+//! VTK's XML polygonal data, or a grid of surface cells: as text, inline or appended; raw or base64; plain, zlib or LZ4.
 
 use std::io::Read;
 
@@ -35,7 +35,9 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     let document =
         roxmltree::Document::parse(&markup).map_err(|error| damaged(format!("its XML is invalid ({error})")))?;
     let root = document.root_element();
-    let data = child(root, "PolyData").ok_or_else(|| Fault::Unsupported("VTK XML other than PolyData".into()))?;
+    let data = child(root, "PolyData")
+        .or(child(root, "UnstructuredGrid"))
+        .ok_or_else(|| Fault::Unsupported("VTK XML of this kind".into()))?;
     let layout = Layout {
         byte_order: if root.attribute("byte_order") == Some("BigEndian") {
             Encoding::BigEndian
@@ -60,7 +62,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         }
         let Some(array) = child(piece, "Points").and_then(|points| child(points, "DataArray")) else { continue };
         let points = scalars::points(&layout.values(array)?);
-        for (section, kind) in [("Polys", POLYGON), ("Strips", STRIP)] {
+        for (section, kind) in [("Polys", Some(POLYGON)), ("Strips", Some(STRIP)), ("Cells", None)] {
             let stated = count(&format!("NumberOf{section}"))?;
             if stated == 0 {
                 continue;
@@ -74,10 +76,15 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             if cells.offsets.len() - 1 != stated {
                 return Err(damaged(format!("it announces {stated} cells and holds {}", cells.offsets.len() - 1)));
             }
-            cells.add_to(&mut builder, &points, std::iter::repeat(kind), progress)?;
+            cells.add_typed_to(
+                &mut builder,
+                &points,
+                &kind.map_or_else(|| values("types"), |kind| Ok(vec![kind; stated]))?,
+                progress,
+            )?;
         }
     }
-    builder.finish("VTP")
+    builder.finish("VTK XML")
 }
 
 fn child<'a>(node: Node<'a, 'a>, tag: &str) -> Option<Node<'a, 'a>> {

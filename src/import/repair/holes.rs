@@ -45,7 +45,7 @@ pub fn fill(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
 }
 
 /// Simple cycles of the edges that lack a triangle, in the direction that it would run.
-fn rims(edges: &Edges) -> Vec<Vec<u32>> {
+pub fn rims(edges: &Edges) -> Vec<Vec<u32>> {
     let mut missing: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for fan in edges.fans().filter(|fan| fan.len() % 2 == 1) {
         let is_majority = 2 * fan.iter().filter(|side| side.from == fan[0].from).count() > fan.len();

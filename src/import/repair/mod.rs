@@ -6,6 +6,7 @@ mod faces;
 mod holes;
 mod orientation;
 mod shells;
+mod stitching;
 #[cfg(test)]
 mod tests;
 
@@ -27,6 +28,10 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
         if turned > 0 {
             let message = format!("Turned {} to face the same way as the rest.", counted(turned, "triangle"));
             notices.push(Notice::new("mixed-winding", message));
+        }
+        if let Some(notice) = stitching::stitch(&mut mesh) {
+            notices.push(notice);
+            orientation::make_consistent(&mut mesh);
         }
         notices.extend(holes::fill(&mut mesh, progress)?);
         edges = Edges::of(&mesh);

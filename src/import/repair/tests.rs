@@ -86,6 +86,19 @@ fn a_chamber_stays_hollow_whichever_way_it_faces() {
 }
 
 #[test]
+fn an_inner_and_an_outer_surface_are_joined_into_a_cup() {
+    let bowl = |radius: f64, rings: u32| {
+        let ball = shapes::sphere(radius, rings);
+        ball.filtered(|face| ball.corners(face).iter().all(|corner| corner.z < 1e-9))
+    };
+    let (mesh, codes) = repaired(Mesh::joined([&bowl(35.0, 41), &bowl(26.0, 33)]));
+    assert!(
+        Edges::of(&mesh).is_sound() && codes.contains(&"rims-joined".into()) && !codes.contains(&"holes-filled".into())
+    );
+    assert!((mesh.volume() / (2.0 / 3.0 * std::f64::consts::PI * (35f64.powi(3) - 26f64.powi(3))) - 1.0).abs() < 0.01);
+}
+
+#[test]
 fn a_t_junction_becomes_a_valid_surface() {
     let mut mesh = shapes::cuboid(DVec3::splat(10.0));
     let [a, b, c] = mesh.triangles.remove(0);
