@@ -11,6 +11,8 @@ use crate::axis::Tree;
 use crate::geometry::{Bvh, Ray, median, quantile};
 
 const LEAST_PERCENT: f64 = 25.0;
+/// A quarter of the diameter is 44% of a round lumen. Where much less is lost, the lumen is only flattened or bent.
+const LEAST_AREA_PERCENT: f64 = 35.0;
 /// CT does not resolve a narrowing in a thinner vessel.
 const THINNEST_REFERENCE_MM: f64 = 1.75;
 /// Nearer the tip than this, a segmentation is fraying.
@@ -143,15 +145,16 @@ impl<'a> Profile<'a> {
                 >= LEAST_RUN_OFF_MM
             && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
         let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
-        is_real.then(|| Stenosis {
+        let stenosis = is_real.then(|| Stenosis {
             node: self.nodes[throat],
             nodes: self.nodes[proximal_edge]..self.nodes[distal_edge] + 1,
             diameter_percent,
-            area_percent: (100.0 * (1.0 - area_mm2(throat) / shoulders(&area_mm2).0)).max(0.0),
+            area_percent: 100.0 * (1.0 - area_mm2(throat) / shoulders(&area_mm2).0),
             minimum_diameter_mm: narrowest_mm,
             reference_diameter_mm: reference_mm,
             length_mm: self.distance_mm(distal_edge) - self.distance_mm(proximal_edge),
-        })
+        });
+        stenosis.filter(|stenosis| stenosis.area_percent >= LEAST_AREA_PERCENT)
     }
 }
 

@@ -61,6 +61,22 @@ fn an_absent_left_main_leaves_the_lad_and_the_lcx() {
 }
 
 #[test]
+fn a_ramus_is_a_child_of_the_left_main() {
+    let (mut lines, heart) = (without(&["D1", "D1.1"]), demo::lps_from_heart());
+    let on_wall = |(degrees, radius_mm, height_mm): (f64, f64, f64)| {
+        heart.transform_point3((glam::DVec2::from_angle(degrees.to_radians()) * radius_mm).extend(height_mm))
+    };
+    let course = [(84.0, 36.5, 10.0), (72.0, 36.5, 22.0), (62.0, 34.5, 42.0), (58.0, 29.0, 62.0)].map(on_wall);
+    let corners: Vec<[f64; 3]> =
+        [true_line("LCx").points[1]].into_iter().chain(course).map(|point| point.to_array()).collect();
+    lines.push(Centreline { name: "RI", ..vessel(&corners, 1.2, 0.7) });
+    let tree = heart_of(&lines, true).tree;
+    assert!(
+        ["RI", "LAD", "LCx"].iter().all(|name| tree.branches[tree.named(name).unwrap()].parent == tree.named("LM"))
+    );
+}
+
+#[test]
 fn a_dominant_circumflex_becomes_the_left_pda() {
     let mut lines = without(&["R-PDA", "R-PLB", "AM", "RCA.1"]);
     let (heart, pda) = (demo::lps_from_heart(), true_line("R-PDA"));

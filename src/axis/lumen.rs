@@ -13,7 +13,7 @@ use crate::tetra::{Solid, tetrahedralise};
 const LONGEST_EDGE_RADII: f64 = 1.5;
 const LONGEST_EDGE_MM: f64 = 2.5;
 /// Bounds the subdivision of something huge and thin.
-const MOST_FINE_TRIANGLES: f64 = 2e6;
+const MOST_FINE_TRIANGLES: f64 = 4e5;
 
 pub struct Lumen {
     /// Without the parts that are buried inside others.

@@ -103,6 +103,16 @@ fn a_bulge_does_not_draw_the_root_from_the_ostium() {
     assert_rooted_at(&analyse(&arteries_of(&lines)).tree, &[DVec3::ZERO], 2.0);
 }
 
+#[test]
+fn a_conus_branch_at_the_ostium_is_not_the_root() {
+    let lines = [
+        vessel(&[[0.0; 3], [120.0, 0.0, 0.0]], 2.1, 1.2),
+        vessel(&[[1.0, 0.0, 0.0], [-14.0, 5.0, 0.0], [-25.0, 25.0, 0.0]], 1.25, 0.8),
+        vessel(&[[-9.0, 3.3, 0.0], [-25.0, -12.0, 0.0]], 0.8, 0.6),
+    ];
+    assert_rooted_at(&analyse(&arteries_of(&lines)).tree, &[DVec3::ZERO], 3.0);
+}
+
 /// A trunk and two side branches that come within `gap_mm` of each other and part again.
 fn kissing(gap_mm: f64) -> [Centreline; 3] {
     [

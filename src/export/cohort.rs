@@ -69,7 +69,13 @@ pub fn row(case: &str, analysis: &Analysis) -> String {
         Cell::number(thickness.map(|spread| spread.median), 0),
         Cell::number(thickness.map(|spread| spread.maximum), 0),
         Cell::number(analysis.far_percent, 0),
-        Cell::number(analysis.lumen().map(|_| analysis.stenoses.len() as f64), 0),
+        Cell::number(
+            analysis
+                .lumen()
+                .filter(|_| analysis.settings.method == crate::axis::Method::Refined)
+                .map(|_| analysis.stenoses.len() as f64),
+            0,
+        ),
         worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe(stenosis.node))),
         Cell::number(worst.map(|stenosis| stenosis.diameter_percent), 0),
         Cell::number(

@@ -54,7 +54,7 @@ pub fn text(study: &Study, analysis: &Analysis) -> String {
     if !analysis.tree.nodes.is_empty() {
         blocks.push(tables::branches(analysis).only(&tables::MAIN_BRANCH_COLUMNS).aligned());
         blocks.push(if analysis.stenoses.is_empty() {
-            "No stenosis of 25% or more.\n".into()
+            format!("{}\n", analysis.why_no_stenoses())
         } else {
             tables::stenoses(analysis).aligned()
         });

@@ -6,13 +6,15 @@ use super::foundation::{Foundation, Ventricle};
 use super::{Edits, Role, Settings, Study, StudyError};
 use crate::anatomy::{self, BullsEye, Dominance, Group, LongAxis, Segments, Stenosis, Thickness};
 use crate::axis::flow::{self, Cut, Fragment};
-use crate::axis::{Lumen, Tree};
+use crate::axis::{Lumen, Method, Tree};
 use crate::notice::Notice;
 use crate::progress::{Cancelled, Progress};
 use crate::territory::{FAR_MM, Linkage, LumenShares, Model, Supply, Wall};
 
 /// More of the wall than this far from every vessel deserves a notice.
 const MOST_FAR_PERCENT: f64 = 20.0;
+const NOT_SOUGHT: &str =
+    "Stenoses were not sought: the paper's axis wanders off centre, which would pass for narrowings.";
 
 pub struct Analysis {
     pub foundation: Arc<Foundation>,
@@ -77,6 +79,9 @@ impl Analysis {
                 Notice::new("one-tree", "Only one coronary tree is present, and it is given all the muscle.").serious(),
             );
         }
+        notices.extend(
+            arteries.filter(|_| study.settings.method == Method::Paper).map(|_| Notice::new("no-stenoses", NOT_SOUGHT)),
+        );
         let bulls_eye = axis.map(|axis| {
             let groove = naming.groove.unwrap_or_else(BullsEye::usual_groove);
             BullsEye::new(axis, groove.rotate_axis(axis.direction(), study.edits.turn_degrees.to_radians()))
@@ -91,7 +96,7 @@ impl Analysis {
             settings: study.settings,
             groups: anatomy::groups(&tree),
             supplies: supplying_nodes(&tree, &study.edits, &mut notices),
-            stenoses: arteries.map_or(Vec::new(), |arteries| {
+            stenoses: arteries.filter(|_| study.settings.method == Method::Refined).map_or(Vec::new(), |arteries| {
                 progress.stage("stenoses", || anatomy::find_stenoses(&tree, &arteries.lumen.surface))
             }),
             cuts: flow.cuts,
@@ -148,6 +153,15 @@ impl Analysis {
             self.notices.push(Notice::new("far-from-vessels", message));
         }
         self.far_percent = Some(far_percent);
+    }
+
+    /// What to say in place of an empty list of stenoses.
+    pub fn why_no_stenoses(&self) -> &'static str {
+        match self.settings.method {
+            _ if self.tree.nodes.is_empty() => "There are no arteries in this case.",
+            Method::Paper => NOT_SOUGHT,
+            Method::Refined => "No stenosis of 25% or more was found in the lumen.",
+        }
     }
 
     pub fn wall(&self) -> Option<&Wall> {

@@ -16,6 +16,8 @@ const ON_WALL_MM: f64 = 10.0;
 const LEAST_SHARE_ON_WALL: f64 = 0.15;
 /// Arteries that come no closer than this belong to another heart or frame.
 const FURTHEST_MM: f64 = 25.0;
+/// Twice the volume over the area, which is a tube's radius. Even with the whole aorta it stays below this.
+const WIDEST_CALIBRE_MM: f64 = 25.0;
 const FIT_PROBES: usize = 150;
 /// The range of a left ventricle's wall, from a child's to a severely hypertrophied one.
 const USUAL_WALL_ML: std::ops::Range<f64> = 25.0..450.0;
@@ -49,6 +51,10 @@ pub fn assemble(inputs: &[Input], progress: &Progress) -> Result<Assembly, Study
     let (arteries, walls) = (with_role(Role::Arteries), with_role(Role::Myocardium));
     if arteries.is_empty() && walls.is_empty() {
         return Err(StudyError::NothingToAnalyse);
+    }
+    let calibre_mm = |index: &&usize| 2.0 * parts[**index].surface.mesh.volume() / parts[**index].surface.mesh.area();
+    if let Some(&index) = arteries.iter().find(|index| calibre_mm(index) > WIDEST_CALIBRE_MM) {
+        return Err(StudyError::NoVessels { file: inputs[index].name.clone() });
     }
     if let [wall] = walls[..] {
         fit_to_wall(&mut parts, &arteries, wall, inputs, &mut notices)?;

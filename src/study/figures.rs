@@ -10,6 +10,8 @@ use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
 
 /// A branch that supplies this much of the ventricle counts as clinically relevant (Jeon et al., 2020).
 const MAJOR_PERCENT: f64 = 10.0;
+/// Branches that leave this close to the end of a vessel are what it divides into.
+const DIVISION_MM: f64 = 4.0;
 
 /// A quantity of muscle.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -185,11 +187,11 @@ impl Analysis {
         let mut landmarks = tree.side_branches(Some(branch));
         landmarks.retain(|&side| !tree.branches[side].name.contains('.'));
         let is_ahead = |side: &&usize| tree.origin(**side) >= Some(node);
-        let is_division = |side: &usize| {
-            landmarks.iter().filter(|&&other| tree.origin(other) == Some(tree.branches[branch].nodes.end - 1)).count()
-                > 1
-                && tree.origin(*side) == Some(tree.branches[branch].nodes.end - 1)
+        let is_last = |side: &usize| {
+            tree.origin(*side)
+                .is_some_and(|origin| tree.length_mm(branch) - tree.nodes[origin].distance_mm < DIVISION_MM)
         };
+        let is_division = |side: &usize| is_last(side) && landmarks.iter().filter(|other| is_last(other)).count() > 1;
         let relation = match (landmarks.iter().find(is_ahead), landmarks.last()) {
             (Some(next), _) if is_division(next) => ", before its division".into(),
             (Some(&next), _) => format!(", before {}", tree.branches[next].name),

@@ -12,7 +12,7 @@ use crate::geometry::{Bvh, Winding, systematic_sample};
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::{Solid, tetrahedralise};
 
-const VOLUME_SAMPLES: usize = 160_000;
+const VOLUME_SAMPLES: usize = 360_000;
 const SURFACE_SAMPLES: usize = 40_000;
 
 #[derive(Default)]

@@ -66,10 +66,10 @@ pub fn name_vessels(tree: &Tree, ventricle: Option<(&LongAxis, &Bvh)>, edits: &N
     let mut register = Register::new(tree, edits);
     let mut chart = Chart::new(tree, ventricle);
     let trunks = Trunks::find(&mut chart, &mut register);
-    let dominance = sides::name_all(&chart, &trunks, &mut register);
 
     let mut notices = Vec::new();
     let (has_left, has_right) = (!trunks.lad.is_empty() || !trunks.lcx.is_empty(), !trunks.rca.is_empty());
+    let dominance = sides::name_all(&chart, trunks, &mut register);
     if ventricle.is_some() && has_left != has_right {
         let (present, absent) = if has_left { ("left", "right") } else { ("right", "left") };
         let message = format!(

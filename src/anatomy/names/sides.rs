@@ -34,8 +34,10 @@ struct Namer<'a, 'b> {
     register: &'a mut Register<'b>,
 }
 
-pub fn name_all<'b>(chart: &Chart<'b>, trunks: &Trunks, register: &mut Register<'b>) -> Option<Dominance> {
+pub fn name_all<'b>(chart: &Chart<'b>, mut trunks: Trunks, register: &mut Register<'b>) -> Option<Dominance> {
     let mut namer = Namer { chart, register };
+    namer.ramus(&mut trunks);
+    let trunks = &trunks;
     let right = namer.descending(&trunks.rca, INFERIOR_GROOVE_DEGREES);
     let left = namer.descending(&trunks.lcx, INFERIOR_GROOVE_DEGREES - 360.0);
     let descent = |pda: &Option<Descending>| pda.as_ref().map_or(0.0, |pda| pda.descent_mm);
@@ -57,7 +59,6 @@ pub fn name_all<'b>(chart: &Chart<'b>, trunks: &Trunks, register: &mut Register<
     }
     let lcx = namer.groove_vessel("LCx", "L", &trunks.lcx, left);
     let rca = namer.groove_vessel("RCA", "R", &trunks.rca, right);
-    namer.ramus(trunks);
     namer.diagonals_and_septals(&trunks.lad);
     namer.marginals(&lcx);
     namer.right_branches(&rca);
@@ -171,22 +172,29 @@ impl Namer<'_, '_> {
         paths.filter(|path| self.length_mm(path) >= shortest_mm).collect()
     }
 
-    fn ramus(&mut self, trunks: &Trunks) {
+    /// A third child of the left main seldom leaves at exactly its division. Where it leaves just after, the left main
+    /// is extended that far, so that neither the LAD nor the LCx is credited with its muscle.
+    fn ramus(&mut self, trunks: &mut Trunks) {
         let (tree, Some(&fork)) = (self.chart.tree, trunks.lm.last()) else { return };
         let gap_mm = |node: usize| tree.nodes[node].position.distance(tree.nodes[fork].position);
-        let near: Vec<usize> = [&trunks.lm, &trunks.lad, &trunks.lcx]
-            .into_iter()
-            .flatten()
-            .copied()
-            .filter(|&node| gap_mm(node) < TRIFURCATION_MM)
-            .collect();
+        let starts = [&trunks.lad, &trunks.lcx].map(|trunk| trunk.first().copied());
+        let is_near = |path: &Vec<usize>| {
+            !starts.contains(&Some(path[0]))
+                && tree.nodes[path[0]].parent.is_some_and(|origin| gap_mm(origin) < TRIFURCATION_MM)
+        };
         let is_between = |path: &Vec<usize>| {
             self.degrees(path) < self.degrees(&trunks.lad) && self.descent_mm(path) > 0.4 * self.length_mm(path)
         };
-        let paths = self.side_paths(&near, SHORTEST_RAMUS_MM).into_iter().filter(is_between);
-        if let Some(path) = paths.max_by(|a, b| self.length_mm(a).total_cmp(&self.length_mm(b))) {
-            let is_clear = tree.nodes[path[0]].parent.is_some_and(|origin| gap_mm(origin) < 0.75 * TRIFURCATION_MM);
-            self.register.add("RI", &path, !is_clear);
+        let paths = [&trunks.lm, &trunks.lad, &trunks.lcx]
+            .into_iter()
+            .flat_map(|trunk| self.side_paths(trunk, SHORTEST_RAMUS_MM));
+        let best =
+            paths.filter(is_near).filter(is_between).max_by(|a, b| self.length_mm(a).total_cmp(&self.length_mm(b)));
+        let Some((origin, path)) = best.and_then(|path| Some((tree.nodes[path[0]].parent?, path))) else { return };
+        self.register.add("RI", &path, gap_mm(origin) > 0.75 * TRIFURCATION_MM);
+        for trunk in [&mut trunks.lad, &mut trunks.lcx] {
+            let shared = trunk.iter().position(|&node| node == origin).map_or(0, |last| last + 1);
+            trunks.lm.extend(trunk.drain(..shared));
         }
     }
 

@@ -26,7 +26,7 @@ pub fn branches(ui: &mut Ui, document: &mut Document) {
 pub fn stenoses(ui: &mut Ui, document: &mut Document) {
     let shown = document.shown.clone();
     if shown.stenosis_table.rows.is_empty() {
-        ui.weak("No narrowing of 25% or more was found in a vessel that is at least 1.75 mm wide.");
+        ui.weak(shown.analysis.why_no_stenoses());
         return;
     }
     let active = document.active_obstruction().map(|index| document.obstructions()[index]);

@@ -30,6 +30,8 @@ const BROKEN_OFF_MM: f64 = 4.0;
 const LEAST_SPLIT_GAIN: f64 = 8.0;
 /// A trunk's calibre is judged over this many joints from its root.
 const TRUNK_JOINTS: usize = 28;
+/// Lumen that is at least this wide, as a share of the trunk, is part of it.
+const TRUNK_SHARE: f64 = 0.7;
 const LONGEST_STUMP_MM: f64 = 13.0;
 const CANDIDATES: usize = 12;
 
@@ -157,10 +159,10 @@ pub fn find(
         cuts.push(cut);
         let message = "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
         notices.push(Notice::new("trees-touch", message).at(roots.map(|root| skeleton[root].position)));
-        return roots.map(|root| end_of_stump(skeleton, root)).to_vec();
+        return roots.map(|root| start_of_trunk(skeleton, root)).to_vec();
     }
     let roots = pair.map_or_else(|| vec![largest.candidates[0].0], |pair| pair.0.to_vec());
-    roots.into_iter().map(|root| end_of_stump(skeleton, root)).collect()
+    roots.into_iter().map(|root| start_of_trunk(skeleton, root)).collect()
 }
 
 /// Roots the trees again once their fragments are joined on, since a fragment may hold the ostium.
@@ -175,16 +177,32 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [u32], base: Option<DVec3>) {
         [first, second] => best_pair(skeleton, first, second).map_or(Vec::new(), |best| best.0.to_vec()),
         _ => pieces.iter().map(|piece| piece.candidates[0].0).collect(),
     };
-    roots.iter_mut().zip(best).for_each(|(root, best)| *root = end_of_stump(skeleton, best));
+    roots.iter_mut().zip(best).for_each(|(root, best)| *root = start_of_trunk(skeleton, best));
 }
 
-/// A segmentation narrows towards its cut end, which draws the best root a little way in. What it leaves behind it, a
-/// short and wide dead end, is the start of the vessel.
-fn end_of_stump(skeleton: &Skeleton, root: u32) -> u32 {
+/// The best root is only near the ostium: a conus or nodal branch that leaves there draws it out into that branch, and
+/// the narrowing of the segmentation towards its cut end draws it in. The vessel starts where its wide trunk does.
+fn start_of_trunk(skeleton: &Skeleton, root: u32) -> u32 {
+    let forest = Forest::new(skeleton, &[root]);
+    let heaviest = |&joint: &u32| {
+        let children =
+            skeleton[joint].neighbours.iter().copied().filter(|&child| forest.parent[child as usize] == joint);
+        children.max_by(|&a, &b| forest.behind_mm[a as usize].total_cmp(&forest.behind_mm[b as usize]))
+    };
+    let main: Vec<u32> = std::iter::successors(Some(root), heaviest).take(2 * TRUNK_JOINTS).collect();
+    let least_mm = TRUNK_SHARE * quantile(main.iter().map(|&joint| skeleton[joint].radius_mm), 0.8).unwrap_or(0.0);
+    let thin = main.iter().take_while(|&&joint| skeleton[joint].radius_mm < least_mm).count();
+    // A thin start that is a plain dead end is a narrow ostium, or the cap.
+    let is_dead_end =
+        skeleton[root].neighbours.len() == 1 && main[..thin].iter().all(|&joint| skeleton[joint].neighbours.len() < 3);
+    if is_dead_end { root } else { end_of_stump(skeleton, main[thin], least_mm) }
+}
+
+/// The far end of the short, wide dead end that lies behind a root, if there is one.
+fn end_of_stump(skeleton: &Skeleton, root: u32, least_mm: f64) -> u32 {
     let forest = Forest::new(skeleton, &[root]);
     let behind_mm = |joint: &u32| forest.behind_mm[*joint as usize];
     let main = skeleton[root].neighbours.iter().copied().max_by(|a, b| behind_mm(a).total_cmp(&behind_mm(b)));
-    let least_mm = 0.68 * Piece::calibre_mm(skeleton, root).min(skeleton[root].radius_mm);
     // How far each joint is from the root through wide lumen that is not the main flow's.
     let mut reach_mm = vec![None; skeleton.joints.len()];
     reach_mm[root as usize] = Some(0.0);

@@ -144,7 +144,7 @@ fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View
     if !analysis.tree.nodes.is_empty() {
         sheet.heading("Stenoses, by the muscle behind them");
         match analysis.stenoses.len() {
-            0 => sheet.paragraph(LEFT, RIGHT, "None of 25% or more was found in the lumen.", Style::SMALL),
+            0 => sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL),
             _ => abridged(sheet, tables::stenoses(analysis), (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2)),
         }
     }
