@@ -39,8 +39,15 @@ fn names_do_not_depend_on_how_the_heart_lies() {
 
 #[test]
 fn names_come_from_the_trees_alone() {
-    let lines = demo::centrelines();
+    let mut lines = demo::centrelines();
     assert_named(&heart_of(&lines, false), &lines);
+    lines
+        .iter_mut()
+        .flat_map(|line| &mut line.points)
+        .for_each(|point| *point = crate::import::Frame::half_turn(*point));
+    let in_ras = heart_of(&lines, false);
+    assert_named(&in_ras, &lines);
+    assert!(in_ras.notices[0].is_serious && in_ras.notices[0].code == "names-without-wall");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use crate::geometry::{Bounds, Bvh, Ray, median};
 
 /// In a patient in LPS the apex points left, forwards and down.
 const USUAL_APEX: DVec3 = DVec3::new(0.62, -0.58, -0.53);
+const USUAL_LIE_COSINE: f64 = 0.64;
 /// Beyond this height a vessel is too near the axis for its angle to mean much.
 pub const APICAL: f64 = 0.85;
 /// The usual angles of the ostia, until the LAD gives a better origin.
@@ -34,8 +35,9 @@ pub struct Chart<'a> {
 
 impl<'a> Chart<'a> {
     pub fn new(tree: &'a Tree, ventricle: Option<(&LongAxis, &'a Bvh)>) -> Self {
+        let (apex, _) = apex_without_wall(tree);
         let all = || tree.nodes.iter().map(|node| node.position);
-        let mut chart = Self::about(tree, ventricle.map_or_else(|| rough_axis(all(), false), |found| *found.0));
+        let mut chart = Self::about(tree, ventricle.map_or_else(|| rough_axis(all(), apex, false), |found| *found.0));
         let mut roots: Vec<(usize, f64)> = tree.roots().map(|root| (root, chart.sweep(root))).collect();
         roots.sort_by(|a, b| a.1.total_cmp(&b.1));
         let least = if roots.len() == 2 { -RIGHT_SWEEP_DEGREES } else { RIGHT_SWEEP_DEGREES };
@@ -47,7 +49,7 @@ impl<'a> Chart<'a> {
         let left_roots: Vec<usize> = roots.iter().copied().filter(is_left).map(|root| root.0).collect();
         if ventricle.is_none() && !left_roots.is_empty() {
             let left = left_roots.iter().flat_map(|&root| tree.behind(root)).map(|node| tree.nodes[node].position);
-            chart = Self::about(tree, rough_axis(left, true));
+            chart = Self::about(tree, rough_axis(left, apex, true));
         }
         (chart.left_roots, chart.right_root, chart.wall) = (left_roots, right_root, ventricle.map(|found| found.1));
         let (reference, usual) =
@@ -176,10 +178,26 @@ impl<'a> Chart<'a> {
     }
 }
 
-/// Through the middle of the vessels, in the usual direction. The left tree wraps the ventricle, so `is_left` fits a
+/// The direction of the apex, and whether the heart lies as usual. Two trees show it roughly, since their furthest
+/// parts from the ostia are near the apex; one tree does not.
+pub fn apex_without_wall(tree: &Tree) -> (DVec3, bool) {
+    let (usual, roots) =
+        (USUAL_APEX.normalize(), tree.roots().map(|root| tree.nodes[root].position).collect::<Vec<_>>());
+    let ostia = roots.iter().sum::<DVec3>() / roots.len() as f64;
+    let offsets = || tree.nodes.iter().map(|node| node.position - ostia);
+    let far_mm = 0.85 * offsets().map(DVec3::length).fold(0.0, f64::max);
+    let seen = offsets().filter(|offset| offset.length() >= far_mm).sum::<DVec3>().normalize_or(usual);
+    let in_ras = usual * DVec3::new(-1.0, -1.0, 1.0);
+    match () {
+        _ if roots.len() < 2 || seen.dot(usual) > USUAL_LIE_COSINE => (usual, true),
+        _ if seen.dot(in_ras) > USUAL_LIE_COSINE => (in_ras, false),
+        _ => (seen, false),
+    }
+}
+
+/// Through the middle of the vessels, towards the apex. The left tree wraps the ventricle, so `is_left` fits a
 /// circle to it.
-fn rough_axis(points: impl Iterator<Item = DVec3> + Clone, is_left: bool) -> LongAxis {
-    let direction = USUAL_APEX.normalize();
+fn rough_axis(points: impl Iterator<Item = DVec3> + Clone, direction: DVec3, is_left: bool) -> LongAxis {
     let (u, v) = direction.any_orthonormal_pair();
     let world_from_local = DMat3::from_cols(u, v, direction);
     let local = points.map(|point| world_from_local.transpose() * point);

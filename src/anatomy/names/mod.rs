@@ -58,7 +58,6 @@ pub struct Naming {
     pub notices: Vec<Notice>,
 }
 
-/// Without a ventricle, the trees are taken to be in LPS.
 pub fn name_vessels(tree: &Tree, ventricle: Option<(&LongAxis, &Bvh)>, edits: &NameEdits) -> Naming {
     if tree.nodes.is_empty() {
         return Naming { tree: Tree::default(), dominance: None, groove: None, notices: Vec::new() };
@@ -76,6 +75,18 @@ pub fn name_vessels(tree: &Tree, ventricle: Option<(&LongAxis, &Bvh)>, edits: &N
             "Only the {present} coronary tree is present. It is given the {absent} one's muscle too, so its shares are too high."
         );
         notices.push(Notice::new("one-tree", message).serious());
+    }
+    if ventricle.is_none() {
+        let is_usual = chart::apex_without_wall(tree).1;
+        let basis = if is_usual {
+            "taking the heart to lie as usual in LPS"
+        } else {
+            "which do not lie as usual in LPS; check them"
+        };
+        notices.push(
+            Notice::new("names-without-wall", format!("Named the vessels from the trees alone, {basis}."))
+                .serious_if(!is_usual),
+        );
     }
     let tree = Tree::new(&tree.nodes, &register.into_vessels());
     let doubtful: Vec<_> = tree.branches.iter().filter(|branch| branch.is_doubtful).collect();

@@ -218,12 +218,14 @@ fn end_of_stump(skeleton: &Skeleton, root: u32, least_mm: f64) -> u32 {
         return root;
     }
     // Only a tapering cap may lie beyond; if a twig does, the root stays at the last wide place.
-    let last = forest
-        .order
-        .iter()
-        .copied()
-        .rfind(|&joint| behind_mm(&end.1) < 3.0 && forest.upstream(joint).take(8).any(|above| above == end.1));
-    last.unwrap_or(end.1)
+    let is_cap = |first: &u32| {
+        forest.parent[*first as usize] == end.1
+            && Some(*first) != main
+            && behind_mm(first) < 2.0 * skeleton[end.1].radius_mm + 2.0
+    };
+    let cap =
+        skeleton[end.1].neighbours.iter().copied().filter(is_cap).max_by(|a, b| behind_mm(a).total_cmp(&behind_mm(b)));
+    cap.and_then(|first| skeleton.chain(end.1, first).last()).unwrap_or(end.1)
 }
 
 /// Tries each narrow place as the contact of two trees: their roots, the cut, and the length of the smaller one.
