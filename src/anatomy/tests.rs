@@ -170,6 +170,19 @@ fn thickness_holds_up_to_the_base_and_ignores_a_papillary_muscle() {
 }
 
 #[test]
+fn the_tunnel_of_a_septal_artery_does_not_thin_the_wall() {
+    let from = |point: DVec3, start: DVec3| {
+        polyline::closest_on_segment(start, DVec3::Z * 99.0 + start, point).1.distance(point)
+    };
+    let depth = |point: DVec3| {
+        let muscle = (4.5 - (from(point, DVec3::ZERO) - 28.0).abs()).min(25.3 - point.z);
+        muscle.min(from(point, DVec3::X * 28.0) - 1.3)
+    };
+    let analysis = analyse(&study_of(None, Some(shapes::implicit(DVec3::splat(35.0), 1.0, depth))));
+    assert!(analysis.thickness.unwrap().spread(|_| true).unwrap().minimum > 8.4);
+}
+
+#[test]
 fn both_ventricles_and_a_blood_pool_get_no_segments_and_say_why() {
     let right = |point: DVec3| {
         let from_axis = polyline::closest_on_segment(DVec3::new(36.0, 0.0, 0.0), DVec3::new(36.0, 0.0, 99.0), point)

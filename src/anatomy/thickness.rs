@@ -15,6 +15,7 @@ const TRIALS: usize = 7000;
 const FACING_COSINE: f64 = 0.45;
 /// A chord that leans further than this from the normal at either end cuts across the rim.
 const UPRIGHT_COSINE: f64 = 0.9;
+const WIDEST_TUNNEL_MM: f64 = 4.0;
 const THICKEST_MM: f64 = 45.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
@@ -43,6 +44,10 @@ impl Thickness {
                 && wall.cast(&Ray { origin: point + outwards * 0.01, direction: outwards }, f64::INFINITY).is_none();
             let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
             let chord = (point - hit.point) / hit.distance;
+            // Where one label map holds both, a septal artery leaves a tunnel in the wall, whose side is no inner surface.
+            if wall.cast(&Ray { origin: hit.point - chord * 0.01, direction: -chord }, WIDEST_TUNNEL_MM).is_some() {
+                return None;
+            }
             let is_upright = |normal: DVec3| chord.dot(normal) > UPRIGHT_COSINE;
             (is_upright(normal(face)) && is_upright(-normal(inner.mesh.corners(hit.triangle))))
                 .then(|| (point.midpoint(hit.point), hit.distance))

@@ -178,9 +178,15 @@ impl Namer<'_, '_> {
         let (tree, Some(&fork)) = (self.chart.tree, trunks.lm.last()) else { return };
         let gap_mm = |node: usize| tree.nodes[node].position.distance(tree.nodes[fork].position);
         let starts = [&trunks.lad, &trunks.lcx].map(|trunk| trunk.first().copied());
+        // At a sharp angle two axes part only well after the vessels do, but the branch still points back at the division.
+        let points_back = |path: &[usize]| {
+            let [near, far] = [4, 14].map(|index: usize| tree.nodes[path[index.min(path.len() - 1)]].position);
+            (tree.nodes[fork].position - near).reject_from(far - near).length() < tree.nodes[fork].radius_mm
+        };
         let is_near = |path: &Vec<usize>| {
+            let gap_mm = tree.nodes[path[0]].parent.map_or(f64::INFINITY, gap_mm);
             !starts.contains(&Some(path[0]))
-                && tree.nodes[path[0]].parent.is_some_and(|origin| gap_mm(origin) < TRIFURCATION_MM)
+                && (gap_mm < TRIFURCATION_MM || gap_mm < 2.0 * TRIFURCATION_MM && points_back(path))
         };
         let is_between = |path: &Vec<usize>| {
             self.degrees(path) < self.degrees(&trunks.lad) && self.descent_mm(path) > 0.4 * self.length_mm(path)
