@@ -2,14 +2,13 @@
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use crate::anatomy::{self, LongAxis, Thickness};
-use crate::axis::{Lumen, Method, Trace, flow};
+use crate::anatomy::{self, LongAxis, Thickness, Ventricle, Vessels};
+use crate::axis::{CellGraph, Lumen, Straightened, flow, outside, shave, spanning};
 use crate::geometry::Plane;
 use crate::import::Part;
 use crate::progress::Progress;
-use crate::study::{Analysis, Input, LabelChoice, Study, demo};
+use crate::study::{Case, Change, Input, LabelChoice, Study, analyse, demo};
 use crate::territory::{Linkage, LumenShares, Model, Supply, Wall};
 use crate::tetra::stress;
 use crate::view::{self, Look, Picker, Pose, Scenery, SectionPreset};
@@ -41,61 +40,64 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     let progress = &Progress::default();
     let files: Vec<_> = files.iter().map(|path| (path.as_path(), None)).collect();
     let load = || Input::load_all(&files, &LabelChoice::default(), progress).expect(FAILED);
-    let study = if files.is_empty() { demo_at(1.0) } else { Study { inputs: load(), ..Study::default() } };
-    let analysis = Analysis::run(&study, None, progress).expect(FAILED);
+    let study = if files.is_empty() { demo_at(1.0) } else { Study::of(load()) };
+    let case = Case::analyse(study.clone(), progress).expect(FAILED);
+    let (analysis, rules) = (&case.analysis, &case.analysis.rules);
     let (arteries, wall, tree) =
-        (analysis.foundation.arteries.as_ref().expect(FAILED), analysis.wall().expect(FAILED), &analysis.tree);
-    let (lumen, axis, method) = (&arteries.lumen, analysis.bulls_eye.expect(FAILED).axis, Method::Refined);
+        (analysis.arteries.as_ref().expect(FAILED), analysis.wall().expect(FAILED), analysis.tree());
+    let (lumen, axis, supplies) =
+        (&arteries.cells, analysis.bulls_eye().expect(FAILED).axis, &analysis.supplies.by_node);
     macro_rules! stage {
         ($name:expr, $work:expr) => {
             measure($name, &mut || _ = black_box($work))
         };
     }
 
-    stage!("whole analysis", Analysis::run(&study, None, progress));
+    stage!("whole analysis", analyse(&study, None, progress));
     if !files.is_empty() {
         stage!("reading", load());
     }
     stage!("repair", study.inputs.iter().map(|input| Part::prepare(&input.source, None, progress)).collect::<Vec<_>>());
-    stage!("artery cells", Lumen::fill(Arc::clone(&lumen.surface), method, progress));
-    stage!("axis", Trace::new(lumen, method, &[], progress));
-    stage!("wall cells", Wall::fill(Arc::clone(&wall.surface), method, progress));
+    stage!("artery cells", Lumen::fill(&lumen.surface, &rules.cell_size, progress));
+    stage!("adjacency graph", CellGraph::new(lumen, &rules.placement));
+    stage!("adjacency tree", spanning::extract(&arteries.graph, &arteries.starts, progress));
+    stage!("outside nodes", outside::remove(lumen, &arteries.graph, &arteries.tree, &rules.outside));
+    stage!("hair shaving", shave::shave(&arteries.graph, &arteries.inside, &rules.hairs));
+    stage!("straightening", Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps));
+    stage!("wall cells", Wall::fill(&wall.surface, &rules.wall, progress));
     stage!("long axis", LongAxis::find(&wall.surface));
     stage!("thickness", Thickness::measure(&wall.surface, &axis));
-    stage!("flow", flow::direct(&arteries.trace, &lumen.surface, Some(axis.base), &study.edits.flow));
-    stage!("names", anatomy::name_vessels(tree, Some((&axis, &wall.surface)), &study.edits.naming));
+    stage!("flow", flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow));
+    let ventricle = Some(Ventricle { axis, wall: &wall.surface });
+    stage!("names", Vessels::recognise(&analysis.flow.tree, &analysis.flow.survey, ventricle, &study.edits.vessels));
     stage!("stenoses", anatomy::find_stenoses(tree, &lumen.surface));
-    stage!("lumen shares", LumenShares::new(lumen, &arteries.trace, tree, &[]));
-    let diameters_mm = anatomy::healthy_diameters_mm(tree, &analysis.stenoses);
+    stage!("lumen shares", LumenShares::new(lumen, &arteries.straightened, tree, &analysis.flow.heirs, rules.lumen));
+    let diameters_mm = anatomy::healthy_diameters_mm(tree, &analysis.findings.stenoses);
     let supply = |model: Model| match model {
-        Model::Nearest => Supply::nearest(tree, &analysis.supplies),
-        Model::ThroughWall => Supply::through_wall(tree, &analysis.supplies, &wall.surface, progress).expect(FAILED),
-        Model::Calibre => Supply::calibre(tree, &analysis.supplies, &diameters_mm, study.settings.flow_exponent),
+        Model::Nearest => Supply::nearest(tree, supplies),
+        Model::ThroughWall => Supply::through_wall(tree, supplies, &wall.surface, progress).expect(FAILED),
+        Model::Calibre => Supply::calibre(tree, supplies, &diameters_mm, study.settings.flow_exponent),
     };
     Model::ALL
         .into_iter()
         .for_each(|model| stage!(&format!("model {}", model.name()), Linkage::new(tree, wall, supply(model))));
 
-    let mut edited = study.clone();
-    edited.edits.flow.roots.push(tree.nodes[tree.nodes.len() / 2].position);
-    stage!("edit", Analysis::run(&edited, Some(&analysis), progress));
-    stage!("drawing", Scenery::new(&analysis));
-    let (look, node) = (Look::default(), tree.at_distance(tree.named("LAD").expect(FAILED), 25.0));
-    let camera = Pose::Home.camera(&analysis).fitted(tree.nodes.iter().map(|node| node.position), 1.0);
+    let (look, node) = (Look::default(), analysis.node_along("LAD", 25.0).expect(FAILED));
+    stage!("edit", case.changed([Change::MoveRoot(node)], progress));
+    stage!("rename", case.changed([Change::rename(tree.nodes[node].branch, "Anterior")], progress));
+    stage!("drawing", Scenery::new(analysis));
+    let camera = Pose::Home.camera(analysis).fitted(tree.nodes.iter().map(|node| node.position), 1.0);
     let ray = camera.ray(camera.project(tree.nodes[node].position).unwrap_or_default());
     stage!(
         "pick",
-        (
-            Picker { analysis: &analysis, look: &look }.pick(&ray, 1e-3),
-            analysis.muscle(&analysis.behind(&[black_box(node)]))
-        )
+        (Picker { analysis, look: &look }.pick(&ray, 1e-3), analysis.muscle(&analysis.behind(&[black_box(node)])))
     );
     let single = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
     for preset in [SectionPreset::ShortAxis, SectionPreset::FourChamber] {
-        let plane: Plane = preset.plane(&analysis).expect(FAILED);
+        let plane: Plane = preset.plane(analysis).expect(FAILED);
         stage!(
             &format!("section {}, one thread", preset.title().to_lowercase()),
-            single.install(|| view::section(&analysis, plane, None))
+            single.install(|| view::section(analysis, plane, None))
         );
     }
 }

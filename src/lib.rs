@@ -1,10 +1,15 @@
-//! Coraxis tells how much heart muscle depends on any point of the coronary arteries.
+//! Coraxis tells how much heart muscle depends on any point of the coronary arteries. It is research software, not a
+//! medical device.
 //!
-//! Its stable interface is the command line, the JSON result and the study file. Each module imports only from those
-//! listed before it in `docs/architecture.md`.
+//! - [`Heart`] opens a study or files, analyses them, and says what lies behind a point.
+//! - [`tetrahedralise`] fills any closed surface with a constrained Delaunay tetrahedralisation.
+//! - [`run`] is the whole program.
+//!
+//! Coordinates of a heart are millimetres in LPS. Build with `default-features = false` to leave out the window.
 
 // Parts of the core serve only the window.
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
 
 mod anatomy;
 #[cfg(feature = "gui")]
@@ -16,7 +21,10 @@ pub mod bench;
 mod cli;
 mod export;
 mod geometry;
+mod ids;
 mod import;
+mod library;
+mod logging;
 mod notice;
 mod presentation;
 mod progress;
@@ -25,10 +33,20 @@ mod render;
 mod study;
 mod territory;
 mod tetra;
+mod unapplied;
 #[cfg(feature = "gui")]
 mod view;
+#[cfg(feature = "gui")]
+mod workspace;
+
+pub use library::{Error, ErrorKind, Heart, Muscle, Notice, Site, Tetrahedra, tetrahedralise};
 
 /// Runs the program on a command line, whose first word is the program's name.
+///
+/// ```
+/// let status = coraxis::run(["coraxis", "--version"].map(Into::into));
+/// assert_eq!(status, std::process::ExitCode::SUCCESS);
+/// ```
 pub fn run(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> std::process::ExitCode {
     cli::run(arguments)
 }

@@ -22,6 +22,11 @@ impl Notice {
         Self { code: code.into(), message: message.into(), is_serious: false, places: Vec::new() }
     }
 
+    /// With a mark if it is serious. The message is left out, since it may hold a name that the user gave a vessel.
+    pub fn code_for_log(&self) -> String {
+        format!("{}{}", self.code, if self.is_serious { "!" } else { "" })
+    }
+
     pub fn serious(self) -> Self {
         self.serious_if(true)
     }

@@ -23,6 +23,9 @@ struct Log {
 }
 
 impl Progress {
+    /// The stage before the pipeline.
+    pub const READING: &'static str = "reading";
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Ordering::Relaxed);
     }
@@ -41,6 +44,7 @@ impl Progress {
             log.running.remove(index);
         }
         let seconds = start.elapsed().as_secs_f64();
+        ::log::info!("{name}: {seconds:.3} s");
         match log.finished.iter_mut().find(|(finished, _)| *finished == name) {
             Some((_, total)) => *total += seconds,
             None => log.finished.push((name, seconds)),
@@ -53,9 +57,12 @@ impl Progress {
         self.log().running.first().copied()
     }
 
-    /// Seconds by stage, in the order in which they finished.
-    pub fn timings_s(&self) -> Vec<(&'static str, f64)> {
-        self.log().finished.clone()
+    pub fn stages_finished(&self) -> usize {
+        self.log().finished.len()
+    }
+
+    pub fn seconds_in(&self, stage: &str) -> Option<f64> {
+        self.log().finished.iter().find(|(name, _)| *name == stage).map(|&(_, seconds)| seconds)
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {

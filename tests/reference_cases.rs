@@ -1,5 +1,5 @@
-//! Real and synthetic hearts with known ostia, names and dominance. They cannot be redistributed, so these tests run
-//! only where `../shared/data` exists; `docs/validation.md` describes them.
+//! Real and synthetic hearts with known ostia, names and dominance. They cannot be redistributed, so these tests are
+//! skipped where `../shared/data` is missing, except in CI. `docs/validation.md` describes them.
 
 use std::fs;
 use std::io::Write;
@@ -12,6 +12,7 @@ use serde_json::Value;
 fn data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !folder.is_dir() {
+        assert!(std::env::var_os("CI").is_none(), "CI must have the reference cases in ../shared/data");
         _ = writeln!(std::io::stderr(), "skipped: the reference cases are not beside this checkout");
     }
     Some(folder).filter(|folder| folder.is_dir())
@@ -24,8 +25,14 @@ fn run(command: &str, arguments: impl IntoIterator<Item = PathBuf>) -> Option<Va
     serde_json::from_slice(&output.stdout).ok()
 }
 
+/// Of a case's description, which leaves out what is not known.
 fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
+}
+
+/// Of a result. Unlike indexing, it does not take a missing field for `null`.
+fn field<'a>(value: &'a Value, name: &str) -> &'a Value {
+    value.get(name).unwrap_or_else(|| panic!("{name} is missing"))
 }
 
 fn point(value: &Value) -> DVec3 {
@@ -49,17 +56,19 @@ fn every_case_has_its_roots_names_and_dominance() {
         // With no roles given, so that the guess is tested too.
         let files = list(&case["arteries"]).iter().chain([&case["myocardium"]]).filter_map(Value::as_str);
         let (result, truth) = (run("analyze", files.map(|file| folder.join(file))).unwrap(), &case["truth"]);
-        let nodes = list(&result["nodes"]);
+        let nodes = field(&result, "nodes").as_array().unwrap();
         for ostium in list(&truth["ostia"]) {
-            assert!(nearest(nodes.iter().filter(|node| node["parent"].is_null()), point(ostium)).1 < 12.0);
+            assert!(nearest(nodes.iter().filter(|node| field(node, "parent").is_null()), point(ostium)).1 < 12.0);
         }
         for named in list(&truth["names"]) {
             let branch = nearest(nodes, point(&named["point"])).0["branch"].as_u64().unwrap();
             assert_eq!(result["branches"][branch as usize]["name"], named["name"]);
         }
         assert!(truth["dominance"].is_null() || truth["dominance"] == result["dominance"]);
-        assert_eq!(result["myocardium"].is_null(), case["myocardium"].is_null());
-        if let Some(volume_ml) = result["myocardium"]["volume_ml"].as_f64() {
+        let wall = field(&result, "myocardium");
+        assert_eq!(wall.is_null(), case["myocardium"].is_null());
+        if !wall.is_null() {
+            let volume_ml = field(wall, "volume_ml").as_f64().unwrap();
             assert!(
                 (nodes.iter().map(|node| node["territory_ml"].as_f64().unwrap()).sum::<f64>() / volume_ml - 1.0).abs()
                     < 1e-9

@@ -1,6 +1,6 @@
 //! Whether the arteries run where arteries do.
 
-use super::LongAxis;
+use super::long_axis::LongAxis;
 use crate::axis::{Node, Tree};
 use crate::geometry::{Bvh, Ray, triangle};
 use crate::notice::Notice;
@@ -9,11 +9,14 @@ use crate::notice::Notice;
 /// small share of the lumen.
 const MOST_SHARE_IN_CAVITY: f64 = 0.05;
 const MOST_SHARE_IN_MUSCLE: f64 = 0.1;
+/// A node nearer the wall than this may be a septal branch that grazes the cavity.
 const CLEAR_OF_WALL_MM: f64 = 2.0;
+/// One node in this many is tested: one every 4 mm.
+const PROBE_STRIDE: usize = 8;
 
 /// A notice if the arteries pass through the cavity or sink into the wall, as when the meshes are out of register.
 pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> {
-    let probes: Vec<&Node> = tree.nodes.iter().step_by(8).collect();
+    let probes: Vec<&Node> = tree.nodes.iter().step_by(PROBE_STRIDE).collect();
     // Whether the first surface on the way out is left or entered; `None` for a node outside the ventricle.
     let is_in_muscle = |node: &Node| {
         let outwards = axis.outwards(node.position);

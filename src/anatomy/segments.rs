@@ -1,14 +1,17 @@
 //! The 17 segments of the American Heart Association (Cerqueira et al., 2002).
 
-use glam::DVec3;
+use std::ops::{Index, IndexMut};
 
-use super::{Group, LongAxis};
+use glam::DVec3;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::long_axis::LongAxis;
+use super::vessels::{Group, LAD_DEGREES};
+use crate::axis::Tree;
 use crate::territory::{Linkage, Tally, Wall};
 
-/// The mid LAD marks the border between the anterior and the anteroseptal segments.
-pub const LAD_DEGREES: f64 = 120.0;
-
-pub const SEGMENT_NAMES: [&str; 17] = [
+const NAMES: [&str; 17] = [
     "basal anterior",
     "basal anteroseptal",
     "basal inferoseptal",
@@ -28,17 +31,83 @@ pub const SEGMENT_NAMES: [&str; 17] = [
     "apex",
 ];
 
-/// For each ring from the base: its first segment's index, its number of segments, and the angle where it starts.
-pub const SEGMENT_SECTORS: [(usize, usize, f64); 4] = [(0, 6, 60.0), (6, 6, 60.0), (12, 4, 45.0), (16, 1, 0.0)];
+/// It indexes an array of 17, and is saved as its number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "u8", into = "u8")]
+pub struct Segment(u8);
 
-/// By index, which is the segment's number less one.
-pub fn textbook_supply(segment: usize) -> Group {
-    match segment + 1 {
-        3 | 4 | 9 | 10 | 15 => Group::Rca,
-        5 | 6 | 11 | 12 | 16 => Group::Lcx,
-        _ => Group::Lad,
+impl Segment {
+    pub fn all() -> [Self; 17] {
+        std::array::from_fn(|index| Self(index as u8))
+    }
+
+    /// From 1 to 17.
+    pub fn number(self) -> u8 {
+        self.0 + 1
+    }
+
+    pub fn name(self) -> &'static str {
+        NAMES[self]
+    }
+
+    pub fn textbook_supply(self) -> Group {
+        match self.number() {
+            3 | 4 | 9 | 10 | 15 => Group::Rca,
+            5 | 6 | 11 | 12 | 16 => Group::Lcx,
+            _ => Group::Lad,
+        }
+    }
+
+    /// `level` runs from 0 at the base to 3 at the end of the cavity.
+    pub fn at(level: f64, degrees: f64) -> Self {
+        let Ring { first, count, start_degrees } = RINGS[level.clamp(0.0, 3.0) as usize];
+        Self(first + ((degrees - start_degrees + 720.0) / 360.0 * f64::from(count)) as u8 % count)
     }
 }
+
+impl TryFrom<u8> for Segment {
+    type Error = &'static str;
+
+    fn try_from(number: u8) -> Result<Self, Self::Error> {
+        (1..=17).contains(&number).then(|| Self(number - 1)).ok_or("give a segment from 1 to 17")
+    }
+}
+
+impl From<Segment> for u8 {
+    fn from(segment: Segment) -> u8 {
+        segment.number()
+    }
+}
+
+impl<T> Index<Segment> for [T; 17] {
+    type Output = T;
+
+    fn index(&self, segment: Segment) -> &T {
+        &self.as_slice()[usize::from(segment.0)]
+    }
+}
+
+impl<T> IndexMut<Segment> for [T; 17] {
+    fn index_mut(&mut self, segment: Segment) -> &mut T {
+        &mut self.as_mut_slice()[usize::from(segment.0)]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Ring {
+    /// How many segments the rings before it have.
+    first: u8,
+    pub count: u8,
+    pub start_degrees: f64,
+}
+
+/// From the base.
+pub const RINGS: [Ring; 4] = [
+    Ring { first: 0, count: 6, start_degrees: 60.0 },
+    Ring { first: 6, count: 6, start_degrees: 60.0 },
+    Ring { first: 12, count: 4, start_degrees: 45.0 },
+    Ring { first: 16, count: 1, start_degrees: 0.0 },
+];
 
 /// The long axis with an origin for angles. Seen from the apex, lateral is 0°, anterior 90° and the septum 180°.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,17 +119,15 @@ pub struct BullsEye {
 }
 
 impl BullsEye {
+    /// Where the groove usually lies in a patient in LPS: anterior and above.
+    pub const USUAL_GROOVE: DVec3 = DVec3::new(0.0, -0.7, 0.7);
+
     /// `groove` points from the axis towards the mid LAD.
     pub fn new(axis: LongAxis, groove: DVec3) -> Self {
         let direction = axis.direction();
         let groove = groove.reject_from_normalized(direction).normalize_or(direction.any_orthonormal_vector());
         let lateral = groove.rotate_axis(direction, -LAD_DEGREES.to_radians());
         Self { axis, lateral, anterior: direction.cross(lateral), direction }
-    }
-
-    /// Where the groove usually lies in a patient in LPS: anterior and above.
-    pub fn usual_groove() -> DVec3 {
-        DVec3::new(0.0, -0.7, 0.7)
     }
 
     pub fn degrees(&self, point: DVec3) -> f64 {
@@ -78,37 +145,27 @@ impl BullsEye {
         3.0 * (point - self.axis.base).dot(self.direction) / self.axis.cavity_mm
     }
 
-    pub fn segment(&self, point: DVec3) -> usize {
-        Self::segment_at(self.level(point), self.degrees(point))
-    }
-
-    pub fn segment_at(level: f64, degrees: f64) -> usize {
-        let (first, count, start) = SEGMENT_SECTORS[level.clamp(0.0, 3.0) as usize];
-        first + ((degrees - start + 720.0) / 360.0 * count as f64) as usize % count
+    pub fn segment(&self, point: DVec3) -> Segment {
+        Segment::at(self.level(point), self.degrees(point))
     }
 }
 
 pub struct Segments {
     pub volume_ml: [f64; 17],
-    /// For each segment, the volume that each node supplies. Empty without arteries.
-    pub supply_ml: Vec<Tally>,
+    /// For each segment, the volume that each node supplies. `None` without arteries.
+    pub supply_ml: Option<[Tally; 17]>,
 }
 
 impl Segments {
-    pub fn new(bulls_eye: &BullsEye, wall: &Wall, linkage: Option<&Linkage>, node_count: usize) -> Self {
-        use rayon::prelude::*;
-        let of_sample: Vec<u8> = wall.inside.points.par_iter().map(|&point| bulls_eye.segment(point) as u8).collect();
+    pub fn new(bulls_eye: &BullsEye, wall: &Wall, tree: &Tree, linkage: Option<&Linkage>) -> Self {
+        let of_sample: Vec<Segment> = wall.inside.points.par_iter().map(|&point| bulls_eye.segment(point)).collect();
+        let samples = || of_sample.iter().copied().zip(&wall.inside.weights);
         let mut volume_ml = [0.0; 17];
-        of_sample
-            .iter()
-            .zip(&wall.inside.weights)
-            .for_each(|(&segment, weight)| volume_ml[usize::from(segment)] += weight);
-        let supply_ml = linkage.map_or(Vec::new(), |linkage| {
-            let mut amounts = vec![vec![0.0; node_count]; 17];
-            for ((&segment, &owner), weight) in of_sample.iter().zip(&linkage.owners).zip(&wall.inside.weights) {
-                amounts[usize::from(segment)][owner as usize] += weight;
-            }
-            amounts.into_iter().map(|amounts| Tally::new(node_count, (0..).zip(amounts))).collect()
+        samples().for_each(|(segment, weight)| volume_ml[segment] += weight);
+        let supply_ml = linkage.map(|linkage| {
+            let mut amounts = Segment::all().map(|_| tree.table(0.0));
+            samples().zip(&linkage.owners).for_each(|((segment, weight), &owner)| amounts[segment][owner] += weight);
+            amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
         });
         Self { volume_ml, supply_ml }
     }

@@ -3,18 +3,23 @@
 //! A stenosis must be narrower than both sides, which rules out taper, the step down at a bifurcation, and tips.
 
 use std::f64::consts::TAU;
-use std::ops::Range;
 
 use glam::DVec3;
 
-use crate::axis::Tree;
+use crate::axis::{BranchId, NodeId, Tree};
 use crate::geometry::{Bvh, Ray, median, quantile};
+use crate::ids::{IdVec, Span};
 
+/// The bands of CAD-RADS: mild from the first, then moderate, then severe.
 const LEAST_PERCENT: f64 = 25.0;
+const MODERATE_PERCENT: f64 = 50.0;
+const SEVERE_PERCENT: f64 = 70.0;
 /// A quarter of the diameter is 44% of a round lumen. Where much less is lost, the lumen is only flattened or bent.
 const LEAST_AREA_PERCENT: f64 = 35.0;
 /// CT does not resolve a narrowing in a thinner vessel.
 const THINNEST_REFERENCE_MM: f64 = 1.75;
+/// The distal shoulder has tapered, so it need only be this share of that.
+const THINNEST_SHOULDER_SHARE: f64 = 0.85;
 /// Nearer the tip than this, a segmentation is fraying.
 const LEAST_RUN_OFF_MM: f64 = 10.0;
 /// A smaller loss of diameter is a step of one voxel.
@@ -27,13 +32,30 @@ const SHOULDER_MM: f64 = 6.0;
 const SHORTEST_SHOULDER_NODES: usize = 4;
 /// The lesion ends where the diameter is back to this share of the healthy one.
 const EDGE_SHARE: f64 = 0.93;
+/// Of the diameters on one side. Above the median, since the lesion itself is among them.
+const HEALTHY_QUANTILE: f64 = 0.7;
+/// About one diameter: a throat is the narrowest place within this, and a vessel has levelled if it stops growing for it.
+const NEIGHBOURHOOD_MM: f64 = 3.0;
+/// The very first millimetres of a vessel are its cap, not a lesion.
+const CAP_MM: f64 = 2.0;
+/// A side branch has its own width beyond this many of its parent's radii, and a fork bulges within this many.
+const OWN_FROM_RADII: f64 = 1.2;
+const FORK_RADII: f64 = 1.0;
+/// The ends of a broken vessel taper over this many nodes.
+const BESIDE_BRIDGE_NODES: usize = 6;
+/// A polygon of this many corners has a circle's area to within 1%.
 const SECTION_RAYS: usize = 32;
+/// A ray that goes further than this many radii, and the margin, has run off down a side branch.
+const LONGEST_RAY_RADII: f64 = 3.0;
+const RAY_MARGIN_MM: f64 = 0.5;
+/// The median over this many nodes on either side, 5 mm, takes out voxel steps and the bulge of a fork.
+const TYPICAL_NODES: usize = 10;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stenosis {
     /// The narrowest node.
-    pub node: usize,
-    pub nodes: Range<usize>,
+    pub node: NodeId,
+    pub nodes: Span<NodeId>,
     pub diameter_percent: f64,
     pub area_percent: f64,
     pub minimum_diameter_mm: f64,
@@ -44,8 +66,8 @@ pub struct Stenosis {
 impl Stenosis {
     pub fn band(&self) -> &'static str {
         match self.diameter_percent.round() {
-            ..50.0 => "mild",
-            ..70.0 => "moderate",
+            ..MODERATE_PERCENT => "mild",
+            ..SEVERE_PERCENT => "moderate",
             _ => "severe",
         }
     }
@@ -54,25 +76,25 @@ impl Stenosis {
 /// One branch's inscribed diameters, without the nodes at which they say nothing about it.
 struct Profile<'a> {
     tree: &'a Tree,
-    nodes: Vec<usize>,
+    nodes: Vec<NodeId>,
     /// Whether the lumen bulges there, because a side branch leaves.
     is_fork: Vec<bool>,
 }
 
 impl<'a> Profile<'a> {
-    fn of(tree: &'a Tree, branch: usize) -> Self {
-        let all = tree.branches[branch].nodes.clone();
-        let is_within = |node: usize, junction: usize, radii: f64| {
-            tree.nodes[node].position.distance(tree.nodes[junction].position) < radii * tree.nodes[junction].radius_mm
+    fn of(tree: &'a Tree, branch: BranchId) -> Self {
+        let all = tree.branches[branch].nodes;
+        let is_within = |node: NodeId, junction: NodeId, radii: f64| {
+            tree.gap_mm(node, junction) < radii * tree.nodes[junction].radius_mm
         };
-        let is_own = |&node: &usize| !tree.origin(branch).is_some_and(|origin| is_within(node, origin, 1.2));
-        let is_near_bridge = |node: usize| {
-            tree.nodes[node.saturating_sub(6).max(all.start)..all.end.min(node + 7)].iter().any(|other| other.is_bridge)
-        };
-        let nodes: Vec<usize> = all.clone().filter(is_own).filter(|&node| !is_near_bridge(node)).collect();
-        let forks: Vec<usize> = all.filter(|&node| tree.children(node).count() > 1).collect();
+        let is_own =
+            |&node: &NodeId| !tree.origin(branch).is_some_and(|origin| is_within(node, origin, OWN_FROM_RADII));
+        let is_near_bridge =
+            |node: NodeId| all.around(node, BESIDE_BRIDGE_NODES).of(&tree.nodes).iter().any(|other| other.is_bridge);
+        let nodes: Vec<NodeId> = all.iter().filter(is_own).filter(|&node| !is_near_bridge(node)).collect();
+        let forks: Vec<NodeId> = all.iter().filter(|&node| tree.is_fork(node)).collect();
         Self {
-            is_fork: nodes.iter().map(|&node| forks.iter().any(|&fork| is_within(node, fork, 1.0))).collect(),
+            is_fork: nodes.iter().map(|&node| forks.iter().any(|&fork| is_within(node, fork, FORK_RADII))).collect(),
             tree,
             nodes,
         }
@@ -99,12 +121,12 @@ impl<'a> Profile<'a> {
             indices.filter(|&index| !self.is_fork[index]).collect::<Vec<_>>()
         };
         let side = plain(&mut self.onwards(throat, step, SEARCH_MM));
-        let healthy_mm = quantile(side.iter().map(|&index| self.diameter_mm(index)), 0.7)?;
+        let healthy_mm = quantile(side.iter().map(|&index| self.diameter_mm(index)), HEALTHY_QUANTILE)?;
         // Upstream the vessel is wider anyway, so the lesion also ends where the diameter stops growing.
         let has_levelled = |index: usize| {
             self.diameter_mm(index) > LEAST_RECOVERY * self.diameter_mm(throat)
                 && self
-                    .onwards(index, step, 3.0)
+                    .onwards(index, step, NEIGHBOURHOOD_MM)
                     .all(|next| self.is_fork[next] || EDGE_SHARE * self.diameter_mm(next) < self.diameter_mm(index))
         };
         let edge = self
@@ -117,13 +139,13 @@ impl<'a> Profile<'a> {
     fn lesion_at(&self, throat: usize, surface: &Bvh) -> Option<Stenosis> {
         let narrowest_mm = self.diameter_mm(throat);
         let is_lower = |index: usize| (self.diameter_mm(index), index) < (narrowest_mm, throat);
-        if self.onwards(throat, -1, 3.0).chain(self.onwards(throat, 1, 3.0)).any(is_lower) {
+        if self.onwards(throat, -1, NEIGHBOURHOOD_MM).chain(self.onwards(throat, 1, NEIGHBOURHOOD_MM)).any(is_lower) {
             return None;
         }
         let (distal_edge, distal) = self.shoulder(throat, 1)?;
         // A lesion at the vessel's origin has no proximal shoulder, and is judged by the distal one alone.
         let is_ostial = self.distance_mm(throat) - self.distance_mm(0) < SHOULDER_MM
-            && self.tree.nodes[self.nodes[throat]].distance_mm > 2.0;
+            && self.tree.nodes[self.nodes[throat]].distance_mm > CAP_MM;
         let (proximal_edge, proximal) = self.shoulder(throat, -1).or_else(|| is_ostial.then(|| (0, distal.clone())))?;
         if (proximal_edge..=distal_edge).any(is_lower) {
             return None;
@@ -140,14 +162,14 @@ impl<'a> Profile<'a> {
         let diameter_percent = 100.0 * (1.0 - narrowest_mm / reference_mm);
         let is_real = diameter_percent >= LEAST_PERCENT
             && reference_mm >= THINNEST_REFERENCE_MM
-            && lesser_mm >= (0.85 * THINNEST_REFERENCE_MM).max(LEAST_RECOVERY * narrowest_mm)
-            && self.tree.behind(self.nodes[throat]).skip(1).map(|node| self.tree.link_mm(node)).sum::<f64>()
+            && lesser_mm >= (THINNEST_SHOULDER_SHARE * THINNEST_REFERENCE_MM).max(LEAST_RECOVERY * narrowest_mm)
+            && self.tree.behind(self.nodes[throat]).iter().skip(1).map(|node| self.tree.link_mm(node)).sum::<f64>()
                 >= LEAST_RUN_OFF_MM
             && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
         let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
         let stenosis = is_real.then(|| Stenosis {
             node: self.nodes[throat],
-            nodes: self.nodes[proximal_edge]..self.nodes[distal_edge] + 1,
+            nodes: Span::inclusive(self.nodes[proximal_edge], self.nodes[distal_edge]),
             diameter_percent,
             area_percent: 100.0 * (1.0 - area_mm2(throat) / shoulders(&area_mm2).0),
             minimum_diameter_mm: narrowest_mm,
@@ -160,17 +182,17 @@ impl<'a> Profile<'a> {
 
 /// In the order of the nodes.
 pub fn find_stenoses(tree: &Tree, surface: &Bvh) -> Vec<Stenosis> {
-    let in_branch = |branch: usize| {
+    let in_branch = |branch: BranchId| {
         let profile = Profile::of(tree, branch);
         (0..profile.nodes.len()).filter_map(|throat| profile.lesion_at(throat, surface)).collect::<Vec<_>>()
     };
-    (0..tree.branches.len()).flat_map(in_branch).collect()
+    tree.branches.keys().flat_map(in_branch).collect()
 }
 
-/// The lumen's area at right angles to the axis, from a fan of rays. A ray that runs off down a side branch is cut
-/// short at three radii.
-pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: usize) -> f64 {
-    let (origin, limit_mm) = (tree.nodes[node].position, 3.0 * tree.nodes[node].radius_mm + 0.5);
+/// The lumen's area at right angles to the axis, from a fan of rays.
+pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: NodeId) -> f64 {
+    let (origin, limit_mm) =
+        (tree.nodes[node].position, LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM);
     let (u, v) = tree.tangent(node).any_orthonormal_pair();
     let reach_mm =
         |direction: DVec3| surface.cast(&Ray { origin, direction }, limit_mm).map_or(limit_mm, |hit| hit.distance);
@@ -181,23 +203,16 @@ pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: usize) -> f64 {
 }
 
 /// The diameter that each node would have without noise and narrowings: never less than anything behind it.
-pub fn healthy_diameters_mm(tree: &Tree, stenoses: &[Stenosis]) -> Vec<f64> {
-    const WINDOW_NODES: usize = 10;
-    let mut raw: Vec<f64> =
+pub fn healthy_diameters_mm(tree: &Tree, stenoses: &[Stenosis]) -> IdVec<NodeId, f64> {
+    let mut raw: IdVec<NodeId, f64> =
         tree.nodes.iter().map(|node| if node.is_bridge { 0.0 } else { 2.0 * node.radius_mm }).collect();
     for stenosis in stenoses {
-        raw[stenosis.nodes.clone()].fill(stenosis.reference_diameter_mm);
+        stenosis.nodes.of_mut(&mut raw).fill(stenosis.reference_diameter_mm);
     }
-    let typical = |node: usize| {
-        let branch = &tree.branch_of(node).nodes;
-        median(
-            raw[node.saturating_sub(WINDOW_NODES).max(branch.start)..branch.end.min(node + WINDOW_NODES + 1)]
-                .iter()
-                .copied(),
-        )
-    };
-    let mut diameters: Vec<f64> = (0..raw.len()).map(|node| typical(node).unwrap_or(0.0)).collect();
-    for node in (0..raw.len()).rev() {
+    let typical =
+        |node: NodeId| median(tree.branch_of(node).nodes.around(node, TYPICAL_NODES).of(&raw).iter().copied());
+    let mut diameters: IdVec<NodeId, f64> = raw.keys().map(|node| typical(node).unwrap_or(0.0)).collect();
+    for node in raw.keys().rev() {
         if let Some(parent) = tree.nodes[node].parent {
             diameters[parent] = diameters[parent].max(diameters[node]);
         }

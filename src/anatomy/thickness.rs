@@ -6,7 +6,7 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::LongAxis;
+use super::long_axis::LongAxis;
 use crate::geometry::{Bvh, Ray, nearest_site, nearest_sites, quantile, triangle};
 
 /// This many points of the surface are tried; those on the outer surface become gauges.
@@ -15,8 +15,14 @@ const TRIALS: usize = 7000;
 const FACING_COSINE: f64 = 0.45;
 /// A chord that leans further than this from the normal at either end cuts across the rim.
 const UPRIGHT_COSINE: f64 = 0.9;
+/// Wider than a septal artery, and narrower than any cavity.
 const WIDEST_TUNNEL_MM: f64 = 4.0;
+/// Beyond the thickest hypertrophy; it bounds the search.
 const THICKEST_MM: f64 = 45.0;
+/// A cup gives about 3,000 gauges; a tenth of that is no wall.
+const LEAST_GAUGES: usize = TRIALS / 25;
+/// A ray starts this far off the surface, so that it does not meet the triangle that it leaves.
+const STEP_OFF_MM: f64 = 0.01;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Spread {
@@ -41,11 +47,16 @@ impl Thickness {
         let gauge = |&(face, point): &(usize, DVec3)| {
             let (face, outwards) = (mesh.corners(face), axis.outwards(point));
             let is_outer = facing(face) > FACING_COSINE
-                && wall.cast(&Ray { origin: point + outwards * 0.01, direction: outwards }, f64::INFINITY).is_none();
+                && wall
+                    .cast(&Ray { origin: point + outwards * STEP_OFF_MM, direction: outwards }, f64::INFINITY)
+                    .is_none();
             let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
             let chord = (point - hit.point) / hit.distance;
             // Where one label map holds both, a septal artery leaves a tunnel in the wall, whose side is no inner surface.
-            if wall.cast(&Ray { origin: hit.point - chord * 0.01, direction: -chord }, WIDEST_TUNNEL_MM).is_some() {
+            if wall
+                .cast(&Ray { origin: hit.point - chord * STEP_OFF_MM, direction: -chord }, WIDEST_TUNNEL_MM)
+                .is_some()
+            {
                 return None;
             }
             let is_upright = |normal: DVec3| chord.dot(normal) > UPRIGHT_COSINE;
@@ -53,7 +64,7 @@ impl Thickness {
                 .then(|| (point.midpoint(hit.point), hit.distance))
         };
         let (gauges, values_mm): (Vec<DVec3>, Vec<f64>) = mesh.sampled(TRIALS).par_iter().filter_map(gauge).unzip();
-        (gauges.len() > TRIALS / 25).then_some(Self { gauges, values_mm })
+        (gauges.len() > LEAST_GAUGES).then_some(Self { gauges, values_mm })
     }
 
     pub fn at(&self, point: DVec3) -> f64 {

@@ -4,10 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use super::App;
-use super::worker::{Kind, Outcome};
-use crate::export::write_png;
 use crate::presentation::Picture;
+use crate::workspace::Command;
 
 /// Long enough for the dialog to have gone and the view to be drawn at full quality.
 const WAIT_S: f64 = 0.5;
@@ -25,24 +23,21 @@ impl PendingPicture {
         let (sender, screen) = channel();
         Self { path, due_s: context.input(|input| input.time) + WAIT_S, sender: Some(sender), screen }
     }
-}
 
-impl App {
-    pub(super) fn take_picture(&mut self, context: &egui::Context) {
-        let Some(pending) = &mut self.picture else { return };
+    /// Once the screenshot has come, the command that writes it; nothing is pending then.
+    pub fn take(slot: &mut Option<Self>, context: &egui::Context, view_rect: egui::Rect) -> Option<Command> {
+        let pending = slot.as_mut()?;
         context.request_repaint_after_secs(0.1);
         if let Some(sender) = pending.sender.take_if(|_| context.input(|input| input.time) > pending.due_s) {
             context.request_screenshot(move |screen| _ = sender.send(screen));
         }
-        let Ok(screen) = pending.screen.try_recv() else { return };
+        let screen = pending.screen.try_recv().ok()?;
         let whole =
             egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(screen.width() as f32, screen.height() as f32));
-        let view = screen.region(&(self.view_rect * context.pixels_per_point()).intersect(whole), None);
-        let (path, picture) = (pending.path.clone(), Picture { size: view.size, rgba: view.as_raw().to_vec() });
-        self.picture = None;
-        self.worker.start(Kind::Write, "Writing", move |_| {
-            write_png(&path, &picture)?;
-            Ok(Outcome::Done(format!("Wrote {}", path.display())))
-        });
+        let view = screen.region(&(view_rect * context.pixels_per_point()).intersect(whole), None);
+        Some(Command::WritePicture {
+            path: slot.take()?.path,
+            picture: Picture { size: view.size, rgba: view.as_raw().to_vec() },
+        })
     }
 }

@@ -6,10 +6,10 @@ use egui_kittest::kittest::Queryable;
 use glam::DVec3;
 
 use super::canvas::Lens;
-use super::files::Purpose;
 use super::*;
 use crate::presentation::palette;
 use crate::study::fixtures::{node_at, true_line};
+use crate::workspace::{Action, Document, Purpose};
 
 type Window = Harness<'static, App>;
 
@@ -30,7 +30,7 @@ fn open(home: Option<PathBuf>) -> Option<Window> {
 /// Runs frames until the workers have finished.
 fn settle(window: &mut Window) {
     window.run_steps(2);
-    while !window.state().worker.jobs.is_empty() {
+    while !window.state().workspace.is_idle() {
         std::thread::sleep(std::time::Duration::from_millis(30));
         window.step();
     }
@@ -38,18 +38,23 @@ fn settle(window: &mut Window) {
 }
 
 fn document(window: &Window) -> &Document {
-    window.state().document.as_ref().unwrap()
+    window.state().workspace.document().unwrap()
+}
+
+fn command(window: &mut Window, command: Command) {
+    window.state_mut().workspace.apply([Action::from(command)]);
+    settle(window);
 }
 
 fn on_screen(window: &Window, point: DVec3) -> Pos2 {
-    Lens { camera: document(window).look.camera.unwrap(), rect: window.get_by_label("3D view").rect() }
+    Lens { camera: document(window).look().camera.unwrap(), rect: window.get_by_label("3D view").rect() }
         .to_screen(point)
         .unwrap()
 }
 
 fn on_vessel(window: &Window, name: &str, distance_mm: f64) -> Pos2 {
-    let analysis = &document(window).shown.analysis;
-    on_screen(window, analysis.tree.nodes[node_at(analysis, name, distance_mm)].position)
+    let case = &document(window).case;
+    on_screen(window, case.analysis.tree().nodes[node_at(case, name, distance_mm)].position)
 }
 
 fn drag(window: &mut Window, from: Pos2, to: Pos2) {
@@ -76,8 +81,9 @@ fn pixel(window: &mut Window, at: Pos2) -> [u8; 3] {
 }
 
 fn obstructed_at(window: &Window) -> (String, f64) {
-    let (tree, node) = (&document(window).shown.analysis.tree, document(window).obstructions()[0]);
-    (tree.branch_of(node).name.clone(), tree.nodes[node].distance_mm)
+    let case = &document(window).case;
+    let node = &case.analysis.tree().nodes[case.obstructions[0].node];
+    (case.analysis.names[node.branch].to_owned(), node.distance_mm)
 }
 
 #[test]
@@ -91,7 +97,7 @@ fn clicking_a_vessel_shows_the_muscle_at_risk() {
     click(&mut window, at);
     let (name, distance_mm) = obstructed_at(&window);
     assert!(name == "LAD" && (distance_mm - 26.0).abs() < 1.0);
-    let amount = document(&window).shown.analysis.muscle(&document(&window).at_risk()).unwrap();
+    let amount = document(&window).case.analysis.muscle(&document(&window).case.at_risk()).unwrap();
     assert!((20.0..35.0).contains(&amount.percent));
     window.get_by_label(&format!("{:.1} g{:.1} %", amount.mass_g, amount.percent));
     window.get_by_label_contains("Sensitivity range");
@@ -119,11 +125,11 @@ fn dragging_the_plane_cuts_the_wall() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Cut open");
     press(&mut window, "Short axis");
-    let (first, heart) = (document(&window).look.plane.unwrap(), crate::study::demo::lps_from_heart());
+    let (first, heart) = (document(&window).look().plane.unwrap(), crate::study::demo::lps_from_heart());
     let (from, to) =
         (window.get_by_label("Move the plane").rect().center(), on_screen(&window, first.origin - first.normal * 18.0));
     drag(&mut window, from, to);
-    let plane = document(&window).look.plane.unwrap();
+    let plane = document(&window).look().plane.unwrap();
     assert!((first.height(plane.origin) + 18.0).abs() < 4.0, "moved by {}", first.height(plane.origin));
 
     // In the middle of the septum, which is 10.8 mm thick at the equator.
@@ -131,7 +137,7 @@ fn dragging_the_plane_cuts_the_wall() {
     let point = plane.project(heart.transform_point3(DVec3::new(-27.0, 11.0, height_mm)));
     let (at, document) = (on_screen(&window, point), document(&window));
     let own = document.shown.scenery.branch_colours
-        [document.shown.analysis.tree.nodes[document.feeder(point).unwrap()].branch];
+        [document.case.analysis.tree().nodes[document.case.analysis.feeder(point).unwrap()].branch];
     let shown = pixel(&mut window, at);
     assert!(
         shown.iter().zip(own).all(|(&shown, own)| shown.abs_diff(own) < 28),
@@ -141,19 +147,17 @@ fn dragging_the_plane_cuts_the_wall() {
     settle(&mut window);
     let document = self::document(&window);
     let read = document.hover.wall_point.unwrap();
-    assert!(
-        read.distance(point) < 0.5 && (document.shown.analysis.thickness.as_ref().unwrap().at(read) - 10.7).abs() < 0.3
-    );
+    assert!(read.distance(point) < 0.5 && (document.case.analysis.thickness().unwrap().at(read) - 10.7).abs() < 0.3);
 }
 
 #[test]
 fn a_selection_is_shared_and_every_tab_opens() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Branch OM1");
-    assert_eq!(document(&window).choices.branch, document(&window).shown.analysis.tree.named("OM1"));
+    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("OM1"));
     let at = on_screen(&window, true_line("D2").points[30]) + vec2(12.0, -4.0);
     click(&mut window, at);
-    assert_eq!(document(&window).choices.branch, document(&window).shown.analysis.tree.named("D2"));
+    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("D2"));
     for tab in
         ["Along the vessel", "Segments", "Notices", "Supply model", "Delivery", "Inputs", "Stages", "Stenoses (1)"]
     {
@@ -161,7 +165,7 @@ fn a_selection_is_shared_and_every_tab_opens() {
     }
     let at = window.get_by_label("moderate").rect().center();
     click(&mut window, at);
-    assert_eq!(document(&window).obstructions(), [document(&window).shown.analysis.stenoses[0].node]);
+    assert_eq!(document(&window).case.obstructed_nodes(), [document(&window).case.analysis.findings.stenoses[0].node]);
 }
 
 #[test]
@@ -170,15 +174,13 @@ fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
     let Some(mut window) = open(Some(home.path().to_owned())) else { return };
     let (bad, study) = (home.path().join("page.stl"), home.path().join("case.coraxis"));
     std::fs::write(&bad, "<html></html>").unwrap();
-    window.state_mut().commands.push(Command::Open(vec![bad]));
-    settle(&mut window);
+    command(&mut window, Command::Open(vec![bad]));
     window.get_by_label_contains("page.stl: this is a web page");
     press(&mut window, "OK");
 
     let at = on_vessel(&window, "LAD", 40.0);
     click(&mut window, at);
-    window.state_mut().commands.push(Command::Demo);
-    settle(&mut window);
+    command(&mut window, Command::Demo);
     press(&mut window, "Cancel");
     window.run_steps(40);
     settle(&mut window);
@@ -190,11 +192,26 @@ fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
     assert_eq!(obstructed_at(&window).0, "LAD");
     window.key_press(Key::C);
     settle(&mut window);
-    let look = document(&window).look.clone();
-    for command in [Command::Use(Purpose::Save, vec![study.clone()]), Command::Open(vec![study])] {
-        window.state_mut().commands.push(command);
-        settle(&mut window);
-    }
-    assert!(look.plane.is_some() && document(&window).look == look && !document(&window).has_unsaved_work());
+    let look = document(&window).look().clone();
+    command(&mut window, Command::Chosen { purpose: Purpose::Save, paths: vec![study.clone()] });
+    command(&mut window, Command::Open(vec![study]));
+    assert!(look.plane.is_some() && *document(&window).look() == look && !document(&window).has_unsaved_work());
     assert_eq!(home.path().join("recovery").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_dropped_obstruction_is_said_beside_the_figure_and_can_be_discarded() {
+    let Some(mut window) = open(None) else { return };
+    let on_d1 = on_vessel(&window, "D1", 8.0);
+    click(&mut window, on_d1);
+    press(&mut window, "Correct D1…");
+    press(&mut window, "Remove it, as a false branch");
+    settle(&mut window);
+    assert!(window.query_all_by_label_contains("Dropped an obstruction").next().is_some());
+    press(&mut window, "⚠ 1 warning may affect the figures");
+    assert!(window.query_all_by_label_contains("D2 is now D1").next().is_some());
+    press(&mut window, "Discard");
+    settle(&mut window);
+    let case = &document(&window).case;
+    assert!(case.study.obstructions.is_empty() && case.unapplied.is_empty());
 }

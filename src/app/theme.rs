@@ -71,6 +71,10 @@ pub fn install(context: &egui::Context, is_light: bool) {
     for (theme, colours) in [(Theme::Dark, DARK), (Theme::Light, LIGHT)] {
         context.style_mut_of(theme, |style| restyle(style, colours));
     }
+    choose(context, is_light);
+}
+
+pub fn choose(context: &egui::Context, is_light: bool) {
     context.set_theme(if is_light { Theme::Light } else { Theme::Dark });
 }
 

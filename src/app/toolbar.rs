@@ -1,20 +1,82 @@
-//! The menus and switches along the top.
+//! The menus, the switches and the status line along the top.
 
 use std::path::PathBuf;
 
 use egui::{Button, KeyboardShortcut, Ui};
 
-use super::commands::Command;
-use super::dialogs::Dialog;
-use super::document::Document;
-use super::files::Purpose;
-use super::{App, help, widgets};
+use super::{help, theme, widgets};
+use crate::logging;
 use crate::presentation::MapColouring;
-use crate::view::{Pose, Visibility};
+use crate::study::Change;
+use crate::view::{Look, Pose, Visibility};
+use crate::workspace::{Action, Command, Document, Kind, LookChange, Purpose, Workspace};
 
-fn item(ui: &mut Ui, title: &str, shortcut: Option<&KeyboardShortcut>, is_enabled: bool) -> bool {
+/// About how many stages a whole analysis has, for the progress bar.
+const STAGE_COUNT: f32 = 25.0;
+const PROGRESS_REFRESH_S: f32 = 0.15;
+
+fn item(
+    ui: &mut Ui,
+    title: &str,
+    shortcut: Option<&KeyboardShortcut>,
+    is_enabled: bool,
+    action: impl Into<Action>,
+) -> Option<Action> {
     let keys = shortcut.map(|shortcut| ui.ctx().format_shortcut(shortcut)).unwrap_or_default();
-    ui.add_enabled(is_enabled, Button::new(title).shortcut_text(keys)).clicked()
+    ui.add_enabled(is_enabled, Button::new(title).shortcut_text(keys)).clicked().then(|| action.into())
+}
+
+pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
+    let mut actions = Vec::new();
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding = egui::vec2(9.0, 4.0);
+        ui.spacing_mut().item_spacing.x = 2.0;
+        ui.menu_button("File", |ui| file_menu(ui, workspace, &mut actions));
+        if let Some(document) = workspace.document() {
+            ui.menu_button("Edit", |ui| edit_menu(ui, document, &mut actions));
+            ui.menu_button("Views", |ui| views_menu(ui, workspace.preferences().is_light, &mut actions));
+            egui::containers::menu::MenuButton::new("Layers")
+                .config(widgets::lasting_menu())
+                .ui(ui, |ui| actions.extend(layers_menu(ui, document)));
+        }
+        ui.menu_button("Help", |ui| help_menu(ui, &mut actions));
+        if let Some(document) = workspace.document() {
+            ui.add(egui::Separator::default().spacing(22.0));
+            switches(ui, document, &mut actions);
+        }
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            let has_case = workspace.document().is_some();
+            actions.extend(item(ui, "Report", None, has_case, Command::ChooseFile(Purpose::Report)));
+            actions.extend(item(ui, "Save", None, has_case, Command::Save));
+            actions.extend(item(ui, "Open", None, true, Command::ChooseFile(Purpose::Open)));
+            ui.add(egui::Separator::default().spacing(22.0));
+            ui.spacing_mut().item_spacing.x = 8.0;
+            actions.extend(status_line(ui, workspace));
+        });
+    });
+    actions
+}
+
+/// Laid out from the right.
+fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
+    let Some(job) = workspace.foremost_job() else {
+        let text = if workspace.status().is_empty() { "Research use only" } else { workspace.status() };
+        if ui.available_width() > 100.0 {
+            ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
+        }
+        return None;
+    };
+    ui.ctx().request_repaint_after_secs(PROGRESS_REFRESH_S);
+    let mut action = None;
+    if job.kind != Kind::Write {
+        action = ui.button("Cancel").clicked().then_some(Command::CancelWork.into());
+        let bar = egui::ProgressBar::new(job.progress.stages_finished() as f32 / STAGE_COUNT)
+            .desired_width(90.0)
+            .desired_height(6.0);
+        widgets::name(&ui.add(bar.fill(theme::colours(ui).accent)), egui::Role::ProgressIndicator, "Progress");
+    }
+    ui.add(egui::Label::new(job.doing()).truncate());
+    action
 }
 
 fn short_name(files: &[PathBuf]) -> String {
@@ -23,162 +85,128 @@ fn short_name(files: &[PathBuf]) -> String {
     format!("{folder} / {}", files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", "))
 }
 
-impl App {
-    pub(super) fn toolbar(&mut self, ui: &mut Ui) {
-        egui::MenuBar::new().ui(ui, |ui| {
-            ui.spacing_mut().button_padding = egui::vec2(9.0, 4.0);
-            ui.spacing_mut().item_spacing.x = 2.0;
-            ui.menu_button("File", |ui| self.file_menu(ui));
-            if let Some(document) = &mut self.document {
-                ui.menu_button("Edit", |ui| edit_menu(ui, document));
-                ui.menu_button("Views", |ui| {
-                    views_menu(ui, document);
-                    ui.separator();
-                    if ui.checkbox(&mut self.preferences.is_light, "Light theme").changed() {
-                        ui.ctx().set_theme(if self.preferences.is_light {
-                            egui::Theme::Light
-                        } else {
-                            egui::Theme::Dark
-                        });
-                        self.preferences.store();
-                    }
-                });
-                let config = egui::containers::menu::MenuConfig::new()
-                    .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-                egui::containers::menu::MenuButton::new("Layers").config(config).ui(ui, |ui| layers_menu(ui, document));
+fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
+    let (has_case, recent) = (workspace.document().is_some(), &workspace.preferences().recent);
+    let by_path = Command::TypePath { purpose: Purpose::Open, text: String::new() };
+    actions.extend(item(ui, "Open…", Some(&help::OPEN), true, Command::ChooseFile(Purpose::Open)));
+    actions.extend(item(ui, "Open by path…", Some(&help::OPEN_PATH), true, by_path));
+    ui.add_enabled_ui(!recent.is_empty(), |ui| {
+        ui.menu_button("Open recent", |ui| {
+            for files in recent {
+                actions.extend(item(ui, &short_name(files), None, true, Command::Open(files.clone())));
             }
-            ui.menu_button("Help", |ui| self.help_menu(ui));
-            if let Some(document) = &mut self.document {
-                ui.add(egui::Separator::default().spacing(22.0));
-                switches(ui, document);
-            }
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                let has_case = self.document.is_some();
-                for (title, command, is_enabled) in [
-                    ("Report", Command::Choose(Purpose::Report), has_case),
-                    ("Save", Command::Save, has_case),
-                    ("Open", Command::Choose(Purpose::Open), true),
-                ] {
-                    self.commands.extend(item(ui, title, None, is_enabled).then_some(command));
-                }
-                ui.add(egui::Separator::default().spacing(22.0));
-                ui.spacing_mut().item_spacing.x = 8.0;
-                self.status_line(ui);
-            });
-        });
-    }
-
-    fn file_menu(&mut self, ui: &mut Ui) {
-        let has_case = self.document.is_some();
-        self.commands.extend(item(ui, "Open…", Some(&help::OPEN), true).then_some(Command::Choose(Purpose::Open)));
-        self.dialogs.extend(
-            item(ui, "Open by path…", Some(&help::OPEN_PATH), true)
-                .then_some(Dialog::TypePath(Purpose::Open, String::new())),
-        );
-        ui.add_enabled_ui(!self.preferences.recent.is_empty(), |ui| {
-            ui.menu_button("Open recent", |ui| {
-                let chosen = self.preferences.recent.iter().filter(|files| ui.button(short_name(files)).clicked());
-                self.commands.extend(chosen.map(|files| Command::Open(files.clone())));
-                ui.separator();
-                ui.button("Forget these").clicked().then(|| {
-                    self.preferences.recent.clear();
-                    self.preferences.store();
-                });
-            })
-        });
-        let entries = [
-            ("Add to this case…", None, Command::Choose(Purpose::Add), has_case, false),
-            ("Open the demo heart", None, Command::Demo, true, true),
-            ("Save study", Some(&help::SAVE), Command::Save, has_case, false),
-            ("Save study as…", Some(&help::SAVE_AS), Command::Choose(Purpose::Save), has_case, true),
-            ("Report as PDF…", Some(&help::REPORT), Command::Choose(Purpose::Report), has_case, false),
-            ("Export VTK, STL and CSV…", Some(&help::EXPORT), Command::Choose(Purpose::Export), has_case, false),
-            ("Picture of the view…", None, Command::Choose(Purpose::Picture), has_case, true),
-            ("Quit", Some(&help::QUIT), Command::Quit, true, false),
-        ];
-        for (title, shortcut, command, is_enabled, ends_group) in entries {
-            self.commands.extend(item(ui, title, shortcut, is_enabled).then_some(command));
-            ends_group.then(|| ui.separator());
-        }
-    }
-
-    fn help_menu(&mut self, ui: &mut Ui) {
-        self.dialogs
-            .extend(ui.add(Button::new("Keyboard and mouse").shortcut_text("F1")).clicked().then_some(Dialog::Keys));
-        self.dialogs.extend(ui.button("About Coraxis").clicked().then_some(Dialog::About));
-    }
-}
-
-fn edit_menu(ui: &mut Ui, document: &mut Document) {
-    let (can_undo, can_redo) = document.can_undo_and_redo();
-    item(ui, "Undo", Some(&help::UNDO), can_undo).then(|| document.travel(true));
-    item(ui, "Redo", Some(&help::REDO), can_redo).then(|| document.travel(false));
+            ui.separator();
+            actions.extend(item(ui, "Forget these", None, true, Action::ForgetRecent));
+        })
+    });
+    actions.extend(item(ui, "Add to this case…", None, has_case, Command::ChooseFile(Purpose::Add)));
+    actions.extend(item(ui, "Open the demo heart", None, true, Command::Demo));
     ui.separator();
-    item(ui, "Remove all obstructions", None, !document.study.obstructions.is_empty())
-        .then(|| document.study.obstructions.clear());
-    item(ui, "Discard all corrections", None, document.study.edits != Default::default())
-        .then(|| document.study.edits = Default::default());
+    actions.extend(item(ui, "Save study", Some(&help::SAVE), has_case, Command::Save));
+    actions.extend(item(ui, "Save study as…", Some(&help::SAVE_AS), has_case, Command::ChooseFile(Purpose::Save)));
+    ui.separator();
+    actions.extend(item(ui, "Report as PDF…", Some(&help::REPORT), has_case, Command::ChooseFile(Purpose::Report)));
+    actions.extend(item(
+        ui,
+        "Export VTK, STL and CSV…",
+        Some(&help::EXPORT),
+        has_case,
+        Command::ChooseFile(Purpose::Export),
+    ));
+    actions.extend(item(ui, "Picture of the view…", None, has_case, Command::ChooseFile(Purpose::Picture)));
+    ui.separator();
+    actions.extend(item(ui, "Quit", Some(&help::QUIT), true, Command::Quit));
 }
 
-fn views_menu(ui: &mut Ui, document: &mut Document) {
-    ui.add(Button::new("Fit").shortcut_text("F")).clicked().then(|| document.next_pose = document.look.camera);
-    let numbered = Pose::MENU
-        .into_iter()
-        .enumerate()
-        .map(|(index, (pose, title))| (pose, title, if index < 6 { (index + 1).to_string() } else { String::new() }));
-    for (pose, title, key) in [(Pose::Home, "Home", "H".to_owned())].into_iter().chain(numbered) {
+fn help_menu(ui: &mut Ui, actions: &mut Vec<Action>) {
+    actions.extend(
+        ui.add(Button::new("Keyboard and mouse").shortcut_text("F1")).clicked().then_some(Command::ShowKeys.into()),
+    );
+    actions.extend(item(
+        ui,
+        "Save the log for a bug report…",
+        None,
+        logging::path().is_some(),
+        Command::ChooseFile(Purpose::Log),
+    ));
+    actions.extend(item(ui, "About Coraxis", None, true, Command::ShowAbout));
+}
+
+fn edit_menu(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+    let study = document.study();
+    actions.extend(item(ui, "Undo", Some(&help::UNDO), document.can_undo(), Action::Undo));
+    actions.extend(item(ui, "Redo", Some(&help::REDO), document.can_redo(), Action::Redo));
+    ui.separator();
+    actions.extend(item(
+        ui,
+        "Remove all obstructions",
+        None,
+        !study.obstructions.is_empty(),
+        Change::ClearObstructions,
+    ));
+    actions.extend(item(
+        ui,
+        "Discard all corrections",
+        None,
+        study.edits != Default::default(),
+        Change::DiscardCorrections,
+    ));
+}
+
+fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
+    let mut entry = |ui: &mut Ui, title: &str, key: &str, change: LookChange| {
+        actions.extend(ui.add(Button::new(title).shortcut_text(key)).clicked().then_some(change.into()));
+    };
+    entry(ui, "Fit", "F", LookChange::Fit);
+    entry(ui, "Home", "H", LookChange::Pose(Pose::Home));
+    let keys = ["1", "2", "3", "4", "5", "6"].into_iter().chain(std::iter::repeat(""));
+    for ((pose, title), key) in Pose::MENU.into_iter().zip(keys) {
         matches!(pose, Pose::Anterior | Pose::LaoCranial | Pose::FromApex).then(|| ui.separator());
-        if ui.add(Button::new(title).shortcut_text(key)).clicked() {
-            document.next_pose = Some(pose.camera(&document.shown.analysis));
-        }
+        entry(ui, title, key, LookChange::Pose(pose));
     }
+    ui.separator();
+    actions.extend(ui.checkbox(&mut is_light, "Light theme").changed().then_some(Action::SetTheme { is_light }));
 }
 
-fn layers_menu(ui: &mut Ui, document: &mut Document) {
-    let (look, has_context) = (&mut document.look, !document.shown.scenery.context.is_empty());
+fn layers_menu(ui: &mut Ui, document: &Document) -> Option<Action> {
+    let (mut look, has_context) = (document.look().clone(), !document.shown.scenery.context.is_empty());
     let layers = [
         ("Arteries", &mut look.arteries),
         ("Wall", &mut look.wall),
         ("Centrelines", &mut look.centrelines),
         ("Context", &mut look.context),
     ];
+    let options =
+        [(Visibility::Solid, "Solid"), (Visibility::Translucent, "Translucent"), (Visibility::Hidden, "Hidden")];
     egui::Grid::new("layers").spacing([16.0, 8.0]).show(ui, |ui| {
         ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
         for (title, visibility) in layers.into_iter().take(3 + usize::from(has_context)) {
             ui.label(title);
-            let options = [
-                (Visibility::Solid, "Solid"),
-                (Visibility::Translucent, "Translucent"),
-                (Visibility::Hidden, "Hidden"),
-            ];
-            ui.horizontal(|ui| widgets::choice(ui, visibility, &options));
+            ui.horizontal(|ui| *visibility = widgets::choice(ui, *visibility, &options).unwrap_or(*visibility));
             ui.end_row();
         }
     });
     ui.separator();
     ui.checkbox(&mut look.shows_names, "Names of the vessels");
+    (look != *document.look()).then(|| LookChange::Style(look).into())
 }
 
-fn switches(ui: &mut Ui, document: &mut Document) {
-    let analysis = &document.shown.analysis;
+fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+    let look = document.look();
     ui.weak("Colour by  ");
-    for (colouring, title, is_possible) in [
-        (MapColouring::Territory, "Territory", true),
-        (MapColouring::Thickness, "Thickness", analysis.thickness.is_some()),
-        (MapColouring::Segments, "AHA segment", analysis.bulls_eye.is_some()),
+    for (colouring, title) in [
+        (MapColouring::Territory, "Territory"),
+        (MapColouring::Thickness, "Thickness"),
+        (MapColouring::Segments, "AHA segment"),
     ] {
-        let button = ui.add_enabled(is_possible, Button::selectable(document.look.colouring == colouring, title));
+        let button =
+            ui.add_enabled(document.can_colour_by(colouring), Button::selectable(look.colouring == colouring, title));
         if button.on_disabled_hover_text("This needs the wall of a left ventricle; see Notices.").clicked() {
-            document.look.colouring = colouring;
-        } else if !is_possible && document.look.colouring == colouring {
-            document.look.colouring = MapColouring::Territory;
+            actions.push(LookChange::Style(Look { colouring, ..look.clone() }).into());
         }
     }
     ui.add(egui::Separator::default().spacing(22.0));
-    if ui
-        .add_enabled(analysis.wall().is_some(), Button::selectable(document.look.plane.is_some(), "Cut open"))
-        .clicked()
-    {
-        document.toggle_section();
-    }
+    let cut =
+        ui.add_enabled(document.case.analysis.wall().is_some(), Button::selectable(look.plane.is_some(), "Cut open"));
+    actions.extend(cut.clicked().then_some(LookChange::ToggleSection.into()));
 }

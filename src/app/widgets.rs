@@ -34,12 +34,19 @@ pub fn columns(ui: &mut Ui, count: usize, mut column: impl FnMut(&mut Ui, usize)
     });
 }
 
-/// One of a few values, side by side.
-pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, value: &mut T, options: &[(T, &str)]) {
+/// One of a few values, side by side. Returns another, if it was clicked.
+pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, value: T, options: &[(T, &str)]) -> Option<T> {
+    let mut chosen = value;
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        options.iter().for_each(|&(option, title)| _ = ui.selectable_value(value, option, title));
+        options.iter().for_each(|&(option, title)| _ = ui.selectable_value(&mut chosen, option, title));
     });
+    (chosen != value).then_some(chosen)
+}
+
+/// For a menu that has fields and switches, and so stays open when they are clicked.
+pub fn lasting_menu() -> egui::containers::menu::MenuConfig {
+    egui::containers::menu::MenuConfig::new().close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
 }
 
 /// Gives a painted widget the name that a screen reader says.

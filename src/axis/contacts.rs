@@ -1,32 +1,38 @@
 //! Finds the loops that the spanning tree broke, so that they can be cut where the vessels touch instead of wherever
 //! two search fronts happened to meet.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
 use super::graph::CellGraph;
-use super::skeleton::Skeleton;
-use crate::geometry::NONE;
+use super::skeleton::{JointId, Skeleton};
+use crate::ids::{Id, IdVec, Span};
+use crate::tetra::CellId;
 
 /// A way round that is no longer than this, beyond what the vessels' width explains, is noise within one vessel.
 const SHORTEST_LOOP_MM: f64 = 3.0;
+/// Neighbouring cells of one vessel belong to joints at most this far apart; checking more would cost what it saves.
+const MOST_JOINTS_APART: usize = 8;
+/// A way that is shorter by less than this is not followed again, which bounds the search.
+const LEAST_SAVING_MM: f64 = 0.05;
+
+/// Two neighbouring cells that belong to different joints.
+#[derive(Clone, Copy)]
+struct Touch {
+    joints: [JointId; 2],
+    cells: [CellId; 2],
+    width_mm: f64,
+}
 
 /// For each loop, the two neighbouring cells at which it is best closed.
-pub fn find(graph: &CellGraph, skeleton: &Skeleton, joint_of_cell: &[u32]) -> Vec<[u32; 2]> {
-    let mut widest = BTreeMap::<[u32; 2], (f64, [u32; 2])>::new();
-    for (cell, &joint) in (0..).zip(joint_of_cell).filter(|(_, joint)| **joint != NONE) {
-        for (other, _) in graph.links(cell) {
-            let other_joint = joint_of_cell[other as usize];
-            if joint < other_joint && other_joint != NONE && !is_just_before(skeleton, joint, other_joint) {
-                let width = graph.clearance_mm(cell).min(graph.clearance_mm(other));
-                let best = widest.entry([joint, other_joint]).or_insert((width, [cell, other]));
-                *best = if width > best.0 { (width, [cell, other]) } else { *best };
-            }
-        }
-    }
-    let mut pending: Vec<_> = widest.into_iter().collect();
-    pending.sort_by(|a, b| a.1.0.total_cmp(&b.1.0));
+pub fn find(
+    graph: &CellGraph,
+    skeleton: &Skeleton,
+    joint_of_cell: &IdVec<CellId, Option<JointId>>,
+) -> Vec<[CellId; 2]> {
+    let mut pending = widest_touches(graph, skeleton, joint_of_cell);
+    pending.sort_by(|a, b| a.width_mm.total_cmp(&b.width_mm));
 
     // Two vessels that part slowly touch all the way back to their junction. Such touches close like a zip, each
     // near the one before, and only what the zip cannot reach is a loop.
@@ -34,39 +40,61 @@ pub fn find(graph: &CellGraph, skeleton: &Skeleton, joint_of_cell: &[u32]) -> Ve
     let mut loops = Vec::new();
     loop {
         let before = pending.len();
-        pending.retain(|&([a, b], _)| {
-            let is_near = is_within(
-                &zipped,
-                a,
-                b,
-                2.0 * skeleton.link_mm(a, b) + skeleton[a].radius_mm + skeleton[b].radius_mm + SHORTEST_LOOP_MM,
-            );
+        pending.retain(|&Touch { joints: [a, b], .. }| {
+            let limit_mm =
+                2.0 * skeleton.link_mm(a, b) + skeleton[a].radius_mm + skeleton[b].radius_mm + SHORTEST_LOOP_MM;
+            let is_near = is_within(&zipped, a, b, limit_mm);
             if is_near {
                 zipped.link(a, b);
             }
             !is_near
         });
         if pending.len() == before {
-            let Some(([a, b], (_, cells))) = pending.pop() else { return loops };
+            let Some(Touch { joints: [a, b], cells, .. }) = pending.pop() else { return loops };
             zipped.link(a, b);
             loops.push(cells);
         }
     }
 }
 
-/// The joints of a chain are numbered in order, so most pairs need no search.
-fn is_just_before(skeleton: &Skeleton, a: u32, b: u32) -> bool {
-    b - a <= 8 && (a..b).all(|joint| skeleton[joint].neighbours.contains(&(joint + 1)))
+/// One for each pair of joints.
+fn widest_touches(
+    graph: &CellGraph,
+    skeleton: &Skeleton,
+    joint_of_cell: &IdVec<CellId, Option<JointId>>,
+) -> Vec<Touch> {
+    let mut widest = BTreeMap::<[JointId; 2], Touch>::new();
+    for (cell, joint) in joint_of_cell.iter_enumerated().filter_map(|(cell, joint)| Some((cell, (*joint)?))) {
+        for (other, _) in graph.links(cell) {
+            let Some(other_joint) = joint_of_cell[other].filter(|&other_joint| joint < other_joint) else { continue };
+            if !is_just_before(skeleton, joint, other_joint) {
+                let width_mm = graph.clearance_mm(cell).min(graph.clearance_mm(other));
+                let touch = Touch { joints: [joint, other_joint], cells: [cell, other], width_mm };
+                let best = widest.entry(touch.joints).or_insert(touch);
+                if width_mm > best.width_mm {
+                    *best = touch;
+                }
+            }
+        }
+    }
+    widest.into_values().collect()
 }
 
-fn is_within(skeleton: &Skeleton, from: u32, to: u32, limit_mm: f64) -> bool {
+/// The joints of a chain are numbered in order, so most pairs need no search.
+fn is_just_before(skeleton: &Skeleton, a: JointId, b: JointId) -> bool {
+    let between = Span::new(a, b);
+    between.len() <= MOST_JOINTS_APART && between.iter().all(|joint| skeleton[joint].neighbours.contains(&joint.next()))
+}
+
+/// Asked tens of thousands of times, so it leaves every way that cannot arrive within the limit at once.
+fn is_within(skeleton: &Skeleton, from: JointId, to: JointId, limit_mm: f64) -> bool {
     let mut best = FxHashMap::default();
-    let mut pending = std::collections::VecDeque::from([(from, 0.0)]);
+    let mut pending = VecDeque::from([(from, 0.0)]);
     while let Some((joint, so_far)) = pending.pop_front() {
         for &next in &skeleton[joint].neighbours {
             let distance = so_far + skeleton.link_mm(joint, next);
             if distance + skeleton.link_mm(next, to) <= limit_mm
-                && best.get(&next).is_none_or(|&known| distance + 0.05 < known)
+                && best.get(&next).is_none_or(|&known| distance + LEAST_SAVING_MM < known)
             {
                 if next == to {
                     return true;

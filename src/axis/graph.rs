@@ -3,72 +3,88 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::Method;
-use crate::geometry::NONE;
-use crate::tetra::Solid;
+use super::lumen::Lumen;
+use crate::ids::{Id, IdVec};
+use crate::tetra::CellId;
 
 /// The clearance of a node that had to be moved: it lies close under the surface.
 const MOVED_CLEARANCE_MM: f64 = 0.1;
+/// Keeps the cost of a link through a sliver finite.
+const LEAST_CLEARANCE_MM: f32 = 0.02;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Placement {
+    /// Every node is at its circumcentre, and a link costs its length. A flat cell has none, and takes its centroid.
+    Circumcentres,
+    /// A node that a walk from its cell cannot reach moves to the centroid. A link costs its length over the cube of the
+    /// clearance, which keeps paths in the middle of the vessel.
+    Centred,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct CellNode {
     pub position: DVec3,
     pub clearance_mm: f32,
-    /// Whether the circumcentre is outside the lumen: the paper's "outrageous".
-    pub is_outside: bool,
+    /// Whether it stands at its cell's centroid instead of the circumcentre.
+    pub is_moved: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
 #[repr(align(32))]
 struct Links {
-    cells: [u32; 4],
+    cells: [Option<CellId>; 4],
     costs: [f32; 4],
 }
 
 pub struct CellGraph {
-    pub nodes: Vec<CellNode>,
-    links: Vec<Links>,
+    pub nodes: IdVec<CellId, CellNode>,
+    links: IdVec<CellId, Links>,
 }
 
 impl CellGraph {
-    /// In the paper a link costs its length. The refined cost divides that by the cube of the clearance, which keeps
-    /// paths in the middle of the vessel.
-    pub fn new(solid: &Solid, method: Method) -> Self {
-        let node = |cell: usize| {
-            let centre = solid.circumcentre(cell);
-            let is_outside = centre.is_none_or(|centre| solid.locate(cell, centre).is_none());
-            let (position, clearance_mm) = match centre.filter(|_| method == Method::Paper || !is_outside) {
-                Some(centre) => (centre, centre.distance(solid.vertices[solid.cells[cell][0] as usize])),
+    pub fn new(lumen: &Lumen, placement: &Placement) -> Self {
+        let solid = &lumen.solid;
+        let node = |cell: CellId| {
+            let may_stay =
+                |&centre: &DVec3| *placement == Placement::Circumcentres || solid.locate(cell, centre).is_some();
+            let centre = solid.circumcentre(cell).filter(may_stay);
+            let (position, clearance_mm) = match centre {
+                Some(centre) => (centre, centre.distance(solid.corners(cell)[0])),
                 None => (solid.centroid(cell), MOVED_CLEARANCE_MM),
             };
-            CellNode { position, clearance_mm: clearance_mm as f32, is_outside }
+            CellNode { position, clearance_mm: clearance_mm as f32, is_moved: centre.is_none() }
         };
-        let nodes: Vec<CellNode> = (0..solid.cells.len()).into_par_iter().map(node).collect();
-        let weight =
-            |node: &CellNode| if method == Method::Paper { 0.5 } else { 0.5 / node.clearance_mm.max(0.02).powi(3) };
-        let links = |(from, &cells): (&CellNode, &[u32; 4])| {
+        let nodes: Vec<CellNode> = (0..solid.cells.len()).into_par_iter().map(CellId::new).map(node).collect();
+        let nodes = IdVec::from(nodes);
+        // Each end of a link accounts for half of it.
+        let weight = |node: &CellNode| match placement {
+            Placement::Circumcentres => 0.5,
+            Placement::Centred => 0.5 / node.clearance_mm.max(LEAST_CLEARANCE_MM).powi(3),
+        };
+        let links = |(from, &cells): (&CellNode, &[Option<CellId>; 4])| {
             let cost = |to: &CellNode| from.position.distance(to.position) as f32 * (weight(from) + weight(to));
-            Links { cells, costs: cells.map(|cell| nodes.get(cell as usize).map_or(0.0, cost)) }
+            Links { cells, costs: cells.map(|cell| cell.map_or(0.0, |cell| cost(&nodes[cell]))) }
         };
-        Self { links: nodes.par_iter().zip(&solid.neighbours).map(links).collect(), nodes }
+        let links: Vec<Links> = nodes.raw.par_iter().zip(&solid.neighbours.raw).map(links).collect();
+        Self { links: links.into(), nodes }
     }
 
-    pub fn position(&self, cell: u32) -> DVec3 {
-        self.nodes[cell as usize].position
+    pub fn position(&self, cell: CellId) -> DVec3 {
+        self.nodes[cell].position
     }
 
-    pub fn clearance_mm(&self, cell: u32) -> f64 {
-        f64::from(self.nodes[cell as usize].clearance_mm)
+    pub fn clearance_mm(&self, cell: CellId) -> f64 {
+        f64::from(self.nodes[cell].clearance_mm)
     }
 
-    pub fn link_mm(&self, a: u32, b: u32) -> f64 {
+    pub fn link_mm(&self, a: CellId, b: CellId) -> f64 {
         self.position(a).distance(self.position(b))
     }
 
     /// The neighbours of a cell, with the cost of going to each.
     #[inline]
-    pub fn links(&self, cell: u32) -> impl Iterator<Item = (u32, f32)> + use<> {
-        let Links { cells, costs } = self.links[cell as usize];
-        cells.into_iter().zip(costs).filter(|&(cell, _)| cell != NONE)
+    pub fn links(&self, cell: CellId) -> impl Iterator<Item = (CellId, f32)> + use<> {
+        let Links { cells, costs } = self.links[cell];
+        cells.into_iter().zip(costs).filter_map(|(cell, cost)| Some((cell?, cost)))
     }
 }

@@ -3,92 +3,107 @@
 use glam::{DVec3, IVec3};
 use rustc_hash::FxHashMap;
 
+use super::cell_tree::CellTree;
 use super::graph::CellGraph;
-use super::spanning::CellTree;
-use crate::geometry::NONE;
+use crate::ids::{self, IdVec};
+use crate::tetra::CellId;
 
-/// A path is a branch if it ends further from the axis kept so far than this many radii, plus the margin.
+/// A path is a branch if it ends further from the axis kept so far than this many radii, plus the margin: the surface
+/// of a plain vessel, with its roughness, lies within that.
 const REACH_RADII: f64 = 1.15;
 const REACH_MARGIN_MM: f64 = 1.0;
+/// Balls closer together than this many radii cover nothing new.
+const BALL_SPACING_RADII: f64 = 0.2;
 /// A vessel ends where its radius starts to fall by more than 1 / this for each millimetre: that is its cap.
 const CAP_STEEPNESS: f64 = 2.0;
+/// A cap is no longer than this many radii, plus the margin above.
+const LONGEST_CAP_RADII: f64 = 2.5;
+/// About a trunk's width, so that a ball lies in a few buckets.
 const BUCKET_MM: f64 = 4.0;
 
-/// The paper's Algorithm 2: a path stays if it brings the nodes closer to the tree by at least the mean over all paths.
-pub fn by_mean_gain(graph: &CellGraph, tree: &mut CellTree) {
-    let mut sizes = vec![1.0; tree.parent.len()];
-    for cell in tree.members().rev().filter(|&cell| tree.parent[cell as usize] != NONE) {
-        sizes[tree.parent[cell as usize] as usize] += sizes[cell as usize];
-    }
-    // A new link brings every node behind it closer by its length, so no distance has to be summed twice.
-    let mut is_added = vec![false; tree.parent.len()];
-    let mut gain_of = |leaf: u32| -> (u32, f64) {
-        let is_new =
-            |&cell: &u32| tree.parent[cell as usize] != NONE && !std::mem::replace(&mut is_added[cell as usize], true);
-        let new = tree.upwards(leaf).take_while(is_new);
-        (leaf, new.map(|cell| sizes[cell as usize] * graph.link_mm(cell, tree.parent[cell as usize])).sum())
-    };
-    let gains: Vec<(u32, f64)> = tree.leaves(graph).into_iter().map(&mut gain_of).collect();
-    // Each coronary tree has its own mean, as in the paper, where each is a model of its own.
-    let mut root_of = vec![NONE; tree.parent.len()];
-    for &cell in &tree.order {
-        root_of[cell as usize] = root_of.get(tree.parent[cell as usize] as usize).copied().unwrap_or(cell);
-    }
-    let mut totals = FxHashMap::<u32, (f64, f64)>::default();
-    for &(leaf, gain) in &gains {
-        let (sum, count) = totals.entry(root_of[leaf as usize]).or_default();
-        (*sum, *count) = (*sum + gain, *count + 1.0);
-    }
-    let mut is_kept = vec![false; tree.parent.len()];
-    for (leaf, gain) in gains {
-        let (sum, count) = totals[&root_of[leaf as usize]];
-        if gain >= sum / count {
-            tree.upwards(leaf).find(|&cell| std::mem::replace(&mut is_kept[cell as usize], true));
-        }
-    }
-    tree.is_member = is_kept;
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    /// The paper's Algorithm 2: a path stays if it brings the nodes closer to the tree by at least the mean over all
+    /// paths. The paper defines one distance for this and for step 3, and both read it as length along the links.
+    MeanGain,
+    /// A path stays if it reaches clear of the vessels kept so far, which does not depend on the mesh's density.
+    Reach,
 }
 
-/// A path stays if it reaches clear of the vessels kept so far, which does not depend on the mesh's density.
-pub fn by_reach(graph: &CellGraph, tree: &mut CellTree) {
-    let mut is_kept = vec![false; tree.parent.len()];
+pub fn shave(graph: &CellGraph, tree: &CellTree, rule: &Rule) -> CellTree {
+    tree.with_members(match rule {
+        Rule::MeanGain => by_mean_gain(graph, tree),
+        Rule::Reach => by_reach(graph, tree),
+    })
+}
+
+fn by_mean_gain(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
+    struct Path {
+        leaf: CellId,
+        gain_mm: f64,
+    }
+    let count = tree.parent.len();
+    let mut nodes_behind = ids::filled(1.0, count);
+    tree.links().rev().for_each(|[parent, cell]| nodes_behind[parent] += nodes_behind[cell]);
+    let mut root_of: IdVec<CellId, CellId> = tree.parent.keys().collect();
+    tree.links().for_each(|[parent, cell]| root_of[cell] = root_of[parent]);
+
+    // Each coronary tree has its own mean, as in the paper, where each is a model of its own.
+    let mut paths_by_root = FxHashMap::<CellId, Vec<Path>>::default();
+    let mut is_added = ids::filled(false, count);
+    for leaf in tree.leaves(graph) {
+        // A new link brings every node behind it closer by its length, so no distance has to be summed twice.
+        let new = tree.upwards(leaf).take_while(|&cell| !std::mem::replace(&mut is_added[cell], true));
+        let gain_mm = new.filter_map(|cell| Some(nodes_behind[cell] * graph.link_mm(cell, tree.parent[cell]?))).sum();
+        paths_by_root.entry(root_of[leaf]).or_default().push(Path { leaf, gain_mm });
+    }
+    let mut is_kept = ids::filled(false, count);
+    for paths in paths_by_root.values() {
+        let mean_mm = paths.iter().map(|path| path.gain_mm).sum::<f64>() / paths.len() as f64;
+        paths.iter().filter(|path| path.gain_mm >= mean_mm).for_each(|path| tree.mark_path(path.leaf, &mut is_kept));
+    }
+    is_kept
+}
+
+fn by_reach(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
+    let mut is_kept = ids::filled(false, tree.parent.len());
     let mut is_on_axis = is_kept.clone();
     let mut reached = Reached::default();
-    let mut path = Vec::new();
     for leaf in tree.leaves(graph) {
         if reached.covers(graph.position(leaf)) {
             continue;
         }
-        path.clear();
-        path.extend(tree.upwards(leaf).take_while(|&cell| !is_kept[cell as usize]));
         let mut last = DVec3::INFINITY;
-        for &cell in &path {
-            is_kept[cell as usize] = true;
-            if graph.position(cell).distance(last) > 0.2 * graph.clearance_mm(cell) {
+        for cell in tree.upwards(leaf).take_while(|&cell| !std::mem::replace(&mut is_kept[cell], true)) {
+            if graph.position(cell).distance(last) > BALL_SPACING_RADII * graph.clearance_mm(cell) {
                 last = graph.position(cell);
                 reached.add(last, REACH_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM);
             }
         }
-        let tip = without_cap(graph, tree, leaf);
-        tree.upwards(tip).find(|&cell| std::mem::replace(&mut is_on_axis[cell as usize], true));
+        tree.mark_path(without_cap(graph, tree, leaf), &mut is_on_axis);
     }
-    tree.is_member = is_on_axis;
+    is_on_axis
 }
 
 /// The last node of a path before it swerves into the wall: the one whose ball reaches furthest, with the radius
 /// counted more than once.
-fn without_cap(graph: &CellGraph, tree: &CellTree, leaf: u32) -> u32 {
-    let end = graph.position(leaf);
-    let near_end = tree
-        .upwards(leaf)
-        .take_while(|&cell| graph.position(cell).distance(end) < 2.5 * graph.clearance_mm(cell) + 1.0);
-    let reach = |cell: u32| CAP_STEEPNESS * graph.clearance_mm(cell) - graph.position(cell).distance(end);
-    near_end.max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(leaf)
+fn without_cap(graph: &CellGraph, tree: &CellTree, leaf: CellId) -> CellId {
+    let from_end_mm = |cell: CellId| graph.link_mm(cell, leaf);
+    let is_near_end =
+        |&cell: &CellId| from_end_mm(cell) < LONGEST_CAP_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM;
+    let reach = |cell: CellId| CAP_STEEPNESS * graph.clearance_mm(cell) - from_end_mm(cell);
+    tree.upwards(leaf).take_while(is_near_end).max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(leaf)
+}
+
+#[derive(Clone, Copy)]
+struct Reach {
+    centre: DVec3,
+    radius_squared: f64,
 }
 
 /// A union of balls.
 #[derive(Default)]
-struct Reached(FxHashMap<IVec3, Vec<(DVec3, f64)>>);
+struct Reached(FxHashMap<IVec3, Vec<Reach>>);
 
 impl Reached {
     fn bucket(point: DVec3) -> IVec3 {
@@ -97,16 +112,14 @@ impl Reached {
 
     fn add(&mut self, centre: DVec3, radius: f64) {
         let (low, high) = (Self::bucket(centre - radius), Self::bucket(centre + radius));
+        let ball = Reach { centre, radius_squared: radius * radius };
         for (x, y) in (low.x..=high.x).flat_map(|x| (low.y..=high.y).map(move |y| (x, y))) {
-            (low.z..=high.z)
-                .for_each(|z| self.0.entry(IVec3::new(x, y, z)).or_default().push((centre, radius * radius)));
+            (low.z..=high.z).for_each(|z| self.0.entry(IVec3::new(x, y, z)).or_default().push(ball));
         }
     }
 
     fn covers(&self, point: DVec3) -> bool {
-        let balls = self.0.get(&Self::bucket(point));
-        balls.is_some_and(|balls| {
-            balls.iter().any(|(centre, radius_squared)| centre.distance_squared(point) < *radius_squared)
-        })
+        let mut balls = self.0.get(&Self::bucket(point)).into_iter().flatten();
+        balls.any(|ball| ball.centre.distance_squared(point) < ball.radius_squared)
     }
 }

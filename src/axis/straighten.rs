@@ -1,77 +1,127 @@
-//! Step 6: takes the bumps out of one chain of nodes, whose two ends stay where they are.
+//! Step 6: from a tree of cells to a skeleton without bumps.
 
-use glam::DVec3;
+use std::sync::Arc;
 
-use crate::geometry::polyline;
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-/// The paper's α₁ and α₂.
-const BUMP_THRESHOLD: f64 = 0.5;
+use super::cell_tree::CellTree;
+use super::graph::CellGraph;
+use super::lumen::Lumen;
+use super::skeleton::{JointId, Skeleton};
+use super::{bumps, contacts, smoothing};
+use crate::geometry::Bvh;
+use crate::ids::{self, Id, IdVec};
+use crate::tetra::CellId;
 
-pub const NODE_SPACING_MM: f64 = 0.5;
-const FINE_SPACING_MM: f64 = 0.25;
-/// The width of the smoothing, in radii of the vessel, and its bounds.
-const SMOOTHING_RADII: f64 = 0.9;
-const SMOOTHING_MM: (f64, f64) = (0.4, 2.0);
+/// No coronary artery is this wide.
+const AORTA_RADIUS_MM: f64 = 4.75;
 
-/// The paper's rule: drops a node where the direction changes sharply, and by a different amount than at the next.
-/// Returns the indices of the nodes that stay.
-pub fn drop_bumps(points: &[DVec3]) -> Vec<usize> {
-    let turn = |a: DVec3, b: DVec3, c: DVec3| ((c - b).normalize_or_zero() - (b - a).normalize_or_zero()).length();
-    let mut kept = vec![0];
-    for index in 1..points.len() {
-        let is_bump = matches!(points[index..], [b, c, d, ..] if {
-            let here = turn(points[kept[kept.len() - 1]], b, c);
-            here > BUMP_THRESHOLD && (turn(b, c, d) - here).abs() > BUMP_THRESHOLD
-        });
-        kept.extend((!is_bump).then_some(index));
-    }
-    kept
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    DropBumps,
+    /// Also closes the loops that step 3 broke, so that they can be cut in a better place.
+    Smooth,
 }
 
-/// Smooths in proportion to the radius and spaces the nodes evenly. With each comes the index of the input node that
-/// it stems from.
-pub fn smooth(points: &[DVec3], radii_mm: &[f64]) -> Vec<(DVec3, usize)> {
-    let mut line: Vec<(DVec3, usize)> = points.iter().copied().zip(0..).collect();
-    // The first round takes out the zigzag, which would make the second think the line longer than it is.
-    for share in [0.5, 1.0] {
-        line = resample(&line, FINE_SPACING_MM);
-        let sigma = |k: usize| {
-            share * (SMOOTHING_RADII * radii_mm[line[k].1]).clamp(SMOOTHING_MM.0, SMOOTHING_MM.1) / FINE_SPACING_MM
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Ball {
+    pub centre: DVec3,
+    pub radius_mm: f64,
+}
+
+/// The medial axis before it has a direction.
+pub struct Straightened {
+    pub(super) skeleton: Skeleton,
+    pub surface: Arc<Bvh>,
+    /// The joint that each cell of the lumen belongs to.
+    pub joint_of_cell: IdVec<CellId, Option<JointId>>,
+    /// The joints at the roots of step 3.
+    pub(super) origins: Vec<JointId>,
+    /// Balls in the lumen that are too large for a coronary.
+    pub(super) wide_balls: Vec<Ball>,
+}
+
+impl Straightened {
+    pub fn new(lumen: &Lumen, graph: &CellGraph, tree: &CellTree, rule: &Rule) -> Self {
+        let (skeleton, joint_of_cell) = match rule {
+            Rule::DropBumps => without_bumps(lumen, graph, tree),
+            Rule::Smooth => smoothed_with_loops(lumen, graph, tree),
         };
-        let blurred = polyline::smooth(&line.iter().map(|node| node.0).collect::<Vec<_>>(), sigma);
-        // Blurring cuts corners; blurring what was lost and adding it back undoes that (Tukey's "twicing").
-        let lost: Vec<DVec3> = line.iter().zip(&blurred).map(|(node, blurred)| node.0 - *blurred).collect();
-        let regained = polyline::smooth(&lost, sigma);
-        line.iter_mut().enumerate().for_each(|(k, node)| node.0 = blurred[k] + regained[k]);
+        let roots = tree.parent.keys().filter(|&cell| tree.parent[cell].is_none());
+        let origins = roots.filter_map(|root| joint_of_cell[root]).collect();
+        debug_assert!(skeleton.is_consistent(), "links are not mutual");
+        Self { skeleton, surface: lumen.surface.clone(), joint_of_cell, origins, wide_balls: wide_balls(graph) }
     }
-    resample(&line, NODE_SPACING_MM)
+
+    pub fn joint_count(&self) -> usize {
+        self.skeleton.joints.len()
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = [DVec3; 2]> + '_ {
+        self.skeleton.links().map(|link| link.map(|joint| self.skeleton[joint].position))
+    }
 }
 
-fn resample(line: &[(DVec3, usize)], step_mm: f64) -> Vec<(DVec3, usize)> {
-    let stations = polyline::stations(&line.iter().map(|node| node.0).collect::<Vec<_>>(), step_mm);
-    let at = |(link, share): (usize, f64)| {
-        (line[link].0.lerp(line[link + 1].0, share), line[link + usize::from(share > 0.5)].1)
-    };
-    stations.into_iter().map(at).collect()
+fn without_bumps(lumen: &Lumen, graph: &CellGraph, tree: &CellTree) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
+    let mut skeleton = Skeleton::default();
+    let mut joint_of = ids::filled::<CellId, Option<JointId>>(None, graph.nodes.len());
+    for link in bumps::drop_all(graph, tree) {
+        let [parent, child] = link.map(|cell| {
+            let position = graph.position(cell);
+            *joint_of[cell].get_or_insert_with(|| skeleton.add(position, lumen.surface.distance(position)))
+        });
+        skeleton.link(parent, child);
+    }
+    (skeleton, joint_of)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_spike_is_dropped_and_a_straight_line_is_not() {
-        let mut points: Vec<DVec3> = (0..8).map(|k| DVec3::X * f64::from(k)).collect();
-        assert_eq!(drop_bumps(&points).len(), 8);
-        points[3].y = 3.0;
-        assert!(!drop_bumps(&points).contains(&3));
+fn smoothed_with_loops(
+    lumen: &Lumen,
+    graph: &CellGraph,
+    tree: &CellTree,
+) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
+    let (skeleton, joint_of) = smoothed(lumen, graph, tree, &[]);
+    let mut closing = contacts::find(graph, &skeleton, &joint_of);
+    closing.retain(|&[a, b]| tree.parent[a] != Some(b) && tree.parent[b] != Some(a));
+    if closing.is_empty() {
+        return (skeleton, joint_of);
     }
+    let mut is_member = tree.is_member.clone();
+    closing.iter().flatten().for_each(|&cell| tree.mark_path(cell, &mut is_member));
+    smoothed(lumen, graph, &tree.with_members(is_member), &closing)
+}
 
-    #[test]
-    fn smoothing_does_not_shrink_an_arc() {
-        let arc: Vec<DVec3> =
-            (0..300).map(|k| f64::from(k) / 100.0).map(|t| DVec3::new(t.cos(), t.sin(), 0.0) * 10.0).collect();
-        let line = smooth(&arc, &[1.5; 300]);
-        assert!(line[12..line.len() - 12].iter().all(|node| (node.0.length() - 10.0).abs() < 0.01));
+/// Every cell goes to the joint that its way into the tree leads to, and then to the best one near that.
+fn smoothed(
+    lumen: &Lumen,
+    graph: &CellGraph,
+    tree: &CellTree,
+    closing: &[[CellId; 2]],
+) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
+    let links: Vec<[CellId; 2]> = tree.links().chain(closing.iter().copied()).collect();
+    // A bare ring has no end or junction to start its chain from.
+    let pinned: Vec<CellId> = closing.iter().map(|link| link[0]).collect();
+    let (skeleton, mut joint_of) = smoothing::skeleton(graph, &links, &pinned, &lumen.surface);
+    for &cell in tree.order.iter() {
+        joint_of[cell] = joint_of[cell].or_else(|| joint_of[tree.parent[cell]?]);
     }
+    joint_of.raw.par_iter_mut().enumerate().for_each(|(cell, joint)| {
+        *joint = joint.map(|joint| skeleton.slide(joint, lumen.solid.centroid(CellId::new(cell))));
+    });
+    (skeleton, joint_of)
+}
+
+/// The widest in each cubic millimetre.
+fn wide_balls(graph: &CellGraph) -> Vec<Ball> {
+    let mut widest = FxHashMap::<IVec3, Ball>::default();
+    let balls = graph.nodes.iter().map(|node| Ball { centre: node.position, radius_mm: node.clearance_mm.into() });
+    for ball in balls.filter(|ball| ball.radius_mm > AORTA_RADIUS_MM) {
+        let known = widest.entry(ball.centre.floor().as_ivec3()).or_default();
+        if ball.radius_mm > known.radius_mm {
+            *known = ball;
+        }
+    }
+    widest.into_values().collect()
 }

@@ -1,230 +1,303 @@
-//! The arteries as rooted trees of nodes, grouped into branches.
+//! The arteries as rooted trees of nodes, grouped into branches. Nothing here knows what a branch is called.
 //!
 //! Nodes are numbered depth-first, a branch's own nodes before those of its side branches. Everything behind a node
-//! is therefore one range of numbers, and so is each branch.
-
-use std::ops::Range;
+//! is therefore one span of numbers, and so is each branch.
 
 use glam::DVec3;
 use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::{Dfs, Walker};
 
-use crate::geometry::{Groups, NONE, nearest_site};
+use super::forest::Forest;
+use super::skeleton::{JointId, Skeleton};
+use crate::geometry::{Groups, median, nearest_site};
+use crate::ids::{self, Id, IdVec, Span, define_id};
 
-/// An edit applies to the axis within this distance of where it was made.
-pub(super) const ANCHOR_MM: f64 = 3.0;
-/// A child's calibre is judged this far in, clear of the junction.
+/// A child's calibre is judged between these distances from its parent's lumen: clear of the junction's bulge, and
+/// before it has tapered.
 const CALIBRE_FROM_MM: f64 = 2.0;
 const CALIBRE_TO_MM: f64 = 9.0;
+/// A child too short to have a calibre counts as this thin, so that it never continues its parent against one that has.
+const STUB_RADIUS_MM: f64 = 0.1;
+/// A tangent spans this many nodes on either side, which evens out their jitter.
+const TANGENT_NODES: usize = 2;
+
+define_id! {
+    /// A node of one [`Tree`]. It means nothing in another; an edit keeps an anchor instead.
+    NodeId
+}
+define_id! {
+    /// A branch of one [`Tree`].
+    BranchId
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Node {
     pub position: DVec3,
     /// The distance to the lumen's surface.
     pub radius_mm: f64,
-    pub parent: Option<usize>,
-    /// The nodes from this one up to `end` lie behind it.
-    pub end: usize,
-    pub branch: usize,
+    pub parent: Option<NodeId>,
+    pub branch: BranchId,
     /// From the origin of its branch.
     pub distance_mm: f64,
     /// Whether it spans a gap in the lumen.
     pub is_bridge: bool,
     /// The joint of the skeleton that it stands for.
-    pub joint: u32,
+    pub joint: JointId,
 }
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Branch {
-    pub name: String,
-    pub is_doubtful: bool,
-    pub parent: Option<usize>,
-    pub nodes: Range<usize>,
-}
-
-/// A path down the tree that is to be one branch.
-#[derive(Debug, Clone)]
-pub struct Vessel {
-    /// Empty to name it after its parent.
-    pub name: String,
-    pub is_doubtful: bool,
-    pub nodes: Vec<usize>,
+    pub parent: Option<BranchId>,
+    pub nodes: Span<NodeId>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct Tree {
-    pub nodes: Vec<Node>,
+    pub nodes: IdVec<NodeId, Node>,
     /// Each after its parent.
-    pub branches: Vec<Branch>,
+    pub branches: IdVec<BranchId, Branch>,
+    /// For each node, the first one that is not behind it.
+    ends: IdVec<NodeId, NodeId>,
+    node_of_joint: IdVec<JointId, Option<NodeId>>,
+    /// From each branch to its side branches, under the branches' own numbers.
     hierarchy: DiGraph<(), ()>,
 }
 
+/// A node before it has its place in a branch.
+struct Seed {
+    position: DVec3,
+    radius_mm: f64,
+    /// It comes earlier among the seeds.
+    parent: Option<NodeId>,
+    is_bridge: bool,
+    joint: JointId,
+}
+
 impl Tree {
-    /// `nodes` need only their position, radius and parent, which must come before them. Where no vessel says
-    /// otherwise, a branch continues into its main child.
-    pub fn new(nodes: &[Node], vessels: &[Vessel]) -> Self {
-        let linked = nodes.iter().enumerate().filter_map(|(index, node)| Some((node.parent? as u32, index)));
-        let children = Groups::new(nodes.len(), linked);
-        let mut next = main_children(nodes, &children);
-        let mut starts: Vec<Option<&Vessel>> = vec![None; nodes.len()];
-        for vessel in vessels.iter().filter(|vessel| !vessel.nodes.is_empty()) {
-            starts[vessel.nodes[0]] = Some(vessel);
-            vessel.nodes.windows(2).for_each(|pair| next[pair[0]] = Some(pair[1]));
-            next[vessel.nodes[vessel.nodes.len() - 1]] = None;
+    /// At each junction a branch continues into its main child.
+    pub(super) fn from_skeleton(skeleton: &Skeleton, roots: &[JointId]) -> Self {
+        let roots: Vec<JointId> = roots.iter().copied().filter(|&root| !skeleton[root].neighbours.is_empty()).collect();
+        let forest = Forest::new(skeleton, &roots);
+        let mut seed_of = skeleton.table(NodeId::default());
+        forest.order.iter().enumerate().for_each(|(index, &joint)| seed_of[joint] = NodeId::new(index));
+        let seed = |&joint: &JointId| Seed {
+            position: skeleton[joint].position,
+            radius_mm: skeleton[joint].radius_mm,
+            parent: forest.parent[joint].map(|parent| seed_of[parent]),
+            is_bridge: skeleton[joint].is_bridge,
+            joint,
+        };
+        Self::grown(&forest.order.iter().map(seed).collect(), [])
+    }
+
+    /// Each node is a position, a radius, and the place in the list of its parent, which comes earlier.
+    #[cfg(test)]
+    pub fn of_nodes(nodes: impl IntoIterator<Item = (DVec3, f64, Option<usize>)>) -> Self {
+        let seed = |(index, (position, radius_mm, parent)): (usize, (DVec3, f64, Option<usize>))| Seed {
+            position,
+            radius_mm,
+            parent: parent.map(NodeId::new),
+            is_bridge: false,
+            joint: JointId::new(index),
+        };
+        Self::grown(&nodes.into_iter().enumerate().map(seed).collect(), [])
+    }
+
+    /// The same nodes, renumbered so that each course, a path with the flow, is one branch.
+    pub fn regrouped<'a>(&self, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
+        let seed = |&Node { position, radius_mm, parent, is_bridge, joint, .. }: &Node| Seed {
+            position,
+            radius_mm,
+            parent,
+            is_bridge,
+            joint,
+        };
+        Self::grown(&self.nodes.iter().map(seed).collect(), courses)
+    }
+
+    fn grown<'a>(seeds: &IdVec<NodeId, Seed>, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
+        let children =
+            Groups::new(seeds.len(), seeds.iter_enumerated().filter_map(|(id, seed)| Some((seed.parent?, id))));
+        let mut next = main_children(seeds, &children);
+        let mut starts_course = ids::filled(false, seeds.len());
+        for course in courses {
+            let Some((&first, &last)) = course.first().zip(course.last()) else { continue };
+            starts_course[first] = true;
+            course.windows(2).for_each(|pair| next[pair[0]] = Some(pair[1]));
+            next[last] = None;
         }
 
-        let mut tree = Self::default();
-        let mut renumbered = vec![0; nodes.len()];
-        let mut pending: Vec<usize> = (0..nodes.len()).rev().filter(|&node| nodes[node].parent.is_none()).collect();
+        let (mut nodes, mut branches) = (IdVec::<NodeId, Node>::new(), IdVec::<BranchId, Branch>::new());
+        let mut renumbered = ids::filled(NodeId::default(), seeds.len());
+        let mut pending: Vec<NodeId> = seeds.keys().rev().filter(|&seed| seeds[seed].parent.is_none()).collect();
         while let Some(first) = pending.pop() {
-            let (branch, start) = (tree.branches.len(), tree.nodes.len());
+            let (branch, start) = (branches.next_key(), nodes.next_key());
             let (mut current, mut distance_mm) = (Some(first), 0.0);
             while let Some(old) = current {
-                let parent = nodes[old].parent;
-                distance_mm += parent.map_or(0.0, |parent| nodes[parent].position.distance(nodes[old].position));
-                renumbered[old] = tree.nodes.len();
-                let (parent, end) = (parent.map(|parent| renumbered[parent]), tree.nodes.len() + 1);
-                tree.nodes.push(Node { parent, end, branch, distance_mm, ..nodes[old] });
-                current = next[old].filter(|&child| starts[child].is_none());
-                pending.extend(children[old as u32].iter().filter(|&&child| Some(child) != current));
+                let Seed { position, radius_mm, parent, is_bridge, joint } = seeds[old];
+                distance_mm += parent.map_or(0.0, |parent| seeds[parent].position.distance(position));
+                let parent = parent.map(|parent| renumbered[parent]);
+                renumbered[old] =
+                    nodes.push_and_get_key(Node { position, radius_mm, parent, branch, distance_mm, is_bridge, joint });
+                current = next[old].filter(|&child| !starts_course[child]);
+                pending.extend(children[old].iter().filter(|&&child| Some(child) != current));
             }
-            let parent = tree.nodes[start].parent.map(|parent| tree.nodes[parent].branch);
-            let (name, is_doubtful) =
-                starts[first].map(|vessel| (vessel.name.clone(), vessel.is_doubtful)).unwrap_or_default();
-            tree.branches.push(Branch { name, is_doubtful, parent, nodes: start..tree.nodes.len() });
-            let added = tree.hierarchy.add_node(());
-            parent.map(|parent| tree.hierarchy.add_edge(NodeIndex::new(parent), added, ()));
+            let parent = nodes[start].parent.map(|parent| nodes[parent].branch);
+            branches.push(Branch { parent, nodes: Span::new(start, nodes.next_key()) });
         }
-        for node in (0..tree.nodes.len()).rev() {
-            if let Some(parent) = tree.nodes[node].parent {
-                tree.nodes[parent].end = tree.nodes[parent].end.max(tree.nodes[node].end);
+        Self::indexed(nodes, branches)
+    }
+
+    fn indexed(nodes: IdVec<NodeId, Node>, branches: IdVec<BranchId, Branch>) -> Self {
+        let mut ends: IdVec<NodeId, NodeId> = nodes.keys().map(NodeId::next).collect();
+        let mut node_of_joint = ids::filled(None, nodes.iter().map(|node| node.joint.index() + 1).max().unwrap_or(0));
+        for (id, node) in nodes.iter_enumerated().rev() {
+            node_of_joint[node.joint] = Some(id);
+            if let Some(parent) = node.parent {
+                ends[parent] = ends[parent].max(ends[id]);
             }
         }
-        tree.name_the_rest();
+        let mut hierarchy = DiGraph::new();
+        for branch in &branches {
+            let added = hierarchy.add_node(());
+            branch.parent.map(|parent| hierarchy.add_edge(NodeIndex::new(parent.index()), added, ()));
+        }
+        let tree = Self { nodes, branches, ends, node_of_joint, hierarchy };
+        debug_assert!(tree.is_depth_first(), "what lies behind a node is not one span");
         tree
     }
 
-    /// Names unnamed branches after their parents, and makes every name unique.
-    fn name_the_rest(&mut self) {
-        let mut taken = std::collections::BTreeSet::new();
-        for branch in &mut self.branches {
-            let stem = branch.name.clone();
-            for copy in (2..).take_while(|_| !stem.is_empty()) {
-                if taken.insert(branch.name.clone()) {
-                    break;
-                }
-                branch.name = format!("{stem} ({copy})");
-            }
-        }
-        for parent in std::iter::once(None).chain((0..self.branches.len()).map(Some)) {
-            let stem = parent.map_or("T".into(), |parent| format!("{}.", self.branches[parent].name));
-            let mut free = (1..).map(|number| format!("{stem}{number}")).filter(|name| taken.insert(name.clone()));
-            for child in self.side_branches(parent) {
-                if self.branches[child].name.is_empty() {
-                    self.branches[child].name = free.next().unwrap_or_default();
-                }
-            }
-        }
+    fn is_depth_first(&self) -> bool {
+        let size_by_children = |node: NodeId| {
+            let own = self.children(node).filter(|&child| self.nodes[child].parent == Some(node));
+            1 + own.map(|child| self.behind(child).len()).sum::<usize>()
+        };
+        self.nodes.keys().all(|node| self.behind(node).len() == size_by_children(node))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.nodes.is_empty()
+    }
+
+    /// One value for each node.
+    pub fn table<T: Clone>(&self, value: T) -> IdVec<NodeId, T> {
+        ids::filled(value, self.nodes.len())
     }
 
     /// From proximal to distal. Those of `None` are the branches that start at a root.
-    pub fn side_branches(&self, parent: Option<usize>) -> Vec<usize> {
-        let mut found: Vec<usize> = match parent {
-            Some(parent) => self.hierarchy.neighbors(NodeIndex::new(parent)).map(NodeIndex::index).collect(),
-            None => self.hierarchy.externals(petgraph::Incoming).map(NodeIndex::index).collect(),
+    pub fn side_branches(&self, parent: Option<BranchId>) -> Vec<BranchId> {
+        let found: Vec<NodeIndex> = match parent {
+            Some(parent) => self.hierarchy.neighbors(NodeIndex::new(parent.index())).collect(),
+            None => self.hierarchy.externals(petgraph::Incoming).collect(),
         };
+        let mut found: Vec<BranchId> = found.into_iter().map(|index| BranchId::new(index.index())).collect();
         found.sort_by_key(|&branch| (self.origin(branch), branch));
         found
     }
 
+    /// The branch and every branch that gets its blood through it.
+    pub fn family(&self, branch: BranchId) -> impl Iterator<Item = BranchId> + '_ {
+        let search = Dfs::new(&self.hierarchy, NodeIndex::new(branch.index()));
+        search.iter(&self.hierarchy).map(|index| BranchId::new(index.index()))
+    }
+
+    pub fn first(&self, branch: BranchId) -> NodeId {
+        self.branches[branch].nodes.start
+    }
+
     /// The node of its parent from which a branch leaves.
-    pub fn origin(&self, branch: usize) -> Option<usize> {
-        self.nodes[self.branches[branch].nodes.start].parent
+    pub fn origin(&self, branch: BranchId) -> Option<NodeId> {
+        self.nodes[self.first(branch)].parent
     }
 
-    pub fn behind(&self, node: usize) -> Range<usize> {
-        node..self.nodes[node].end
+    /// The node and all that get their blood through it.
+    pub fn behind(&self, node: NodeId) -> Span<NodeId> {
+        Span::new(node, self.ends[node])
     }
 
-    pub fn children(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        let within = move |child: usize| Some(child).filter(|&child| child < self.nodes[node].end);
-        std::iter::successors(within(node + 1), move |&child| within(self.nodes[child].end))
+    pub fn is_tip(&self, node: NodeId) -> bool {
+        self.behind(node).len() == 1
     }
 
-    pub fn roots(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.nodes.len()).filter(|&node| self.nodes[node].parent.is_none())
+    pub fn is_fork(&self, node: NodeId) -> bool {
+        self.children(node).nth(1).is_some()
+    }
+
+    /// The one that continues the node's branch comes first.
+    pub fn children(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        let within = move |child: NodeId| Some(child).filter(|&child| child < self.ends[node]);
+        std::iter::successors(within(node.next()), move |&child| within(self.ends[child]))
+    }
+
+    pub fn roots(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.nodes.keys().filter(|&node| self.nodes[node].parent.is_none())
     }
 
     /// The node and its ancestors.
-    pub fn upstream(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
+    pub fn upstream(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::successors(Some(node), |&node| self.nodes[node].parent)
     }
 
-    pub fn link_mm(&self, node: usize) -> f64 {
-        self.nodes[node].parent.map_or(0.0, |parent| self.nodes[parent].position.distance(self.nodes[node].position))
+    /// From the node's parent.
+    pub fn link_mm(&self, node: NodeId) -> f64 {
+        self.nodes[node].parent.map_or(0.0, |parent| self.gap_mm(parent, node))
     }
 
-    pub fn length_mm(&self, branch: usize) -> f64 {
-        self.nodes[self.branches[branch].nodes.end - 1].distance_mm
+    /// In a straight line.
+    pub fn gap_mm(&self, a: NodeId, b: NodeId) -> f64 {
+        self.nodes[a].position.distance(self.nodes[b].position)
     }
 
-    pub fn branch_of(&self, node: usize) -> &Branch {
+    pub fn length_mm(&self, branch: BranchId) -> f64 {
+        self.nodes[self.branches[branch].nodes.last()].distance_mm
+    }
+
+    pub fn branch_of(&self, node: NodeId) -> &Branch {
         &self.branches[self.nodes[node].branch]
     }
 
-    pub fn named(&self, name: &str) -> Option<usize> {
-        let position = |is_match: &dyn Fn(&str) -> bool| self.branches.iter().position(|branch| is_match(&branch.name));
-        position(&|own| own == name).or_else(|| position(&|own| own.eq_ignore_ascii_case(name)))
-    }
-
-    pub fn nearest(&self, point: DVec3) -> Option<usize> {
-        nearest_site(self.nodes.iter().map(|node| node.position), point)
-    }
-
-    /// The node that an edit made at this point applies to, if the axis still passes there.
-    pub fn anchored(&self, point: DVec3) -> Option<usize> {
-        self.nearest(point).filter(|&node| self.nodes[node].position.distance(point) < ANCHOR_MM)
+    /// For a point that the user gives now. One that was given earlier is an anchor, and goes through the resolver.
+    pub fn nearest(&self, point: DVec3) -> Option<NodeId> {
+        nearest_site(self.nodes.iter().map(|node| node.position), point).map(NodeId::new)
     }
 
     /// The node of a branch nearest to a distance along it.
-    pub fn at_distance(&self, branch: usize, distance_mm: f64) -> usize {
-        let nodes = self.branches[branch].nodes.clone();
-        let gap = |node: &usize| (self.nodes[*node].distance_mm - distance_mm).abs();
-        nodes.clone().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(nodes.start)
+    pub fn at_distance(&self, branch: BranchId, distance_mm: f64) -> NodeId {
+        let nodes = self.branches[branch].nodes;
+        let gap = |node: &NodeId| (self.nodes[*node].distance_mm - distance_mm).abs();
+        nodes.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(nodes.start)
     }
 
     /// The direction of flow.
-    pub fn tangent(&self, node: usize) -> DVec3 {
-        let ahead = (node + 2).min(self.branch_of(node).nodes.end - 1);
-        let back = self.upstream(node).take(3).last().unwrap_or(node);
+    pub fn tangent(&self, node: NodeId) -> DVec3 {
+        let ahead = self.branch_of(node).nodes.around(node, TANGENT_NODES).last();
+        let back = self.upstream(node).take(TANGENT_NODES + 1).last().unwrap_or(node);
         (self.nodes[ahead].position - self.nodes[back].position).normalize_or(DVec3::Z)
     }
 
-    /// For each joint of the skeleton its node, or `NONE`.
-    pub fn node_of_joint(&self) -> Vec<u32> {
-        let mut nodes = vec![NONE; self.nodes.iter().map(|node| node.joint as usize + 1).max().unwrap_or(0)];
-        self.nodes.iter().zip(0..).for_each(|(node, index)| nodes[node.joint as usize] = index);
-        nodes
+    /// `None` for a joint that is not in this tree.
+    pub fn node_of(&self, joint: JointId) -> Option<NodeId> {
+        *self.node_of_joint.get(joint)?
     }
 }
 
 /// The child that is widest and leads furthest.
-fn main_children(nodes: &[Node], children: &Groups<usize>) -> Vec<Option<usize>> {
-    let mut next: Vec<Option<usize>> = vec![None; nodes.len()];
-    let mut reach_mm = vec![0.0f64; nodes.len()];
-    for node in (0..nodes.len()).rev() {
-        let weight = |&child: &usize| {
-            let away = |other: usize| nodes[other].position.distance(nodes[node].position) - nodes[node].radius_mm;
+fn main_children(seeds: &IdVec<NodeId, Seed>, children: &Groups<NodeId, NodeId>) -> IdVec<NodeId, Option<NodeId>> {
+    let mut next = ids::filled::<NodeId, Option<NodeId>>(None, seeds.len());
+    let mut reach_mm = ids::filled::<NodeId, f64>(0.0, seeds.len());
+    for (id, seed) in seeds.iter_enumerated().rev() {
+        let weight = |&child: &NodeId| {
+            let away_mm = |other: NodeId| seeds[other].position.distance(seed.position) - seed.radius_mm;
             let course = std::iter::successors(Some(child), |&other| next[other])
-                .take_while(|&other| away(other) < CALIBRE_TO_MM);
-            let radii = course.filter(|&other| away(other) > CALIBRE_FROM_MM).map(|other| nodes[other].radius_mm);
-            crate::geometry::median(radii).unwrap_or(0.1).powi(2) * reach_mm[child]
+                .take_while(|&other| away_mm(other) < CALIBRE_TO_MM);
+            let radii = course.filter(|&other| away_mm(other) > CALIBRE_FROM_MM).map(|other| seeds[other].radius_mm);
+            median(radii).unwrap_or(STUB_RADIUS_MM).powi(2) * reach_mm[child]
         };
-        next[node] = match children[node as u32] {
+        next[id] = match children[id] {
             [only] => Some(only),
             ref several => several.iter().copied().max_by(|a, b| weight(a).total_cmp(&weight(b))),
         };
-        reach_mm[node] =
-            next[node].map_or(0.0, |child| reach_mm[child] + nodes[child].position.distance(nodes[node].position));
+        reach_mm[id] = next[id].map_or(0.0, |child| reach_mm[child] + seeds[child].position.distance(seed.position));
     }
     next
 }

@@ -1,11 +1,13 @@
+//! The commands and their options.
+
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 use glam::DVec3;
 
-use crate::axis::Method;
+use crate::anatomy::{Segment, VesselKind};
 use crate::import::Unit;
-use crate::study::{LabelChoice, Settings};
+use crate::study::{LabelChoice, Method, Settings, Study};
 use crate::territory::Model;
 
 /// How much heart muscle depends on any point of the coronary arteries. Research use only.
@@ -17,6 +19,9 @@ pub struct Arguments {
     /// Meshes, label maps or a study to open in the window; with none, the demo heart
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// Add to a log for a bug report; it holds no names and no paths
+    #[arg(long, value_name = "FILE", global = true)]
+    pub log: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -56,8 +61,8 @@ pub struct Analyze {
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Questions")]
     pub obstruct: Vec<Place>,
     /// Plan a delivery to these AHA segments
-    #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=17), help_heading = "Questions")]
-    pub target_segments: Vec<u8>,
+    #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = segment, help_heading = "Questions")]
+    pub target_segments: Vec<Segment>,
     /// Plan a delivery to the muscle within R mm of a point; repeatable
     #[arg(long, value_name = "X,Y,Z,R", value_parser = numbers::<4>, allow_hyphen_values = true, help_heading = "Questions")]
     pub target_patch: Vec<[f64; 4]>,
@@ -83,9 +88,12 @@ pub struct Analyze {
     /// Remove the vessel from here on; repeatable
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
     pub remove: Vec<Place>,
-    /// Rename a branch; repeatable
+    /// Say which artery a branch is, such as D1=RI; the shares follow; repeatable
+    #[arg(long, value_name = "NAME=ARTERY", value_parser = identity, help_heading = "Corrections")]
+    pub identify: Vec<Identity>,
+    /// Call a branch something else, which changes no figure; a standard name such as LAD acts as --identify; repeatable
     #[arg(long, value_name = "OLD=NEW", value_parser = renaming, help_heading = "Corrections")]
-    pub rename: Vec<(String, String)>,
+    pub rename: Vec<Renaming>,
     /// Let this branch continue its parent; repeatable
     #[arg(long = "continue", value_name = "NAME", help_heading = "Corrections")]
     pub continuations: Vec<String>,
@@ -101,6 +109,9 @@ pub struct Analyze {
     /// A branch, or a stretch of it in mm, that does not supply the ventricle; repeatable
     #[arg(long, value_name = "NAME[:FROM-TO]", help_heading = "Corrections")]
     pub no_supply: Vec<String>,
+    /// Take the corrections and obstructions that no longer apply out of the study
+    #[arg(long, help_heading = "Corrections")]
+    pub discard_unapplied: bool,
 
     /// Write the result as JSON; - is standard output
     #[arg(long, value_name = "FILE", help_heading = "Output")]
@@ -147,11 +158,16 @@ impl Common {
         LabelChoice { arteries: self.artery_label.clone(), myocardium: self.myocardium_label.clone() }
     }
 
-    pub fn over(&self, saved: Settings) -> Settings {
-        Settings {
+    pub fn apply_to(&self, study: &mut Study) {
+        let saved = study.settings;
+        study.settings = Settings {
             method: self.method.unwrap_or(saved.method),
             model: self.model.unwrap_or(saved.model),
             flow_exponent: self.flow_exponent.unwrap_or(saved.flow_exponent),
+        };
+        // A label map states its own unit.
+        for input in study.inputs.iter_mut().filter(|input| input.from_labels.is_none()) {
+            input.unit = self.unit.or(input.unit);
         }
     }
 }
@@ -186,13 +202,25 @@ const PLACE: &str = "X,Y,Z|NAME:MM";
 #[derive(Debug, Clone)]
 pub enum Place {
     Point(DVec3),
-    Along(String, f64),
+    Along { name: String, distance_mm: f64 },
+}
+
+#[derive(Debug, Clone)]
+pub struct Renaming {
+    pub old: String,
+    pub new: String,
+}
+
+#[derive(Debug, Clone)]
+pub struct Identity {
+    pub name: String,
+    pub kind: VesselKind,
 }
 
 fn place(text: &str) -> Result<Place, String> {
     match text.rsplit_once(':') {
         Some((name, distance)) => {
-            numbers::<1>(distance).map(|[distance_mm]| Place::Along(name.trim().into(), distance_mm))
+            numbers::<1>(distance).map(|[distance_mm]| Place::Along { name: name.trim().into(), distance_mm })
         }
         None => numbers::<3>(text).map(|point| Place::Point(point.into())),
     }
@@ -210,7 +238,18 @@ fn within<const LOW: i32, const HIGH: i32>(text: &str) -> Result<f64, String> {
     value.ok_or_else(|| format!("give a number from {LOW} to {HIGH}"))
 }
 
-fn renaming(text: &str) -> Result<(String, String), String> {
-    let names = text.split_once('=').map(|(old, new)| (old.trim().to_owned(), new.trim().to_owned()));
-    names.filter(|(_, new)| !new.is_empty()).ok_or_else(|| "give the old and the new name, such as D1=RI".into())
+fn segment(text: &str) -> Result<Segment, &'static str> {
+    Segment::try_from(text.parse::<u8>().unwrap_or(0))
+}
+
+fn renaming(text: &str) -> Result<Renaming, &'static str> {
+    let names = text.split_once('=').map(|(old, new)| Renaming { old: old.trim().into(), new: new.trim().into() });
+    names.filter(|names| !names.new.is_empty()).ok_or("give the old and the new name, such as OM1=Marginal")
+}
+
+fn identity(text: &str) -> Result<Identity, &'static str> {
+    let (name, artery) = text.rsplit_once('=').ok_or("give a branch and an artery, such as D1=RI")?;
+    let kind = VesselKind::from_standard_name(artery.trim())
+        .ok_or("the artery is one of LM, LAD, D1.., S1.., RI, LCx, OM1.., L-PDA, L-PLB, RCA, AM, R-PDA and R-PLB")?;
+    Ok(Identity { name: name.trim().into(), kind })
 }

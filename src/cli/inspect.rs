@@ -3,9 +3,10 @@
 use serde_json::json;
 
 use super::arguments::Inspect;
-use super::{Failure, is_standard_output, notice_line, print, write_json};
+use super::failure::Failure;
+use super::terminal::{is_standard_output, notice_line, print, protect_inputs, write_json};
 use crate::export::json::warning;
-use crate::geometry::Winding;
+
 use crate::import::{self, Contents, Fault, LabelMap, Part, Source};
 use crate::notice::Notice;
 use crate::progress::Progress;
@@ -13,8 +14,9 @@ use crate::study::{StudyError, fallback_notice};
 use crate::tetra::tetrahedralise;
 
 pub fn run(options: &Inspect) -> Result<(), Failure> {
+    protect_inputs([options.file.as_path()], options.json.as_deref())?;
     let progress = Progress::default();
-    let (mut lines, mut findings, notices) = match import::read(&options.file, &progress)? {
+    let Findings { mut lines, json: mut findings, notices } = match import::read(&options.file, &progress)? {
         Contents::Surface(source) => surface(&source, options, &progress)?,
         Contents::Labels(map) => labels(&map),
     };
@@ -28,7 +30,11 @@ pub fn run(options: &Inspect) -> Result<(), Failure> {
     }
 }
 
-type Findings = (Vec<String>, serde_json::Value, Vec<Notice>);
+struct Findings {
+    lines: Vec<String>,
+    json: serde_json::Value,
+    notices: Vec<Notice>,
+}
 
 fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Findings, StudyError> {
     let mut lines = vec![format!(
@@ -45,12 +51,16 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
         Ok(part) => part,
         Err(fault @ (Fault::NoVolume | Fault::Oversized(_))) => {
             let refusal = Notice::new("unusable", format!("It cannot be analysed: {fault}")).serious();
-            return Ok((lines, findings, source.notices.iter().cloned().chain([refusal]).collect()));
+            return Ok(Findings {
+                lines,
+                json: findings,
+                notices: source.notices.iter().cloned().chain([refusal]).collect(),
+            });
         }
         Err(fault) => return Err(fault.in_file(options.file.display()).into()),
     };
-    let (mesh, winding) = (&part.surface.mesh, Winding::new(&part.surface.mesh));
-    let solid = tetrahedralise(mesh, |point| winding.contains(point), progress)?;
+    let mesh = &part.surface.mesh;
+    let solid = tetrahedralise(mesh, progress)?;
     let looks_like = match part.shape {
         shape if shape.is_vessels() => "vessels",
         shape if shape.is_hollow() && shape.has_two_chambers() => "the walls of two chambers",
@@ -77,7 +87,8 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
     ] {
         findings[field] = value;
     }
-    Ok((lines, findings, part.notices.iter().cloned().chain(fallback_notice("Mesh", &solid)).collect()))
+    let notices = part.notices.iter().cloned().chain(fallback_notice("Mesh", &solid)).collect();
+    Ok(Findings { lines, json: findings, notices })
 }
 
 fn labels(map: &LabelMap) -> Findings {
@@ -97,9 +108,7 @@ fn labels(map: &LabelMap) -> Findings {
         lines.push(format!("Label {}: {:.2} mL{role}", segment.title(), map.volume_ml(segment)));
         labels.push(json!({ "label": segment.label, "name": segment.name, "volume_ml": map.volume_ml(segment), "looks_like": guess(&segment.label) }));
     }
-    (
-        lines,
-        json!({ "format": map.format, "triangles": null, "voxels": size, "spacing_mm": spacing, "labels": labels }),
-        map.notices.clone(),
-    )
+    let json =
+        json!({ "format": map.format, "triangles": null, "voxels": size, "spacing_mm": spacing, "labels": labels });
+    Findings { lines, json, notices: map.notices.clone() }
 }

@@ -3,48 +3,23 @@
 mod analyze;
 mod arguments;
 mod batch;
+mod corrections;
+mod failure;
+mod graphics;
 mod inspect;
-mod launch;
+mod terminal;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::export::{WriteError, write_atomically};
-use crate::import::ImportError;
-use crate::notice::Notice;
-use crate::study::{StudyError, guarded};
-use arguments::{Arguments, Command};
-
-#[derive(Debug, thiserror::Error)]
-enum Failure {
-    #[error("{0}")]
-    Usage(String),
-    #[error(transparent)]
-    Study(#[from] StudyError),
-    #[error(transparent)]
-    Write(#[from] WriteError),
-    #[error("{0}")]
-    Other(String),
-}
-
-impl From<ImportError> for Failure {
-    fn from(error: ImportError) -> Self {
-        Self::Study(error.into())
-    }
-}
-
-impl Failure {
-    fn status(&self) -> u8 {
-        match self {
-            Self::Study(StudyError::Internal(_) | StudyError::Cancelled) | Self::Write(_) | Self::Other(_) => 1,
-            Self::Usage(_) | Self::Study(_) => 2,
-        }
-    }
-}
+use crate::logging;
+use crate::study::guarded;
+use arguments::{Analyze, Arguments, Command};
+use failure::Failure;
+use terminal::tell;
 
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments = match Arguments::try_parse_from(arguments) {
@@ -54,47 +29,45 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(error.exit_code() as u8);
         }
     };
-    let outcome = guarded(|| match arguments.command {
-        Some(Command::Analyze(options)) => analyze::run(&options),
-        Some(Command::Inspect(options)) => inspect::run(&options),
-        Some(Command::Batch(options)) => batch::run(&options),
-        None => launch::run(arguments.files),
-    });
-    outcome.map_or_else(
-        |failure| {
+    match guarded(|| carry_out(arguments)) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            log::error!("failed: {}", failure.name_for_log());
             tell(&format!("error: {failure}"));
             ExitCode::from(failure.status())
-        },
-        |()| ExitCode::SUCCESS,
-    )
-}
-
-/// To standard error, which may be closed.
-fn tell(line: &str) {
-    _ = writeln!(io::stderr(), "{line}");
-}
-
-fn notice_line(notice: &Notice) -> String {
-    format!("{} [{}]: {}", if notice.is_serious { "warning" } else { "note" }, notice.code, notice.message)
-}
-
-/// A reader that stops early, such as `head`, is no error.
-fn print(bytes: &[u8]) -> Result<(), Failure> {
-    let mut out = io::stdout().lock();
-    match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(WriteError { path: "standard output".into(), cause }.into())
         }
-        _ => Ok(()),
     }
 }
 
-fn is_standard_output(path: &Path) -> bool {
-    path.as_os_str() == "-"
+fn carry_out(Arguments { command, files, log }: Arguments) -> Result<(), Failure> {
+    if let Some(path) = log {
+        let refusal = |cause| format!("{}: the log cannot be written ({cause}). Choose another name.", path.display());
+        logging::start(&path).map_err(|cause| Failure::Usage(refusal(cause)))?;
+    }
+    match command {
+        Some(Command::Analyze(options)) => analyze::run(&options),
+        Some(Command::Inspect(options)) => inspect::run(&options),
+        Some(Command::Batch(options)) => batch::run(&options),
+        None => open_window(files),
+    }
 }
 
-fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Failure> {
-    let mut bytes = serde_json::to_vec(value).map_err(|error| Failure::Other(error.to_string()))?;
-    bytes.push(b'\n');
-    if is_standard_output(path) { print(&bytes) } else { Ok(write_atomically(path, |out| out.write_all(&bytes))?) }
+fn open_window(files: Vec<PathBuf>) -> Result<(), Failure> {
+    if let Some(missing) = files.iter().find(|file| !file.exists()) {
+        return Err(Failure::Usage(format!(
+            "{}: there is no such file or command. See coraxis --help.",
+            missing.display()
+        )));
+    }
+    let is_demo = files.is_empty();
+    match graphics::open_window(files) {
+        Ok(()) => Ok(()),
+        Err(reason) if is_demo => {
+            tell(&format!("No window can open: {reason}\nHere is the demo heart's analysis instead.\n"));
+            analyze::run(&Analyze { demo: true, ..Analyze::default() })
+        }
+        Err(reason) => {
+            Err(Failure::Other(format!("no window can open: {reason}\nWithout one, use: coraxis analyze FILE...")))
+        }
+    }
 }

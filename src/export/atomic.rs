@@ -1,9 +1,10 @@
 //! A file is either written whole or left as it was.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
+
+use atomic_write_file::AtomicWriteFile;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: cannot be written ({cause}). Check that the folder exists, may be written to and has room.", path.display())]
@@ -19,30 +20,17 @@ impl WriteError {
 }
 
 /// Writes beside the file, syncs, and renames.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
-) -> Result<(), WriteError> {
-    static SERIAL: AtomicU32 = AtomicU32::new(0);
-    let existing = path.metadata().ok();
+pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), WriteError> {
     // Renaming would replace a device or a pipe, and a link instead of what it points to.
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        let direct =
-            File::create(path).map(BufWriter::new).and_then(|mut out| write(&mut out).and_then(|()| out.flush()));
-        return direct.map_err(WriteError::at(path));
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+        return File::create(path).and_then(|file| buffered(file, write)).map(drop).map_err(WriteError::at(path));
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let temporary = target.with_file_name(format!(
-        ".coraxis-{}-{}.part",
-        std::process::id(),
-        SERIAL.fetch_add(1, Ordering::Relaxed)
-    ));
-    let attempt = || {
-        let mut out = BufWriter::new(File::create(&temporary)?);
-        existing.map_or(Ok(()), |existing| out.get_ref().set_permissions(existing.permissions()))?;
-        write(&mut out)?;
-        out.into_inner()?.sync_all()?;
-        fs::rename(&temporary, &target)
-    };
-    attempt().inspect_err(|_| _ = fs::remove_file(&temporary)).map_err(WriteError::at(path))
+    AtomicWriteFile::open(target).and_then(|file| buffered(file, write)?.commit()).map_err(WriteError::at(path))
+}
+
+pub(super) fn buffered<W: Write>(file: W, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {
+    let mut out = BufWriter::new(file);
+    write(&mut out)?;
+    out.into_inner().map_err(io::IntoInnerError::into_error)
 }

@@ -1,155 +1,145 @@
-//! The folder of files for other tools.
+//! The files for other tools.
 
-use std::fs;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
 
 use glam::DVec3;
 
+use super::atomic::WriteError;
+use super::folder::{ExportError, Staging};
+use super::json;
 use super::pieces::Pieces;
-use super::vtk::{self, Values};
-use super::{WriteError, json, write_atomically, write_csv};
-use crate::axis::Method;
-use crate::geometry::{Mesh, NONE, triangle};
-use crate::presentation::tables;
-use crate::study::{Analysis, Study};
-use crate::territory::{Region, Wall};
+use super::provenance::{BYTE_ORDER_MARK, STL_HEADER};
+use super::vtk::{self, Array};
+use crate::axis::NodeId;
+use crate::geometry::{Mesh, triangle};
+use crate::ids::Id;
+use crate::presentation::{Table, tables};
+use crate::study::{Analysis, Case};
+use crate::territory::{Region, Sampling, Supply, Wall};
 
 const TERRITORY_PREFIX: &str = "territory-";
 const OPTIONAL_FILES: [&str; 4] = ["myocardium.vtu", "arteries.vtu", "centrelines.vtp", "at-risk.stl"];
+/// Of a branch's name in a file's; with four bytes each they still fit any file system.
+const MOST_LETTERS: usize = 40;
 
-pub fn write_bundle(folder: &Path, study: &Study, analysis: &Analysis) -> Result<(), WriteError> {
-    fs::create_dir_all(folder).map_err(WriteError::at(folder))?;
-    let at_risk = analysis.behind(&analysis.nodes_at(&study.obstructions));
-    let mut written = Vec::new();
-    write_atomically(&folder.join("result.json"), |out| {
-        Ok(serde_json::to_writer(out, &json::result(study, analysis))?)
-    })?;
-    write_csv(&folder.join("branches.csv"), &tables::branches(analysis))?;
-    write_csv(&folder.join("segments.csv"), &tables::segments(analysis, &at_risk))?;
-    write_csv(&folder.join("stenoses.csv"), &tables::stenoses(analysis))?;
-    let tree = &analysis.tree;
-    if let Some((lumen, shares)) =
-        analysis.lumen().zip(analysis.lumen_shares.as_ref()).filter(|_| !tree.nodes.is_empty())
-    {
-        let data = node_arrays(analysis, &shares.node_of_cell, &at_risk);
-        write_atomically(&folder.join("arteries.vtu"), |out| {
-            vtk::write_cells(out, tree, &lumen.solid.vertices, &lumen.solid.cells, &data)
-        })?;
-        let mut data = node_arrays(analysis, &(0..tree.nodes.len() as u32).collect::<Vec<_>>(), &at_risk);
-        data.push((
-            "MaximumInscribedSphereRadius",
-            Values::Reals(tree.nodes.iter().map(|node| node.radius_mm).collect()),
-        ));
-        let behind_ml = |linkage: &crate::territory::Linkage| {
-            (0..tree.nodes.len()).map(|node| linkage.volume_ml.over(tree.behind(node))).collect()
-        };
-        data.extend(analysis.linkage().map(|linkage| ("downstream_ml", Values::Reals(behind_ml(linkage)))));
-        write_atomically(&folder.join("centrelines.vtp"), |out| vtk::write_centrelines(out, tree, &data))?;
-        written.extend(["arteries.vtu", "centrelines.vtp"].map(String::from));
-    }
+pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
+    let (analysis, at_risk) = (&*case.analysis, case.at_risk());
+    let mut staging = Staging::new(folder)?;
+    staging.write("branches.csv", |out| write_csv(out, &tables::branches(analysis)))?;
+    staging.write("segments.csv", |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
+    staging.write("stenoses.csv", |out| write_csv(out, &tables::stenoses(analysis)))?;
+    write_arteries(&mut staging, analysis, &at_risk)?;
     if let Some(wall) = analysis.wall() {
-        written.extend(write_wall(folder, analysis, wall, &at_risk)?);
+        write_wall(&mut staging, analysis, wall, &at_risk)?;
     }
-    remove_stale(folder, &written)
+    staging.write("result.json", |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
+    let inputs: Vec<&Path> = case.study.inputs.iter().filter_map(|input| input.path.as_deref()).collect();
+    staging.commit(is_optional, &inputs)
 }
 
-fn node_arrays(analysis: &Analysis, owners: &[u32], at_risk: &Region) -> Vec<(&'static str, Values)> {
-    let each = |value: &dyn Fn(usize) -> usize| {
-        Values::Integers(
-            owners.iter().map(|&node| if node == NONE { -1 } else { value(node as usize) as i32 }).collect(),
-        )
+/// Whether an export may have a file of this name, and another not.
+fn is_optional(name: &str) -> bool {
+    let is_territory = |rest: &str| rest.starts_with(|first: char| first.is_ascii_digit()) && rest.ends_with(".stl");
+    OPTIONAL_FILES.contains(&name) || name.strip_prefix(TERRITORY_PREFIX).is_some_and(is_territory)
+}
+
+fn write_csv<K: Copy>(out: &mut dyn Write, table: &Table<K>) -> io::Result<()> {
+    write!(out, "{BYTE_ORDER_MARK}{}", table.delimited(b','))
+}
+
+fn node_arrays(analysis: &Analysis, owners: &[Option<NodeId>], at_risk: &Region) -> Vec<Array> {
+    let each = |none: i32, value: fn(&Analysis, NodeId) -> usize| {
+        owners.iter().map(move |owner| owner.map_or(none, |node| value(analysis, node) as i32))
     };
     vec![
-        ("node", each(&|node| node)),
-        ("branch", each(&|node| analysis.tree.nodes[node].branch)),
-        ("at_risk", Values::Integers(owners.iter().map(|&node| i32::from(at_risk.contains(node as usize))).collect())),
+        Array::integers("node", each(-1, |_, node| node.index())),
+        Array::integers("branch", each(-1, |analysis, node| analysis.tree().nodes[node].branch.index())),
+        Array::integers("at_risk", owners.iter().map(|owner| owner.is_some_and(|node| at_risk.contains(node)).into())),
     ]
 }
 
-/// Returns the names of the files.
-fn write_wall(folder: &Path, analysis: &Analysis, wall: &Wall, at_risk: &Region) -> Result<Vec<String>, WriteError> {
-    let (tree, supply) = (&analysis.tree, analysis.linkage().map(|linkage| &linkage.supply));
-    let pieces = supply.map(|supply| {
-        Pieces::new(&wall.solid, supply, |node| (tree.nodes[node as usize].branch, at_risk.contains(node as usize)))
-    });
-    // The paper's method gives each whole cell to one node, so its cells are written as they are.
-    let refined = pieces.as_ref().filter(|_| analysis.settings.method == Method::Refined);
-    let vertices = refined.map_or(&wall.solid.vertices, |pieces| &pieces.vertices);
-    let cells: &Vec<[u32; 4]> =
-        &refined.map_or_else(|| wall.solid.cells.clone(), |pieces| pieces.cells.iter().map(|cell| cell.0).collect());
-    let centres: Vec<DVec3> =
-        cells.iter().map(|cell| cell.iter().map(|&vertex| vertices[vertex as usize]).sum::<DVec3>() / 4.0).collect();
-    let mut data = node_arrays(
-        analysis,
-        &supply.map_or_else(|| vec![NONE; cells.len()], |supply| supply.owners(&centres)),
-        at_risk,
-    );
-    data.extend(analysis.bulls_eye.map(|eye| {
-        ("segment", Values::Integers(centres.iter().map(|&centre| eye.segment(centre) as i32 + 1).collect()))
-    }));
-    data.extend(
-        analysis.thickness.as_ref().map(|thickness| ("thickness_mm", Values::Reals(thickness.at_each(&centres)))),
-    );
-    write_atomically(&folder.join("myocardium.vtu"), |out| vtk::write_cells(out, tree, vertices, cells, &data))?;
-
-    let mut written = vec!["myocardium.vtu".to_owned()];
-    let Some((pieces, supply)) = pieces.as_ref().zip(supply) else { return Ok(written) };
-    let territories = tree.branches.iter().enumerate().map(|(index, branch)| {
-        let safe: String = branch
-            .name
-            .chars()
-            .take(40)
-            .map(|letter| if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' })
-            .collect();
-        (format!("{TERRITORY_PREFIX}{index:02}-{safe}.stl"), Region::of(branch.nodes.clone()))
-    });
-    for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
-        let surface = pieces.surface(supply, |node| region.contains(node as usize));
-        if !surface.triangles.is_empty() {
-            write_stl(&folder.join(&name), &surface)?;
-            written.push(name);
-        }
-    }
-    Ok(written)
+fn branch_names(analysis: &Analysis) -> Vec<&str> {
+    analysis.tree().branches.keys().map(|branch| &analysis.names[branch]).collect()
 }
 
-fn write_stl(path: &Path, mesh: &Mesh) -> Result<(), WriteError> {
+fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) -> Result<(), WriteError> {
+    let (tree, names) = (analysis.tree(), branch_names(analysis));
+    let Some((lumen, shares)) = analysis.lumen().zip(analysis.lumen_shares()).filter(|_| !tree.is_empty()) else {
+        return Ok(());
+    };
+    let data = node_arrays(analysis, &shares.node_of_cell.raw, at_risk);
+    staging.write("arteries.vtu", |out| {
+        vtk::write_cells(out, &names, &lumen.solid.vertices, &lumen.solid.cells.raw, &data)
+    })?;
+    let mut data = node_arrays(analysis, &tree.nodes.keys().map(Some).collect::<Vec<_>>(), at_risk);
+    data.push(Array::reals("MaximumInscribedSphereRadius", tree.nodes.iter().map(|node| node.radius_mm)));
+    if let Some(linkage) = analysis.linkage() {
+        data.push(Array::reals(
+            "downstream_ml",
+            tree.nodes.keys().map(|node| linkage.volume_ml.over(tree.behind(node))),
+        ));
+    }
+    staging.write("centrelines.vtp", |out| vtk::write_centrelines(out, &names, tree, &data))
+}
+
+fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: &Region) -> Result<(), WriteError> {
+    let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
+    let pieces =
+        supply.map(|supply| Pieces::new(&wall.solid, supply, |node| (tree.nodes[node].branch, at_risk.contains(node))));
+    // Cells that each went to one node whole are written as they are.
+    let (vertices, cells) = match pieces.as_ref().filter(|_| wall.sampling != Sampling::WholeCells) {
+        Some(pieces) => (&pieces.vertices, pieces.cells.iter().map(|cell| cell.corners).collect()),
+        None => (&wall.solid.vertices, wall.solid.cells.raw.clone()),
+    };
+    let centres: Vec<DVec3> =
+        cells.iter().map(|cell| cell.iter().map(|vertex| vertices[vertex.index()]).sum::<DVec3>() / 4.0).collect();
+    let owners = match supply {
+        Some(supply) => supply.owners(&centres).into_iter().map(Some).collect(),
+        None => vec![None; cells.len()],
+    };
+    let mut data = node_arrays(analysis, &owners, at_risk);
+    if let Some(eye) = analysis.bulls_eye() {
+        data.push(Array::integers("segment", centres.iter().map(|&centre| eye.segment(centre).number().into())));
+    }
+    data.extend(analysis.thickness().map(|thickness| Array::reals("thickness_mm", thickness.at_each(&centres))));
+    staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))?;
+    pieces
+        .as_ref()
+        .zip(supply)
+        .map_or(Ok(()), |(pieces, supply)| write_territories(staging, analysis, pieces, supply, at_risk))
+}
+
+fn write_territories(
+    staging: &mut Staging,
+    analysis: &Analysis,
+    pieces: &Pieces,
+    supply: &Supply,
+    at_risk: &Region,
+) -> Result<(), WriteError> {
+    let territories = analysis.tree().branches.iter_enumerated().map(|(id, branch)| {
+        let safe = |letter: char| if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' };
+        let name: String = analysis.names[id].chars().take(MOST_LETTERS).map(safe).collect();
+        (format!("{TERRITORY_PREFIX}{:02}-{name}.stl", id.index()), Region::of(branch.nodes))
+    });
+    for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
+        let surface = pieces.surface(supply, |node| region.contains(node));
+        if !surface.triangles.is_empty() {
+            staging.write(&name, |out| write_stl(out, &surface))?;
+        }
+    }
+    Ok(())
+}
+
+fn write_stl(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
     let single = |vector: DVec3| stl_io::Vertex::new(vector.as_vec3().to_array());
     let faces = (0..mesh.triangles.len()).map(|face| mesh.corners(face));
     let triangles = faces.map(|face| stl_io::Triangle {
         normal: single(triangle::area_vector(face).normalize_or_zero()),
         vertices: face.map(single),
     });
-    write_atomically(path, |out| {
-        const HEADER: &[u8] = b"Coraxis SPACE=LPS";
-        let mut bytes = Vec::new();
-        stl_io::write_stl(&mut bytes, triangles)?;
-        bytes[..HEADER.len()].copy_from_slice(HEADER);
-        out.write_all(&bytes)
-    })
-}
-
-/// A file left by an earlier export would pass for part of this one.
-fn remove_stale(folder: &Path, written: &[String]) -> Result<(), WriteError> {
-    let is_territory = |name: &str| {
-        name.strip_prefix(TERRITORY_PREFIX)
-            .is_some_and(|rest| rest.starts_with(|first: char| first.is_ascii_digit()) && rest.ends_with(".stl"))
-    };
-    for entry in fs::read_dir(folder).map_err(WriteError::at(folder))?.flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if (OPTIONAL_FILES.contains(&name.as_str()) || is_territory(&name))
-            && !written.contains(&name)
-            && is_ours(&entry.path())
-        {
-            fs::remove_file(entry.path()).map_err(WriteError::at(&entry.path()))?;
-        }
-    }
-    Ok(())
-}
-
-fn is_ours(path: &Path) -> bool {
-    let mut head = [0; 64];
-    let is_read = fs::File::open(path).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut head)).is_ok();
-    is_read && head.windows(7).any(|word| word == b"Coraxis")
+    let mut bytes = Vec::new();
+    stl_io::write_stl(&mut bytes, triangles)?;
+    bytes[..STL_HEADER.len()].copy_from_slice(STL_HEADER.as_bytes());
+    out.write_all(&bytes)
 }

@@ -1,8 +1,9 @@
 //! One row for each case of a batch.
 
+use super::provenance::BYTE_ORDER_MARK;
 use crate::anatomy::Group;
-use crate::presentation::{Cell, Table};
-use crate::study::Analysis;
+use crate::presentation::{Cell, delimited_line};
+use crate::study::Case;
 use crate::territory::DENSITY_G_PER_ML;
 
 const HEADERS: [&str; 22] = [
@@ -31,11 +32,11 @@ const HEADERS: [&str; 22] = [
 ];
 
 pub fn header() -> String {
-    super::BYTE_ORDER_MARK.to_owned() + &Table::line(HEADERS.into_iter().map(String::from), b',')
+    BYTE_ORDER_MARK.to_owned() + &delimited_line(HEADERS.into_iter().map(String::from), b',')
 }
 
 fn line(cells: Vec<Cell>) -> String {
-    Table::line(
+    delimited_line(
         cells.into_iter().chain(std::iter::repeat(Cell::Empty)).take(HEADERS.len()).map(|cell| cell.for_spreadsheet()),
         b',',
     )
@@ -46,42 +47,35 @@ pub fn failed_row(case: &str, error: &str) -> String {
 }
 
 /// The worst stenosis is the tightest.
-pub fn row(case: &str, analysis: &Analysis) -> String {
+pub fn row(name: &str, case: &Case) -> String {
+    let analysis = &case.analysis;
+    let were_stenoses_sought = analysis.lumen().is_some() && analysis.rules.no_stenoses.is_none();
     let volume_ml = analysis.wall().map(|wall| wall.volume_ml);
-    let thickness = analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true));
-    let worst = analysis.stenoses.iter().max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
+    let thickness = analysis.whole_thickness();
+    let worst = analysis.findings.stenoses.iter().max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
     let codes = |is_serious: bool| {
-        let chosen = analysis.notices.iter().filter(|notice| notice.is_serious == is_serious);
+        let chosen = case.notices.iter().filter(|notice| notice.is_serious == is_serious);
         let codes: std::collections::BTreeSet<&str> = chosen.map(|notice| notice.code.as_str()).collect();
         Cell::text(codes.into_iter().collect::<Vec<_>>().join(" "))
     };
     let mut cells = vec![
-        Cell::text(case),
+        Cell::text(name),
         Cell::text("done"),
         Cell::Empty,
         Cell::number(volume_ml.map(|volume_ml| volume_ml * DENSITY_G_PER_ML), 1),
         Cell::number(volume_ml, 1),
-        analysis.dominance.map_or(Cell::Empty, |dominance| Cell::text(dominance.name())),
+        analysis.vessels.dominance.map_or(Cell::Empty, |dominance| Cell::text(dominance.name())),
     ];
     cells.extend(Group::ALL.map(|group| Cell::number(analysis.group_percent(group), 1)));
     cells.extend([
         Cell::number(thickness.map(|spread| spread.minimum), 0),
         Cell::number(thickness.map(|spread| spread.median), 0),
         Cell::number(thickness.map(|spread| spread.maximum), 0),
-        Cell::number(analysis.far_percent, 0),
-        Cell::number(
-            analysis
-                .lumen()
-                .filter(|_| analysis.settings.method == crate::axis::Method::Refined)
-                .map(|_| analysis.stenoses.len() as f64),
-            0,
-        ),
+        Cell::number(analysis.findings.far_percent, 0),
+        Cell::number(were_stenoses_sought.then(|| analysis.findings.stenoses.len() as f64), 0),
         worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe(stenosis.node))),
         Cell::number(worst.map(|stenosis| stenosis.diameter_percent), 0),
-        Cell::number(
-            worst.and_then(|stenosis| analysis.muscle(&analysis.behind(&[stenosis.node]))).map(|amount| amount.percent),
-            1,
-        ),
+        Cell::number(worst.and_then(|stenosis| analysis.muscle_behind(stenosis.node)).map(|amount| amount.percent), 1),
         codes(true),
         codes(false),
     ]);

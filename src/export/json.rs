@@ -3,9 +3,10 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::anatomy::{Group, SEGMENT_NAMES, textbook_supply};
+use crate::anatomy::Group;
+use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
-use crate::study::{Amount, Analysis, Role, Study};
+use crate::study::{Amount, Analysis, Case, Role, Study};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Model, Region};
 use crate::tetra::Solid;
 
@@ -15,8 +16,8 @@ const FORMAT: u32 = 1;
 struct Node {
     position: glam::DVec3,
     radius_mm: f64,
-    parent: Option<usize>,
-    branch: usize,
+    parent: Option<NodeId>,
+    branch: BranchId,
     territory_ml: Option<f64>,
     distance_mm: f64,
     supplies: bool,
@@ -42,36 +43,36 @@ pub struct Report {
     timings_s: Map<String, Value>,
 }
 
-pub fn result(study: &Study, analysis: &Analysis) -> Report {
-    let obstructions = analysis.nodes_at(&study.obstructions);
-    let at_risk = analysis.behind(&obstructions);
-    let node = |(index, node): (usize, &crate::axis::Node)| Node {
+pub fn result(case: &Case) -> Report {
+    let (study, analysis) = (&case.study, &*case.analysis);
+    let (obstructions, at_risk) = (case.obstructed_nodes(), case.at_risk());
+    let node = |(id, node): (NodeId, &crate::axis::Node)| Node {
         position: node.position,
         radius_mm: node.radius_mm,
         parent: node.parent,
         branch: node.branch,
-        territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.over(index..index + 1)),
+        territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.at(id)),
         distance_mm: node.distance_mm,
-        supplies: analysis.supplies[index],
+        supplies: analysis.supplies.by_node[id],
     };
     Report {
         format: FORMAT,
         version: env!("CARGO_PKG_VERSION"),
         label: Some(study.label.clone()).filter(|label| !label.is_empty()),
         settings: analysis.settings,
-        warnings: analysis.notices.iter().map(warning).collect(),
+        warnings: case.notices.iter().map(warning).collect(),
         meshes: meshes(study, analysis),
         myocardium: myocardium(analysis),
-        dominance: analysis.dominance,
+        dominance: analysis.vessels.dominance,
         shares_percent: analysis.linkage().map(|_| by_group(analysis, |group| analysis.group_percent(group))),
         at_risk: (!obstructions.is_empty()).then(|| risk(analysis, &obstructions, &at_risk)),
         delivery: delivery(study, analysis),
         branches: branches(analysis),
         aha_segments: segments(analysis, &at_risk),
         stenoses: stenoses(analysis),
-        nodes: analysis.tree.nodes.iter().enumerate().map(node).collect(),
+        nodes: analysis.tree().nodes.iter_enumerated().map(node).collect(),
         timings_s: analysis
-            .timings_s
+            .timings_s()
             .iter()
             .map(|&(stage, seconds)| (stage.replace(' ', "_"), json!(seconds)))
             .collect(),
@@ -89,8 +90,7 @@ fn by_group(analysis: &Analysis, value: impl Fn(Group) -> Option<f64>) -> Value 
 
 fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
     let describe = |role: Role, solid: &Solid| {
-        let inputs =
-            study.inputs.iter().zip(&analysis.foundation.assembly.readings).filter(|(_, reading)| reading.role == role);
+        let inputs = study.inputs.iter().zip(&analysis.heart.readings).filter(|(_, reading)| reading.role == role);
         json!({
             "role": role,
             "triangles": inputs.map(|(input, _)| input.source.triangles_read).sum::<usize>(),
@@ -104,20 +104,20 @@ fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
 }
 
 fn myocardium(analysis: &Analysis) -> Option<Value> {
-    let (wall, axis) = (analysis.wall()?, analysis.bulls_eye.map(|bulls_eye| bulls_eye.axis));
+    let (wall, axis) = (analysis.wall()?, analysis.bulls_eye().map(|bulls_eye| bulls_eye.axis));
     Some(json!({
         "volume_ml": wall.volume_ml,
         "mass_g": wall.volume_ml * DENSITY_G_PER_ML,
         "surface_mm2": wall.surface_mm2,
         "apex": axis.map(|axis| axis.apex),
         "base": axis.map(|axis| axis.base),
-        "thickness_range_mm": analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true)),
-        "far_from_vessels_percent": analysis.far_percent,
+        "thickness_range_mm": analysis.whole_thickness(),
+        "far_from_vessels_percent": analysis.findings.far_percent,
         "far_from_vessels_mm": FAR_MM,
     }))
 }
 
-fn risk(analysis: &Analysis, obstructions: &[usize], region: &Region) -> Value {
+fn risk(analysis: &Analysis, obstructions: &[NodeId], region: &Region) -> Value {
     let amount = analysis.muscle(region);
     let sensitivity = analysis.sensitivity_range(region).zip(analysis.muscle_by_model(region)).map(|(range, by_model)| {
         let models = Model::ALL.into_iter().zip(by_model).map(|(model, amount)| (model.name().to_owned(), json!(amount.percent)));
@@ -150,52 +150,54 @@ fn delivery(study: &Study, analysis: &Analysis) -> Option<Value> {
 }
 
 fn branches(analysis: &Analysis) -> Vec<Value> {
-    let rows = analysis.tree.branches.iter().zip(analysis.branch_figures()).map(|(branch, figures)| {
-        let own = |field: fn(Amount) -> f64| figures.own.map(field);
-        let downstream = |field: fn(Amount) -> f64| figures.downstream.map(field);
-        json!({
-            "name": branch.name,
-            "doubtful": branch.is_doubtful,
-            "parent": branch.parent,
-            "length_mm": figures.length_mm,
-            "mean_diameter_mm": figures.mean_diameter_mm,
-            "lumen_surface_mm2": figures.lumen_surface_mm2,
-            "lumen_volume_mm3": figures.lumen_volume_mm3,
-            "territory_ml": own(|amount| amount.volume_ml),
-            "territory_surface_mm2": own(|amount| amount.surface_mm2),
-            "territory_g": own(|amount| amount.mass_g),
-            "territory_percent": own(|amount| amount.percent),
-            "downstream_ml": downstream(|amount| amount.volume_ml),
-            "downstream_surface_mm2": downstream(|amount| amount.surface_mm2),
-            "downstream_g": downstream(|amount| amount.mass_g),
-            "downstream_percent": downstream(|amount| amount.percent),
-            "major": figures.downstream.map(|_| figures.is_major()),
-            "thickness_range_mm": figures.thickness_mm,
-        })
-    });
+    let rows =
+        analysis.tree().branches.iter_enumerated().zip(analysis.branch_figures()).map(|((id, branch), figures)| {
+            let own = |field: fn(Amount) -> f64| figures.own.map(field);
+            let downstream = |field: fn(Amount) -> f64| figures.downstream.map(field);
+            json!({
+                "name": &analysis.names[id],
+                "kind": analysis.vessels.kind(id),
+                "doubtful": analysis.vessels.is_doubtful(id),
+                "parent": branch.parent,
+                "length_mm": figures.length_mm,
+                "mean_diameter_mm": figures.mean_diameter_mm,
+                "lumen_surface_mm2": figures.lumen_surface_mm2,
+                "lumen_volume_mm3": figures.lumen_volume_mm3,
+                "territory_ml": own(|amount| amount.volume_ml),
+                "territory_surface_mm2": own(|amount| amount.surface_mm2),
+                "territory_g": own(|amount| amount.mass_g),
+                "territory_percent": own(|amount| amount.percent),
+                "downstream_ml": downstream(|amount| amount.volume_ml),
+                "downstream_surface_mm2": downstream(|amount| amount.surface_mm2),
+                "downstream_g": downstream(|amount| amount.mass_g),
+                "downstream_percent": downstream(|amount| amount.percent),
+                "major": figures.downstream.map(|_| figures.is_major()),
+                "thickness_range_mm": figures.thickness_mm,
+            })
+        });
     rows.collect()
 }
 
 fn segments(analysis: &Analysis, at_risk: &Region) -> Vec<Value> {
     let thicknesses = analysis.segment_thicknesses();
-    let rows = analysis.segments.iter().flat_map(|segments| segments.volume_ml.iter().enumerate()).map(|(segment, volume_ml)| {
+    let rows = analysis.segment_volumes_ml().map(|(segment, volume_ml)| {
         json!({
-            "number": segment + 1,
-            "name": SEGMENT_NAMES[segment],
+            "number": segment.number(),
+            "name": segment.name(),
             "volume_ml": volume_ml,
             "thickness_mm": thicknesses[segment].map(|spread| spread.median),
             "thickness_range_mm": thicknesses[segment],
-            "at_risk_percent": analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.ranges().is_empty()),
+            "at_risk_percent": analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.is_empty()),
             "supply_percent": analysis.linkage().map(|_| by_group(analysis, |group| analysis.segment_supply_percent(segment, group))),
-            "textbook_supply": textbook_supply(segment).name(),
+            "textbook_supply": segment.textbook_supply().name(),
         })
     });
     rows.collect()
 }
 
 fn stenoses(analysis: &Analysis) -> Vec<Value> {
-    let rows = analysis.stenoses.iter().map(|stenosis| {
-        let behind = analysis.muscle(&analysis.behind(&[stenosis.node]));
+    let rows = analysis.findings.stenoses.iter().map(|stenosis| {
+        let behind = analysis.muscle_behind(stenosis.node);
         json!({
             "node": stenosis.node,
             "description": analysis.describe(stenosis.node),

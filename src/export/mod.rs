@@ -3,36 +3,21 @@
 mod atomic;
 mod bundle;
 pub mod cohort;
+mod folder;
 pub mod json;
 mod pieces;
+#[cfg(feature = "gui")]
+mod png;
+mod provenance;
 pub mod report;
 pub mod summary;
 #[cfg(test)]
 mod tests;
 mod vtk;
 
-use std::io::Write;
-use std::path::Path;
-
 pub use atomic::{WriteError, write_atomically};
 pub use bundle::write_bundle;
-
-use crate::presentation::Table;
-
-/// The byte-order mark makes spreadsheets read it as UTF-8.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
-
-pub fn write_csv(path: &Path, table: &Table) -> Result<(), WriteError> {
-    write_atomically(path, |out| write!(out, "{BYTE_ORDER_MARK}{}", table.delimited(b',')))
-}
-
+pub use folder::ExportError;
 #[cfg(feature = "gui")]
-pub fn write_png(path: &Path, picture: &crate::presentation::Picture) -> Result<(), WriteError> {
-    write_atomically(path, |out| {
-        let mut encoder = png::Encoder::new(out, picture.size[0] as u32, picture.size[1] as u32);
-        encoder.set_color(png::ColorType::Rgba);
-        let mut writer = encoder.write_header()?;
-        writer.write_image_data(&picture.rgba)?;
-        Ok(writer.finish()?)
-    })
-}
+pub use png::write_png;
+pub use provenance::is_ours;

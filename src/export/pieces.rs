@@ -4,18 +4,25 @@ use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::geometry::{Mesh, NONE};
+use crate::axis::NodeId;
+use crate::geometry::Mesh;
 use crate::territory::Supply;
-use crate::tetra::{FACE_CORNERS, Solid};
+use crate::tetra::{CellId, FACE_CORNERS, Solid};
 
 /// An edge that crosses a border is halved if it is longer than this, and its halves again, a few times.
 const BORDER_EDGE_MM: f64 = 3.0;
 const REFINEMENTS: usize = 2;
+/// Places a border to a thirty-second of such an edge, about 0.1 mm.
 const BISECTIONS: usize = 4;
 const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
-/// With a bit for each face on the wall's surface.
-type Cell = ([u32; 4], u8);
+#[derive(Clone, Copy)]
+pub struct Cell {
+    pub corners: [u32; 4],
+    /// A bit for each face on the wall's surface.
+    exposed: u8,
+}
+
 type Edge = (u32, u32);
 
 fn edge(cell: [u32; 4], (i, j): (usize, usize)) -> Edge {
@@ -26,20 +33,24 @@ pub struct Pieces {
     pub vertices: Vec<DVec3>,
     pub cells: Vec<Cell>,
     /// The node of each vertex.
-    owners: Vec<u32>,
+    owners: Vec<NodeId>,
 }
 
 impl Pieces {
     /// Nodes for which `class` differs have a border between them. Whether an edge is split depends on that edge
     /// alone, and the longest goes first, so neighbouring cells stay matched.
-    pub fn new<C: PartialEq>(solid: &Solid, supply: &Supply, class: impl Fn(u32) -> C) -> Self {
+    pub fn new<C: PartialEq>(solid: &Solid, supply: &Supply, class: impl Fn(NodeId) -> C) -> Self {
         let mut pieces =
             Self { owners: supply.owners(&solid.vertices), vertices: solid.vertices.clone(), cells: Vec::new() };
-        let exposed = |around: &[u32; 4]| (0..4).fold(0u8, |bits, face| bits | u8::from(around[face] == NONE) << face);
-        let mut active: Vec<Cell> = solid.cells.iter().copied().zip(solid.neighbours.iter().map(exposed)).collect();
+        let exposed = |around: &[Option<CellId>; 4]| {
+            (0..4).fold(0u8, |bits, face| bits | u8::from(around[face].is_none()) << face)
+        };
+        let whole = solid.cells.iter().zip(&solid.neighbours);
+        let mut active: Vec<Cell> =
+            whole.map(|(&corners, around)| Cell { corners, exposed: exposed(around) }).collect();
         for _ in 0..REFINEMENTS {
             let midpoints = pieces.halve_border_edges(&active, supply, &class);
-            for (cell, exposed) in std::mem::take(&mut active) {
+            for Cell { corners: cell, exposed } in std::mem::take(&mut active) {
                 let before = active.len();
                 pieces.split(cell, exposed, &midpoints, &mut active);
                 if active.len() == before + 1 {
@@ -60,11 +71,11 @@ impl Pieces {
         &mut self,
         cells: &[Cell],
         supply: &Supply,
-        class: impl Fn(u32) -> C,
+        class: impl Fn(NodeId) -> C,
     ) -> FxHashMap<Edge, u32> {
         let mut long: Vec<Edge> = cells
             .iter()
-            .flat_map(|&(cell, _)| EDGES.map(|ends| edge(cell, ends)))
+            .flat_map(|cell| EDGES.map(|ends| edge(cell.corners, ends)))
             .filter(|&edge| self.length_mm(edge) > BORDER_EDGE_MM)
             .collect();
         long.par_sort_unstable();
@@ -87,7 +98,7 @@ impl Pieces {
         let Some(((i, j), middle)) =
             halved.max_by_key(|&(ends, middle)| (self.length_mm(edge(cell, ends)).to_bits(), middle))
         else {
-            return parts.push((cell, exposed));
+            return parts.push(Cell { corners: cell, exposed });
         };
         for (moved, kept) in [(i, j), (j, i)] {
             self.split(
@@ -100,7 +111,7 @@ impl Pieces {
     }
 
     /// The closed surface of the muscle whose nodes `is_in` accepts, by marching tetrahedra.
-    pub fn surface(&self, supply: &Supply, is_in: impl Fn(u32) -> bool) -> Mesh {
+    pub fn surface(&self, supply: &Supply, is_in: impl Fn(NodeId) -> bool) -> Mesh {
         let inside: Vec<bool> = self.owners.iter().map(|&owner| is_in(owner)).collect();
         let (mut numbers, mut edges, mut triangles) = (FxHashMap::default(), Vec::new(), Vec::new());
         // A vertex of the surface is an edge from inside to outside, or an inside vertex twice.
@@ -114,7 +125,8 @@ impl Pieces {
             let ring: Vec<u32> = corners.iter().map(&mut number).collect();
             triangles.extend((2..ring.len()).map(|k| [ring[0], ring[k - 1], ring[k]]));
         };
-        for (cell, exposed) in self.cells.iter().filter(|(cell, _)| cell.iter().any(|&vertex| inside[vertex as usize]))
+        for Cell { corners: cell, exposed } in
+            self.cells.iter().filter(|cell| cell.corners.iter().any(|&vertex| inside[vertex as usize]))
         {
             // Each face, seen from outside, is clipped; the cuts through the four faces chain into the border.
             let mut cuts: Vec<[(u32, u32); 2]> = Vec::new();

@@ -1,7 +1,7 @@
 //! The result in words, for a terminal; the report reuses its sentences.
 
 use crate::presentation::{DISCLAIMER, tables};
-use crate::study::{Analysis, Study};
+use crate::study::{Analysis, Case};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
 
 /// One line for each fact about the whole heart.
@@ -12,15 +12,17 @@ pub fn overview(analysis: &Analysis) -> Vec<String> {
             .wall()
             .map(|wall| format!("Myocardium: {:.1} g, {:.1} mL", wall.volume_ml * DENSITY_G_PER_ML, wall.volume_ml)),
     );
-    let thickness = analysis.thickness.as_ref().and_then(|thickness| thickness.spread(|_| true));
+    let thickness = analysis.whole_thickness();
     lines.extend(thickness.map(|wall| {
         format!("Wall thickness: median {:.1} mm, from {:.1} to {:.1}", wall.median, wall.minimum, wall.maximum)
     }));
-    lines.extend(analysis.dominance.map(|dominance| format!("Dominance: {}", dominance.name())));
+    lines.extend(analysis.vessels.dominance.map(|dominance| format!("Dominance: {}", dominance.name())));
     let share = |group: crate::anatomy::Group| Some(format!("{} {:.1}%", group.name(), analysis.group_percent(group)?));
     let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(share).collect();
     lines.extend((!shares.is_empty()).then(|| format!("Shares: {}", shares.join(", "))));
-    lines.extend(analysis.far_percent.map(|percent| format!("Wall over {FAR_MM} mm from its vessel: {percent:.1}%")));
+    lines.extend(
+        analysis.findings.far_percent.map(|percent| format!("Wall over {FAR_MM} mm from its vessel: {percent:.1}%")),
+    );
     lines
 }
 
@@ -48,18 +50,19 @@ pub fn delivery(plan: &Plan) -> String {
     }
 }
 
-pub fn text(study: &Study, analysis: &Analysis) -> String {
+pub fn text(case: &Case) -> String {
+    let (study, analysis) = (&case.study, &*case.analysis);
     let title = Some(study.label.clone()).filter(|label| !label.is_empty());
     let mut blocks = vec![title.into_iter().chain(overview(analysis)).map(|line| line + "\n").collect::<String>()];
-    if !analysis.tree.nodes.is_empty() {
+    if !analysis.tree().is_empty() {
         blocks.push(tables::branches(analysis).only(&tables::MAIN_BRANCH_COLUMNS).aligned());
-        blocks.push(if analysis.stenoses.is_empty() {
+        blocks.push(if analysis.findings.stenoses.is_empty() {
             format!("{}\n", analysis.why_no_stenoses())
         } else {
             tables::stenoses(analysis).aligned()
         });
     }
-    let obstructions = analysis.nodes_at(&study.obstructions);
+    let obstructions = case.obstructed_nodes();
     if !obstructions.is_empty() {
         let region = analysis.behind(&obstructions);
         let total = analysis.muscle(&region).map(|all| {

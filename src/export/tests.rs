@@ -1,18 +1,34 @@
+use std::collections::BTreeMap;
 use std::fs;
-use std::io::{self, Write};
+use std::io;
+use std::path::Path;
+use std::sync::LazyLock;
 
+use super::folder::Staging;
+use super::provenance::STL_HEADER;
 use super::*;
 use crate::import::{self, Contents};
 use crate::progress::Progress;
 use crate::study::fixtures::*;
+use crate::study::{Case, Change};
+
+static VESSEL: LazyLock<Case> =
+    LazyLock::new(|| analyse(arteries_of(&[vessel(&[[0.0; 3], [60.0, 0.0, 0.0]], 1.8, 1.0)])));
+
+/// A folder has no bytes.
+fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
+    let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
+    entries
+        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+        .collect()
+}
 
 #[test]
 fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
-    let (mut study, analysis) = (HEART.0.clone(), &HEART.1);
-    study.inputs[0].name = "/scans/Jane Roe.stl".into();
-    study.obstructions.push(analysis.tree.nodes[node_at(analysis, "LAD", 40.0)].position);
+    let mut case = changed(&HEART, [Change::AddObstruction(node_at(&HEART, "LAD", 40.0))]);
+    case.study.inputs.raw[0].name = "/scans/Jane Roe.stl".into();
     let folder = tempfile::tempdir().unwrap();
-    write_bundle(folder.path(), &study, analysis).unwrap();
+    write_bundle(folder.path(), &case).unwrap();
     let error_ml = |name: &str, expected_ml: f64| {
         let Contents::Surface(source) = import::read(&folder.path().join(name), &Progress::default()).unwrap() else {
             panic!()
@@ -20,31 +36,96 @@ fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
         assert!(source.mesh.is_closed() && source.frame == Some(import::Frame::Lps));
         (source.mesh.volume() / 1000.0 - expected_ml).abs()
     };
-    let at_risk = analysis.muscle(&analysis.behind(&analysis.nodes_at(&study.obstructions))).unwrap();
-    assert!(error_ml("at-risk.stl", at_risk.volume_ml) < 0.1);
-    let om1 = analysis.tree.named("OM1").unwrap();
-    assert!(
-        error_ml(&format!("territory-{om1:02}-OM1.stl"), analysis.branch_figures()[om1].own.unwrap().volume_ml) < 0.1
-    );
-    for file in fs::read_dir(folder.path()).unwrap() {
-        assert!(!String::from_utf8_lossy(&fs::read(file.unwrap().path()).unwrap()).contains("Jane Roe"));
+    assert!(error_ml("at-risk.stl", case.analysis.muscle(&case.at_risk()).unwrap().volume_ml) < 0.1);
+    let om1 = branch(&case, "OM1");
+    let own_ml = case.analysis.branch_figures()[om1].own.unwrap().volume_ml;
+    assert!(error_ml(&format!("territory-{:02}-OM1.stl", usize::from(om1)), own_ml) < 0.1);
+    for (name, bytes) in contents(folder.path()) {
+        assert!(!String::from_utf8_lossy(&bytes).contains("Jane Roe") && is_ours(&folder.path().join(&name)), "{name}");
     }
 
-    // A second export replaces the first, and leaves the user's own files alone.
-    fs::write(folder.path().join("territory-99-mine.stl"), [b' '; 100]).unwrap();
-    write_bundle(folder.path(), &HEART.0, analysis).unwrap();
-    assert!(!folder.path().join("at-risk.stl").exists() && folder.path().join("territory-99-mine.stl").exists());
+    // A second export replaces all of the first, and leaves the user's own files alone.
+    fs::write(folder.path().join("territory-99-mine.stl"), "solid Coraxis test".repeat(9)).unwrap();
+    write_bundle(folder.path(), &VESSEL).unwrap();
+    let left = [
+        "arteries.vtu",
+        "branches.csv",
+        "centrelines.vtp",
+        "result.json",
+        "segments.csv",
+        "stenoses.csv",
+        "territory-99-mine.stl",
+    ];
+    assert!(contents(folder.path()).keys().eq(left));
+}
+
+#[test]
+fn an_export_overwrites_no_other_programs_file() {
+    for name in ["arteries.vtu", "branches.csv", "segments.csv", "stenoses.csv", "centrelines.vtp", "result.json"] {
+        let folder = tempfile::tempdir().unwrap();
+        write_bundle(folder.path(), &VESSEL).unwrap();
+        fs::write(folder.path().join(name), "my own work").unwrap();
+        let before = contents(folder.path());
+        let error = write_bundle(folder.path(), &changed(&VESSEL, [Change::SetCaseLabel("new".into())])).unwrap_err();
+        assert!(
+            error.to_string().contains(&format!("{name}: Coraxis did not write this"))
+                && contents(folder.path()) == before
+        );
+    }
+}
+
+#[test]
+fn an_export_neither_overwrites_nor_removes_an_input_that_an_earlier_export_wrote() {
+    for name in ["arteries.vtu", "at-risk.stl"] {
+        let (folder, mut case) = (tempfile::tempdir().unwrap(), VESSEL.clone());
+        fs::write(folder.path().join(name), STL_HEADER).unwrap();
+        case.study.inputs.raw[0].path = folder.path().join(name).canonicalize().ok();
+        assert!(matches!(write_bundle(folder.path(), &case), Err(ExportError::IsInput(_))));
+        assert_eq!(contents(folder.path()), BTreeMap::from([(name.into(), STL_HEADER.into())]));
+    }
+}
+
+#[test]
+fn a_failed_export_leaves_the_old_one_and_a_killed_one_leaves_no_mix() {
+    let staged = |folder: &Path, version: &str, names: &[&str]| {
+        let mut staging = Staging::new(folder).unwrap();
+        names.iter().for_each(|name| staging.write(name, |out| write!(out, "{STL_HEADER} {version}")).unwrap());
+        staging
+    };
+    // Three files move out and three in.
+    for failing in 0..=6 {
+        let folder = tempfile::tempdir().unwrap();
+        staged(folder.path(), "old", &["a", "b", "last"]).commit(|_| true, &[]).unwrap();
+        let (old, mut count) = (contents(folder.path()), 0);
+        let mut full = staged(folder.path(), "new", &["a"]);
+        assert!(full.write("c", |_| Err(io::ErrorKind::StorageFull.into())).is_err());
+        drop(full);
+        assert_eq!(contents(folder.path()), old);
+
+        let outcome = staged(folder.path(), "new", &["a", "c", "last"]).commit_by(
+            |_| true,
+            &[],
+            |from, to| {
+                let files: Vec<Vec<u8>> =
+                    contents(folder.path()).into_values().filter(|bytes| !bytes.is_empty()).collect();
+                assert!(files.windows(2).all(|pair| pair[0] == pair[1]), "old and new files lie side by side");
+                assert!(files.len() == 3 || !folder.path().join("last").exists(), "a part passes for the whole");
+                count += 1;
+                if count == failing + 1 { Err(io::ErrorKind::PermissionDenied.into()) } else { fs::rename(from, to) }
+            },
+        );
+        assert_eq!((outcome.is_err(), contents(folder.path()) == old), (failing < 6, failing < 6));
+    }
 }
 
 #[test]
 fn markup_in_a_name_stays_text() {
-    let (study, analysis) =
-        edited(|study, before| study.edits.rename(&before.tree, before.tree.named("D1").unwrap(), "=</Array>&)"));
+    let case = changed(&HEART, [Change::rename(branch(&HEART, "D1"), "=</Array>&)")]);
     let mut xml = Vec::new();
-    vtk::write_centrelines(&mut xml, &analysis.tree, &[]).unwrap();
+    vtk::write_centrelines(&mut xml, &["=</Array>&)"], case.analysis.tree(), &[]).unwrap();
     assert!(roxmltree::Document::parse(str::from_utf8(&xml).unwrap()).is_ok());
-    assert!(crate::presentation::tables::branches(&analysis).delimited(b',').contains("\n'=</Array>&),LAD,"));
-    let (pdf, remarks) = report::pdf(&study, &analysis, &[]).unwrap();
+    assert!(crate::presentation::tables::branches(&case.analysis).delimited(b',').contains("\n'=</Array>&),LAD,"));
+    let (pdf, remarks) = report::pdf(&case, &[]).unwrap();
     assert!(pdf.starts_with(b"%PDF") && remarks.iter().map(|remark| &remark.code).eq(["no-graphics"]));
 }
 
@@ -56,18 +137,16 @@ fn a_failed_write_leaves_the_old_file_whole() {
     let error = write_atomically(&path, |out| out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into())))
         .unwrap_err();
     assert!(error.to_string().contains("study: cannot be written"));
-    assert_eq!((fs::read(&path).unwrap(), fs::read_dir(folder.path()).unwrap().count()), (b"old".to_vec(), 1));
+    assert_eq!(contents(folder.path()), BTreeMap::from([("study".into(), b"old".into())]));
 }
 
 #[test]
-fn what_cannot_be_computed_is_null() {
-    let study = arteries_of(&[vessel(&[[0.0; 3], [60.0, 0.0, 0.0]], 1.8, 1.0)]);
-    let result = serde_json::to_value(json::result(&study, &analyse(&study))).unwrap();
-    let fields = [
-        &result["myocardium"],
-        &result["at_risk"],
-        &result["nodes"][0]["territory_ml"],
-        &result["branches"][0]["downstream_g"],
-    ];
-    assert!(fields.iter().all(|field| field.is_null()) && result["aha_segments"] == serde_json::json!([]));
+fn what_cannot_be_computed_is_there_and_is_null() {
+    let result = result(&VESSEL);
+    for field in
+        ["/myocardium", "/at_risk", "/delivery", "/shares_percent", "/nodes/0/territory_ml", "/branches/0/downstream_g"]
+    {
+        assert_eq!(result.pointer(field), Some(&serde_json::Value::Null), "{field}");
+    }
+    assert_eq!(result.pointer("/aha_segments"), Some(&serde_json::json!([])));
 }

@@ -8,16 +8,30 @@ use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use glam::DVec3;
 
+use super::provenance::XML_HEADER;
 use crate::axis::Tree;
+use crate::ids::Id;
 
 const TETRAHEDRON: u8 = 10;
 
-pub enum Values {
-    Integers(Vec<i32>),
-    Reals(Vec<f64>),
+/// A value for each point or cell.
+pub struct Array {
+    name: &'static str,
+    kind: &'static str,
+    bytes: Vec<u8>,
 }
 
-fn array(out: &mut impl Write, kind: &str, attributes: &str, bytes: &[u8]) -> io::Result<()> {
+impl Array {
+    pub fn integers(name: &'static str, values: impl IntoIterator<Item = i32>) -> Self {
+        Self { name, kind: "Int32", bytes: values.into_iter().flat_map(i32::to_le_bytes).collect() }
+    }
+
+    pub fn reals(name: &'static str, values: impl IntoIterator<Item = f64>) -> Self {
+        Self { name, kind: "Float64", bytes: values.into_iter().flat_map(f64::to_le_bytes).collect() }
+    }
+}
+
+fn array(out: &mut dyn Write, kind: &str, attributes: &str, bytes: &[u8]) -> io::Result<()> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(bytes)?;
     let packed = encoder.finish()?;
@@ -32,20 +46,16 @@ fn array(out: &mut impl Write, kind: &str, attributes: &str, bytes: &[u8]) -> io
     )
 }
 
-fn named(out: &mut impl Write, section: &str, arrays: &[(&str, Values)]) -> io::Result<()> {
+fn named(out: &mut dyn Write, section: &str, arrays: &[Array]) -> io::Result<()> {
     writeln!(out, "<{section}>")?;
-    for (name, values) in arrays {
-        let (kind, bytes): (&str, Vec<u8>) = match values {
-            Values::Integers(values) => ("Int32", values.iter().flat_map(|value| value.to_le_bytes()).collect()),
-            Values::Reals(values) => ("Float64", values.iter().flat_map(|value| value.to_le_bytes()).collect()),
-        };
-        array(out, kind, &format!(r#"Name="{name}""#), &bytes)?;
+    for Array { name, kind, bytes } in arrays {
+        array(out, kind, &format!(r#"Name="{name}""#), bytes)?;
     }
     // The cell types of a grid follow in the same section.
     if section == "Cells" { Ok(()) } else { writeln!(out, "</{section}>") }
 }
 
-fn string_array(out: &mut impl Write, name: &str, strings: &[&str]) -> io::Result<()> {
+fn string_array(out: &mut dyn Write, name: &str, strings: &[&str]) -> io::Result<()> {
     // Strings are written as character codes, so no markup in a name can reach the XML.
     let codes: Vec<String> =
         strings.iter().flat_map(|text| text.bytes().chain([0])).map(|code| (code as i8).to_string()).collect();
@@ -57,20 +67,16 @@ fn string_array(out: &mut impl Write, name: &str, strings: &[&str]) -> io::Resul
     )
 }
 
-fn begin(out: &mut impl Write, kind: &str, tree: &Tree, counts: &str, points: &[DVec3]) -> io::Result<()> {
-    writeln!(out, "<?xml version=\"1.0\"?>\n<!-- Written by Coraxis -->")?;
+fn begin(out: &mut dyn Write, kind: &str, branch_names: &[&str], counts: &str, points: &[DVec3]) -> io::Result<()> {
+    writeln!(out, "{XML_HEADER}")?;
     writeln!(
         out,
         r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">"#
     )?;
     writeln!(out, "<{kind}>\n<FieldData>")?;
     string_array(out, "SPACE", &["LPS"])?;
-    if !tree.branches.is_empty() {
-        string_array(
-            out,
-            "branch_names",
-            &tree.branches.iter().map(|branch| branch.name.as_str()).collect::<Vec<_>>(),
-        )?;
+    if !branch_names.is_empty() {
+        string_array(out, "branch_names", branch_names)?;
     }
     writeln!(out, "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>", points.len())?;
     array(
@@ -83,22 +89,15 @@ fn begin(out: &mut impl Write, kind: &str, tree: &Tree, counts: &str, points: &[
 }
 
 pub fn write_cells(
-    out: &mut impl Write,
-    tree: &Tree,
+    out: &mut dyn Write,
+    branch_names: &[&str],
     points: &[DVec3],
     cells: &[[u32; 4]],
-    data: &[(&str, Values)],
+    data: &[Array],
 ) -> io::Result<()> {
-    begin(out, "UnstructuredGrid", tree, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
-    let connectivity = Values::Integers(cells.iter().flatten().map(|&vertex| vertex as i32).collect());
-    named(
-        out,
-        "Cells",
-        &[
-            ("connectivity", connectivity),
-            ("offsets", Values::Integers((1..=cells.len() as i32).map(|cell| 4 * cell).collect())),
-        ],
-    )?;
+    begin(out, "UnstructuredGrid", branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
+    let connectivity = Array::integers("connectivity", cells.iter().flatten().map(|&vertex| vertex as i32));
+    named(out, "Cells", &[connectivity, Array::integers("offsets", (1..=cells.len() as i32).map(|cell| 4 * cell))])?;
     array(out, "UInt8", r#"Name="types""#, &vec![TETRAHEDRON; cells.len()])?;
     writeln!(out, "</Cells>")?;
     named(out, "CellData", data)?;
@@ -106,19 +105,19 @@ pub fn write_cells(
 }
 
 /// One point for each node, and one line for each branch, starting at its origin on its parent.
-pub fn write_centrelines(out: &mut impl Write, tree: &Tree, data: &[(&str, Values)]) -> io::Result<()> {
+pub fn write_centrelines(out: &mut dyn Write, branch_names: &[&str], tree: &Tree, data: &[Array]) -> io::Result<()> {
     let points: Vec<DVec3> = tree.nodes.iter().map(|node| node.position).collect();
     let (mut connectivity, mut offsets, mut branches) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, branch) in
-        tree.branches.iter().enumerate().filter(|(_, branch)| branch.parent.is_some() || branch.nodes.len() > 1)
+    for (id, branch) in
+        tree.branches.iter_enumerated().filter(|(_, branch)| branch.parent.is_some() || branch.nodes.len() > 1)
     {
-        connectivity.extend(tree.origin(index).into_iter().chain(branch.nodes.clone()).map(|node| node as i32));
+        connectivity.extend(tree.origin(id).into_iter().chain(branch.nodes.iter()).map(|node| node.index() as i32));
         offsets.push(connectivity.len() as i32);
-        branches.push(index as i32);
+        branches.push(id.index() as i32);
     }
-    begin(out, "PolyData", tree, &format!(r#"NumberOfLines="{}""#, offsets.len()), &points)?;
-    named(out, "Lines", &[("connectivity", Values::Integers(connectivity)), ("offsets", Values::Integers(offsets))])?;
+    begin(out, "PolyData", branch_names, &format!(r#"NumberOfLines="{}""#, offsets.len()), &points)?;
+    named(out, "Lines", &[Array::integers("connectivity", connectivity), Array::integers("offsets", offsets)])?;
     named(out, "PointData", data)?;
-    named(out, "CellData", &[("branch", Values::Integers(branches))])?;
+    named(out, "CellData", &[Array::integers("branch", branches)])?;
     writeln!(out, "</Piece>\n</PolyData>\n</VTKFile>")
 }

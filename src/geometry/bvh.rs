@@ -4,22 +4,10 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Bounds, Mesh, morton_order, triangle};
+use super::{Bounds, Mesh, Ray, morton_order, triangle};
 
+/// Testing this many triangles costs about as much as testing two more boxes.
 const LEAF_SIZE: usize = 6;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Ray {
-    pub origin: DVec3,
-    /// Of unit length.
-    pub direction: DVec3,
-}
-
-impl Ray {
-    pub fn at(&self, distance: f64) -> DVec3 {
-        self.origin + self.direction * distance
-    }
-}
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
@@ -116,6 +104,37 @@ impl Bvh {
         best.1.map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
     }
 
+    /// How many triangles the segment passes through. On a closed surface the count is odd exactly if the ends are on
+    /// different sides, also along a chain of segments: the tests are exact, and every point is nudged in the same way,
+    /// so that none lies in a triangle and no segment meets an edge.
+    pub fn crossings(&self, from: DVec3, to: DVec3) -> usize {
+        /// Unrelated to any grid, and far smaller than anything that is measured.
+        const NUDGE_MM: DVec3 = DVec3::new(1.234_567e-7, 2.718_293e-7, 0.577_231e-7);
+        /// Covers the rounding in the test of a box.
+        const BOX_SLACK_MM: f64 = 1e-5;
+        let (from, to) = (from + NUDGE_MM, to + NUDGE_MM);
+        // From the end that is nearer, since the other may be so far away that it has few digits left.
+        let is_nearer = self.bounds().distance_squared(from) <= self.bounds().distance_squared(to);
+        let (origin, span) = if is_nearer { (from, to - from) } else { (to, from - to) };
+        let inverse = DVec3::select(span.cmpeq(DVec3::ZERO), DVec3::splat(1e-300), span).recip();
+        let is_met = |bounds: Bounds| {
+            let (low, high) = ((bounds.min - origin) * inverse, (bounds.max - origin) * inverse);
+            low.min(high).max_element().max(0.0) <= low.max(high).min_element().min(1.0)
+        };
+        let (mut count, mut pending) = (0, vec![0]);
+        while let Some(node) = pending.pop() {
+            match self.nodes[node].second_child {
+                _ if !is_met(self.nodes[node].bounds.grown(BOX_SLACK_MM)) => {}
+                0 => {
+                    count +=
+                        self.leaf(node).filter(|&face| triangle::is_pierced(self.mesh.corners(face), from, to)).count()
+                }
+                second => pending.extend([node + 1, second as usize]),
+            }
+        }
+        count
+    }
+
     /// Branch and bound for the triangle of least `measure`; `least` must never overestimate it within a box.
     fn search(
         &self,
@@ -146,6 +165,18 @@ impl Bvh {
 mod tests {
     use super::super::shapes;
     use super::*;
+
+    #[test]
+    fn crossings_keep_their_parity_through_vertices_edges_and_faces() {
+        let bvh = Bvh::new(shapes::cuboid(DVec3::splat(2.0)));
+        let lattice = |k: i32| DVec3::new(f64::from(k % 5), f64::from(k / 5 % 5), f64::from(k / 25)) - 1.0;
+        let (centre, corner) = (bvh.bounds().centre(), bvh.bounds().min);
+        for (a, b) in (0..125).flat_map(|a| (0..125).map(move |b| (corner + lattice(a), corner + lattice(b)))) {
+            let round_trip = bvh.crossings(centre, a) + bvh.crossings(a, b) + bvh.crossings(b, centre);
+            assert_eq!(round_trip % 2, 0, "{a} to {b}");
+        }
+        assert_eq!([bvh.crossings(centre, centre + 5.0), bvh.crossings(centre - 5.0, centre + 5.0)], [1, 2]);
+    }
 
     #[test]
     fn queries_agree_with_brute_force_and_the_analytic_torus() {

@@ -1,6 +1,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::NONE;
+use crate::ids::Id;
 
 /// Union-find that can number its sets.
 pub struct DisjointSets(UnionFind<u32>);
@@ -11,8 +12,8 @@ impl DisjointSets {
     }
 
     /// Whether the two were apart until now.
-    pub fn join(&mut self, a: u32, b: u32) -> bool {
-        self.0.union(a, b)
+    pub fn join<I: Id>(&mut self, a: I, b: I) -> bool {
+        self.0.union(a.index() as u32, b.index() as u32)
     }
 
     /// The set of each element, numbered in order of first appearance, and the number of sets.

@@ -1,46 +1,50 @@
+use std::marker::PhantomData;
 use std::ops::{Index, Range};
+
+use crate::ids::Id;
 
 /// Values sorted into numbered groups, in two flat arrays. Each group keeps the order in which its values came.
 #[derive(Debug, Clone, Default)]
-pub struct Groups<T> {
+pub struct Groups<T, K = u32> {
     starts: Vec<u32>,
     values: Vec<T>,
+    key: PhantomData<K>,
 }
 
-impl<T: Copy + Default> Groups<T> {
-    pub fn new(group_count: usize, entries: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+impl<T: Copy + Default, K: Id> Groups<T, K> {
+    pub fn new(group_count: usize, entries: impl Iterator<Item = (K, T)> + Clone) -> Self {
         let mut starts = vec![0u32; group_count + 2];
-        entries.clone().for_each(|(group, _)| starts[group as usize + 2] += 1);
+        entries.clone().for_each(|(group, _)| starts[group.index() + 2] += 1);
         for group in 2..starts.len() {
             starts[group] += starts[group - 1];
         }
         let mut values = vec![T::default(); starts[group_count + 1] as usize];
         entries.for_each(|(group, value)| {
-            let next = &mut starts[group as usize + 1];
+            let next = &mut starts[group.index() + 1];
             values[*next as usize] = value;
             *next += 1;
         });
         starts.pop();
-        Self { starts, values }
+        Self { starts, values, key: PhantomData }
     }
 }
 
-impl<T> Groups<T> {
+impl<T, K: Id> Groups<T, K> {
     pub fn len(&self) -> usize {
         self.starts.len().saturating_sub(1)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[T]> {
-        (0..self.len() as u32).map(|group| &self[group])
+        (0..self.len()).map(|group| &self[K::new(group)])
     }
 
-    pub fn get_mut(&mut self, group: u32) -> &mut [T] {
+    pub fn get_mut(&mut self, group: K) -> &mut [T] {
         let range = self.range(group);
         &mut self.values[range]
     }
 
     /// Where in all the values a group first has this one.
-    pub fn position(&self, group: u32, value: &T) -> Option<usize>
+    pub fn position(&self, group: K, value: &T) -> Option<usize>
     where
         T: PartialEq,
     {
@@ -52,15 +56,15 @@ impl<T> Groups<T> {
         self.values
     }
 
-    fn range(&self, group: u32) -> Range<usize> {
-        self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize
+    fn range(&self, group: K) -> Range<usize> {
+        self.starts[group.index()] as usize..self.starts[group.index() + 1] as usize
     }
 }
 
-impl<T> Index<u32> for Groups<T> {
+impl<T, K: Id> Index<K> for Groups<T, K> {
     type Output = [T];
 
-    fn index(&self, group: u32) -> &[T] {
+    fn index(&self, group: K) -> &[T] {
         &self.values[self.range(group)]
     }
 }

@@ -6,10 +6,12 @@ mod disjoint_sets;
 mod groups;
 mod isosurface;
 mod mesh;
+mod none;
 mod order;
 mod plane;
 pub mod polyline;
 pub mod predicates;
+mod ray;
 #[cfg(any(test, feature = "bench"))]
 #[cfg_attr(not(test), allow(dead_code))]
 pub mod shapes;
@@ -19,16 +21,15 @@ pub mod triangle;
 mod winding;
 
 pub use bounds::Bounds;
-pub use bvh::{Bvh, Ray};
+pub use bvh::Bvh;
 pub use disjoint_sets::DisjointSets;
 pub use groups::Groups;
 pub use isosurface::{Contour, isosurface};
 pub use mesh::Mesh;
+pub use none::NONE;
 pub use order::morton_order;
 pub use plane::Plane;
+pub use ray::Ray;
 pub use sites::{nearest_site, nearest_sites};
 pub use statistics::{median, quantile, systematic_sample};
 pub use winding::Winding;
-
-/// Stands for "no element" in the flat index arrays.
-pub const NONE: u32 = u32::MAX;

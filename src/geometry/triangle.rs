@@ -42,6 +42,19 @@ pub fn hit([a, b, c]: [DVec3; 3], ray: &Ray) -> Option<f64> {
     (u >= -SLACK && v >= -SLACK && u + v <= 1.0 + SLACK && distance > 0.0).then_some(distance)
 }
 
+/// Whether the segment passes through the inside of the triangle, by exact arithmetic.
+pub fn is_pierced([a, b, c]: [DVec3; 3], from: DVec3, to: DVec3) -> bool {
+    let is_above = |points: [DVec3; 4]| {
+        let [p, q, r, s] = points.map(|point| robust::Coord3D { x: point.x, y: point.y, z: point.z });
+        robust::orient3d(p, q, r, s) > 0.0
+    };
+    if is_above([a, b, c, from]) == is_above([a, b, c, to]) {
+        return false;
+    }
+    let turn = is_above([from, to, a, b]);
+    turn == is_above([from, to, b, c]) && turn == is_above([from, to, c, a])
+}
+
 /// Positive where the point is behind the triangle (Van Oosterom and Strackee, 1983).
 pub fn solid_angle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
     let (a, b, c) = (a - point, b - point, c - point);

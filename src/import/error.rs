@@ -5,6 +5,8 @@ use crate::progress::Cancelled;
 pub const MOST_TRIANGLES: u64 = 20_000_000;
 pub const MOST_VOXELS: u64 = 1 << 30;
 pub const MOST_FILE_BYTES: u64 = 4 << 30;
+/// Deflate cannot expand data by more than this, which exposes a header that overstates its size.
+pub const MOST_INFLATION: u64 = 1040;
 
 /// An input that cannot be used.
 #[derive(Debug, thiserror::Error)]

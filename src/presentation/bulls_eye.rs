@@ -5,15 +5,18 @@
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
-use super::Picture;
 use super::palette::{self, Rgb};
-use crate::anatomy::{BullsEye, SEGMENT_SECTORS};
-use crate::geometry::{Bvh, NONE, Ray};
+use super::picture::Picture;
+use crate::anatomy::{self, BullsEye, Segment};
+use crate::axis::NodeId;
+use crate::geometry::{Bvh, Ray};
 use crate::study::Analysis;
 use crate::territory::Region;
 
+/// The mid-wall is sampled about every 2.5 mm: ten rings for each ring of segments, and a spoke every 5°.
 const RINGS: usize = 41;
 const SPOKES: usize = 72;
+/// Outside any heart.
 const OUTSIDE_MM: f64 = 150.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -31,40 +34,33 @@ pub struct BullsEyeMap {
     side: usize,
     /// The pixels within the disc, and for each its node, its thickness and its segment.
     pixels: Vec<usize>,
-    owners: Vec<u32>,
+    owners: Vec<Option<NodeId>>,
     thickness_mm: Vec<f64>,
-    segments: Vec<usize>,
+    segments: Vec<Segment>,
 }
 
 impl BullsEyeMap {
     pub fn new(analysis: &Analysis, side: usize) -> Option<Self> {
-        let (frame, wall) = analysis.bulls_eye.zip(analysis.wall())?;
-        let mut map = Self {
-            grid: mid_wall(&frame, &wall.surface),
-            frame,
-            side,
-            pixels: Vec::new(),
-            owners: Vec::new(),
-            thickness_mm: Vec::new(),
-            segments: Vec::new(),
-        };
+        let (frame, wall) = analysis.bulls_eye().zip(analysis.wall())?;
+        let grid = mid_wall(&frame, &wall.surface);
         let place = |pixel: usize| {
             (DVec2::new((pixel % side) as f64, (side - 1 - pixel / side) as f64) + 0.5) / side as f64 * 2.0 - 1.0
         };
-        map.pixels = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
-        let points: Vec<DVec3> = map.pixels.par_iter().map(|&pixel| map.in_wall(place(pixel))).collect();
-        map.segments = map.pixels.iter().map(|&pixel| Self::segment_at(place(pixel))).collect();
-        map.owners =
-            analysis.linkage().map_or_else(|| vec![NONE; points.len()], |linkage| linkage.supply.owners(&points));
-        if let Some(thickness) = &analysis.thickness {
-            let on_grid = thickness.at_each(&map.grid);
-            map.thickness_mm = map.pixels.iter().map(|&pixel| interpolate(&on_grid, place(pixel))).collect();
-        }
-        Some(map)
+        let pixels: Vec<usize> = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
+        let points: Vec<DVec3> = pixels.par_iter().map(|&pixel| interpolate(&grid, place(pixel))).collect();
+        let segments = pixels.iter().map(|&pixel| Self::segment_at(place(pixel))).collect();
+        let owners = match analysis.linkage() {
+            Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
+            None => vec![None; points.len()],
+        };
+        let on_grid = analysis.thickness().map(|thickness| thickness.at_each(&grid));
+        let thickness_mm =
+            on_grid.iter().flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel)))).collect();
+        Some(Self { frame, grid, side, pixels, owners, thickness_mm, segments })
     }
 
-    pub fn segment_at(place: DVec2) -> usize {
-        BullsEye::segment_at(4.0 * (1.0 - place.length()), place.to_angle().to_degrees())
+    pub fn segment_at(place: DVec2) -> Segment {
+        Segment::at(4.0 * (1.0 - place.length()), place.to_angle().to_degrees())
     }
 
     pub fn in_wall(&self, place: DVec2) -> DVec3 {
@@ -83,19 +79,21 @@ impl BullsEyeMap {
 
     /// The straight lines of the segment grid.
     pub fn spokes() -> impl Iterator<Item = [DVec2; 2]> {
-        SEGMENT_SECTORS.into_iter().zip(Self::CIRCLES).take(3).flat_map(|((_, count, start), outer)| {
-            let direction = move |k: usize| DVec2::from_angle((start + 360.0 * k as f64 / count as f64).to_radians());
-            (0..count).map(move |k| [direction(k) * outer, direction(k) * (outer - 0.25)])
+        anatomy::RINGS.into_iter().zip(Self::CIRCLES).take(3).flat_map(|(ring, outer)| {
+            let direction = move |k: u8| {
+                DVec2::from_angle((ring.start_degrees + 360.0 * f64::from(k) / f64::from(ring.count)).to_radians())
+            };
+            (0..ring.count).map(move |k| [direction(k) * outer, direction(k) * (outer - 0.25)])
         })
     }
 
-    /// The middle of each segment, in order.
-    pub fn label_places() -> impl Iterator<Item = DVec2> {
-        SEGMENT_SECTORS.into_iter().zip([0.875, 0.625, 0.375, 0.0]).flat_map(|((_, count, start), radius)| {
-            (0..count).map(move |k| {
-                DVec2::from_angle((start + 360.0 * (k as f64 + 0.5) / count as f64).to_radians()) * radius
-            })
-        })
+    /// The middle of each segment.
+    pub fn label_places() -> [DVec2; 17] {
+        let mut places = anatomy::RINGS.into_iter().zip([0.875, 0.625, 0.375, 0.0]).flat_map(|(ring, radius)| {
+            let degrees = move |k: u8| ring.start_degrees + 360.0 * (f64::from(k) + 0.5) / f64::from(ring.count);
+            (0..ring.count).map(move |k| DVec2::from_angle(degrees(k).to_radians()) * radius)
+        });
+        Segment::all().map(|_| places.next().unwrap_or_default())
     }
 
     /// Transparent outside the disc. With `focus`, everything else is dimmed.
@@ -111,7 +109,7 @@ impl BullsEyeMap {
         self.pixels
             .iter()
             .zip(&self.owners)
-            .for_each(|(&pixel, &owner)| is_at_risk[pixel] = at_risk.contains(owner as usize));
+            .for_each(|(&pixel, &owner)| is_at_risk[pixel] = owner.is_some_and(|owner| at_risk.contains(owner)));
         let reach = self.side.div_ceil(130);
         let is_edge = |pixel: usize| {
             let around = [
@@ -124,7 +122,7 @@ impl BullsEyeMap {
         };
         let mut rgba = vec![0; 4 * is_at_risk.len()];
         for (index, &pixel) in self.pixels.iter().enumerate() {
-            let node = analysis.tree.nodes.get(self.owners[index] as usize);
+            let node = self.owners[index].map(|owner| &analysis.tree().nodes[owner]);
             let colour: Rgb = match (colouring, self.thickness_mm.get(index)) {
                 _ if is_at_risk[pixel] && is_edge(pixel) => palette::RISK_OUTLINE,
                 (MapColouring::Thickness, Some(thickness_mm)) => {
@@ -134,8 +132,8 @@ impl BullsEyeMap {
                 (MapColouring::Segments, _) => palette::segment_colour(self.segments[index]),
                 _ => node.map_or(palette::PLAIN_MUSCLE, |node| colours[node.branch]),
             };
-            let is_dimmed =
-                !is_at_risk[pixel] && focus.is_some_and(|focus| !focus.contains(self.owners[index] as usize));
+            let is_dimmed = !is_at_risk[pixel]
+                && focus.is_some_and(|focus| !self.owners[index].is_some_and(|owner| focus.contains(owner)));
             let [red, green, blue] = if is_dimmed { palette::mix(colour, [128, 130, 136], 0.65) } else { colour };
             rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
         }

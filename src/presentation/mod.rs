@@ -3,17 +3,12 @@
 mod bulls_eye;
 pub mod fonts;
 pub mod palette;
+mod picture;
 mod table;
 pub mod tables;
 
 pub use bulls_eye::{BullsEyeMap, MapColouring};
-pub use table::{Cell, Table};
-
-/// sRGB pixels, row by row from the top.
-#[derive(Clone)]
-pub struct Picture {
-    pub size: [usize; 2],
-    pub rgba: Vec<u8>,
-}
+pub use picture::Picture;
+pub use table::{Cell, Table, delimited_line};
 
 pub const DISCLAIMER: &str = "Research use only. Not a medical device.";

@@ -2,8 +2,10 @@
 
 use glam::Vec3;
 
-use crate::anatomy::Group;
-use crate::study::Analysis;
+use crate::anatomy::{Group, Segment};
+use crate::axis::BranchId;
+use crate::ids::{self, Id, IdVec};
+use crate::study::{Analysis, OutlineRow};
 
 pub type Rgb = [u8; 3];
 
@@ -45,18 +47,21 @@ pub fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
 }
 
 /// Successive side branches alternate between light and dark, so that neighbours differ.
-pub fn branch_colours(analysis: &Analysis) -> Vec<Rgb> {
+pub fn branch_colours(analysis: &Analysis) -> IdVec<BranchId, Rgb> {
+    const TWIG_SHADES: [f32; 3] = [-0.13, 0.24, -0.22];
     const SHADES: [f32; 7] = [0.55, -0.3, 0.9, 0.3, -0.18, 0.72, -0.4];
-    let mut colours = vec![PLAIN_VESSEL; analysis.tree.branches.len()];
+    let mut colours = ids::filled(PLAIN_VESSEL, analysis.tree().branches.len());
     let mut counts = [0; Group::ALL.len()];
-    for (branch, _) in analysis.outline() {
-        let (group, own) = (analysis.groups[branch], &analysis.tree.branches[branch]);
+    for OutlineRow { branch, .. } in analysis.outline() {
+        let (group, own) = (analysis.vessels.groups[branch], &analysis.tree().branches[branch]);
         let shaded = |from: Rgb, shade: f32| {
             if shade > 0.0 { mix(from, companion(group), shade) } else { mix(from, [30, 20, 50], -shade) }
         };
-        colours[branch] = match own.parent.filter(|&parent| analysis.groups[parent] == group) {
+        colours[branch] = match own.parent.filter(|&parent| analysis.vessels.groups[parent] == group) {
             None => group_colour(group),
-            Some(parent) if own.name.contains('.') => shaded(colours[parent], [-0.13, 0.24, -0.22][branch % 3]),
+            Some(parent) if analysis.vessels.is_twig(branch) => {
+                shaded(colours[parent], TWIG_SHADES[branch.index() % TWIG_SHADES.len()])
+            }
             Some(_) => {
                 counts[group as usize] += 1;
                 shaded(group_colour(group), SHADES[(counts[group as usize] - 1) % SHADES.len()])
@@ -67,8 +72,8 @@ pub fn branch_colours(analysis: &Analysis) -> Vec<Rgb> {
 }
 
 /// The textbook supplier's hue, in shades that tell neighbouring segments apart.
-pub fn segment_colour(segment: usize) -> Rgb {
-    let group = crate::anatomy::textbook_supply(segment);
+pub fn segment_colour(segment: Segment) -> Rgb {
+    let group = segment.textbook_supply();
     let shade = [0.0, 0.45, 0.0, 0.45, 0.0, 0.45, 0.7, 0.2, 0.7, 0.2, 0.7, 0.2, 0.0, 0.5, 0.45, 0.95, 0.9][segment];
     mix(group_colour(group), companion(group), shade)
 }
@@ -81,8 +86,12 @@ pub fn thickness_colour(share: f64) -> Rgb {
 
 /// Whole millimetres around this wall's thickness, and wide enough that an even wall looks even.
 pub fn thickness_scale_mm(analysis: &Analysis) -> [f64; 2] {
-    let values = || analysis.thickness.iter().flat_map(|thickness| thickness.values_mm.iter().copied());
-    let [low, high] = [0.01, 0.99].map(|share| crate::geometry::quantile(values(), share).unwrap_or(8.0));
-    let margin = ((6.0 - (high - low)) / 2.0).max(0.0);
+    /// Shares of the gauges: a few strays at either end must not stretch the scale.
+    const ENDS: [f64; 2] = [0.01, 0.99];
+    const USUAL_WALL_MM: f64 = 8.0;
+    const NARROWEST_SCALE_MM: f64 = 6.0;
+    let values = || analysis.thickness().into_iter().flat_map(|thickness| thickness.values_mm.iter().copied());
+    let [low, high] = ENDS.map(|share| crate::geometry::quantile(values(), share).unwrap_or(USUAL_WALL_MM));
+    let margin = ((NARROWEST_SCALE_MM - (high - low)) / 2.0).max(0.0);
     [(low - margin).floor().max(0.0), (high + margin).ceil()]
 }

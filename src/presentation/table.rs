@@ -52,17 +52,17 @@ impl Cell {
     }
 }
 
-#[derive(Debug, Clone, Default)]
-pub struct Table {
+#[derive(Debug, Clone)]
+pub struct Table<K> {
     /// Each with its unit in brackets.
     pub headers: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
     /// For each row, the branch, segment or node that it is about.
-    pub keys: Vec<usize>,
+    pub keys: Vec<K>,
 }
 
-impl Table {
-    pub fn new<const N: usize>(headers: [&str; N], rows: impl IntoIterator<Item = (usize, [Cell; N])>) -> Self {
+impl<K: Copy> Table<K> {
+    pub fn new<const N: usize>(headers: [&str; N], rows: impl IntoIterator<Item = (K, [Cell; N])>) -> Self {
         let (keys, rows) = rows.into_iter().map(|(key, row)| (key, row.to_vec())).unzip();
         Self { headers: headers.map(String::from).to_vec(), rows, keys }
     }
@@ -83,18 +83,14 @@ impl Table {
         }
     }
 
-    /// Comma- or tab-separated, quoted as in RFC 4180.
-    pub fn delimited(&self, delimiter: u8) -> String {
-        let rows = self.rows.iter().map(|row| Self::line(row.iter().map(Cell::for_spreadsheet), delimiter));
-        Self::line(self.headers.iter().cloned(), delimiter) + &rows.collect::<String>()
+    /// Without the columns that hold nothing.
+    pub fn filled(&self) -> Self {
+        self.only(&self.headers.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
-    pub fn line(fields: impl Iterator<Item = String>, delimiter: u8) -> String {
-        let mut writer =
-            csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(Vec::new());
-        // Writing to memory cannot fail.
-        let bytes = writer.write_record(fields).ok().and_then(|()| writer.into_inner().ok()).unwrap_or_default();
-        String::from_utf8_lossy(&bytes).into_owned()
+    pub fn delimited(&self, delimiter: u8) -> String {
+        let rows = self.rows.iter().map(|row| delimited_line(row.iter().map(Cell::for_spreadsheet), delimiter));
+        delimited_line(self.headers.iter().cloned(), delimiter) + &rows.collect::<String>()
     }
 
     /// In columns, for a terminal.
@@ -118,6 +114,15 @@ impl Table {
             .map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n")
             .collect()
     }
+}
+
+/// Comma- or tab-separated, quoted as in RFC 4180.
+pub fn delimited_line(fields: impl Iterator<Item = String>, delimiter: u8) -> String {
+    let mut writer =
+        csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    // Writing to memory cannot fail.
+    let bytes = writer.write_record(fields).ok().and_then(|()| writer.into_inner().ok()).unwrap_or_default();
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 #[cfg(test)]

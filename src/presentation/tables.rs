@@ -1,23 +1,23 @@
 //! The tables of an analysis.
 
-use super::{Cell, Table};
-use crate::anatomy::{SEGMENT_NAMES, textbook_supply};
-use crate::study::Analysis;
+use super::table::{Cell, Table};
+use crate::anatomy::Segment;
+use crate::axis::{BranchId, NodeId};
+use crate::study::{Analysis, OutlineRow};
 use crate::territory::Region;
 
 /// The columns of [`branches`] that fit a page or a terminal.
 pub const MAIN_BRANCH_COLUMNS: [&str; 8] =
     ["Branch", "Parent", "Length (mm)", "Diameter (mm)", "Own (g)", "Own (%)", "Downstream (g)", "Downstream (%)"];
 
-/// Keyed by branch.
-pub fn branches(analysis: &Analysis) -> Table {
+pub fn branches(analysis: &Analysis) -> Table<BranchId> {
     let figures = analysis.branch_figures();
-    let row = |(branch, _): (usize, usize)| {
+    let row = |OutlineRow { branch, .. }: OutlineRow| {
         let figures = &figures[branch];
         let (own, downstream, thickness) = (figures.own, figures.downstream, figures.thickness_mm);
         let cells = [
             Cell::text(analysis.branch_title(branch)),
-            analysis.tree.branches[branch]
+            analysis.tree().branches[branch]
                 .parent
                 .map_or(Cell::Empty, |parent| Cell::text(analysis.branch_title(parent))),
             Cell::number(figures.length_mm, 1),
@@ -60,23 +60,22 @@ pub fn branches(analysis: &Analysis) -> Table {
     Table::new(headers, analysis.outline().into_iter().map(row))
 }
 
-/// Keyed by segment index.
-pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table {
+pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     let thicknesses = analysis.segment_thicknesses();
-    let row = |(segment, &volume_ml): (usize, &f64)| {
+    let row = |(segment, volume_ml): (Segment, f64)| {
         let (thickness, supplier) = (thicknesses[segment], analysis.main_supplier(segment));
         let cells = [
-            Cell::number((segment + 1) as f64, 0),
-            Cell::text(SEGMENT_NAMES[segment]),
+            Cell::number(f64::from(segment.number()), 0),
+            Cell::text(segment.name()),
             Cell::number(volume_ml, 1),
             Cell::number(thickness.map(|spread| spread.minimum), 1),
             Cell::number(thickness.map(|spread| spread.median), 1),
             Cell::number(thickness.map(|spread| spread.maximum), 1),
-            Cell::number(analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.ranges().is_empty()), 0),
+            Cell::number(analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.is_empty()), 0),
             supplier.map_or(Cell::Empty, |group| Cell::text(group.name())),
-            Cell::text(textbook_supply(segment).name()),
+            Cell::text(segment.textbook_supply().name()),
             supplier.map_or(Cell::Empty, |group| {
-                Cell::text(if group == textbook_supply(segment) { "" } else { "differs" })
+                Cell::text(if group == segment.textbook_supply() { "" } else { "differs" })
             }),
         ];
         (segment, cells)
@@ -93,23 +92,19 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table {
         "Textbook",
         "Note",
     ];
-    let mut table = Table::new(
-        headers,
-        analysis.segments.iter().flat_map(|segments| segments.volume_ml.iter().enumerate()).map(row),
-    );
+    let mut table = Table::new(headers, analysis.segment_volumes_ml().map(row));
     for (offset, group) in analysis.present_groups().into_iter().enumerate() {
         table.headers.insert(7 + offset, format!("{} (%)", group.name()));
-        for (segment, row) in table.rows.iter_mut().enumerate() {
+        for (&segment, row) in table.keys.iter().zip(&mut table.rows) {
             row.insert(7 + offset, Cell::number(analysis.segment_supply_percent(segment, group), 0));
         }
     }
     table
 }
 
-/// Keyed by node.
-pub fn stenoses(analysis: &Analysis) -> Table {
-    let rows = analysis.stenoses.iter().map(|stenosis| {
-        let behind = analysis.muscle(&analysis.behind(&[stenosis.node]));
+pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
+    let rows = analysis.findings.stenoses.iter().map(|stenosis| {
+        let behind = analysis.muscle_behind(stenosis.node);
         let cells = [
             Cell::text(analysis.describe(stenosis.node)),
             Cell::text(stenosis.band()),
@@ -139,13 +134,12 @@ pub fn stenoses(analysis: &Analysis) -> Table {
     )
 }
 
-/// Keyed by node.
-pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[usize]) -> Table {
+pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table<NodeId> {
     let rows = nodes.iter().map(|&node| {
-        let behind = analysis.muscle(&analysis.behind(&[node]));
+        let behind = analysis.muscle_behind(node);
         let cells = [
             Cell::text(analysis.describe(node)),
-            Cell::number(2.0 * analysis.tree.nodes[node].radius_mm, 1),
+            Cell::number(2.0 * analysis.tree().nodes[node].radius_mm, 1),
             Cell::number(behind.map(|amount| amount.mass_g), 1),
             Cell::number(behind.map(|amount| amount.volume_ml), 1),
             Cell::number(behind.map(|amount| amount.percent), 1),

@@ -3,13 +3,21 @@
 use glam::{DAffine3, DMat3, DVec3, IVec3};
 use rustc_hash::FxHashMap;
 
-use super::{Input, Role, Study};
+use super::contents::Study;
+use super::input::{Input, Role};
 use crate::geometry::{Contour, Mesh, isosurface, polyline};
 use crate::import::{Frame, Source};
 
-/// Two ellipsoids about the long axis, cut off at the base: their radius and half-length, and their centre's height.
-const EPICARDIUM_MM: (f64, f64) = (35.0, 68.0);
-const ENDOCARDIUM_MM: (f64, f64) = (25.5, 61.5);
+/// About the long axis, and cut off at the base.
+#[derive(Clone, Copy)]
+struct Ellipsoid {
+    radius_mm: f64,
+    half_length_mm: f64,
+}
+
+const EPICARDIUM: Ellipsoid = Ellipsoid { radius_mm: 35.0, half_length_mm: 68.0 };
+const ENDOCARDIUM: Ellipsoid = Ellipsoid { radius_mm: 25.5, half_length_mm: 61.5 };
+/// The height of their centre.
 const EQUATOR_MM: f64 = 22.0;
 /// The cavity is off centre, which makes the septum the thickest part.
 const CAVITY_SHIFT_MM: f64 = 1.3;
@@ -152,7 +160,8 @@ pub fn lps_from_heart() -> DAffine3 {
 pub fn centrelines() -> Vec<Centreline> {
     let place = |[degrees, latitude, lift_mm]: [f64; 3]| {
         let (around, up) = (glam::DVec2::from_angle(degrees.to_radians()), latitude.to_radians());
-        (around * (EPICARDIUM_MM.0 + lift_mm) * up.cos()).extend(EQUATOR_MM + (EPICARDIUM_MM.1 + lift_mm) * up.sin())
+        (around * (EPICARDIUM.radius_mm + lift_mm) * up.cos())
+            .extend(EQUATOR_MM + (EPICARDIUM.half_length_mm + lift_mm) * up.sin())
     };
     let trace = |&(name, (first_mm, last_mm), route): &Route| {
         let knot = |index: isize| DVec3::from(route[index.clamp(0, route.len() as isize - 1) as usize]);
@@ -219,17 +228,17 @@ fn smooth_max(a: f64, b: f64, width: f64) -> f64 {
 }
 
 pub fn wall(step_mm: f64) -> Mesh {
-    let beyond = |point: DVec3, (radius_mm, half_length_mm): (f64, f64)| {
+    let beyond = |point: DVec3, Ellipsoid { radius_mm, half_length_mm }: Ellipsoid| {
         let axes = DVec3::new(radius_mm, radius_mm, half_length_mm);
         let scaled = (point - DVec3::Z * EQUATOR_MM) / axes;
         (scaled.length() - 1.0) * scaled.length() / (scaled / axes).length().max(1e-9)
     };
     let depth = |point: DVec3| {
-        let outside = beyond(point, EPICARDIUM_MM).max(-beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM_MM));
+        let outside = beyond(point, EPICARDIUM).max(-beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM));
         -smooth_max(outside, -point.z, RIM_ROUNDING_MM)
     };
     let (reach, height) =
-        ((EPICARDIUM_MM.0 / step_mm) as i32 + 2, ((EQUATOR_MM + EPICARDIUM_MM.1) / step_mm) as i32 + 2);
+        ((EPICARDIUM.radius_mm / step_mm) as i32 + 2, ((EQUATOR_MM + EPICARDIUM.half_length_mm) / step_mm) as i32 + 2);
     let place = |index: DVec3| (index + DVec3::new(0.21, 0.37, 0.5)) * step_mm;
     let mut mesh = isosurface(IVec3::new(-reach, -reach, -2), IVec3::new(reach, reach, height), |index| {
         depth(place(index.as_dvec3()))
@@ -254,9 +263,8 @@ pub fn input(name: &str, mut mesh: Mesh, role: Role) -> Input {
 /// The grid steps of the arteries and of the wall decide how many triangles each has.
 pub fn study_at(artery_step_mm: f64, wall_step_mm: f64) -> Study {
     let (arteries, wall) = rayon::join(|| tubes(&centrelines(), artery_step_mm), || wall(wall_step_mm));
-    let inputs =
-        vec![input("Demo arteries", arteries, Role::Arteries), input("Demo myocardium", wall, Role::Myocardium)];
-    Study { label: "Demo heart".into(), inputs, ..Study::default() }
+    let inputs = [input("Demo arteries", arteries, Role::Arteries), input("Demo myocardium", wall, Role::Myocardium)];
+    Study { label: "Demo heart".into(), ..Study::of(inputs) }
 }
 
 pub fn study() -> Study {

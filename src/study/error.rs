@@ -1,6 +1,9 @@
+//! Why a study cannot be opened or analysed.
+
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use crate::import::{Fault, ImportError};
+use crate::logging::variant_name;
 use crate::progress::Cancelled;
 
 #[derive(Debug, thiserror::Error)]
@@ -22,6 +25,16 @@ pub enum StudyError {
     Cancelled,
     #[error("Coraxis has hit a fault of its own ({0}). Your files are unchanged; please report this.")]
     Internal(String),
+}
+
+impl StudyError {
+    /// Without the message, which names files.
+    pub fn name_for_log(&self) -> String {
+        match self {
+            Self::Import(error) => variant_name(&error.fault),
+            other => variant_name(other),
+        }
+    }
 }
 
 impl From<Cancelled> for StudyError {

@@ -1,11 +1,11 @@
 //! The numbers and phrases that the window, the command line and the report all show.
 
-use std::ops::Range;
-
 use glam::DVec3;
 
-use super::{Analysis, SupplySwitch};
-use crate::anatomy::{self, Group, Spread};
+use super::analysis::Analysis;
+use crate::anatomy::{Group, Segment, Spread};
+use crate::axis::{BranchId, NodeId};
+use crate::ids::IdVec;
 use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
 
 /// A branch that supplies this much of the ventricle counts as clinically relevant (Jeon et al., 2020).
@@ -40,6 +40,13 @@ impl BranchFigures {
     }
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct OutlineRow {
+    pub branch: BranchId,
+    /// 0 for a branch that starts at a root.
+    pub depth: usize,
+}
+
 fn amount(linkage: &Linkage, region: &Region) -> Amount {
     let volume_ml = linkage.volume_ml.within(region);
     Amount {
@@ -51,21 +58,21 @@ fn amount(linkage: &Linkage, region: &Region) -> Amount {
 }
 
 impl Analysis {
-    pub fn nodes_at(&self, points: &[DVec3]) -> Vec<usize> {
-        points.iter().filter_map(|&point| self.tree.nearest(point)).collect()
-    }
-
-    pub fn behind(&self, nodes: &[usize]) -> Region {
-        Region::behind(&self.tree, nodes)
+    pub fn behind(&self, nodes: &[NodeId]) -> Region {
+        Region::behind(self.tree(), nodes)
     }
 
     pub fn muscle(&self, region: &Region) -> Option<Amount> {
         self.linkage().map(|linkage| amount(linkage, region))
     }
 
+    pub fn muscle_behind(&self, node: NodeId) -> Option<Amount> {
+        self.muscle(&self.behind(&[node]))
+    }
+
     /// The figure by each model, once all have been run.
     pub fn muscle_by_model(&self, region: &Region) -> Option<[Amount; 3]> {
-        let [a, b, c] = Model::ALL.map(|model| self.linkage_if_ready(model).map(|linkage| amount(linkage, region)));
+        let [a, b, c] = Model::ALL.map(|model| self.linkage_if_made(model).map(|linkage| amount(linkage, region)));
         Some([a?, b?, c?])
     }
 
@@ -76,142 +83,159 @@ impl Analysis {
         Some([amounts[0], amounts[2]])
     }
 
+    pub fn whole_thickness(&self) -> Option<Spread> {
+        self.thickness()?.spread(|_| true)
+    }
+
     pub fn thickness_of(&self, region: &Region) -> Option<Spread> {
-        self.thickness
-            .as_ref()?
-            .spread(|gauge| self.gauge_owners.get(gauge).is_some_and(|&node| region.contains(node as usize)))
+        self.thickness()?
+            .spread(|gauge| self.findings.gauge_owners.get(gauge).is_some_and(|&node| region.contains(node)))
     }
 
     pub fn segment_thicknesses(&self) -> [Option<Spread>; 17] {
-        let Some((thickness, bulls_eye)) = self.thickness.as_ref().zip(self.bulls_eye) else { return [None; 17] };
-        let segments: Vec<usize> = thickness.gauges.iter().map(|&gauge| bulls_eye.segment(gauge)).collect();
-        std::array::from_fn(|segment| thickness.spread(|gauge| segments[gauge] == segment))
+        let Some((thickness, bulls_eye)) = self.thickness().zip(self.bulls_eye()) else { return [None; 17] };
+        let segments: Vec<Segment> = thickness.gauges.iter().map(|&gauge| bulls_eye.segment(gauge)).collect();
+        Segment::all().map(|segment| thickness.spread(|gauge| segments[gauge] == segment))
+    }
+
+    /// Each segment with its volume; none if the wall has no long axis.
+    pub fn segment_volumes_ml(&self) -> impl Iterator<Item = (Segment, f64)> + '_ {
+        self.findings.segments.iter().flat_map(|segments| Segment::all().into_iter().zip(segments.volume_ml))
     }
 
     /// The share of a segment that a region supplies.
-    pub fn segment_percent(&self, segment: usize, region: &Region) -> Option<f64> {
-        let supply = self.segments.as_ref()?.supply_ml.get(segment).filter(|supply| supply.total() > 0.0)?;
-        Some(100.0 * supply.within(region) / supply.total())
+    pub fn segment_percent(&self, segment: Segment, region: &Region) -> Option<f64> {
+        let supply = &self.findings.segments.as_ref()?.supply_ml.as_ref()?[segment];
+        (supply.total() > 0.0).then(|| 100.0 * supply.within(region) / supply.total())
     }
 
-    fn branches_in(&self, group: Group) -> impl Iterator<Item = Region> + '_ {
-        let members = self.tree.branches.iter().zip(&self.groups).filter(move |(_, own)| **own == group);
-        members.map(|(branch, _)| Region::of(branch.nodes.clone()))
+    /// The sum of a figure over a group's branches; `None` if this heart has no such group.
+    fn over_group(&self, group: Group, figure: impl Fn(&Region) -> Option<f64>) -> Option<f64> {
+        let members = self.tree().branches.iter().zip(&self.vessels.groups).filter(|(_, own)| **own == group);
+        self.vessels
+            .groups
+            .contains(&group)
+            .then(|| members.map(|(branch, _)| figure(&Region::of(branch.nodes))).sum())?
     }
 
     /// The main vessels that this heart has.
     pub fn present_groups(&self) -> Vec<Group> {
-        Group::ALL.into_iter().filter(|group| self.groups.contains(group)).collect()
+        Group::ALL.into_iter().filter(|group| self.vessels.groups.contains(group)).collect()
     }
 
     /// A main vessel's share of the wall, side branches included.
     pub fn group_percent(&self, group: Group) -> Option<f64> {
-        self.groups
-            .contains(&group)
-            .then(|| self.branches_in(group).map(|region| Some(self.muscle(&region)?.percent)).sum())?
+        self.over_group(group, |region| Some(self.muscle(region)?.percent))
     }
 
-    pub fn segment_supply_percent(&self, segment: usize, group: Group) -> Option<f64> {
-        self.groups
-            .contains(&group)
-            .then(|| self.branches_in(group).map(|region| self.segment_percent(segment, &region)).sum())?
+    pub fn segment_supply_percent(&self, segment: Segment, group: Group) -> Option<f64> {
+        self.over_group(group, |region| self.segment_percent(segment, region))
     }
 
-    pub fn main_supplier(&self, segment: usize) -> Option<Group> {
+    pub fn main_supplier(&self, segment: Segment) -> Option<Group> {
         let shares =
             Group::ALL.into_iter().filter_map(|group| Some((group, self.segment_supply_percent(segment, group)?)));
-        shares.max_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0)
+        shares.max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(group, _)| group)
     }
 
-    pub fn branch_figures(&self) -> Vec<BranchFigures> {
-        let tree = &self.tree;
-        let figures = |branch: usize| {
-            let nodes = tree.branches[branch].nodes.clone();
+    pub fn branch_figures(&self) -> IdVec<BranchId, BranchFigures> {
+        let tree = self.tree();
+        let figures = |branch: BranchId| {
+            let nodes = tree.branches[branch].nodes;
             // Within its parent's lumen a side branch has the parent's width.
             let origin = tree.origin(branch).map(|origin| &tree.nodes[origin]);
-            let is_own = |&node: &usize| {
+            let is_own = |&node: &NodeId| {
                 origin.is_none_or(|origin| tree.nodes[node].distance_mm > origin.radius_mm)
                     && !tree.nodes[node].is_bridge
             };
-            let sum = |value: &dyn Fn(usize) -> f64| {
-                nodes.clone().filter(is_own).map(|node| value(node) * tree.link_mm(node)).sum::<f64>()
+            let sum = |value: &dyn Fn(NodeId) -> f64| {
+                nodes.iter().filter(is_own).map(|node| value(node) * tree.link_mm(node)).sum::<f64>()
             };
-            let own = Region::of(nodes.clone());
+            let mean_diameter_mm = sum(&|node| 2.0 * tree.nodes[node].radius_mm) / sum(&|_| 1.0);
+            let own = Region::of(nodes);
             BranchFigures {
                 length_mm: tree.length_mm(branch),
-                mean_diameter_mm: Some(sum(&|node| 2.0 * tree.nodes[node].radius_mm) / sum(&|_| 1.0))
-                    .filter(|mean| mean.is_finite()),
-                lumen_surface_mm2: self.lumen_shares.as_ref().map_or(0.0, |shares| shares.surface_mm2.within(&own)),
-                lumen_volume_mm3: self.lumen_shares.as_ref().map_or(0.0, |shares| shares.volume_mm3.within(&own)),
+                mean_diameter_mm: Some(mean_diameter_mm).filter(|mean| mean.is_finite()),
+                lumen_surface_mm2: self.lumen_shares().map_or(0.0, |shares| shares.surface_mm2.within(&own)),
+                lumen_volume_mm3: self.lumen_shares().map_or(0.0, |shares| shares.volume_mm3.within(&own)),
                 own: self.muscle(&own),
-                downstream: self.muscle(&self.behind(&[nodes.start])),
+                downstream: self.muscle_behind(nodes.start),
                 thickness_mm: self.thickness_of(&own),
             }
         };
-        (0..tree.branches.len()).map(figures).collect()
+        tree.branches.keys().map(figures).collect()
     }
 
-    /// The branches as a reader expects them: each followed by its side branches from proximal to distal, the named
-    /// ones first; with its depth in the hierarchy.
-    pub fn outline(&self) -> Vec<(usize, usize)> {
-        let ordered = |parent: Option<usize>, depth: usize| {
-            let mut branches = self.tree.side_branches(parent);
-            let is_twig = |branch: usize| self.tree.branches[branch].name.contains('.');
+    /// The branches as a reader expects them: each followed by its side branches from proximal to distal, twigs last.
+    pub fn outline(&self) -> Vec<OutlineRow> {
+        let (tree, vessels) = (self.tree(), &self.vessels);
+        let last_first = |parent: Option<BranchId>, depth: usize| {
+            let mut branches = tree.side_branches(parent);
+            let is_right_tree = |branch: BranchId| parent.is_none() && vessels.groups[branch] == Group::Rca;
             branches.sort_by_key(|&branch| {
-                (
-                    is_twig(branch),
-                    self.tree.origin(branch),
-                    parent.is_none() && self.groups[branch] == Group::Rca,
-                    self.groups[branch],
-                )
+                (vessels.is_twig(branch), tree.origin(branch), is_right_tree(branch), vessels.groups[branch])
             });
-            branches.into_iter().rev().map(move |branch| (branch, depth))
+            branches.into_iter().rev().map(move |branch| OutlineRow { branch, depth })
         };
-        let (mut listed, mut pending) = (Vec::new(), ordered(None, 0).collect::<Vec<_>>());
-        while let Some((branch, depth)) = pending.pop() {
-            listed.push((branch, depth));
-            pending.extend(ordered(Some(branch), depth + 1));
+        let (mut listed, mut pending) = (Vec::new(), last_first(None, 0).collect::<Vec<_>>());
+        while let Some(row) = pending.pop() {
+            listed.push(row);
+            pending.extend(last_first(Some(row.branch), row.depth + 1));
         }
         listed
     }
 
-    /// With a question mark if the name is doubtful.
-    pub fn branch_title(&self, branch: usize) -> String {
-        let branch = &self.tree.branches[branch];
-        format!("{}{}", branch.name, if branch.is_doubtful { "?" } else { "" })
+    /// Whether its name says more than which parent it has.
+    pub fn has_own_name(&self, branch: BranchId) -> bool {
+        !self.vessels.is_twig(branch) || self.names.is_labelled(branch)
+    }
+
+    /// With a question mark if it is doubtful which artery it is.
+    pub fn branch_title(&self, branch: BranchId) -> String {
+        format!("{}{}", &self.names[branch], if self.vessels.is_doubtful(branch) { "?" } else { "" })
     }
 
     /// Like "LAD, 21 mm, before D1".
-    pub fn describe(&self, node: usize) -> String {
-        let (tree, branch) = (&self.tree, self.tree.nodes[node].branch);
+    pub fn describe(&self, node: NodeId) -> String {
+        let (tree, branch) = (self.tree(), self.tree().nodes[node].branch);
         let mut landmarks = tree.side_branches(Some(branch));
-        landmarks.retain(|&side| !tree.branches[side].name.contains('.'));
-        let is_ahead = |side: &&usize| tree.origin(**side) >= Some(node);
-        let is_last = |side: &usize| {
+        landmarks.retain(|&side| self.has_own_name(side));
+        let is_ahead = |side: &&BranchId| tree.origin(**side) >= Some(node);
+        let is_last = |side: &BranchId| {
             tree.origin(*side)
                 .is_some_and(|origin| tree.length_mm(branch) - tree.nodes[origin].distance_mm < DIVISION_MM)
         };
-        let is_division = |side: &usize| is_last(side) && landmarks.iter().filter(|other| is_last(other)).count() > 1;
+        let is_division =
+            |side: &BranchId| is_last(side) && landmarks.iter().filter(|other| is_last(other)).count() > 1;
         let relation = match (landmarks.iter().find(is_ahead), landmarks.last()) {
             (Some(next), _) if is_division(next) => ", before its division".into(),
-            (Some(&next), _) => format!(", before {}", tree.branches[next].name),
-            (None, Some(&last)) => format!(", after {}", tree.branches[last].name),
+            (Some(&next), _) => format!(", before {}", &self.names[next]),
+            (None, Some(&last)) => format!(", after {}", &self.names[last]),
             (None, None) => String::new(),
         };
         format!("{}, {:.0} mm{relation}", self.branch_title(branch), tree.nodes[node].distance_mm)
     }
 
-    /// The edit that switches part of one branch.
-    pub fn switch(&self, nodes: Range<usize>, supplies: bool) -> SupplySwitch {
-        SupplySwitch {
-            from: self.tree.nodes[nodes.start].position,
-            to: self.tree.nodes[nodes.end - 1].position,
-            supplies,
-        }
+    /// The node that supplies a point of the wall.
+    pub fn feeder(&self, point: DVec3) -> Option<NodeId> {
+        self.linkage()?.supply.owners(&[point]).pop()
     }
 
-    /// The edits that switch off the vessels that do not feed the left ventricle.
-    pub fn supply_preset(&self) -> Vec<SupplySwitch> {
-        anatomy::non_supplying(&self.tree).into_iter().map(|nodes| self.switch(nodes, false)).collect()
+    /// The thickness, the vessel and the segment at a point of the wall, a line each.
+    pub fn describe_wall(&self, point: DVec3) -> String {
+        let thickness = self.thickness().map(|thickness| format!("Wall {:.1} mm thick", thickness.at(point)));
+        let feeder = self.feeder(point).map(|node| format!("Fed by {}", self.describe(node)));
+        let segment = self.bulls_eye().map(|eye| eye.segment(point));
+        let segment = segment.map(|segment| format!("Segment {}, {}", segment.number(), segment.name()));
+        let lines: Vec<String> = [thickness, feeder, segment].into_iter().flatten().collect();
+        if lines.is_empty() { "Myocardium".into() } else { lines.join("\n") }
+    }
+
+    /// What to say in place of an empty list of stenoses.
+    pub fn why_no_stenoses(&self) -> &'static str {
+        if self.tree().is_empty() {
+            return "There are no arteries in this case.";
+        }
+        self.rules.no_stenoses.unwrap_or("No stenosis of 25% or more was found in the lumen.")
     }
 }

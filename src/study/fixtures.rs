@@ -5,34 +5,25 @@ use std::sync::LazyLock;
 use glam::DVec3;
 
 use super::demo::{self, Centreline};
-use super::{Analysis, Role, Study};
+use super::{Analysis, Case, Change, Role, Study};
+use crate::axis::{BranchId, NodeId};
 use crate::geometry::{Mesh, polyline};
 use crate::progress::Progress;
 
-/// The demo heart on a coarse wall.
-pub static HEART: LazyLock<(Study, Analysis)> = LazyLock::new(|| {
-    let study = demo::study_at(0.55, 2.2);
-    let analysis = analyse(&study);
-    (study, analysis)
-});
+/// The demo heart on a coarse wall. It is analysed once, for the tests that need the whole pipeline.
+pub static HEART: LazyLock<Case> = LazyLock::new(|| analyse(demo::study_at(0.55, 2.2)));
 
-pub fn analyse(study: &Study) -> Analysis {
-    Analysis::run(study, None, &Progress::default()).unwrap()
+pub fn analyse(study: Study) -> Case {
+    Case::analyse(study, &Progress::default()).unwrap()
 }
 
-/// The demo heart with a change that reuses its triangulations.
-pub fn edited(change: impl FnOnce(&mut Study, &Analysis)) -> (Study, Analysis) {
-    let mut study = HEART.0.clone();
-    change(&mut study, &HEART.1);
-    let analysis = Analysis::run(&study, Some(&HEART.1), &Progress::default()).unwrap();
-    (study, analysis)
+pub fn changed(case: &Case, changes: impl IntoIterator<Item = Change>) -> Case {
+    case.changed(changes, &Progress::default()).unwrap()
 }
 
 pub fn study_of(arteries: Option<Mesh>, wall: Option<Mesh>) -> Study {
-    let inputs = [(arteries, Role::Arteries), (wall, Role::Myocardium)]
-        .into_iter()
-        .filter_map(|(mesh, role)| Some(demo::input(role.title(), mesh?, role)));
-    Study { inputs: inputs.collect(), ..Study::default() }
+    let meshes = [(arteries, Role::Arteries), (wall, Role::Myocardium)];
+    Study::of(meshes.into_iter().filter_map(|(mesh, role)| Some(demo::input(role.title(), mesh?, role))))
 }
 
 /// A tapering vessel through the corners, with its bends rounded.
@@ -49,16 +40,20 @@ pub fn arteries_of(lines: &[Centreline]) -> Study {
     study_of(Some(demo::tubes(lines, 0.45)), None)
 }
 
-pub fn codes(analysis: &Analysis) -> Vec<&str> {
-    analysis.notices.iter().map(|notice| notice.code.as_str()).collect()
+pub fn codes(case: &Case) -> Vec<&str> {
+    case.notices.iter().map(|notice| notice.code.as_str()).collect()
 }
 
 pub fn name_at(analysis: &Analysis, point: DVec3) -> &str {
-    &analysis.tree.branch_of(analysis.tree.nearest(point).unwrap()).name
+    &analysis.names[analysis.tree().nodes[analysis.tree().nearest(point).unwrap()].branch]
 }
 
-pub fn node_at(analysis: &Analysis, name: &str, distance_mm: f64) -> usize {
-    analysis.tree.at_distance(analysis.tree.named(name).unwrap(), distance_mm)
+pub fn branch(case: &Case, name: &str) -> BranchId {
+    case.analysis.branch_named(name).unwrap()
+}
+
+pub fn node_at(case: &Case, name: &str, distance_mm: f64) -> NodeId {
+    case.analysis.tree().at_distance(branch(case, name), distance_mm)
 }
 
 pub fn middle(line: &Centreline) -> DVec3 {
@@ -67,4 +62,17 @@ pub fn middle(line: &Centreline) -> DVec3 {
 
 pub fn true_line(name: &str) -> Centreline {
     demo::centrelines().into_iter().find(|line| line.name == name).unwrap()
+}
+
+pub fn without(names: &[&str]) -> Vec<Centreline> {
+    demo::centrelines().into_iter().filter(|line| !names.contains(&line.name)).collect()
+}
+
+pub const RIGHT_TREE: [&str; 5] = ["RCA", "RCA.1", "AM", "R-PDA", "R-PLB"];
+
+/// The JSON result, without the timings.
+pub fn result(case: &Case) -> serde_json::Value {
+    let mut value = serde_json::to_value(crate::export::json::result(case)).unwrap();
+    value.as_object_mut().unwrap().remove("timings_s").unwrap();
+    value
 }

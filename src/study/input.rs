@@ -1,11 +1,12 @@
 //! From a path to the surfaces that it gives.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::ids::define_id;
 use crate::import::{self, Contents, ImportError, LabelMap, Source, Unit};
 use crate::notice::Notice;
 use crate::progress::Progress;
@@ -32,16 +33,36 @@ impl Role {
     }
 }
 
+define_id! {
+    /// An input of a study.
+    InputId
+}
+
 #[derive(Clone)]
 pub struct Input {
     /// For the screen and for errors. It is never saved or exported, since it may name the patient.
     pub name: String,
+    /// The mesh file that it was read from, which nothing may overwrite. It is never saved either.
+    pub path: Option<PathBuf>,
     pub source: Arc<Source>,
     /// Guessed where `None`.
     pub role: Option<Role>,
     pub unit: Option<Unit>,
-    /// The map that the surface was made from, while it is open, and the labels.
-    pub labels: Option<(Arc<LabelMap>, Vec<i64>)>,
+    pub from_labels: Option<FromLabels>,
+}
+
+/// The map that a surface was made from, while it is open, and the labels.
+#[derive(Clone)]
+pub struct FromLabels {
+    pub map: Arc<LabelMap>,
+    pub labels: Vec<i64>,
+}
+
+/// Without the name, so that it cannot reach a log.
+impl std::fmt::Debug for Input {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Input").field("role", &self.role).field("unit", &self.unit).finish_non_exhaustive()
+    }
 }
 
 impl PartialEq for Input {
@@ -59,7 +80,7 @@ pub struct LabelChoice {
 
 impl Input {
     pub fn new(name: impl Into<String>, source: Source, role: Option<Role>) -> Self {
-        Self { name: name.into(), source: Arc::new(source), role, unit: None, labels: None }
+        Self { name: name.into(), path: None, source: Arc::new(source), role, unit: None, from_labels: None }
     }
 
     /// Reads the files side by side. A label map without a role may give both arteries and myocardium.
@@ -69,12 +90,16 @@ impl Input {
         progress: &Progress,
     ) -> Result<Vec<Self>, ImportError> {
         let load = |&(path, role): &(&Path, Option<Role>)| match import::read(path, progress)? {
-            Contents::Surface(source) => Ok(vec![Self::new(path.display().to_string(), source, role)]),
+            Contents::Surface(source) => {
+                log::info!("read {}: {} triangles", source.format, source.triangles_read);
+                Ok(vec![Self { path: path.canonicalize().ok(), ..Self::new(path.display().to_string(), source, role) }])
+            }
             Contents::Labels(map) => {
+                log::info!("read {}: {} voxels, {} labels", map.format, map.size, map.segments.len());
                 Self::from_map(&path.display().to_string(), &Arc::new(map), role, choice, progress)
             }
         };
-        let loaded: Vec<_> = progress.stage("reading", || files.par_iter().map(load).collect());
+        let loaded: Vec<_> = progress.stage(Progress::READING, || files.par_iter().map(load).collect());
         Ok(loaded.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
     }
 
@@ -94,13 +119,13 @@ impl Input {
                 Role::Context => (&[][..], map.segments.iter().map(|segment| segment.label).collect()),
             };
             guessed.retain(|label| {
-                inputs.iter().all(|input: &Self| !input.labels.iter().any(|used| used.1.contains(label)))
+                inputs.iter().all(|input: &Self| !input.from_labels.iter().any(|used| used.labels.contains(label)))
             });
             match (chosen, only_label) {
-                ([], Some(only)) => return Ok(vec![Self::from_labels(name, map, vec![only], role, progress)?]),
+                ([], Some(only)) => return Ok(vec![Self::of_labels(name, map, vec![only], role, progress)?]),
                 ([], None) if guessed.is_empty() => {}
                 ([], None) => {
-                    let mut input = Self::from_labels(name, map, guessed.clone(), Some(wanted), progress)?;
+                    let mut input = Self::of_labels(name, map, guessed.clone(), Some(wanted), progress)?;
                     let taken: Vec<String> = guessed.iter().map(i64::to_string).collect();
                     let is_named =
                         map.segments.iter().any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
@@ -123,7 +148,7 @@ impl Input {
                         .push(Notice::new("label-guessed", message).serious_if(!is_named || !unused.is_empty()));
                     inputs.push(input);
                 }
-                _ => inputs.push(Self::from_labels(name, map, chosen.to_vec(), Some(wanted), progress)?),
+                _ => inputs.push(Self::of_labels(name, map, chosen.to_vec(), Some(wanted), progress)?),
             }
         }
         if inputs.is_empty() {
@@ -133,7 +158,7 @@ impl Input {
         Ok(inputs)
     }
 
-    pub fn from_labels(
+    pub fn of_labels(
         name: &str,
         map: &Arc<LabelMap>,
         labels: Vec<i64>,
@@ -141,7 +166,7 @@ impl Input {
         progress: &Progress,
     ) -> Result<Self, ImportError> {
         let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
-        Ok(Self { labels: Some((map.clone(), labels)), ..Self::new(name, source, role) })
+        Ok(Self { from_labels: Some(FromLabels { map: map.clone(), labels }), ..Self::new(name, source, role) })
     }
 
     pub fn file_name(&self) -> &str {

@@ -11,8 +11,11 @@ use crate::geometry::{Bounds, NONE, morton_order};
 const COARSE_BLOCK: usize = 1024;
 const FINE_BLOCK: usize = 32;
 
+/// Keeps a bridge, which has no lumen, from reaching nothing at all.
+const LEAST_DIAMETER_MM: f64 = 0.1;
+
 pub fn reach(diameter_mm: f64, exponent: f64) -> f64 {
-    diameter_mm.max(0.1).powf(exponent / 3.0)
+    diameter_mm.max(LEAST_DIAMETER_MM).powf(exponent / 3.0)
 }
 
 #[derive(Clone, Copy)]

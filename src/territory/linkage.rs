@@ -1,7 +1,9 @@
 //! Step 8: each piece of the wall belongs to one node.
 
-use super::{Supply, Tally, Wall};
-use crate::axis::Tree;
+use super::samples::Wall;
+use super::supply::Supply;
+use super::tally::Tally;
+use crate::axis::{NodeId, Tree};
 
 /// By convention; see `docs/method.md`.
 pub const DENSITY_G_PER_ML: f64 = 1.055;
@@ -11,7 +13,7 @@ pub const FAR_MM: f64 = 25.0;
 pub struct Linkage {
     pub supply: Supply,
     /// The node of each of the wall's volume samples.
-    pub owners: Vec<u32>,
+    pub owners: Vec<NodeId>,
     pub volume_ml: Tally,
     pub surface_mm2: Tally,
 }
@@ -20,23 +22,19 @@ impl Linkage {
     pub fn new(tree: &Tree, wall: &Wall, supply: Supply) -> Self {
         let (owners, on_surface) =
             rayon::join(|| supply.owners(&wall.inside.points), || supply.owners(&wall.on_surface.points));
-        let tally = |owners: &[u32], weights: &[f64]| {
+        let tally = |owners: &[NodeId], weights: &[f64]| {
             Tally::new(tree.nodes.len(), owners.iter().copied().zip(weights.iter().copied()))
         };
-        Self {
-            volume_ml: tally(&owners, &wall.inside.weights),
-            surface_mm2: tally(&on_surface, &wall.on_surface.weights),
-            owners,
-            supply,
-        }
+        let volume_ml = tally(&owners, &wall.inside.weights);
+        debug_assert!((volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml, "muscle was lost");
+        Self { volume_ml, surface_mm2: tally(&on_surface, &wall.on_surface.weights), owners, supply }
     }
 
     /// The volume that lies more than [`FAR_MM`] from the node that supplies it.
     pub fn far_ml(&self, tree: &Tree, wall: &Wall) -> f64 {
         let samples = wall.inside.points.iter().zip(&wall.inside.weights).zip(&self.owners);
-        let is_far = |point: &glam::DVec3, owner: u32| {
-            tree.nodes.get(owner as usize).is_none_or(|node| node.position.distance_squared(*point) > FAR_MM * FAR_MM)
-        };
+        let is_far =
+            |point: &glam::DVec3, owner: NodeId| tree.nodes[owner].position.distance_squared(*point) > FAR_MM * FAR_MM;
         samples.filter(|&((point, _), &owner)| is_far(point, owner)).fold(0.0, |sum, ((_, weight), _)| sum + weight)
     }
 }

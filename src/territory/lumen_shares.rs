@@ -1,73 +1,82 @@
 //! Step 9: each cell of the lumen belongs to one node.
 
-use super::Tally;
-use crate::axis::{Lumen, Method, Trace, Tree};
-use crate::geometry::{NONE, nearest_sites, triangle};
-use crate::tetra::FACE_CORNERS;
+use super::tally::Tally;
+use crate::axis::flow::Heir;
+use crate::axis::{JointId, Lumen, NodeId, Straightened, Tree};
+use crate::geometry::nearest_sites;
+use crate::ids::{self, Id, IdVec};
+use crate::tetra::CellId;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum LumenRule {
+    NearestNode,
+    /// A cell follows its own vessel's interior, so that a neighbour that touches it takes nothing.
+    OwnVessel,
+}
 
 pub struct LumenShares {
-    /// `NONE` in the aorta and in whatever was left out.
-    pub node_of_cell: Vec<u32>,
+    /// `None` in the aorta and in whatever was left out.
+    pub node_of_cell: IdVec<CellId, Option<NodeId>>,
     pub volume_mm3: Tally,
     pub surface_mm2: Tally,
 }
 
 impl LumenShares {
-    /// The paper takes the nearest node. The refined method follows the vessel's own interior, so that a neighbour
-    /// that touches it takes nothing. `heirs` says which joint stands in for each that was dropped.
-    pub fn new(lumen: &Lumen, trace: &Trace, tree: &Tree, heirs: &[(u32, u32)]) -> Self {
+    pub fn new(lumen: &Lumen, axis: &Straightened, tree: &Tree, heirs: &[Heir], rule: LumenRule) -> Self {
         let solid = &lumen.solid;
-        let cells = 0..solid.cells.len();
-        let node_of_cell = match trace.method {
-            Method::Paper => {
+        let node_of_cell: IdVec<CellId, Option<NodeId>> = match rule {
+            _ if tree.is_empty() => ids::filled(None, solid.cells.len()),
+            LumenRule::NearestNode => {
                 let sites: Vec<_> = tree.nodes.iter().map(|node| node.position).collect();
-                nearest_sites(&sites, &cells.clone().map(|cell| solid.centroid(cell)).collect::<Vec<_>>())
+                let centroids: Vec<_> = solid.ids().map(|cell| solid.centroid(cell)).collect();
+                nearest_sites(&sites, &centroids).into_iter().map(|site| Some(NodeId::new(site.index()))).collect()
             }
-            Method::Refined => {
-                let mut nodes = tree.node_of_joint();
-                nodes.resize(heirs.iter().fold(nodes.len(), |count, &(a, b)| count.max(a.max(b) as usize + 1)), NONE);
-                heirs.iter().rev().for_each(|&(joint, heir)| nodes[joint as usize] = nodes[heir as usize]);
-                trace.joint_of_cell.iter().map(|&joint| nodes.get(joint as usize).copied().unwrap_or(NONE)).collect()
+            LumenRule::OwnVessel => {
+                let node_of = nodes_by_joint(tree, heirs);
+                axis.joint_of_cell.iter().map(|&joint| *node_of.get(joint?)?).collect()
             }
         };
-        let exposed_mm2 = |cell: usize| -> f64 {
-            let faces = FACE_CORNERS.iter().zip(solid.neighbours[cell]).filter(|&(_, neighbour)| neighbour == NONE);
-            faces
-                .map(|(face, _)| {
-                    triangle::area_vector(face.map(|corner| solid.vertices[solid.cells[cell][corner] as usize]))
-                        .length()
-                })
-                .sum()
+        let exposed_mm2 = |cell: CellId| -> f64 {
+            (0..4).filter(|&face| solid.neighbours[cell][face].is_none()).map(|face| solid.face_area(cell, face)).sum()
         };
-        Self {
-            volume_mm3: Tally::new(
-                tree.nodes.len(),
-                cells.clone().map(|cell| (node_of_cell[cell], solid.cell_volume(cell))),
-            ),
-            surface_mm2: Tally::new(tree.nodes.len(), cells.map(|cell| (node_of_cell[cell], exposed_mm2(cell)))),
-            node_of_cell,
-        }
+        let tally = |amount: &dyn Fn(CellId) -> f64| {
+            Tally::new(tree.nodes.len(), solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))))
+        };
+        Self { volume_mm3: tally(&|cell| solid.cell_volume(cell)), surface_mm2: tally(&exposed_mm2), node_of_cell }
     }
 
-    /// For each vertex of the lumen's fine surface.
-    pub fn node_of_vertex(&self, lumen: &Lumen, tree: &Tree) -> Vec<u32> {
+    /// For each vertex of the lumen's fine surface: the node whose ball is nearest, of those that own its cells. `None`
+    /// where most of its cells have no node.
+    pub fn node_of_vertex(&self, lumen: &Lumen, tree: &Tree) -> Vec<Option<NodeId>> {
+        #[derive(Clone, Copy)]
+        struct Claim {
+            node: Option<NodeId>,
+            gap_mm: f64,
+            unowned_majority: i32,
+        }
         let solid = &lumen.solid;
-        let mut best = vec![(f64::INFINITY, NONE); solid.vertices.len()];
-        let mut is_aside = vec![0i32; solid.vertices.len()];
+        let mut claims = vec![Claim { node: None, gap_mm: f64::INFINITY, unowned_majority: 0 }; solid.vertices.len()];
         for (cell, &owner) in solid.cells.iter().zip(&self.node_of_cell) {
-            for &vertex in cell {
-                is_aside[vertex as usize] += if owner == NONE { 1 } else { -1 };
-                if let Some(node) = tree.nodes.get(owner as usize) {
-                    let gap = node.position.distance(solid.vertices[vertex as usize]) - node.radius_mm;
-                    best[vertex as usize] =
-                        if gap < best[vertex as usize].0 { (gap, owner) } else { best[vertex as usize] };
+            for vertex in cell.map(Id::index) {
+                let claim = &mut claims[vertex];
+                claim.unowned_majority += if owner.is_none() { 1 } else { -1 };
+                let Some(node) = owner.map(|owner| &tree.nodes[owner]) else { continue };
+                let gap_mm = node.position.distance(solid.vertices[vertex]) - node.radius_mm;
+                if gap_mm < claim.gap_mm {
+                    (claim.node, claim.gap_mm) = (owner, gap_mm);
                 }
             }
         }
-        solid
-            .vertex_of_input
-            .iter()
-            .map(|&vertex| if is_aside[vertex as usize] > 0 { NONE } else { best[vertex as usize].1 })
-            .collect()
+        let of_input = solid.vertex_of_input.iter().map(|vertex| claims[vertex.index()]);
+        of_input.map(|claim| claim.node.filter(|_| claim.unowned_majority <= 0)).collect()
     }
+}
+
+/// Also for the joints that were dropped. An heir may have been dropped later itself, so the last come first.
+fn nodes_by_joint(tree: &Tree, heirs: &[Heir]) -> IdVec<JointId, Option<NodeId>> {
+    let joints = tree.nodes.iter().map(|node| node.joint).chain(heirs.iter().map(|pair| pair.dropped.max(pair.heir)));
+    let mut node_of = ids::filled(None, joints.max().map_or(0, |last| last.index() + 1));
+    tree.nodes.iter_enumerated().for_each(|(id, node)| node_of[node.joint] = Some(id));
+    heirs.iter().rev().for_each(|pair| node_of[pair.dropped] = node_of[pair.heir]);
+    node_of
 }

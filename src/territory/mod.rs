@@ -14,10 +14,10 @@ mod tests;
 mod through_wall;
 
 pub use linkage::{DENSITY_G_PER_ML, FAR_MM, Linkage};
-pub use lumen_shares::LumenShares;
+pub use lumen_shares::{LumenRule, LumenShares};
 pub use painted::Painted;
 pub use planner::{Goal, Plan, plan};
-pub use samples::Wall;
+pub use samples::{Sampling, Wall};
 pub use section::cut_face;
 pub use supply::{Model, Supply};
 pub use tally::{Region, Tally};

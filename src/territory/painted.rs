@@ -7,12 +7,14 @@
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
-use super::Supply;
-use crate::axis::Tree;
-use crate::geometry::{Mesh, NONE};
+use super::supply::Supply;
+use crate::axis::{NodeId, Tree};
+use crate::geometry::Mesh;
+use crate::ids::Id;
 
 /// Owners further apart than this along one branch have a border between them: the vessel has curved back.
-const MOST_NODE_STEP: u32 = 14;
+const MOST_NODE_STEP: usize = 14;
+/// Places a border to a sixty-fourth of an edge, which is less than a pixel.
 const BISECTIONS: usize = 5;
 /// Just short of half, so that rounding the number gives the owner back.
 const MOST_FRACTION: f64 = 0.49;
@@ -22,8 +24,21 @@ pub struct Painted {
     pub mesh: Mesh,
     /// For each vertex; negative where no node owns it.
     pub nodes: Vec<f32>,
-    /// For each vertex, the three vertices of the unsplit mesh between which it lies, and their weights.
-    blends: Vec<([u32; 3], [f32; 3])>,
+    /// For each vertex that a border added.
+    blends: Vec<Blend>,
+}
+
+/// A point of a triangle of the unsplit mesh.
+#[derive(Clone)]
+struct Blend {
+    corners: [u32; 3],
+    weights: [f32; 3],
+}
+
+/// An edge whose ends have a border between them.
+struct Crossing {
+    ends: [DVec3; 2],
+    first_owner: Option<NodeId>,
 }
 
 impl Painted {
@@ -33,14 +48,15 @@ impl Painted {
 
     /// Borders are placed by asking the supply model.
     pub fn by_supply(mesh: Mesh, tree: &Tree, supply: &Supply) -> Self {
-        let owners = supply.owners(&mesh.vertices);
+        let owners: Vec<_> = supply.owners(&mesh.vertices).into_iter().map(Some).collect();
         Self::new(mesh, tree, &owners, |edges| {
             let mut shares = vec![0.5; edges.len()];
             for round in 0..BISECTIONS {
                 let middles: Vec<DVec3> =
-                    edges.iter().zip(&shares).map(|(([a, b], _), &share)| a.lerp(*b, share)).collect();
-                for ((share, owner), (_, first)) in shares.iter_mut().zip(supply.owners(&middles)).zip(edges) {
-                    *share += if are_joined(tree, owner, *first) { 0.25 } else { -0.25 } / f64::from(1 << round);
+                    edges.iter().zip(&shares).map(|(edge, &share)| edge.ends[0].lerp(edge.ends[1], share)).collect();
+                for ((share, owner), edge) in shares.iter_mut().zip(supply.owners(&middles)).zip(edges) {
+                    *share += if are_joined(tree, Some(owner), edge.first_owner) { 0.25 } else { -0.25 }
+                        / f64::from(1 << round);
                 }
             }
             shares
@@ -48,19 +64,20 @@ impl Painted {
     }
 
     /// Borders run midway between vertices.
-    pub fn by_vertex(mesh: Mesh, tree: &Tree, owners: &[u32]) -> Self {
+    pub fn by_vertex(mesh: Mesh, tree: &Tree, owners: &[Option<NodeId>]) -> Self {
         Self::new(mesh, tree, owners, |edges| vec![0.5; edges.len()])
     }
 
-    /// `locate` gets each edge that crosses a border, with its first end's owner, and says how far along it does so.
-    fn new(mesh: Mesh, tree: &Tree, owners: &[u32], locate: impl Fn(&[([DVec3; 2], u32)]) -> Vec<f64>) -> Self {
+    /// `locate` says how far along each edge its border lies.
+    fn new(mesh: Mesh, tree: &Tree, owners: &[Option<NodeId>], locate: impl Fn(&[Crossing]) -> Vec<f64>) -> Self {
         let is_border = |a: u32, b: u32| !are_joined(tree, owners[a as usize], owners[b as usize]);
         let (whole, split): (Vec<[u32; 3]>, Vec<[u32; 3]>) =
             mesh.triangles.iter().partition(|&&[a, b, c]| !(is_border(a, b) || is_border(b, c) || is_border(c, a)));
         let (mut number_of, mut edges) = (FxHashMap::default(), Vec::new());
         for (a, b) in split.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).filter(|&(a, b)| is_border(a, b)) {
             number_of.entry((a.min(b), a.max(b))).or_insert_with(|| {
-                edges.push(([a.min(b), a.max(b)].map(|end| mesh.vertices[end as usize]), owners[a.min(b) as usize]));
+                let ends = [a.min(b), a.max(b)].map(Id::index);
+                edges.push(Crossing { ends: ends.map(|end| mesh.vertices[end]), first_owner: owners[ends[0]] });
                 edges.len() - 1
             });
         }
@@ -85,7 +102,7 @@ impl Painted {
                     let point = (0..3).map(|j| painted.mesh.vertices[corners[j] as usize] * weights[j]).sum();
                     painted.mesh.vertices.push(point);
                     painted.nodes.push(fractional(tree, owners[corners[k] as usize], point));
-                    painted.blends.push((corners, weights.as_vec3().to_array()));
+                    painted.blends.push(Blend { corners, weights: weights.as_vec3().to_array() });
                     painted.mesh.vertices.len() as u32 - 1
                 });
                 painted.mesh.triangles.extend([[corners[k], after, middle], [corners[k], middle, before]]);
@@ -96,27 +113,24 @@ impl Painted {
 
     /// Extends values at the vertices of the unsplit mesh to those that the borders added.
     pub fn extend<T: Copy + std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, mut values: Vec<T>) -> Vec<T> {
-        for (corners, weights) in &self.blends {
+        for Blend { corners, weights } in &self.blends {
             values.push((0..3).map(|k| values[corners[k] as usize] * f64::from(weights[k])).sum());
         }
         values
     }
 }
 
-fn are_joined(tree: &Tree, a: u32, b: u32) -> bool {
-    a == b
-        || (a != NONE
-            && b != NONE
-            && a.abs_diff(b) <= MOST_NODE_STEP
-            && tree.nodes[a as usize].branch == tree.nodes[b as usize].branch)
+fn are_joined(tree: &Tree, a: Option<NodeId>, b: Option<NodeId>) -> bool {
+    let is_near = |(a, b): (NodeId, NodeId)| tree.branch_of(a).nodes.around(a, MOST_NODE_STEP).contains(b);
+    a == b || a.zip(b).is_some_and(is_near)
 }
 
 /// The node's number, plus how far towards the next one the point lies.
-fn fractional(tree: &Tree, owner: u32, point: DVec3) -> f32 {
-    let Some(node) = tree.nodes.get(owner as usize) else { return -1.0 };
-    let (owner, branch) = (owner as usize, &tree.branches[node.branch].nodes);
-    let (before, after) = (owner.max(branch.start + 1) - 1, (owner + 1).min(branch.end - 1));
-    let step = (tree.nodes[after].position - tree.nodes[before].position) / (after - before).max(1) as f64;
-    let ahead = (point - node.position).dot(step) / step.length_squared().max(1e-12);
-    (owner as f64 + ahead.clamp(-MOST_FRACTION, MOST_FRACTION)) as f32
+fn fractional(tree: &Tree, owner: Option<NodeId>, point: DVec3) -> f32 {
+    let Some(owner) = owner else { return -1.0 };
+    let around = tree.branch_of(owner).nodes.around(owner, 1);
+    let step =
+        (tree.nodes[around.last()].position - tree.nodes[around.start].position) / (around.len() - 1).max(1) as f64;
+    let ahead = (point - tree.nodes[owner].position).dot(step) / step.length_squared().max(1e-12);
+    (owner.index() as f64 + ahead.clamp(-MOST_FRACTION, MOST_FRACTION)) as f32
 }

@@ -3,8 +3,9 @@
 //! A site behind another adds nothing, so a plan is a set of disjoint subtrees. With nodes numbered depth-first those
 //! are disjoint ranges, and dynamic programming over the node numbers finds the best set exactly.
 
-use super::{Region, Tally};
-use crate::axis::Tree;
+use super::tally::{Region, Tally};
+use crate::axis::{NodeId, Tree};
+use crate::ids::{self, Id, IdVec};
 
 pub struct Goal {
     pub most_sites: usize,
@@ -16,7 +17,7 @@ pub struct Goal {
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Plan {
-    pub sites: Vec<usize>,
+    pub sites: Vec<NodeId>,
     pub target_ml: f64,
     pub covered_ml: f64,
     /// The muscle outside the target that is reached, and that is not.
@@ -24,8 +25,8 @@ pub struct Plan {
     pub spared_ml: f64,
 }
 
-pub(super) fn reachable(tree: &Tree, least_diameter_mm: f64) -> Vec<bool> {
-    let mut is_reachable: Vec<bool> = Vec::with_capacity(tree.nodes.len());
+fn reachable(tree: &Tree, least_diameter_mm: f64) -> IdVec<NodeId, bool> {
+    let mut is_reachable = IdVec::with_capacity(tree.nodes.len());
     for node in &tree.nodes {
         let is_open = node.is_bridge || 2.0 * node.radius_mm >= least_diameter_mm;
         is_reachable.push(is_open && node.parent.is_none_or(|parent| is_reachable[parent]));
@@ -38,26 +39,26 @@ pub fn plan(tree: &Tree, muscle_ml: &Tally, target_ml: &Tally, goal: &Goal) -> P
     const LEAST_GAIN_ML: f64 = 1e-9;
     let count = tree.nodes.len();
     let is_reachable = reachable(tree, goal.least_diameter_mm);
-    let gain = |node: usize| {
+    let gain = |node: NodeId| {
         let covered = target_ml.over(tree.behind(node));
         covered - goal.trade_off * (muscle_ml.over(tree.behind(node)) - covered)
     };
     // best[k][n]: the most that k sites can gain among the nodes from n on.
     let most_sites = goal.most_sites.min(count);
-    let mut best = vec![vec![0.0; count + 1]; most_sites + 1];
-    for (sites, node) in (1..=most_sites).flat_map(|sites| (0..count).rev().map(move |node| (sites, node))) {
-        let (skipped, taken) = (best[sites][node + 1], gain(node) + best[sites - 1][tree.nodes[node].end]);
+    let mut best = vec![ids::filled::<NodeId, f64>(0.0, count + 1); most_sites + 1];
+    for (sites, node) in (1..=most_sites).flat_map(|sites| tree.nodes.keys().rev().map(move |node| (sites, node))) {
+        let (skipped, taken) = (best[sites][node.next()], gain(node) + best[sites - 1][tree.behind(node).end]);
         let is_site = is_reachable[node] && !tree.nodes[node].is_bridge && taken > skipped + LEAST_GAIN_ML;
         best[sites][node] = if is_site { taken } else { skipped };
     }
-    let (mut sites, mut node) = (Vec::new(), 0);
-    while node < count && sites.len() < most_sites {
+    let (mut sites, mut node) = (Vec::new(), NodeId::new(0));
+    while node < tree.nodes.next_key() && sites.len() < most_sites {
         let row = &best[most_sites - sites.len()];
-        if row[node] > row[node + 1] {
+        if row[node] > row[node.next()] {
             sites.push(node);
-            node = tree.nodes[node].end;
+            node = tree.behind(node).end;
         } else {
-            node += 1;
+            node = node.next();
         }
     }
     let region = Region::behind(tree, &sites);

@@ -1,19 +1,28 @@
 //! Step 7: the cells of the wall, and the points that stand for its volume and its surface.
 //!
 //! A cell spans the wall's whole thickness, so giving each whole cell to one node, as the paper does, is only as good
-//! as the mesh is fine. The refined method spreads equal samples evenly through the cells instead.
+//! as the mesh is fine. Equal samples spread evenly through the cells do not depend on it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::axis::Method;
-use crate::geometry::{Bvh, Winding, systematic_sample};
+use crate::geometry::{Bvh, systematic_sample};
+use crate::ids::Id;
 use crate::progress::{Cancelled, Progress};
-use crate::tetra::{Solid, tetrahedralise};
+use crate::tetra::{CellId, Solid, tetrahedralise};
 
+/// Keeps the sampling error of any share below 0.05% of the wall, which does not show at one decimal.
 const VOLUME_SAMPLES: usize = 360_000;
+/// About one for each square millimetre; areas are shown without decimals.
 const SURFACE_SAMPLES: usize = 40_000;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Sampling {
+    /// Each cell's centroid stands for all of it.
+    WholeCells,
+    Even,
+}
 
 #[derive(Default)]
 pub struct Samples {
@@ -24,6 +33,7 @@ pub struct Samples {
 pub struct Wall {
     pub surface: Arc<Bvh>,
     pub solid: Solid,
+    pub sampling: Sampling,
     pub volume_ml: f64,
     pub surface_mm2: f64,
     /// Weighted in millilitres.
@@ -33,14 +43,9 @@ pub struct Wall {
 }
 
 impl Wall {
-    pub fn fill(surface: Arc<Bvh>, method: Method, progress: &Progress) -> Result<Self, Cancelled> {
-        let winding = OnceLock::new();
-        let solid = tetrahedralise(
-            &surface.mesh,
-            |point| winding.get_or_init(|| Winding::new(&surface.mesh)).contains(point),
-            progress,
-        )?;
-        let volumes_ml: Vec<f64> = (0..solid.cells.len()).map(|cell| solid.cell_volume(cell) / 1000.0).collect();
+    pub fn fill(surface: &Arc<Bvh>, sampling: &Sampling, progress: &Progress) -> Result<Self, Cancelled> {
+        let solid = tetrahedralise(&surface.mesh, progress)?;
+        let volumes_ml: Vec<f64> = solid.ids().map(|cell| solid.cell_volume(cell) / 1000.0).collect();
         let (volume_ml, surface_mm2) = (volumes_ml.iter().sum(), surface.mesh.area());
         let equal = |points: Vec<DVec3>, total: f64| Samples {
             weights: vec![total / points.len() as f64; points.len()],
@@ -52,16 +57,15 @@ impl Wall {
             // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
             let (low, high) = (cube.min_element(), cube.max_element());
             let middle = cube.element_sum() - low - high;
-            let [a, b, c, d] = solid.corners(cell);
+            let [a, b, c, d] = solid.corners(CellId::new(cell));
             a * low + b * (middle - low) + c * (high - middle) + d * (1.0 - high)
         };
-        let inside = match method {
-            Method::Paper => Samples {
-                points: (0..solid.cells.len()).map(|cell| solid.centroid(cell)).collect(),
-                weights: volumes_ml,
-            },
-            Method::Refined => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
+        let inside = match sampling {
+            Sampling::WholeCells => {
+                Samples { points: solid.ids().map(|cell| solid.centroid(cell)).collect(), weights: volumes_ml }
+            }
+            Sampling::Even => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
         };
-        Ok(Self { volume_ml, surface_mm2, inside, on_surface, solid, surface })
+        Ok(Self { volume_ml, surface_mm2, inside, on_surface, solid, sampling: *sampling, surface: surface.clone() })
     }
 }

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use super::calibre;
 use super::through_wall::PathField;
-use crate::axis::Tree;
+use crate::axis::{NodeId, Tree};
 use crate::geometry::{Bvh, NONE, nearest_sites};
+use crate::ids::{Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -41,35 +42,43 @@ enum Rule {
 
 pub struct Supply {
     /// The nodes that supply the ventricle, and their positions.
-    nodes: Vec<u32>,
+    nodes: Vec<NodeId>,
     sites: Vec<DVec3>,
     rule: Rule,
 }
 
 impl Supply {
-    pub fn nearest(tree: &Tree, supplies: &[bool]) -> Self {
-        let nodes: Vec<u32> = (0..tree.nodes.len() as u32).filter(|&node| supplies[node as usize]).collect();
-        Self {
-            sites: nodes.iter().map(|&node| tree.nodes[node as usize].position).collect(),
-            nodes,
-            rule: Rule::Nearest,
-        }
+    /// At least one node must supply.
+    pub fn nearest(tree: &Tree, supplies: &IdVec<NodeId, bool>) -> Self {
+        let nodes: Vec<NodeId> = tree.nodes.keys().filter(|&node| supplies[node]).collect();
+        debug_assert!(!nodes.is_empty(), "no node supplies the wall");
+        Self { sites: nodes.iter().map(|&node| tree.nodes[node].position).collect(), nodes, rule: Rule::Nearest }
     }
 
-    pub fn through_wall(tree: &Tree, supplies: &[bool], wall: &Bvh, progress: &Progress) -> Result<Self, Cancelled> {
+    pub fn through_wall(
+        tree: &Tree,
+        supplies: &IdVec<NodeId, bool>,
+        wall: &Bvh,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
         let plain = Self::nearest(tree, supplies);
         Ok(Self { rule: Rule::ThroughWall(PathField::new(wall, &plain.sites, progress)?), ..plain })
     }
 
     /// `diameters_mm` are those that the nodes would have without their stenoses.
-    pub fn calibre(tree: &Tree, supplies: &[bool], diameters_mm: &[f64], exponent: f64) -> Self {
+    pub fn calibre(
+        tree: &Tree,
+        supplies: &IdVec<NodeId, bool>,
+        diameters_mm: &IdVec<NodeId, f64>,
+        exponent: f64,
+    ) -> Self {
         let plain = Self::nearest(tree, supplies);
-        let reaches = plain.nodes.iter().map(|&node| calibre::reach(diameters_mm[node as usize], exponent)).collect();
+        let reaches = plain.nodes.iter().map(|&node| calibre::reach(diameters_mm[node], exponent)).collect();
         Self { rule: Rule::Calibre { reaches }, ..plain }
     }
 
-    /// The node that supplies each point; `NONE` if no node supplies anything.
-    pub fn owners(&self, points: &[DVec3]) -> Vec<u32> {
+    /// The node that supplies each point.
+    pub fn owners(&self, points: &[DVec3]) -> Vec<NodeId> {
         let sites = match &self.rule {
             Rule::Nearest => nearest_sites(&self.sites, points),
             Rule::Calibre { reaches } => calibre::strongest_sites(&self.sites, reaches, points),
@@ -82,6 +91,6 @@ impl Supply {
                 sites
             }
         };
-        sites.into_iter().map(|site| self.nodes.get(site as usize).copied().unwrap_or(NONE)).collect()
+        sites.into_iter().map(|site| self.nodes[site.index()]).collect()
     }
 }

@@ -4,60 +4,47 @@ use glam::{DVec3, IVec3};
 
 use super::through_wall::PathField;
 use super::*;
-use crate::axis::{Node, Tree};
-use crate::geometry::{Bvh, Mesh, Plane, Winding, nearest_site, shapes, triangle};
+use crate::anatomy::{self, Group, Segment};
+use crate::axis::{NodeId, Tree, sketch};
+use crate::geometry::{Bvh, Mesh, Plane, Winding, shapes, triangle};
+use crate::ids::{Id, Span};
 use crate::progress::Progress;
 use crate::study::fixtures::*;
-use crate::study::{Delivery, demo};
-
-fn tree_of(nodes: impl IntoIterator<Item = (DVec3, f64, Option<usize>)>) -> Tree {
-    let node = |(position, radius_mm, parent)| Node {
-        position,
-        radius_mm,
-        parent,
-        end: 0,
-        branch: 0,
-        distance_mm: 0.0,
-        is_bridge: false,
-        joint: 0,
-    };
-    Tree::new(&nodes.into_iter().map(node).collect::<Vec<_>>(), &[])
-}
+use crate::study::{Change, Delivery, demo};
 
 #[test]
 fn every_figure_agrees_with_a_count_on_a_grid() {
-    let (analysis, wall) = (&HEART.1, HEART.1.wall().unwrap());
+    let (analysis, wall) = (&HEART.analysis, HEART.analysis.wall().unwrap());
     let (winding, bounds) = (Winding::new(&wall.surface.mesh), wall.surface.bounds());
     let size = (bounds.size() / 1.3).as_ivec3() + 1;
     let grid = (0..size.element_product())
         .map(|k| bounds.min + IVec3::new(k % size.x, k / size.x % size.y, k / size.x / size.y).as_dvec3() * 1.3);
     let points: Vec<DVec3> =
         grid.filter(|&point| wall.surface.nearest(point, 6.0).is_some() && winding.contains(point)).collect();
-    let owners = points
-        .iter()
-        .map(|&point| nearest_site(analysis.tree.nodes.iter().map(|node| node.position), point).unwrap() as u32);
-    let counted = Tally::new(analysis.tree.nodes.len(), owners.map(|owner| (owner, 100.0 / points.len() as f64)));
-    for node in 0..analysis.tree.nodes.len() {
-        let reported = analysis.muscle(&analysis.behind(&[node])).unwrap().percent;
-        assert!((reported - counted.over(analysis.tree.behind(node))).abs() < 0.15, "node {node}");
+    let owners = points.iter().map(|&point| analysis.tree().nearest(point).unwrap());
+    let counted = Tally::new(analysis.tree().nodes.len(), owners.map(|owner| (owner, 100.0 / points.len() as f64)));
+    for node in analysis.tree().nodes.keys() {
+        let reported = analysis.muscle_behind(node).unwrap().percent;
+        assert!((reported - counted.over(analysis.tree().behind(node))).abs() < 0.15, "{node:?}");
     }
 }
 
 #[test]
 fn obstructions_give_their_union() {
-    let analysis = &HEART.1;
+    let analysis = &HEART.analysis;
     let [lad, d2, rca] =
-        [("LAD", 10.0), ("D2", 5.0), ("RCA", 40.0)].map(|(name, distance_mm)| node_at(analysis, name, distance_mm));
-    let grams = |nodes: &[usize]| analysis.muscle(&analysis.behind(nodes)).unwrap().mass_g;
+        [("LAD", 10.0), ("D2", 5.0), ("RCA", 40.0)].map(|(name, distance_mm)| node_at(&HEART, name, distance_mm));
+    let grams = |nodes: &[NodeId]| analysis.muscle(&analysis.behind(nodes)).unwrap().mass_g;
     assert_eq!(grams(&[d2, lad, lad]), grams(&[lad]));
     assert!((grams(&[rca, d2]) - grams(&[rca]) - grams(&[d2])).abs() < 1e-9 && grams(&[d2]) > 1.0);
 }
 
 #[test]
 fn each_model_divides_the_whole_wall() {
-    let (analysis, wall) = (&HEART.1, HEART.1.wall().unwrap());
+    let (analysis, wall) = (&HEART.analysis, HEART.analysis.wall().unwrap());
+    analysis.run_all_models(&Progress::default()).unwrap();
     for model in Model::ALL {
-        let linkage = analysis.linkage_by(model, &Progress::default()).unwrap().unwrap();
+        let linkage = analysis.linkage_if_made(model).unwrap();
         assert!(
             (linkage.volume_ml.total() / wall.volume_ml - 1.0).abs() < 1e-9
                 && (linkage.surface_mm2.total() / wall.surface_mm2 - 1.0).abs() < 1e-9
@@ -81,7 +68,7 @@ fn paths_through_a_shell_are_its_geodesics() {
         let tangents = (outer_mm.powi(2) - inner_mm.powi(2)).sqrt() + (radius_mm.powi(2) - inner_mm.powi(2)).sqrt();
         let exact_mm = 3.0
             + if arc > 0.0 { tangents + inner_mm * arc } else { (direction * radius_mm).distance(source * outer_mm) };
-        let found_mm = field.path_to(direction * radius_mm).unwrap().1;
+        let found_mm = field.path_to(direction * radius_mm).unwrap().length_mm;
         assert!((found_mm - exact_mm).abs() < 0.025 * exact_mm + 0.2, "{found_mm} for {exact_mm}");
     }
 }
@@ -93,10 +80,13 @@ fn no_territory_jumps_a_gap() {
     let wall = Bvh::new(shapes::implicit(DVec3::new(62.0, 14.0, 8.0), 1.0, |point| {
         limb(point).min(6.3 - point.z.abs()).min(60.3 - point.x)
     }));
-    let tree = tree_of([(DVec3::new(55.0, 4.0, 0.0), 1.0, None), (DVec3::new(10.0, -12.5, 0.0), 1.0, None)]);
+    let tree = Tree::of_nodes([(DVec3::new(55.0, 4.0, 0.0), 1.0, None), (DVec3::new(10.0, -12.5, 0.0), 1.0, None)]);
     let across = [DVec3::new(55.0, -8.0, 0.0)];
-    assert_eq!(Supply::nearest(&tree, &[true; 2]).owners(&across), [0]);
-    assert_eq!(Supply::through_wall(&tree, &[true; 2], &wall, &Progress::default()).unwrap().owners(&across), [1]);
+    assert_eq!(Supply::nearest(&tree, &tree.table(true)).owners(&across), [NodeId::new(0)]);
+    assert_eq!(
+        Supply::through_wall(&tree, &tree.table(true), &wall, &Progress::default()).unwrap().owners(&across),
+        [NodeId::new(1)]
+    );
 }
 
 #[test]
@@ -104,35 +94,39 @@ fn parallel_vessels_divide_the_gap_by_the_flow_law() {
     let line = |y: f64, first: usize| {
         (0..80).map(move |k| (DVec3::new(0.5 * k as f64, y, 0.0), 1.0, (k > 0).then(|| first + k - 1)))
     };
-    let tree = tree_of(line(0.0, 0).chain(line(30.0, 80)));
-    let diameters: Vec<f64> = (0..160).map(|node| if node < 80 { 4.0 } else { 2.0 }).collect();
+    let tree = Tree::of_nodes(line(0.0, 0).chain(line(30.0, 80)));
+    let diameters = (0..160).map(|node| if node < 80 { 4.0 } else { 2.0 }).collect();
     let points: Vec<DVec3> = (0..3000).map(|k| DVec3::new(20.0, 0.01 * f64::from(k), 0.0)).collect();
     for (exponent, share) in [(0.0, 0.5), (2.3, 1.0 / (1.0 + 0.5f64.powf(2.3 / 3.0))), (3.0, 2.0 / 3.0)] {
-        let owners = Supply::calibre(&tree, &[true; 160], &diameters, exponent).owners(&points);
-        assert!((owners.iter().filter(|&&owner| owner < 80).count() as f64 / 3000.0 - share).abs() < 1e-3);
+        let owners = Supply::calibre(&tree, &tree.table(true), &diameters, exponent).owners(&points);
+        assert!((owners.iter().filter(|owner| owner.index() < 80).count() as f64 / 3000.0 - share).abs() < 1e-3);
     }
 }
 
 #[test]
 fn a_stenosis_does_not_shrink_the_territory_behind_it() {
-    let mut lines = demo::centrelines();
-    let (first, last, count) = (lines[1].radii_mm[0], *lines[1].radii_mm.last().unwrap(), lines[1].radii_mm.len());
-    lines[1].radii_mm = (0..count).map(|k| first + (last - first) * k as f64 / (count - 1) as f64).collect();
-    let healthy = analyse(&study_of(Some(demo::tubes(&lines, 0.55)), Some(demo::wall(2.2))));
-    assert!(healthy.stenoses.is_empty());
-    let [with, without] = [&HEART.1, &healthy].map(|analysis| {
-        let linkage = analysis.linkage_by(Model::Calibre, &Progress::default()).unwrap().unwrap();
-        linkage.volume_ml.over(analysis.tree.behind(node_at(analysis, "LAD", 3.0)))
+    let mut healthy = demo::centrelines();
+    let (first, last, count) =
+        (healthy[1].radii_mm[0], *healthy[1].radii_mm.last().unwrap(), healthy[1].radii_mm.len());
+    healthy[1].radii_mm = (0..count).map(|k| first + (last - first) * k as f64 / (count - 1) as f64).collect();
+    let points: Vec<DVec3> = demo::wall(3.0).vertices;
+    let [with, without] = [(demo::centrelines(), 1), (healthy, 0)].map(|(lines, expected)| {
+        let tree = sketch::flow(&lines).tree;
+        let stenoses = anatomy::find_stenoses(&tree, &Bvh::new(demo::tubes(&lines[..2], 0.4)));
+        assert_eq!(stenoses.len(), expected);
+        let supply = Supply::calibre(&tree, &tree.table(true), &anatomy::healthy_diameters_mm(&tree, &stenoses), 2.3);
+        let behind = tree.behind(tree.nearest(lines[1].points[4]).unwrap());
+        supply.owners(&points).into_iter().filter(|&owner| behind.contains(owner)).count() as f64
     });
     assert!((with / without - 1.0).abs() < 0.015, "{with} against {without}");
 }
 
 #[test]
 fn switched_off_vessels_get_nothing() {
-    let (_, analysis) = edited(|study, before| study.edits.supply = before.supply_preset());
+    let analysis = changed(&HEART, [Change::SupplyPreset]).analysis;
     let own = |name: &str, range_mm: [f64; 2]| {
-        let [from, to] = range_mm.map(|distance_mm| node_at(&analysis, name, distance_mm));
-        analysis.muscle(&Region::of(from..to)).unwrap().volume_ml
+        let [from, to] = range_mm.map(|distance_mm| node_at(&HEART, name, distance_mm));
+        analysis.muscle(&Region::of(Span::new(from, to))).unwrap().volume_ml
     };
     assert!(own("LM", [0.0, 99.0]) == 0.0 && own("RCA", [0.0, 80.0]) == 0.0 && own("R-PDA", [0.0, 99.0]) > 10.0);
     assert!((analysis.linkage().unwrap().volume_ml.total() / analysis.wall().unwrap().volume_ml - 1.0).abs() < 1e-9);
@@ -145,29 +139,28 @@ fn the_planner_matches_brute_force() {
         let nodes: Vec<_> = (0..11)
             .map(|k| (shapes::random_point(&mut random), 0.5 + random.f64(), (k > 1).then(|| random.usize(0..k))))
             .collect();
-        let tree = tree_of(nodes);
+        let tree = Tree::of_nodes(nodes);
         let muscle: Vec<f64> = (0..11).map(|_| random.f64()).collect();
-        let target =
-            Tally::new(11, (0..).zip(muscle.iter().map(|all| if random.bool() { all * random.f64() } else { 0.0 })));
-        let muscle = Tally::new(11, (0..).zip(muscle));
+        let target = Tally::new(
+            11,
+            tree.nodes.keys().zip(muscle.iter().map(|all| if random.bool() { all * random.f64() } else { 0.0 })),
+        );
+        let muscle = Tally::new(11, tree.nodes.keys().zip(muscle));
         let goal = Goal {
             most_sites: random.usize(1..4),
             trade_off: random.f64() * 0.6,
             least_diameter_mm: 1.0 + random.f64() * 0.7,
         };
-        let is_allowed = |&node: &usize| {
+        let is_allowed = |&node: &NodeId| {
             tree.upstream(node).all(|above| 2.0 * tree.nodes[above].radius_mm >= goal.least_diameter_mm)
         };
-        let value = |sites: &[usize]| {
-            let reached = (0..11).filter(|&node| tree.upstream(node).any(|above| sites.contains(&above)));
-            reached
-                .map(|node| {
-                    (1.0 + goal.trade_off) * target.over(node..node + 1) - goal.trade_off * muscle.over(node..node + 1)
-                })
-                .sum::<f64>()
+        let value = |sites: &[NodeId]| {
+            let reached = tree.nodes.keys().filter(|&node| tree.upstream(node).any(|above| sites.contains(&above)));
+            reached.map(|node| (1.0 + goal.trade_off) * target.at(node) - goal.trade_off * muscle.at(node)).sum::<f64>()
         };
         let subsets = (0..1u32 << 11).filter(|bits| bits.count_ones() as usize <= goal.most_sites);
-        let subsets = subsets.map(|bits| (0..11).filter(|node| bits >> node & 1 == 1).collect::<Vec<usize>>());
+        let subsets =
+            subsets.map(|bits| (0..11).filter(|node| bits >> node & 1 == 1).map(NodeId::new).collect::<Vec<_>>());
         let best = subsets.filter(|sites| sites.iter().all(is_allowed)).map(|sites| value(&sites)).fold(0.0, f64::max);
         let found = plan(&tree, &muscle, &target, &goal);
         assert!(found.sites.len() <= goal.most_sites && found.sites.iter().all(is_allowed));
@@ -180,11 +173,16 @@ fn the_planner_matches_brute_force() {
 
 #[test]
 fn a_lateral_target_is_reached_through_the_circumflex() {
-    let analysis = &HEART.1;
-    let plan =
-        analysis.plan(&Delivery { segments: vec![5, 11], least_diameter_mm: 1.0, ..Delivery::default() }).unwrap();
+    let analysis = &HEART.analysis;
+    let plan = analysis
+        .plan(&Delivery {
+            segments: [5, 11].map(|number| Segment::try_from(number).unwrap()).into(),
+            least_diameter_mm: 1.0,
+            ..Delivery::default()
+        })
+        .unwrap();
     assert!(
-        plan.sites.iter().all(|&site| analysis.groups[analysis.tree.nodes[site].branch].name() == "LCx")
+        plan.sites.iter().all(|&site| analysis.vessels.groups[analysis.tree().nodes[site].branch] == Group::Lcx)
             && plan.covered_ml > 0.7 * plan.target_ml
     );
     assert!((plan.target_ml + plan.spilled_ml + plan.spared_ml - analysis.wall().unwrap().volume_ml).abs() < 1e-6);
@@ -192,20 +190,20 @@ fn a_lateral_target_is_reached_through_the_circumflex() {
 
 #[test]
 fn a_cut_face_has_the_area_of_the_ring_and_is_painted_by_its_owners() {
-    let (analysis, lps) = (&HEART.1, demo::lps_from_heart());
+    let (analysis, lps) = (&HEART.analysis, demo::lps_from_heart());
     let plane = Plane::new(lps.transform_point3(DVec3::Z * 22.0), lps.matrix3.z_axis);
     let face = cut_face(&analysis.wall().unwrap().solid, &plane);
     let area: f64 = face.faces().map(|corners| triangle::area_vector(corners).dot(plane.normal)).sum();
     assert!((area / (PI * (35.0f64.powi(2) - 25.5f64.powi(2))) - 1.0).abs() < 0.005);
 
     let supply = &analysis.linkage().unwrap().supply;
-    let painted = Painted::by_supply(face.subdivided(2.5), &analysis.tree, supply);
+    let painted = Painted::by_supply(face.subdivided(2.5), analysis.tree(), supply);
     assert!((painted.mesh.area() / area - 1.0).abs() < 1e-6);
     let owners = supply.owners(&painted.mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
     let is_wrong = |face: usize| {
         let shown =
             painted.mesh.triangles[face].iter().map(|&vertex| painted.nodes[vertex as usize]).sum::<f32>() / 3.0;
-        analysis.tree.nodes[shown.round() as usize].branch != analysis.tree.nodes[owners[face] as usize].branch
+        analysis.tree().nodes[NodeId::new(shown.round() as usize)].branch != analysis.tree().nodes[owners[face]].branch
     };
     assert!(painted.mesh.filtered(is_wrong).area() < 0.005 * area);
 }

@@ -13,8 +13,16 @@ use rayon::prelude::*;
 use crate::geometry::{Bvh, NONE, Ray, triangle};
 use crate::progress::{Cancelled, Progress};
 
+/// The thinnest wall is still a few voxels thick.
 const VOXEL_MM: f64 = 1.0;
+/// Bounds memory for a wall in a wrong unit; a heart needs about a million.
 const MOST_VOXELS: f64 = 8e6;
+/// What the margins add to each side of the grid, for that estimate.
+const MARGINS_MM: f64 = 10.0;
+/// In voxels. It is odd, to keep the rows off the edges of a mesh that came from a grid itself.
+const GRID_OFFSET: DVec3 = DVec3::new(0.4871, 0.4713, 0.4597);
+/// A line of sight is tested at steps of this many voxels, which is less than the narrowest cavity.
+const SIGHT_STEP: f32 = 1.5;
 /// Empty voxels around the wall, so that no neighbour is out of range.
 const MARGIN: i32 = 4;
 /// A vessel's entry starts the voxels within this many of it.
@@ -41,6 +49,11 @@ enum State {
     Settled,
 }
 
+pub struct Path {
+    pub site: u32,
+    pub length_mm: f64,
+}
+
 pub struct PathField {
     origin: DVec3,
     step_mm: f64,
@@ -57,10 +70,9 @@ fn cube(low: i32, high: i32) -> impl Iterator<Item = IVec3> + Clone {
 impl PathField {
     pub fn new(wall: &Bvh, sites: &[DVec3], progress: &Progress) -> Result<Self, Cancelled> {
         let bounds = wall.bounds();
-        let step_mm = VOXEL_MM.max(((bounds.size() + 10.0).element_product() / MOST_VOXELS).cbrt());
+        let step_mm = VOXEL_MM.max(((bounds.size() + MARGINS_MM).element_product() / MOST_VOXELS).cbrt());
         let size = (bounds.size() / step_mm).ceil().as_ivec3() + 2 * MARGIN + 1;
-        // The odd offset keeps the rows off the edges of a mesh that came from a grid itself.
-        let origin = bounds.min - step_mm * (f64::from(MARGIN) - DVec3::new(0.4871, 0.4713, 0.4597));
+        let origin = bounds.min - step_mm * (f64::from(MARGIN) - GRID_OFFSET);
         let count = size.element_product() as usize;
         let mut field = Self {
             origin,
@@ -173,7 +185,7 @@ impl PathField {
     /// the smooth surface: only a point with no muscle at any corner of its cube blocks it.
     fn sees(&self, voxel: IVec3, target: Vec3) -> bool {
         let (start, span) = (voxel.as_vec3(), target - voxel.as_vec3());
-        let steps = (span.length() / 1.5) as i32;
+        let steps = (span.length() / SIGHT_STEP) as i32;
         let is_muscle = |voxel: IVec3| self.states[self.index(voxel)] != State::Outside;
         (1..steps).map(|step| start + span * (step as f32 / steps as f32)).all(|point| {
             is_muscle((point + 0.5).as_ivec3())
@@ -181,8 +193,8 @@ impl PathField {
         })
     }
 
-    /// The shortest path to a point through the voxels around it: its site and its length in millimetres.
-    pub fn path_to(&self, point: DVec3) -> Option<(u32, f64)> {
+    /// The shortest path to a point through the voxels around it.
+    pub fn path_to(&self, point: DVec3) -> Option<Path> {
         let point = self.to_grid(point);
         let corner = point.as_ivec3();
         if corner.cmplt(IVec3::ONE).any() || (corner + 2).cmpge(self.size).any() {
@@ -192,13 +204,13 @@ impl PathField {
             let bends =
                 cube(low, high).filter_map(|step| self.bends.get(self.bend_of[self.index(corner + step)] as usize));
             bends
-                .map(|bend| (bend.site, f64::from(bend.length_to(point)) * self.step_mm))
-                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .map(|bend| Path { site: bend.site, length_mm: f64::from(bend.length_to(point)) * self.step_mm })
+                .min_by(|a, b| a.length_mm.total_cmp(&b.length_mm))
         };
         best(0, 1).or_else(|| best(-1, 2))
     }
 
     pub fn sites(&self, points: &[DVec3]) -> Vec<u32> {
-        points.par_iter().map(|&point| self.path_to(point).map_or(NONE, |path| path.0)).collect()
+        points.par_iter().map(|&point| self.path_to(point).map_or(NONE, |path| path.site)).collect()
     }
 }

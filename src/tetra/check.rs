@@ -1,41 +1,45 @@
 //! The one invariant checker that every test of the triangulator calls.
 
-use super::{Solid, constrain, interior};
-use crate::geometry::{Mesh, NONE, triangle};
+use super::constrained::Constrained;
+use super::handles::{Link, PointId};
+use super::interior;
+use super::solid::Solid;
+use crate::geometry::{Mesh, triangle};
+use crate::ids;
 use crate::progress::Progress;
 
 /// Triangulates a valid surface, and panics unless the result is its constrained Delaunay tetrahedralisation.
 pub fn checked(surface: &Mesh) -> Solid {
     let progress = Progress::default();
-    let constrained = constrain(surface, &progress).expect("nothing cancels");
+    let constrained = Constrained::new(surface, &progress).expect("nothing cancels");
     let (triangulation, facets) = (&constrained.triangulation, &constrained.facets);
     assert_eq!(constrained.unrecovered.len(), 0, "triangles were not recovered");
 
-    let area = |face: [u32; 3]| triangle::area_vector(face.map(|vertex| triangulation.point(vertex))).length();
-    let mut covered = vec![0.0; facets.triangles.len()];
-    let mut is_used = vec![false; triangulation.points.len()];
-    for (index, cell) in triangulation.cells.iter().enumerate().filter(|(_, cell)| cell.is_live()) {
+    let area = |face: [PointId; 3]| triangle::area_vector(face.map(|vertex| triangulation.point(vertex))).length();
+    let mut covered = ids::filled(0.0, facets.triangles.len());
+    let mut is_used = ids::filled(false, triangulation.points.len());
+    for (slot, cell) in triangulation.cells.iter_enumerated().filter(|(_, cell)| cell.is_live()) {
         assert_eq!(
             triangulation.side(cell.face(3), triangulation.point(cell.vertices[3])),
             1,
             "a cell is not positive"
         );
-        cell.vertices.iter().for_each(|&vertex| is_used[vertex as usize] = true);
+        cell.vertices.iter().for_each(|&vertex| is_used[vertex] = true);
         for (face, link) in cell.links.into_iter().enumerate() {
             let [a, b, c] = cell.face(face);
-            if link == NONE {
-                assert!(a.max(b).max(c) < 4, "a face inside the hull has no neighbour");
+            if link == Link::NONE {
+                assert!(a.max(b).max(c) < PointId::FIRST_VERTEX, "a face inside the hull has no neighbour");
                 continue;
             }
-            let (other, back) = (&triangulation.cells[(link >> 2) as usize], (link & 3) as usize);
-            assert!(other.is_live() && other.links[back] as usize == index << 2 | face, "neighbours are not mutual");
+            let (other, back) = (&triangulation.cells[link.slot()], link.face());
+            assert!(other.is_live() && other.links[back] == Link::new(slot, face), "neighbours are not mutual");
             assert!([[a, c, b], [c, b, a], [b, a, c]].contains(&other.face(back)), "neighbours share no face");
             match facets.containing([a, b, c]) {
                 Some(facet) => {
-                    let plane = facets.triangles[facet as usize];
+                    let plane = facets.triangles[facet];
                     let is_in_plane = |vertex| triangulation.side(plane, triangulation.point(vertex)) == 0;
                     assert!([a, b, c].into_iter().all(is_in_plane), "a Steiner point is off its triangle");
-                    covered[facet as usize] += area([a, b, c]) / 2.0;
+                    covered[facet] += area([a, b, c]) / 2.0;
                 }
                 None => assert!(!triangulation.conflicts(cell.vertices, other.vertices[back]), "not locally Delaunay"),
             }

@@ -4,34 +4,43 @@
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::grid::CORNERS;
+use super::handles::{Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
-use crate::geometry::NONE;
+use crate::ids::{self, Id, IdVec, Span};
 use crate::progress::{Cancelled, Progress};
 
 /// Cavities with more vertices than this are joined through a hash map.
 const TABLE_SIDE: usize = 128;
+/// The local number of a point that is not on the last cavity.
+const UNTOUCHED: u32 = u32::MAX;
+/// Each round has a quarter of the points of the next, and this many cover the 32 bits of a random number.
+const ROUNDS: usize = 17;
+/// A thin surface has about this many cells for each point; only memory is reserved by it.
+const CELLS_PER_POINT: usize = 14;
+/// Insertions between two looks at whether the user has cancelled.
+const CHECK_EVERY: usize = 1024;
 
 /// `points` starts with the enclosing corners and goes on in spatial order.
-pub fn triangulate(points: Vec<DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
-    let count = points.len() as u32;
-    let mut cells = Vec::with_capacity(points.len() * 14);
-    cells.push(Cell { vertices: [0, 1, 2, 3], links: [NONE; 4] });
-    let mut triangulation = Triangulation { cell_at: vec![0; points.len()], points, cells, free: Vec::new() };
+pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
+    let vertices = Span::new(PointId::FIRST_VERTEX, points.next_key());
+    let mut cells = IdVec::with_capacity(points.len() * CELLS_PER_POINT);
+    let first = cells.push_and_get_key(Cell { vertices: PointId::CORNERS, links: [Link::NONE; 4] });
+    let mut triangulation =
+        Triangulation { cell_at: ids::filled(first, points.len()), points, cells, free: Vec::new() };
 
     let mut random = fastrand::Rng::with_seed(0);
-    let mut rounds = vec![Vec::new(); 17];
-    (CORNERS..count).for_each(|vertex| rounds[random.u32(..).trailing_zeros() as usize / 2].push(vertex));
+    let mut rounds = vec![Vec::new(); ROUNDS];
+    vertices.iter().for_each(|vertex| rounds[random.u32(..).trailing_zeros() as usize / 2].push(vertex));
 
     let mut inserter = Inserter::default();
-    let mut previous = 0;
+    let mut previous = PointId::CORNERS[0];
     for (done, vertex) in rounds.into_iter().rev().flatten().enumerate() {
-        if done % 1024 == 0 {
+        if done % CHECK_EVERY == 0 {
             progress.check()?;
         }
-        let start = triangulation.walk(triangulation.cell_at[previous], triangulation.point(vertex), NONE);
+        let start = triangulation.walk(triangulation.cell_at[previous], triangulation.point(vertex), PointId::NONE);
         inserter.insert(&mut triangulation, vertex, start);
-        previous = vertex as usize;
+        previous = vertex;
     }
     Ok(triangulation)
 }
@@ -40,25 +49,25 @@ pub fn triangulate(points: Vec<DVec3>, progress: &Progress) -> Result<Triangulat
 #[derive(Default)]
 pub struct Inserter {
     /// Per cell: `epoch` once it has been seen, `epoch + 1` if it is in the cavity.
-    stamps: Vec<u32>,
+    stamps: IdVec<Slot, u32>,
     epoch: u32,
-    queue: Vec<u32>,
-    cavity: Vec<u32>,
+    queue: Vec<Slot>,
+    cavity: Vec<Slot>,
     /// The cavity's faces, each with its link to the cell outside.
-    boundary: Vec<([u32; 3], u32)>,
+    boundary: Vec<([PointId; 3], Link)>,
     /// The new cells, with the local numbers of their outer face's vertices.
-    created: Vec<(u32, [u32; 3])>,
+    created: Vec<(Slot, [u32; 3])>,
     /// The vertices of the last cavity, in the order of their local numbers.
-    touched: Vec<u32>,
-    local_number: Vec<u32>,
-    table: Vec<u32>,
-    removed: Vec<[u32; 4]>,
-    lost_edges: Vec<[u32; 2]>,
+    touched: Vec<PointId>,
+    local_number: IdVec<PointId, u32>,
+    table: Vec<Link>,
+    removed: Vec<[PointId; 4]>,
+    lost_edges: Vec<[PointId; 2]>,
 }
 
 impl Inserter {
     /// `start` must be a cell that holds the vertex.
-    pub fn insert(&mut self, triangulation: &mut Triangulation, vertex: u32, start: u32) {
+    pub fn insert(&mut self, triangulation: &mut Triangulation, vertex: PointId, start: Slot) {
         self.find_cavity(triangulation, vertex, start);
         self.fill_cavity(triangulation, vertex);
         self.join_new_cells(triangulation);
@@ -68,12 +77,12 @@ impl Inserter {
     pub fn insert_and_list_lost_edges(
         &mut self,
         triangulation: &mut Triangulation,
-        vertex: u32,
-        start: u32,
-    ) -> &[[u32; 2]] {
+        vertex: PointId,
+        start: Slot,
+    ) -> &[[PointId; 2]] {
         self.find_cavity(triangulation, vertex, start);
         self.removed.clear();
-        self.removed.extend(self.cavity.iter().map(|&cell| triangulation.cells[cell as usize].vertices));
+        self.removed.extend(self.cavity.iter().map(|&cell| triangulation.cells[cell].vertices));
         self.fill_cavity(triangulation, vertex);
         self.join_new_cells(triangulation);
         self.lost_edges.clear();
@@ -81,7 +90,7 @@ impl Inserter {
             // For each vertex, a bit for each vertex that it had an edge to and has none to now.
             let mut rows = [0u64; 64];
             for &[a, b, c, d] in &self.removed {
-                let local = |vertex: u32| self.local_number[vertex as usize] as usize & 63;
+                let local = |vertex: PointId| self.local_number[vertex] as usize & 63;
                 let corners = [local(a), local(b), local(c), local(d)];
                 let bits = corners.iter().fold(0, |bits, corner| bits | 1 << corner);
                 corners.iter().for_each(|&corner| rows[corner] |= bits);
@@ -97,7 +106,7 @@ impl Inserter {
                 }
             }
         } else {
-            let kept: FxHashSet<[u32; 2]> =
+            let kept: FxHashSet<[PointId; 2]> =
                 self.boundary.iter().flat_map(|&([a, b, c], _)| [[a, b], [b, c], [c, a]]).collect();
             let edges = self.removed.iter().flat_map(|&[a, b, c, d]| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
             self.lost_edges.extend(edges.filter(|edge| !kept.contains(edge)).map(|[a, b]| [a.min(b), a.max(b)]));
@@ -108,38 +117,38 @@ impl Inserter {
     }
 
     /// Whether the last insertion made an edge to this vertex.
-    pub fn was_joined_to(&self, vertex: u32) -> bool {
-        self.local_number[vertex as usize] != NONE
+    pub fn was_joined_to(&self, vertex: PointId) -> bool {
+        self.local_number[vertex] != UNTOUCHED
     }
 
     /// Whether a cell conflicts is a coin toss to the processor, so nothing here branches on it: entries are always
     /// written, and only the lists' lengths depend on the answer.
-    fn find_cavity(&mut self, triangulation: &Triangulation, vertex: u32, start: u32) {
+    fn find_cavity(&mut self, triangulation: &Triangulation, vertex: PointId, start: Slot) {
         if self.stamps.len() <= triangulation.cells.len() {
             self.stamps.resize(triangulation.cells.len() + 4096, 0);
         }
         self.epoch += 2;
         // The last stamp stands for the outside of the enclosing tetrahedron.
-        let (seen, nowhere) = (self.epoch, self.stamps.len() as u32 - 1);
-        let stamps = &mut self.stamps[..];
-        (stamps[start as usize], stamps[nowhere as usize]) = (seen, seen);
-        self.queue.resize(self.queue.len().max(64), 0);
+        let (seen, nowhere) = (self.epoch, Slot::new(self.stamps.len() - 1));
+        let stamps = self.stamps.as_mut_slice();
+        (stamps[start], stamps[nowhere]) = (seen, seen);
+        self.queue.resize(self.queue.len().max(64), start);
         self.queue[0] = start;
         let (mut next, mut end, mut conflicts) = (0, 1, 0);
         while next < end {
             if end + 4 > self.queue.len() {
-                self.queue.resize(2 * end, 0);
+                self.queue.resize(2 * end, start);
             }
             let (index, queue) = (self.queue[next], &mut self.queue[..]);
-            let cell = &triangulation.cells[index as usize];
+            let cell = &triangulation.cells[index];
             let is_conflict = triangulation.conflicts(cell.vertices, vertex);
-            stamps[index as usize] = seen + u32::from(is_conflict);
+            stamps[index] = seen + u32::from(is_conflict);
             // The front of the queue has been read, and collects the cavity.
             queue[conflicts] = index;
             conflicts += usize::from(is_conflict);
             for link in cell.links {
-                let other = std::hint::select_unpredictable(is_conflict, (link >> 2).min(nowhere), nowhere);
-                let stamp = &mut stamps[other as usize];
+                let other = std::hint::select_unpredictable(is_conflict, link.slot().min(nowhere), nowhere);
+                let stamp = &mut stamps[other];
                 queue[end] = other;
                 end += usize::from(*stamp < seen);
                 *stamp = seen.max(*stamp);
@@ -148,33 +157,34 @@ impl Inserter {
         }
         self.cavity.clear();
         self.cavity.extend_from_slice(&self.queue[..conflicts]);
-        self.boundary.resize(4 * conflicts + 1, ([0; 3], 0));
+        self.boundary.resize(4 * conflicts + 1, ([vertex; 3], Link::NONE));
         let mut count = 0;
-        for cell in self.cavity.iter().map(|&cell| &triangulation.cells[cell as usize]) {
+        for cell in self.cavity.iter().map(|&cell| &triangulation.cells[cell]) {
             for (face, link) in cell.links.into_iter().enumerate() {
                 self.boundary[count] = (cell.face(face), link);
-                count += usize::from(stamps[(link >> 2).min(nowhere) as usize] == seen);
+                count += usize::from(stamps[link.slot().min(nowhere)] == seen);
             }
         }
         self.boundary.truncate(count);
     }
 
-    fn fill_cavity(&mut self, triangulation: &mut Triangulation, vertex: u32) {
-        self.local_number.resize(triangulation.points.len(), NONE);
-        self.touched.drain(..).for_each(|vertex| self.local_number[vertex as usize] = NONE);
+    fn fill_cavity(&mut self, triangulation: &mut Triangulation, vertex: PointId) {
+        self.local_number.resize(triangulation.points.len(), UNTOUCHED);
+        self.touched.drain(..).for_each(|vertex| self.local_number[vertex] = UNTOUCHED);
         self.cavity.iter().for_each(|&cell| triangulation.delete(cell));
         self.created.clear();
-        self.touched.resize(self.boundary.len() + 1, 0);
+        self.touched.resize(self.boundary.len() + 1, vertex);
         let mut count = 0;
         for &([a, b, c], outer) in &self.boundary {
-            let cell = triangulation.add(Cell { vertices: [a, b, c, vertex], links: [NONE, NONE, NONE, outer] });
-            if outer != NONE {
-                triangulation.cells[(outer >> 2) as usize].links[(outer & 3) as usize] = cell << 2 | 3;
+            let links = [Link::NONE, Link::NONE, Link::NONE, outer];
+            let cell = triangulation.add(Cell { vertices: [a, b, c, vertex], links });
+            if outer != Link::NONE {
+                triangulation.cells[outer.slot()].links[outer.face()] = Link::new(cell, 3);
             }
-            let mut number = |corner: u32| {
-                let number = &mut self.local_number[corner as usize];
+            let mut number = |corner: PointId| {
+                let number = &mut self.local_number[corner];
                 self.touched[count as usize] = corner;
-                triangulation.cell_at[corner as usize] = cell;
+                triangulation.cell_at[corner] = cell;
                 *number = count.min(*number);
                 count += u32::from(*number == count);
                 *number
@@ -182,30 +192,30 @@ impl Inserter {
             self.created.push((cell, [number(a), number(b), number(c)]));
         }
         self.touched.truncate(count as usize);
-        triangulation.cell_at[vertex as usize] = self.created[0].0;
+        triangulation.cell_at[vertex] = self.created[0].0;
     }
 
     /// Each edge of the cavity's surface belongs to two new cells, which run along it in opposite directions.
     fn join_new_cells(&mut self, triangulation: &mut Triangulation) {
         if self.touched.len() <= TABLE_SIDE {
-            self.table.resize(TABLE_SIDE * TABLE_SIDE, NONE);
-            let slot = |from: u32, to: u32| from as usize * TABLE_SIDE + to as usize;
+            self.table.resize(TABLE_SIDE * TABLE_SIDE, Link::NONE);
+            let entry = |from: u32, to: u32| from as usize * TABLE_SIDE + to as usize;
             for &(cell, [a, b, c]) in &self.created {
-                self.table[slot(b, c)] = cell << 2;
-                self.table[slot(c, a)] = cell << 2 | 1;
-                self.table[slot(a, b)] = cell << 2 | 2;
+                self.table[entry(b, c)] = Link::new(cell, 0);
+                self.table[entry(c, a)] = Link::new(cell, 1);
+                self.table[entry(a, b)] = Link::new(cell, 2);
             }
             for &(cell, [a, b, c]) in &self.created {
-                let links = [self.table[slot(c, b)], self.table[slot(a, c)], self.table[slot(b, a)]];
-                triangulation.cells[cell as usize].links[..3].copy_from_slice(&links);
+                let links = [self.table[entry(c, b)], self.table[entry(a, c)], self.table[entry(b, a)]];
+                triangulation.cells[cell].links[..3].copy_from_slice(&links);
             }
         } else {
-            let edges = |&(cell, [a, b, c]): &(u32, [u32; 3])| {
-                [((b, c), cell << 2), ((c, a), cell << 2 | 1), ((a, b), cell << 2 | 2)]
+            let edges = |&(cell, [a, b, c]): &(Slot, [u32; 3])| {
+                [((b, c), Link::new(cell, 0)), ((c, a), Link::new(cell, 1)), ((a, b), Link::new(cell, 2))]
             };
             let table: FxHashMap<_, _> = self.created.iter().flat_map(edges).collect();
             for ((from, to), link) in self.created.iter().flat_map(edges) {
-                triangulation.cells[(link >> 2) as usize].links[(link & 3) as usize] = table[&(to, from)];
+                triangulation.cells[link.slot()].links[link.face()] = table[&(to, from)];
             }
         }
     }

@@ -1,44 +1,52 @@
 //! Recovers the surface's missing triangles: removes the cells that one crosses, and gift-wraps the half-cavity on
 //! either side of it (Shewchuk, "Constrained Delaunay tetrahedralizations and provably good boundary recovery", 2002).
 //!
-//! Gift-wrapping is slow on large cavities but has no case in which it fails, and once the edges are Delaunay few
-//! triangles are missing and their cavities are small.
+//! Gift-wrapping is slow on large cavities, but once the edges are Delaunay few triangles are missing and their cavities
+//! are small. It is known to succeed only on a closed surface that does not cross itself; on any other a cavity may not
+//! close, and its triangle is reported as unrecovered. After the first fault, large cavities are not even tried,
+//! anywhere on the surface, so one fault can cost triangles elsewhere that could have been recovered.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
+use super::handles::{FacetId, Link, PointId, Slot};
 use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
-use crate::geometry::NONE;
 use crate::geometry::predicates::orient_from_centroid;
+use crate::ids::{self, IdVec};
 use crate::progress::{Cancelled, Progress};
 
 /// On a surface that is already known to be faulty, a cavity with more walls than this is not worth wrapping.
 const LARGE_CAVITY: usize = 80;
 
-type Face = [u32; 3];
+type Face = [PointId; 3];
 
-/// Returns, for each cell, a bit for each face in the surface; and the triangles that could not be recovered.
+pub struct Recovered {
+    /// For each cell, a bit for each face that lies in the surface.
+    pub surface_faces: IdVec<Slot, u8>,
+    pub unrecovered: Vec<FacetId>,
+}
+
 pub fn recover(
     triangulation: &mut Triangulation,
     facets: &Facets,
     broken_edges: &FxHashSet<Edge>,
     progress: &Progress,
-) -> Result<(Vec<u8>, Vec<u32>), Cancelled> {
+) -> Result<Recovered, Cancelled> {
     let (mut surface_faces, sides_found) = survey(triangulation, facets);
     let mut star = Star::default();
     let mut unrecovered = Vec::new();
-    for (facet, found) in (0..).zip(sides_found) {
+    for (facet, found) in sides_found.into_iter_enumerated() {
         if found == sides_needed(facets, facet) {
             continue;
         }
-        if !edges_of(facets.triangles[facet as usize]).iter().any(|edge| broken_edges.contains(edge))
+        if !edges_of(facets.triangles[facet]).iter().any(|edge| broken_edges.contains(edge))
             && let Some(cavity) = Cavity::around(triangulation, facets, facet, &mut star)
             && (cavity.walls.len() <= LARGE_CAVITY || broken_edges.is_empty() && unrecovered.is_empty())
             && let Some(filling) = cavity.gift_wrap(triangulation, progress)
         {
             for cell in cavity.replace(triangulation, &filling) {
                 surface_faces.resize(triangulation.cells.len(), 0);
-                surface_faces[cell as usize] = surface_bits(&triangulation.cells[cell as usize], facets);
+                surface_faces[cell] = surface_bits(&triangulation.cells[cell], facets);
             }
         }
         progress.check()?;
@@ -46,27 +54,27 @@ pub fn recover(
             unrecovered.push(facet);
         }
     }
-    Ok((surface_faces, unrecovered))
+    Ok(Recovered { surface_faces, unrecovered })
 }
 
 /// The surface's faces in each cell, and how many sides of faces each triangle has.
-fn survey(triangulation: &Triangulation, facets: &Facets) -> (Vec<u8>, Vec<usize>) {
+fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, IdVec<FacetId, usize>) {
     let signatures = facets.signatures();
-    let (mut surface_faces, mut sides_found) = (vec![0u8; triangulation.cells.len()], vec![0; facets.triangles.len()]);
-    for (index, cell) in triangulation.cells.iter().enumerate().filter(|(_, cell)| cell.is_live()) {
-        let signature = |corner: usize| signatures[cell.vertices[corner] as usize];
+    let mut surface_faces = ids::filled(0u8, triangulation.cells.len());
+    let mut sides_found = ids::filled(0, facets.triangles.len());
+    for (index, cell) in triangulation.cells.iter_enumerated().filter(|(_, cell)| cell.is_live()) {
+        let signature = |corner: usize| signatures[cell.vertices[corner]];
         let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
         let common = [b & c & d, a & c & d, a & b & d, a & b & c];
-        let mut likely = (0..4).fold(0u8, |bits, face| {
-            bits | u8::from((common[face] != 0) & (((cell.links[face] >> 2) as usize) < index)) << face
-        });
+        let mut likely = (0..4)
+            .fold(0u8, |bits, face| bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face);
         while likely != 0 {
             let face = likely.trailing_zeros() as usize;
             likely &= likely - 1;
             if let Some(facet) = facets.containing(cell.face(face)) {
                 surface_faces[index] |= 1 << face;
-                surface_faces[(cell.links[face] >> 2) as usize] |= 1 << (cell.links[face] & 3);
-                sides_found[facet as usize] += 2;
+                surface_faces[cell.links[face].slot()] |= 1 << cell.links[face].face();
+                sides_found[facet] += 2;
             }
         }
     }
@@ -79,13 +87,13 @@ fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
 }
 
 /// A polygon of n vertices is tiled by n - 2 faces, each with two sides.
-fn sides_needed(facets: &Facets, facet: u32) -> usize {
-    2 * (1 + edges_of(facets.triangles[facet as usize]).into_iter().map(|edge| facets.steiner_on(edge)).sum::<usize>())
+fn sides_needed(facets: &Facets, facet: FacetId) -> usize {
+    2 * (1 + edges_of(facets.triangles[facet]).into_iter().map(|edge| facets.steiner_on(edge)).sum::<usize>())
 }
 
-fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: u32, star: &mut Star) -> usize {
-    let at_vertex = |vertex: u32| {
-        let cells = star.around(triangulation, vertex).iter().map(|&cell| &triangulation.cells[cell as usize]);
+fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> usize {
+    let at_vertex = |vertex: PointId| {
+        let cells = star.around(triangulation, vertex).iter().map(|&cell| &triangulation.cells[cell]);
         let faces = cells.flat_map(|cell| (0..4).map(|face| cell.face(face)));
         faces.filter(|face| face.contains(&vertex) && facets.containing(*face) == Some(facet)).count()
     };
@@ -106,20 +114,20 @@ fn reversed([a, b, c]: Face) -> Face {
 /// The cells that a triangle crosses.
 struct Cavity {
     plane: Face,
-    cells: Vec<u32>,
+    cells: Vec<Slot>,
     /// Facing inwards. A surface face within the cavity is listed once for each side.
     walls: Vec<Face>,
     /// The faces of the cells that stay, by key, with the link to each.
-    outer_links: Vec<(Face, u32)>,
+    outer_links: Vec<(Face, Link)>,
 }
 
 impl Cavity {
     /// `None` if another part of the surface passes through the triangle.
-    fn around(triangulation: &Triangulation, facets: &Facets, facet: u32, star: &mut Star) -> Option<Self> {
-        let plane = facets.triangles[facet as usize];
-        let side = |vertex: u32| triangulation.side(plane, triangulation.point(vertex));
-        let piercing_edge = |cell: u32| {
-            let vertices = triangulation.cells[cell as usize].vertices;
+    fn around(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> Option<Self> {
+        let plane = facets.triangles[facet];
+        let side = |vertex: PointId| triangulation.side(plane, triangulation.point(vertex));
+        let piercing_edge = |cell: Slot| {
+            let vertices = triangulation.cells[cell].vertices;
             let sides = vertices.map(side);
             let pairs = (0..4).flat_map(|i| (0..4).map(move |j| (i, j))).filter(|&(i, j)| sides[i] > 0 && sides[j] < 0);
             pairs
@@ -142,12 +150,13 @@ impl Cavity {
                     return None;
                 }
                 cavity.cells.push(cell);
-                pending.extend(triangulation.cells[cell as usize].links.iter().filter(|&&l| l != NONE).map(|l| l >> 2));
+                let links = triangulation.cells[cell].links.into_iter();
+                pending.extend(links.filter(|&link| link != Link::NONE).map(Link::slot));
             }
         }
-        for cell in cavity.cells.iter().map(|&cell| &triangulation.cells[cell as usize]) {
+        for cell in cavity.cells.iter().map(|&cell| &triangulation.cells[cell]) {
             for (face, link) in (0..4).map(|face| (cell.face(face), cell.links[face])) {
-                let stays = link == NONE || !is_crossed[&(link >> 2)];
+                let stays = link == Link::NONE || !is_crossed[&link.slot()];
                 if stays || facets.containing(face).is_some() {
                     let sides = face.map(side);
                     if sides.contains(&1) && sides.contains(&-1) {
@@ -164,15 +173,15 @@ impl Cavity {
     }
 
     /// The constrained Delaunay cells of both halves; `None` if they do not close, which takes an invalid surface.
-    fn gift_wrap(&self, triangulation: &Triangulation, progress: &Progress) -> Option<Vec<[u32; 4]>> {
-        let mut vertices: Vec<u32> = self.walls.iter().flatten().copied().collect();
+    fn gift_wrap(&self, triangulation: &Triangulation, progress: &Progress) -> Option<Vec<[PointId; 4]>> {
+        let mut vertices: Vec<PointId> = self.walls.iter().flatten().copied().collect();
         vertices.sort_unstable();
         vertices.dedup();
-        let side = |vertex: u32| triangulation.side(self.plane, triangulation.point(vertex));
+        let side = |vertex: PointId| triangulation.side(self.plane, triangulation.point(vertex));
         let mut open: FxHashSet<Face> = self.walls.iter().copied().collect();
         let mut filling = Vec::new();
         for half in [1, -1] {
-            let candidates: Vec<u32> = vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
+            let candidates: Vec<PointId> = vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
             let is_in_half = |face: &Face| face.iter().any(|&vertex| side(vertex) == half);
             let walls: Vec<Face> = self.walls.iter().copied().filter(is_in_half).collect();
             let mut front = walls.clone();
@@ -197,19 +206,19 @@ impl Cavity {
     }
 
     /// Returns the new cells.
-    fn replace(&self, triangulation: &mut Triangulation, filling: &[[u32; 4]]) -> Vec<u32> {
+    fn replace(&self, triangulation: &mut Triangulation, filling: &[[PointId; 4]]) -> Vec<Slot> {
         self.cells.iter().for_each(|&cell| triangulation.delete(cell));
-        let cells: Vec<u32> =
-            filling.iter().map(|&vertices| triangulation.add(Cell { vertices, links: [NONE; 4] })).collect();
-        let mut links: FxHashMap<Face, u32> = self.outer_links.iter().copied().collect();
+        let cells: Vec<Slot> =
+            filling.iter().map(|&vertices| triangulation.add(Cell { vertices, links: [Link::NONE; 4] })).collect();
+        let mut links: FxHashMap<Face, Link> = self.outer_links.iter().copied().collect();
         for (cell, face) in cells.iter().flat_map(|&cell| (0..4).map(move |face| (cell, face))) {
-            let new = triangulation.cells[cell as usize];
-            let own = cell << 2 | face as u32;
-            triangulation.cell_at[new.vertices[face] as usize] = cell;
+            let new = triangulation.cells[cell];
+            let own = Link::new(cell, face);
+            triangulation.cell_at[new.vertices[face]] = cell;
             links.insert(key(new.face(face)), own);
-            if let Some(&other) = links.get(&reversed(new.face(face))).filter(|&&other| other != NONE) {
-                triangulation.cells[cell as usize].links[face] = other;
-                triangulation.cells[(other >> 2) as usize].links[(other & 3) as usize] = own;
+            if let Some(&other) = links.get(&reversed(new.face(face))).filter(|&&other| other != Link::NONE) {
+                triangulation.cells[cell].links[face] = other;
+                triangulation.cells[other.slot()].links[other.face()] = own;
             }
         }
         cells
@@ -217,7 +226,7 @@ impl Cavity {
 }
 
 /// Of the vertices visible from the face, the one that gives it the smallest sphere on its inner side.
-fn apex(triangulation: &Triangulation, face: Face, candidates: &[u32], walls: &[Face]) -> Option<u32> {
+fn apex(triangulation: &Triangulation, face: Face, candidates: &[PointId], walls: &[Face]) -> Option<PointId> {
     let mut best = None;
     for &vertex in candidates {
         if !face.contains(&vertex)
@@ -232,7 +241,7 @@ fn apex(triangulation: &Triangulation, face: Face, candidates: &[u32], walls: &[
 }
 
 /// Whether the wall, edges included, stands between the face's centroid and the vertex.
-fn hides(triangulation: &Triangulation, wall: Face, face: Face, vertex: u32) -> bool {
+fn hides(triangulation: &Triangulation, wall: Face, face: Face, vertex: PointId) -> bool {
     if wall.contains(&vertex) {
         return false;
     }

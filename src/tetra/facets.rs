@@ -3,57 +3,66 @@
 use rustc_hash::FxHashSet;
 
 use super::grid::EDGE_PARTS;
+use super::handles::{FacetId, PointId};
 use super::triangulation::Triangulation;
-use crate::geometry::{Groups, NONE};
+use crate::geometry::Groups;
+use crate::ids::{self, Id, IdVec, Span};
 
 /// Nearly every vertex has at most this many edges to higher ones; a list of this length is compared in one go.
 const SHORT_LIST: usize = 8;
 
 /// An edge of the input, its lower vertex first.
-pub type Edge = [u32; 2];
+pub type Edge = [PointId; 2];
 
 pub struct Facets {
     /// Each with its vertices in ascending order.
-    pub triangles: Vec<[u32; 3]>,
-    /// By lowest vertex: the other two, and the triangle's number.
-    by_first_vertex: Groups<[u32; 3]>,
+    pub triangles: IdVec<FacetId, [PointId; 3]>,
+    /// By lowest vertex: the other two, and the triangle.
+    by_first_vertex: Groups<([PointId; 2], FacetId), PointId>,
     /// By lower vertex: the higher one, once for each triangle at the edge.
-    edge_ends: Groups<u32>,
-    first_steiner: u32,
+    edge_ends: Groups<PointId, PointId>,
+    first_steiner: PointId,
     steiner: Vec<Steiner>,
-    /// For each entry of `edge_ends`: the edge's newest Steiner point, and how many it has.
-    newest_on_edge: Vec<(u32, u32)>,
+    /// For each entry of `edge_ends`.
+    splits: Vec<Splits>,
 }
 
 struct Steiner {
     edge: Edge,
     parts: u32,
     /// The one before it on the same edge, or `NONE`.
-    previous: u32,
+    previous: PointId,
 }
 
-pub fn edges_of([a, b, c]: [u32; 3]) -> [Edge; 3] {
+/// The Steiner points of one edge.
+#[derive(Clone, Copy)]
+struct Splits {
+    newest: PointId,
+    count: u32,
+}
+
+pub fn edges_of([a, b, c]: [PointId; 3]) -> [Edge; 3] {
     [[a, b], [a, c], [b, c]]
 }
 
 #[inline]
-fn sorted([a, b, c]: [u32; 3]) -> [u32; 3] {
-    let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-    [low, a ^ b ^ c ^ low ^ high, high]
+fn sorted([a, b, c]: [PointId; 3]) -> [PointId; 3] {
+    let (low, high) = (a.min(b), a.max(b));
+    [low.min(c), low.max(high.min(c)), high.max(c)]
 }
 
 impl Facets {
-    pub fn new(point_count: usize, triangles: impl Iterator<Item = [u32; 3]>) -> Self {
-        let triangles: Vec<_> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
-        let entries = triangles.iter().zip(0..).map(|(&[a, b, c], number)| (a, [b, c, number]));
+    pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
+        let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
+        let entries = triangles.iter_enumerated().map(|(facet, &[a, b, c])| (a, ([b, c], facet)));
         let mut edge_ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
-        (0..point_count as u32).for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
+        Span::first_n(point_count).iter().for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
         Self {
             by_first_vertex: Groups::new(point_count, entries),
             edge_ends,
-            newest_on_edge: vec![(NONE, 0); 3 * triangles.len()],
+            splits: vec![Splits { newest: PointId::NONE, count: 0 }; 3 * triangles.len()],
             triangles,
-            first_steiner: point_count as u32,
+            first_steiner: PointId::new(point_count),
             steiner: Vec::new(),
         }
     }
@@ -61,7 +70,7 @@ impl Facets {
     fn edge_runs(&self) -> impl Iterator<Item = (Edge, usize)> + '_ {
         self.edge_ends
             .iter()
-            .zip(0..)
+            .zip((0..).map(PointId::new))
             .flat_map(|(ends, from)| ends.chunk_by(|a, b| a == b).map(move |run| ([from, run[0]], run.len())))
     }
 
@@ -73,81 +82,80 @@ impl Facets {
     /// In spatial order.
     pub fn edges_missing_from(&self, triangulation: &Triangulation) -> Vec<Edge> {
         // Every edge is listed at its lower end, and each cell strikes out those between its vertices.
-        let mut ends_at = vec![[NONE; SHORT_LIST]; self.edge_ends.len()];
+        let mut ends_at = ids::filled::<PointId, _>([PointId::NONE; SHORT_LIST], self.edge_ends.len());
         let mut in_long_lists = FxHashSet::default();
-        let mut counts = vec![0; ends_at.len()];
+        let mut counts = ids::filled::<PointId, usize>(0, ends_at.len());
         for ([from, to], _) in self.edge_runs() {
-            match ends_at[from as usize].get_mut(counts[from as usize]) {
+            match ends_at[from].get_mut(counts[from]) {
                 Some(slot) => *slot = to,
                 None => _ = in_long_lists.insert([from, to]),
             }
-            counts[from as usize] += 1;
+            counts[from] += 1;
         }
         for cell in triangulation.cells.iter().filter(|cell| cell.is_live()) {
             let [a, b, c, d] = cell.vertices;
             for from in cell.vertices {
-                for end in &mut ends_at[from as usize] {
-                    *end = if (*end == a) | (*end == b) | (*end == c) | (*end == d) { NONE } else { *end };
+                for end in &mut ends_at[from] {
+                    *end = if (*end == a) | (*end == b) | (*end == c) | (*end == d) { PointId::NONE } else { *end };
                 }
-                if counts[from as usize] > SHORT_LIST {
+                if counts[from] > SHORT_LIST {
                     cell.vertices.into_iter().for_each(|to| _ = in_long_lists.remove(&[from, to]));
                 }
             }
         }
         let short = ends_at
-            .iter()
-            .zip(0..)
-            .flat_map(|(ends, from)| ends.iter().filter(|&&to| to != NONE).map(move |&to| [from, to]));
+            .iter_enumerated()
+            .flat_map(|(from, ends)| ends.iter().filter(|&&to| to != PointId::NONE).map(move |&to| [from, to]));
         let mut missing: Vec<Edge> = short.chain(in_long_lists).collect();
         missing.sort_unstable();
         missing
     }
 
-    pub fn has_edge(&self, a: u32, b: u32) -> bool {
+    pub fn has_edge(&self, a: PointId, b: PointId) -> bool {
         self.edge_ends[a.min(b)].contains(&a.max(b))
     }
 
     pub fn add_steiner(&mut self, edge: Edge, parts: u32) {
-        let vertex = self.first_steiner + self.steiner.len() as u32;
-        let (last, count) = &mut self.newest_on_edge[self.edge_ends.position(edge[0], &edge[1]).unwrap_or_default()];
-        self.steiner.push(Steiner { edge, parts, previous: std::mem::replace(last, vertex) });
-        *count += 1;
+        let vertex = PointId::new(self.first_steiner.index() + self.steiner.len());
+        let splits = &mut self.splits[self.edge_ends.position(edge[0], &edge[1]).unwrap_or_default()];
+        self.steiner.push(Steiner { edge, parts, previous: std::mem::replace(&mut splits.newest, vertex) });
+        splits.count += 1;
     }
 
     pub fn steiner_on(&self, edge: Edge) -> usize {
-        self.edge_ends.position(edge[0], &edge[1]).map_or(0, |slot| self.newest_on_edge[slot].1 as usize)
+        self.edge_ends.position(edge[0], &edge[1]).map_or(0, |entry| self.splits[entry].count as usize)
     }
 
     /// How far along an edge one of its vertices lies.
-    pub fn parts_along(&self, edge: Edge, vertex: u32) -> u32 {
+    pub fn parts_along(&self, edge: Edge, vertex: PointId) -> u32 {
         self.as_steiner(vertex).map_or(if vertex == edge[0] { 0 } else { EDGE_PARTS }, |steiner| steiner.parts)
     }
 
     #[inline]
-    fn as_steiner(&self, vertex: u32) -> Option<&Steiner> {
-        self.steiner.get(vertex.wrapping_sub(self.first_steiner) as usize)
+    fn as_steiner(&self, vertex: PointId) -> Option<&Steiner> {
+        self.steiner.get(vertex.index().wrapping_sub(self.first_steiner.index()))
     }
 
-    fn steiner_points_on(&self, edge: Edge) -> impl Iterator<Item = u32> + '_ {
-        let newest = self.edge_ends.position(edge[0], &edge[1]).map(|slot| self.newest_on_edge[slot].0);
+    fn steiner_points_on(&self, edge: Edge) -> impl Iterator<Item = PointId> + '_ {
+        let newest = self.edge_ends.position(edge[0], &edge[1]).map(|entry| self.splits[entry].newest);
         std::iter::successors(newest, |&vertex| self.as_steiner(vertex).map(|steiner| steiner.previous))
-            .take_while(|&vertex| vertex != NONE)
+            .take_while(|&vertex| vertex != PointId::NONE)
     }
 
     /// An edge's ends and its Steiner points.
-    pub fn along(&self, edge: Edge) -> impl Iterator<Item = u32> + '_ {
+    pub fn along(&self, edge: Edge) -> impl Iterator<Item = PointId> + '_ {
         edge.into_iter().chain(self.steiner_points_on(edge))
     }
 
     /// For each vertex, a bit for each triangle that it lies in, by that triangle's number modulo 64. Three vertices
     /// without a common bit lie in no one triangle, which settles most faces at once.
-    pub fn signatures(&self) -> Vec<u64> {
-        let mut bits = vec![0; self.first_steiner as usize];
+    pub fn signatures(&self) -> IdVec<PointId, u64> {
+        let mut bits = ids::filled(0, self.first_steiner.index());
         self.triangles
             .iter()
             .enumerate()
-            .for_each(|(facet, corners)| corners.iter().for_each(|&corner| bits[corner as usize] |= 1 << (facet % 64)));
-        self.steiner.iter().for_each(|Steiner { edge, .. }| bits.push(bits[edge[0] as usize] & bits[edge[1] as usize]));
+            .for_each(|(facet, corners)| corners.iter().for_each(|&corner| bits[corner] |= 1 << (facet % 64)));
+        self.steiner.iter().for_each(|Steiner { edge, .. }| bits.push(bits[edge[0]] & bits[edge[1]]));
         bits
     }
 
@@ -157,30 +165,30 @@ impl Facets {
 
     /// The ends of a Steiner point's edge; an input vertex twice.
     #[inline]
-    pub fn host(&self, vertex: u32) -> Edge {
+    pub fn host(&self, vertex: PointId) -> Edge {
         self.as_steiner(vertex).map_or([vertex; 2], |steiner| steiner.edge)
     }
 
     /// A triangle's corners and the Steiner points on its edges.
-    pub fn outline(&self, facet: u32) -> impl Iterator<Item = u32> + '_ {
-        let corners = self.triangles[facet as usize];
+    pub fn outline(&self, facet: FacetId) -> impl Iterator<Item = PointId> + '_ {
+        let corners = self.triangles[facet];
         corners.into_iter().chain(edges_of(corners).into_iter().flat_map(|edge| self.steiner_points_on(edge)))
     }
 
     /// The input triangle that a face of the triangulation is part of.
     #[inline]
-    pub fn containing(&self, face: [u32; 3]) -> Option<u32> {
+    pub fn containing(&self, face: [PointId; 3]) -> Option<FacetId> {
         let mut corners = sorted(face);
         if corners[2] >= self.first_steiner {
             corners = sorted(self.hosts(&face)?);
         }
         let [a, b, c] = corners;
-        self.by_first_vertex[a].iter().find(|entry| entry[0] == b && entry[1] == c).map(|entry| entry[2])
+        self.by_first_vertex[a].iter().find(|(others, _)| *others == [b, c]).map(|&(_, facet)| facet)
     }
 
     /// The input edge that two vertices both lie on.
     #[inline]
-    pub fn edge_of(&self, [a, b]: [u32; 2]) -> Option<Edge> {
+    pub fn edge_of(&self, [a, b]: [PointId; 2]) -> Option<Edge> {
         let (low, high) = (a.min(b), a.max(b));
         match self.as_steiner(high) {
             Some(&Steiner { edge, .. }) => (edge.contains(&low) || self.host(low) == edge).then_some(edge),
@@ -189,8 +197,8 @@ impl Facets {
     }
 
     /// The input vertices behind these vertices, if there are exactly `N`.
-    fn hosts<const N: usize>(&self, vertices: &[u32]) -> Option<[u32; N]> {
-        let (mut found, mut count) = ([0; N], 0);
+    fn hosts<const N: usize>(&self, vertices: &[PointId]) -> Option<[PointId; N]> {
+        let (mut found, mut count) = ([PointId::NONE; N], 0);
         for end in vertices.iter().flat_map(|&vertex| self.host(vertex)) {
             if !found[..count].contains(&end) {
                 *found.get_mut(count)? = end;

@@ -3,10 +3,12 @@
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::grid::CORNERS;
+use super::constrained::Constrained;
+use super::handles::{Link, PointId, Slot};
+use super::solid::{CellId, Solid};
 use super::triangulation::Cell;
-use super::{Constrained, Solid};
-use crate::geometry::{Groups, Mesh, NONE, triangle};
+use crate::geometry::{Groups, Mesh, triangle};
+use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 
 /// How often the doubtful cells are widened by a layer, to stop a leak, before every cell beyond it is tested.
@@ -14,7 +16,10 @@ const MOST_WIDENINGS: usize = 4;
 /// The cells of a region that are tested; they must agree.
 const WITNESSES: usize = 9;
 
-pub(super) fn extract(
+/// Each test is slow and they are unevenly spread, so threads take the cells in runs of at most this many.
+const CELLS_PER_TASK: usize = 2048;
+
+pub fn extract(
     constrained: &Constrained,
     surface: &Mesh,
     is_inside: impl Fn(DVec3) -> bool + Sync,
@@ -22,12 +27,12 @@ pub(super) fn extract(
 ) -> Result<Solid, Cancelled> {
     let Constrained { grid, triangulation, facets, unrecovered, .. } = constrained;
     let vertices: Vec<DVec3> =
-        triangulation.points[CORNERS as usize..].iter().map(|&point| grid.to_model(point)).collect();
-    let position = |point: u32| vertices[(point - CORNERS) as usize];
+        triangulation.points[PointId::FIRST_VERTEX..].iter().map(|&point| grid.to_model(point)).collect();
+    let position = |point: PointId| vertices[point.as_vertex() as usize];
     let is_constrained = unrecovered.is_empty() && facets.open_edges().next().is_none();
-    let lowest = |cell: &Cell| cell.vertices.into_iter().fold(NONE, u32::min);
+    let lowest = |cell: &Cell| cell.vertices.into_iter().fold(PointId::NONE, PointId::min);
     let test = |cell: &Cell| {
-        lowest(cell) >= CORNERS
+        lowest(cell) >= PointId::FIRST_VERTEX
             && progress.check().is_ok()
             && is_inside(cell.vertices.into_iter().map(position).sum::<DVec3>() / 4.0)
     };
@@ -35,48 +40,49 @@ pub(super) fn extract(
     progress.check()?;
 
     // Ordered by their lowest vertex, cells that are near in space are near in memory.
-    let members = triangulation
+    let members: Vec<(PointId, Slot)> = triangulation
         .cells
-        .iter()
-        .zip(0u32..)
-        .filter(|(cell, index)| inside[*index as usize] && lowest(cell) >= CORNERS);
-    let members: Vec<(u32, u32)> = members.map(|(cell, index)| (lowest(cell), index)).collect();
-    let kept = Groups::new(triangulation.points.len(), members.into_iter()).into_values();
-    let mut renumbered = vec![NONE; triangulation.cells.len()];
-    kept.iter().zip(0..).for_each(|(&cell, number)| renumbered[cell as usize] = number);
-    let copy = |&cell: &u32| {
-        let Cell { vertices: [a, b, c, d], links: [p, q, r, s] } = triangulation.cells[cell as usize];
-        let across = |link: u32| renumbered[(link >> 2) as usize];
-        ([a - CORNERS, b - CORNERS, c - CORNERS, d - CORNERS], [across(p), across(q), across(r), across(s)])
+        .iter_enumerated()
+        .filter(|&(slot, cell)| inside[slot] && lowest(cell) >= PointId::FIRST_VERTEX)
+        .map(|(slot, cell)| (lowest(cell), slot))
+        .collect();
+    let kept: IdVec<CellId, Slot> = Groups::new(triangulation.points.len(), members.into_iter()).into_values().into();
+    let mut cell_in = ids::filled::<Slot, _>(None, triangulation.cells.len());
+    kept.iter_enumerated().for_each(|(cell, &slot)| cell_in[slot] = Some(cell));
+    let copy = |&slot: &Slot| {
+        let Cell { vertices, links } = triangulation.cells[slot];
+        (vertices.map(PointId::as_vertex), links.map(|link| cell_in[link.slot()]))
     };
     let (cells, neighbours) = kept.iter().map(copy).unzip();
 
-    let faults =
-        unrecovered.iter().map(|&facet| triangle::centroid(facets.triangles[facet as usize].map(position))).collect();
-    Ok(Solid {
-        vertex_of_input: (0..surface.vertices.len() as u32).map(|vertex| grid.index(vertex) - CORNERS).collect(),
+    let faults = unrecovered.iter().map(|&facet| triangle::centroid(facets.triangles[facet].map(position))).collect();
+    let solid = Solid {
+        vertex_of_input: (0..surface.vertices.len() as u32).map(|vertex| grid.point_of(vertex).as_vertex()).collect(),
         steiner_points: facets.steiner_count(),
         vertices,
         cells,
         neighbours,
         is_constrained,
         faults,
-    })
+    };
+    debug_assert!(solid.is_consistent(), "neighbours are not mutual");
+    Ok(solid)
 }
 
 /// Floods from outside; each crossing of the surface changes sides.
-fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> Vec<bool> {
+fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> IdVec<Slot, bool> {
     const UNSEEN: u8 = 2;
-    let mut sides = vec![UNSEEN; triangulation.cells.len()];
-    sides[triangulation.cell_at[0] as usize] = 0;
+    let mut sides = ids::filled(UNSEEN, triangulation.cells.len());
+    let outside = triangulation.cell_at[PointId::CORNERS[0]];
+    sides[outside] = 0;
     // Breadth first and without branches, so that the processor can fetch several cells at once.
-    let (mut queue, mut next, mut end) = (vec![triangulation.cell_at[0]; sides.len() + 1], 0, 1);
+    let (mut queue, mut next, mut end) = (vec![outside; sides.len() + 1], 0, 1);
     while next < end {
-        let cell = queue[next] as usize;
+        let cell = queue[next];
         let (side, bits) = (sides[cell], surface_faces[cell]);
         for (face, link) in triangulation.cells[cell].links.into_iter().enumerate() {
-            if let Some(other) = sides.get_mut((link >> 2) as usize) {
-                queue[end] = link >> 2;
+            if let Some(other) = sides.get_mut(link.slot()) {
+                queue[end] = link.slot();
                 end += usize::from(*other == UNSEEN);
                 *other = side ^ (bits >> face & 1);
             }
@@ -87,25 +93,23 @@ fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> 
 }
 
 /// Tests the cells around each fault one by one, and the regions that the surface encloses elsewhere as wholes.
-fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Vec<bool> {
+fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> IdVec<Slot, bool> {
     let Constrained { triangulation, facets, unrecovered, .. } = constrained;
     let cells = &triangulation.cells;
-    let mut is_at_fault = vec![false; triangulation.points.len()];
+    let mut is_at_fault = ids::filled(false, triangulation.points.len());
     let open = facets.open_edges().flat_map(|edge| facets.along(edge));
     unrecovered
         .iter()
         .flat_map(|&facet| facets.outline(facet))
         .chain(open)
-        .for_each(|vertex| is_at_fault[vertex as usize] = true);
-    let mut is_doubtful: Vec<bool> = cells
-        .iter()
-        .map(|cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex as usize]))
-        .collect();
+        .for_each(|vertex| is_at_fault[vertex] = true);
+    let mut is_doubtful: IdVec<Slot, bool> =
+        cells.iter().map(|cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex])).collect();
     let mut found = regions(constrained, &is_doubtful);
     for _ in 0..MOST_WIDENINGS {
         if found.iter().any(|region| region.leaks) {
             let touches = |cell: &Cell| {
-                cell.is_live() && cell.links.iter().any(|&link| is_doubtful.get((link >> 2) as usize) == Some(&true))
+                cell.is_live() && cell.links.iter().any(|&link| is_doubtful.get(link.slot()) == Some(&true))
             };
             is_doubtful =
                 cells.iter().zip(&is_doubtful).map(|(cell, &is_doubtful)| is_doubtful || touches(cell)).collect();
@@ -113,45 +117,47 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Ve
         }
     }
     let verdict = |region: &Region| {
-        let mut witnesses = region
-            .cells
-            .iter()
-            .step_by(region.cells.len().div_ceil(WITNESSES))
-            .map(|&cell| test(&cells[cell as usize]));
+        let mut witnesses =
+            region.cells.iter().step_by(region.cells.len().div_ceil(WITNESSES)).map(|&cell| test(&cells[cell]));
         witnesses.next().filter(|&first| !region.leaks && witnesses.all(|other| other == first))
     };
-    let mut sides: Vec<Option<bool>> = cells.iter().map(|cell| (!cell.is_live()).then_some(false)).collect();
+    let mut sides: IdVec<Slot, Option<bool>> = cells.iter().map(|cell| (!cell.is_live()).then_some(false)).collect();
     for (region, verdict) in found.iter().zip(found.par_iter().map(verdict).collect::<Vec<_>>()) {
-        region.cells.iter().for_each(|&cell| sides[cell as usize] = verdict);
+        region.cells.iter().for_each(|&cell| sides[cell] = verdict);
     }
-    cells.par_iter().zip(sides).with_max_len(2048).map(|(cell, side)| side.unwrap_or_else(|| test(cell))).collect()
+    let tasks = cells.raw.par_iter().zip(sides.raw).with_max_len(CELLS_PER_TASK);
+    tasks.map(|(cell, side)| side.unwrap_or_else(|| test(cell))).collect::<Vec<bool>>().into()
 }
 
 struct Region {
-    cells: Vec<u32>,
+    cells: Vec<Slot>,
     /// Whether it lies on both sides of some face of the surface.
     leaks: bool,
 }
 
-fn regions(Constrained { triangulation, surface_faces, .. }: &Constrained, is_doubtful: &[bool]) -> Vec<Region> {
-    let mut region_of = vec![NONE; is_doubtful.len()];
+fn regions(
+    Constrained { triangulation, surface_faces, .. }: &Constrained,
+    is_doubtful: &IdVec<Slot, bool>,
+) -> Vec<Region> {
+    let mut region_of = ids::filled::<Slot, Option<u32>>(None, is_doubtful.len());
     let mut found = Vec::new();
-    for seed in 0..is_doubtful.len() {
-        if is_doubtful[seed] || region_of[seed] != NONE || !triangulation.cells[seed].is_live() {
+    for seed in is_doubtful.keys() {
+        if is_doubtful[seed] || region_of[seed].is_some() || !triangulation.cells[seed].is_live() {
             continue;
         }
-        let (mut region, number, mut next) = (Region { cells: vec![seed as u32], leaks: false }, found.len() as u32, 0);
+        let (mut region, mut next) = (Region { cells: vec![seed], leaks: false }, 0);
+        let number = Some(u32::new(found.len()));
         region_of[seed] = number;
         while let Some(&cell) = region.cells.get(next) {
             for (face, link) in
-                triangulation.cells[cell as usize].links.into_iter().enumerate().filter(|&(_, link)| link != NONE)
+                triangulation.cells[cell].links.into_iter().enumerate().filter(|&(_, link)| link != Link::NONE)
             {
-                let other = (link >> 2) as usize;
-                if surface_faces[cell as usize] >> face & 1 == 1 {
+                let other = link.slot();
+                if surface_faces[cell] >> face & 1 == 1 {
                     region.leaks |= region_of[other] == number;
-                } else if !is_doubtful[other] && region_of[other] == NONE {
+                } else if !is_doubtful[other] && region_of[other].is_none() {
                     region_of[other] = number;
-                    region.cells.push(other as u32);
+                    region.cells.push(other);
                 }
             }
             next += 1;

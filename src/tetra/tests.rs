@@ -2,11 +2,10 @@ use glam::{DVec3, IVec3};
 
 use super::stress::{block, checked, random_solid};
 use super::*;
-use crate::geometry::{Winding, shapes};
+use crate::geometry::shapes;
 
 fn fallback(surface: Mesh) -> Solid {
-    let winding = Winding::new(&surface);
-    tetrahedralise(&surface, |point| winding.contains(point), &Progress::default()).unwrap()
+    tetrahedralise(&surface, &Progress::default()).unwrap()
 }
 
 #[test]
@@ -70,6 +69,20 @@ fn overlapping_parts_give_their_union() {
 }
 
 #[test]
+fn a_fault_leaves_the_volume_of_a_distant_part_nearly_whole() {
+    let mut second = shapes::sphere(1.0, 8);
+    second.transform(|point| point + DVec3::X * 0.9);
+    let mut faulty = Mesh::joined([&shapes::sphere(1.0, 8), &second]);
+    faulty.transform(|point| point + DVec3::X * 500.0);
+    for sound in [shapes::torus(50.0, 0.5, 9, 12), shapes::revolved(&[(1.0, 0.0), (1.0, 200.0)], 48)] {
+        let solid = fallback(Mesh::joined([&sound, &faulty]));
+        let far_from_fault = solid.ids().filter(|&cell| solid.centroid(cell).x < 400.0);
+        let volume: f64 = far_from_fault.map(|cell| solid.cell_volume(cell)).sum();
+        assert!(!solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02, "{volume}");
+    }
+}
+
+#[test]
 fn an_open_surface_falls_back() {
     let ball = shapes::sphere(10.0, 20);
     let solid = fallback(ball.filtered(|triangle| triangle % 97 != 0));
@@ -90,5 +103,5 @@ fn triangle_soups_end_without_a_panic() {
 fn can_be_cancelled() {
     let progress = Progress::default();
     progress.cancel();
-    assert!(tetrahedralise(&shapes::sphere(1.0, 8), |_| true, &progress).is_err());
+    assert!(tetrahedralise(&shapes::sphere(1.0, 8), &progress).is_err());
 }

@@ -2,8 +2,9 @@
 
 use glam::DVec3;
 
-use crate::geometry::NONE;
+use super::handles::{Link, PointId, Slot};
 use crate::geometry::predicates::{filtered_in_sphere, in_sphere, orient};
+use crate::ids::IdVec;
 
 /// The corners of the face opposite each corner, counter-clockwise when seen from inside the cell.
 pub const FACE_CORNERS: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]];
@@ -12,56 +13,56 @@ pub const FACE_CORNERS: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 
 #[repr(align(32))]
 pub struct Cell {
     /// Positively oriented. A deleted cell has `NONE` first.
-    pub vertices: [u32; 4],
-    /// Across the face opposite each vertex: four times the neighbour, plus that face's number in it.
-    pub links: [u32; 4],
+    pub vertices: [PointId; 4],
+    /// Across the face opposite each vertex.
+    pub links: [Link; 4],
 }
 
 impl Cell {
     pub fn is_live(&self) -> bool {
-        self.vertices[0] != NONE
+        self.vertices[0] != PointId::NONE
     }
 
     #[inline]
-    pub fn face(&self, face: usize) -> [u32; 3] {
+    pub fn face(&self, face: usize) -> [PointId; 3] {
         let [a, b, c] = FACE_CORNERS[face];
         [self.vertices[a & 3], self.vertices[b & 3], self.vertices[c & 3]]
     }
 }
 
 pub struct Triangulation {
-    pub points: Vec<DVec3>,
-    pub cells: Vec<Cell>,
+    pub points: IdVec<PointId, DVec3>,
+    pub cells: IdVec<Slot, Cell>,
     /// One live cell at each inserted point.
-    pub cell_at: Vec<u32>,
-    pub free: Vec<u32>,
+    pub cell_at: IdVec<PointId, Slot>,
+    pub free: Vec<Slot>,
 }
 
 impl Triangulation {
     #[inline]
-    pub fn point(&self, vertex: u32) -> DVec3 {
-        self.points[vertex as usize]
+    pub fn point(&self, vertex: PointId) -> DVec3 {
+        self.points[vertex]
     }
 
     #[inline]
-    pub fn side(&self, [a, b, c]: [u32; 3], point: DVec3) -> i32 {
+    pub fn side(&self, [a, b, c]: [PointId; 3], point: DVec3) -> i32 {
         orient(self.point(a), self.point(b), self.point(c), point)
     }
 
     /// Whether `vertex` is inside the sphere around the cell. It is never on it: see [`Self::break_tie`].
     #[inline(always)]
-    pub fn conflicts(&self, cell: [u32; 4], vertex: u32) -> bool {
+    pub fn conflicts(&self, cell: [PointId; 4], vertex: PointId) -> bool {
         filtered_in_sphere(self.corners(cell), self.point(vertex))
             .unwrap_or_else(|_| self.conflicts_exactly(cell, vertex))
     }
 
     #[inline(always)]
-    fn corners(&self, [a, b, c, d]: [u32; 4]) -> [DVec3; 4] {
+    fn corners(&self, [a, b, c, d]: [PointId; 4]) -> [DVec3; 4] {
         [self.point(a), self.point(b), self.point(c), self.point(d)]
     }
 
     #[cold]
-    fn conflicts_exactly(&self, cell: [u32; 4], vertex: u32) -> bool {
+    fn conflicts_exactly(&self, cell: [PointId; 4], vertex: PointId) -> bool {
         match in_sphere(self.corners(cell), self.point(vertex)) {
             0 => self.break_tie(cell, vertex),
             sign => sign > 0,
@@ -71,7 +72,7 @@ impl Triangulation {
     /// Lifts each vertex off the paraboloid by an infinitesimal that grows with its index (Edelsbrunner and Mücke,
     /// 1990). Raising the query puts it outside; raising a corner swells the sphere on that corner's side.
     #[inline(never)]
-    fn break_tie(&self, cell: [u32; 4], vertex: u32) -> bool {
+    fn break_tie(&self, cell: [PointId; 4], vertex: PointId) -> bool {
         let mut corners = [0, 1, 2, 3];
         corners.sort_unstable_by_key(|&corner| std::cmp::Reverse(cell[corner]));
         let deciding = corners.into_iter().take_while(|&corner| cell[corner] > vertex);
@@ -83,13 +84,13 @@ impl Triangulation {
     /// in a cell that holds the point, otherwise in the one at `pivot` that looks towards it. Such a walk cannot go
     /// in circles while the triangulation is Delaunay.
     #[inline]
-    pub fn walk(&self, mut cell: u32, point: DVec3, pivot: u32) -> u32 {
+    pub fn walk(&self, mut cell: Slot, point: DVec3, pivot: PointId) -> Slot {
         let mut entered = 4;
         'next: loop {
-            let current = &self.cells[cell as usize];
+            let current = &self.cells[cell];
             for face in 0..4 {
                 if face != entered && current.vertices[face] != pivot && self.side(current.face(face), point) < 0 {
-                    (cell, entered) = (current.links[face] >> 2, (current.links[face] & 3) as usize);
+                    (cell, entered) = (current.links[face].slot(), current.links[face].face());
                     continue 'next;
                 }
             }
@@ -98,7 +99,7 @@ impl Triangulation {
     }
 
     /// Whether an edge passes through the inside of a triangle.
-    pub fn pierces(&self, [a, b]: [u32; 2], triangle: [u32; 3]) -> bool {
+    pub fn pierces(&self, [a, b]: [PointId; 2], triangle: [PointId; 3]) -> bool {
         let side = self.side(triangle, self.point(b));
         side * self.side(triangle, self.point(a)) < 0
             && (0..3).all(|k| self.side([a, triangle[k], triangle[(k + 1) % 3]], self.point(b)) == side)
@@ -106,22 +107,19 @@ impl Triangulation {
 
     /// Stores a cell, in the place of a deleted one if there is any.
     #[inline]
-    pub fn add(&mut self, cell: Cell) -> u32 {
+    pub fn add(&mut self, cell: Cell) -> Slot {
         match self.free.pop() {
-            Some(index) => {
-                self.cells[index as usize] = cell;
-                index
+            Some(slot) => {
+                self.cells[slot] = cell;
+                slot
             }
-            None => {
-                self.cells.push(cell);
-                self.cells.len() as u32 - 1
-            }
+            None => self.cells.push_and_get_key(cell),
         }
     }
 
     #[inline]
-    pub fn delete(&mut self, cell: u32) {
-        self.cells[cell as usize].vertices[0] = NONE;
+    pub fn delete(&mut self, cell: Slot) {
+        self.cells[cell].vertices[0] = PointId::NONE;
         self.free.push(cell);
     }
 }
@@ -129,27 +127,27 @@ impl Triangulation {
 /// Collects the cells around a vertex, reusing its memory from call to call.
 #[derive(Default)]
 pub struct Star {
-    cells: Vec<u32>,
-    is_seen: Vec<bool>,
+    cells: Vec<Slot>,
+    is_seen: IdVec<Slot, bool>,
 }
 
 impl Star {
-    pub fn around(&mut self, triangulation: &Triangulation, vertex: u32) -> &[u32] {
-        self.cells.drain(..).for_each(|cell| self.is_seen[cell as usize] = false);
+    pub fn around(&mut self, triangulation: &Triangulation, vertex: PointId) -> &[Slot] {
+        self.cells.drain(..).for_each(|cell| self.is_seen[cell] = false);
         self.is_seen.resize(triangulation.cells.len(), false);
-        self.visit(triangulation.cell_at[vertex as usize]);
+        self.visit(triangulation.cell_at[vertex]);
         let mut next = 0;
-        while let Some(cell) = self.cells.get(next).map(|&cell| &triangulation.cells[cell as usize]) {
+        while let Some(cell) = self.cells.get(next).map(|&cell| &triangulation.cells[cell]) {
             for face in (0..4).filter(|&face| cell.vertices[face] != vertex) {
-                self.visit(cell.links[face] >> 2);
+                self.visit(cell.links[face].slot());
             }
             next += 1;
         }
         &self.cells
     }
 
-    fn visit(&mut self, cell: u32) {
-        if !std::mem::replace(&mut self.is_seen[cell as usize], true) {
+    fn visit(&mut self, cell: Slot) {
+        if !std::mem::replace(&mut self.is_seen[cell], true) {
             self.cells.push(cell);
         }
     }

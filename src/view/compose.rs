@@ -2,8 +2,10 @@
 
 use glam::DVec3;
 
-use super::scenery::Detail;
-use super::{Look, Scenery, Visibility};
+use super::look::{Look, Visibility};
+use super::scenery::{Detail, Scenery};
+use crate::anatomy::Segment;
+use crate::axis::NodeId;
 use crate::geometry::Plane;
 use crate::presentation::MapColouring;
 use crate::presentation::palette::{self, Rgb};
@@ -26,8 +28,15 @@ pub struct Emphasis {
     pub focus: Option<Region>,
     /// Outlined in its own colours: what a delivery reaches.
     pub reached: Region,
-    /// By index; lit up when the wall is coloured by segment.
-    pub segment: Option<usize>,
+    /// Lit up when the wall is coloured by segment.
+    pub segment: Option<Segment>,
+}
+
+/// The face that a plane cuts through the wall, which is trimmed there.
+#[derive(Clone)]
+pub struct CutFace {
+    pub plane: Plane,
+    pub face: Shared,
 }
 
 pub struct Stagecraft<'a> {
@@ -37,8 +46,7 @@ pub struct Stagecraft<'a> {
     pub emphasis: &'a Emphasis,
     /// The wall with hatching or dots on it, in place of the plain one.
     pub marked_wall: Option<&'a Detail>,
-    /// With its plane, so that the wall is trimmed where the face is.
-    pub cut_face: Option<&'a (Plane, Shared)>,
+    pub cut_face: Option<&'a CutFace>,
     /// One of the paper's intermediate trees, in place of the result.
     pub stage: Option<&'a Shared>,
     pub is_coarse: bool,
@@ -47,7 +55,7 @@ pub struct Stagecraft<'a> {
 
 impl Stagecraft<'_> {
     pub fn scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree.nodes.len());
+        let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree().nodes.len());
         let seen = |layer: Layer, visibility: Visibility| match visibility {
             Visibility::Solid => Some(layer),
             Visibility::Translucent => Some(Layer { opacity: TRANSLUCENT, ..layer }),
@@ -63,14 +71,14 @@ impl Stagecraft<'_> {
             );
         } else {
             // Inside solid arteries only the bridges of the centrelines would show.
-            let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.fragments.is_empty();
+            let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.flow.fragments.is_empty();
             layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
             layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
-            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|(_, face)| self.muscle(face)));
+            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|cut| self.muscle(&cut.face)));
             let wall = self
                 .marked_wall
                 .or(scenery.wall.as_ref())
-                .map(|wall| Layer { trim: self.cut_face.map(|cut| cut.0), ..self.muscle(wall.at(self.is_coarse)) });
+                .map(|wall| Layer { trim: self.cut_face.map(|cut| cut.plane), ..self.muscle(wall.at(self.is_coarse)) });
             layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
             layers.extend(
                 scenery.context.iter().filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
@@ -81,7 +89,7 @@ impl Stagecraft<'_> {
 
     /// The cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        self.with_layers(self.cut_face.map(|(_, face)| self.muscle(face)).into_iter().collect(), camera, size)
+        self.with_layers(self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(), camera, size)
     }
 
     fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
@@ -98,20 +106,20 @@ impl Stagecraft<'_> {
     }
 
     fn muscle(&self, geometry: &Shared) -> Layer {
-        let frame = self.analysis.bulls_eye.filter(|_| self.look.colouring == MapColouring::Segments);
+        let frame = self.analysis.bulls_eye().filter(|_| self.look.colouring == MapColouring::Segments);
         let rows = frame.map(|eye| {
             [eye.lateral, eye.anterior, eye.axis.direction() * 3.0 / eye.axis.cavity_mm]
                 .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
         });
-        Layer { sectors: rows.map(|rows| (rows, 2 * self.analysis.tree.nodes.len() + 1)), ..Layer::new(geometry) }
+        Layer { sectors: rows.map(|rows| (rows, 2 * self.analysis.tree().nodes.len() + 1)), ..Layer::new(geometry) }
     }
 
     /// For each node its muscle, then for each node its vessel, a wall without arteries, and the 17 segments.
     fn tints(&self) -> Vec<Tint> {
         let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
-        let own = |node: usize| self.scenery.branch_colours[analysis.tree.nodes[node].branch];
-        let is_dimmed = |node: usize| focus.as_ref().is_some_and(|focus| !focus.contains(node));
-        let muscle = |node: usize| {
+        let own = |node: NodeId| self.scenery.branch_colours[analysis.tree().nodes[node].branch];
+        let is_dimmed = |node: NodeId| focus.as_ref().is_some_and(|focus| !focus.contains(node));
+        let muscle = |node: NodeId| {
             let is_outlined = at_risk.contains(node) || preview.contains(node) || reached.contains(node);
             let (colour, weight) = match () {
                 _ if at_risk.contains(node) && self.look.colouring == MapColouring::Thickness => (DIMMED, 0.0),
@@ -127,18 +135,18 @@ impl Stagecraft<'_> {
                 _ => Tint::new(colour, weight * 0.8, is_outlined),
             }
         };
-        let vessel = |node: usize| {
+        let vessel = |node: NodeId| {
             let colour = match () {
                 _ if self.stage.is_some() => palette::PLAIN_VESSEL,
                 _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
                 _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, 0.6),
-                _ if !analysis.supplies[node] => palette::mix(own(node), [70, 72, 80], 0.7),
+                _ if !analysis.supplies.by_node[node] => palette::mix(own(node), [70, 72, 80], 0.7),
                 _ if is_dimmed(node) => palette::mix(own(node), DIMMED, 0.45),
                 _ => own(node),
             };
             Tint::new(colour, 1.0, false)
         };
-        let sector = |index: usize| {
+        let sector = |index: Segment| {
             Tint::new(
                 palette::mix(palette::segment_colour(index), [255; 3], if *segment == Some(index) { 0.6 } else { 0.0 }),
                 1.0,
@@ -146,7 +154,7 @@ impl Stagecraft<'_> {
             )
         };
         let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
-        let nodes = 0..analysis.tree.nodes.len();
-        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([unfed]).chain((0..17).map(sector)).collect()
+        let nodes = analysis.tree().nodes.keys();
+        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([unfed]).chain(Segment::all().map(sector)).collect()
     }
 }

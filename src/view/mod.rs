@@ -8,7 +8,7 @@ mod scenery;
 mod section;
 mod stills;
 
-pub use compose::{Emphasis, Stagecraft};
+pub use compose::{CutFace, Emphasis, Stagecraft};
 pub use look::{Look, Visibility};
 pub use picking::{Pick, Picker};
 pub use poses::Pose;

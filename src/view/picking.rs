@@ -2,13 +2,25 @@
 
 use glam::DVec3;
 
-use super::{Look, Visibility};
+use super::look::{Look, Visibility};
+use crate::axis::NodeId;
 use crate::geometry::{Ray, triangle};
 use crate::study::Analysis;
 
+/// Nodes within a vessel's diameter and this of the front one, along the ray, are on the same vessel.
+const SAME_DEPTH_MM: f64 = 1.0;
+
+/// A node beside a ray.
+struct Passed {
+    node: NodeId,
+    along_mm: f64,
+    aside_mm: f64,
+    radius_mm: f64,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pick {
-    Vessel(usize),
+    Vessel(NodeId),
     Wall(DVec3),
 }
 
@@ -25,27 +37,27 @@ impl Picker<'_> {
         self.vessel(ray, slack, limit).map(Pick::Vessel).or(wall.map(|distance| Pick::Wall(ray.at(distance))))
     }
 
-    fn vessel(&self, ray: &Ray, slack: f64, limit: f64) -> Option<usize> {
+    fn vessel(&self, ray: &Ray, slack: f64, limit: f64) -> Option<NodeId> {
         if self.look.arteries == Visibility::Hidden && self.look.centrelines == Visibility::Hidden {
             return None;
         }
-        let near = self.analysis.tree.nodes.iter().enumerate().filter_map(|(index, node)| {
-            let along = (node.position - ray.origin).dot(ray.direction);
-            let aside = ray.at(along).distance(node.position);
-            (along > 0.0 && along - node.radius_mm < limit && aside < node.radius_mm + slack * along).then_some((
-                index,
-                along,
-                aside,
-                node.radius_mm,
-            ))
+        let passed = self.analysis.tree().nodes.iter_enumerated().map(|(id, node)| {
+            let along_mm = (node.position - ray.origin).dot(ray.direction);
+            Passed { node: id, along_mm, aside_mm: ray.at(along_mm).distance(node.position), radius_mm: node.radius_mm }
         });
-        let near: Vec<_> = near.collect();
+        let is_near = |passed: &Passed| {
+            let is_in_view = passed.along_mm > 0.0 && passed.along_mm - passed.radius_mm < limit;
+            is_in_view && passed.aside_mm < passed.radius_mm + slack * passed.along_mm
+        };
+        let near: Vec<Passed> = passed.filter(is_near).collect();
         // A vessel that is really hit beats one that is only close; then the one in front; then the best aim on it.
-        let front = near.iter().min_by(|a, b| (a.2 > a.3).cmp(&(b.2 > b.3)).then(a.1.total_cmp(&b.1)))?;
+        let is_missed = |passed: &Passed| passed.aside_mm > passed.radius_mm;
+        let front =
+            near.iter().min_by(|a, b| is_missed(a).cmp(&is_missed(b)).then(a.along_mm.total_cmp(&b.along_mm)))?;
         near.iter()
-            .filter(|other| (other.1 - front.1).abs() < 2.0 * front.3 + 1.0)
-            .min_by(|a, b| a.2.total_cmp(&b.2))
-            .map(|best| best.0)
+            .filter(|other| (other.along_mm - front.along_mm).abs() < 2.0 * front.radius_mm + SAME_DEPTH_MM)
+            .min_by(|a, b| a.aside_mm.total_cmp(&b.aside_mm))
+            .map(|best| best.node)
     }
 
     /// To the visible wall or its cut face.

@@ -46,7 +46,7 @@ impl Pose {
             (DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()), DVec3::Z)
         };
         let facing_wall = |degrees: f64, tilt: f64, otherwise: (DVec3, DVec3)| {
-            analysis.bulls_eye.map_or(otherwise, |eye| {
+            analysis.bulls_eye().map_or(otherwise, |eye| {
                 (
                     eye.radial(degrees) + eye.axis.direction() * tilt,
                     -eye.axis.direction() + eye.radial(degrees - 90.0) * 0.35,
@@ -66,10 +66,10 @@ impl Pose {
             Self::LaoCranial => projection(40.0, 25.0),
             Self::RaoCaudal => projection(-30.0, -25.0),
             Self::FromApex => {
-                analysis.bulls_eye.map_or(projection(45.0, -33.0), |eye| (eye.axis.direction(), eye.anterior))
+                analysis.bulls_eye().map_or(projection(45.0, -33.0), |eye| (eye.axis.direction(), eye.anterior))
             }
             Self::FromBase => {
-                analysis.bulls_eye.map_or(projection(225.0, 33.0), |eye| (-eye.axis.direction(), eye.anterior))
+                analysis.bulls_eye().map_or(projection(225.0, 33.0), |eye| (-eye.axis.direction(), eye.anterior))
             }
         };
         Camera::facing(back, up)

@@ -4,11 +4,12 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
-use crate::axis::{Trace, Tree};
+use crate::axis::{BranchId, Tree};
 use crate::geometry::{Mesh, nearest_sites};
+use crate::ids::{Id, IdVec};
 use crate::presentation::palette::{self, Rgb};
 use crate::render::{Geometry, Shared, Vertex};
-use crate::study::Analysis;
+use crate::study::{Analysis, MedialAxis, Step};
 use crate::territory::{Painted, Wall};
 
 /// Borders are straight within a triangle, so a coarse wall is subdivided.
@@ -49,7 +50,7 @@ pub struct Scenery {
     pub arteries: Option<Detail>,
     pub centrelines: Shared,
     pub context: Vec<Detail>,
-    pub branch_colours: Vec<Rgb>,
+    pub branch_colours: IdVec<BranchId, Rgb>,
     pub thickness_scale_mm: [f64; 2],
     /// Enough points of the heart to fit a camera to.
     pub extent: Vec<DVec3>,
@@ -59,9 +60,9 @@ impl Scenery {
     pub fn new(analysis: &Analysis) -> Self {
         let thickness_scale_mm = palette::thickness_scale_mm(analysis);
         let paint_arteries = || {
-            let (lumen, shares) = analysis.lumen().zip(analysis.lumen_shares.as_ref())?;
+            let (lumen, shares) = analysis.lumen().zip(analysis.lumen_shares())?;
             let painted =
-                Painted::by_vertex(lumen.fine.clone(), &analysis.tree, &shares.node_of_vertex(lumen, &analysis.tree));
+                Painted::by_vertex(lumen.fine.clone(), analysis.tree(), &shares.node_of_vertex(lumen, analysis.tree()));
             let normals = painted.extend(soft_normals(&lumen.fine));
             Some(Detail::new(
                 geometry(&painted, |vertex| (normals[vertex], palette::PLAIN_VESSEL, 1.0)),
@@ -70,21 +71,21 @@ impl Scenery {
         };
         let (wall, arteries) =
             rayon::join(|| analysis.wall().map(|wall| paint_wall(analysis, wall, thickness_scale_mm)), paint_arteries);
-        let context = analysis.foundation.assembly.context.iter().zip(CONTEXT_COLOURS.into_iter().cycle()).map(
-            |((_, surface), colour)| {
+        let context =
+            analysis.heart.context.iter().zip(CONTEXT_COLOURS.into_iter().cycle()).map(|(context, colour)| {
+                let surface = &context.surface;
                 let normals = soft_normals(&surface.mesh);
                 Detail::new(
                     geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| (normals[vertex], colour, 1.0)),
                     surface.mesh.area(),
                 )
-            },
-        );
+            });
         let meshes =
             analysis.wall().map(|wall| &wall.surface.mesh).into_iter().chain(analysis.lumen().map(|lumen| &lumen.fine));
         Self {
             wall,
             arteries,
-            centrelines: centrelines(&analysis.tree).into(),
+            centrelines: centrelines(analysis.tree()).into(),
             context: context.collect(),
             branch_colours: palette::branch_colours(analysis),
             thickness_scale_mm,
@@ -127,7 +128,7 @@ pub fn muscle_colour(thickness_mm: Option<&f64>, [thin_mm, thick_mm]: [f64; 2]) 
 /// Without arteries every vertex has key 0, which is then the tint of a wall that nothing feeds.
 pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
     match analysis.linkage() {
-        Some(linkage) => Painted::by_supply(mesh, &analysis.tree, &linkage.supply),
+        Some(linkage) => Painted::by_supply(mesh, analysis.tree(), &linkage.supply),
         None => Painted::uniform(mesh, 0.0),
     }
 }
@@ -139,18 +140,19 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     if mesh.vertices.len() > normals.len() {
         normals = mesh.blurred(mesh.vertex_normals(), 5);
     }
-    let thickness = analysis.thickness.as_ref().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), 4));
-    let sites: Vec<DVec3> = analysis.tree.nodes.iter().map(|node| node.position).collect();
+    let thickness = analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), 4));
+    let sites: Vec<DVec3> = analysis.tree().nodes.iter().map(|node| node.position).collect();
     let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
         // A soft shadow under each vessel, and dusk in the depth of the cavity.
         let beside = analysis
-            .tree
+            .tree()
             .nodes
-            .get(site as usize)
+            .raw
+            .get(site.index())
             .filter(|node| (node.position - point).dot(*normal) > -node.radius_mm);
         let shadow =
             beside.map_or(0.0, |node| (1.0 - (node.position.distance(point) - node.radius_mm) / 2.4).clamp(0.0, 1.0));
-        let dusk = analysis.bulls_eye.map_or(0.0, |eye| {
+        let dusk = analysis.bulls_eye().map_or(0.0, |eye| {
             (-normal.dot(eye.axis.outwards(point))).max(0.0) * (0.35 + eye.level(point) / 4.5).clamp(0.0, 1.0)
         });
         (1.0 - 0.3 * shadow * shadow) * (1.0 - 0.26 * dusk)
@@ -172,10 +174,10 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
 fn centrelines(tree: &Tree) -> Geometry {
     const SIDES: u32 = 5;
     let mut tubes = Geometry::default();
-    for (index, branch) in tree.branches.iter().enumerate() {
+    for (index, branch) in tree.branches.iter_enumerated() {
         let mut across = DVec3::ZERO;
-        for (ring, node) in tree.origin(index).into_iter().chain(branch.nodes.clone()).enumerate() {
-            let own = if branch.nodes.contains(&node) { node } else { branch.nodes.start };
+        for (ring, node) in tree.origin(index).into_iter().chain(branch.nodes.iter()).enumerate() {
+            let own = if branch.nodes.contains(node) { node } else { branch.nodes.start };
             let tangent = tree.tangent(own);
             across = across.reject_from(tangent).try_normalize().unwrap_or_else(|| tangent.any_orthonormal_vector());
             let first = tubes.vertices.len() as u32;
@@ -185,7 +187,7 @@ fn centrelines(tree: &Tree) -> Geometry {
                 tubes.vertices.push(Vertex {
                     position,
                     normal: normal.as_vec3().to_array(),
-                    key: own as f32,
+                    key: own.index() as f32,
                     colour: [255; 4],
                     marks: [0; 4],
                 });
@@ -200,7 +202,7 @@ fn centrelines(tree: &Tree) -> Geometry {
 }
 
 /// The tree after one of the paper's steps. Links that the next step removes are amber, as in the paper's figures.
-pub fn stage_lines(trace: &Trace, step: usize, kept: Rgb) -> Shared {
+pub fn stage_lines(axis: &MedialAxis, step: Step, kept: Rgb) -> Shared {
     const DOOMED: Rgb = [236, 160, 40];
     const MOST_LINKS: usize = 3_000_000;
     let vertex = |point: DVec3, [red, green, blue]: Rgb| Vertex {
@@ -209,8 +211,8 @@ pub fn stage_lines(trace: &Trace, step: usize, kept: Rgb) -> Shared {
         colour: [red, green, blue, 255],
         ..Vertex::default()
     };
-    let links = trace.links_after(step).into_iter().take(MOST_LINKS);
+    let links = axis.links_after(step).into_iter().take(MOST_LINKS);
     let vertices: Vec<Vertex> =
-        links.flat_map(|(ends, stays)| ends.map(|end| vertex(end, if stays { kept } else { DOOMED }))).collect();
+        links.flat_map(|link| link.ends.map(|end| vertex(end, if link.stays { kept } else { DOOMED }))).collect();
     Geometry { indices: (0..vertices.len() as u32).collect(), vertices, is_lines: true }.into()
 }

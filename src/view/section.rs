@@ -15,8 +15,7 @@ const FACE_EDGE_MM: f64 = 2.5;
 pub fn section(analysis: &Analysis, plane: Plane, thickness_scale_mm: Option<[f64; 2]>) -> Option<Shared> {
     let mesh = cut_face(&analysis.wall()?.solid, &plane).subdivided(FACE_EDGE_MM);
     let thickness = analysis
-        .thickness
-        .as_ref()
+        .thickness()
         .filter(|_| thickness_scale_mm.is_some())
         .map(|thickness| thickness.at_each(&mesh.vertices));
     let painted = paint_muscle(analysis, mesh);
@@ -48,7 +47,7 @@ impl SectionPreset {
 
     /// The short axis is seen from the apex, as on the bull's-eye.
     pub fn plane(self, analysis: &Analysis) -> Option<Plane> {
-        let eye = analysis.bulls_eye?;
+        let eye = analysis.bulls_eye()?;
         let normal = match self {
             Self::ShortAxis => eye.axis.direction(),
             Self::TwoChamber => -eye.lateral,

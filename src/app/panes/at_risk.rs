@@ -3,27 +3,32 @@
 use egui::text::LayoutJob;
 use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
 
-use super::Tab;
-use crate::app::document::{Document, Tool};
+use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::notice::counted;
-use crate::study::Amount;
+use crate::study::{Amount, Change, Obstruction};
 use crate::territory::{DENSITY_G_PER_ML, Plan};
+use crate::unapplied::EditKind;
+use crate::workspace::{Action, Choice, Tab, Tool};
 
-pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
-    let shown = document.shown.clone();
-    let (analysis, nodes, colours) = (&shown.analysis, document.obstructions(), theme::colours(ui));
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    if state.is_planning() {
+        coverage(ui, state);
+        return Vec::new();
+    }
+    let (document, analysis, colours) = (state.document, state.analysis, theme::colours(ui));
+    let (nodes, mut actions) = (document.case.obstructed_nodes(), Vec::new());
     let is_preview = nodes.is_empty() && document.hover.node.is_some();
     let region = analysis.behind(if is_preview { document.hover.node.as_slice() } else { &nodes });
-    let amount = analysis.muscle(&region).filter(|_| !region.ranges().is_empty());
+    let amount = analysis.muscle(&region).filter(|_| !region.is_empty());
     widgets::heading(ui, if is_preview { "Would be at risk" } else { "Muscle at risk" }, |ui| {
         if !nodes.is_empty()
             && ui.small_button("+ Add").on_hover_text("Add another obstruction (Shift-click a vessel)").clicked()
         {
-            document.choices.tool = Tool::AddObstruction;
+            actions.push(Choice::Tool(Tool::AddObstruction).into());
         }
     });
-    let is_stale = document.awaited.is_some();
+    let is_stale = document.is_stale();
     figure(
         ui,
         amount,
@@ -64,18 +69,24 @@ pub fn show(ui: &mut Ui, document: &mut Document, tab: &mut Tab) {
             });
         }
     });
-    obstructions(ui, document, &nodes);
-    let serious = document.notices().filter(|notice| notice.is_serious).count();
+    for (number, &obstruction) in (1..).zip(&document.case.obstructions) {
+        actions.extend(obstruction_row(ui, state, number, obstruction));
+    }
+    for dropped in document.case.unapplied.iter().filter(|edit| edit.kind == EditKind::Obstruction) {
+        ui.add(egui::Label::new(RichText::new(dropped.notice().message).color(colours.warning)).wrap());
+    }
+    let serious = document.case.notices.iter().filter(|notice| notice.is_serious).count();
     if serious > 0 {
         let text =
             RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning"))).color(colours.warning);
-        ui.add(Button::new(text).frame(false)).clicked().then(|| *tab = Tab::Notices);
+        actions.extend(ui.add(Button::new(text).frame(false)).clicked().then_some(Action::OpenTab(Tab::Notices)));
     }
+    actions
 }
 
 /// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
-pub fn show_coverage(ui: &mut Ui, document: &mut Document) {
-    let (plan, colours) = (document.plan().filter(|plan| plan.target_ml > 0.0), theme::colours(ui));
+fn coverage(ui: &mut Ui, state: &State) {
+    let (plan, colours) = (state.plan.clone().filter(|plan| plan.target_ml > 0.0), theme::colours(ui));
     widgets::heading(ui, "Target covered", |_| {});
     let covered = |plan: &Plan| Amount {
         mass_g: plan.covered_ml * DENSITY_G_PER_ML,
@@ -122,31 +133,22 @@ fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Col
     ui.add(egui::Label::new(job).extend());
 }
 
-fn obstructions(ui: &mut Ui, document: &mut Document, nodes: &[usize]) {
-    let shown = document.shown.clone();
-    let mut removed = None;
-    for (index, &node) in nodes.iter().enumerate() {
-        ui.horizontal(|ui| {
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let cross =
-                    ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove this obstruction");
-                widgets::name(&cross, egui::Role::Button, &format!("Remove obstruction {}", index + 1));
-                removed = removed.or(cross.clicked().then_some(index));
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    let branch = shown.analysis.tree.nodes[node].branch;
-                    widgets::swatch(ui, shown.scenery.branch_colours[branch]);
-                    let number = if nodes.len() > 1 { format!("{}  ", index + 1) } else { String::new() };
-                    let is_active = nodes.len() > 1 && document.active_obstruction() == Some(index);
-                    if ui
-                        .add(Button::selectable(is_active, number + &shown.analysis.describe(node)).truncate())
-                        .clicked()
-                    {
-                        (document.choices.obstruction, document.choices.branch, document.choices.is_focused) =
-                            (index, Some(branch), false);
-                    }
-                });
-            })
-        });
-    }
-    removed.map(|index| document.study.obstructions.remove(index));
+fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstruction) -> Vec<Action> {
+    let (is_one_of_several, mut actions) = (state.document.case.obstructions.len() > 1, Vec::new());
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let cross = ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove this obstruction");
+            widgets::name(&cross, egui::Role::Button, &format!("Remove obstruction {number}"));
+            actions.extend(cross.clicked().then_some(Change::RemoveObstruction(obstruction.id).into()));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                widgets::swatch(ui, state.colour_of(state.tree.nodes[obstruction.node].branch));
+                let prefix = if is_one_of_several { format!("{number}  ") } else { String::new() };
+                let is_active = is_one_of_several && state.document.active_obstruction() == Some(obstruction);
+                let button = Button::selectable(is_active, prefix + &state.analysis.describe(obstruction.node));
+                actions
+                    .extend(ui.add(button.truncate()).clicked().then_some(Choice::Obstruction(obstruction.id).into()));
+            });
+        })
+    });
+    actions
 }

@@ -2,19 +2,21 @@
 
 use egui::{Align2, FontId, Rect, Sense, Shape, Ui, pos2, vec2};
 
-use super::menus;
-use crate::app::document::Document;
-use crate::app::{theme, widgets};
+use crate::app::state::State;
+use crate::app::{menus, theme, widgets};
+use crate::axis::BranchId;
+use crate::study::OutlineRow;
+use crate::workspace::{Action, Choice};
 
 const ROW_POINTS: f32 = 23.0;
 const INDENT_POINTS: f32 = 14.0;
+const DEEPEST_INDENT: usize = 6;
 
-pub fn branch_tree(ui: &mut Ui, document: &mut Document) {
-    let shown = document.shown.clone();
-    let has_wall = shown.analysis.linkage().is_some();
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let mut actions = Vec::new();
     widgets::heading(ui, "Branches", |ui| {
         let tip = "The share of the wall behind each branch's origin. A dot marks 10% or more.";
-        if has_wall {
+        if state.analysis.linkage().is_some() {
             widgets::hint(ui, "% of wall").on_hover_text(tip)
         } else {
             widgets::hint(ui, "mm")
@@ -22,55 +24,55 @@ pub fn branch_tree(ui: &mut Ui, document: &mut Document) {
     });
     egui::Panel::bottom("branch actions").frame(egui::Frame::NONE).show_separator_line(false).show(ui, |ui| {
         ui.add_space(4.0);
-        match document.choices.branch {
+        match state.document.choices.branch {
             Some(branch) => {
-                let config = egui::containers::menu::MenuConfig::new()
-                    .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
-                let button = egui::containers::menu::MenuButton::new(format!(
-                    "Correct {}…",
-                    shown.analysis.tree.branches[branch].name
-                ));
-                button.config(config).ui(ui, |ui| menus::branch_menu(ui, document, branch));
+                let button =
+                    egui::containers::menu::MenuButton::new(format!("Correct {}…", &state.analysis.names[branch]));
+                button
+                    .config(widgets::lasting_menu())
+                    .ui(ui, |ui| actions.extend(menus::branch_menu(ui, state, branch)));
             }
-            None if shown.analysis.tree.nodes.is_empty() => {}
+            None if state.tree.is_empty() => {}
             None => _ = ui.horizontal(|ui| widgets::hint(ui, "Right-click a branch to correct it.")),
         }
     });
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let (outline, mut hidden_below) = (shown.analysis.outline(), usize::MAX);
-        for (index, &(branch, depth)) in outline.iter().enumerate() {
-            if depth <= hidden_below {
-                let has_children = outline.get(index + 1).is_some_and(|next| next.1 > depth);
-                hidden_below = if row(ui, document, branch, depth, has_children) { usize::MAX } else { depth };
+        let mut hidden_below = usize::MAX;
+        for entry in state.analysis.outline() {
+            if entry.depth <= hidden_below {
+                let is_open = is_open(state, entry);
+                actions.extend(row(ui, state, entry, is_open));
+                hidden_below = if is_open { usize::MAX } else { entry.depth };
             }
         }
     });
+    actions
 }
 
-/// Returns whether its side branches are shown.
-fn row(ui: &mut Ui, document: &mut Document, branch: usize, depth: usize, has_children: bool) -> bool {
-    let shown = document.shown.clone();
-    let (tree, figures, colours) = (&shown.analysis.tree, &shown.figures[branch], theme::colours(ui));
+/// Whether its side branches are shown. Twigs start folded away, unless one of them is selected.
+fn is_open(state: &State, OutlineRow { branch, depth }: OutlineRow) -> bool {
+    let (tree, choices) = (state.tree, &state.document.choices);
+    let holds = |chosen: BranchId| chosen != branch && tree.behind(tree.first(branch)).contains(tree.first(chosen));
+    let has_named_side = tree.side_branches(Some(branch)).into_iter().any(|side| state.analysis.has_own_name(side));
+    (depth == 0 || choices.branch.is_some_and(holds) || has_named_side) != choices.toggled.contains(&branch)
+}
+
+fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_open: bool) -> Vec<Action> {
+    let (analysis, figures, colours) = (state.analysis, &state.document.shown.figures[branch], theme::colours(ui));
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_POINTS), Sense::click());
-    let (title, is_selected) = (shown.analysis.branch_title(branch), document.choices.branch == Some(branch));
+    let (title, is_selected) = (analysis.branch_title(branch), state.document.choices.branch == Some(branch));
     widgets::name(&response, egui::Role::TreeItem, &format!("Branch {title}"));
     let was_selected =
         ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected));
     (is_selected && !was_selected).then(|| response.scroll_to_me(None));
 
-    // Twigs start folded away, unless one of them is selected.
-    let sides = tree.side_branches(Some(branch));
-    let holds_selection = document.choices.branch.is_some_and(|chosen| {
-        chosen != branch && tree.behind(tree.branches[branch].nodes.start).contains(&tree.branches[chosen].nodes.start)
-    });
-    let starts_open =
-        depth == 0 || holds_selection || sides.iter().any(|&side| !tree.branches[side].name.contains('.'));
-    let is_open = starts_open != document.choices.collapsed.contains(&branch);
-    let (painter, x, y) = (ui.painter(), rect.left() + 8.0 + INDENT_POINTS * depth.min(6) as f32, rect.center().y);
+    let (painter, x, y) =
+        (ui.painter(), rect.left() + 8.0 + INDENT_POINTS * depth.min(DEEPEST_INDENT) as f32, rect.center().y);
     if is_selected || response.hovered() || response.has_focus() {
         painter.rect_filled(rect, 4.0, if is_selected { ui.visuals().selection.bg_fill } else { colours.raised });
     }
+    let has_children = !state.tree.side_branches(Some(branch)).is_empty();
     if has_children {
         let arms = if is_open {
             [vec2(-4.0, -2.0), vec2(4.0, -2.0), vec2(0.0, 3.0)]
@@ -86,19 +88,16 @@ fn row(ui: &mut Ui, document: &mut Document, branch: usize, depth: usize, has_ch
     painter.rect_filled(
         Rect::from_center_size(pos2(x + 15.0, y), vec2(10.0, 10.0)),
         2.5,
-        theme::colour(shown.scenery.branch_colours[branch]),
+        theme::colour(state.colour_of(branch)),
     );
-    let supplies = shown.analysis.supplies[tree.branches[branch].nodes.clone()].contains(&true);
-    let ink = if title.contains('.') || !supplies { colours.faint } else { colours.text };
-    let font = if shown.analysis.groups[branch].name() == tree.branches[branch].name {
-        theme::bold(13.0)
-    } else {
-        FontId::proportional(13.0)
-    };
+    let supplies = state.tree.branches[branch].nodes.of(&analysis.supplies.by_node).contains(&true);
+    let ink = if analysis.has_own_name(branch) && supplies { colours.text } else { colours.faint };
+    let font = if analysis.vessels.is_main(branch) { theme::bold(13.0) } else { FontId::proportional(13.0) };
+    let text = if supplies { title } else { title + " (off)" };
     painter.with_clip_rect(rect.with_max_x(rect.right() - 58.0)).text(
         pos2(x + 27.0, y),
         Align2::LEFT_CENTER,
-        if supplies { title } else { title + " (off)" },
+        text,
         font,
         ink,
     );
@@ -113,14 +112,10 @@ fn row(ui: &mut Ui, document: &mut Document, branch: usize, depth: usize, has_ch
     figures.is_major().then(|| painter.circle_filled(pos2(rect.right() - 52.0, y), 2.5, colours.accent));
 
     let is_on_arrow = has_children && response.interact_pointer_pos().is_some_and(|at| at.x < x + 9.0);
-    match (response.clicked(), document.choices.collapsed.iter().position(|&other| other == branch)) {
-        (true, Some(index)) if is_on_arrow => _ = document.choices.collapsed.swap_remove(index),
-        (true, None) if is_on_arrow => document.choices.collapsed.push(branch),
-        (true, _) => document.select(branch),
-        (false, _) => {}
-    }
+    let choice = if is_on_arrow { Choice::Fold(branch) } else { Choice::Branch(branch) };
+    let mut actions = Vec::from_iter(response.clicked().then_some(choice.into()));
     egui::Popup::context_menu(&response)
         .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
-        .show(|ui| menus::branch_menu(ui, document, branch));
-    is_open
+        .show(|ui| actions.extend(menus::branch_menu(ui, state, branch)));
+    actions
 }

@@ -3,47 +3,50 @@
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, pos2, vec2};
 use glam::DVec2;
 
-use crate::app::derived::Setting;
-use crate::app::document::Document;
+use crate::anatomy::Segment;
+use crate::app::derived::{MapKey, MapPicture};
+use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::presentation::BullsEyeMap;
-use crate::territory::Region;
+use crate::study::Change;
+use crate::workspace::{Action, Choice, Hover};
 
 const MARGIN: f32 = 15.0;
 
-/// While `is_planning`, a click puts a segment into the target or takes it out.
-pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, side: f32, is_planning: bool) {
-    let (shown, emphasis) = (&setting.shown, &setting.emphasis);
-    let Some(map) = &shown.map else {
-        if let Some(notice) = shown.analysis.notices.iter().find(|notice| notice.code == "no-long-axis") {
+/// While a delivery is planned, a click puts a segment into the target or takes it out.
+pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
+    let (document, analysis, emphasis) = (state.document, state.analysis, &state.emphasis);
+    let Some(map) = &document.shown.map else {
+        if let Some(notice) = document.case.notices.iter().find(|notice| notice.code == "no-long-axis") {
             ui.separator();
             widgets::heading(ui, "Bull's-eye", |_| {});
             widgets::hint(ui, &notice.message);
         }
-        return;
+        return Vec::new();
     };
     ui.separator();
     widgets::heading(ui, "Bull's-eye", |ui| {
-        _ = shown.analysis.dominance.map(|dominance| widgets::hint(ui, format!("Dominance: {}", dominance.name())))
+        _ = analysis.vessels.dominance.map(|dominance| widgets::hint(ui, format!("Dominance: {}", dominance.name())))
     });
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::CLICK);
     widgets::name(&response, egui::Role::Canvas, "Bull's-eye");
     let (centre, radius) = (rect.center(), side / 2.0 - MARGIN);
     let to_screen = |place: DVec2| centre + vec2(place.x as f32, -place.y as f32) * radius;
 
-    let starts = emphasis.at_risk.ranges().iter().chain(emphasis.preview.ranges()).map(|nodes| nodes.start);
-    let key = (
-        document.look.colouring,
-        Region::behind(&shown.analysis.tree, &starts.collect::<Vec<_>>()),
-        emphasis.focus.clone(),
-    );
-    let (texture, inks) = document.derived.bulls_eye.get(key, |(colouring, at_risk, focus)| {
-        let picture = map.picture(&shown.analysis, *colouring, at_risk, focus.as_ref());
+    let starts: Vec<_> =
+        emphasis.at_risk.spans().iter().chain(emphasis.preview.spans()).map(|nodes| nodes.start).collect();
+    let key = MapKey {
+        colouring: document.look().colouring,
+        at_risk: analysis.behind(&starts),
+        focus: emphasis.focus.clone(),
+    };
+    let MapPicture { texture, inks } = state.derived.bulls_eye.get(key, |key| {
+        let picture = map.picture(analysis, key.colouring, &key.at_risk, key.focus.as_ref());
         let image = egui::ColorImage::from_rgba_premultiplied(picture.size, &picture.rgba);
-        (
-            ui.ctx().load_texture("bull's-eye", image, egui::TextureOptions::LINEAR),
-            BullsEyeMap::label_places().map(|place| picture.ink_at(place)).collect(),
-        )
+        MapPicture {
+            texture: ui.ctx().load_texture("bull's-eye", image, egui::TextureOptions::LINEAR),
+            inks: BullsEyeMap::label_places().map(|place| picture.ink_at(place)),
+        }
     });
     let (painter, colours) = (ui.painter(), theme::colours(ui));
     painter.image(
@@ -57,16 +60,16 @@ pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, side: f32, 
         painter.circle_stroke(centre, radius * share as f32 - 0.5, grid);
     }
     BullsEyeMap::spokes().for_each(|spoke| _ = painter.line_segment(spoke.map(to_screen), grid));
-    for ((segment, place), &ink) in BullsEyeMap::label_places().enumerate().zip(inks) {
-        let is_marked = (is_planning && document.study.delivery.segments.contains(&(segment + 1)))
+    for (segment, place) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
+        let is_marked = (state.is_planning() && document.study().delivery.segments.contains(&segment))
             || document.hover.segment == Some(segment);
         is_marked.then(|| painter.circle(to_screen(place), 10.0, Color32::WHITE, (1.0, Color32::BLACK)));
         painter.text(
             to_screen(place),
             Align2::CENTER_CENTER,
-            segment + 1,
+            segment.number(),
             FontId::proportional(11.0),
-            if is_marked { Color32::BLACK } else { theme::colour(ink) },
+            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
         );
     }
     for (direction, angle, word) in [
@@ -91,15 +94,22 @@ pub fn show(ui: &mut Ui, document: &mut Document, setting: &Setting, side: f32, 
     for point in document.choices.probe.into_iter().chain(document.hover.wall_point.filter(|_| under.is_none())) {
         painter.circle(to_screen(map.on_map(point)), 4.0, Color32::WHITE, (1.2, Color32::BLACK));
     }
-    let Some(place) = under else { return };
-    let (point, number) = (map.in_wall(place), BullsEyeMap::segment_at(place) + 1);
-    document.next_hover.wall_point = Some(point);
-    let segments = &mut document.study.delivery.segments;
-    match (response.clicked(), segments.iter().position(|&chosen| chosen == number)) {
-        (true, Some(index)) if is_planning => _ = segments.remove(index),
-        (true, None) if is_planning => segments.push(number),
-        (true, _) => document.probe(point),
-        (false, _) => {}
+    let Some(place) = under else { return Vec::new() };
+    let (point, segment) = (map.in_wall(place), BullsEyeMap::segment_at(place));
+    let mut actions = vec![Action::Hover(Hover::on_wall(point))];
+    if response.clicked() {
+        actions.push(if state.is_planning() { toggled(state, segment).into() } else { Choice::Probe(point).into() });
     }
-    response.on_hover_text_at_pointer(document.describe_wall(point));
+    response.on_hover_text_at_pointer(analysis.describe_wall(point));
+    actions
+}
+
+fn toggled(state: &State, segment: Segment) -> Change {
+    let mut delivery = state.document.study().delivery.clone();
+    if delivery.segments.contains(&segment) {
+        delivery.segments.retain(|&chosen| chosen != segment);
+    } else {
+        delivery.segments.push(segment);
+    }
+    Change::SetDelivery(delivery)
 }

@@ -1,28 +1,30 @@
 //! The delivery planner: a target, and the sites that reach it best.
 
-use egui::{DragValue, Slider, Ui};
+use egui::{DragValue, Slider, SliderClamping, Ui};
 
-use crate::app::commands::Command;
-use crate::app::document::{Document, Tool};
-use crate::app::files::Purpose;
-use crate::app::viewport::DEFAULT_BRUSH_MM;
+use crate::app::state::State;
 use crate::app::widgets;
 use crate::export::summary;
+use crate::study::{Change, Delivery};
+use crate::workspace::{Action, Choice, Command, Purpose, Tool};
 
-pub fn show(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
-    if document.shown.analysis.linkage().is_none() {
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    if state.analysis.linkage().is_none() {
         ui.weak("Planning a delivery needs both the arteries and the myocardium.");
-        return;
+        return Vec::new();
     }
+    let (mut delivery, mut actions) = (state.document.study().delivery.clone(), Vec::new());
     widgets::columns(ui, 3, |ui, column| match column {
-        0 => target(ui, document, commands),
-        1 => limits(ui, document),
-        _ => result(ui, document),
+        0 => target(ui, state, &mut delivery, &mut actions),
+        1 => limits(ui, &mut delivery),
+        _ => result(ui, state),
     });
+    actions.extend((delivery != state.document.study().delivery).then(|| Change::SetDelivery(delivery).into()));
+    actions
 }
 
-fn target(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
-    let (delivery, choices) = (&mut document.study.delivery, &mut document.choices);
+fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec<Action>) {
+    let (document, choices) = (state.document, &state.document.choices);
     widgets::heading(ui, "Target", |_| {});
     ui.label(if delivery.has_target() {
         format!("It is {}.", delivery.describe_target())
@@ -31,24 +33,26 @@ fn target(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
     });
     ui.horizontal(|ui| {
         let is_painting = choices.tool == Tool::PaintTarget;
-        let button = ui.add(egui::Button::new("Paint a patch").selected(is_painting));
-        button.clicked().then(|| choices.tool = if is_painting { Tool::Obstruct } else { Tool::PaintTarget });
-        let label = ui.weak("radius");
-        ui.add(
-            DragValue::new(choices.brush_mm.get_or_insert(DEFAULT_BRUSH_MM))
-                .range(4.0..=30.0)
-                .fixed_decimals(0)
-                .suffix(" mm"),
-        )
-        .labelled_by(label.id);
+        if ui.add(egui::Button::new("Paint a patch").selected(is_painting)).clicked() {
+            actions.push(Choice::Tool(if is_painting { Tool::Obstruct } else { Tool::PaintTarget }).into());
+        }
+        let (label, mut radius_mm) = (ui.weak("radius"), choices.brush_mm);
+        let field = ui
+            .add(DragValue::new(&mut radius_mm).range(4.0..=30.0).fixed_decimals(0).suffix(" mm"))
+            .labelled_by(label.id);
+        actions.extend(field.changed().then_some(Choice::Brush { radius_mm }.into()));
     });
     ui.horizontal_wrapped(|ui| {
         ui.menu_button("Scar mesh…", |ui| {
-            for &(index, _) in &document.shown.analysis.foundation.assembly.context {
-                ui.selectable_value(&mut delivery.scar, Some(index), document.shown.study.inputs[index].file_name());
+            // The numbers of the inputs are those of the analysis.
+            let inputs = &document.case.study.inputs;
+            for context in state.analysis.heart.context.iter().filter(|_| *inputs == document.study().inputs) {
+                ui.selectable_value(&mut delivery.scar, Some(context.input), inputs[context.input].file_name());
             }
             ui.selectable_value(&mut delivery.scar, None, "None");
-            commands.extend(ui.button("Add a mesh to the case…").clicked().then_some(Command::Choose(Purpose::Add)));
+            actions.extend(
+                ui.button("Add a mesh to the case…").clicked().then_some(Command::ChooseFile(Purpose::Add).into()),
+            );
         });
         if ui.add_enabled(delivery.has_target(), egui::Button::new("Clear the target")).clicked() {
             (delivery.segments, delivery.patches, delivery.scar) = Default::default();
@@ -56,33 +60,26 @@ fn target(ui: &mut Ui, document: &mut Document, commands: &mut Vec<Command>) {
     });
 }
 
-fn limits(ui: &mut Ui, document: &mut Document) {
-    let delivery = &mut document.study.delivery;
+fn limits(ui: &mut Ui, delivery: &mut Delivery) {
     widgets::heading(ui, "Limits", |_| {});
     ui.spacing_mut().slider_width = 90.0;
-    ui.add(Slider::new(&mut delivery.sites, 1..=8).clamping(egui::SliderClamping::Edits).text("sites at most"));
-    ui.add(
-        Slider::new(&mut delivery.least_diameter_mm, 0.0..=4.0)
-            .clamping(egui::SliderClamping::Edits)
-            .fixed_decimals(1)
-            .text("mm least diameter"),
-    );
-    let trade_off = Slider::new(&mut delivery.trade_off, 0.0..=3.0)
-        .clamping(egui::SliderClamping::Edits)
-        .fixed_decimals(2)
-        .text("trade-off");
-    ui.add(trade_off).on_hover_text("What a gram reached outside the target costs, in grams of target.");
+    ui.add(Slider::new(&mut delivery.sites, 1..=8).clamping(SliderClamping::Edits).text("sites at most"));
+    let diameter = Slider::new(&mut delivery.least_diameter_mm, 0.0..=4.0).clamping(SliderClamping::Edits);
+    ui.add(diameter.fixed_decimals(1).text("mm least diameter"));
+    let trade_off = Slider::new(&mut delivery.trade_off, 0.0..=3.0).clamping(SliderClamping::Edits);
+    ui.add(trade_off.fixed_decimals(2).text("trade-off"))
+        .on_hover_text("What a gram reached outside the target costs, in grams of target.");
 }
 
-fn result(ui: &mut Ui, document: &mut Document) {
+fn result(ui: &mut Ui, state: &State) {
     widgets::heading(ui, "Best sites", |_| {});
-    let Some(plan) = document.plan() else {
+    let Some(plan) = &state.plan else {
         ui.weak("Mark a target first.");
         return;
     };
-    for (number, &site) in ('A'..='Z').zip(&plan.sites) {
-        ui.label(format!("{number}  {}", document.shown.analysis.describe(site)));
+    for (letter, &site) in ('A'..='Z').zip(&plan.sites) {
+        ui.label(format!("{letter}  {}", state.analysis.describe(site)));
     }
-    ui.weak(summary::delivery(&plan));
+    ui.weak(summary::delivery(plan));
     widgets::hint(ui, "In the view the target is dotted, and what is reached is outlined.");
 }

@@ -1,79 +1,83 @@
-//! Every repair, guess and fallback, and the choice about each detached piece.
+//! Every repair, guess and fallback; with the choice about each detached piece, and about each edit that does not apply.
 
 use egui::{Button, RichText, Ui};
+use glam::DVec3;
 
-use crate::app::document::Document;
+use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::axis::flow::Fate;
 use crate::geometry::Bounds;
 use crate::notice::Notice;
 use crate::render::Camera;
+use crate::study::Change;
+use crate::workspace::{Action, Choice, LookChange};
 
 /// The view closes in on a place, but keeps this much around it.
 const SURROUNDINGS_MM: f64 = 22.0;
+/// Places whose middle is nearer the heart's than this share of their spread lie all round it, and have no one side.
+const ONE_SIDED_SHARE: f64 = 0.25;
+const FATES: [(Fate, &str); 3] = [(Fate::Bridged, "Join"), (Fate::LeftOut, "Leave out"), (Fate::OwnTree, "Own tree")];
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let (notices, colours): (Vec<Notice>, _) = (document.notices().cloned().collect(), theme::colours(ui));
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (notices, mut actions) = (&state.document.case.notices, Vec::new());
     if notices.is_empty() {
         ui.weak("Nothing had to be repaired or guessed.");
     }
     ui.spacing_mut().item_spacing.y = 3.0;
     for notice in notices {
-        ui.horizontal(|ui| {
-            let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
-            ui.add_sized([16.0, 22.0], egui::Label::new(RichText::new(sign).color(colour)));
-            let fragment = document
-                .shown
-                .analysis
-                .fragments
-                .iter()
-                .find(|fragment| notice.code.starts_with("fragment") && notice.places == [fragment.position])
-                .cloned();
-            let width = ui.available_width() - if fragment.is_some() { 330.0 } else { 80.0 };
-            let is_selected = document.choices.notice.as_ref() == Some(&notice);
-            let text = ui.scope(|ui| {
-                ui.set_max_width(width);
-                ui.add(egui::Label::new(RichText::new(&notice.message).color(colour)).wrap().sense(egui::Sense::CLICK))
-            });
-            if !notice.places.is_empty()
-                && (ui.add(Button::new("Show").small().selected(is_selected)).clicked() || text.inner.clicked())
-            {
-                reveal(document, &notice);
-                document.choices.notice = (!is_selected).then(|| notice.clone());
-            }
-            if let Some(fragment) = fragment {
-                let mut fate = fragment.fate;
-                widgets::choice(
-                    ui,
-                    &mut fate,
-                    &[(Fate::Bridged, "Join"), (Fate::LeftOut, "Leave out"), (Fate::OwnTree, "Own tree")],
-                );
-                document
-                    .study
-                    .edits
-                    .flow
-                    .fragments
-                    .extend((fate != fragment.fate).then_some((fragment.position, fate)));
-            }
-        });
+        ui.horizontal(|ui| row(ui, state, notice, &mut actions));
+    }
+    actions
+}
+
+fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
+    let (document, colours) = (state.document, theme::colours(ui));
+    let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
+    ui.add_sized([16.0, 22.0], egui::Label::new(RichText::new(sign).color(colour)));
+    let mut fragments = state.analysis.flow.fragments.iter();
+    let fragment =
+        fragments.find(|fragment| notice.code.starts_with("fragment") && notice.places == [fragment.position]);
+    let unapplied = document.case.unapplied.iter().find(|edit| edit.notice() == *notice);
+    let buttons_width = if fragment.is_some() {
+        330.0
+    } else if unapplied.is_some() {
+        160.0
+    } else {
+        80.0
+    };
+    let width = ui.available_width() - buttons_width;
+    let text = ui.scope(|ui| {
+        ui.set_max_width(width);
+        ui.add(egui::Label::new(RichText::new(&notice.message).color(colour)).wrap().sense(egui::Sense::CLICK))
+    });
+    let is_selected = document.choices.notice.as_ref() == Some(notice);
+    if !notice.places.is_empty()
+        && (ui.add(Button::new("Show").small().selected(is_selected)).clicked() || text.inner.clicked())
+    {
+        actions.extend(revealing(state, notice).map(|camera| LookChange::Camera(camera).into()));
+        actions.push(Choice::Notice((!is_selected).then(|| notice.clone())).into());
+    }
+    if let Some(fragment) = fragment {
+        let fate = widgets::choice(ui, fragment.fate, &FATES);
+        actions.extend(fate.map(|fate| Change::ChooseFate { joint: fragment.joint, fate }.into()));
+    }
+    if let Some(&unapplied) = unapplied {
+        let button = ui.add_enabled(!document.is_stale(), Button::new("Discard").small());
+        if button.on_hover_text("Take this edit out of the study").clicked() {
+            actions.push(Change::Discard(unapplied).into());
+        }
     }
 }
 
-/// Turns the view to look at the places from outside the heart.
-fn reveal(document: &mut Document, notice: &Notice) {
-    let Some(camera) = document.look.camera else { return };
-    let (places, heart) =
-        (Bounds::of(notice.places.iter().copied()), Bounds::of(document.shown.scenery.extent.iter().copied()));
-    let outwards = places.centre() - heart.centre();
-    let turned = if outwards.length() > places.diagonal() / 4.0 {
-        Camera::facing(outwards, camera.world_from_view * glam::DVec3::Y)
-    } else {
-        camera
+/// The view that looks at a notice's places from outside the heart.
+fn revealing(state: &State, notice: &Notice) -> Option<Camera> {
+    let camera = state.document.look().camera?;
+    let places = Bounds::of(notice.places.iter().copied());
+    let outwards = places.centre() - Bounds::of(state.document.shown.scenery.extent.iter().copied()).centre();
+    let is_one_sided = outwards.length() > ONE_SIDED_SHARE * places.diagonal();
+    let turned = if is_one_sided { Camera::facing(outwards, camera.world_from_view * DVec3::Y) } else { camera };
+    let around = |&place: &DVec3| {
+        DVec3::AXES.into_iter().flat_map(move |axis| [place + axis * SURROUNDINGS_MM, place - axis * SURROUNDINGS_MM])
     };
-    let around = notice.places.iter().flat_map(|&place| {
-        glam::DVec3::AXES
-            .into_iter()
-            .flat_map(move |axis| [place + axis * SURROUNDINGS_MM, place - axis * SURROUNDINGS_MM])
-    });
-    document.look.camera = Some(turned.fitted(around, 1.0));
+    Some(turned.fitted(notice.places.iter().flat_map(around), 1.0))
 }

@@ -3,51 +3,67 @@
 use egui::{Align2, RichText, Ui};
 use egui_plot::{Line, Plot, PlotPoint, PlotUi, Points, Text, VLine};
 
-use crate::anatomy::cross_section_mm2;
-use crate::app::document::Document;
+use crate::anatomy::{VesselKind, cross_section_mm2};
+use crate::app::state::State;
 use crate::app::{theme, widgets};
+use crate::axis::{BranchId, NodeId};
+use crate::ids::Id;
 use crate::presentation::palette;
+use crate::workspace::{Action, Hover};
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let shown = document.shown.clone();
-    let (analysis, tree) = (&shown.analysis, &shown.analysis.tree);
-    let obstructed = document.active_obstruction().map(|index| tree.nodes[document.obstructions()[index]].branch);
-    let fallback = tree.named("LAD").or((!tree.branches.is_empty()).then_some(0));
+/// A value for each node of a branch.
+struct Series {
+    title: &'static str,
+    unit: &'static str,
+    first: NodeId,
+    values: Vec<f64>,
+}
+
+impl Series {
+    fn at(&self, node: NodeId) -> f64 {
+        self.values[node.index() - self.first.index()]
+    }
+}
+
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (document, analysis, tree) = (state.document, state.analysis, state.tree);
+    let obstructed = document.active_obstruction().map(|active| tree.nodes[active.node].branch);
+    let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
     let Some((branch, lumen)) = document.choices.branch.or(obstructed).or(fallback).zip(analysis.lumen()) else {
         ui.weak("There are no arteries in this case.");
-        return;
+        return Vec::new();
     };
-    let nodes = tree.branches[branch].nodes.clone();
-    let areas = document
+    let nodes = tree.branches[branch].nodes;
+    let series = |title, unit, values| Series { title, unit, first: nodes.start, values };
+    let areas = state
         .derived
         .areas_mm2
-        .get(branch, |_| nodes.clone().map(|node| cross_section_mm2(tree, &lumen.surface, node)).collect());
-    let grams = nodes
-        .clone()
-        .map(|node| analysis.muscle(&analysis.behind(&[node])).map(|amount| amount.mass_g))
-        .collect::<Option<Vec<f64>>>();
-    let mut series = vec![
-        ("Diameter", "mm", nodes.clone().map(|node| 2.0 * tree.nodes[node].radius_mm).collect()),
-        ("Cross-section", "mm²", areas.clone()),
+        .get(branch, |_| nodes.iter().map(|node| cross_section_mm2(tree, &lumen.surface, node)).collect());
+    let grams: Option<Vec<f64>> = nodes.iter().map(|node| Some(analysis.muscle_behind(node)?.mass_g)).collect();
+    let mut all = vec![
+        series("Diameter", "mm", nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect()),
+        series("Cross-section", "mm²", areas),
     ];
-    series.extend(grams.map(|grams| ("Muscle at risk", "g", grams)));
+    all.extend(grams.map(|grams| series("Muscle at risk", "g", grams)));
 
-    let read_at = document.hover.node.into_iter().chain(document.obstructions()).find(|node| nodes.contains(node));
-    ui.columns(series.len(), |columns| {
-        for (ui, (title, unit, values)) in columns.iter_mut().zip(series) {
+    let read_at =
+        document.hover.node.into_iter().chain(document.case.obstructed_nodes()).find(|&node| nodes.contains(node));
+    let mut actions = Vec::new();
+    ui.columns(all.len(), |columns| {
+        for (ui, series) in columns.iter_mut().zip(all) {
             ui.horizontal(|ui| {
-                ui.label(format!("{title} ({unit})"));
-                let reading = read_at.map(|node| {
-                    format!(": {:.1} at {:.1} mm", values[node - nodes.start], tree.nodes[node].distance_mm)
-                });
+                ui.label(format!("{} ({})", series.title, series.unit));
+                let reading =
+                    read_at.map(|node| format!(": {:.1} at {:.1} mm", series.at(node), tree.nodes[node].distance_mm));
                 widgets::hint(
                     ui,
                     analysis.branch_title(branch) + &reading.unwrap_or_else(|| ", by mm from its origin".into()),
                 );
             });
-            plot(ui, document, branch, title, &values);
+            actions.extend(plot(ui, state, branch, &series));
         }
     });
+    actions
 }
 
 /// Round values, at most about `count` of them.
@@ -63,22 +79,22 @@ fn ticks(input: egui_plot::GridInput, count: f64) -> Vec<egui_plot::GridMark> {
         .collect()
 }
 
-fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values: &[f64]) {
-    let (shown, colours) = (document.shown.clone(), theme::colours(ui));
-    let (tree, top) = (&shown.analysis.tree, 1.3 * values.iter().copied().fold(0.1, f64::max));
-    let (nodes, length_mm) = (tree.branches[branch].nodes.clone(), tree.length_mm(branch).max(1.0));
-    let point = |node: usize| [tree.nodes[node].distance_mm, values[node - nodes.start]];
+fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option<Action> {
+    let (document, tree, title, colours) = (state.document, state.tree, series.title, theme::colours(ui));
+    let top = 1.3 * series.values.iter().copied().fold(0.1, f64::max);
+    let (nodes, length_mm) = (tree.branches[branch].nodes, tree.length_mm(branch).max(1.0));
+    let point = |node: NodeId| [tree.nodes[node].distance_mm, series.at(node)];
     let draw = |plot: &mut PlotUi| {
         plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max([0.0, 0.0], [length_mm, top]));
         let mut last_label_mm = [f64::NEG_INFINITY; 2];
         for side in tree.side_branches(Some(branch)) {
-            let (Some(origin), name) = (tree.origin(side), &tree.branches[side].name) else { continue };
-            let (at_mm, colour) = (tree.nodes[origin].distance_mm, theme::colour(shown.scenery.branch_colours[side]));
+            let (Some(origin), name) = (tree.origin(side), &state.analysis.names[side]) else { continue };
+            let (at_mm, colour) = (tree.nodes[origin].distance_mm, theme::colour(state.colour_of(side)));
             plot.vline(VLine::new("", at_mm).color(colour.gamma_multiply(0.45)).allow_hover(false));
             if let Some(level) = last_label_mm
                 .iter()
                 .position(|last_mm| at_mm - last_mm > 0.11 * length_mm)
-                .filter(|_| !name.contains('.'))
+                .filter(|_| state.analysis.has_own_name(side))
             {
                 last_label_mm[level] = at_mm;
                 let anchor = if at_mm > 0.88 * length_mm { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
@@ -90,24 +106,26 @@ fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values
                 );
             }
         }
-        let line = Line::new("", nodes.clone().map(point).collect::<Vec<_>>());
-        plot.line(line.color(theme::colour(shown.scenery.branch_colours[branch])).width(1.8).allow_hover(false));
-        let stenoses: Vec<[f64; 2]> = shown
+        let line = Line::new("", nodes.iter().map(point).collect::<Vec<_>>());
+        plot.line(line.color(theme::colour(state.colour_of(branch))).width(1.8).allow_hover(false));
+        let stenoses: Vec<[f64; 2]> = state
             .analysis
+            .findings
             .stenoses
             .iter()
             .map(|stenosis| stenosis.node)
-            .filter(|node| nodes.contains(node))
+            .filter(|&node| nodes.contains(node))
             .map(point)
             .collect();
         plot.points(Points::new("", stenoses).radius(4.0).filled(false).color(colours.warning).allow_hover(false));
         let marker = if colours.text.r() > 128 { theme::colour(palette::RISK_OUTLINE) } else { colours.text };
         let marks = document
-            .obstructions()
+            .case
+            .obstructed_nodes()
             .into_iter()
             .map(|node| (node, marker))
             .chain(document.hover.node.map(|node| (node, colours.faint)));
-        for (node, colour) in marks.filter(|mark| nodes.contains(&mark.0)) {
+        for (node, colour) in marks.filter(|&(node, _)| nodes.contains(node)) {
             plot.vline(VLine::new("", tree.nodes[node].distance_mm).color(colour).width(1.5).allow_hover(false));
         }
         plot.pointer_coordinate().map(|pointer| tree.at_distance(branch, pointer.x))
@@ -142,9 +160,10 @@ fn plot(ui: &mut Ui, document: &mut Document, branch: usize, title: &str, values
         .show(ui, draw);
     let response = shown_plot.response;
     widgets::name(&response, egui::Role::Canvas, &format!("Plot of {}", title.to_lowercase()));
-    match shown_plot.inner {
-        Some(node) if response.clicked() || response.dragged() => document.obstruct(node, false),
-        Some(node) if response.hovered() => document.next_hover.node = Some(node),
-        _ => {}
+    let node = shown_plot.inner?;
+    if response.clicked() || response.dragged() {
+        Some(Action::Obstruct { node, is_added: false })
+    } else {
+        response.hovered().then_some(Action::Hover(Hover::on_node(node)))
     }
 }

@@ -2,37 +2,43 @@
 
 use egui::Ui;
 
-use crate::app::document::Document;
+use crate::app::state::State;
 use crate::app::widgets;
-use crate::axis::{Method, Trace};
-use crate::study::Analysis;
+use crate::study::{Analysis, Change, MedialAxis, Method, Settings, Step};
+use crate::workspace::{Action, Choice};
 
 const TITLES: [&str; 4] = ["3  Adjacency tree", "4  Outside nodes removed", "5  Hairs shaved", "6  Straightened"];
+const METHODS: [(Method, &str); 2] = [(Method::Refined, "Refined"), (Method::Paper, "As published")];
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let shown = document.shown.clone();
-    let Some(arteries) = &shown.analysis.foundation.arteries else {
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let mut actions = Vec::new();
+    let Some(axis) = &state.analysis.arteries else {
         ui.weak("There are no arteries in this case.");
-        return;
+        return actions;
     };
     widgets::columns(ui, 2, |ui, column| {
-        if column == 0 { steps(ui, document, &arteries.trace) } else { timings(ui, &shown.analysis) }
+        if column == 0 { steps(ui, state, axis, &mut actions) } else { timings(ui, state.analysis) }
     });
+    actions
 }
 
-fn steps(ui: &mut Ui, document: &mut Document, trace: &Trace) {
+fn steps(ui: &mut Ui, state: &State, axis: &MedialAxis, actions: &mut Vec<Action>) {
+    let (settings, timings_s) = (state.document.study().settings, state.analysis.timings_s());
     ui.horizontal(|ui| {
         ui.weak("Method");
-        widgets::choice(
-            ui,
-            &mut document.study.settings.method,
-            &[(Method::Refined, "Refined"), (Method::Paper, "As published")],
-        );
+        let method = widgets::choice(ui, settings.method, &METHODS);
+        actions.extend(method.map(|method| Change::SetSettings(Settings { method, ..settings }).into()));
     });
     egui::Grid::new("steps").spacing([24.0, 2.0]).show(ui, |ui| {
-        for (step, (title, (nodes, seconds))) in TITLES.into_iter().zip(trace.steps).enumerate() {
-            ui.selectable_value(&mut document.choices.stage, step, title);
-            ui.label(format!("{nodes} nodes"));
+        for (step, title) in Step::ALL.into_iter().zip(TITLES) {
+            let seconds =
+                timings_s.iter().find(|(stage, _)| *stage == step.stage()).map_or(0.0, |&(_, seconds)| seconds);
+            actions.extend(
+                ui.selectable_label(state.document.choices.stage == step, title)
+                    .clicked()
+                    .then_some(Choice::Stage(step).into()),
+            );
+            ui.label(format!("{} nodes", axis.node_count(step)));
             ui.weak(format!("{:.0} ms", 1000.0 * seconds));
             ui.end_row();
         }
@@ -47,8 +53,9 @@ fn timings(ui: &mut Ui, analysis: &Analysis) {
         ui.label(format!("{title}: {} cells, {} Steiner points", solid.cells.len(), solid.steiner_points));
     }
     let stages: Vec<String> = analysis
-        .timings_s
+        .timings_s()
         .iter()
+        .filter(|(_, seconds)| (1000.0 * seconds).round() > 0.0)
         .map(|(stage, seconds)| format!("{stage} {:.0} ms", 1000.0 * seconds).replace(' ', "\u{a0}"))
         .collect();
     widgets::hint(ui, stages.join("  ·  "));

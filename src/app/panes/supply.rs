@@ -2,9 +2,12 @@
 
 use egui::Ui;
 
-use crate::app::document::Document;
+use crate::app::state::State;
 use crate::app::widgets;
+use crate::study::Change;
 use crate::territory::{FAR_MM, Model};
+use crate::view::Look;
+use crate::workspace::{Action, LookChange};
 
 const MODELS: [(Model, &str, &str); 3] = [
     (Model::Nearest, "Nearest vessel", "In a straight line, as in the published reference values."),
@@ -12,15 +15,14 @@ const MODELS: [(Model, &str, &str); 3] = [
     (Model::Calibre, "By calibre", "A wider vessel reaches further."),
 ];
 
-pub fn show(ui: &mut Ui, document: &mut Document) {
-    let shown = document.shown.clone();
-    let (analysis, at_risk) = (&shown.analysis, document.at_risk());
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (document, analysis, at_risk) = (state.document, state.analysis, state.document.case.at_risk());
     if analysis.linkage().is_none() {
         ui.weak("Supply models need both the arteries and the myocardium.");
-        return;
+        return Vec::new();
     }
-    let by_model = analysis.muscle_by_model(&at_risk).filter(|_| !at_risk.ranges().is_empty());
-    let (settings, edits) = (&mut document.study.settings, &mut document.study.edits);
+    let by_model = analysis.muscle_by_model(&at_risk).filter(|_| !at_risk.is_empty());
+    let mut settings = document.study().settings;
     egui::Grid::new("models").spacing([20.0, 4.0]).show(ui, |ui| {
         for (index, (model, title, meaning)) in MODELS.into_iter().enumerate() {
             ui.radio_value(&mut settings.model, model, title);
@@ -43,15 +45,27 @@ pub fn show(ui: &mut Ui, document: &mut Document) {
             ui.end_row();
         }
     });
+    let mut actions =
+        Vec::from_iter((settings != document.study().settings).then_some(Change::SetSettings(settings).into()));
     ui.separator();
-    ui.horizontal_wrapped(|ui| {
-        let tip = "Where the models disagree about the muscle at risk or, with no obstruction, about the main vessel.";
-        ui.checkbox(&mut document.look.shows_border_zone, "Hatch the border zone").on_hover_text(tip);
-        ui.add_space(12.0);
-        let tip = "The left main, the proximal RCA, and right-ventricular and atrial branches. Right-click a vessel to switch any other.";
-        ui.button("Switch off vessels that do not feed the ventricle").on_hover_text(tip).clicked().then(|| edits.supply.extend(analysis.supply_preset()));
-        ui.add_enabled(!edits.supply.is_empty(), egui::Button::new("Switch all on")).clicked().then(|| edits.supply.clear());
+    ui.horizontal_wrapped(|ui| switches(ui, state, &mut actions));
+    let far = analysis.findings.far_percent.map(|percent| {
+        format!("{percent:.1}% of the wall is more than {FAR_MM} mm from its vessel; much of that means that the tree was not traced far enough. ")
     });
-    let far = analysis.far_percent.map(|percent| format!("{percent:.1}% of the wall is more than {FAR_MM} mm from its vessel; much of that means that the tree was not traced far enough. "));
     widgets::hint(ui, far.unwrap_or_default() + "No model has been validated here against perfusion imaging.");
+    actions
+}
+
+fn switches(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+    let (look, mut shows_border_zone) = (state.document.look(), state.document.look().shows_border_zone);
+    let tip = "Where the models disagree about the muscle at risk or, with no obstruction, about the main vessel.";
+    if ui.checkbox(&mut shows_border_zone, "Hatch the border zone").on_hover_text(tip).changed() {
+        actions.push(LookChange::Style(Look { shows_border_zone, ..look.clone() }).into());
+    }
+    ui.add_space(12.0);
+    let tip = "The left main, the proximal RCA, and right-ventricular and atrial branches. Right-click a vessel to switch any other.";
+    let preset = ui.button("Switch off vessels that do not feed the ventricle").on_hover_text(tip);
+    actions.extend(preset.clicked().then_some(Change::SupplyPreset.into()));
+    let all_on = ui.add_enabled(!state.document.study().edits.supply.is_empty(), egui::Button::new("Switch all on"));
+    actions.extend(all_on.clicked().then_some(Change::ClearSupply.into()));
 }

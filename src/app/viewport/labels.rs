@@ -3,29 +3,28 @@
 use egui::{Rect, Ui, vec2};
 
 use crate::app::canvas::Lens;
-use crate::app::document::Document;
+use crate::app::state::State;
 use crate::app::theme;
-use crate::view::{Picker, Visibility};
+use crate::axis::BranchId;
+use crate::view::Visibility;
 
 /// Where along a branch its name may stand, best first.
 const PLACES: [f64; 6] = [0.55, 0.72, 0.38, 0.88, 0.22, 0.08];
 /// A branch that looks shorter than this goes unnamed until the view is closer.
 const SHORTEST_POINTS: f32 = 42.0;
 
-pub fn show(ui: &Ui, lens: Lens, document: &Document) {
-    let (shown, look) = (&document.shown, &document.look);
+pub fn show(ui: &Ui, lens: Lens, state: &State) {
+    let (document, analysis, look) = (state.document, state.analysis, state.document.look());
     if !look.shows_names || (look.arteries == Visibility::Hidden && look.centrelines == Visibility::Hidden) {
         return;
     }
-    let (tree, picker) = (&shown.analysis.tree, Picker { analysis: &shown.analysis, look });
-    let is_selected = |branch: usize| document.choices.branch == Some(branch);
-    let mut branches: Vec<usize> = (0..tree.branches.len())
-        .filter(|&branch| !tree.branches[branch].name.contains('.') || is_selected(branch))
-        .collect();
-    branches.sort_by_key(|&branch| {
-        std::cmp::Reverse((is_selected(branch), tree.behind(tree.branches[branch].nodes.start).len()))
-    });
-    let markers = document.obstructions().into_iter().filter_map(|node| lens.to_screen(tree.nodes[node].position));
+    let (tree, picker) = (state.tree, state.picker());
+    let is_selected = |branch: BranchId| document.choices.branch == Some(branch);
+    let mut branches: Vec<BranchId> =
+        tree.branches.keys().filter(|&branch| analysis.has_own_name(branch) || is_selected(branch)).collect();
+    branches.sort_by_key(|&branch| std::cmp::Reverse((is_selected(branch), tree.behind(tree.first(branch)).len())));
+    let markers =
+        document.case.obstructed_nodes().into_iter().filter_map(|node| lens.to_screen(tree.nodes[node].position));
     let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
     // The corners hold the orientation marker and the legend.
     taken.extend(
@@ -34,9 +33,9 @@ pub fn show(ui: &Ui, lens: Lens, document: &Document) {
     );
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     for branch in branches {
-        let is_main = shown.analysis.groups[branch].name() == tree.branches[branch].name;
+        let is_main = analysis.vessels.is_main(branch);
         let font = if is_main { theme::bold(12.5) } else { egui::FontId::proportional(11.5) };
-        let galley = painter.layout_no_wrap(shown.analysis.branch_title(branch), font, colours.text);
+        let galley = painter.layout_no_wrap(analysis.branch_title(branch), font, colours.text);
         let place = |&share: &f64| {
             let index = tree.at_distance(branch, share * tree.length_mm(branch));
             let (node, scale) = (&tree.nodes[index], lens.points_per_mm(tree.nodes[index].position));
@@ -58,7 +57,7 @@ pub fn show(ui: &Ui, lens: Lens, document: &Document) {
             let edge = if is_selected(branch) {
                 colours.accent
             } else {
-                theme::colour(shown.scenery.branch_colours[branch]).gamma_multiply(0.8)
+                theme::colour(state.colour_of(branch)).gamma_multiply(0.8)
             };
             painter.rect(rect, 4.0, colours.panel.gamma_multiply(0.86), (1.0, edge), egui::StrokeKind::Inside);
             painter.galley(rect.min + vec2(5.0, 2.0), galley, colours.text);

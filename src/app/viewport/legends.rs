@@ -4,9 +4,10 @@ use egui::{Align2, FontId, Rect, Ui, pos2, vec2};
 use glam::DVec3;
 
 use crate::app::canvas::Lens;
-use crate::app::document::{Document, Tool};
+use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::presentation::{MapColouring, palette};
+use crate::workspace::Tool;
 
 pub fn orientation(ui: &Ui, lens: Lens) {
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
@@ -26,11 +27,12 @@ pub fn orientation(ui: &Ui, lens: Lens) {
     }
 }
 
-pub fn colours(ui: &Ui, rect: Rect, document: &Document, is_planning: bool) {
+pub fn colours(ui: &Ui, rect: Rect, state: &State) {
+    let (document, is_planning) = (state.document, state.is_planning());
     let (painter, colours, shown) = (ui.painter_at(rect), theme::colours(ui), &document.shown);
     let font = FontId::proportional(11.5);
     let backing = |area: Rect| painter.rect_filled(area, 5.0, colours.backdrop.gamma_multiply(0.8));
-    if document.look.colouring == MapColouring::Thickness {
+    if document.look().colouring == MapColouring::Thickness {
         backing(Rect::from_min_max(rect.right_bottom() - vec2(78.0, 202.0), rect.right_bottom() - vec2(8.0, 9.0)));
         let [thin_mm, thick_mm] = shown.scenery.thickness_scale_mm;
         let bar = Rect::from_min_size(rect.right_bottom() - vec2(52.0, 170.0), vec2(12.0, 150.0));
@@ -54,10 +56,10 @@ pub fn colours(ui: &Ui, rect: Rect, document: &Document, is_planning: bool) {
         );
         return;
     }
-    let is_textbook = document.look.colouring == MapColouring::Segments;
-    let groups = if is_textbook { crate::anatomy::Group::ALL[..3].to_vec() } else { shown.analysis.present_groups() };
+    let is_textbook = document.look().colouring == MapColouring::Segments;
+    let groups = if is_textbook { crate::anatomy::Group::ALL[..3].to_vec() } else { state.analysis.present_groups() };
     let mut entries: Vec<_> = groups.into_iter().map(|group| (palette::group_colour(group), group.name())).collect();
-    let is_at_risk = !is_planning && !document.study.obstructions.is_empty() && shown.analysis.linkage().is_some();
+    let is_at_risk = !is_planning && !document.case.obstructions.is_empty() && state.analysis.linkage().is_some();
     entries.extend(
         is_at_risk
             .then_some((palette::MUSCLE_AT_RISK, "At risk"))
@@ -84,12 +86,13 @@ pub fn colours(ui: &Ui, rect: Rect, document: &Document, is_planning: bool) {
     }
 }
 
-pub fn prompt(ui: &Ui, rect: Rect, document: &Document) {
+pub fn prompt(ui: &Ui, rect: Rect, state: &State) {
+    let document = state.document;
     let text = match (document.choices.tool, document.choices.probe) {
         _ if ui.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
         (Tool::AddObstruction, _) => "Click a vessel to add an obstruction. Esc cancels.".into(),
         (Tool::PaintTarget, _) => "Drag over the wall to paint the target. Esc ends.".into(),
-        (Tool::Obstruct, Some(point)) => document.describe_wall(point),
+        (Tool::Obstruct, Some(point)) => state.analysis.describe_wall(point),
         (Tool::Obstruct, None) => return,
     };
     widgets::plate(ui, rect, rect.left_top() + vec2(12.0, 12.0), text, theme::colours(ui).text);

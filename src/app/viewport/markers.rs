@@ -4,15 +4,14 @@ use egui::{Align2, Color32, Pos2, Shape, Stroke, Ui, vec2};
 use glam::DVec3;
 
 use crate::app::canvas::Lens;
-use crate::app::document::Document;
-use crate::app::panes::Tab;
+use crate::app::state::State;
 use crate::app::{theme, widgets};
-use crate::view::{Picker, Visibility};
+use crate::view::Visibility;
+use crate::workspace::Tab;
 
-pub fn show(ui: &Ui, lens: Lens, document: &mut Document, tab: Tab) {
-    let plan = (tab == Tab::Delivery).then(|| document.plan()).flatten().unwrap_or_default();
-    let (analysis, choices) = (&document.shown.analysis, &document.choices);
-    let (tree, picker) = (&analysis.tree, Picker { analysis, look: &document.look });
+pub fn show(ui: &Ui, lens: Lens, state: &State) {
+    let (document, analysis, choices) = (state.document, state.analysis, &state.document.choices);
+    let (tree, picker) = (state.tree, state.picker());
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     let (white, dark) = (Color32::WHITE, Color32::from_gray(18));
     let seen = |point: DVec3| lens.to_screen(point).filter(|_| picker.is_visible(lens.camera.eye(), point, 2.5));
@@ -21,11 +20,11 @@ pub fn show(ui: &Ui, lens: Lens, document: &mut Document, tab: Tab) {
         painter.circle_stroke(at, radius, (2.0, colour));
     };
 
-    if document.look.arteries != Visibility::Hidden {
+    if document.look().arteries != Visibility::Hidden {
         for at in tree.roots().filter_map(|root| seen(tree.nodes[root].position)) {
             painter.circle(at, 3.5, white, (1.2, dark));
         }
-        for at in analysis.cuts.iter().filter_map(|cut| seen(cut.position)) {
+        for at in analysis.flow.cuts.iter().filter_map(|cut| seen(cut.position)) {
             painter.add(Shape::convex_polygon(
                 [vec2(0.0, -5.0), vec2(5.0, 0.0), vec2(0.0, 5.0), vec2(-5.0, 0.0)].map(|arm| at + arm).to_vec(),
                 dark,
@@ -33,7 +32,7 @@ pub fn show(ui: &Ui, lens: Lens, document: &mut Document, tab: Tab) {
             ));
         }
     }
-    for stenosis in analysis.stenoses.iter().filter(|_| matches!(tab, Tab::Stenoses | Tab::Profile)) {
+    for stenosis in analysis.findings.stenoses.iter().filter(|_| matches!(state.tab, Tab::Stenoses | Tab::Profile)) {
         if let Some(at) = seen(tree.nodes[stenosis.node].position) {
             ring(at, 11.0, colours.warning);
             widgets::plate(
@@ -50,14 +49,14 @@ pub fn show(ui: &Ui, lens: Lens, document: &mut Document, tab: Tab) {
         ring(at, 20.0, colours.warning);
     }
     for (number, at) in ('A'..='Z')
-        .zip(&plan.sites)
+        .zip(state.plan.iter().flat_map(|plan| &plan.sites))
         .filter_map(|(number, &site)| Some((number, lens.to_screen(tree.nodes[site].position)?)))
     {
         painter.circle(at, 10.0, white, (1.5, dark));
         painter.text(at, Align2::CENTER_CENTER, number, theme::bold(12.0), dark);
     }
     if let Some((point, at)) = choices.probe.and_then(|point| Some((point, lens.to_screen(point)?))) {
-        if let Some(vessel) = document.feeder(point).and_then(|node| lens.to_screen(tree.nodes[node].position)) {
+        if let Some(vessel) = analysis.feeder(point).and_then(|node| lens.to_screen(tree.nodes[node].position)) {
             painter.line_segment([at, vessel], Stroke::new(3.5, dark.gamma_multiply(0.6)));
             painter.line_segment([at, vessel], Stroke::new(1.5, white));
             ring(vessel, 7.0, white);

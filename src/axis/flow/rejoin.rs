@@ -3,47 +3,80 @@
 
 use glam::DVec3;
 
-use super::forest::Forest;
-use super::loops::Link;
-use crate::axis::skeleton::Skeleton;
-use crate::axis::straighten::NODE_SPACING_MM;
-use crate::geometry::{Bvh, polyline};
+use super::pruning::Heir;
+use crate::axis::forest::Forest;
+use crate::axis::skeleton::{JOINT_SPACING_MM, JointId, Link, Skeleton};
+use crate::geometry::{Bvh, nearest_site, polyline};
 
 /// The cut must be this close to where the vessel arrives, and the vessel must leave again within the longer distance.
 const ARRIVAL_JOINTS: usize = 8;
 const LONGEST_FUSION_JOINTS: usize = 44;
-/// A vessel has its own axis again this far from a junction; its direction is taken over as many joints more.
+/// With less vessel than this behind it, what lies beyond the cut is only a stub of the other vessel.
+const SHORTEST_VESSEL_MM: f64 = 5.0;
+/// A vessel has its own axis again this far from a junction; its direction is taken over as many joints more,
 const CLEAR_JOINTS: usize = 6;
+/// or over what there is, if it reaches this far.
+const SHORTEST_ARM_JOINTS: usize = CLEAR_JOINTS + 2;
+/// One vessel bends by less than about 53° while it is fused, and keeps its calibre within this ratio.
 const LEAST_ALIGNMENT: f64 = 0.6;
 const MOST_CALIBRE_RATIO: f64 = 1.6;
 /// Along the new axis the lumen must be at least this wide, as a share of the vessel's.
 const LEAST_CLEARANCE: f64 = 0.55;
-
 /// How far a curve keeps to the direction of its ends, as shares of its length; the one that fits best is taken.
 const STIFFNESSES: [f64; 4] = [0.1, 0.17, 0.25, 0.36];
+/// More than the longest curve has joints.
+const CURVE_STEPS: u32 = 60;
 /// Where the lumen does not tell, two vessels have more likely kissed than crossed.
 const SAME_SIDE_BONUS: f64 = 0.1;
 
 /// A vessel as it enters or leaves the fused stretch.
+#[derive(Clone)]
 struct Arm {
-    /// From the stretch outwards.
-    joints: Vec<u32>,
-    anchor: u32,
+    /// From the stretch outwards, up to but without `clear`.
+    joints: Vec<JointId>,
+    /// The first joint that is on the vessel's own axis.
+    clear: JointId,
     outwards: DVec3,
 }
 
+#[derive(Default)]
+struct Curve {
+    points: Vec<DVec3>,
+    /// At each point, as a share of the vessel's radius, at most 1.
+    clearances: Vec<f64>,
+}
+
+impl Curve {
+    fn mean_clearance(&self) -> f64 {
+        self.clearances.iter().sum::<f64>() / self.clearances.len() as f64
+    }
+}
+
+/// A way for a vessel through the fused stretch.
+struct Passage {
+    entry: Arm,
+    exit: Arm,
+    curve: Curve,
+    /// How well it, and the way that it leaves to the other vessel, keep to the middle of the lumen.
+    fit: f64,
+}
+
 impl Arm {
-    fn new(skeleton: &Skeleton, course: impl Iterator<Item = u32>) -> Option<Self> {
-        let mut joints: Vec<u32> = course.take(2 * CLEAR_JOINTS).collect();
-        let far = *joints.get(CLEAR_JOINTS + 2)?;
+    fn new(skeleton: &Skeleton, course: impl Iterator<Item = JointId>) -> Option<Self> {
+        let mut joints: Vec<JointId> = course.take(2 * CLEAR_JOINTS).collect();
+        let far = *joints.get(SHORTEST_ARM_JOINTS)?;
         let outwards = (skeleton[far].position - skeleton[joints[CLEAR_JOINTS - 1]].position).try_normalize()?;
         joints.truncate(CLEAR_JOINTS + 1);
-        Some(Self { anchor: joints.pop()?, joints, outwards })
+        Some(Self { clear: joints.pop()?, joints, outwards })
     }
 
-    /// A smooth curve from this arm into another, and its clearances as shares of the two vessels' radius.
-    fn course_to(&self, exit: &Arm, skeleton: &Skeleton, surface: &Bvh) -> (Vec<DVec3>, Vec<f64>) {
-        let (from, to) = (&skeleton[self.anchor], &skeleton[exit.anchor]);
+    fn is_plain(&self, skeleton: &Skeleton) -> bool {
+        !self.joints.iter().any(|&joint| skeleton[joint].is_junction())
+    }
+
+    /// A smooth curve from this arm into another.
+    fn curve_to(&self, exit: &Arm, skeleton: &Skeleton, surface: &Bvh) -> Curve {
+        let (from, to) = (&skeleton[self.clear], &skeleton[exit.clear]);
         let curve = |stiffness: f64| {
             let reach = stiffness * from.position.distance(to.position);
             let controls = [
@@ -57,101 +90,87 @@ impl Arm {
                     + (controls[1] * (1.0 - t) + controls[2] * t) * 3.0 * t * (1.0 - t)
                     + controls[3] * t.powi(3)
             };
-            let points = polyline::resample(
-                &(0..=60).map(|step| bezier(f64::from(step) / 60.0)).collect::<Vec<_>>(),
-                NODE_SPACING_MM,
-            );
-            let clearances: Vec<f64> = points
-                .iter()
-                .map(|&point| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0))
-                .collect();
-            (points, clearances)
+            let fine: Vec<DVec3> =
+                (0..=CURVE_STEPS).map(|step| bezier(f64::from(step) / f64::from(CURVE_STEPS))).collect();
+            let points = polyline::resample(&fine, JOINT_SPACING_MM);
+            let clearance = |&point: &DVec3| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0);
+            Curve { clearances: points.iter().map(clearance).collect(), points }
         };
-        STIFFNESSES.into_iter().map(curve).max_by(|a, b| mean(&a.1).total_cmp(&mean(&b.1))).unwrap_or_default()
+        STIFFNESSES
+            .into_iter()
+            .map(curve)
+            .max_by(|a, b| a.mean_clearance().total_cmp(&b.mean_clearance()))
+            .unwrap_or_default()
     }
 }
 
-fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len() as f64
-}
-
-/// Does nothing at a cut where no vessel goes on. `heirs` gets the joints that the new stretch replaces.
-pub fn rejoin(skeleton: &mut Skeleton, roots: &[u32], cut: Link, surface: &Bvh, heirs: &mut Vec<(u32, u32)>) {
+/// Does nothing at a cut where no vessel goes on. Returns the joints that the new stretch replaces.
+pub fn rejoin(skeleton: &mut Skeleton, roots: &[JointId], [a, b]: Link, surface: &Bvh) -> Vec<Heir> {
     let forest = Forest::new(skeleton, roots);
-    let options = [cut, [cut[1], cut[0]]]
-        .into_iter()
-        .filter_map(|[tip, across]| best_course(skeleton, &forest, tip, across, surface));
-    let Some((_, entry, exit, points)) = options.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
-    let first = skeleton.joints.len() as u32;
-    let mut previous = entry.anchor;
-    for &point in &points[1..points.len() - 1] {
-        let joint = skeleton.add(point);
-        skeleton.joints[joint as usize].radius_mm = surface.distance(point);
-        skeleton.link(previous, joint);
-        previous = joint;
+    let options =
+        [[a, b], [b, a]].into_iter().filter_map(|[tip, across]| best_passage(skeleton, &forest, tip, across, surface));
+    let Some(Passage { entry, exit, curve, .. }) = options.max_by(|a, b| a.fit.total_cmp(&b.fit)) else {
+        return Vec::new();
+    };
+    let between = &curve.points[1..curve.points.len() - 1];
+    let mut stretch: Vec<JointId> = between.iter().map(|&point| skeleton.add(point, surface.distance(point))).collect();
+    stretch.push(exit.clear);
+    skeleton.link(entry.clear, stretch[0]);
+    skeleton.link_all(&stretch);
+    let mut heirs = Vec::new();
+    for &dropped in entry.joints.iter().chain(&exit.joints) {
+        skeleton.isolate(dropped);
+        let nearest = nearest_site(stretch.iter().map(|&joint| skeleton[joint].position), skeleton[dropped].position);
+        heirs.extend(nearest.map(|index| Heir { dropped, heir: stretch[index] }));
     }
-    skeleton.link(previous, exit.anchor);
-    let stretch: Vec<u32> = (first..skeleton.joints.len() as u32).chain([exit.anchor]).collect();
-    for &joint in entry.joints.iter().chain(&exit.joints) {
-        skeleton.isolate(joint);
-        heirs.extend(super::nearest_of(skeleton, &stretch, skeleton[joint].position).map(|heir| (joint, heir)));
-    }
+    heirs
 }
 
-/// For a vessel that ends at `tip`: how well its best way on fits the lumen, its two arms, and the curve between them.
-fn best_course(
-    skeleton: &Skeleton,
-    forest: &Forest,
-    tip: u32,
-    across: u32,
-    surface: &Bvh,
-) -> Option<(f64, Arm, Arm, Vec<DVec3>)> {
-    let is_plain = |joint: &u32| skeleton[*joint].neighbours.len() <= 2;
-    let children = |joint: u32| {
-        skeleton[joint].neighbours.iter().copied().filter(move |&child| forest.parent[child as usize] == joint)
-    };
-    let onwards = |first: u32| {
-        std::iter::successors(Some(first), move |&joint| {
-            children(joint).max_by(|&a, &b| forest.behind_mm[a as usize].total_cmp(&forest.behind_mm[b as usize]))
-        })
-    };
-    let entry = || {
-        Arm::new(skeleton, forest.upstream(tip))
-            .filter(|arm| children(tip).count() == 0 && arm.joints.iter().all(is_plain))
-    };
-    // Beyond the cut lies the other vessel, or a stub of it.
-    let arrival = forest.upstream(across).take(ARRIVAL_JOINTS).find(|&joint| forest.behind_mm[joint as usize] > 5.0)?;
-    let other = Arm::new(skeleton, forest.upstream(arrival).skip(1))?;
-    let mut best: Option<(f64, Arm, Arm, Vec<DVec3>)> = None;
+/// For a vessel that ends at `tip`, with the other vessel `across` the cut.
+fn best_passage(skeleton: &Skeleton, forest: &Forest, tip: JointId, across: JointId, surface: &Bvh) -> Option<Passage> {
+    let onwards = |first: JointId| forest.main_course(skeleton, first);
+    let is_tip = forest.children(skeleton, tip).next().is_none();
+    let entry = Arm::new(skeleton, forest.upstream(tip)).filter(|arm| is_tip && arm.is_plain(skeleton))?;
+    let arrival =
+        forest.upstream(across).take(ARRIVAL_JOINTS).find(|&joint| forest.behind_mm[joint] > SHORTEST_VESSEL_MM)?;
+    let other_entry = Arm::new(skeleton, forest.upstream(arrival).skip(1))?;
+    let mut best: Option<Passage> = None;
     for fork in onwards(arrival).take(LONGEST_FUSION_JOINTS) {
-        let leaving: Vec<u32> =
-            children(fork).filter(|&child| onwards(child).nth(CLEAR_JOINTS + 2).is_some()).collect();
+        let is_vessel = |&child: &JointId| onwards(child).nth(SHORTEST_ARM_JOINTS).is_some();
+        let leaving: Vec<JointId> = forest.children(skeleton, fork).filter(is_vessel).collect();
         let [first, second] = leaving[..] else { continue };
-        for (taken, left) in [(first, second), (second, first)] {
-            let (entry, Some((exit, rest))) =
-                (entry()?, Arm::new(skeleton, onwards(taken)).zip(Arm::new(skeleton, onwards(left))))
-            else {
-                continue;
-            };
-            let ratio = skeleton[entry.anchor].radius_mm / skeleton[exit.anchor].radius_mm;
-            let (points, clearances) = entry.course_to(&exit, skeleton, surface);
-            let is_possible = exit.joints.iter().all(is_plain)
-                && -entry.outwards.dot(exit.outwards) > LEAST_ALIGNMENT
-                && (1.0 / MOST_CALIBRE_RATIO..MOST_CALIBRE_RATIO).contains(&ratio)
-                && clearances.iter().all(|&clearance| clearance > LEAST_CLEARANCE);
-            // Whether the two cross or only kiss shows in which pair of curves keeps to the middle of the lumen.
-            let side = |arm: &Arm, of: &Arm| {
-                (skeleton[arm.anchor].position - skeleton[of.anchor].position)
-                    .reject_from(points[points.len() - 1] - points[0])
-            };
-            let keeps_its_side = side(&entry, &other).dot(side(&exit, &rest)) > 0.0;
-            let fit = mean(&clearances)
-                + mean(&other.course_to(&rest, skeleton, surface).1)
-                + f64::from(keeps_its_side) * SAME_SIDE_BONUS;
-            if is_possible && best.as_ref().is_none_or(|best| fit > best.0) {
-                best = Some((fit, entry, exit, points));
-            }
+        let Some((first, second)) = Arm::new(skeleton, onwards(first)).zip(Arm::new(skeleton, onwards(second))) else {
+            continue;
+        };
+        for (exit, other_exit) in [(&first, &second), (&second, &first)] {
+            let passage = passage(skeleton, surface, [&entry, exit], [&other_entry, other_exit]);
+            best = passage.filter(|passage| best.as_ref().is_none_or(|best| passage.fit > best.fit)).or(best);
         }
     }
     best
+}
+
+/// `None` if the two arms cannot be one vessel.
+fn passage(
+    skeleton: &Skeleton,
+    surface: &Bvh,
+    [entry, exit]: [&Arm; 2],
+    [other_entry, other_exit]: [&Arm; 2],
+) -> Option<Passage> {
+    let ratio = skeleton[entry.clear].radius_mm / skeleton[exit.clear].radius_mm;
+    let is_alike = exit.is_plain(skeleton)
+        && -entry.outwards.dot(exit.outwards) > LEAST_ALIGNMENT
+        && (1.0 / MOST_CALIBRE_RATIO..MOST_CALIBRE_RATIO).contains(&ratio);
+    let curve = is_alike.then(|| entry.curve_to(exit, skeleton, surface))?;
+    if !curve.clearances.iter().all(|&clearance| clearance > LEAST_CLEARANCE) {
+        return None;
+    }
+    // Whether the two cross or only kiss shows in which pair of curves keeps to the middle of the lumen.
+    let chord = curve.points[curve.points.len() - 1] - curve.points[0];
+    let side = |arm: &Arm, of: &Arm| (skeleton[arm.clear].position - skeleton[of.clear].position).reject_from(chord);
+    let keeps_its_side = side(entry, other_entry).dot(side(exit, other_exit)) > 0.0;
+    let fit = curve.mean_clearance()
+        + other_entry.curve_to(other_exit, skeleton, surface).mean_clearance()
+        + f64::from(keeps_its_side) * SAME_SIDE_BONUS;
+    Some(Passage { entry: entry.clone(), exit: exit.clone(), curve, fit })
 }

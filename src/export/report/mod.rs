@@ -3,6 +3,7 @@
 mod pictures;
 mod sheet;
 mod typefaces;
+mod view;
 
 use glam::Vec2;
 use krilla::Document;
@@ -10,13 +11,14 @@ use krilla::metadata::Metadata;
 use krilla::page::PageSettings;
 
 use super::summary;
-use crate::axis::Method;
+use crate::axis::BranchId;
 use crate::notice::Notice;
-use crate::presentation::{Cell, DISCLAIMER, Picture, Table, palette, tables};
-use crate::study::{Analysis, Study};
+use crate::presentation::{Cell, DISCLAIMER, Table, palette, tables};
+use crate::study::{Analysis, Case, Study};
 use crate::territory::{DENSITY_G_PER_ML, Model};
 use sheet::{BOTTOM, LEFT, PAGE, RIGHT, ROW, RULE, Sheet, Style};
 use typefaces::Typefaces;
+pub use view::{PlacedName, View};
 
 const MOST_OBSTRUCTIONS: usize = 5;
 const MOST_BRANCHES: usize = 20;
@@ -26,25 +28,16 @@ const WARNING: palette::Rgb = [168, 74, 0];
 #[error("the report could not be made: {0}")]
 pub struct ReportError(String);
 
-/// A 3D view with its caption.
-pub struct View {
-    pub caption: &'static str,
-    pub picture: Picture,
-    /// The visible vessels' names and the obstructions, placed in shares of the picture from its top left.
-    pub names: Vec<(Vec2, String)>,
-    pub obstructions: Vec<Vec2>,
-}
-
 /// Also returns what the user should know about the report itself. `views` is empty without a graphics adapter.
-pub fn pdf(study: &Study, analysis: &Analysis, views: &[View]) -> Result<(Vec<u8>, Vec<Notice>), ReportError> {
+pub fn pdf(case: &Case, views: &[View]) -> Result<(Vec<u8>, Vec<Notice>), ReportError> {
     let mut typefaces = Typefaces::new().ok_or_else(|| ReportError("its font is damaged".into()))?;
     let mut document = Document::new();
     document.set_metadata(Metadata::new().title("Coraxis report".into()).creator(version()));
     for number in 1..=2 {
         let mut page = document.start_page_with(PageSettings::from_wh(PAGE.x, PAGE.y).unwrap_or_default());
         let mut sheet = Sheet { surface: page.surface(), typefaces: &mut typefaces, y: 0.0 };
-        frame(&mut sheet, study, number);
-        if number == 1 { findings(&mut sheet, study, analysis, views) } else { details(&mut sheet, study, analysis) }
+        frame(&mut sheet, &case.study, number);
+        if number == 1 { findings(&mut sheet, case, views) } else { details(&mut sheet, case) }
     }
     let bytes = document.finish().map_err(|error| ReportError(format!("{error:?}")))?;
     let mut remarks = Vec::new();
@@ -82,7 +75,7 @@ fn frame(sheet: &mut Sheet, study: &Study, number: usize) {
 }
 
 /// Lists the first rows, and says how many there are besides.
-fn abridged(sheet: &mut Sheet, mut table: Table, most_rows: usize) {
+fn abridged<K: Copy>(sheet: &mut Sheet, mut table: Table<K>, most_rows: usize) {
     let more = table.rows.len().saturating_sub(most_rows);
     table.rows.truncate(most_rows);
     sheet.table(&table, |_| None);
@@ -91,8 +84,9 @@ fn abridged(sheet: &mut Sheet, mut table: Table, most_rows: usize) {
     }
 }
 
-fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View]) {
-    let obstructions = analysis.nodes_at(&study.obstructions);
+fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
+    let (study, analysis) = (&case.study, &*case.analysis);
+    let obstructions = case.obstructed_nodes();
     let at_risk = analysis.behind(&obstructions);
     let (top, middle) = (sheet.y + 4.0, 300.0);
     match analysis.muscle(&at_risk).filter(|_| !obstructions.is_empty()) {
@@ -117,7 +111,7 @@ fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View
     let left_end = std::mem::replace(&mut sheet.y, top);
     summary::overview(analysis).iter().for_each(|line| sheet.paragraph(middle, RIGHT, line, Style::BODY));
     sheet.y = sheet.y.max(left_end) + 4.0;
-    let serious = analysis.notices.iter().filter(|notice| notice.is_serious).count();
+    let serious = case.notices.iter().filter(|notice| notice.is_serious).count();
     if serious > 0 {
         let warning = format!("{} may affect these figures: see page 2.", crate::notice::counted(serious, "warning"));
         sheet.paragraph(LEFT, RIGHT, &warning, Style { colour: WARNING, is_bold: true, ..Style::BODY });
@@ -141,23 +135,24 @@ fn findings(sheet: &mut Sheet, study: &Study, analysis: &Analysis, views: &[View
         };
         sheet.paragraph(LEFT, RIGHT, &shown, Style::SMALL);
     }
-    if !analysis.tree.nodes.is_empty() {
+    if !analysis.tree().is_empty() {
         sheet.heading("Stenoses, by the muscle behind them");
-        match analysis.stenoses.len() {
+        match analysis.findings.stenoses.len() {
             0 => sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL),
             _ => abridged(sheet, tables::stenoses(analysis), (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2)),
         }
     }
 }
 
-fn details(sheet: &mut Sheet, study: &Study, analysis: &Analysis) {
-    if !analysis.tree.nodes.is_empty() {
+fn details(sheet: &mut Sheet, case: &Case) {
+    let analysis = &*case.analysis;
+    if !analysis.tree().is_empty() {
         let columns: Vec<&str> = tables::MAIN_BRANCH_COLUMNS.into_iter().chain(["Wall median (mm)"]).collect();
         let mut table = tables::branches(analysis).only(&columns);
         let (figures, colours) = (analysis.branch_figures(), palette::branch_colours(analysis));
         let mut ranked = table.keys.clone();
         let size =
-            |branch: usize| figures[branch].downstream.map_or(figures[branch].length_mm, |amount| amount.volume_ml);
+            |branch: BranchId| figures[branch].downstream.map_or(figures[branch].length_mm, |amount| amount.volume_ml);
         ranked.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
         let omitted = ranked.split_off(ranked.len().min(MOST_BRANCHES)).len();
         (table.keys, table.rows) =
@@ -177,8 +172,8 @@ fn details(sheet: &mut Sheet, study: &Study, analysis: &Analysis) {
             Style::FAINT,
         );
     }
-    if analysis.segments.is_some() {
-        let at_risk = analysis.behind(&analysis.nodes_at(&study.obstructions));
+    if analysis.findings.segments.is_some() {
+        let at_risk = case.at_risk();
         let columns = [
             "No.",
             "Segment",
@@ -195,23 +190,23 @@ fn details(sheet: &mut Sheet, study: &Study, analysis: &Analysis) {
         sheet.heading("The 17 segments");
         sheet.table(&tables::segments(analysis, &at_risk).only(&columns), |_| None);
     }
-    notices(sheet, analysis);
+    notices(sheet, case);
     sheet.heading("Method");
     sheet.paragraph(LEFT, RIGHT, &method(analysis), Style::FAINT);
 }
 
-fn notices(sheet: &mut Sheet, analysis: &Analysis) {
+fn notices(sheet: &mut Sheet, case: &Case) {
     const METHOD_HEIGHT: f32 = 84.0;
     sheet.heading("Notices");
-    if analysis.notices.is_empty() {
+    if case.notices.is_empty() {
         sheet.paragraph(LEFT, RIGHT, "Nothing had to be repaired or guessed.", Style::SMALL);
     }
     let mut room = ((BOTTOM - METHOD_HEIGHT - sheet.y) / (1.38 * Style::SMALL.size)) as usize;
-    for (shown, notice) in analysis.notices.iter().enumerate() {
+    for (shown, notice) in case.notices.iter().enumerate() {
         let style = if notice.is_serious { Style { colour: WARNING, ..Style::SMALL } } else { Style::SMALL };
         let lines = sheet.wrapped(&notice.message, style, RIGHT - LEFT).len();
         if lines >= room {
-            let rest = format!("And {} more, which the JSON result lists.", analysis.notices.len() - shown);
+            let rest = format!("And {} more, which the JSON result lists.", case.notices.len() - shown);
             return sheet.paragraph(LEFT, RIGHT, &rest, Style::FAINT);
         }
         sheet.paragraph(LEFT, RIGHT, &notice.message, style);
@@ -221,7 +216,7 @@ fn notices(sheet: &mut Sheet, analysis: &Analysis) {
 
 fn method(analysis: &Analysis) -> String {
     let settings = analysis.settings;
-    let axis = if settings.method == Method::Paper { "exactly as published by" } else { "refined from the method of" };
+    let axis = analysis.rules.provenance;
     let rule = match settings.model {
         Model::Nearest => "the nearest centreline point in a straight line".into(),
         Model::ThroughWall => "the centreline point with the shortest path inside the muscle".into(),

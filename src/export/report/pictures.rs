@@ -2,8 +2,9 @@
 
 use glam::{DVec2, Vec2};
 
-use super::View;
 use super::sheet::{LEFT, RIGHT, Sheet, Style};
+use super::view::{PlacedName, View};
+use crate::anatomy::Segment;
 use crate::presentation::palette::{self, Rgb};
 use crate::presentation::{BullsEyeMap, MapColouring};
 use crate::study::Analysis;
@@ -24,7 +25,7 @@ pub fn views(sheet: &mut Sheet, views: &[View]) {
             sheet.disc(corner + place * size, 3.6, Style::BODY.colour);
             sheet.disc(corner + place * size, 2.8, palette::RISK_OUTLINE);
         }
-        for (place, name) in &view.names {
+        for PlacedName { place, name } in &view.names {
             let style = Style { size: 5.6, is_bold: true, ..Style::BODY };
             let name = sheet.fitted(name, style, 34.0);
             let (at, plate) =
@@ -45,10 +46,10 @@ pub fn bulls_eyes(sheet: &mut Sheet, analysis: &Analysis, at_risk: &Region) {
         .into_iter()
         .map(|group| (palette::group_colour(group), group.name().into()))
         .collect();
-    key.extend((!at_risk.ranges().is_empty()).then(|| (palette::MUSCLE_AT_RISK, "at risk".into())));
+    key.extend((!at_risk.is_empty()).then(|| (palette::MUSCLE_AT_RISK, "at risk".into())));
     bulls_eye(sheet, Vec2::new(LEFT + 108.0, y), &map, analysis, MapColouring::Territory, at_risk);
     legend(sheet, Vec2::new(LEFT + 208.0, y), "Territory", &key);
-    if analysis.thickness.is_some() {
+    if analysis.thickness().is_some() {
         let [thin_mm, thick_mm] = palette::thickness_scale_mm(analysis);
         let step =
             |share: f64| (palette::thickness_colour(share), format!("{:.1}", thin_mm + share * (thick_mm - thin_mm)));
@@ -77,11 +78,11 @@ fn bulls_eye(
         );
     }
     BullsEyeMap::spokes().for_each(|spoke| sheet.line(spoke.map(place), GRID, 0.5));
-    for (segment, at) in BullsEyeMap::label_places().enumerate() {
+    for (segment, at) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
         sheet.text(
             place(at) + Vec2::Y * 2.5,
             0.5,
-            &(segment + 1).to_string(),
+            &segment.number().to_string(),
             Style { colour: picture.ink_at(at), ..Style::SMALL },
         );
     }

@@ -135,7 +135,7 @@ impl Sheet<'_, '_> {
     }
 
     /// Across the page. `swatch` gives a row's colour from its key.
-    pub fn table(&mut self, table: &Table, swatch: impl Fn(usize) -> Option<Rgb>) {
+    pub fn table<K: Copy>(&mut self, table: &Table<K>, swatch: impl Fn(K) -> Option<Rgb>) {
         const GAP: f32 = 8.0;
         const WIDEST: f32 = 135.0;
         let header = Style { is_bold: true, ..Style::FAINT };

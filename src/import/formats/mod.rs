@@ -19,14 +19,12 @@ use std::path::Path;
 
 use flate2::bufread::MultiGzDecoder;
 
-use super::error::{Fault, ImportError, MOST_FILE_BYTES};
+use super::error::{Fault, ImportError, MOST_FILE_BYTES, MOST_INFLATION};
 use super::{LabelMap, Source};
 use crate::progress::Progress;
 
 /// Enough of a file to tell its format.
 const HEAD_BYTES: u64 = 4096;
-/// Deflate cannot expand data by more than this, which exposes a header that overstates its size.
-const MOST_INFLATION: u64 = 1040;
 
 pub enum Contents {
     Surface(Source),

@@ -7,8 +7,9 @@ use flate2::bufread::MultiGzDecoder;
 use glam::{DAffine3, DMat3, DVec3};
 
 use super::scalars::{Encoding, Scalar};
+use super::text;
 use super::voxels::{self, VoxelFormat};
-use super::{MOST_INFLATION, text};
+use crate::import::error::MOST_INFLATION;
 use crate::import::error::{Fault, cut_short, damaged};
 use crate::import::label_map::{LabelMap, LabelMapBuilder, NamedSegment};
 use crate::progress::Progress;

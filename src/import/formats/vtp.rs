@@ -6,10 +6,10 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use roxmltree::Node;
 
-use super::MOST_INFLATION;
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
 use super::vtk::{Cells, POLYGON, STRIP};
+use crate::import::error::MOST_INFLATION;
 use crate::import::error::{Fault, MOST_TRIANGLES, cut_short, damaged};
 use crate::import::source::{Frame, Source, SourceBuilder};
 use crate::progress::Progress;

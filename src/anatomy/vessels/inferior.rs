@@ -1,0 +1,140 @@
+//! The vessels of the inferior wall, where the LCx and the RCA end, and with them the dominance.
+
+use super::chart::{APICAL, BestPath, Chart, INFERIOR_GROOVE_DEGREES, ON_WALL_MM, SHORTEST_NAMED_MM};
+use super::kind::{Dominance, Side, VesselKind};
+use super::register::Register;
+use super::trunks::{Trunks, sense};
+use crate::axis::NodeId;
+
+/// How far from the inferior groove a descending artery may run: one segment.
+const GROOVE_SPREAD_DEGREES: f64 = 60.0;
+/// A path that descends less in the groove is no descending artery, and one that descends less than twice that is doubtful.
+const LEAST_DESCENT_MM: f64 = 8.0;
+const SURE_DESCENT_MM: f64 = 16.0;
+/// With less than this share of the other side's descent, it is a posterolateral or a right-ventricular branch.
+const LEAST_DESCENT_SHARE: f64 = 0.5;
+/// A trunk has reached the crux this far before the groove. The right one is allowed more, as it is usually dominant.
+const RIGHT_CRUX_MARGIN_DEGREES: f64 = 25.0;
+const LEFT_CRUX_MARGIN_DEGREES: f64 = 15.0;
+/// A descending artery leaves its trunk up to this far before the angle at which it then runs.
+const EARLY_ORIGIN_DEGREES: f64 = 20.0;
+/// Past the crux a trunk keeps its name if it goes on for this long, and descends by less than this share of that.
+const BEYOND_CRUX_MM: f64 = 20.0;
+const IN_GROOVE_DESCENT_SHARE: f64 = 0.15;
+/// A trunk that turns less far round the base than this, and is shorter than this, may be a side branch.
+const SURE_TURN_DEGREES: f64 = 25.0;
+const SURE_TRUNK_MM: f64 = 50.0;
+
+pub struct Inferior {
+    pub left: Ending,
+    pub right: Ending,
+    pub dominance: Option<Dominance>,
+}
+
+/// How one trunk ends.
+pub struct Ending {
+    side: Side,
+    /// From the trunk's start to the tip of its descending artery; the gain is its descent in millimetres.
+    descending: Option<BestPath>,
+}
+
+pub fn find(chart: &Chart, trunks: &Trunks) -> Inferior {
+    let right = descending(chart, &trunks.rca, INFERIOR_GROOVE_DEGREES);
+    let left = descending(chart, &trunks.lcx, INFERIOR_GROOVE_DEGREES - 360.0);
+    let [right_mm, left_mm] = [&right, &left].map(|path| path.as_ref().map_or(0.0, |path| path.gain));
+    let right = right.filter(|_| right_mm > LEAST_DESCENT_SHARE * left_mm);
+    let left = left.filter(|_| left_mm > LEAST_DESCENT_SHARE * right_mm);
+    let dominance = match (&right, &left) {
+        (Some(_), Some(_)) => Some(Dominance::Balanced),
+        (Some(_), None) => Some(Dominance::Right),
+        (None, Some(_)) => Some(Dominance::Left),
+        (None, None) => nearer_the_crux(chart, trunks),
+    };
+    Inferior {
+        left: Ending { side: Side::Left, descending: left },
+        right: Ending { side: Side::Right, descending: right },
+        dominance,
+    }
+}
+
+/// The path from a groove vessel that goes furthest down the inferior groove.
+fn descending(chart: &Chart, trunk: &[NodeId], groove_degrees: f64) -> Option<BestPath> {
+    let gain = |node: NodeId| {
+        let nearness = 1.0 - ((chart.degrees[node] - groove_degrees) / GROOVE_SPREAD_DEGREES).powi(2);
+        let is_there = nearness > 0.0 && chart.heights[node] < APICAL && chart.lift_mm(node) < ON_WALL_MM;
+        if is_there { nearness * chart.descent_mm(node) } else { 0.0 }
+    };
+    chart.best_path(*trunk.first()?, gain, |_| true).filter(|path| path.gain > LEAST_DESCENT_MM)
+}
+
+/// With no descending artery in the mesh, dominance goes to a trunk that reaches the crux when the other does not.
+fn nearer_the_crux(chart: &Chart, trunks: &Trunks) -> Option<Dominance> {
+    let right = chart.angles(&trunks.rca).any(|degrees| degrees > INFERIOR_GROOVE_DEGREES - RIGHT_CRUX_MARGIN_DEGREES);
+    let left =
+        chart.angles(&trunks.lcx).any(|degrees| degrees < INFERIOR_GROOVE_DEGREES - 360.0 + LEFT_CRUX_MARGIN_DEGREES);
+    (right != left).then_some(if right { Dominance::Right } else { Dominance::Left })
+}
+
+impl Ending {
+    /// Registers a trunk, its descending artery and its posterolateral end. Returns the part that is still the trunk.
+    pub fn divide<'t>(&self, chart: &Chart, trunk: &'t [NodeId], register: &mut Register) -> &'t [NodeId] {
+        let end = self.descending.as_ref().map_or(trunk.len(), |path| self.split_off(chart, trunk, path, register));
+        if let Some(&last) = trunk[..end].last() {
+            let turn_degrees = sense(self.side) * (chart.degrees[last] - chart.degrees[trunk[0]]);
+            let kind = if self.side == Side::Right { VesselKind::Rca } else { VesselKind::Lcx };
+            register.add(kind, &trunk[..end], turn_degrees < SURE_TURN_DEGREES && chart.path_mm(trunk) < SURE_TRUNK_MM);
+        }
+        &trunk[..end]
+    }
+
+    /// Returns how many nodes the trunk keeps.
+    fn split_off(&self, chart: &Chart, trunk: &[NodeId], descending: &BestPath, register: &mut Register) -> usize {
+        let path = &descending.nodes;
+        let shared = trunk.iter().zip(path).take_while(|(a, b)| a == b).count();
+        let (start, end) = if shared == path.len() {
+            let turn = self.turning_point(chart, trunk).clamp(1, trunk.len() - 1);
+            (turn, turn)
+        } else if trunk[shared - 1..].iter().any(|&node| register.chosen_next(node).is_some()) {
+            (shared, trunk.len())
+        } else {
+            (shared, self.division(chart, &trunk[shared..], &path[shared..]).map_or(trunk.len(), |fork| shared + fork))
+        };
+        let pda = register.rerouted(path[start..].to_vec());
+        register.add(VesselKind::Descending(self.side), &pda, descending.gain < SURE_DESCENT_MM);
+        if end < trunk.len() && trunk[end] != path[start] {
+            let is_on_left_ventricle =
+                self.side == Side::Left || chart.path_degrees(&trunk[end..]) > chart.path_degrees(&pda);
+            if !is_on_left_ventricle {
+                return trunk.len();
+            }
+            register.add(VesselKind::Posterolateral(self.side, 1), &trunk[end..], false);
+        }
+        end
+    }
+
+    /// Where the `rest` of a trunk, beyond its descending artery, becomes a posterolateral branch. A trunk that stays in
+    /// the groove keeps its name; one that turns down the wall has divided.
+    fn division(&self, chart: &Chart, rest: &[NodeId], descending: &[NodeId]) -> Option<usize> {
+        let rest_mm = chart.path_mm(rest);
+        if rest_mm > BEYOND_CRUX_MM && chart.path_descent_mm(rest) < IN_GROOVE_DESCENT_SHARE * rest_mm {
+            return None;
+        }
+        // A descending artery that leaves early does not end the trunk: that runs on to the crux.
+        let crux_degrees = chart.path_degrees(descending) - EARLY_ORIGIN_DEGREES * sense(self.side);
+        let at_crux = rest.iter().position(|&node| sense(self.side) * (chart.degrees[node] - crux_degrees) > 0.0)?;
+        let fork = (at_crux..rest.len()).find(|&index| index == 0 || chart.tree.is_fork(rest[index - 1]))?;
+        (chart.path_mm(&rest[fork..]) >= SHORTEST_NAMED_MM).then_some(fork)
+    }
+
+    /// The index at which a path turns from going round the base to going down the ventricle.
+    fn turning_point(&self, chart: &Chart, path: &[NodeId]) -> usize {
+        let mut total = 0.0;
+        let advantage = |&node: &NodeId| {
+            let round_mm = sense(self.side) * chart.turn_degrees(node).to_radians() * chart.axial_distance_mm(node);
+            total += round_mm - chart.descent_mm(node).max(0.0);
+            total
+        };
+        let totals: Vec<f64> = path.iter().map(advantage).collect();
+        (0..path.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b])).map_or(0, |last| last + 1)
+    }
+}

@@ -1,0 +1,146 @@
+//! What a vessel is, in anatomy's terms.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Left,
+    Right,
+}
+
+/// Those of a series are numbered from 1, from proximal to distal. It is saved as its standard name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub enum VesselKind {
+    LeftMain,
+    Lad,
+    Diagonal(u32),
+    Septal(u32),
+    Ramus,
+    Lcx,
+    ObtuseMarginal(u32),
+    Rca,
+    AcuteMarginal,
+    Descending(Side),
+    Posterolateral(Side, u32),
+}
+
+impl VesselKind {
+    /// The kind with exactly this standard name. It is asked only of what the user types or has saved.
+    pub fn from_standard_name(name: &str) -> Option<Self> {
+        let digits = &name[name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..];
+        let number = digits.parse().unwrap_or(1).max(1);
+        let single = [Self::LeftMain, Self::Lad, Self::Ramus, Self::Lcx, Self::Rca, Self::AcuteMarginal];
+        let in_series = [Self::Diagonal(number), Self::Septal(number), Self::ObtuseMarginal(number)];
+        let sided = [Side::Left, Side::Right].map(|side| [Self::Descending(side), Self::Posterolateral(side, number)]);
+        single.into_iter().chain(in_series).chain(sided.into_iter().flatten()).find(|kind| kind.to_string() == name)
+    }
+
+    /// The group that a vessel of this kind heads, if it is a main vessel. Any other belongs to its parent's.
+    pub fn heads(self) -> Option<Group> {
+        match self {
+            Self::Lad => Some(Group::Lad),
+            Self::Lcx => Some(Group::Lcx),
+            Self::Rca => Some(Group::Rca),
+            Self::LeftMain => Some(Group::Lm),
+            Self::Ramus => Some(Group::Ri),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for VesselKind {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let letter = |side: Side| if side == Side::Left { 'L' } else { 'R' };
+        match *self {
+            Self::LeftMain => write!(out, "LM"),
+            Self::Lad => write!(out, "LAD"),
+            Self::Diagonal(number) => write!(out, "D{number}"),
+            Self::Septal(number) => write!(out, "S{number}"),
+            Self::Ramus => write!(out, "RI"),
+            Self::Lcx => write!(out, "LCx"),
+            Self::ObtuseMarginal(number) => write!(out, "OM{number}"),
+            Self::Rca => write!(out, "RCA"),
+            Self::AcuteMarginal => write!(out, "AM"),
+            Self::Descending(side) => write!(out, "{}-PDA", letter(side)),
+            Self::Posterolateral(side, 1) => write!(out, "{}-PLB", letter(side)),
+            Self::Posterolateral(side, number) => write!(out, "{}-PLB{number}", letter(side)),
+        }
+    }
+}
+
+impl TryFrom<String> for VesselKind {
+    type Error = &'static str;
+
+    fn try_from(name: String) -> Result<Self, Self::Error> {
+        Self::from_standard_name(&name).ok_or("no artery has this standard name")
+    }
+}
+
+impl From<VesselKind> for String {
+    fn from(kind: VesselKind) -> String {
+        kind.to_string()
+    }
+}
+
+/// A main vessel with its side branches.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Group {
+    Lad,
+    Lcx,
+    Rca,
+    Lm,
+    Ri,
+    Other,
+}
+
+impl Group {
+    pub const ALL: [Self; 6] = [Self::Lad, Self::Lcx, Self::Rca, Self::Lm, Self::Ri, Self::Other];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lad => "LAD",
+            Self::Lcx => "LCx",
+            Self::Rca => "RCA",
+            Self::Lm => "LM",
+            Self::Ri => "RI",
+            Self::Other => "other",
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Dominance {
+    Right,
+    Left,
+    Balanced,
+}
+
+impl Dominance {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Right => "right",
+            Self::Left => "left",
+            Self::Balanced => "balanced",
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_an_exact_standard_name_is_a_kind() {
+        for name in ["LM", "LAD", "D1", "D12", "S2", "RI", "LCx", "OM3", "RCA", "AM", "L-PDA", "R-PLB", "L-PLB2"] {
+            assert_eq!(VesselKind::from_standard_name(name).map(String::from).as_deref(), Some(name));
+        }
+        for name in ["", "lad", "LCX", "D", "D0", "D01", "D1.1", "LAD1", "PDA", "R-PLB1", "other", "D99999999999", "٣"]
+        {
+            assert_eq!(VesselKind::from_standard_name(name), None, "{name}");
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The system's file dialog, while it is open.
+
+use std::future::Future;
+use std::pin::Pin;
+use std::sync::mpsc::{Receiver, channel};
+use std::time::{Duration, Instant};
+
+use rfd::{AsyncFileDialog, FileHandle};
+
+use crate::study::INPUT_EXTENSIONS;
+use crate::workspace::{Command, Purpose};
+
+/// With no dialog on the system, rfd answers at once as if the user had cancelled. No user is this quick.
+const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
+
+pub struct Chooser(Receiver<Command>);
+
+impl Chooser {
+    pub fn open(purpose: Purpose, context: &egui::Context) -> Self {
+        // macOS wants the dialog made on this thread; it may be awaited on any.
+        let asked = ask(purpose);
+        let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
+        std::thread::spawn(move || {
+            _ = sender.send(match pollster::block_on(asked) {
+                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath { purpose, text: purpose.suggestion() },
+                chosen => Command::Chosen {
+                    purpose,
+                    paths: chosen.iter().flatten().map(|handle| handle.path().to_owned()).collect(),
+                },
+            });
+            context.request_repaint();
+        });
+        Self(answer)
+    }
+
+    /// Once there is one, the dialog is gone.
+    pub fn answer(open: &mut Option<Self>) -> Option<Command> {
+        open.as_ref()?.0.try_recv().ok().inspect(|_| *open = None)
+    }
+}
+
+fn ask(purpose: Purpose) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>> {
+    let dialog = AsyncFileDialog::new().set_title(purpose.title());
+    let one = |handle: Option<FileHandle>| handle.map(|handle| vec![handle]);
+    if let Some(extension) = purpose.extension() {
+        let asked = dialog.add_filter(extension, &[extension]).set_file_name(format!("case.{extension}")).save_file();
+        Box::pin(async move { one(asked.await) })
+    } else if purpose == Purpose::Export {
+        let asked = dialog.pick_folder();
+        Box::pin(async move { one(asked.await) })
+    } else {
+        let extensions: Vec<String> =
+            INPUT_EXTENSIONS.iter().flat_map(|known| [known.to_lowercase(), known.to_uppercase()]).collect();
+        Box::pin(
+            dialog
+                .add_filter("Meshes, label maps and studies", &extensions)
+                .add_filter("All files", &["*"])
+                .pick_files(),
+        )
+    }
+}

@@ -1,0 +1,115 @@
+//! Where each pane goes.
+
+use egui::{Frame, Margin, Panel, Rect, RichText, Ui};
+
+use super::canvas::Graphics;
+use super::derived::Derived;
+use super::panes::{
+    at_risk, branch_table, branch_tree, bulls_eye, delivery, inputs, notices, profile, section, segments, stages,
+    stenoses, supply, welcome,
+};
+use super::state::State;
+use super::{theme, toolbar, viewport};
+use crate::workspace::{Action, Layout, Tab, Workspace};
+
+/// The height of a picture's heading and controls, and the least side that is worth drawing.
+const PICTURE_TRIM: f32 = 62.0;
+const SMALLEST_PICTURE: f32 = 140.0;
+
+pub struct Drawn {
+    pub actions: Vec<Action>,
+    pub view_rect: Rect,
+}
+
+pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mut Graphics) -> Drawn {
+    let (colours, preferences) = (theme::colours(ui), workspace.preferences());
+    // Panels show the clear colour instead of a fill of their own, which saves a software adapter much work.
+    let frame = |x: i8, y: i8| Frame::new().inner_margin(Margin::symmetric(x, y));
+    let mut actions = Panel::top("toolbar").frame(frame(8, 6)).show(ui, |ui| toolbar::show(ui, workspace)).inner;
+    let Some(document) = workspace.document() else {
+        let centre = egui::CentralPanel::no_frame().frame(Frame::new().fill(colours.backdrop));
+        actions.extend(centre.show(ui, |ui| welcome::show(ui, workspace.foremost_job())).inner);
+        return Drawn { actions, view_rect: Rect::ZERO };
+    };
+    let state = &State::new(document, derived, preferences.tab, theme::rgb(colours.accent));
+    let [left, right, bottom] = preferences.layout.panel_sizes;
+    let left = Panel::left("answer").frame(frame(16, 12)).default_size(left).size_range(260.0..=520.0);
+    let left = left.show(ui, |ui| left_column(ui, state, graphics));
+    let bottom =
+        Panel::bottom("tabs").frame(frame(14, 8)).resizable(true).default_size(bottom).size_range(120.0..=600.0);
+    let bottom = bottom.show(ui, |ui| tabs(ui, state));
+    let right = Panel::right("branches").frame(frame(12, 12)).default_size(right).size_range(200.0..=420.0);
+    let right = right.show(ui, |ui| branch_tree::show(ui, state));
+    let view_rect = ui.available_rect_before_wrap();
+    let view = egui::CentralPanel::no_frame().show(ui, |ui| viewport::show(ui, state, graphics));
+
+    let layout = Layout {
+        window_size: (ui.ctx().content_rect().size() * ui.ctx().zoom_factor()).into(),
+        panel_sizes: [left.response.rect.width(), right.response.rect.width(), bottom.response.rect.height()],
+    };
+    actions.extend((layout != preferences.layout).then_some(Action::SetLayout(layout)));
+    actions.extend([left.inner, bottom.inner, right.inner, view.inner].into_iter().flatten());
+    Drawn { actions, view_rect }
+}
+
+fn left_column(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> {
+    let full_height = ui.available_height();
+    scrolled(ui, |ui| {
+        let mut actions = at_risk::show(ui, state);
+        let pictures = f32::from(state.document.shown.map.is_some()) + f32::from(state.document.look().plane.is_some());
+        let used = ui.min_rect().height().min(ui.cursor().top() - ui.min_rect().top());
+        let side = ((full_height - used) / pictures.max(1.0) - PICTURE_TRIM)
+            .clamp(SMALLEST_PICTURE, ui.available_width().max(SMALLEST_PICTURE));
+        actions.extend(bulls_eye::show(ui, state, side));
+        actions.extend(section::show(ui, state, graphics, side));
+        actions
+    })
+}
+
+fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let mut actions = Vec::from_iter(tab_row(ui, state));
+    let pane = ui.push_id(state.tab as u8, |ui| match state.tab {
+        Tab::Branches => branch_table::show(ui, state),
+        Tab::Profile => profile::show(ui, state),
+        Tab::Stenoses => stenoses::show(ui, state),
+        Tab::Segments => segments::show(ui, state),
+        Tab::Notices => scrolled(ui, |ui| notices::show(ui, state)),
+        Tab::Supply => scrolled(ui, |ui| supply::show(ui, state)),
+        Tab::Delivery => scrolled(ui, |ui| delivery::show(ui, state)),
+        Tab::Inputs => egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| inputs::show(ui, state)).inner,
+        Tab::Stages => scrolled(ui, |ui| stages::show(ui, state)),
+    });
+    actions.extend(pane.inner);
+    ui.take_available_space();
+    actions
+}
+
+fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
+    let (colours, notices, mut tab) = (theme::colours(ui), &state.document.case.notices, state.tab);
+    let counted =
+        |title: &str, count: usize| RichText::new(if count > 0 { format!("{title} ({count})") } else { title.into() });
+    let notice_colour = if notices.iter().any(|notice| notice.is_serious) { colours.warning } else { colours.text };
+    let titles = [
+        (Tab::Branches, "Mass properties".into()),
+        (Tab::Profile, "Along the vessel".into()),
+        (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
+        (Tab::Segments, "Segments".into()),
+        (Tab::Notices, counted("Notices", notices.len()).color(notice_colour)),
+    ];
+    let further =
+        [(Tab::Supply, "Supply model"), (Tab::Delivery, "Delivery"), (Tab::Inputs, "Inputs"), (Tab::Stages, "Stages")];
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        titles.into_iter().for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
+        ui.add_space(18.0);
+        for (option, title) in further {
+            let colour = if state.tab == option { colours.text } else { colours.faint };
+            ui.selectable_value(&mut tab, option, RichText::new(title).color(colour));
+        }
+    });
+    (tab != state.tab).then_some(Action::OpenTab(tab))
+}
+
+fn scrolled(ui: &mut Ui, pane: impl FnOnce(&mut Ui) -> Vec<Action>) -> Vec<Action> {
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, pane).inner
+}

@@ -1,0 +1,124 @@
+//! The corrections that can be made to a branch, or at a point of one.
+
+use egui::{Button, Ui};
+
+use super::state::State;
+use super::widgets;
+use crate::anatomy::{Side, VesselKind};
+use crate::axis::{BranchId, NodeId};
+use crate::ids::Span;
+use crate::study::Change;
+use crate::workspace::Action;
+
+const COMMON_KINDS: [VesselKind; 6] = [
+    VesselKind::Lad,
+    VesselKind::Lcx,
+    VesselKind::Rca,
+    VesselKind::Ramus,
+    VesselKind::Descending(Side::Right),
+    VesselKind::Descending(Side::Left),
+];
+const MOST_LETTERS: usize = 40;
+
+fn entry(ui: &mut Ui, title: &str, is_enabled: bool, action: impl Into<Action>) -> Option<Action> {
+    ui.add_enabled(is_enabled, Button::new(title)).clicked().then(|| action.into())
+}
+
+/// A menu closes once something is chosen in it.
+fn closing(ui: &Ui, actions: Vec<Action>) -> Vec<Action> {
+    if !actions.is_empty() {
+        ui.close();
+    }
+    actions
+}
+
+pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> {
+    let (analysis, nodes) = (state.analysis, state.tree.branches[branch].nodes);
+    ui.set_min_width(290.0);
+    let mut actions = Vec::from_iter(label_field(ui, state, branch));
+    ui.separator();
+    actions.extend(identity_row(ui, state, branch));
+    ui.separator();
+    actions.extend(entry(ui, "Obstruct at its origin", true, Action::Obstruct { node: nodes.start, is_added: false }));
+    if let Some(parent) = state.tree.branches[branch].parent {
+        actions.extend(entry(
+            ui,
+            &format!("Let it continue {}", &analysis.names[parent]),
+            true,
+            Change::Continue(branch),
+        ));
+    }
+    let mut supplies = nodes.of(&analysis.supplies.by_node).contains(&true);
+    if ui.checkbox(&mut supplies, "Supplies the ventricle").changed() {
+        actions.push(Change::SetSupply { nodes, supplies }.into());
+    }
+    actions.extend(entry(ui, "Remove it, as a false branch", true, Change::RemoveVessel(nodes.start)));
+    closing(ui, actions)
+}
+
+fn label_field(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
+    let id = egui::Id::unique(("new name", branch));
+    let mut typed: String = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let field = ui.horizontal(|ui| {
+        let label = ui.label("Call it");
+        let field = egui::TextEdit::singleline(&mut typed).hint_text(&state.analysis.names[branch]);
+        ui.add(field.char_limit(MOST_LETTERS).desired_width(220.0)).labelled_by(label.id)
+    });
+    let is_entered = field.inner.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+    let change = match Change::rename(branch, &typed) {
+        // A standard name is a claim about anatomy, which takes a click of its own.
+        change @ Change::Identify { .. } => {
+            widgets::hint(ui, "That is the name of an artery, so the shares may change.");
+            entry(ui, &format!("It is the {}", typed.trim()), true, change)
+        }
+        change => {
+            widgets::hint(ui, "A name changes no figure.");
+            is_entered.then(|| change.into())
+        }
+    };
+    ui.data_mut(|data| data.insert_temp(id, if change.is_some() { String::new() } else { typed }));
+    change
+}
+
+fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
+    let own = state.analysis.vessels.kind(branch);
+    let is_identified = state.document.case.study.edits.vessels.identified.iter().any(|edit| Some(edit.kind) == own);
+    let mut chosen = None;
+    ui.horizontal(|ui| {
+        ui.label("It is the");
+        ui.spacing_mut().item_spacing.x = 3.0;
+        for kind in COMMON_KINDS {
+            if ui.add(Button::new(kind.to_string()).small().selected(own == Some(kind))).clicked() {
+                chosen = Some(Change::Identify { branch, kind: Some(kind) }.into());
+            }
+        }
+    });
+    widgets::hint(ui, "The shares and the other names follow this.");
+    let undone = is_identified
+        .then(|| entry(ui, "Let Coraxis decide which it is", true, Change::Identify { branch, kind: None }));
+    chosen.or(undone.flatten())
+}
+
+pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
+    let (analysis, position, branch) = (state.analysis, state.tree.nodes[node].position, state.tree.nodes[node].branch);
+    widgets::hint(ui, analysis.describe(node));
+    let mut actions =
+        Vec::from_iter(entry(ui, "Add an obstruction here", true, Action::Obstruct { node, is_added: true }));
+    ui.separator();
+    let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
+    actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));
+    actions.extend(entry(ui, "Move the loop's cut here", is_on_loop, Change::MoveCut(node)));
+    actions.extend(entry(ui, "Remove the vessel from here on", true, Change::RemoveVessel(node)));
+    ui.separator();
+    let (own, supplies) = (state.tree.branches[branch].nodes, !analysis.supplies.by_node[node]);
+    let verb = if supplies { "Supplies" } else { "Does not supply" };
+    for (part, nodes) in [("up to here", Span::inclusive(own.start, node)), ("from here on", Span::new(node, own.end))]
+    {
+        actions.extend(entry(ui, &format!("{verb} the ventricle {part}"), true, Change::SetSupply { nodes, supplies }));
+    }
+    ui.separator();
+    egui::containers::menu::SubMenuButton::new(format!("Branch {}", &analysis.names[branch]))
+        .config(widgets::lasting_menu())
+        .ui(ui, |ui| actions.extend(branch_menu(ui, state, branch)));
+    closing(ui, actions)
+}

@@ -1,0 +1,78 @@
+//! The 17 segments, and the corrections to the long axis that they hang from.
+
+use std::sync::Arc;
+
+use egui::Ui;
+use glam::DVec3;
+
+use crate::anatomy::Segment;
+use crate::app::state::State;
+use crate::app::{table, widgets};
+use crate::presentation::{BullsEyeMap, palette, tables};
+use crate::study::Change;
+use crate::territory::Wall;
+use crate::workspace::{Action, Choice, Hover};
+
+/// An axis that is placed by hand starts as in a usual patient: in this direction, and with its ends at these shares of
+/// the wall's diagonal from its centre.
+const USUAL_DIRECTION: DVec3 = DVec3::new(0.6, -0.58, -0.55);
+const BASE_SHARE: f64 = -0.2;
+const APEX_SHARE: f64 = 0.3;
+
+pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (analysis, document) = (state.analysis, state.document);
+    let Some(wall) = analysis.wall() else {
+        ui.weak("There is no myocardium in this case.");
+        return Vec::new();
+    };
+    let Some(bulls_eye) = analysis.bulls_eye() else { return offer_axis(ui, wall) };
+    let footer = egui::Panel::bottom("long axis").frame(egui::Frame::NONE).show_separator_line(false);
+    let mut actions = footer.show(ui, |ui| axis_controls(ui, state)).inner;
+
+    let rows = state
+        .derived
+        .segment_table
+        .get(document.case.at_risk(), |at_risk| Arc::new(tables::segments(analysis, at_risk).filled()));
+    let probed = document.choices.probe.map(|point| bulls_eye.segment(point));
+    let pointed = table::show(ui, &rows, probed, |segment| {
+        analysis.main_supplier(segment).map_or(palette::PLAIN_MUSCLE, palette::group_colour)
+    });
+    let middle = |segment: Segment| Some(document.shown.map.as_ref()?.in_wall(BullsEyeMap::label_places()[segment]));
+    actions.push(Action::Hover(Hover {
+        node: None,
+        wall_point: pointed.hovered.and_then(middle),
+        segment: pointed.hovered,
+    }));
+    actions.extend(pointed.clicked.and_then(middle).map(|point| Choice::Probe(point).into()));
+    actions
+}
+
+fn offer_axis(ui: &mut Ui, wall: &Wall) -> Vec<Action> {
+    ui.weak("No long axis was found in this wall; Notices says why.");
+    if !ui.button("Place one by hand").clicked() {
+        return Vec::new();
+    }
+    let bounds = wall.surface.bounds();
+    let at = |share: f64| bounds.centre() + USUAL_DIRECTION * share * bounds.diagonal();
+    vec![Change::MoveBase(at(BASE_SHARE)).into(), Change::MoveApex(at(APEX_SHARE)).into()]
+}
+
+fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (edits, mut actions) = (&state.document.study().edits, Vec::new());
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        let (label, mut degrees) = (ui.label("Turn the segments"), edits.turn_degrees);
+        let field = egui::DragValue::new(&mut degrees).range(-180.0..=180.0).clamp_existing_to_range(false);
+        if ui.add(field.speed(0.5).fixed_decimals(0).suffix("°")).labelled_by(label.id).changed() {
+            actions.push(Change::TurnSegments { degrees }.into());
+        }
+        let is_edited = edits.has_moved_axis() || edits.turn_degrees != 0.0;
+        actions.extend(
+            ui.add_enabled(is_edited, egui::Button::new("Reset the axis"))
+                .clicked()
+                .then_some(Change::ResetAxis.into()),
+        );
+        widgets::hint(ui, "Drag the base or the apex in the view to move the long axis.");
+    });
+    actions
+}

@@ -1,0 +1,121 @@
+//! All that a pane may read.
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3};
+
+use super::derived::{Derived, MarksKey, SectionKey, StageKey};
+use crate::axis::{BranchId, NodeId, Tree};
+use crate::presentation::MapColouring;
+use crate::presentation::palette::Rgb;
+use crate::render::Shared;
+use crate::study::Analysis;
+use crate::territory::{Model, Plan, Region};
+use crate::view::{self, CutFace, Detail, Emphasis, Picker, Stagecraft};
+use crate::workspace::{Document, Tab};
+
+pub struct State<'a> {
+    pub document: &'a Document,
+    pub analysis: &'a Analysis,
+    pub tree: &'a Tree,
+    /// The open one.
+    pub tab: Tab,
+    pub derived: &'a Derived,
+    pub emphasis: Emphasis,
+    /// While the delivery's tab is open.
+    pub plan: Option<Plan>,
+    marked_wall: Option<Detail>,
+    cut_face: Option<CutFace>,
+    stage: Option<Shared>,
+}
+
+impl<'a> State<'a> {
+    /// `ink` is the colour of lines.
+    pub fn new(document: &'a Document, derived: &'a Derived, tab: Tab, ink: Rgb) -> Self {
+        let (analysis, choices, look) = (&*document.case.analysis, &document.choices, document.look());
+        let (delivery, is_planning) = (&document.case.study.delivery, tab == Tab::Delivery);
+        let plan =
+            is_planning.then(|| derived.plan.get(delivery.clone(), |delivery| analysis.plan(delivery))).flatten();
+        let emphasis = Emphasis {
+            at_risk: if is_planning { Region::default() } else { document.case.at_risk() },
+            preview: analysis.behind(document.hover.node.as_slice()),
+            reached: plan.as_ref().map(|plan| analysis.behind(&plan.sites)).unwrap_or_default(),
+            segment: document.hover.segment,
+            focus: choices
+                .branch
+                .filter(|_| choices.is_focused)
+                .map(|branch| analysis.behind(&[analysis.tree().first(branch)])),
+        };
+
+        let scale_mm = document.shown.scenery.thickness_scale_mm;
+        let cut_face = look.plane.and_then(|plane| {
+            let key = SectionKey { plane, shows_thickness: look.colouring == MapColouring::Thickness };
+            let face = derived
+                .section
+                .get(key, |key| view::section(analysis, plane, key.shows_thickness.then_some(scale_mm)))?;
+            Some(CutFace { plane, face })
+        });
+        let lines = |key: &StageKey| analysis.arteries.as_ref().map(|axis| view::stage_lines(axis, key.step, key.ink));
+        let stage =
+            (tab == Tab::Stages).then(|| derived.stage.get(StageKey { step: choices.stage, ink }, lines)).flatten();
+        let has_zone = look.shows_border_zone && analysis.muscle_by_model(&emphasis.at_risk).is_some();
+        let marks = MarksKey {
+            zone: has_zone.then(|| emphasis.at_risk.clone()),
+            target: (is_planning && delivery.has_target()).then(|| delivery.clone()),
+        };
+        let marked_wall = derived.marked_wall.get(marks, |marks| mark_wall(document, derived, marks));
+        Self { document, analysis, tree: analysis.tree(), tab, derived, emphasis, plan, marked_wall, cut_face, stage }
+    }
+
+    pub fn is_planning(&self) -> bool {
+        self.tab == Tab::Delivery
+    }
+
+    pub fn colour_of(&self, branch: BranchId) -> Rgb {
+        self.document.shown.scenery.branch_colours[branch]
+    }
+
+    pub fn picker(&self) -> Picker<'_> {
+        Picker { analysis: self.analysis, look: self.document.look() }
+    }
+
+    pub fn craft(&self, is_coarse: bool, background: Rgb) -> Stagecraft<'_> {
+        Stagecraft {
+            analysis: self.analysis,
+            scenery: &self.document.shown.scenery,
+            look: self.document.look(),
+            emphasis: &self.emphasis,
+            marked_wall: self.marked_wall.as_ref(),
+            cut_face: self.cut_face.as_ref(),
+            stage: self.stage.as_ref(),
+            is_coarse,
+            background,
+        }
+    }
+}
+
+/// Hatches where the models disagree: about the muscle at risk or, with none, about the main vessel. Dots the target.
+fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: &MarksKey) -> Option<Detail> {
+    let analysis = &document.case.analysis;
+    let plain = document.shown.scenery.wall.as_ref().filter(|_| zone.is_some() || target.is_some())?;
+    let mut geometry = (*plain.fine.0).clone();
+    let points: Vec<DVec3> = geometry.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3()).collect();
+    if let Some(at_risk) = zone {
+        let by_model = |model: &Model| Some(analysis.linkage_if_made(*model)?.supply.owners(&points));
+        let owners = derived.owners_by_model.get((), |()| Arc::new(Model::ALL.iter().filter_map(by_model).collect()));
+        let group = |node: NodeId| analysis.vessels.groups[analysis.tree().nodes[node].branch];
+        let differ = |a: NodeId, b: NodeId| {
+            if at_risk.is_empty() { group(a) != group(b) } else { at_risk.contains(a) != at_risk.contains(b) }
+        };
+        for (index, vertex) in geometry.vertices.iter_mut().enumerate() {
+            vertex.marks[0] = 255 * u8::from(owners.iter().any(|other| differ(other[index], owners[0][index])));
+        }
+    }
+    if let Some(target) = target {
+        for (vertex, is_target) in geometry.vertices.iter_mut().zip(analysis.in_target(target, &points)) {
+            vertex.marks[1] = 255 * u8::from(is_target);
+        }
+    }
+    let marked = Shared::from(geometry);
+    Some(Detail { coarse: marked.clone(), fine: marked })
+}

@@ -1,0 +1,167 @@
+//! A sortable table whose rows can be pointed at.
+
+use egui::{Align, Button, Layout, RichText, Sense, Ui};
+use egui_extras::{Column, TableBuilder};
+
+use super::{theme, widgets};
+use crate::presentation::Table;
+use crate::presentation::palette::Rgb;
+
+const ROW_POINTS: f32 = 21.0;
+/// Keeps a column of text clear of the numbers before it.
+const TEXT_INDENT: f32 = 8.0;
+
+/// By the rows' keys.
+pub struct Pointed<K> {
+    pub hovered: Option<K>,
+    pub clicked: Option<K>,
+}
+
+#[derive(Clone, Copy)]
+struct Sorting {
+    column: usize,
+    descends: bool,
+}
+
+#[derive(Clone, Copy, Default)]
+struct State {
+    sorted_by: Option<Sorting>,
+    selected_row: Option<usize>,
+}
+
+pub fn show<K: Copy + PartialEq>(
+    ui: &mut Ui,
+    table: &Table<K>,
+    selected: Option<K>,
+    swatch: impl Fn(K) -> Rgb,
+) -> Pointed<K> {
+    let id = ui.scope_id().with("table");
+    let mut state: State = ui.data(|data| data.get_temp(id)).unwrap_or_default();
+    let mut order: Vec<usize> = (0..table.rows.len()).collect();
+    if let Some(Sorting { column, descends }) = state.sorted_by.filter(|sorted| sorted.column < table.headers.len()) {
+        order.sort_by(|&a, &b| {
+            if descends {
+                table.rows[b][column].compare(&table.rows[a][column])
+            } else {
+                table.rows[a][column].compare(&table.rows[b][column])
+            }
+        });
+    }
+    copy_button(ui, table, &order);
+    let selected_row = table.keys.iter().position(|&key| Some(key) == selected);
+    let is_new = std::mem::replace(&mut state.selected_row, selected_row) != selected_row;
+    let reveal = order.iter().position(|&row| Some(row) == selected_row).filter(|_| is_new);
+    let layout = |column: usize| {
+        if table.is_text(column) { Layout::left_to_right(Align::Center) } else { Layout::right_to_left(Align::Center) }
+    };
+    let mut pointed = Pointed { hovered: None, clicked: None };
+    egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
+        ui.spacing_mut().item_spacing = egui::vec2(9.0, 0.0);
+        let widths: Vec<f32> = (0..table.headers.len()).map(|column| width(ui, table, column)).collect();
+        let spare = ((ui.available_width() - 14.0 - widths.iter().map(|width| width + 9.0).sum::<f32>())
+            / widths.len() as f32)
+            .clamp(0.0, 40.0);
+        let builder =
+            TableBuilder::new(ui).striped(true).sense(Sense::CLICK).auto_shrink(false).min_scrolled_height(0.0);
+        let builder = widths.iter().fold(builder, |builder, width| builder.column(Column::exact(width + spare)));
+        let builder = if let Some(row) = reveal { builder.scroll_to_row(row, None) } else { builder };
+        let headed = builder.header(34.0, |mut row| {
+            for (column, header) in table.headers.iter().enumerate() {
+                let (_, cell) = row.col(|ui| {
+                    _ = ui.with_layout(layout(column), |ui| {
+                        heading(ui, header, column, table.is_text(column), state.sorted_by)
+                    })
+                });
+                widgets::name(&cell, egui::Role::ColumnHeader, header);
+                if cell.on_hover_text("Click to sort").clicked() {
+                    // Numbers start with the largest; a third click restores the anatomical order.
+                    let first = !table.is_text(column);
+                    state.sorted_by = match state.sorted_by.filter(|sorted| sorted.column == column) {
+                        None => Some(Sorting { column, descends: first }),
+                        Some(sorted) => (sorted.descends == first).then_some(Sorting { column, descends: !first }),
+                    };
+                }
+            }
+        });
+        headed.body(|body| {
+            body.rows(ROW_POINTS, order.len(), |mut row| {
+                let (cells, key) = (&table.rows[order[row.index()]], table.keys[order[row.index()]]);
+                row.set_selected(selected == Some(key));
+                for (column, cell) in cells.iter().enumerate() {
+                    let (_, response) = row.col(|ui| {
+                        ui.with_layout(
+                            if column == 0 { Layout::left_to_right(Align::Center) } else { layout(column) },
+                            |ui| {
+                                (column == 0).then(|| widgets::swatch(ui, swatch(key)));
+                                ui.add_space(if column > 0 && table.is_text(column) { TEXT_INDENT } else { 1.0 });
+                                ui.add(egui::Label::new(cell.shown()).truncate());
+                            },
+                        );
+                    });
+                    widgets::name(
+                        &response,
+                        egui::Role::Cell,
+                        &format!("{} of {}", table.headers[column], cells[0].shown()),
+                    );
+                }
+                pointed.hovered = pointed.hovered.or(row.response().hovered().then_some(key));
+                pointed.clicked = pointed.clicked.or(row.response().clicked().then_some(key));
+            });
+        });
+    });
+    ui.data_mut(|data| data.insert_temp(id, state));
+    pointed
+}
+
+fn parts(header: &str) -> (&str, &str) {
+    header.split_once(" (").map_or((header, ""), |(name, unit)| (name, unit.trim_end_matches(')')))
+}
+
+fn width<K: Copy>(ui: &Ui, table: &Table<K>, column: usize) -> f32 {
+    let measure = |text: String, size: f32| {
+        ui.painter().layout_no_wrap(text, egui::FontId::proportional(size), egui::Color32::WHITE).size().x
+    };
+    let longest =
+        table.rows.iter().map(|row| row[column].shown()).max_by_key(|text| text.chars().count()).unwrap_or_default();
+    (measure(longest, 13.0) + if column == 0 { 29.0 } else { 5.0 })
+        .max(measure(parts(&table.headers[column]).0.into(), 11.0) + 1.0)
+        .clamp(34.0, 260.0)
+        + TEXT_INDENT * f32::from(table.is_text(column))
+}
+
+fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: Option<Sorting>) {
+    let ((name, unit), colours) = (parts(header), theme::colours(ui));
+    let arrow =
+        sorted_by.filter(|sorted| sorted.column == column).map(|sorted| if sorted.descends { "↓ " } else { "↑ " });
+    let (rect, is_left) = (ui.max_rect(), is_text || column == 0);
+    let (x, align) = if is_left {
+        (rect.left() + TEXT_INDENT * f32::from(column > 0), egui::Align2::LEFT_TOP)
+    } else {
+        (rect.right(), egui::Align2::RIGHT_TOP)
+    };
+    for (line, text) in [name.to_owned(), format!("{}{unit}", arrow.unwrap_or_default())].into_iter().enumerate() {
+        let colour = if arrow.is_some() { colours.accent } else { colours.faint };
+        ui.painter().text(
+            egui::pos2(x, rect.top() + 3.0 + 14.0 * line as f32),
+            align,
+            text,
+            egui::FontId::proportional(11.0),
+            colour,
+        );
+    }
+}
+
+/// At the right end of the row of tabs above.
+fn copy_button<K: Copy>(ui: &mut Ui, table: &Table<K>, order: &[usize]) {
+    let corner = egui::pos2(ui.max_rect().right() - 52.0, ui.min_rect().top() - 29.0);
+    let mut corner =
+        ui.new_child(egui::UiBuilder::new().max_rect(egui::Rect::from_min_size(corner, egui::vec2(52.0, 22.0))));
+    if corner
+        .add(Button::new(RichText::new("Copy").small()))
+        .on_hover_text("Copy the table, for a spreadsheet")
+        .clicked()
+    {
+        let sorted = Table { rows: order.iter().map(|&row| table.rows[row].clone()).collect(), ..table.clone() };
+        ui.ctx().copy_text(sorted.delimited(b'\t'));
+    }
+}

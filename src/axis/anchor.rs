@@ -1,0 +1,99 @@
+//! Where on a vessel an edit was made, and the one rule by which that place is found again.
+//!
+//! While the axis is unchanged an anchor lies exactly on a joint, and that settles it. After other input, another method
+//! or another release, the vessel there must also run the same way and be about as wide, and no other vessel may fit
+//! nearly as well. Otherwise the edit is not applied: it must never pass to whatever happens to be nearest.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::unapplied::{EditKind, Unapplied};
+
+/// Two axes of one vessel lie no further apart than about a trunk's diameter.
+pub const REACH_MM: f64 = 3.0;
+/// Far less than the spacing of joints, and far more than rounding.
+const SAME_PLACE_MM: f64 = 1e-6;
+/// Each of these differences alone is a misfit of 1, the most that is accepted; so is [`REACH_MM`]. Two axes of one
+/// vessel differ by much less, and a side branch differs from its parent by more in one or the other.
+const MOST_DEGREES: f64 = 30.0;
+const MOST_CALIBRE_RATIO: f64 = 2.0;
+/// The best vessel's misfit must be less than this share of the next one's (the ratio test of Lowe, 2004).
+const CLEAR_LEAD: f64 = 0.7;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Anchor {
+    pub position: DVec3,
+    /// `None` for a bare point, as a study of version 1 has them until they are first resolved.
+    pub course: Option<Course>,
+}
+
+/// How a vessel runs around a point.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Course {
+    /// Of unit length. Its sign is not compared, since moving a root reverses it.
+    pub direction: DVec3,
+    pub radius_mm: f64,
+}
+
+/// A place that an anchor might stand for.
+pub(super) struct Candidate<I, V> {
+    pub id: I,
+    /// Candidates on one vessel are no rivals.
+    pub vessel: V,
+    pub place: Anchor,
+}
+
+/// Why an anchor was not found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Miss {
+    Ambiguous,
+    Lost,
+}
+
+impl Miss {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Ambiguous => "two vessels now fit its place equally well",
+            Self::Lost => "its vessel is no longer there",
+        }
+    }
+
+    pub fn of(self, kind: EditKind, anchor: &Anchor) -> Unapplied {
+        Unapplied::new(kind, anchor.position, self.reason())
+    }
+}
+
+impl Anchor {
+    pub fn bare(position: DVec3) -> Self {
+        Self { position, course: None }
+    }
+
+    pub(super) fn reaches(&self, point: DVec3) -> bool {
+        self.position.distance(point) < REACH_MM
+    }
+
+    pub(super) fn resolve<I: Copy, V: PartialEq>(
+        &self,
+        candidates: impl IntoIterator<Item = Candidate<I, V>>,
+    ) -> Result<I, Miss> {
+        let mut ranked: Vec<_> =
+            candidates.into_iter().map(|candidate| (self.misfit(&candidate.place), candidate)).collect();
+        ranked.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let (misfit, best) = ranked.first().filter(|(misfit, _)| *misfit < 1.0).ok_or(Miss::Lost)?;
+        match ranked.iter().find(|(_, other)| other.vessel != best.vessel) {
+            Some((next_misfit, _)) if *misfit > CLEAR_LEAD * next_misfit => Err(Miss::Ambiguous),
+            _ => Ok(best.id),
+        }
+    }
+
+    fn misfit(&self, other: &Anchor) -> f64 {
+        let gap_mm = self.position.distance(other.position);
+        if gap_mm < SAME_PLACE_MM {
+            return 0.0;
+        }
+        let Some((own, other)) = self.course.zip(other.course) else { return gap_mm / REACH_MM };
+        let degrees = own.direction.dot(other.direction).abs().min(1.0).acos().to_degrees();
+        let widening = (other.radius_mm / own.radius_mm).ln().abs();
+        DVec3::new(gap_mm / REACH_MM, degrees / MOST_DEGREES, widening / MOST_CALIBRE_RATIO.ln()).length()
+    }
+}

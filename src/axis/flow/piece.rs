@@ -1,0 +1,120 @@
+//! A connected piece of the skeleton as a possible coronary tree: where it might start, alone or beside another.
+
+use glam::DVec3;
+
+use super::plausibility::{Entry, LEAST_RADIUS_MM, Plausibility, cheapest_first};
+use super::trunk;
+use crate::axis::forest::Forest;
+use crate::axis::skeleton::{JointId, Skeleton};
+
+/// The ostia are usually no further than this from each other, and from the centre of the ventricle's base.
+const USUAL_SPACING_MM: f64 = 45.0;
+const USUAL_FROM_BASE_MM: f64 = 55.0;
+/// For each millimetre beyond those.
+const DISTANCE_COST: f64 = 0.3;
+/// For each millimetre between the ostia, however near; it decides where the vessels' shape says little.
+const SPACING_COST: f64 = 0.1;
+/// A tree starts at least this wide, as a share of its widest stretch; starting e times thinner has the cost below.
+const USUAL_CALIBRE_SHARE: f64 = 0.75;
+const THIN_START_COST: f64 = 30.0;
+/// Even across a dilated aortic root, two ostia are closer than this.
+pub const WIDEST_SPACING_MM: f64 = 70.0;
+/// A shorter piece is a fragment, even if it is as wide as a trunk.
+const SHORTEST_TREE_MM: f64 = 20.0;
+/// The second tree starts at least this wide, as a share of the first; a thinner piece is a fragment.
+const LEAST_CALIBRE_SHARE: f64 = 0.4;
+/// A piece that starts this close to the side of another vessel has broken off it,
+const BROKEN_OFF_MM: f64 = 4.0;
+/// unless that vessel is this close to its own root, where two ostia may lie side by side,
+const BESIDE_OSTIUM_MM: f64 = 10.0;
+/// or is thinner than this share of the piece, and so too thin to be its parent.
+const LEAST_PARENT_SHARE: f64 = 0.6;
+/// Besides every end, this many joints are tried as the root; pairs of them are tried too, so they must be few.
+const CANDIDATES: usize = 12;
+/// About a left main's length; nearer candidates are one and the same choice.
+const CANDIDATE_SPACING_MM: f64 = 12.0;
+
+pub struct Piece {
+    pub forest: Forest,
+    /// Well separated, best first.
+    candidates: Vec<Entry>,
+}
+
+/// A root for each of two pieces.
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub roots: [JointId; 2],
+    pub cost: f64,
+    /// The length of all vessel in the smaller of the two.
+    pub shorter_mm: f64,
+}
+
+impl Piece {
+    pub fn new(skeleton: &Skeleton, forest: Forest, plausibility: &Plausibility, base: Option<DVec3>) -> Self {
+        let mut entries = plausibility.cost_by_root(skeleton, &forest);
+        if let Some(base) = base {
+            for entry in &mut entries {
+                entry.cost +=
+                    DISTANCE_COST * (skeleton[entry.joint].position.distance(base) - USUAL_FROM_BASE_MM).max(0.0);
+            }
+        }
+        cheapest_first(&mut entries);
+        let mut candidates: Vec<Entry> = Vec::new();
+        for entry in entries {
+            let is_wanted = candidates.len() < CANDIDATES || skeleton[entry.joint].neighbours.len() == 1;
+            if is_wanted
+                && candidates.iter().all(|other| skeleton.link_mm(other.joint, entry.joint) > CANDIDATE_SPACING_MM)
+            {
+                candidates.push(entry);
+            }
+        }
+        let calibres_mm: Vec<f64> =
+            candidates.iter().map(|entry| trunk::calibre_mm(skeleton, entry.joint).max(LEAST_RADIUS_MM)).collect();
+        let usual_mm = USUAL_CALIBRE_SHARE * calibres_mm.iter().copied().fold(0.0, f64::max);
+        for (entry, calibre_mm) in candidates.iter_mut().zip(calibres_mm) {
+            entry.cost += THIN_START_COST * (usual_mm / calibre_mm).ln().max(0.0);
+        }
+        cheapest_first(&mut candidates);
+        Self { forest, candidates }
+    }
+
+    /// The best root for this piece alone.
+    pub fn best(&self) -> Entry {
+        self.candidates[0]
+    }
+
+    /// The best roots for two pieces together.
+    pub fn best_with(&self, other: &Piece, skeleton: &Skeleton) -> Option<Pair> {
+        let shorter_mm = self.forest.length_mm().min(other.forest.length_mm());
+        let pair = |a: &Entry, b: &Entry| {
+            let beyond_mm = skeleton.link_mm(a.joint, b.joint) - USUAL_SPACING_MM;
+            let spacing_cost = SPACING_COST * beyond_mm + DISTANCE_COST * beyond_mm.max(0.0);
+            Pair { roots: [a.joint, b.joint], cost: a.cost + b.cost + spacing_cost, shorter_mm }
+        };
+        let pairs = self.candidates.iter().flat_map(|a| other.candidates.iter().map(move |b| pair(a, b)));
+        pairs.min_by(|a, b| a.cost.total_cmp(&b.cost))
+    }
+
+    /// The same, if the two can be the left and the right coronary.
+    pub fn as_coronaries_with(&self, other: &Piece, skeleton: &Skeleton) -> Option<Pair> {
+        let pair = self.best_with(other, skeleton)?;
+        let [a, b] = pair.roots;
+        let [a_mm, b_mm] = pair.roots.map(|root| trunk::calibre_mm(skeleton, root));
+        let is_possible = skeleton.link_mm(a, b) < WIDEST_SPACING_MM
+            && pair.shorter_mm > SHORTEST_TREE_MM
+            && a_mm.min(b_mm) > LEAST_CALIBRE_SHARE * a_mm.max(b_mm)
+            && !self.has_shed(skeleton, a, b)
+            && !other.has_shed(skeleton, b, a);
+        is_possible.then_some(pair)
+    }
+
+    /// Whether the vessel that starts at `root` looks like a branch that has broken off this piece.
+    fn has_shed(&self, skeleton: &Skeleton, own_root: JointId, root: JointId) -> bool {
+        self.forest.order.iter().any(|&joint| {
+            let gap_mm = skeleton.link_mm(joint, root) - skeleton[joint].radius_mm - skeleton[root].radius_mm;
+            gap_mm < BROKEN_OFF_MM
+                && skeleton.link_mm(joint, own_root) > BESIDE_OSTIUM_MM
+                && skeleton[joint].radius_mm > LEAST_PARENT_SHARE * skeleton[root].radius_mm
+        })
+    }
+}

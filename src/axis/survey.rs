@@ -1,0 +1,83 @@
+//! Makes anchors on a skeleton, and finds them on it.
+//!
+//! It holds every vessel that was traced, also those that are removed or left out. An anchor on one of those is found
+//! there, and so is known to be lost instead of passing to the vessel beside it.
+
+use super::anchor::{Anchor, Candidate, Course, Miss};
+use super::forest::Forest;
+use super::skeleton::{JointId, Skeleton};
+use super::tree::{NodeId, Tree};
+use crate::geometry::median;
+use crate::ids::Span;
+
+/// A course is judged over this length: enough for a side branch to have left its parent, and for the jitter of an axis
+/// to cancel.
+const COURSE_MM: f64 = 8.0;
+/// Keeps the ratio of two calibres finite where an axis grazes the surface.
+const LEAST_RADIUS_MM: f64 = 0.1;
+
+#[derive(Default)]
+pub struct Survey {
+    whole: Tree,
+}
+
+impl Survey {
+    pub(super) fn new(skeleton: &Skeleton, roots: &[JointId]) -> Self {
+        let loose = Forest::other_parts(skeleton, roots).into_iter().map(|part| part.order[0]);
+        let roots: Vec<JointId> = roots.iter().copied().chain(loose).collect();
+        Self { whole: Tree::from_skeleton(skeleton, &roots) }
+    }
+
+    /// The anchor of a node of a tree that was made from the same skeleton.
+    pub fn anchor(&self, tree: &Tree, node: NodeId) -> Anchor {
+        let node = &tree.nodes[node];
+        debug_assert!(self.whole.node_of(node.joint).is_some(), "the tree is of another skeleton");
+        self.anchor_of(node.joint).unwrap_or(Anchor::bare(node.position))
+    }
+
+    pub fn anchor_of(&self, joint: JointId) -> Option<Anchor> {
+        self.whole.node_of(joint).map(|node| self.place(node))
+    }
+
+    fn place(&self, node: NodeId) -> Anchor {
+        let (tree, own) = (&self.whole, &self.whole.nodes[node]);
+        // Near either end of the branch the stretch is shifted, so that it never strays into another vessel.
+        let from_mm = (own.distance_mm - COURSE_MM / 2.0).min(tree.length_mm(own.branch) - COURSE_MM).max(0.0);
+        let [first, last] = [from_mm, from_mm + COURSE_MM].map(|distance_mm| tree.at_distance(own.branch, distance_mm));
+        let radii_mm = Span::inclusive(first, last).of(&tree.nodes).iter().map(|node| node.radius_mm);
+        let course = Course {
+            direction: (tree.nodes[last].position - tree.nodes[first].position).normalize_or(tree.tangent(node)),
+            radius_mm: median(radii_mm).unwrap_or(own.radius_mm).max(LEAST_RADIUS_MM),
+        };
+        Anchor { position: own.position, course: Some(course) }
+    }
+
+    fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
+        let near = self.whole.nodes.iter_enumerated().filter(|(_, node)| anchor.reaches(node.position));
+        anchor.resolve(near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) }))
+    }
+
+    pub fn joint(&self, anchor: &Anchor) -> Result<JointId, Miss> {
+        self.find(anchor).map(|node| self.whole.nodes[node].joint)
+    }
+
+    /// In a tree that was made from the same skeleton.
+    pub fn node(&self, tree: &Tree, anchor: &Anchor) -> Result<NodeId, Miss> {
+        tree.node_of(self.joint(anchor)?).ok_or(Miss::Lost)
+    }
+
+    /// The joints from one anchor to another; `None` unless blood flows through one to the other.
+    pub fn stretch(&self, ends: [&Anchor; 2]) -> Result<Option<Vec<JointId>>, Miss> {
+        let (a, b) = (self.find(ends[0])?, self.find(ends[1])?);
+        let (first, last) = (a.min(b), a.max(b));
+        let joints =
+            self.whole.upstream(last).take_while(|&node| node >= first).map(|node| self.whole.nodes[node].joint);
+        Ok(self.whole.behind(first).contains(last).then(|| joints.collect()))
+    }
+
+    /// A bare point with the course of the vessel that it is found on. Any other anchor stays as it is.
+    pub fn completed(&self, anchor: Anchor) -> Anchor {
+        let found = || self.place(self.find(&anchor).ok()?).course;
+        Anchor { course: anchor.course.or_else(found), ..anchor }
+    }
+}

@@ -1,0 +1,98 @@
+//! The subfolders of a batch, and the analysis of one.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::ledger::Ledger;
+use crate::cli::arguments::{Batch, Common};
+use crate::cli::failure::Failure;
+use crate::import::{Fault, ImportError};
+use crate::notice::Notice;
+use crate::progress::Progress;
+use crate::study::{Case, Change, INPUT_EXTENSIONS, Input, Study, StudyError, file};
+
+pub struct CaseFolder {
+    path: PathBuf,
+    pub name: String,
+    pub ledger: Ledger,
+}
+
+fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<PathBuf>>>()?;
+    paths.retain(|path| path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b".")));
+    paths.sort();
+    Ok(paths)
+}
+
+pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
+    let refuse = |why: String| {
+        Failure::Usage(format!("{}: {why}. Give a folder with one subfolder for each case.", options.folder.display()))
+    };
+    let out = options.out.canonicalize().ok();
+    let folders = entries(&options.folder).map_err(|error| refuse(format!("it cannot be listed ({error})")))?;
+    let case = |path: PathBuf| CaseFolder {
+        name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+        ledger: Ledger::new(&options.out, &path),
+        path,
+    };
+    let cases: Vec<CaseFolder> =
+        folders.into_iter().filter(|path| path.is_dir() && path.canonicalize().ok() != out).map(case).collect();
+    if cases.is_empty() { Err(refuse("it has no subfolders".into())) } else { Ok(cases) }
+}
+
+impl CaseFolder {
+    pub fn input_files(&self) -> Result<Vec<PathBuf>, Failure> {
+        let mut files = entries(&self.path).map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
+        files.retain(|path| {
+            path.extension().is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        });
+        Ok(files)
+    }
+
+    /// A saved study holds the user's corrections, so it is preferred to the meshes beside it.
+    pub fn analyse(&self, files: &[PathBuf], options: &Common) -> Result<Case, Failure> {
+        let progress = &Progress::default();
+        let refuse = |why: &str| Err(Failure::Usage(format!("{}: {why}", self.path.display())));
+        let case = match files.iter().filter(|path| file::is_study(path)).collect::<Vec<_>>()[..] {
+            [_, _, ..] => return refuse("it holds several studies. Keep one in each case's folder."),
+            [] if files.is_empty() => return refuse("it holds no mesh, label map or study."),
+            [path] => {
+                let opened = Case::open(path, progress)?.case;
+                let mut study = opened.study.clone();
+                options.apply_to(&mut study);
+                opened.updated(study, progress)?
+            }
+            [] => {
+                let (mut study, skipped) = load(files, options, progress)?;
+                options.apply_to(&mut study);
+                Case::analyse(study, progress)?.telling(skipped)
+            }
+        };
+        let case = case.changed(options.supply_preset.then_some(Change::SupplyPreset), progress)?;
+        case.complete_range(progress).map_err(StudyError::from)?;
+        Ok(case)
+    }
+
+    /// The table is shared, and a file's name may be the patient's.
+    pub fn without_paths(&self, failure: &Failure) -> String {
+        let mut files = self.input_files().unwrap_or_default();
+        files.sort_by_key(|path| std::cmp::Reverse(path.as_os_str().len()));
+        let hide = |message: String, path: &Path, instead: &str| message.replace(&path.display().to_string(), instead);
+        let message = files.iter().fold(failure.to_string(), |message, path| hide(message, path, "an input file"));
+        hide(hide(message, self.ledger.result_path(), "the case's result file"), &self.path, "the case's folder")
+    }
+}
+
+/// Also returns a notice for each file that was skipped.
+fn load(files: &[PathBuf], options: &Common, progress: &Progress) -> Result<(Study, Vec<Notice>), Failure> {
+    let (mut inputs, mut skipped) = (Vec::new(), Vec::new());
+    for path in files {
+        match Input::load_all(&[(path, None)], &options.labels(), progress) {
+            Err(ImportError { fault: Fault::NotLabels, .. }) => {
+                skipped.push(Notice::new("image-skipped", "Skipped a volume that is an image, not a label map."));
+            }
+            loaded => inputs.extend(loaded?),
+        }
+    }
+    Ok((Study::of(inputs), skipped))
+}

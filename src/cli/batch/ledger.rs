@@ -1,0 +1,125 @@
+//! What a batch has written for one case, and from what.
+//!
+//! A record holds a digest of the case's files and options, and one of the result. A result counts as done, or as the
+//! batch's own to remove, only while it matches its record. The old result goes first, then the record is written, then
+//! the new result: wherever the program is killed, no result is taken for another's.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::cli::failure::Failure;
+use crate::cli::terminal::write_json;
+use crate::export::{WriteError, is_ours, write_atomically};
+
+pub const RECORDS: &str = ".records";
+const BUFFER_BYTES: usize = 1 << 16;
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    /// `None` in a record of release 0.1, which is never resumed from.
+    digests: Option<Digests>,
+    row: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Digests {
+    inputs: String,
+    result: String,
+}
+
+pub struct Ledger {
+    result: PathBuf,
+    record: PathBuf,
+}
+
+impl Ledger {
+    pub fn new(out: &Path, case_folder: &Path) -> Self {
+        let mut file = case_folder.file_name().unwrap_or_default().to_owned();
+        file.push(".json");
+        Self { result: out.join(&file), record: out.join(RECORDS).join(&file) }
+    }
+
+    fn read(&self) -> io::Result<Record> {
+        Ok(serde_json::from_slice(&fs::read(&self.record)?)?)
+    }
+
+    fn owns_result(&self, record: &Record) -> bool {
+        match &record.digests {
+            Some(digests) => digest_of_file(&self.result).is_ok_and(|found| found == digests.result),
+            None => is_ours(&self.result),
+        }
+    }
+
+    pub fn is_done(&self, inputs: &str) -> bool {
+        let is_current = |record: &Record| record.digests.as_ref().is_some_and(|digests| digests.inputs == inputs);
+        self.read().is_ok_and(|record| is_current(&record) && self.owns_result(&record))
+    }
+
+    /// The case's line of the cohort's table.
+    pub fn row(&self) -> io::Result<String> {
+        Ok(self.read()?.row)
+    }
+
+    /// Removes the record, and the result if it is the one that was recorded.
+    pub fn forget(&self) -> Result<(), WriteError> {
+        let Ok(record) = self.read() else { return Ok(()) };
+        if self.owns_result(&record) {
+            fs::remove_file(&self.result).map_err(WriteError::at(&self.result))?;
+        }
+        fs::remove_file(&self.record).map_err(WriteError::at(&self.record))
+    }
+
+    pub fn enter(&self, inputs: String, result: &[u8], row: String) -> Result<(), Failure> {
+        self.forget()?;
+        refuse_foreign(&self.result)?;
+        write_json(&self.record, &Record { digests: Some(Digests { inputs, result: digest(result) }), row })?;
+        Ok(write_atomically(&self.result, |out| out.write_all(result))?)
+    }
+
+    pub fn result_path(&self) -> &Path {
+        &self.result
+    }
+}
+
+pub fn refuse_foreign(path: &Path) -> Result<(), Failure> {
+    if path.exists() && !is_ours(path) {
+        let remedy = "Move it, or choose another folder with --out.";
+        return Err(Failure::Usage(format!(
+            "{}: Coraxis did not write this, and it would be overwritten. {remedy}",
+            path.display()
+        )));
+    }
+    Ok(())
+}
+
+/// Changes with the files' names and contents, the options and the release. Size and date would miss a restored file.
+pub fn fingerprint(files: &[PathBuf], options: &impl std::fmt::Debug) -> String {
+    let contents: Vec<_> = files.iter().map(|path| (path.file_name(), digest_of_file(path).ok())).collect();
+    digest(format!("{} {options:?} {contents:?}", env!("CARGO_PKG_VERSION")).as_bytes())
+}
+
+fn digest(bytes: &[u8]) -> String {
+    hexadecimal(&Sha256::digest(bytes))
+}
+
+fn digest_of_file(path: &Path) -> io::Result<String> {
+    // A pipe would never end.
+    if !path.is_file() {
+        return Err(io::ErrorKind::NotFound.into());
+    }
+    let (mut file, mut hasher, mut buffer) = (File::open(path)?, Sha256::new(), vec![0; BUFFER_BYTES]);
+    loop {
+        match file.read(&mut buffer)? {
+            0 => return Ok(hexadecimal(&hasher.finalize())),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+fn hexadecimal(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

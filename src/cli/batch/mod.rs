@@ -1,0 +1,115 @@
+//! `coraxis batch`. Each finished case leaves a record on disk, from which a later run resumes and the cohort's table
+//! is put together, so nothing but the cases' names stays in memory.
+
+mod cases;
+mod ledger;
+
+use std::fs;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::arguments::Batch;
+use super::failure::Failure;
+use super::terminal::{json_line, tell};
+use crate::export::{WriteError, cohort, json, write_atomically};
+use crate::notice::counted;
+use crate::study::guarded;
+use cases::CaseFolder;
+
+#[derive(PartialEq)]
+enum Done {
+    Now,
+    Earlier,
+}
+
+type Outcome = Result<Done, Failure>;
+
+pub fn run(options: &Batch) -> Result<(), Failure> {
+    let cases = cases::find(options)?;
+    let (records, table) = (options.out.join(ledger::RECORDS), options.out.join("cohort.csv"));
+    ledger::refuse_foreign(&table)?;
+    fs::create_dir_all(&records).map_err(WriteError::at(&records))?;
+    let outcomes = process_all(&cases, options, &table);
+
+    write_atomically(&table, |out| {
+        out.write_all(cohort::header().as_bytes())?;
+        cases.iter().zip(&outcomes).try_for_each(|(case, outcome)| match outcome {
+            Ok(_) => out.write_all(case.ledger.row()?.as_bytes()),
+            Err(failure) => out.write_all(cohort::failed_row(&case.name, &case.without_paths(failure)).as_bytes()),
+        })
+    })?;
+    let failures: Vec<(&CaseFolder, &Failure)> =
+        cases.iter().zip(&outcomes).filter_map(|(case, outcome)| Some((case, outcome.as_ref().err()?))).collect();
+    failures.iter().for_each(|(case, failure)| tell(&format!("{} failed: {failure}", case.name)));
+    let done = format!(
+        "{} of {} done ({} from an earlier run); see {}",
+        cases.len() - failures.len(),
+        counted(cases.len(), "case"),
+        outcomes.iter().flatten().filter(|&done| *done == Done::Earlier).count(),
+        table.display()
+    );
+    match failures.iter().map(|(_, failure)| failure.status()).min() {
+        None => {
+            tell(&done);
+            Ok(())
+        }
+        Some(2) => Err(Failure::Usage(done)),
+        Some(_) => Err(Failure::Other(done)),
+    }
+}
+
+fn process_all(cases: &[CaseFolder], options: &Batch, table: &Path) -> Vec<Outcome> {
+    let style = ProgressStyle::with_template("{bar:40} {pos}/{len}, {eta} left  {msg}");
+    let bar = ProgressBar::new(cases.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let (next, outcomes) = (AtomicUsize::new(0), cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
+    // Plain threads, one case each: rayon would start further cases while it waits, and memory would grow.
+    let work = || {
+        for index in
+            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < cases.len())
+        {
+            let case = &cases[index];
+            let status = match outcomes[index].get_or_init(|| process(case, options, table)) {
+                Ok(Done::Now) => "done",
+                Ok(Done::Earlier) => "already done",
+                Err(failure) => {
+                    log::warn!("case {}: {}", index + 1, failure.name_for_log());
+                    "failed"
+                }
+            };
+            bar.inc(1);
+            bar.set_message(case.name.clone());
+            if bar.is_hidden() {
+                tell(&format!("[{}/{}] {}: {status}", bar.position(), cases.len(), case.name));
+            }
+        }
+    };
+    let jobs = options.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    std::thread::scope(|scope| (0..jobs.min(cases.len())).for_each(|_| _ = scope.spawn(work)));
+    bar.finish_and_clear();
+    outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+fn process(case: &CaseFolder, options: &Batch, table: &Path) -> Outcome {
+    // An earlier table would contradict a new result, if this run were killed before it wrote its own.
+    let withdraw_table = || _ = fs::remove_file(table);
+    let outcome = guarded(|| {
+        let files = case.input_files()?;
+        let fingerprint = ledger::fingerprint(&files, &options.common);
+        if case.ledger.is_done(&fingerprint) {
+            return Ok(Done::Earlier);
+        }
+        let analysed = case.analyse(&files, &options.common)?;
+        withdraw_table();
+        case.ledger.enter(fingerprint, &json_line(&json::result(&analysed))?, cohort::row(&case.name, &analysed))?;
+        Ok(Done::Now)
+    });
+    if outcome.is_err() {
+        // An earlier result no longer describes this case.
+        withdraw_table();
+        case.ledger.forget()?;
+    }
+    outcome
+}

@@ -1,0 +1,104 @@
+//! Turns the options of `analyze` into changes to the study.
+
+use glam::DVec3;
+
+use super::arguments::{Analyze, Place};
+use super::failure::Failure;
+use super::terminal::tell;
+use crate::axis::NodeId;
+use crate::ids::Span;
+use crate::progress::Progress;
+use crate::study::{Analysis, Case, Change, Patch, PlaceError};
+
+/// In rounds; the names in each are those that the round before left.
+pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
+    for round in [shape, names, supply, questions, discards] {
+        let changes = round(&case, options)?;
+        changes.iter().for_each(|change| log::info!("change: {}", change.name_for_log()));
+        case = case.changed(changes, progress)?;
+    }
+    Ok(case)
+}
+
+fn node(analysis: &Analysis, place: &Place) -> Result<NodeId, PlaceError> {
+    match place {
+        Place::Along { name, distance_mm } => analysis.node_along(name, *distance_mm),
+        Place::Point(point) => analysis.node_near(*point),
+    }
+}
+
+fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Result<Vec<Change>, PlaceError> {
+    places.iter().map(|place| node(&case.analysis, place).map(change)).collect()
+}
+
+fn shape(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let mut changes = at_each(case, &options.root, Change::MoveRoot)?;
+    changes.extend(at_each(case, &options.cut, Change::MoveCut)?);
+    changes.extend(at_each(case, &options.remove, Change::RemoveVessel)?);
+    changes.extend(options.base.map(|point| Change::MoveBase(point.into())));
+    changes.extend(options.apex.map(|point| Change::MoveApex(point.into())));
+    changes.extend(options.turn.map(|degrees| Change::TurnSegments { degrees }));
+    Ok(changes)
+}
+
+fn names(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let mut changes = Vec::new();
+    for name in &options.continuations {
+        changes.push(Change::Continue(case.analysis.branch_named(name)?));
+    }
+    for identity in &options.identify {
+        changes
+            .push(Change::Identify { branch: case.analysis.branch_named(&identity.name)?, kind: Some(identity.kind) });
+    }
+    for renaming in &options.rename {
+        changes.push(Change::rename(case.analysis.branch_named(&renaming.old)?, &renaming.new));
+    }
+    Ok(changes)
+}
+
+fn supply(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let mut changes = Vec::from_iter(options.common.supply_preset.then_some(Change::SupplyPreset));
+    for text in &options.no_supply {
+        changes.push(Change::SetSupply { nodes: stretch(&case.analysis, text)?, supplies: false });
+    }
+    Ok(changes)
+}
+
+/// `NAME` or `NAME:FROM-TO`.
+fn stretch(analysis: &Analysis, text: &str) -> Result<Span<NodeId>, PlaceError> {
+    let with_ends = || {
+        let (name, range) = text.rsplit_once(':')?;
+        let (from, to) = range.split_once('-')?;
+        Some((name, from.parse().ok()?, to.parse().ok()?))
+    };
+    let Some((name, from_mm, to_mm)) = with_ends() else {
+        return Ok(analysis.tree().branches[analysis.branch_named(text)?].nodes);
+    };
+    let (from, to) = (analysis.node_along(name, from_mm)?, analysis.node_along(name, to_mm)?);
+    Ok(Span::inclusive(from.min(to), from.max(to)))
+}
+
+fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let mut changes = at_each(case, &options.obstruct, Change::AddObstruction)?;
+    let mut delivery = case.study.delivery.clone();
+    delivery.segments.extend(&options.target_segments);
+    let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch { centre: DVec3::new(x, y, z), radius_mm };
+    delivery.patches.extend(options.target_patch.iter().map(patch));
+    delivery.sites = options.sites.map_or(delivery.sites, usize::from);
+    delivery.trade_off = options.trade_off.unwrap_or(delivery.trade_off);
+    delivery.least_diameter_mm = options.least_diameter.unwrap_or(delivery.least_diameter_mm);
+    if delivery.has_target() && case.analysis.linkage().is_none() {
+        return Err(Failure::Usage("a delivery plan needs both arteries and myocardium.".into()));
+    } else if !options.target_segments.is_empty() && case.analysis.bulls_eye().is_none() {
+        let message = "this wall has no 17 segments. Give --base and --apex, or use --target-patch or --target-scar.";
+        return Err(Failure::Usage(message.into()));
+    }
+    changes.extend((delivery != case.study.delivery).then_some(Change::SetDelivery(delivery)));
+    Ok(changes)
+}
+
+fn discards(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let discarded = if options.discard_unapplied { &case.unapplied[..] } else { &[] };
+    discarded.iter().for_each(|edit| tell(&format!("discarded: {}", edit.notice().message)));
+    Ok(discarded.iter().copied().map(Change::Discard).collect())
+}

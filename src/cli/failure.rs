@@ -1,0 +1,54 @@
+//! Why a command ends without its result, and with which status.
+
+use crate::export::{ExportError, WriteError};
+use crate::import::ImportError;
+use crate::logging::variant_name;
+use crate::study::{PlaceError, StudyError};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Place(#[from] PlaceError),
+    #[error(transparent)]
+    Study(#[from] StudyError),
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    #[error("{0}")]
+    Other(String),
+}
+
+impl From<ImportError> for Failure {
+    fn from(error: ImportError) -> Self {
+        Self::Study(error.into())
+    }
+}
+
+impl From<ExportError> for Failure {
+    fn from(error: ExportError) -> Self {
+        match error {
+            ExportError::Write(error) => Self::Write(error),
+            refusal => Self::Usage(refusal.to_string()),
+        }
+    }
+}
+
+impl Failure {
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Study(StudyError::Internal(_) | StudyError::Cancelled) | Self::Write(_) | Self::Other(_) => 1,
+            Self::Usage(_) | Self::Place(_) | Self::Study(_) => 2,
+        }
+    }
+
+    /// Without the message, which names files.
+    pub fn name_for_log(&self) -> String {
+        match self {
+            Self::Study(error) => error.name_for_log(),
+            Self::Place(error) => variant_name(error),
+            Self::Write(error) => format!("Write ({:?})", error.cause.kind()),
+            other => variant_name(other),
+        }
+    }
+}

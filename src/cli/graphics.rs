@@ -1,0 +1,29 @@
+//! The parts of the command line that need graphics, and what they do without.
+
+use std::path::PathBuf;
+
+use crate::export::report::View;
+use crate::study::Case;
+
+#[cfg(feature = "gui")]
+pub fn open_window(files: Vec<PathBuf>) -> Result<(), String> {
+    crate::app::run(files)
+}
+
+#[cfg(not(feature = "gui"))]
+pub fn open_window(_: Vec<PathBuf>) -> Result<(), String> {
+    Err("this build has no window. Build it with the default features.".into())
+}
+
+/// Empty if there is no graphics adapter.
+#[cfg(feature = "gui")]
+pub fn report_views(case: &Case) -> Vec<View> {
+    let views =
+        |mut renderer| crate::view::report_views(&mut renderer, case, &crate::view::Scenery::new(&case.analysis));
+    crate::render::Renderer::headless().map(views).unwrap_or_default()
+}
+
+#[cfg(not(feature = "gui"))]
+pub fn report_views(_: &Case) -> Vec<View> {
+    Vec::new()
+}

@@ -1,0 +1,58 @@
+//! Standard output and standard error.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::failure::Failure;
+use crate::export::{WriteError, write_atomically};
+use crate::notice::Notice;
+
+/// To standard error, which may be closed.
+pub fn tell(line: &str) {
+    _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn notice_line(notice: &Notice) -> String {
+    format!("{} [{}]: {}", if notice.is_serious { "warning" } else { "note" }, notice.code, notice.message)
+}
+
+/// A reader that stops early, such as `head`, is no error.
+pub fn print(bytes: &[u8]) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(WriteError { path: "standard output".into(), cause }.into())
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn is_standard_output(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+pub fn json_line(value: &impl serde::Serialize) -> Result<Vec<u8>, Failure> {
+    let mut bytes = serde_json::to_vec(value).map_err(|error| Failure::Other(error.to_string()))?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
+pub fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Failure> {
+    let bytes = json_line(value)?;
+    if is_standard_output(path) { print(&bytes) } else { Ok(write_atomically(path, |out| out.write_all(&bytes))?) }
+}
+
+/// Refuses if an output is one of the inputs, under whatever name.
+pub fn protect_inputs<'a>(
+    inputs: impl IntoIterator<Item = &'a Path>,
+    outputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<(), Failure> {
+    let inputs: Vec<_> = inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
+    match outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
+        Some(path) => Err(Failure::Usage(format!(
+            "{}: this is an input, and would be overwritten. Choose another name.",
+            path.display()
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,31 @@
+//! Tells the files that Coraxis wrote from all others, by how they begin. Only those are ever replaced or removed
+//! without the user having named them.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+/// Makes spreadsheets read a table as UTF-8.
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
+pub const STL_HEADER: &str = "Coraxis SPACE=LPS";
+pub const XML_HEADER: &str = "<?xml version=\"1.0\"?>\n<!-- Written by Coraxis -->";
+
+/// Those of earlier releases must stay.
+const BEGINNINGS: [&str; 7] = [
+    STL_HEADER,
+    XML_HEADER,
+    "{\"format\":1,\"version\":\"",
+    "\u{feff}Branch,Parent,Length (mm),Diameter (mm),Lumen (mm²),",
+    "\u{feff}No.,Segment,Volume (mL),Wall min (mm),",
+    "\u{feff}Stenosis,Band,Diameter (%),Area (%),",
+    "\u{feff}case,status,error,mass_g,volume_ml,dominance,",
+];
+
+/// Whether it is an exported mesh or table, a JSON result or a cohort's table.
+pub fn is_ours(path: &Path) -> bool {
+    let longest = BEGINNINGS.iter().map(|beginning| beginning.len()).max().unwrap_or(0);
+    let mut head = Vec::new();
+    path.is_file()
+        && File::open(path).and_then(|file| file.take(longest as u64).read_to_end(&mut head)).is_ok()
+        && BEGINNINGS.iter().any(|beginning| head.starts_with(beginning.as_bytes()))
+}

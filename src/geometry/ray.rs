@@ -1,0 +1,16 @@
+//! A half-line.
+
+use glam::DVec3;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Ray {
+    pub origin: DVec3,
+    /// Of unit length.
+    pub direction: DVec3,
+}
+
+impl Ray {
+    pub fn at(&self, distance: f64) -> DVec3 {
+        self.origin + self.direction * distance
+    }
+}

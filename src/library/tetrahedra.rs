@@ -1,0 +1,136 @@
+//! The tetrahedraliser, for any surface.
+
+use glam::DVec3;
+
+use super::error::{Error, ErrorKind};
+use crate::geometry::Mesh;
+use crate::ids::Id;
+use crate::import::MOST_TRIANGLES;
+use crate::progress::Progress;
+use crate::study::{StudyError, guarded};
+use crate::tetra;
+
+/// Products of five coordinates must fit an `f64`, at either end of its range.
+const MOST_COORDINATE: f64 = 1e30;
+const LEAST_SIZE: f64 = 1e-20;
+
+/// The cells inside a surface.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Tetrahedra {
+    /// The surface's vertices in another order, and then the points that had to be added on its edges.
+    pub vertices: Vec<[f64; 3]>,
+    /// Four of `vertices` each, the last on the side from which the first three look counter-clockwise.
+    pub cells: Vec<[u32; 4]>,
+    /// For each cell, the cell across the face opposite each of its vertices; `None` at the surface.
+    pub neighbours: Vec<[Option<u32>; 4]>,
+    /// Which of `vertices` each given vertex became.
+    pub vertex_of_input: Vec<u32>,
+    /// Whether the cells fill the surface exactly. They do not if it is open or crosses itself.
+    pub is_constrained: bool,
+}
+
+/// Fills a triangle mesh with a constrained Delaunay tetrahedralisation.
+///
+/// A closed surface that does not cross itself is reproduced exactly, but for a snap of its vertices to a grid of at least
+/// 2²⁸ steps across it. It may have several shells, also inside each other. On any other surface the cells are an
+/// estimate by winding number, for which the triangles must look counter-clockwise from outside, and
+/// [`Tetrahedra::is_constrained`] is false. Nothing is promised about the cells' shape: many are slivers.
+///
+/// ```
+/// let corners = [[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, -1.0, 0.0], [0.0, 0.0, 1.0], [0.0, 0.0, -1.0]];
+/// let faces = [[0, 2, 4], [2, 1, 4], [1, 3, 4], [3, 0, 4], [2, 0, 5], [1, 2, 5], [3, 1, 5], [0, 3, 5]];
+/// let octahedron = coraxis::tetrahedralise(&corners, &faces)?;
+/// assert!(octahedron.is_constrained);
+/// assert_eq!(octahedron.cells.len(), 4);
+/// # Ok::<(), coraxis::Error>(())
+/// ```
+pub fn tetrahedralise(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<Tetrahedra, Error> {
+    let mesh = Mesh { vertices: vertices.iter().copied().map(DVec3::from).collect(), triangles: triangles.to_vec() };
+    check(&mesh).map_err(|message| Error::new(ErrorKind::Input, message))?;
+    let solid = guarded::<_, StudyError>(|| Ok(tetra::tetrahedralise(&mesh, &Progress::default())?))
+        .map_err(Error::of_study)?;
+    let numbered = |around: &[Option<tetra::CellId>; 4]| around.map(|cell| cell.map(|cell| cell.index() as u32));
+    Ok(Tetrahedra {
+        vertices: solid.vertices.iter().map(DVec3::to_array).collect(),
+        neighbours: solid.neighbours.iter().map(numbered).collect(),
+        cells: solid.cells.raw,
+        vertex_of_input: solid.vertex_of_input,
+        is_constrained: solid.is_constrained,
+    })
+}
+
+fn check(mesh: &Mesh) -> Result<(), String> {
+    let (vertices, triangles) = (&mesh.vertices, &mesh.triangles);
+    if triangles.is_empty() || triangles.len().max(vertices.len()) as u64 > MOST_TRIANGLES {
+        return Err(format!(
+            "the surface has {} triangles. Give from 1 to {MOST_TRIANGLES}, and no more vertices.",
+            triangles.len()
+        ));
+    }
+    if let Some(vertex) = vertices.iter().position(|vertex| !vertex.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all()) {
+        return Err(format!(
+            "vertex {vertex} is not a number below {MOST_COORDINATE:e}. Remove it, or scale the surface."
+        ));
+    }
+    if let Some(triangle) =
+        triangles.iter().position(|corners| corners.iter().any(|corner| corner.index() >= vertices.len()))
+    {
+        return Err(format!(
+            "triangle {triangle} uses a vertex beyond the {} that there are. Count from 0.",
+            vertices.len()
+        ));
+    }
+    if mesh.bounds().size().max_element() < LEAST_SIZE {
+        return Err(format!("the surface is less than {LEAST_SIZE:e} across. Scale it."));
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const CORNERS: [[f64; 3]; 4] = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    const FACES: [[u32; 3]; 4] = [[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]];
+
+    #[test]
+    fn an_unusable_surface_is_refused_with_its_cause() {
+        let refusal = |vertices: &[[f64; 3]], triangles: &[[u32; 3]]| tetrahedralise(vertices, triangles).unwrap_err();
+        for (error, expected) in [
+            (refusal(&CORNERS, &[]), "0 triangles"),
+            (refusal(&CORNERS[..3], &FACES), "triangle 1 uses a vertex beyond"),
+            (refusal(&[[f64::NAN; 3]; 4], &FACES), "vertex 0 is not a number"),
+            (refusal(&[[1.0; 3]; 4], &FACES), "across"),
+        ] {
+            assert!(error.kind() == ErrorKind::Input && error.to_string().contains(expected), "{error}");
+        }
+    }
+
+    #[test]
+    fn only_a_closed_surface_is_called_constrained_at_any_scale() {
+        for scale in [1e-15, 1.0, 1e25] {
+            let corners = CORNERS.map(|corner| corner.map(|coordinate| coordinate * scale));
+            let solid = tetrahedralise(&corners, &FACES).unwrap();
+            assert!(solid.is_constrained && solid.neighbours == [[None; 4]]);
+            assert!(!tetrahedralise(&corners, &FACES[1..]).unwrap().is_constrained);
+        }
+    }
+
+    #[test]
+    fn any_soup_of_triangles_gives_cells_or_an_error_of_input() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for _ in 0..300 {
+            // On a small grid, so that many points coincide, and many are in line or in a plane.
+            let (count, grid) = (random.u32(1..12), random.u8(1..4));
+            let vertices: Vec<[f64; 3]> = (0..count).map(|_| [0; 3].map(|_| random.u8(..=grid).into())).collect();
+            let triangles: Vec<[u32; 3]> = (0..random.u8(1..20)).map(|_| [0; 3].map(|_| random.u32(..count))).collect();
+            match tetrahedralise(&vertices, &triangles) {
+                Ok(solid) => {
+                    assert!(solid.cells.as_flattened().iter().all(|&corner| corner.index() < solid.vertices.len()))
+                }
+                Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}: {vertices:?} {triangles:?}"),
+            }
+        }
+    }
+}

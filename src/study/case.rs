@@ -1,0 +1,168 @@
+//! A study together with its analysis: what the window, the command line and every export show.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::analysis::Analysis;
+use super::change::Change;
+use super::contents::{ObstructionId, Study};
+use super::error::StudyError;
+use super::file::Saved;
+use super::input::Role;
+use super::pipeline::analyse;
+use crate::axis::NodeId;
+use crate::notice::Notice;
+use crate::progress::{Cancelled, Progress};
+use crate::territory::Region;
+use crate::unapplied::{EditKind, Unapplied};
+
+/// A smaller change does not show at one decimal.
+const NOTICEABLE_CHANGE: f64 = 0.05;
+
+#[derive(Clone)]
+pub struct Case {
+    pub study: Study,
+    pub analysis: Arc<Analysis>,
+    /// Those of the study that are found on a vessel.
+    pub obstructions: Vec<Obstruction>,
+    pub unapplied: Vec<Unapplied>,
+    /// Everything that the user is to be told, the serious first.
+    pub notices: Vec<Notice>,
+    /// About how it was opened, such as that its file holds other figures.
+    opening_notices: Vec<Notice>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Obstruction {
+    pub id: ObstructionId,
+    pub node: NodeId,
+}
+
+pub struct Opened {
+    pub case: Case,
+    /// The window's camera, plane and layers, which only the window understands.
+    pub view: serde_json::Value,
+}
+
+impl Case {
+    pub fn analyse(study: Study, progress: &Progress) -> Result<Self, StudyError> {
+        let analysis = analyse(&study, None, progress)?;
+        Ok(Self::new(study, Arc::new(analysis), Vec::new()).logged())
+    }
+
+    /// Reads a study file of any version, analyses it, and compares the figures with the saved ones.
+    pub fn open(path: &Path, progress: &Progress) -> Result<Opened, StudyError> {
+        let Saved { study, view, figures } = progress.stage(Progress::READING, || Saved::open(path))?;
+        let as_saved = Self::analyse(study, progress)?;
+        // Bare points are resolved once, here, and are whole anchors from then on.
+        let mut study = as_saved.study.clone();
+        study.anchors_mut().for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(*anchor));
+        let case = as_saved.updated(study, progress)?;
+        let changed_figures = compare(&figures, &case.main_figures());
+        Ok(Opened { case: case.telling(changed_figures).logged(), view })
+    }
+
+    /// The case of an edited study. It repeats only the stages that the edit touches.
+    pub fn updated(&self, study: Study, progress: &Progress) -> Result<Self, StudyError> {
+        if study.analyses_like(&self.study) {
+            return Ok(self.asking_like(&study));
+        }
+        let analysis = analyse(&study, Some(&self.analysis), progress)?;
+        Ok(Self::new(study, Arc::new(analysis), self.opening_notices.clone()).logged())
+    }
+
+    /// The changes all refer to this case's nodes and branches.
+    pub fn changed(&self, changes: impl IntoIterator<Item = Change>, progress: &Progress) -> Result<Self, StudyError> {
+        let mut study = self.study.clone();
+        changes.into_iter().for_each(|change| change.apply(&mut study, &self.analysis));
+        self.updated(study, progress)
+    }
+
+    /// The same analysis, with the label, the obstructions and the target of another study.
+    pub fn asking_like(&self, study: &Study) -> Self {
+        Self::new(self.study.asking_like(study), self.analysis.clone(), self.opening_notices.clone())
+    }
+
+    /// With these notices about how it was opened, in place of any earlier ones.
+    pub fn telling(self, opening_notices: impl IntoIterator<Item = Notice>) -> Self {
+        Self::new(self.study, self.analysis, opening_notices.into_iter().collect())
+    }
+
+    fn new(study: Study, analysis: Arc<Analysis>, opening_notices: Vec<Notice>) -> Self {
+        let (mut obstructions, mut unapplied) = (Vec::new(), Vec::new());
+        for (id, anchor) in study.obstructions.iter_enumerated() {
+            match analysis.resolve(anchor) {
+                Ok(node) => obstructions.push(Obstruction { id, node }),
+                Err(miss) => unapplied.push(miss.of(EditKind::Obstruction, anchor)),
+            }
+        }
+        unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
+        let mut notices: Vec<Notice> =
+            opening_notices.iter().cloned().chain(unapplied.iter().map(Unapplied::notice)).collect();
+        notices.extend(analysis.notices());
+        notices.sort_by_key(|notice| !notice.is_serious);
+        Self { study, analysis, obstructions, unapplied, notices, opening_notices }
+    }
+
+    fn logged(self) -> Self {
+        let (tree, codes) = (self.analysis.tree(), self.notices.iter().map(Notice::code_for_log));
+        log::info!(
+            "analysed with {:?}: {} nodes, {} branches, notices [{}]",
+            self.study.settings,
+            tree.nodes.len(),
+            tree.branches.len(),
+            codes.collect::<Vec<_>>().join(" ")
+        );
+        self
+    }
+
+    pub fn obstructed_nodes(&self) -> Vec<NodeId> {
+        self.obstructions.iter().map(|obstruction| obstruction.node).collect()
+    }
+
+    pub fn at_risk(&self) -> Region {
+        self.analysis.behind(&self.obstructed_nodes())
+    }
+
+    /// Runs the other supply models, if there is a figure for them to give a range to.
+    pub fn complete_range(&self, progress: &Progress) -> Result<(), Cancelled> {
+        if self.obstructions.is_empty() { Ok(()) } else { self.analysis.run_all_models(progress) }
+    }
+
+    pub fn saved(&self, view: serde_json::Value) -> Saved {
+        // Guesses that leaned on file names could not be repeated, since those are not saved.
+        let (mut study, heart) = (self.study.clone(), &self.analysis.heart);
+        if heart.readings.iter().any(|reading| reading.role == Role::Context) || heart.wall_doubt.is_some() {
+            for (input, reading) in study.inputs.iter_mut().zip(&heart.readings) {
+                input.role = input.role.or(Some(reading.role));
+            }
+        }
+        Saved { study, view, figures: self.main_figures() }
+    }
+
+    fn main_figures(&self) -> BTreeMap<String, f64> {
+        let (analysis, mut figures) = (&self.analysis, BTreeMap::new());
+        figures.extend(analysis.wall().map(|wall| ("the wall's volume in mL".into(), wall.volume_ml)));
+        for group in analysis.present_groups() {
+            figures.extend(
+                analysis.group_percent(group).map(|percent| (format!("the {}'s share in %", group.name()), percent)),
+            );
+        }
+        let at_risk = analysis.muscle(&self.at_risk()).filter(|_| !self.obstructions.is_empty());
+        figures.extend(at_risk.map(|amount| ("the muscle at risk in g".into(), amount.mass_g)));
+        figures
+    }
+}
+
+/// A notice if this release gets other figures than the one that saved the study.
+fn compare(saved: &BTreeMap<String, f64>, now: &BTreeMap<String, f64>) -> Option<Notice> {
+    let changed = saved.iter().filter_map(|(name, saved)| match now.get(name) {
+        Some(value) if (value - saved).abs() < NOTICEABLE_CHANGE => None,
+        Some(value) => Some(format!("{name} was {saved:.1} and is {value:.1}")),
+        None => Some(format!("{name} was {saved:.1} and is no longer found")),
+    });
+    let changed: Vec<String> = changed.collect();
+    let message = format!("Recomputed figures differ from the saved ones: {}.", changed.join("; "));
+    (!changed.is_empty()).then(|| Notice::new("figures-changed", message).serious())
+}

@@ -1,0 +1,259 @@
+//! Every way in which a study can be edited. The window, the command line and the tests all go through here, so an edit
+//! means the same wherever it is made.
+
+use std::sync::Arc;
+
+use glam::DVec3;
+
+use super::analysis::Analysis;
+use super::contents::{ObstructionId, Settings, Study};
+use super::delivery::Delivery;
+use super::edits::{Edits, SupplySwitch};
+use super::input::{Input, InputId, Role};
+use crate::anatomy::{self, Identification, Label, VesselKind};
+use crate::axis::flow::{Fate, FragmentChoice};
+use crate::axis::{Anchor, BranchId, JointId, NodeId};
+use crate::ids::{Id, Span};
+use crate::import::Unit;
+use crate::logging;
+use crate::unapplied::{EditKind, Unapplied};
+
+/// A continuation is anchored this many nodes in, so that it stays on its child if the junction shifts.
+const CONTINUATION_NODES_IN: isize = 6;
+/// A label is anchored this far in: clear of the junction, and still there if the end of the vessel is removed.
+const LABEL_MM_IN: f64 = 5.0;
+
+/// Its nodes and branches are those of the analysis that the user was looking at.
+#[derive(Debug, Clone)]
+pub enum Change {
+    SetCaseLabel(String),
+    SetSettings(Settings),
+    SetDelivery(Delivery),
+
+    AddObstruction(NodeId),
+    MoveObstruction {
+        id: ObstructionId,
+        to: NodeId,
+    },
+    RemoveObstruction(ObstructionId),
+    ClearObstructions,
+
+    MoveRoot(NodeId),
+    MoveCut(NodeId),
+    /// From this node on.
+    RemoveVessel(NodeId),
+    /// Of the detached piece that this joint is on.
+    ChooseFate {
+        joint: JointId,
+        fate: Fate,
+    },
+    /// Says which artery a branch is, which may change figures. `None` leaves it to be recognised.
+    Identify {
+        branch: BranchId,
+        kind: Option<VesselKind>,
+    },
+    /// Says what to call a branch, which changes no figure. An empty text gives it its standard name back.
+    Label {
+        branch: BranchId,
+        text: String,
+    },
+    /// Makes a side branch the continuation of its parent.
+    Continue(BranchId),
+    /// Of part of one branch.
+    SetSupply {
+        nodes: Span<NodeId>,
+        supplies: bool,
+    },
+    /// Switches off the vessels that do not feed the left ventricle.
+    SupplyPreset,
+    ClearSupply,
+    MoveBase(DVec3),
+    MoveApex(DVec3),
+    TurnSegments {
+        degrees: f64,
+    },
+    ResetAxis,
+    Discard(Unapplied),
+    DiscardCorrections,
+
+    /// Surfaces from a label map replace those made from it before.
+    AddInputs(Vec<Input>),
+    SetRole {
+        input: InputId,
+        role: Role,
+    },
+    SetUnit {
+        input: InputId,
+        unit: Unit,
+    },
+    RemoveInput(InputId),
+}
+
+impl Change {
+    /// What `--rename` means: a standard name says which artery the branch is, and any other text is only its label.
+    pub fn rename(branch: BranchId, text: &str) -> Self {
+        match VesselKind::from_standard_name(&printable(text)) {
+            Some(kind) => Self::Identify { branch, kind: Some(kind) },
+            None => Self::Label { branch, text: text.into() },
+        }
+    }
+
+    /// Whether it refers to an input by its number, which another list of inputs would misread.
+    pub fn counts_inputs(&self) -> bool {
+        matches!(self, Self::SetRole { .. } | Self::SetUnit { .. } | Self::RemoveInput(_))
+    }
+
+    /// Without its values, which may hold names.
+    pub fn name_for_log(&self) -> String {
+        logging::variant_name(self)
+    }
+
+    pub fn apply(self, study: &mut Study, analysis: &Analysis) {
+        let edits = &mut study.edits;
+        match self {
+            Self::SetCaseLabel(label) => study.label = label,
+            Self::SetSettings(settings) => study.settings = settings,
+            Self::SetDelivery(delivery) => study.delivery = delivery,
+
+            Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
+            Self::MoveObstruction { id, to } => {
+                study.obstructions.get_mut(id).into_iter().for_each(|at| *at = analysis.anchor(to))
+            }
+            Self::RemoveObstruction(id) => {
+                _ = (id < study.obstructions.next_key()).then(|| study.obstructions.remove(id))
+            }
+            Self::ClearObstructions => study.obstructions.clear(),
+
+            Self::MoveRoot(node) => edits.flow.roots.push(analysis.anchor(node)),
+            Self::MoveCut(node) => move_cut(edits, analysis, node),
+            Self::RemoveVessel(node) => edits.flow.removed.push(analysis.anchor(node)),
+            Self::ChooseFate { joint, fate } => {
+                edits
+                    .flow
+                    .fragments
+                    .extend(analysis.flow.survey.anchor_of(joint).map(|at| FragmentChoice { at, fate }));
+            }
+            Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
+            Self::Label { branch, text } => label(edits, analysis, branch, printable(&text)),
+            Self::Continue(branch) => edits.vessels.continuations.push(continuation(analysis, branch)),
+            Self::SetSupply { nodes, supplies } => switch(edits, analysis, nodes, supplies),
+            Self::SupplyPreset => {
+                anatomy::non_supplying(&analysis.vessels)
+                    .into_iter()
+                    .for_each(|nodes| switch(edits, analysis, nodes, false));
+            }
+            Self::ClearSupply => edits.supply.clear(),
+            Self::MoveBase(point) => edits.base = Some(point),
+            Self::MoveApex(point) => edits.apex = Some(point),
+            Self::TurnSegments { degrees } => edits.turn_degrees = degrees,
+            Self::ResetAxis => (edits.base, edits.apex, edits.turn_degrees) = (None, None, 0.0),
+            Self::Discard(unapplied) => discard(study, unapplied),
+            Self::DiscardCorrections => *edits = Edits::default(),
+
+            Self::AddInputs(inputs) => add_inputs(study, inputs),
+            Self::SetRole { input, role } => {
+                // The others keep the roles that they are shown with, instead of being guessed again.
+                study
+                    .inputs
+                    .iter_mut()
+                    .zip(&analysis.heart.readings)
+                    .for_each(|(input, reading)| input.role = Some(reading.role));
+                study.inputs[input].role = Some(role);
+            }
+            Self::SetUnit { input, unit } => study.inputs[input].unit = Some(unit),
+            Self::RemoveInput(input) => remove_input(study, input),
+        }
+    }
+}
+
+fn printable(text: &str) -> String {
+    text.chars().filter(|letter| !letter.is_control()).collect::<String>().trim().into()
+}
+
+fn is_on(analysis: &Analysis, branch: BranchId, anchor: &Anchor) -> bool {
+    analysis.resolve(anchor).is_ok_and(|node| analysis.tree().nodes[node].branch == branch)
+}
+
+/// In place of the user's earlier cut of the same loop.
+fn move_cut(edits: &mut Edits, analysis: &Analysis, node: NodeId) {
+    let anchor = analysis.anchor(node);
+    let distance_mm = |point: DVec3| point.distance(anchor.position);
+    let passing = analysis.flow.cuts.iter().filter(|cut| cut.can_move_to(anchor.position));
+    let nearest = passing.min_by(|a, b| distance_mm(a.position).total_cmp(&distance_mm(b.position)));
+    edits.flow.cuts.retain(|&earlier| nearest.is_none_or(|cut| cut.chosen_at != Some(earlier)));
+    edits.flow.cuts.push(anchor);
+}
+
+fn identify(edits: &mut Edits, analysis: &Analysis, branch: BranchId, kind: Option<VesselKind>) {
+    edits.vessels.identified.retain(|earlier| Some(earlier.kind) != kind && !is_on(analysis, branch, &earlier.at));
+    if let Some(kind) = kind {
+        edits.labels.retain(|label| !is_on(analysis, branch, &label.at));
+        // In the middle, since a trunk is then sought among the paths that pass there.
+        let at = analysis.anchor(analysis.tree().branches[branch].nodes.middle());
+        edits.vessels.identified.push(Identification { at, kind });
+    }
+}
+
+fn label(edits: &mut Edits, analysis: &Analysis, branch: BranchId, text: String) {
+    edits.labels.retain(|label| !is_on(analysis, branch, &label.at));
+    if !text.is_empty() {
+        let tree = analysis.tree();
+        let node = tree.at_distance(branch, LABEL_MM_IN.min(tree.length_mm(branch) / 2.0));
+        edits.labels.push(Label { at: analysis.anchor(node), text });
+    }
+}
+
+/// Before the branch's own first fork, since the fork behind the anchor is the one that is meant.
+fn continuation(analysis: &Analysis, branch: BranchId) -> Anchor {
+    let (tree, nodes) = (analysis.tree(), analysis.tree().branches[branch].nodes);
+    let furthest = nodes.step(nodes.start, CONTINUATION_NODES_IN);
+    analysis.anchor(Span::new(nodes.start, furthest).iter().find(|&node| tree.is_fork(node)).unwrap_or(furthest))
+}
+
+fn switch(edits: &mut Edits, analysis: &Analysis, nodes: Span<NodeId>, supplies: bool) {
+    let (from, to) = (analysis.anchor(nodes.start), analysis.anchor(nodes.last()));
+    edits.supply.retain(|earlier| (earlier.from, earlier.to) != (from, to));
+    edits.supply.push(SupplySwitch { from, to, supplies });
+}
+
+fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {
+    /// Only the first at that place: of two alike, it is the earlier that was overruled.
+    fn remove<T>(list: &mut Vec<T>, place: Option<DVec3>, anchor: fn(&T) -> &Anchor) {
+        if let Some(index) = list.iter().position(|edit| Some(anchor(edit).position) == place) {
+            list.remove(index);
+        }
+    }
+    let edits = &mut study.edits;
+    match kind {
+        EditKind::Obstruction => remove(&mut study.obstructions.raw, place, |anchor| anchor),
+        EditKind::Root => remove(&mut edits.flow.roots, place, |anchor| anchor),
+        EditKind::Cut => remove(&mut edits.flow.cuts, place, |anchor| anchor),
+        EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),
+        EditKind::Fragment => remove(&mut edits.flow.fragments, place, |choice| &choice.at),
+        EditKind::Identity => remove(&mut edits.vessels.identified, place, |choice| &choice.at),
+        EditKind::Continuation => remove(&mut edits.vessels.continuations, place, |anchor| anchor),
+        EditKind::Label => remove(&mut edits.labels, place, |label| &label.at),
+        EditKind::Supply => remove(&mut edits.supply, place, |switch| &switch.from),
+        EditKind::LongAxis => (edits.base, edits.apex) = (None, None),
+        EditKind::Turn => edits.turn_degrees = 0.0,
+        EditKind::TargetSegments => study.delivery.segments.clear(),
+        EditKind::TargetScar => study.delivery.scar = None,
+    }
+}
+
+fn add_inputs(study: &mut Study, inputs: Vec<Input>) {
+    let is_replaced = |old: &Input| {
+        let mut pairs = inputs.iter().filter_map(|new| new.from_labels.as_ref().zip(old.from_labels.as_ref()));
+        pairs.any(|(new, old)| Arc::ptr_eq(&new.map, &old.map))
+    };
+    while let Some(old) = study.inputs.position(is_replaced) {
+        remove_input(study, old);
+    }
+    study.inputs.extend(inputs);
+}
+
+fn remove_input(study: &mut Study, input: InputId) {
+    study.inputs.remove(input);
+    let renumbered = |scar: InputId| InputId::new(scar.index() - usize::from(scar > input));
+    study.delivery.scar = study.delivery.scar.filter(|&scar| scar != input).map(renumbered);
+}

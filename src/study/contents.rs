@@ -1,0 +1,68 @@
+//! Everything that the user brought and chose.
+
+use serde::{Deserialize, Serialize};
+
+use super::delivery::Delivery;
+use super::edits::Edits;
+use super::input::{Input, InputId};
+use super::rules::Method;
+use crate::axis::Anchor;
+use crate::ids::{IdVec, define_id};
+use crate::territory::Model;
+
+/// The exponent that was measured in coronary trees; `docs/method.md` has the model.
+const USUAL_FLOW_EXPONENT: f64 = 2.3;
+
+define_id! {
+    /// An obstruction of a [`Study`], whether or not it is found on a vessel.
+    ObstructionId
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Study {
+    /// What the user calls the case; empty unless they typed something.
+    pub label: String,
+    pub inputs: IdVec<InputId, Input>,
+    pub settings: Settings,
+    pub edits: Edits,
+    pub obstructions: IdVec<ObstructionId, Anchor>,
+    pub delivery: Delivery,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Settings {
+    pub method: Method,
+    pub model: Model,
+    /// Flow grows with the diameter to this power, in the calibre model.
+    pub flow_exponent: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { method: Method::default(), model: Model::default(), flow_exponent: USUAL_FLOW_EXPONENT }
+    }
+}
+
+impl Study {
+    pub fn of(inputs: impl IntoIterator<Item = Input>) -> Self {
+        Self { inputs: inputs.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.
+    pub fn analyses_like(&self, other: &Study) -> bool {
+        self.inputs == other.inputs && self.settings == other.settings && self.edits == other.edits
+    }
+
+    /// This study, with the label, the obstructions and the target of another.
+    pub fn asking_like(&self, other: &Study) -> Self {
+        // A scar is the number of an input, which means nothing among other inputs.
+        let scar = if self.inputs == other.inputs { other.delivery.scar } else { self.delivery.scar };
+        let delivery = Delivery { scar, ..other.delivery.clone() };
+        Self { label: other.label.clone(), obstructions: other.obstructions.clone(), delivery, ..self.clone() }
+    }
+
+    pub(super) fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {
+        self.edits.anchors_mut().chain(&mut self.obstructions)
+    }
+}

@@ -1,0 +1,50 @@
+//! The user's corrections. Each that is about a vessel holds an anchor, and never the number of a node or a name.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::anatomy::{Label, VesselEdits};
+use crate::axis::Anchor;
+use crate::axis::flow::FlowEdits;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Edits {
+    pub flow: FlowEdits,
+    pub vessels: VesselEdits,
+    pub labels: Vec<Label>,
+    pub base: Option<DVec3>,
+    pub apex: Option<DVec3>,
+    /// Turns the segments about the long axis.
+    pub turn_degrees: f64,
+    /// Later ones overrule earlier ones.
+    pub supply: Vec<SupplySwitch>,
+}
+
+/// Whether the stretch of vessel between two places supplies the ventricle.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct SupplySwitch {
+    pub from: Anchor,
+    pub to: Anchor,
+    pub supplies: bool,
+}
+
+impl Edits {
+    pub fn has_moved_axis(&self) -> bool {
+        self.base.is_some() || self.apex.is_some()
+    }
+
+    pub(super) fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {
+        // Taken apart in full, so that a new kind of edit cannot be forgotten here.
+        let Self { flow, vessels, labels, supply, base: _, apex: _, turn_degrees: _ } = self;
+        let (FlowEdits { roots, cuts, removed, fragments }, VesselEdits { identified, continuations }) =
+            (flow, vessels);
+        [roots, cuts, removed, continuations]
+            .into_iter()
+            .flatten()
+            .chain(fragments.iter_mut().map(|choice| &mut choice.at))
+            .chain(identified.iter_mut().map(|choice| &mut choice.at))
+            .chain(labels.iter_mut().map(|label| &mut label.at))
+            .chain(supply.iter_mut().flat_map(|switch| [&mut switch.from, &mut switch.to]))
+    }
+}

@@ -1,0 +1,207 @@
+//! The `.coraxis` study file; `docs/study-file.md` gives its layout.
+
+mod version_1;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufReader, Read, Write};
+use std::path::Path;
+
+use flate2::Compression;
+use flate2::bufread::GzDecoder;
+use flate2::write::GzEncoder;
+use glam::DVec3;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::contents::{Settings, Study};
+use super::delivery::Delivery;
+use super::edits::Edits;
+use super::error::StudyError;
+use super::input::{Input, Role};
+use crate::axis::Anchor;
+use crate::geometry::Mesh;
+use crate::import::{Frame, MOST_TRIANGLES, Source, Unit};
+use crate::notice::Notice;
+
+pub const EXTENSION: &str = "coraxis";
+const MAGIC: &[u8; 8] = b"CORAXIS\n";
+const VERSION: u32 = 2;
+/// Far more than any number of edits takes; a false length is refused before it is read.
+const MOST_MANIFEST_BYTES: u32 = 64 << 20;
+/// Meshes shrink little further at higher levels, which take much longer.
+const COMPRESSION: Compression = Compression::new(3);
+
+/// A study, and what was stored beside it.
+pub struct Saved {
+    pub study: Study,
+    /// The window's camera, plane and layers, which only the window understands.
+    pub view: serde_json::Value,
+    /// The main figures at the time of saving, by name.
+    pub figures: BTreeMap<String, f64>,
+}
+
+/// The versions differ in how they hold edits and obstructions. A patch of version 1 is a pair, which reads as its fields.
+#[derive(Serialize, Deserialize)]
+struct Manifest<E, O> {
+    written_by: String,
+    label: String,
+    meshes: Vec<MeshEntry>,
+    settings: Settings,
+    edits: E,
+    obstructions: Vec<O>,
+    delivery: Delivery,
+    view: serde_json::Value,
+    figures: BTreeMap<String, f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct MeshEntry {
+    role: Option<Role>,
+    unit: Option<Unit>,
+    frame: Option<Frame>,
+    format: String,
+    triangles_read: usize,
+    notices: Vec<Notice>,
+    vertices: u64,
+    triangles: u64,
+}
+
+impl Saved {
+    pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
+        let Study { label, inputs, settings, edits, obstructions, delivery } = self.study.clone();
+        let entry = |input: &Input| {
+            let Source { mesh, format, triangles_read, frame, notices } = &*input.source;
+            let (vertices, triangles) = (mesh.vertices.len() as u64, mesh.triangles.len() as u64);
+            MeshEntry {
+                role: input.role,
+                unit: input.unit,
+                frame: *frame,
+                format: format.clone(),
+                triangles_read: *triangles_read,
+                notices: notices.clone(),
+                vertices,
+                triangles,
+            }
+        };
+        let (written_by, meshes) = (env!("CARGO_PKG_VERSION").into(), inputs.iter().map(entry).collect());
+        let (view, figures) = (self.view.clone(), self.figures.clone());
+        let manifest = serde_json::to_vec(&Manifest {
+            written_by,
+            label,
+            meshes,
+            settings,
+            edits,
+            obstructions: obstructions.raw,
+            delivery,
+            view,
+            figures,
+        })?;
+        out.write_all(MAGIC)?;
+        out.write_all(&VERSION.to_le_bytes())?;
+        let mut packed = GzEncoder::new(out, COMPRESSION);
+        packed.write_all(&(manifest.len() as u32).to_le_bytes())?;
+        packed.write_all(&manifest)?;
+        for mesh in inputs.iter().map(|input| &input.source.mesh) {
+            packed.write_all(
+                &mesh.vertices.iter().flat_map(DVec3::to_array).flat_map(f64::to_le_bytes).collect::<Vec<u8>>(),
+            )?;
+            packed.write_all(
+                &mesh.triangles.iter().flatten().flat_map(|index| index.to_le_bytes()).collect::<Vec<u8>>(),
+            )?;
+        }
+        packed.finish()?.flush()
+    }
+
+    pub fn open(path: &Path) -> Result<Self, StudyError> {
+        let refuse = |reason: String| StudyError::BadStudyFile { file: path.display().to_string(), reason };
+        let mut file = BufReader::new(
+            File::open(path).map_err(|error| refuse(format!("the file cannot be read ({error}). Check its path.")))?,
+        );
+        let damaged = |error: io::Error| {
+            refuse(format!("the study is damaged ({error}). Open a backup, or the original meshes."))
+        };
+        let head: [u8; 12] = read_array(&mut file).map_err(damaged)?;
+        let version =
+            head.strip_prefix(MAGIC).and_then(|rest| rest.first_chunk()).map(|&version| u32::from_le_bytes(version));
+        log::info!("opening a study of version {version:?}");
+        match version {
+            Some(1) => read_body::<version_1::Edits, version_1::Point>(GzDecoder::new(file)).map_err(damaged),
+            Some(VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
+            Some(version) if version > VERSION => Err(refuse(format!(
+                "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
+            ))),
+            _ => Err(refuse("this is not a Coraxis study. Open meshes with --arteries and --myocardium.".into())),
+        }
+    }
+}
+
+/// By its first bytes, or by its name if those are damaged.
+pub fn is_study(path: &Path) -> bool {
+    let has_magic = || File::open(path).and_then(|mut file| read_array(&mut file)).is_ok_and(|head| head == *MAGIC);
+    path.is_file()
+        && (has_magic() || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)))
+}
+
+fn read_array<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    stream.read_exact(&mut bytes).map(|()| bytes)
+}
+
+/// Grows only as data arrives, so a false count allocates nothing.
+fn read_bytes(stream: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    stream.take(count).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 == count { Ok(bytes) } else { Err(io::Error::other("it ends too soon")) }
+}
+
+fn read_body<E, O>(mut stream: impl Read) -> io::Result<Saved>
+where
+    E: DeserializeOwned + Into<Edits>,
+    O: DeserializeOwned + Into<Anchor>,
+{
+    let require = |holds: bool, what: &str| if holds { Ok(()) } else { Err(io::Error::other(what.to_owned())) };
+    let length = u32::from_le_bytes(read_array(&mut stream)?);
+    require(length <= MOST_MANIFEST_BYTES, "its manifest is too long")?;
+    let manifest: Manifest<E, O> = serde_json::from_slice(&read_bytes(&mut stream, length.into())?)?;
+    let mut inputs = Vec::new();
+    for (number, MeshEntry { role, unit, frame, format, triangles_read, notices, vertices, triangles }) in
+        (1..).zip(manifest.meshes)
+    {
+        require(
+            (1..=MOST_TRIANGLES).contains(&triangles) && vertices <= 3 * MOST_TRIANGLES,
+            "a mesh has an impossible size",
+        )?;
+        let coordinates: Vec<f64> = read_bytes(&mut stream, 24 * vertices)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_le_bytes(bytes))
+            .collect();
+        let indices: Vec<u32> = read_bytes(&mut stream, 12 * triangles)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| u32::from_le_bytes(bytes))
+            .collect();
+        require(
+            coordinates.iter().all(|value| value.abs() < 1e9)
+                && indices.iter().all(|&index| u64::from(index) < vertices),
+            "a mesh is not valid",
+        )?;
+        let mesh = Mesh {
+            vertices: coordinates.chunks_exact(3).map(DVec3::from_slice).collect(),
+            triangles: indices.as_chunks().0.to_vec(),
+        };
+        inputs.push(Input {
+            unit,
+            ..Input::new(format!("Saved mesh {number}"), Source { mesh, format, triangles_read, frame, notices }, role)
+        });
+    }
+    // Reading to the end verifies the checksum.
+    require(stream.read(&mut [0])? == 0, "it has data after its last mesh")?;
+    let Manifest { label, settings, edits, obstructions, delivery, view, figures, .. } = manifest;
+    require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
+    let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
+    Ok(Saved { study: Study { label, inputs: inputs.into(), settings, edits, obstructions, delivery }, view, figures })
+}

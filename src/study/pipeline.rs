@@ -1,0 +1,114 @@
+//! From a study to its analysis: the paper's Algorithm 3, with the direction of flow and the anatomy between its steps 7
+//! and 8. Each stage is a value made from earlier values, and brings its own notices.
+
+use super::analysis::Analysis;
+use super::assembly::assemble;
+use super::contents::Study;
+use super::error::StudyError;
+use super::findings::{self, Findings};
+use super::linkages::Linkages;
+use super::medial_axis::{MedialAxis, Step};
+use super::rules::Rules;
+use super::stage::{Run, Staged, stage, try_stage};
+use super::supplies::Supplies;
+use super::{frame, vessel_stages};
+use crate::anatomy::{LongAxis, VesselEdits};
+use crate::axis::flow::FlowEdits;
+use crate::axis::{CellGraph, Lumen, Straightened, outside, shave, spanning, starts};
+use crate::geometry::Bvh;
+use crate::progress::{Cancelled, Progress};
+use crate::territory::Wall;
+
+/// Every stage whose inputs are as they were in `previous` is taken from there.
+pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) -> Result<Analysis, StudyError> {
+    let Study { inputs, settings, edits, .. } = study;
+    let rules = Rules::of(settings.method, &edits.flow.roots);
+    let run = Run::new(previous.map(|previous| &previous.stages), progress);
+    let heart = try_stage!(run, "repair", assemble(inputs, progress))?;
+
+    // Steps 1 to 6: the medial axis of the arteries.
+    let trace = |surface: &Staged<Bvh>| -> Result<MedialAxis, Cancelled> {
+        let cells = try_stage!(run, "artery cells", Lumen::fill(surface, &rules.cell_size, progress))?;
+        let graph = stage!(run, "adjacency graph", CellGraph::new(&cells, &rules.placement));
+        let starts = stage!(run, "starting cells", starts::choose(&cells, &graph, &rules.starts));
+        let tree = try_stage!(run, Step::Tree.stage(), spanning::extract(&graph, &starts, progress))?;
+        let inside = stage!(run, Step::Inside.stage(), outside::remove(&cells, &graph, &tree, &rules.outside));
+        let shaved = stage!(run, Step::Shaved.stage(), shave::shave(&graph, &inside, &rules.hairs));
+        let straightened =
+            stage!(run, Step::Straightened.stage(), Straightened::new(&cells, &graph, &shaved, &rules.bumps));
+        Ok(MedialAxis { cells, graph, starts, tree, inside, shaved, straightened })
+    };
+    // Step 7: the cells of the wall. Its long axis and its thickness need only its surface.
+    let fill = |surface: &Staged<Bvh>| try_stage!(run, "wall cells", Wall::fill(surface, &rules.wall, progress));
+    let measure = || {
+        let found = stage!(run, "long axis", frame::find_axis(&heart));
+        let placed = frame::place_axis(&heart, **found, edits);
+        let thickness = stage!(run, "wall thickness", frame::measure_thickness(&heart, &placed.axis));
+        (placed, thickness)
+    };
+    // The two long tasks start at once, and the short one fills whichever core is free first.
+    let (wall, (arteries, (placed, thickness))) = rayon::join(
+        || heart.wall.as_ref().map(fill).transpose(),
+        || rayon::join(|| heart.arteries.as_ref().map(trace).transpose(), measure),
+    );
+    let (wall, arteries) = (wall?, arteries?);
+    let straightened = arteries.as_ref().map(|arteries| arteries.straightened.clone());
+
+    // The direction of flow, and which artery is which: first as found, then as the user has corrected them.
+    let recognise = |long_axis: &Option<LongAxis>, shape: &FlowEdits, anatomy: &VesselEdits| {
+        let flow = stage!(run, "flow", vessel_stages::direct(&straightened, long_axis, shape, &rules.flow));
+        let vessels = stage!(run, "names", vessel_stages::recognise(&heart, &flow, long_axis, anatomy));
+        vessel_stages::Recognised { flow, vessels }
+    };
+    let as_found = recognise(&placed.found, &FlowEdits::default(), &VesselEdits::default());
+    if arteries.is_some() && as_found.vessels.tree.is_empty() {
+        return Err(heart.no_vessels(inputs));
+    }
+    let corrected = recognise(&placed.axis, &edits.flow, &edits.vessels);
+    let consequences = stage!(run, "consequences", vessel_stages::consequences(&as_found, &corrected, &edits.vessels));
+    let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
+    let supplies = stage!(run, "supply switches", Supplies::new(&corrected, &edits.supply));
+    let stenoses = stage!(run, "stenoses", findings::seek_stenoses(&straightened, &corrected, &rules.no_stenoses));
+    progress.check()?;
+
+    // Steps 8 and 9: the wall and the lumen go to the nodes.
+    let linkages =
+        stage!(run, "models", Linkages::new(&wall, &corrected, &supplies, &stenoses, &settings.flow_exponent));
+    let (linkage, lumen_shares) = rayon::join(
+        || try_stage!(run, "wall territories", Linkages::make(&linkages, &settings.model, progress)),
+        || stage!(run, "lumen shares", vessel_stages::share_lumen(&arteries, &corrected, &rules.lumen)),
+    );
+    let linkage = linkage?;
+
+    // What follows from them: segments, the muscle behind each stenosis, and whether it all fits together.
+    let orientation =
+        stage!(run, "orientation", frame::orient(&heart, &placed, &thickness, &corrected, &edits.turn_degrees));
+    let findings =
+        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &stenoses));
+    progress.check()?;
+
+    let vessel_stages::Recognised { flow, vessels } = corrected;
+    let (stages, reading_s) = (run.record(), progress.seconds_in(Progress::READING));
+    Ok(Analysis {
+        settings: *settings,
+        rules,
+        heart,
+        arteries,
+        wall,
+        placed,
+        thickness,
+        flow,
+        vessels,
+        consequences,
+        names,
+        supplies,
+        stenoses,
+        linkages,
+        linkage,
+        lumen_shares,
+        orientation,
+        findings,
+        stages,
+        reading_s: reading_s.or(previous.and_then(|previous| previous.reading_s)),
+    })
+}

@@ -1,0 +1,51 @@
+//! Finds the branch or the node that a user means by a name or a point.
+
+use glam::DVec3;
+
+use super::analysis::Analysis;
+use crate::axis::{BranchId, NodeId};
+
+/// A point further than this from every vessel is a mistake, probably of frame or unit.
+const FURTHEST_POINT_MM: f64 = 10.0;
+/// A length that is rounded up for the screen is still on the branch.
+const ROUNDING_MM: f64 = 0.5;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum PlaceError {
+    #[error("there is no branch \"{name}\". This heart has: {known}.")]
+    NoSuchBranch { name: String, known: String },
+    #[error("{name}:{distance_mm} is not on the branch, which is {length_mm:.1} mm long.")]
+    OffBranch { name: String, distance_mm: f64, length_mm: f64 },
+    #[error("a point on a vessel needs arteries. Give --arteries FILE.")]
+    NoArteries,
+    #[error("the point {point} is {gap_mm:.0} mm from the nearest vessel. Give it in millimetres and LPS.")]
+    FarFromVessels { point: DVec3, gap_mm: f64 },
+}
+
+impl Analysis {
+    pub fn branch_named(&self, name: &str) -> Result<BranchId, PlaceError> {
+        self.names.find(name).or_else(|| self.names.find(name.trim_end_matches('?'))).ok_or_else(|| {
+            let names: Vec<&str> = self.outline().iter().map(|row| &self.names[row.branch]).collect();
+            PlaceError::NoSuchBranch {
+                name: name.into(),
+                known: if names.is_empty() { "none".into() } else { names.join(", ") },
+            }
+        })
+    }
+
+    pub fn node_along(&self, name: &str, distance_mm: f64) -> Result<NodeId, PlaceError> {
+        let branch = self.branch_named(name)?;
+        let length_mm = self.tree().length_mm(branch);
+        if (0.0..=length_mm + ROUNDING_MM).contains(&distance_mm) {
+            Ok(self.tree().at_distance(branch, distance_mm))
+        } else {
+            Err(PlaceError::OffBranch { name: name.into(), distance_mm, length_mm })
+        }
+    }
+
+    pub fn node_near(&self, point: DVec3) -> Result<NodeId, PlaceError> {
+        let node = self.tree().nearest(point).ok_or(PlaceError::NoArteries)?;
+        let gap_mm = self.tree().nodes[node].position.distance(point);
+        if gap_mm <= FURTHEST_POINT_MM { Ok(node) } else { Err(PlaceError::FarFromVessels { point, gap_mm }) }
+    }
+}

@@ -1,0 +1,115 @@
+//! The study file, in each released version.
+
+use serde_json::{Value, json};
+
+use crate::anatomy::Segment;
+use crate::geometry::shapes;
+use crate::progress::Progress;
+use crate::study::file::Saved;
+use crate::study::fixtures::*;
+use crate::study::{Case, Change, Delivery, Opened, StudyError};
+
+fn bytes_of(saved: &Saved) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    saved.write_to(&mut bytes).unwrap();
+    bytes
+}
+
+fn with_file<T>(bytes: &[u8], read: impl FnOnce(&std::path::Path) -> T) -> T {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), bytes).unwrap();
+    read(file.path())
+}
+
+fn read(bytes: &[u8]) -> Result<Saved, StudyError> {
+    with_file(bytes, Saved::open)
+}
+
+fn open(bytes: &[u8]) -> Opened {
+    with_file(bytes, |path| Case::open(path, &Progress::default()).unwrap())
+}
+
+#[test]
+fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
+    let case = changed(
+        &HEART,
+        [
+            Change::SetCaseLabel("환자 <1>".into()),
+            Change::AddObstruction(node_at(&HEART, "LAD", 20.0)),
+            Change::AddObstruction(node_at(&HEART, "D2", 20.0)),
+            Change::rename(branch(&HEART, "OM1"), "=1+1"),
+            Change::RemoveVessel(node_at(&HEART, "D2", 10.0)),
+            Change::SetDelivery(Delivery { segments: Segment::all()[6..8].into(), ..Delivery::default() }),
+        ],
+    );
+    let mut saved = case.saved(json!({ "any": 1 }));
+    *saved.figures.get_mut("the muscle at risk in g").unwrap() += 1.0;
+    let again = open(&bytes_of(&saved));
+    assert!(
+        again.case.notices[0].code == "figures-changed"
+            && again.case.notices[0].message.contains("the muscle at risk in g was")
+    );
+    assert!(again.view == json!({ "any": 1 }) && result(&again.case.telling([])) == result(&case));
+}
+
+#[test]
+fn a_damaged_or_newer_study_is_refused() {
+    let study = study_of(None, Some(shapes::sphere(30.0, 6)));
+    let bytes = bytes_of(&Saved { study: study.clone(), view: Value::Null, figures: Default::default() });
+    let mut random = fastrand::Rng::with_seed(8);
+    for _ in 0..200 {
+        // The gzip header's time and system bytes, which follow the first 12, carry nothing.
+        let (mut changed, at) = (bytes.clone(), random.usize(22..bytes.len()));
+        changed[at] ^= 1 << random.u8(0..8);
+        assert!(read(&changed).ok().is_none_or(|saved| saved.study.inputs.raw[0].source == study.inputs.raw[0].source));
+        assert!(read(&bytes[..at]).is_err());
+    }
+    let mut newer = bytes;
+    newer[8] += 1;
+    assert!(read(&newer).err().unwrap().to_string().contains("newer Coraxis"));
+}
+
+#[test]
+fn the_first_version_1_fixture_opens_whole() {
+    let case = open(include_bytes!("../../../tests/fixtures/demo-v1.coraxis")).case;
+    let (study, segments) = (&case.study, case.study.delivery.segments.iter().map(|segment| segment.number()));
+    assert!(study.label == "Demo heart" && case.obstructions.len() == 2 && segments.eq([5, 11]));
+    assert!(case.analysis.names.find("Marginal").is_some() && case.analysis.supplies.by_node.contains(&false));
+    assert!(study.edits.turn_degrees == 5.0 && case.notices.iter().all(|notice| !notice.is_serious));
+}
+
+/// Both hold the same study, with every kind of edit; the expected figures are those of the release that wrote version 1.
+const EVERY_EDIT: [&[u8]; 2] = [
+    include_bytes!("../../../tests/fixtures/every-edit-v1.coraxis"),
+    include_bytes!("../../../tests/fixtures/every-edit-v2.coraxis"),
+];
+
+#[test]
+fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
+    let expected: Value = serde_json::from_str(include_str!("../../../tests/fixtures/every-edit.json")).unwrap();
+    for bytes in EVERY_EDIT {
+        let Opened { case, view } = open(bytes);
+        let (mut study, edits) = (case.study.clone(), &case.study.edits);
+        let counts =
+            [edits.flow.roots.len(), edits.flow.cuts.len(), edits.flow.removed.len(), edits.flow.fragments.len()];
+        assert!(
+            counts
+                .iter()
+                .chain(&[edits.vessels.identified.len(), edits.vessels.continuations.len(), edits.labels.len()])
+                .all(|&count| count > 0)
+        );
+        assert!(study.anchors_mut().all(|anchor| anchor.course.is_some()), "a bare point is left");
+        assert!(
+            case.unapplied.is_empty() && !codes(&case).contains(&"figures-changed") && view.is_object(),
+            "{:?}",
+            case.notices
+        );
+        let found = result(&case);
+        for (pointer, expected) in expected.as_object().unwrap() {
+            let found = found.pointer(pointer).unwrap_or_else(|| panic!("{pointer} is missing"));
+            let is_close =
+                found.as_f64().zip(expected.as_f64()).is_some_and(|(found, expected)| (found - expected).abs() < 1e-6);
+            assert!(is_close || found == expected, "{pointer} is {found}, and was {expected}");
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! The stages from the undirected axis to named vessels. Each also works for a case without arteries.
+
+use super::assembly::Assembly;
+use super::medial_axis::MedialAxis;
+use super::stage::Staged;
+use crate::anatomy::{Label, LongAxis, Names, Ventricle, VesselEdits, Vessels};
+use crate::axis::Straightened;
+use crate::axis::flow::{self, Flow, FlowEdits};
+use crate::notice::Notice;
+use crate::territory::{LumenRule, LumenShares};
+
+/// The directed trees, and their vessels.
+#[derive(Clone, PartialEq)]
+pub struct Recognised {
+    pub flow: Staged<Flow>,
+    pub vessels: Staged<Vessels>,
+}
+
+pub fn direct(
+    axis: &Option<Staged<Straightened>>,
+    long_axis: &Option<LongAxis>,
+    edits: &FlowEdits,
+    rule: &flow::Rule,
+) -> Flow {
+    match axis {
+        Some(axis) => flow::direct(axis, long_axis.map(|long_axis| long_axis.base), edits, *rule),
+        None => Flow::without_arteries(edits),
+    }
+}
+
+pub fn recognise(heart: &Assembly, flow: &Flow, long_axis: &Option<LongAxis>, edits: &VesselEdits) -> Vessels {
+    let ventricle = long_axis.zip(heart.wall.as_ref()).map(|(axis, wall)| Ventricle { axis, wall });
+    Vessels::recognise(&flow.tree, &flow.survey, ventricle, edits)
+}
+
+pub fn names(recognised: &Recognised, labels: &[Label]) -> Names {
+    Names::new(&recognised.vessels, &recognised.flow.survey, labels)
+}
+
+/// What the user's corrections have done to the anatomy, beyond what they were about.
+pub fn consequences(as_found: &Recognised, corrected: &Recognised, edits: &VesselEdits) -> Vec<Notice> {
+    if as_found == corrected {
+        return Vec::new();
+    }
+    let vessels = &corrected.vessels;
+    let is_identified = |branch| edits.identified.iter().any(|edit| Some(edit.kind) == vessels.kind(branch));
+    let identified: Vec<String> = vessels
+        .tree
+        .branches
+        .keys()
+        .filter(|&branch| is_identified(branch))
+        .filter_map(|branch| vessels.kind(branch).map(String::from))
+        .collect();
+    let message =
+        format!("You said which vessel is the {}. The shares follow that.", identified.join(" and which the "));
+    let renamed =
+        Names::changes((&as_found.vessels, &as_found.flow.survey), (vessels, &corrected.flow.survey), is_identified);
+    (!identified.is_empty()).then(|| Notice::new("vessels-identified", message)).into_iter().chain(renamed).collect()
+}
+
+pub fn share_lumen(arteries: &Option<MedialAxis>, recognised: &Recognised, rule: &LumenRule) -> Option<LumenShares> {
+    let MedialAxis { cells, straightened, .. } = arteries.as_ref()?;
+    Some(LumenShares::new(cells, straightened, &recognised.vessels.tree, &recognised.flow.heirs, *rule))
+}

@@ -1,0 +1,108 @@
+//! What a pane, a menu or a key can ask for.
+
+use std::path::PathBuf;
+
+use super::choices::{Choice, Hover, Tab};
+use super::labels::LabelQuestion;
+use super::looking::LookChange;
+use super::preferences::Layout;
+use super::purpose::Purpose;
+use crate::axis::NodeId;
+use crate::presentation::Picture;
+use crate::study::{Change, Role};
+
+/// Its nodes and branches are those of the analysis that is shown, so it is applied in the frame that made it.
+pub enum Action {
+    /// Edits the study; it can be undone.
+    Change(Change),
+    /// Moves the active obstruction there, or with `is_added` makes a new one; and selects it.
+    Obstruct {
+        node: NodeId,
+        is_added: bool,
+    },
+    /// Of the active obstruction. Positive steps go with the flow.
+    StepObstruction(isize),
+    Undo,
+    Redo,
+    Choose(Choice),
+    /// It lasts for one frame.
+    Hover(Hover),
+    Look(LookChange),
+    Command(Command),
+    /// To the question on top.
+    Reply(Reply),
+    OpenTab(Tab),
+    SetTheme {
+        is_light: bool,
+    },
+    SetLayout(Layout),
+    ForgetRecent,
+}
+
+/// What concerns files and the program as a whole.
+pub enum Command {
+    /// Opens the system's dialog.
+    ChooseFile(Purpose),
+    TypePath {
+        purpose: Purpose,
+        text: String,
+    },
+    /// The answer of the system's dialog; empty if it was cancelled.
+    Chosen {
+        purpose: Purpose,
+        paths: Vec<PathBuf>,
+    },
+    Open(Vec<PathBuf>),
+    Add(Vec<PathBuf>),
+    Demo,
+    ChooseLabels(Box<LabelQuestion>),
+    Save,
+    WritePicture {
+        path: PathBuf,
+        picture: Picture,
+    },
+    /// Of the work that the status line shows.
+    CancelWork,
+    ShowKeys,
+    ShowAbout,
+    Quit,
+}
+
+pub enum Reply {
+    /// Save, recover, replace or go on.
+    Yes,
+    /// Do not save, or discard the recovery copy.
+    No,
+    /// Leaves everything as it is.
+    Dismiss,
+    Type(String),
+    /// For one of a label map's segments.
+    SetRole {
+        segment: usize,
+        role: Option<Role>,
+    },
+}
+
+impl From<Change> for Action {
+    fn from(change: Change) -> Self {
+        Self::Change(change)
+    }
+}
+
+impl From<Choice> for Action {
+    fn from(choice: Choice) -> Self {
+        Self::Choose(choice)
+    }
+}
+
+impl From<LookChange> for Action {
+    fn from(change: LookChange) -> Self {
+        Self::Look(change)
+    }
+}
+
+impl From<Command> for Action {
+    fn from(command: Command) -> Self {
+        Self::Command(command)
+    }
+}

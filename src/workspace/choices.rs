@@ -1,0 +1,156 @@
+//! What is selected and pointed at. None of it is saved or undone, and no figure depends on it.
+
+use glam::DVec3;
+use serde::{Deserialize, Serialize};
+
+use crate::anatomy::Segment;
+use crate::axis::{BranchId, NodeId};
+use crate::notice::Notice;
+use crate::study::{Case, ObstructionId, Step};
+
+/// About a segment's width.
+const USUAL_BRUSH_MM: f64 = 12.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Tab {
+    Branches,
+    Profile,
+    Stenoses,
+    Segments,
+    Notices,
+    Supply,
+    Delivery,
+    Inputs,
+    Stages,
+}
+
+/// What a click in the 3D view does.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub enum Tool {
+    #[default]
+    Obstruct,
+    AddObstruction,
+    PaintTarget,
+}
+
+/// What the pointer is over, in whichever pane.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Hover {
+    pub node: Option<NodeId>,
+    pub wall_point: Option<DVec3>,
+    pub segment: Option<Segment>,
+}
+
+impl Hover {
+    pub fn on_node(node: NodeId) -> Self {
+        Self { node: Some(node), ..Self::default() }
+    }
+
+    pub fn on_wall(point: DVec3) -> Self {
+        Self { wall_point: Some(point), ..Self::default() }
+    }
+
+    pub(super) fn or(self, other: Self) -> Self {
+        Self {
+            node: self.node.or(other.node),
+            wall_point: self.wall_point.or(other.wall_point),
+            segment: self.segment.or(other.segment),
+        }
+    }
+}
+
+pub enum Choice {
+    /// Choosing the same branch again lets go of it.
+    Branch(BranchId),
+    Obstruction(ObstructionId),
+    /// A point of the wall, and with it the vessel that feeds it.
+    Probe(DVec3),
+    Notice(Option<Notice>),
+    Nothing,
+    Stage(Step),
+    Tool(Tool),
+    Brush {
+        radius_mm: f64,
+    },
+    Caliper(Option<[DVec3; 2]>),
+    /// Opens a branch in the tree if it is folded, and the other way round.
+    Fold(BranchId),
+    MenuNode(Option<NodeId>),
+}
+
+pub struct Choices {
+    pub branch: Option<BranchId>,
+    /// Whether the rest is dimmed: so it is when the branch was chosen for itself, not by placing an obstruction.
+    pub is_focused: bool,
+    pub(super) obstruction: Option<ObstructionId>,
+    /// The point of the wall that was clicked.
+    pub probe: Option<DVec3>,
+    pub notice: Option<Notice>,
+    pub stage: Step,
+    pub tool: Tool,
+    pub brush_mm: f64,
+    pub caliper: Option<[DVec3; 2]>,
+    /// Those that are not as they started, open or folded.
+    pub toggled: Vec<BranchId>,
+    /// The node under the context menu.
+    pub menu_node: Option<NodeId>,
+}
+
+impl Default for Choices {
+    fn default() -> Self {
+        Self {
+            branch: None,
+            is_focused: false,
+            obstruction: None,
+            probe: None,
+            notice: None,
+            stage: Step::default(),
+            tool: Tool::default(),
+            brush_mm: USUAL_BRUSH_MM,
+            caliper: None,
+            toggled: Vec::new(),
+            menu_node: None,
+        }
+    }
+}
+
+impl Choices {
+    pub(super) fn apply(&mut self, choice: Choice, case: &Case) {
+        let branch_of = |node: NodeId| case.analysis.tree().nodes[node].branch;
+        match choice {
+            Choice::Branch(branch) => {
+                let is_again = self.is_focused && self.branch == Some(branch);
+                (self.branch, self.is_focused, self.probe) = ((!is_again).then_some(branch), !is_again, None);
+            }
+            Choice::Obstruction(id) => {
+                let chosen = case.obstructions.iter().find(|obstruction| obstruction.id == id);
+                self.branch = chosen.map(|obstruction| branch_of(obstruction.node));
+                (self.obstruction, self.is_focused, self.probe) = (Some(id), false, None);
+            }
+            Choice::Probe(point) => {
+                (self.probe, self.branch, self.is_focused) =
+                    (Some(point), case.analysis.feeder(point).map(branch_of), true);
+            }
+            Choice::Notice(notice) => self.notice = notice,
+            Choice::Nothing => (self.branch, self.probe, self.notice) = (None, None, None),
+            Choice::Stage(step) => self.stage = step,
+            Choice::Tool(tool) => self.tool = tool,
+            Choice::Brush { radius_mm } => self.brush_mm = radius_mm,
+            Choice::Caliper(ends) => self.caliper = ends,
+            Choice::Fold(branch) if self.toggled.contains(&branch) => self.toggled.retain(|&other| other != branch),
+            Choice::Fold(branch) => self.toggled.push(branch),
+            Choice::MenuNode(node) => self.menu_node = node,
+        }
+    }
+
+    /// Numbers of nodes and branches mean nothing in another analysis, so branches are followed by their anchors.
+    pub(super) fn carry_over(&mut self, old: &Case, new: &Case) {
+        let follow = |branch: BranchId| {
+            let anchor = old.analysis.anchor(old.analysis.tree().branches[branch].nodes.middle());
+            new.analysis.resolve(&anchor).ok().map(|node| new.analysis.tree().nodes[node].branch)
+        };
+        self.branch = self.branch.and_then(follow);
+        self.toggled = self.toggled.iter().copied().filter_map(follow).collect();
+        (self.menu_node, self.notice) = (None, None);
+    }
+}

@@ -1,0 +1,200 @@
+//! The open case: the study as the user wants it, the latest analysis of it, and what is selected.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::choices::{Choice, Choices, Hover, Tool};
+use super::history::History;
+use super::looking::{LookChange, Looking};
+use super::prepared::Prepared;
+use crate::axis::NodeId;
+use crate::presentation::MapColouring;
+use crate::study::{Case, Change, Obstruction, Study};
+use crate::unapplied::EditKind;
+use crate::view::Look;
+
+/// Tells which document a finished job was for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct DocumentId(u64);
+
+/// Where a document's study is kept.
+pub enum Origin {
+    /// Meshes or the demo, which can be opened again as they are.
+    Inputs,
+    StudyFile(PathBuf),
+    /// Nowhere but in a recovery copy.
+    Recovered,
+}
+
+pub struct Document {
+    pub(super) id: DocumentId,
+    pub(super) history: History,
+    /// The latest analysis, with the present obstructions and target.
+    pub case: Case,
+    pub shown: Arc<Prepared>,
+    pub choices: Choices,
+    /// Of the frame before, so that the order in which panes are drawn does not matter.
+    pub hover: Hover,
+    pub looking: Looking,
+    pub(super) path: Option<PathBuf>,
+    /// The study that would come back if the document were opened again.
+    saved: Option<Study>,
+}
+
+impl Document {
+    pub(super) fn new(prepared: Prepared, look: Look, origin: Origin) -> Self {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let case = prepared.case.clone();
+        let mut document = Self {
+            id: DocumentId(COUNT.fetch_add(1, Ordering::Relaxed)),
+            history: History::new(case.study.clone()),
+            saved: (!matches!(origin, Origin::Recovered)).then(|| case.study.clone()),
+            path: if let Origin::StudyFile(path) = origin { Some(path) } else { None },
+            case,
+            shown: Arc::new(prepared),
+            choices: Choices::default(),
+            hover: Hover::default(),
+            looking: Looking { look, next_pose: None },
+        };
+        document.drop_impossible_colouring();
+        document
+    }
+
+    pub fn study(&self) -> &Study {
+        &self.history.present
+    }
+
+    pub fn look(&self) -> &Look {
+        &self.looking.look
+    }
+
+    /// Whether the figures on the screen are still those from before an edit.
+    pub fn is_stale(&self) -> bool {
+        !self.study().analyses_like(&self.case.study)
+    }
+
+    pub fn has_unsaved_work(&self) -> bool {
+        self.saved.as_ref() != Some(self.study())
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.history.can_undo()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.history.can_redo()
+    }
+
+    pub fn title(&self) -> String {
+        let file = self.path.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
+        let inputs = || self.study().inputs.iter().map(|input| input.file_name()).collect::<Vec<_>>().join(", ");
+        Some(self.study().label.clone()).filter(|label| !label.is_empty()).or(file).unwrap_or_else(inputs)
+    }
+
+    /// The one that the keys and the plot move.
+    pub fn active_obstruction(&self) -> Option<Obstruction> {
+        let mut found = self.case.obstructions.iter().copied();
+        found.clone().find(|obstruction| Some(obstruction.id) >= self.choices.obstruction).or(found.next_back())
+    }
+
+    pub fn can_colour_by(&self, colouring: MapColouring) -> bool {
+        match colouring {
+            MapColouring::Territory => true,
+            MapColouring::Thickness => self.case.analysis.thickness().is_some(),
+            MapColouring::Segments => self.case.analysis.bulls_eye().is_some(),
+        }
+    }
+
+    fn drop_impossible_colouring(&mut self) {
+        if !self.can_colour_by(self.look().colouring) {
+            self.looking.look.colouring = MapColouring::Territory;
+        }
+    }
+
+    pub(super) fn change(&mut self, change: Change) {
+        if change.counts_inputs() && self.study().inputs != self.case.study.inputs {
+            return;
+        }
+        change.apply(&mut self.history.present, &self.case.analysis);
+        self.refresh();
+    }
+
+    pub(super) fn obstruct(&mut self, node: NodeId, is_added: bool) {
+        match self.active_obstruction().filter(|_| !is_added) {
+            Some(Obstruction { id, .. }) => {
+                self.change(Change::MoveObstruction { id, to: node });
+                self.choose(Choice::Obstruction(id));
+            }
+            None => {
+                // A plain click moves the obstruction, and so also takes the place of one that was dropped.
+                let dropped = self.case.unapplied.iter().find(|edit| edit.kind == EditKind::Obstruction);
+                if let Some(&dropped) = dropped.filter(|_| !is_added) {
+                    self.change(Change::Discard(dropped));
+                }
+                let id = self.study().obstructions.next_key();
+                self.change(Change::AddObstruction(node));
+                self.choose(Choice::Obstruction(id));
+            }
+        }
+        if self.choices.tool == Tool::AddObstruction {
+            self.choices.tool = Tool::Obstruct;
+        }
+    }
+
+    /// Along the vessel, and into the one that continues it.
+    pub(super) fn step_obstruction(&mut self, steps: isize) {
+        let Some(active) = self.active_obstruction() else { return };
+        let tree = self.case.analysis.tree();
+        let next = |&node: &NodeId| if steps < 0 { tree.nodes[node].parent } else { tree.children(node).next() };
+        let node = std::iter::successors(Some(active.node), next).take(steps.unsigned_abs() + 1).last();
+        self.obstruct(node.unwrap_or(active.node), false);
+    }
+
+    pub(super) fn choose(&mut self, choice: Choice) {
+        self.choices.apply(choice, &self.case);
+    }
+
+    pub(super) fn change_look(&mut self, change: LookChange) {
+        let plane = self.look().plane;
+        self.looking.apply(change, &self.case.analysis);
+        self.choices.caliper.take_if(|_| self.looking.look.plane != plane);
+    }
+
+    pub(super) fn undo(&mut self) {
+        self.history.undo();
+        self.refresh();
+    }
+
+    pub(super) fn redo(&mut self) {
+        self.history.redo();
+        self.refresh();
+    }
+
+    /// Gives up the edits that are not analysed yet; they stay in the history.
+    pub(super) fn return_to_shown(&mut self) {
+        self.history.return_to(&self.case.study);
+        self.refresh();
+        debug_assert!(!self.is_stale(), "the study is not the one that is shown");
+    }
+
+    pub(super) fn show(&mut self, prepared: Prepared) {
+        self.choices.carry_over(&self.case, &prepared.case);
+        if prepared.case.study.inputs != self.case.study.inputs {
+            self.looking.next_pose = self.look().camera;
+        }
+        (self.case, self.shown, self.hover) = (prepared.case.clone(), Arc::new(prepared), Hover::default());
+        self.refresh();
+        self.drop_impossible_colouring();
+    }
+
+    pub(super) fn mark_saved(&mut self, path: PathBuf, study: Study) {
+        (self.path, self.saved) = (Some(path), Some(study));
+        // The file now holds the present figures.
+        self.case = self.case.clone().telling([]);
+    }
+
+    fn refresh(&mut self) {
+        self.case = self.case.asking_like(&self.history.present);
+    }
+}

@@ -1,0 +1,197 @@
+//! Reading and writing files. All of it happens on a worker.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::document::{Document, DocumentId, Origin};
+use super::labels::LabelQuestion;
+use super::prepared::Prepared;
+use super::recovery::RecoveryCopy;
+use crate::export::report::{self, ReportError, View};
+use crate::export::{self, ExportError, WriteError, write_atomically};
+use crate::import::{self, Contents, Fault, ImportError};
+use crate::logging::{self, variant_name};
+use crate::progress::{Cancelled, Progress};
+use crate::study::{Case, INPUT_EXTENSIONS, Input, LabelChoice, Opened, Study, StudyError, demo, file};
+use crate::view::{Look, Scenery};
+
+/// Draws the report's 3D views.
+pub type Painter = Arc<dyn Fn(&Case, &Scenery) -> Vec<View> + Send + Sync>;
+
+/// Where another case comes from.
+pub enum Source {
+    Files(Vec<PathBuf>),
+    Demo,
+    Recovery(RecoveryCopy),
+    Labels(Box<LabelQuestion>),
+}
+
+/// A case that is ready to take the place of the open one.
+pub struct Loaded {
+    pub document: Document,
+    /// For the list of recent files.
+    pub paths: Vec<PathBuf>,
+    /// The copy that it was recovered from, which is all that holds it until it is saved.
+    pub copy: Option<RecoveryCopy>,
+}
+
+pub enum Outcome {
+    Loaded(Box<Loaded>),
+    Added(Vec<Input>),
+    AskLabels(Box<LabelQuestion>),
+    Updated(Box<Prepared>),
+    Saved {
+        document: DocumentId,
+        path: PathBuf,
+        study: Box<Study>,
+    },
+    /// With a line for the status.
+    Done(String),
+    Nothing,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum JobError {
+    #[error(transparent)]
+    Study(#[from] StudyError),
+    #[error(transparent)]
+    Write(#[from] WriteError),
+    #[error(transparent)]
+    Export(#[from] ExportError),
+    #[error(transparent)]
+    Report(#[from] ReportError),
+}
+
+impl From<Cancelled> for JobError {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::Study(cancelled.into())
+    }
+}
+
+impl JobError {
+    /// Without the message, which names files.
+    pub fn name_for_log(&self) -> String {
+        match self {
+            Self::Study(error) => error.name_for_log(),
+            Self::Write(error) => format!("Write ({:?})", error.cause.kind()),
+            Self::Export(error) => variant_name(error),
+            Self::Report(_) => variant_name(self),
+        }
+    }
+}
+
+pub type Finished = Result<Outcome, JobError>;
+
+pub fn load(source: Source, progress: &Progress) -> Finished {
+    let loaded = |Opened { case, view }, origin, paths, copy| {
+        let document = Document::new(Prepared::new(case, None, progress)?, Look::restored(view), origin);
+        Ok(Outcome::Loaded(Box::new(Loaded { document, paths, copy })))
+    };
+    let (study, paths) = match source {
+        Source::Recovery(copy) => {
+            return loaded(Case::open(copy.path(), progress)?, Origin::Recovered, Vec::new(), Some(copy));
+        }
+        Source::Files(paths) if matches!(&paths[..], [only] if file::is_study(only)) => {
+            return loaded(Case::open(&paths[0], progress)?, Origin::StudyFile(paths[0].clone()), paths, None);
+        }
+        Source::Files(paths) => match read(&paths, false, progress)? {
+            Outcome::Added(inputs) => (Study::of(inputs), paths),
+            question => return Ok(question),
+        },
+        Source::Demo => (progress.stage("making the demo", demo::study), Vec::new()),
+        Source::Labels(question) => (Study::of(question.inputs(progress)?), Vec::new()),
+    };
+    loaded(Opened { case: Case::analyse(study, progress)?, view: serde_json::Value::Null }, Origin::Inputs, paths, None)
+}
+
+/// The inputs in these files, or the question about a map whose labels cannot be guessed.
+pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished {
+    let (mut inputs, mut unclear) = (Vec::new(), None);
+    for path in paths.iter().flat_map(|path| expanded(path)) {
+        match Input::load_all(&[(&path, None)], &LabelChoice::default(), progress) {
+            Err(ImportError { fault: Fault::WhichLabel { .. }, .. }) if unclear.is_none() => unclear = Some(path),
+            loaded => inputs.extend(loaded.map_err(StudyError::from)?),
+        }
+    }
+    if let Some(path) = unclear
+        && let Contents::Labels(map) = import::read(&path, progress).map_err(StudyError::from)?
+    {
+        return Ok(Outcome::AskLabels(Box::new(LabelQuestion::new(
+            path.display().to_string(),
+            Arc::new(map),
+            inputs,
+            is_added,
+        ))));
+    }
+    Ok(Outcome::Added(inputs))
+}
+
+/// A folder stands for the meshes in it.
+fn expanded(path: &Path) -> Vec<PathBuf> {
+    let is_input = |file: &PathBuf| {
+        file.extension().is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+            && !file::is_study(file)
+    };
+    let mut files: Vec<PathBuf> =
+        path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_input).collect();
+    files.sort();
+    if files.is_empty() { vec![path.to_owned()] } else { files }
+}
+
+pub fn copy_log(path: &Path) -> Finished {
+    let log = logging::path().ok_or(std::io::Error::other("no log is being kept")).and_then(std::fs::read);
+    write_atomically(path, |out| out.write_all(&log?))?;
+    Ok(Outcome::Done(format!("Wrote {}. It holds no names and no paths.", path.display())))
+}
+
+/// The open case as it was when a job was asked for. Its analysis may be an edit behind its study.
+pub struct Snapshot {
+    document: DocumentId,
+    study: Study,
+    look: Look,
+    case: Case,
+    shown: Arc<Prepared>,
+}
+
+impl Snapshot {
+    pub fn of(document: &Document) -> Self {
+        let (study, look) = (document.study().clone(), document.look().clone());
+        Self { document: document.id, study, look, case: document.case.clone(), shown: document.shown.clone() }
+    }
+
+    fn current(&self, progress: &Progress) -> Result<Case, StudyError> {
+        self.case.updated(self.study.clone(), progress)
+    }
+
+    fn prepared(&self, progress: &Progress) -> Result<Prepared, JobError> {
+        Ok(Prepared::new(self.current(progress)?, Some(&self.shown), progress)?)
+    }
+
+    pub fn update(self, progress: &Progress) -> Finished {
+        Ok(Outcome::Updated(Box::new(self.prepared(progress)?)))
+    }
+
+    pub fn save(self, path: PathBuf, progress: &Progress) -> Finished {
+        let saved = self.current(progress)?.saved(serde_json::to_value(&self.look).unwrap_or_default());
+        write_atomically(&path, |out| saved.write_to(out))?;
+        Ok(Outcome::Saved { document: self.document, path, study: Box::new(self.study) })
+    }
+
+    pub fn report(self, path: &Path, painter: &Painter, progress: &Progress) -> Finished {
+        let Prepared { case, scenery, .. } = self.prepared(progress)?;
+        case.complete_range(progress)?;
+        let (bytes, remarks) = report::pdf(&case, &painter(&case, &scenery))?;
+        write_atomically(path, |out| out.write_all(&bytes))?;
+        Ok(Outcome::Done(match remarks.first() {
+            Some(remark) => format!("Wrote the report. {}", remark.message),
+            None => format!("Wrote {}", path.display()),
+        }))
+    }
+
+    pub fn export(self, folder: &Path, progress: &Progress) -> Finished {
+        let case = self.current(progress)?;
+        case.complete_range(progress)?;
+        export::write_bundle(folder, &case)?;
+        Ok(Outcome::Done(format!("Exported to {}", folder.display())))
+    }
+}

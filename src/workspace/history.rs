@@ -1,0 +1,83 @@
+//! The study as the user wants it, and the steps that undo and redo go through.
+
+use crate::study::Study;
+
+/// Studies share their meshes, so a step takes a few hundred bytes.
+const MOST_STEPS: usize = 1000;
+
+pub struct History {
+    steps: Vec<Study>,
+    at: usize,
+    /// The step at `at`, with whatever a drag or typing has changed since.
+    pub present: Study,
+    /// Whether the last move was an undo.
+    went_back: bool,
+}
+
+impl History {
+    pub fn new(study: Study) -> Self {
+        Self { steps: vec![study.clone()], at: 0, present: study, went_back: false }
+    }
+
+    /// Makes whatever has changed since the last call one step, and returns whether anything has.
+    pub fn commit(&mut self) -> bool {
+        let has_changed = self.present != self.steps[self.at];
+        if has_changed {
+            self.steps.truncate(self.at + 1);
+            self.steps.push(self.present.clone());
+            self.steps.drain(..self.steps.len().saturating_sub(MOST_STEPS));
+            (self.at, self.went_back) = (self.steps.len() - 1, false);
+        }
+        has_changed
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.at > 0
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.at + 1 < self.steps.len()
+    }
+
+    pub fn undo(&mut self) {
+        self.commit();
+        if self.can_undo() {
+            self.go_to(self.at - 1);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.commit();
+        if self.can_redo() {
+            self.go_to(self.at + 1);
+        }
+    }
+
+    fn go_to(&mut self, step: usize) {
+        (self.went_back, self.at, self.present) = (step < self.at, step, self.steps[step].clone());
+    }
+
+    /// For when an update was cancelled or has failed: returns to a study that is analysed like `shown`. No step is
+    /// removed, so what was given up can still be reached by undo or redo.
+    pub fn return_to(&mut self, shown: &Study) {
+        self.commit();
+        let is_like = |&step: &usize| self.steps[step].analyses_like(shown);
+        let (before, after) = ((0..=self.at).rev().find(is_like), (self.at..self.steps.len()).find(is_like));
+        if let Some(step) = after.filter(|_| self.went_back || before.is_none()) {
+            return self.go_to(step);
+        }
+        // An obstruction or a label that was set while the update ran does not depend on it, and stays.
+        let (step, base) = before.map_or((self.at, shown), |step| (step, &self.steps[step]));
+        let kept = base.asking_like(&self.present);
+        if kept == self.steps[step] {
+            return self.go_to(step);
+        }
+        self.steps.insert(step + 1, kept);
+        self.go_to(step + 1);
+    }
+
+    #[cfg(test)]
+    pub fn steps(&self) -> &[Study] {
+        &self.steps
+    }
+}

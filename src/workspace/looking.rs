@@ -1,0 +1,94 @@
+//! Changes to how the case is looked at: the camera, the layers and the plane.
+
+use glam::DVec3;
+
+use crate::geometry::Plane;
+use crate::render::Camera;
+use crate::study::Analysis;
+use crate::view::{Look, Pose, SectionPreset};
+
+/// The plane stops this far inside the wall, so that there is always a cut face.
+const PLANE_MARGIN_MM: f64 = 0.5;
+/// A cut face that is turned more than 60° from the viewer is brought round, to this slope from face on.
+const FACING_COSINE: f64 = 0.5;
+const OBLIQUE_SLOPE: f64 = 0.6;
+/// A plane within 45° of square to the long axis is a short axis.
+const SHORT_AXIS_COSINE: f64 = 0.7;
+
+pub enum LookChange {
+    /// Colouring, layers and switches; the camera and the plane stay.
+    Style(Look),
+    Camera(Camera),
+    /// Turns the camera and fits the heart, once the view's size is known.
+    Pose(Pose),
+    Fit,
+    /// Opens the wall on the side that faces the viewer, or closes it.
+    ToggleSection,
+    /// Along its normal, but not off the wall.
+    MovePlane {
+        by_mm: f64,
+    },
+    TiltPlane(Plane),
+    /// Also turns the view, if the cut face would not be seen.
+    ShowPlane(Plane),
+}
+
+#[derive(Default)]
+pub struct Looking {
+    pub look: Look,
+    /// The view is to turn to this, fit it, and answer with [`LookChange::Camera`].
+    pub next_pose: Option<Camera>,
+}
+
+impl Looking {
+    pub(super) fn apply(&mut self, change: LookChange, analysis: &Analysis) {
+        let look = &mut self.look;
+        match change {
+            LookChange::Style(style) => *look = Look { camera: look.camera, plane: look.plane, ..style },
+            LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
+            LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
+            LookChange::Fit => self.next_pose = look.camera,
+            LookChange::ToggleSection if look.plane.is_some() => look.plane = None,
+            LookChange::ToggleSection => {
+                look.plane = facing_plane(analysis, look.camera.map_or(DVec3::Z, |camera| camera.back()))
+            }
+            LookChange::MovePlane { by_mm } => look.plane = look.plane.map(|plane| moved(analysis, plane, by_mm)),
+            LookChange::TiltPlane(plane) => look.plane = Some(plane),
+            LookChange::ShowPlane(plane) => {
+                look.plane = Some(plane);
+                if let Some(camera) = look.camera.filter(|camera| camera.back().dot(plane.normal) < FACING_COSINE) {
+                    let back =
+                        plane.normal + camera.back().reject_from(plane.normal).normalize_or_zero() * OBLIQUE_SLOPE;
+                    self.next_pose = Some(Camera::facing(back, section_up(analysis, plane)));
+                }
+            }
+        }
+    }
+}
+
+fn facing_plane(analysis: &Analysis, back: DVec3) -> Option<Plane> {
+    let presets = SectionPreset::ALL.into_iter().filter_map(|preset| preset.plane(analysis));
+    let both_ways = presets.flat_map(|plane| [plane, Plane { normal: -plane.normal, ..plane }]);
+    let best = both_ways.max_by(|a, b| a.normal.dot(back).total_cmp(&b.normal.dot(back)));
+    best.or(analysis.wall().map(|wall| Plane::new(wall.surface.bounds().centre(), back)))
+}
+
+fn moved(analysis: &Analysis, plane: Plane, by_mm: f64) -> Plane {
+    let (mut low_mm, mut high_mm) = (0.0f64, 0.0f64);
+    for &vertex in analysis.wall().iter().flat_map(|wall| &wall.surface.mesh.vertices) {
+        low_mm = low_mm.min(plane.height(vertex) + PLANE_MARGIN_MM);
+        high_mm = high_mm.max(plane.height(vertex) - PLANE_MARGIN_MM);
+    }
+    Plane { origin: plane.origin + plane.normal * by_mm.clamp(low_mm, high_mm), ..plane }
+}
+
+/// Anterior is up in a short axis, and the base in a long one.
+pub fn section_up(analysis: &Analysis, plane: Plane) -> DVec3 {
+    analysis.bulls_eye().map_or(DVec3::Z, |eye| {
+        if eye.axis.direction().dot(plane.normal).abs() > SHORT_AXIS_COSINE {
+            eye.anterior
+        } else {
+            -eye.axis.direction()
+        }
+    })
+}

@@ -1,0 +1,90 @@
+//! What the window remembers between runs: the layout, the theme and recent files.
+
+use std::path::{Path, PathBuf};
+
+use etcetera::BaseStrategy;
+use serde::{Deserialize, Serialize};
+
+use super::choices::Tab;
+
+const FILE: &str = "preferences.json";
+const MOST_RECENT: usize = 10;
+/// A damaged file must not ask for a window that cannot be used or made.
+const SMALLEST_SIDE: f32 = 600.0;
+const LARGEST_SIDE: f32 = 8000.0;
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub window_size: [f32; 2],
+    /// Left, right and bottom.
+    pub panel_sizes: [f32; 3],
+}
+
+impl Default for Layout {
+    fn default() -> Self {
+        Self { window_size: [1440.0, 900.0], panel_sizes: [292.0, 252.0, 232.0] }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(default)]
+pub struct Preferences {
+    pub is_light: bool,
+    #[serde(flatten)]
+    pub layout: Layout,
+    pub tab: Tab,
+    /// Newest first; each is the files that were opened together.
+    pub recent: Vec<Vec<PathBuf>>,
+    #[serde(skip)]
+    path: Option<PathBuf>,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self { is_light: false, layout: Layout::default(), tab: Tab::Branches, recent: Vec::new(), path: None }
+    }
+}
+
+/// The platform's folder for a program's settings.
+pub fn home_folder() -> Option<PathBuf> {
+    let folders = etcetera::base_strategy::choose_native_strategy().ok()?;
+    // On macOS the folder for settings is meant for property lists alone.
+    Some(if cfg!(target_os = "macos") { folders.data_dir() } else { folders.config_dir() }.join("coraxis"))
+}
+
+impl Preferences {
+    pub fn load(home: Option<&Path>) -> Self {
+        let path = home.map(|home| home.join(FILE));
+        let stored: Option<Self> =
+            path.as_ref().and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok());
+        let mut preferences = Self { path, ..stored.unwrap_or_default() };
+        preferences.layout.window_size =
+            preferences.layout.window_size.map(|side| side.clamp(SMALLEST_SIDE, LARGEST_SIDE));
+        // These two change what the 3D view shows, and a case should open on its result.
+        if matches!(preferences.tab, Tab::Stages | Tab::Delivery) {
+            preferences.tab = Tab::Branches;
+        }
+        preferences
+    }
+
+    /// Losing preferences costs nothing worth interrupting the user for, so a failure is ignored.
+    pub(super) fn store(&self) {
+        if let Some(path) = &self.path {
+            _ = path.parent().map(std::fs::create_dir_all);
+            // Not synced to disk, which could stall the window; a torn file only brings back the defaults.
+            _ = serde_json::to_vec_pretty(self).map(|bytes| std::fs::write(path, bytes));
+        }
+    }
+
+    pub(super) fn remember(&mut self, files: &[PathBuf]) {
+        let files: Vec<PathBuf> = files.iter().filter_map(|file| std::path::absolute(file).ok()).collect();
+        // JSON cannot hold a path that is not Unicode.
+        if !files.is_empty() && files.iter().all(|file| file.to_str().is_some()) {
+            self.recent.retain(|known| *known != files);
+            self.recent.insert(0, files);
+            self.recent.truncate(MOST_RECENT);
+            self.store();
+        }
+    }
+}

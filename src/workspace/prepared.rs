@@ -1,0 +1,40 @@
+//! A case with everything slow that showing it takes. It is made on a worker.
+
+use std::sync::Arc;
+
+use crate::axis::{BranchId, NodeId};
+use crate::ids::IdVec;
+use crate::presentation::{BullsEyeMap, Table, tables};
+use crate::progress::{Cancelled, Progress};
+use crate::study::{BranchFigures, Case};
+use crate::view::Scenery;
+
+/// About the widest that the pane gets.
+const BULLS_EYE_PIXELS: usize = 400;
+
+pub struct Prepared {
+    pub(super) case: Case,
+    pub scenery: Arc<Scenery>,
+    pub map: Option<Arc<BullsEyeMap>>,
+    pub figures: IdVec<BranchId, BranchFigures>,
+    pub branch_table: Table<BranchId>,
+    pub stenosis_table: Table<NodeId>,
+}
+
+impl Prepared {
+    pub(super) fn new(case: Case, previous: Option<&Prepared>, progress: &Progress) -> Result<Self, Cancelled> {
+        let analysis = &case.analysis;
+        let (scenery, map) = match previous.filter(|previous| previous.case.analysis.looks_like(analysis)) {
+            Some(previous) => (previous.scenery.clone(), previous.map.clone()),
+            None => progress.stage("drawing", || {
+                rayon::join(
+                    || Arc::new(Scenery::new(analysis)),
+                    || BullsEyeMap::new(analysis, BULLS_EYE_PIXELS).map(Arc::new),
+                )
+            }),
+        };
+        progress.check()?;
+        let (branch_table, stenosis_table) = (tables::branches(analysis).filled(), tables::stenoses(analysis).filled());
+        Ok(Self { figures: analysis.branch_figures(), branch_table, stenosis_table, scenery, map, case })
+    }
+}

@@ -1,0 +1,121 @@
+//! A copy of unsaved work, for after a crash. Whoever uses a copy holds the lock beside it, so a copy whose lock is free
+//! has been abandoned. One is deleted only once its work is saved or the user has given it up.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::export::WriteError;
+use crate::study::Study;
+use crate::study::file::EXTENSION;
+
+/// Work is copied this long after it was first changed, so that a burst of edits makes one copy.
+pub const DELAY_S: f64 = 1.5;
+/// Soon enough to lose little, and seldom enough not to keep a full disk busy.
+pub const RETRY_S: f64 = 5.0;
+const LOCK_EXTENSION: &str = "lock";
+
+/// Dropping it lets go of the lock, and leaves the copy for a later start to offer.
+pub struct RecoveryCopy {
+    path: PathBuf,
+    lock: File,
+}
+
+impl RecoveryCopy {
+    /// `None` if a running window has it.
+    fn claim(path: PathBuf) -> Option<Self> {
+        let lock =
+            File::options().create(true).append(true).read(true).open(path.with_extension(LOCK_EXTENSION)).ok()?;
+        // Where locks do not work at all, offering a copy once too often loses nothing.
+        (!matches!(lock.try_lock(), Err(TryLockError::WouldBlock))).then_some(Self { path, lock })
+    }
+
+    fn create(folder: &Path) -> std::io::Result<Self> {
+        fs::create_dir_all(folder)?;
+        let now_s = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs());
+        let (prefix, suffix) = (format!("{now_s}-"), format!(".{LOCK_EXTENSION}"));
+        let (lock, path) = tempfile::Builder::new().prefix(&prefix).suffix(&suffix).tempfile_in(folder)?.keep()?;
+        _ = lock.try_lock();
+        Ok(Self { path: path.with_extension(EXTENSION), lock })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn age(&self) -> Option<Duration> {
+        self.path.metadata().and_then(|file| file.modified()).ok()?.elapsed().ok()
+    }
+
+    pub(super) fn discard(self) {
+        _ = fs::remove_file(&self.path);
+        drop(self.lock);
+        _ = fs::remove_file(self.path.with_extension(LOCK_EXTENSION));
+    }
+}
+
+pub struct Recovery {
+    /// Without one nothing is kept.
+    folder: Option<PathBuf>,
+    own: Option<RecoveryCopy>,
+    /// Of cases that were left. They wait until no job is writing to them.
+    given_up: Vec<RecoveryCopy>,
+    /// The study that the own copy is known to hold.
+    pub copied: Option<Study>,
+    /// When the next copy is to be made.
+    pub due_s: Option<f64>,
+}
+
+impl Recovery {
+    pub fn new(home: Option<&Path>) -> Self {
+        Self {
+            folder: home.map(|home| home.join("recovery")),
+            own: None,
+            given_up: Vec::new(),
+            copied: None,
+            due_s: None,
+        }
+    }
+
+    pub fn is_possible(&self) -> bool {
+        self.folder.is_some()
+    }
+
+    /// The newest copy that no running window owns.
+    pub fn abandoned(&self) -> Option<RecoveryCopy> {
+        let entries = fs::read_dir(self.folder.as_ref()?).ok()?.flatten().map(|entry| entry.path());
+        let mut copies: Vec<PathBuf> =
+            entries.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION)).collect();
+        copies.sort_by_cached_key(|path| path.metadata().and_then(|file| file.modified()).ok());
+        copies.into_iter().rev().find_map(RecoveryCopy::claim)
+    }
+
+    /// Where to write the copy.
+    pub fn own_path(&mut self) -> Result<PathBuf, WriteError> {
+        let folder = self.folder.as_deref().unwrap_or(Path::new(""));
+        let own = match self.own.take() {
+            Some(own) => own,
+            None => RecoveryCopy::create(folder).map_err(WriteError::at(folder))?,
+        };
+        // Someone may have cleaned up since.
+        _ = fs::create_dir_all(folder);
+        Ok(self.own.insert(own).path.clone())
+    }
+
+    /// The work in the own copy is no longer wanted.
+    pub fn give_up(&mut self) {
+        self.given_up.extend(self.own.take());
+        (self.copied, self.due_s) = (None, None);
+    }
+
+    /// Goes on with the copy that a study was recovered from.
+    pub fn adopt(&mut self, copy: RecoveryCopy, study: Study) {
+        self.give_up();
+        (self.own, self.copied) = (Some(copy), Some(study));
+    }
+
+    /// Only while no copy is being written.
+    pub fn delete_given_up(&mut self) {
+        self.given_up.drain(..).for_each(RecoveryCopy::discard);
+    }
+}

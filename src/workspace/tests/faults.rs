@@ -1,0 +1,169 @@
+//! One scenario for each way in which work could be lost.
+
+use std::sync::Arc;
+
+use super::bench::{Bench, work_in_file};
+use crate::study::{Change, Role};
+use crate::workspace::{Action, Command, Effect, Kind, Leaving, Purpose, Question, Reply, recovery};
+
+#[test]
+fn undo_and_then_cancel_keeps_the_history() {
+    let mut bench = Bench::new();
+    bench.label("first");
+    for x_mm in [40.0, 33.0] {
+        bench.act(Change::RemoveVessel(bench.node(x_mm)));
+        bench.finish_jobs();
+    }
+    let work = bench.work();
+    bench.act(Action::Undo);
+    bench.act(Command::CancelWork);
+    assert!(bench.work() == work && !bench.document().is_stale());
+    bench.act(Action::Undo);
+    assert_eq!(bench.document().study().edits.flow.removed.len(), 1);
+    bench.act(Action::Undo);
+    assert!(bench.document().study().label == "first" && bench.document().can_undo());
+}
+
+#[test]
+fn an_edit_that_fails_takes_nothing_else_with_it_and_can_be_redone() {
+    let mut bench = Bench::new();
+    bench.act(Change::SetRole { input: 0.into(), role: Role::Context });
+    bench.act(Action::Obstruct { node: bench.node(20.0), is_added: false });
+    bench.finish_jobs();
+    assert!(matches!(bench.workspace.question(), Some(Question::Error { .. })));
+    let document = bench.document();
+    assert!(!document.is_stale() && document.case.obstructions.len() == 1 && document.can_redo());
+}
+
+#[test]
+fn an_obstruction_that_a_removal_drops_is_announced_and_comes_back_with_undo() {
+    let mut bench = Bench::new();
+    bench.act(Action::Obstruct { node: bench.node(40.0), is_added: false });
+    bench.act(Change::RemoveVessel(bench.node(39.0)));
+    bench.finish_jobs();
+    assert!(
+        bench.document().case.obstructions.is_empty() && bench.workspace.status().starts_with("Dropped an obstruction")
+    );
+    bench.act(Action::Undo);
+    bench.finish_jobs();
+    assert!(bench.document().case.obstructions.len() == 1 && bench.document().case.unapplied.is_empty());
+}
+
+#[test]
+fn a_new_name_is_not_drawn_again() {
+    let mut bench = Bench::new();
+    let scenery = bench.document().shown.scenery.clone();
+    bench.act(Change::rename(0.into(), "Trunk"));
+    bench.finish_jobs();
+    assert!(
+        bench.document().case.analysis.names.find("Trunk").is_some()
+            && Arc::ptr_eq(&scenery, &bench.document().shown.scenery)
+    );
+}
+
+#[test]
+fn edits_made_during_a_slow_open_are_asked_about() {
+    for was_given_up_before in [false, true] {
+        let mut bench = Bench::new();
+        if was_given_up_before {
+            bench.label("given up");
+        }
+        bench.open("b.coraxis");
+        if was_given_up_before {
+            bench.act(Action::Reply(Reply::No));
+        }
+        bench.label("while it opens");
+        bench.settle();
+        assert!(matches!(bench.workspace.question(), Some(Question::Unsaved(Leaving::Show(_)))));
+        let work = bench.work();
+        assert_eq!(bench.copies(), [work.as_str()]);
+        bench.act(Action::Reply(Reply::Yes));
+        bench.settle();
+        assert_eq!(work_in_file(&bench.path("a.coraxis")), Some(work));
+        assert!(bench.document().title() == "b" && bench.copies().is_empty());
+    }
+}
+
+#[test]
+fn a_recovered_copy_stays_until_the_case_is_saved() {
+    let mut bench = Bench::new();
+    bench.label("unsaved");
+    bench.settle();
+    let work = bench.work();
+    for jobs_run in [0, 1, 1] {
+        bench.crash();
+        assert!(matches!(bench.workspace.question(), Some(Question::Recover(_))));
+        bench.act(Action::Reply(Reply::Yes));
+        (0..jobs_run).for_each(|_| bench.run(0));
+        assert!(bench.copies() == [work.as_str()] && bench.second_window().question().is_none());
+    }
+    assert!(bench.work() == work && bench.document().has_unsaved_work());
+    bench.choose(Purpose::Save, "no such folder/c.coraxis");
+    bench.settle();
+    assert_eq!(bench.copies(), [work.as_str()]);
+    bench.choose(Purpose::Save, "c.coraxis");
+    bench.settle();
+    assert_eq!(bench.path("home/recovery").read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn a_failed_autosave_is_tried_again() {
+    let mut bench = Bench::new();
+    std::fs::write(bench.path("home/recovery"), "in the way of the folder").unwrap();
+    bench.label("unsaved");
+    bench.settle();
+    assert!(bench.workspace.status().starts_with("No recovery copy") && bench.queued(Kind::Autosave).is_none());
+    std::fs::remove_file(bench.path("home/recovery")).unwrap();
+    bench.wait(recovery::RETRY_S);
+    bench.fail(bench.queued(Kind::Autosave).unwrap());
+    bench.settle();
+    assert!(bench.copies() == [bench.work()] && bench.workspace.status().is_empty());
+}
+
+#[test]
+fn an_added_extension_replaces_no_file_unasked() {
+    for (purpose, name) in [(Purpose::Save, "b.coraxis"), (Purpose::Report, "b.pdf")] {
+        let mut bench = Bench::new();
+        std::fs::write(bench.path(name), "earlier work").unwrap();
+        let is_replaced = |bench: &Bench| std::fs::read(bench.path(name)).unwrap() != b"earlier work";
+        for reply in [Reply::Dismiss, Reply::Yes] {
+            bench.choose(purpose, "b");
+            bench.finish_jobs();
+            assert!(matches!(bench.workspace.question(), Some(Question::Replace { .. })) && !is_replaced(&bench));
+            bench.act(Action::Reply(reply));
+        }
+        bench.finish_jobs();
+        assert!(is_replaced(&bench));
+        // The system's dialog has asked about this very name.
+        bench.choose(purpose, name);
+        assert!(bench.workspace.question().is_none() && bench.queued(Kind::Write).is_some());
+    }
+}
+
+#[test]
+fn saves_land_in_the_order_in_which_they_were_asked_for() {
+    let mut bench = Bench::new();
+    for text in ["older", "newer"] {
+        bench.label(text);
+        bench.act(Command::Save);
+    }
+    while let Some(newest) = bench.queued(Kind::Write) {
+        bench.run(newest);
+    }
+    assert!(work_in_file(&bench.path("a.coraxis")) == Some(bench.work()) && !bench.document().has_unsaved_work());
+}
+
+#[test]
+fn an_end_without_asking_leaves_a_copy_and_one_that_was_agreed_to_leaves_none() {
+    let mut bench = Bench::new();
+    bench.label("a moment ago");
+    bench.workspace.close();
+    assert_eq!(bench.copies(), [bench.work()]);
+
+    bench.act(Command::Quit);
+    assert_eq!(bench.workspace.take_effects(), []);
+    bench.act(Action::Reply(Reply::No));
+    assert_eq!(bench.workspace.take_effects(), [Effect::Close]);
+    bench.workspace.close();
+    assert!(bench.copies().is_empty());
+}
