@@ -20,6 +20,8 @@ const SECOND_EYE_SHARE: f64 = 0.4;
 const STRAIGHT_SHARE: f64 = 0.7;
 /// The search for the apical wall starts this far beyond the apex, which may have been placed inside it.
 const BEYOND_APEX_MM: f64 = 10.0;
+/// A ray goes on from this far behind a surface, so as not to hit it again.
+const STEP_OFF_MM: f64 = 1e-3;
 /// Where the axis meets no apical wall, the cavity is taken to end this far before the apex.
 const THINNEST_APEX_MM: f64 = 1.0;
 /// An apex lies on the wall, and a base no further from it than the radius of a much dilated cavity. These leave room for
@@ -90,7 +92,7 @@ impl LongAxis {
         let back = Ray { origin: apex + direction * BEYOND_APEX_MM, direction: -direction };
         let outer = wall.cast(&back, length_mm / 2.0);
         let inner =
-            outer.and_then(|outer| wall.cast(&Ray { origin: outer.point - direction * 1e-3, ..back }, length_mm / 2.0));
+            outer.and_then(|outer| wall.cast(&Ray { origin: outer.point - direction * STEP_OFF_MM, ..back }, length_mm / 2.0));
         let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| (inner.point - base).dot(direction));
         (cavity_mm > SHORTEST_CAVITY_MM).then_some(Self { base, apex, cavity_mm })
     }

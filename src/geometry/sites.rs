@@ -8,6 +8,7 @@ use glam::DVec3;
 
 use super::{Bounds, NONE};
 
+/// Below the first, trying every site is quicker than splitting again; below the second, a thread costs more than it saves.
 const LEAF_POINTS: usize = 24;
 const PARALLEL_POINTS: usize = 20_000;
 

@@ -8,7 +8,13 @@ use glam::{DAffine3, IVec3};
 use super::error::{Fault, MOST_TRIANGLES, MOST_VOXELS, damaged};
 use crate::notice::Notice;
 
+/// More than any atlas of the body has: a volume with more values is an image.
 const MOST_LABELS: usize = 300;
+/// No scanner gives an origin or a voxel beyond these, in any unit.
+const FURTHEST_ORIGIN: f64 = 1e8;
+const VOXEL_EDGES: Range<f64> = 1e-6..1e4;
+/// A label that was stored as a float may be this far from a whole number.
+const LABEL_ROUNDING: f64 = 0.01;
 
 #[derive(Debug)]
 pub struct LabelMap {
@@ -88,9 +94,9 @@ impl LabelMapBuilder {
             return Err(Fault::TooManyVoxels(voxels.saturating_mul(layers)));
         } else if voxels == 0 || layers == 0 {
             return Err(damaged("its header gives it no voxels"));
-        } else if !(lps_from_index.translation.length() < 1e8
+        } else if !(lps_from_index.translation.length() < FURTHEST_ORIGIN
             && lps_from_index.matrix3.determinant().is_normal()
-            && edges.iter().all(|edge| (1e-6..1e4).contains(edge)))
+            && edges.iter().all(|edge| VOXEL_EDGES.contains(edge)))
         {
             return Err(damaged("its header gives the voxels no valid size or place"));
         }
@@ -106,7 +112,7 @@ impl LabelMapBuilder {
     pub fn push(&mut self, value: f64, count: u64) -> Result<(), Fault> {
         let (start, end) = (self.position, self.position + count);
         self.position = end;
-        self.has_fractions |= (value - value.round()).abs() > 0.01;
+        self.has_fractions |= (value - value.round()).abs() > LABEL_ROUNDING;
         let label = value.round() as i64;
         if label == 0 {
             return Ok(());

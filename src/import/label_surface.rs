@@ -10,10 +10,14 @@ use crate::geometry::{Contour, Mesh};
 use crate::notice::Notice;
 use crate::progress::{Cancelled, Progress};
 
+/// Enough to take out the voxels' steps, with Taubin's usual factors.
 const SMOOTHING_PASSES: usize = 10;
 const TAUBIN_STEPS: [f64; 2] = [0.5, -0.53];
 /// No vertex moves further than this many voxels, so a vessel one voxel wide survives.
 const MOST_SHIFT_VOXELS: f64 = 0.3;
+/// The volume is restored in steps too small to fold a surface, which add up to half a voxel at most.
+const OFFSET_STEPS: usize = 5;
+const MOST_OFFSET_VOXELS: f64 = 0.1;
 
 /// A volume that was cropped to its labels touches them too, but over less than this.
 const MOST_CONTACT_MM2: f64 = 450.0;
@@ -152,8 +156,8 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
 /// to them.
 fn restore_volume(mesh: &mut Mesh, volume: f64) {
     let normals = mesh.vertex_normals();
-    for _ in 0..5 {
-        let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-0.1, 0.1);
+    for _ in 0..OFFSET_STEPS {
+        let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-MOST_OFFSET_VOXELS, MOST_OFFSET_VOXELS);
         mesh.vertices.iter_mut().zip(&normals).for_each(|(vertex, normal)| *vertex += *normal * offset);
     }
 }

@@ -9,6 +9,8 @@ use crate::progress::Progress;
 
 /// A whole body fits in this; the limit keeps work that grows with size, such as subdivision, bounded.
 const MOST_SPAN_MM: f64 = 2500.0;
+/// Volume over area: below this a mesh is a sheet, and encloses only rounding.
+const LEAST_DEPTH_MM: f64 = 1e-3;
 
 /// A repaired surface in millimetres and LPS.
 pub struct Part {
@@ -38,7 +40,7 @@ impl Part {
             mesh.transform(Frame::half_turn);
         }
         let mesh = repair::repair(mesh, &mut notices, progress)?;
-        if mesh.triangles.is_empty() || mesh.volume() <= 1e-3 * mesh.area() {
+        if mesh.triangles.is_empty() || mesh.volume() <= LEAST_DEPTH_MM * mesh.area() {
             return Err(Fault::NoVolume);
         } else if mesh.bounds().diagonal() > MOST_SPAN_MM {
             return Err(Fault::Oversized(mesh.bounds().diagonal()));

@@ -4,10 +4,21 @@ use glam::DVec3;
 
 use crate::geometry::{Bvh, Ray, triangle};
 
+/// Gives each share to within a few per cent.
 const PROBES: usize = 400;
+/// Wider than a large left main, and wider than the gap between two vessels that run side by side.
 const WIDEST_CORONARY_MM: f64 = 8.0;
 const NARROWEST_CHAMBER_MM: f64 = 10.0;
+/// A ray starts this far off a surface, so as not to hit it.
 const STEP_OFF_MM: f64 = 1e-3;
+/// A tube is about as wide as it is deep in some direction; a sheet is this many times wider in all.
+const SHEET_ASPECT: f64 = 1.8;
+/// Low, because an aortic root in the same mesh can have most of the surface.
+const LEAST_TUBE_SHARE: f64 = 0.22;
+/// The lining is over a third of a healthy wall's surface, and less where the wall is thick or cut open.
+const LEAST_LINING_SHARE: f64 = 0.15;
+/// More than a papillary muscle, which also has the chamber on both sides.
+const LEAST_SEPTUM_SHARE: f64 = 0.06;
 
 /// Shares of the surface.
 #[derive(Debug, Clone, Copy, Default)]
@@ -47,7 +58,7 @@ impl Shape {
         let (u, v) = normal.any_orthonormal_pair();
         let widths =
             [u, v, (u + v).normalize(), (u - v).normalize()].map(|side| reach(middle, side) + reach(middle, -side));
-        let is_sheet = widths.into_iter().all(|width| width > 1.8 * depth);
+        let is_sheet = widths.into_iter().all(|width| width > SHEET_ASPECT * depth);
         let is_chamber = |gap: f64| gap.is_finite() && gap > NARROWEST_CHAMBER_MM;
         let is_lining = is_chamber(reach(point, normal));
         self.tube += weight * f64::from(!is_sheet && depth < WIDEST_CORONARY_MM);
@@ -56,14 +67,14 @@ impl Shape {
     }
 
     pub fn is_vessels(&self) -> bool {
-        self.tube > 0.22 && self.tube > self.lining
+        self.tube > LEAST_TUBE_SHARE && self.tube > self.lining
     }
 
     pub fn is_hollow(&self) -> bool {
-        self.lining > 0.15
+        self.lining > LEAST_LINING_SHARE
     }
 
     pub fn has_two_chambers(&self) -> bool {
-        self.septum > 0.06
+        self.septum > LEAST_SEPTUM_SHARE
     }
 }

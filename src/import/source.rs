@@ -12,6 +12,8 @@ use crate::notice::{Notice, counted};
 
 /// No unit puts a heart this far from the origin.
 const MOST_COORDINATE: f64 = 1e9;
+/// With more invalid triangles than one in this many, a file is taken for damaged rather than untidy.
+const TRIANGLES_FOR_EACH_INVALID: usize = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
@@ -135,7 +137,7 @@ impl SourceBuilder {
         if triangles_read == 0 {
             return Err(Fault::NoTriangles);
         }
-        if self.invalid * 20 > triangles_read {
+        if self.invalid * TRIANGLES_FOR_EACH_INVALID > triangles_read {
             return Err(damaged(format!(
                 "{} of its {triangles_read} triangles have no valid coordinates",
                 self.invalid

@@ -6,6 +6,19 @@ use serde::{Deserialize, Serialize};
 use super::repair;
 use crate::geometry::{Mesh, quantile};
 
+/// A heart is 100 to 300 mm across, so its span in each unit falls between two of these.
+const MOST_SPAN_IN_METRES: f64 = 0.6;
+const MOST_SPAN_IN_CENTIMETRES: f64 = 30.0;
+const LEAST_SPAN_IN_MICROMETRES: f64 = 10_000.0;
+/// The span is taken from this many vertices, without this share at each end, which may be strays.
+const SAMPLES: usize = 2000;
+const STRAY_SHARE: f64 = 0.005;
+/// A tree in centimetres has a mean radius below this; a wall in centimetres is stouter than a piece of vessel, and its
+/// surface would make a longer tube than fits in its span.
+const THINNEST_VESSEL_MM: f64 = 0.3;
+const MOST_RADIUS_OF_SPAN: f64 = 0.11;
+const MOST_LENGTH_OF_SPAN: f64 = 1.4;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Unit {
@@ -42,12 +55,12 @@ impl Unit {
         }
     }
 
-    /// A heart is 100 to 300 mm across. Inches cannot be told from centimetres, and are never guessed.
+    /// Inches cannot be told from centimetres, and are never guessed.
     pub(super) fn guess(mesh: &Mesh) -> Self {
         match span(mesh) {
-            ..0.6 => Self::Metres,
-            span @ ..30.0 if !is_short_vessel(mesh, span) => Self::Centimetres,
-            10_000.0.. => Self::Micrometres,
+            ..MOST_SPAN_IN_METRES => Self::Metres,
+            span @ ..MOST_SPAN_IN_CENTIMETRES if !is_short_vessel(mesh, span) => Self::Centimetres,
+            LEAST_SPAN_IN_MICROMETRES.. => Self::Micrometres,
             _ => Self::Millimetres,
         }
     }
@@ -55,10 +68,10 @@ impl Unit {
 
 /// The diagonal of the mesh, without stray vertices.
 pub fn span(mesh: &Mesh) -> f64 {
-    let sample = || mesh.vertices.iter().step_by(mesh.vertices.len() / 2000 + 1);
+    let sample = || mesh.vertices.iter().step_by(mesh.vertices.len() / SAMPLES + 1);
     let corner =
         |share| DVec3::from([0, 1, 2].map(|axis| quantile(sample().map(|vertex| vertex[axis]), share).unwrap_or(0.0)));
-    corner(0.995).distance(corner(0.005))
+    corner(1.0 - STRAY_SHARE).distance(corner(STRAY_SHARE))
 }
 
 /// Whether, read as millimetres, this is one piece of a vessel of coronary calibre.
@@ -66,5 +79,5 @@ fn is_short_vessel(mesh: &Mesh, span: f64) -> bool {
     let area = mesh.area();
     let radius = 2.0 * repair::enclosed_volume(mesh) / area;
     let length = area / (std::f64::consts::TAU * radius);
-    radius > 0.3 && radius < 0.11 * span && length < 1.4 * span
+    radius > THINNEST_VESSEL_MM && radius < MOST_RADIUS_OF_SPAN * span && length < MOST_LENGTH_OF_SPAN * span
 }

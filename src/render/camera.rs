@@ -6,6 +6,9 @@ use crate::geometry::Ray;
 /// The tangent of half the vertical field of view. A narrow one distorts little.
 const HALF_HEIGHT: f64 = 0.17;
 const DISTANCE_RANGE: (f64, f64) = (15.0, 30_000.0);
+/// Depth is resolved from this share of the way to the target, to a whole body's length behind it.
+const NEAR_SHARE: f64 = 0.05;
+const FAR_BEHIND_MM: f64 = 3000.0;
 
 /// Looks at `target` along its own -z. Screen positions are from the centre, upwards, in half-heights of the view.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -46,8 +49,8 @@ impl Camera {
         let projection = glam::dcamera::rh::proj::directx::perspective(
             2.0 * HALF_HEIGHT.atan(),
             aspect,
-            self.distance / 20.0,
-            self.distance + 3000.0,
+            self.distance * NEAR_SHARE,
+            self.distance + FAR_BEHIND_MM,
         );
         projection * DMat4::from_rotation_translation(self.world_from_view, self.eye()).inverse()
     }

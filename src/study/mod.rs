@@ -44,6 +44,7 @@ pub use figures::{Amount, BranchFigures, OutlineRow};
 pub use findings::fallback_notice;
 pub use input::{INPUT_EXTENSIONS, Input, InputId, LabelChoice, Role};
 pub use medial_axis::{MedialAxis, Step};
+#[cfg(feature = "bench")]
 pub use pipeline::analyse;
 pub use places::PlaceError;
 pub use rules::Method;

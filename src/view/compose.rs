@@ -16,7 +16,21 @@ use crate::territory::Region;
 const TRANSLUCENT: f32 = 0.36;
 /// Muscle is a little paler than its vessel, so that the vessel stands out on it.
 const MUTED: Rgb = [214, 206, 204];
+const MUTED_SHARE: f32 = 0.13;
 const DIMMED: Rgb = [128, 130, 136];
+const SWITCHED_OFF: Rgb = [70, 72, 80];
+/// Around one of the paper's intermediate trees the arteries are only a hint.
+const GHOST: f32 = 0.14;
+
+/// How far a colour goes towards that of its state. None goes all the way, so that the vessel can still be told.
+const PREVIEWED_MUSCLE: f32 = 0.55;
+const PREVIEWED_VESSEL: f32 = 0.6;
+const DIMMED_MUSCLE: f32 = 0.65;
+const DIMMED_VESSEL: f32 = 0.45;
+const SWITCHED_OFF_VESSEL: f32 = 0.7;
+const LIT_SEGMENT: f32 = 0.6;
+/// Thickness and segments show through any state.
+const OVER_A_MAP: f32 = 0.8;
 
 /// The nodes that stand out.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -67,7 +81,7 @@ impl Stagecraft<'_> {
         if let Some(stage) = self.stage {
             layers.push(Layer::new(stage));
             layers.extend(
-                arteries.filter(|_| look.arteries != Visibility::Hidden).map(|layer| Layer { opacity: 0.14, ..layer }),
+                arteries.filter(|_| look.arteries != Visibility::Hidden).map(|layer| Layer { opacity: GHOST, ..layer }),
             );
         } else {
             // Inside solid arteries only the bridges of the centrelines would show.
@@ -124,34 +138,31 @@ impl Stagecraft<'_> {
             let (colour, weight) = match () {
                 _ if at_risk.contains(node) && self.look.colouring == MapColouring::Thickness => (DIMMED, 0.0),
                 _ if at_risk.contains(node) => (palette::MUSCLE_AT_RISK, 1.0),
-                _ if preview.contains(node) => (palette::MUSCLE_AT_RISK, 0.55),
-                _ if is_dimmed(node) => (DIMMED, 0.65),
+                _ if preview.contains(node) => (palette::MUSCLE_AT_RISK, PREVIEWED_MUSCLE),
+                _ if is_dimmed(node) => (DIMMED, DIMMED_MUSCLE),
                 _ => (DIMMED, 0.0),
             };
             match self.look.colouring {
                 MapColouring::Territory => {
-                    Tint::new(palette::mix(palette::mix(own(node), MUTED, 0.13), colour, weight), 1.0, is_outlined)
+                    Tint::new(palette::mix(palette::mix(own(node), MUTED, MUTED_SHARE), colour, weight), 1.0, is_outlined)
                 }
-                _ => Tint::new(colour, weight * 0.8, is_outlined),
+                _ => Tint::new(colour, weight * OVER_A_MAP, is_outlined),
             }
         };
         let vessel = |node: NodeId| {
             let colour = match () {
                 _ if self.stage.is_some() => palette::PLAIN_VESSEL,
                 _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
-                _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, 0.6),
-                _ if !analysis.supplies.by_node[node] => palette::mix(own(node), [70, 72, 80], 0.7),
-                _ if is_dimmed(node) => palette::mix(own(node), DIMMED, 0.45),
+                _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, PREVIEWED_VESSEL),
+                _ if !analysis.supplies.by_node[node] => palette::mix(own(node), SWITCHED_OFF, SWITCHED_OFF_VESSEL),
+                _ if is_dimmed(node) => palette::mix(own(node), DIMMED, DIMMED_VESSEL),
                 _ => own(node),
             };
             Tint::new(colour, 1.0, false)
         };
         let sector = |index: Segment| {
-            Tint::new(
-                palette::mix(palette::segment_colour(index), [255; 3], if *segment == Some(index) { 0.6 } else { 0.0 }),
-                1.0,
-                false,
-            )
+            let light = if *segment == Some(index) { LIT_SEGMENT } else { 0.0 };
+            Tint::new(palette::mix(palette::segment_colour(index), [255; 3], light), 1.0, false)
         };
         let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
         let nodes = analysis.tree().nodes.keys();

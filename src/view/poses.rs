@@ -5,6 +5,9 @@ use glam::DVec3;
 use crate::render::Camera;
 use crate::study::Analysis;
 
+/// A wall is seen with the apex leaning to one side by this slope, as the heart lies in the chest.
+const LEAN: f64 = 0.35;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Pose {
     /// On the anterior wall, whichever way the heart lies.
@@ -49,7 +52,7 @@ impl Pose {
             analysis.bulls_eye().map_or(otherwise, |eye| {
                 (
                     eye.radial(degrees) + eye.axis.direction() * tilt,
-                    -eye.axis.direction() + eye.radial(degrees - 90.0) * 0.35,
+                    -eye.axis.direction() + eye.radial(degrees - 90.0) * LEAN,
                 )
             })
         };

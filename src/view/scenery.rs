@@ -14,6 +14,19 @@ use crate::territory::{Painted, Wall};
 
 /// Borders are straight within a triangle, so a coarse wall is subdivided.
 const WALL_EDGE_MM: f64 = 2.0;
+/// Unless it is so large that it would need more squares than this.
+const MOST_WALL_SQUARES: f64 = 1e5;
+/// Passes of blurring that hide the facets of a coarse wall, in its shading and in its thickness.
+const NORMAL_BLUR: usize = 5;
+const THICKNESS_BLUR: usize = 4;
+/// Cues of depth, chosen by eye: a soft shadow under each vessel, and dusk that deepens down the cavity.
+const SHADOW_REACH_MM: f64 = 2.4;
+const SHADOW_DARKNESS: f64 = 0.3;
+const DUSK_AT_BASE: f64 = 0.35;
+const FULL_DUSK_LEVELS: f64 = 4.5;
+const DUSK_DARKNESS: f64 = 0.26;
+/// Clustering in cubes of side s leaves about this many triangles for each s² of surface.
+const TRIANGLES_PER_SQUARE: f64 = 4.5;
 const CENTRELINE_RADIUS_MM: f64 = 0.2;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
 /// Slow adapters get about this many triangles of each surface while the view moves.
@@ -30,10 +43,9 @@ pub struct Detail {
 
 impl Detail {
     pub fn new(geometry: Geometry, area_mm2: f64) -> Self {
-        // A cube of side s holds about 2.6 clusters and twice as many triangles for each s² of surface.
         let reduced = |most: usize| {
             (geometry.indices.len() / 3 > most * 3 / 2)
-                .then(|| Shared::from(geometry.coarsened((4.5 * area_mm2 / most as f64).sqrt() as f32)))
+                .then(|| Shared::from(geometry.coarsened((TRIANGLES_PER_SQUARE * area_mm2 / most as f64).sqrt() as f32)))
         };
         let (coarse, limited) = (reduced(COARSE_TRIANGLES), reduced(MOST_TRIANGLES));
         let fine = limited.unwrap_or_else(|| geometry.into());
@@ -134,16 +146,15 @@ pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
 }
 
 fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
-    let mesh = wall.surface.mesh.subdivided(WALL_EDGE_MM.max((wall.surface_mm2 / 1e5).sqrt()));
+    let mesh = wall.surface.mesh.subdivided(WALL_EDGE_MM.max((wall.surface_mm2 / MOST_WALL_SQUARES).sqrt()));
     let mut normals = soft_normals(&wall.surface.mesh);
     // The new vertices of a coarse wall lie on flat faces, and take their normals from the old ones around them.
     if mesh.vertices.len() > normals.len() {
-        normals = mesh.blurred(mesh.vertex_normals(), 5);
+        normals = mesh.blurred(mesh.vertex_normals(), NORMAL_BLUR);
     }
-    let thickness = analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), 4));
+    let thickness = analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
     let sites: Vec<DVec3> = analysis.tree().nodes.iter().map(|node| node.position).collect();
     let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
-        // A soft shadow under each vessel, and dusk in the depth of the cavity.
         let beside = analysis
             .tree()
             .nodes
@@ -151,11 +162,11 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
             .get(site.index())
             .filter(|node| (node.position - point).dot(*normal) > -node.radius_mm);
         let shadow =
-            beside.map_or(0.0, |node| (1.0 - (node.position.distance(point) - node.radius_mm) / 2.4).clamp(0.0, 1.0));
+            beside.map_or(0.0, |node| (1.0 - (node.position.distance(point) - node.radius_mm) / SHADOW_REACH_MM).clamp(0.0, 1.0));
         let dusk = analysis.bulls_eye().map_or(0.0, |eye| {
-            (-normal.dot(eye.axis.outwards(point))).max(0.0) * (0.35 + eye.level(point) / 4.5).clamp(0.0, 1.0)
+            (-normal.dot(eye.axis.outwards(point))).max(0.0) * (DUSK_AT_BASE + eye.level(point) / FULL_DUSK_LEVELS).clamp(0.0, 1.0)
         });
-        (1.0 - 0.3 * shadow * shadow) * (1.0 - 0.26 * dusk)
+        (1.0 - SHADOW_DARKNESS * shadow * shadow) * (1.0 - DUSK_DARKNESS * dusk)
     };
     let openness: Vec<f64> =
         mesh.vertices.iter().zip(&normals).zip(nearest_sites(&sites, &mesh.vertices)).map(openness).collect();

@@ -6,12 +6,15 @@ use crate::geometry::{Bounds, Mesh, triangle};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 
+/// A shell no longer than a trunk is wide has no course to follow.
 const SPECK_SPAN_MM: f64 = 3.5;
 /// Twice the volume over the area: below this a shell is a sheet with nothing inside.
 const SHEET_CALIBRE_MM: f64 = 0.01;
 /// An inner shell above this calibre is a chamber of the heart, not a bubble.
 const CHAMBER_CALIBRE_MM: f64 = 7.0;
 const PROBES: usize = 24;
+/// Specks or voids of more than this share of the largest shell's volume may change a figure.
+const SERIOUS_SHARE: f64 = 0.05;
 
 struct Shell {
     mesh: Mesh,
@@ -56,7 +59,7 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
         if !shells.is_empty() {
             let volume: f64 = shells.iter().map(|shell| shell.volume.abs()).sum();
             let message = format!("{verb} {}, {volume:.1} mm³ in all.", counted(shells.len(), noun));
-            let is_much = volume > 0.05 * kept[0].volume.abs();
+            let is_much = volume > SERIOUS_SHARE * kept[0].volume.abs();
             notices.push(
                 Notice::new(code, message).serious_if(is_much).at(shells.iter().map(|shell| shell.bounds.centre())),
             );
