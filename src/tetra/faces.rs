@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
 use super::handles::{FacetId, Link, PointId, Slot};
+use super::sight::Walls;
 use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
-use crate::geometry::predicates::orient_from_centroid;
+
 use crate::ids::{self, IdVec};
 use crate::progress::{Cancelled, Progress};
 
@@ -181,10 +182,12 @@ impl Cavity {
         let mut open: FxHashSet<Face> = self.walls.iter().copied().collect();
         let mut filling = Vec::new();
         for half in [1, -1] {
-            let candidates: Vec<PointId> = vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
+            let mut candidates: Vec<PointId> = vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
+            // In spatial order nearly every candidate would beat the one before, and have to be tested for sight.
+            fastrand::Rng::with_seed(0).shuffle(&mut candidates);
             let is_in_half = |face: &Face| face.iter().any(|&vertex| side(vertex) == half);
-            let walls: Vec<Face> = self.walls.iter().copied().filter(is_in_half).collect();
-            let mut front = walls.clone();
+            let mut front: Vec<Face> = self.walls.iter().copied().filter(is_in_half).collect();
+            let mut walls = Walls::new(triangulation, &front);
             while let Some(face) = front.pop() {
                 if !open.contains(&face) {
                     continue;
@@ -192,7 +195,7 @@ impl Cavity {
                 if filling.len() > vertices.len() * vertices.len() || progress.check().is_err() {
                     return None;
                 }
-                let cell = [face[0], face[1], face[2], apex(triangulation, face, &candidates, &walls)?];
+                let cell = [face[0], face[1], face[2], apex(triangulation, face, &candidates, &mut walls)?];
                 filling.push(cell);
                 for inward in FACE_CORNERS.map(|corners| key(corners.map(|corner| cell[corner]))) {
                     if !open.remove(&inward) {
@@ -226,13 +229,13 @@ impl Cavity {
 }
 
 /// Of the vertices visible from the face, the one that gives it the smallest sphere on its inner side.
-fn apex(triangulation: &Triangulation, face: Face, candidates: &[PointId], walls: &[Face]) -> Option<PointId> {
+fn apex(triangulation: &Triangulation, face: Face, candidates: &[PointId], walls: &mut Walls) -> Option<PointId> {
     let mut best = None;
     for &vertex in candidates {
         if !face.contains(&vertex)
             && triangulation.side(face, triangulation.point(vertex)) > 0
             && best.is_none_or(|best| triangulation.conflicts([face[0], face[1], face[2], best], vertex))
-            && !walls.iter().any(|&wall| hides(triangulation, wall, face, vertex))
+            && !walls.hide(face, vertex)
         {
             best = Some(vertex);
         }
@@ -240,16 +243,4 @@ fn apex(triangulation: &Triangulation, face: Face, candidates: &[PointId], walls
     best
 }
 
-/// Whether the wall, edges included, stands between the face's centroid and the vertex.
-fn hides(triangulation: &Triangulation, wall: Face, face: Face, vertex: PointId) -> bool {
-    if wall.contains(&vertex) {
-        return false;
-    }
-    let (eye, target) = (face.map(|corner| triangulation.point(corner)), triangulation.point(vertex));
-    let corners = wall.map(|corner| triangulation.point(corner));
-    // With the eye first instead of last the sign flips, so equal signs mean opposite sides.
-    let eye_side = orient_from_centroid(eye, corners);
-    eye_side != 0
-        && eye_side == triangulation.side(wall, target)
-        && (0..3).all(|k| orient_from_centroid(eye, [target, corners[k], corners[(k + 1) % 3]]) != -eye_side)
-}
+

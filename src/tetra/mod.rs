@@ -22,6 +22,7 @@ mod grid;
 mod handles;
 mod interior;
 mod segments;
+mod sight;
 mod solid;
 #[cfg(any(test, feature = "bench"))]
 pub mod stress;
