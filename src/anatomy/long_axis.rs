@@ -91,8 +91,9 @@ impl LongAxis {
         // From inside the apex backwards, so that a papillary muscle on the axis is not taken for the end.
         let back = Ray { origin: apex + direction * BEYOND_APEX_MM, direction: -direction };
         let outer = wall.cast(&back, length_mm / 2.0);
-        let inner =
-            outer.and_then(|outer| wall.cast(&Ray { origin: outer.point - direction * STEP_OFF_MM, ..back }, length_mm / 2.0));
+        let inner = outer.and_then(|outer| {
+            wall.cast(&Ray { origin: outer.point - direction * STEP_OFF_MM, ..back }, length_mm / 2.0)
+        });
         let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| (inner.point - base).dot(direction));
         (cavity_mm > SHORTEST_CAVITY_MM).then_some(Self { base, apex, cavity_mm })
     }

@@ -2,7 +2,7 @@
 //!
 //! While the axis is unchanged an anchor lies exactly on a joint, and that settles it. After other input, another method
 //! or another release, the vessel there must also run the same way and be about as wide, and no other vessel may fit
-//! nearly as well. Otherwise the edit is not applied: it must never pass to whatever happens to be nearest.
+//! nearly as well, now or when the anchor was made. Otherwise the edit is not applied: it must never pass to whatever happens to be nearest.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
@@ -25,6 +25,9 @@ pub struct Anchor {
     pub position: DVec3,
     /// `None` for a bare point, as a study of version 1 has them until they are first resolved.
     pub course: Option<Course>,
+    /// The largest misfit that is accepted. It is less than 1 where another vessel ran close by and alike, as at a fork:
+    /// that one must not be taken for this one once this one is gone.
+    pub tolerance: f64,
 }
 
 /// How a vessel runs around a point.
@@ -65,7 +68,13 @@ impl Miss {
 
 impl Anchor {
     pub fn bare(position: DVec3) -> Self {
-        Self { position, course: None }
+        Self { position, course: None, tolerance: 1.0 }
+    }
+
+    /// With a tolerance that none of these places of other vessels meets.
+    pub(super) fn told_from(self, others: impl IntoIterator<Item = Anchor>) -> Self {
+        let limits = others.into_iter().map(|other| CLEAR_LEAD * self.misfit(&other));
+        Self { tolerance: limits.fold(1.0, f64::min), ..self }
     }
 
     pub(super) fn reaches(&self, point: DVec3) -> bool {
@@ -79,7 +88,7 @@ impl Anchor {
         let mut ranked: Vec<_> =
             candidates.into_iter().map(|candidate| (self.misfit(&candidate.place), candidate)).collect();
         ranked.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-        let (misfit, best) = ranked.first().filter(|(misfit, _)| *misfit < 1.0).ok_or(Miss::Lost)?;
+        let (misfit, best) = ranked.first().filter(|(misfit, _)| *misfit <= self.tolerance).ok_or(Miss::Lost)?;
         match ranked.iter().find(|(_, other)| other.vessel != best.vessel) {
             Some((next_misfit, _)) if *misfit > CLEAR_LEAD * next_misfit => Err(Miss::Ambiguous),
             _ => Ok(best.id),

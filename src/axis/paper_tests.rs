@@ -6,6 +6,7 @@ use glam::DVec3;
 use petgraph::algo::{astar, bellman_ford, dijkstra};
 use petgraph::graph::{NodeIndex, UnGraph};
 
+use super::{CellGraph, Placement, outside};
 use super::{CellTree, bumps};
 use crate::geometry::{nearest_site, shapes, triangle};
 use crate::ids::Id;
@@ -116,26 +117,35 @@ fn step_3_is_algorithm_1() {
 
 #[test]
 fn step_4_removes_exactly_the_outside_ends() {
-    let out_of_sight = std::cell::Cell::new(0);
     for_each_axis(|axis| {
-        let is_outside = |cell: usize| {
-            let angle: f64 =
-                axis.cells.fine.faces().map(|face| triangle::solid_angle(face, position(axis, cell))).sum();
-            angle < std::f64::consts::TAU
-        };
-        let mut remaining = links(&axis.tree);
-        let outside: BTreeSet<usize> = remaining.keys().copied().filter(|&cell| is_outside(cell)).collect();
-        while let doomed @ [_, ..] =
-            &leaves(&remaining).into_iter().filter(|leaf| outside.contains(leaf)).collect::<Vec<_>>()[..]
-        {
-            doomed.iter().for_each(|leaf| _ = remaining.remove(leaf));
-        }
-        assert_eq!(links(&axis.inside), remaining);
-        assert!(remaining.len() < links(&axis.tree).len());
-        let is_unreachable = |&leaf: &usize| axis.cells.solid.locate(CellId::new(leaf), position(axis, leaf)).is_none();
-        out_of_sight.set(out_of_sight.get() + leaves(&remaining).into_iter().filter(is_unreachable).count());
+        assert_eq!(links(&axis.inside), without_outside_ends(axis, &axis.graph));
+        assert!(links(&axis.inside).len() < links(&axis.tree).len());
+
+        // Into the limb beside their own: inside, though no walk through the cells gets there in a straight line.
+        let mut graph = CellGraph::new(&axis.cells, &Placement::Circumcentres);
+        graph.nodes.iter_mut().step_by(3).for_each(|node| node.position.y += 4.0);
+        let remaining = links(&outside::remove(&axis.cells, &graph, &axis.tree, &outside::Rule::CrossingParity));
+        assert_eq!(remaining, without_outside_ends(axis, &graph));
+        let is_out_of_sight = |cell: CellId| axis.cells.solid.locate(cell, graph.position(cell)).is_none();
+        assert!(leaves(&remaining).into_iter().map(CellId::new).any(is_out_of_sight));
     });
-    assert!(out_of_sight.get() > 0, "a walk would have given the same answer");
+}
+
+/// By the solid angle of the whole surface at each node.
+fn without_outside_ends(axis: &MedialAxis, graph: &CellGraph) -> Links {
+    let is_outside = |&cell: &usize| {
+        let angles = axis.cells.fine.faces().map(|face| triangle::solid_angle(face, graph.position(CellId::new(cell))));
+        angles.sum::<f64>() < std::f64::consts::TAU
+    };
+    let mut remaining = links(&axis.tree);
+    let outside: BTreeSet<usize> = remaining.keys().copied().filter(is_outside).collect();
+    loop {
+        let doomed: Vec<usize> = leaves(&remaining).into_iter().filter(|leaf| outside.contains(leaf)).collect();
+        if doomed.is_empty() {
+            return remaining;
+        }
+        remaining.retain(|cell, _| !doomed.contains(cell));
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@
 use super::anchor::{Anchor, Candidate, Course, Miss};
 use super::forest::Forest;
 use super::skeleton::{JointId, Skeleton};
-use super::tree::{NodeId, Tree};
+use super::tree::{BranchId, NodeId, Tree};
 use crate::geometry::median;
 use crate::ids::Span;
 
@@ -36,7 +36,12 @@ impl Survey {
     }
 
     pub fn anchor_of(&self, joint: JointId) -> Option<Anchor> {
-        self.whole.node_of(joint).map(|node| self.place(node))
+        self.whole.node_of(joint).map(|node| self.told_from_others(self.place(node), node))
+    }
+
+    fn told_from_others(&self, place: Anchor, node: NodeId) -> Anchor {
+        let others = self.candidates(&place).filter(|other| other.vessel != self.whole.nodes[node].branch);
+        place.told_from(others.map(|other| other.place))
     }
 
     fn place(&self, node: NodeId) -> Anchor {
@@ -49,12 +54,16 @@ impl Survey {
             direction: (tree.nodes[last].position - tree.nodes[first].position).normalize_or(tree.tangent(node)),
             radius_mm: median(radii_mm).unwrap_or(own.radius_mm).max(LEAST_RADIUS_MM),
         };
-        Anchor { position: own.position, course: Some(course) }
+        Anchor { course: Some(course), ..Anchor::bare(own.position) }
+    }
+
+    fn candidates(&self, anchor: &Anchor) -> impl Iterator<Item = Candidate<NodeId, BranchId>> {
+        let near = self.whole.nodes.iter_enumerated().filter(|(_, node)| anchor.reaches(node.position));
+        near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) })
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
-        let near = self.whole.nodes.iter_enumerated().filter(|(_, node)| anchor.reaches(node.position));
-        anchor.resolve(near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) }))
+        anchor.resolve(self.candidates(anchor))
     }
 
     pub fn joint(&self, anchor: &Anchor) -> Result<JointId, Miss> {
@@ -77,7 +86,11 @@ impl Survey {
 
     /// A bare point with the course of the vessel that it is found on. Any other anchor stays as it is.
     pub fn completed(&self, anchor: Anchor) -> Anchor {
-        let found = || self.place(self.find(&anchor).ok()?).course;
-        Anchor { course: anchor.course.or_else(found), ..anchor }
+        match self.find(&anchor) {
+            Ok(node) if anchor.course.is_none() => {
+                self.told_from_others(Anchor { course: self.place(node).course, ..anchor }, node)
+            }
+            _ => anchor,
+        }
     }
 }

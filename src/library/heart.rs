@@ -15,7 +15,7 @@ use crate::study::{Case, Input, LabelChoice, Study, StudyError, demo, guarded};
 /// let site = heart.site_along("LAD", 11.0)?;
 /// assert_eq!(site.description, "LAD, 11 mm, before D1");
 /// let muscle = heart.behind(&[site.position])?;
-/// assert!((40.0..45.0).contains(&muscle.mass_g));
+/// assert!((35.0..45.0).contains(&muscle.percent));
 /// # Ok::<(), coraxis::Error>(())
 /// ```
 pub struct Heart {

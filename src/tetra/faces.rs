@@ -182,7 +182,8 @@ impl Cavity {
         let mut open: FxHashSet<Face> = self.walls.iter().copied().collect();
         let mut filling = Vec::new();
         for half in [1, -1] {
-            let mut candidates: Vec<PointId> = vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
+            let mut candidates: Vec<PointId> =
+                vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
             // In spatial order nearly every candidate would beat the one before, and have to be tested for sight.
             fastrand::Rng::with_seed(0).shuffle(&mut candidates);
             let is_in_half = |face: &Face| face.iter().any(|&vertex| side(vertex) == half);
@@ -242,5 +243,3 @@ fn apex(triangulation: &Triangulation, face: Face, candidates: &[PointId], walls
     }
     best
 }
-
-

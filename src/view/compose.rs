@@ -143,9 +143,11 @@ impl Stagecraft<'_> {
                 _ => (DIMMED, 0.0),
             };
             match self.look.colouring {
-                MapColouring::Territory => {
-                    Tint::new(palette::mix(palette::mix(own(node), MUTED, MUTED_SHARE), colour, weight), 1.0, is_outlined)
-                }
+                MapColouring::Territory => Tint::new(
+                    palette::mix(palette::mix(own(node), MUTED, MUTED_SHARE), colour, weight),
+                    1.0,
+                    is_outlined,
+                ),
                 _ => Tint::new(colour, weight * OVER_A_MAP, is_outlined),
             }
         };

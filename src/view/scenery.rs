@@ -44,8 +44,9 @@ pub struct Detail {
 impl Detail {
     pub fn new(geometry: Geometry, area_mm2: f64) -> Self {
         let reduced = |most: usize| {
-            (geometry.indices.len() / 3 > most * 3 / 2)
-                .then(|| Shared::from(geometry.coarsened((TRIANGLES_PER_SQUARE * area_mm2 / most as f64).sqrt() as f32)))
+            (geometry.indices.len() / 3 > most * 3 / 2).then(|| {
+                Shared::from(geometry.coarsened((TRIANGLES_PER_SQUARE * area_mm2 / most as f64).sqrt() as f32))
+            })
         };
         let (coarse, limited) = (reduced(COARSE_TRIANGLES), reduced(MOST_TRIANGLES));
         let fine = limited.unwrap_or_else(|| geometry.into());
@@ -152,7 +153,8 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     if mesh.vertices.len() > normals.len() {
         normals = mesh.blurred(mesh.vertex_normals(), NORMAL_BLUR);
     }
-    let thickness = analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
+    let thickness =
+        analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
     let sites: Vec<DVec3> = analysis.tree().nodes.iter().map(|node| node.position).collect();
     let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
         let beside = analysis
@@ -161,10 +163,12 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
             .raw
             .get(site.index())
             .filter(|node| (node.position - point).dot(*normal) > -node.radius_mm);
-        let shadow =
-            beside.map_or(0.0, |node| (1.0 - (node.position.distance(point) - node.radius_mm) / SHADOW_REACH_MM).clamp(0.0, 1.0));
+        let shadow = beside.map_or(0.0, |node| {
+            (1.0 - (node.position.distance(point) - node.radius_mm) / SHADOW_REACH_MM).clamp(0.0, 1.0)
+        });
         let dusk = analysis.bulls_eye().map_or(0.0, |eye| {
-            (-normal.dot(eye.axis.outwards(point))).max(0.0) * (DUSK_AT_BASE + eye.level(point) / FULL_DUSK_LEVELS).clamp(0.0, 1.0)
+            (-normal.dot(eye.axis.outwards(point))).max(0.0)
+                * (DUSK_AT_BASE + eye.level(point) / FULL_DUSK_LEVELS).clamp(0.0, 1.0)
         });
         (1.0 - SHADOW_DARKNESS * shadow * shadow) * (1.0 - DUSK_DARKNESS * dusk)
     };

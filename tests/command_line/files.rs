@@ -17,10 +17,12 @@ fn no_output_replaces_an_input_or_another_output() {
 fn an_export_replaces_neither_an_input_nor_another_programs_file() {
     let folder = Folder::new();
     folder.json(&["analyze", STUDY, "--export", "."]);
-    let arteries = folder.read("arteries.vtu");
+    let surface = folder.read("at-risk.stl");
     folder
-        .assert_refuses(&["analyze", "--arteries", "arteries.vtu", "--export", "."], "arteries.vtu: this is an input");
-    assert!(folder.read("arteries.vtu") == arteries);
+        .assert_refuses(&["analyze", "--myocardium", "at-risk.stl", "--export", "."], "at-risk.stl: this is an input");
+    assert!(folder.read("at-risk.stl") == surface);
+    folder.write("own/arteries.vtu", &surface);
+    folder.assert_refuses(&["analyze", STUDY, "--context", "own/arteries.vtu", "--export", "own"], "this is an input");
 
     folder.write("other/result.json", "{}");
     folder.assert_refuses(&["analyze", STUDY, "--export", "other"], "result.json: Coraxis did not write this");
