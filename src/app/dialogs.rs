@@ -4,6 +4,7 @@ use egui::{Align, Key, Layout, Ui};
 
 use super::canvas::Graphics;
 use super::{help, widgets};
+use crate::notice::counted;
 use crate::study::Role;
 use crate::workspace::{Action, LabelQuestion, Leaving, Purpose, Question, Reply, Workspace};
 
@@ -50,7 +51,7 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
             ui.heading("Recover unsaved work?");
             ui.label("Coraxis stopped while a study had unsaved changes, and kept a copy of it.");
             if let Some(minutes) = copy.age().map(|age| age.as_secs() / 60) {
-                widgets::hint(ui, format!("The copy is {} h {} min old.", minutes / 60, minutes % 60));
+                widgets::hint(ui, format!("The copy is {} old.", age_in_words(minutes as usize)));
             }
             buttons(ui, [("Recover", Reply::Yes), ("Discard", Reply::No), ("Later", Reply::Dismiss)])
         }
@@ -117,4 +118,13 @@ fn labels(ui: &mut Ui, question: &LabelQuestion) -> Vec<Reply> {
     let ending = buttons(ui, [("Use these", Reply::Yes), ("Cancel", Reply::Dismiss)]);
     replies.extend(ending.into_iter().filter(|reply| has_choice || !matches!(reply, Reply::Yes)));
     replies
+}
+
+fn age_in_words(minutes: usize) -> String {
+    match (minutes, minutes / 60, minutes / (24 * 60)) {
+        (0, ..) => "less than a minute".into(),
+        (_, 0, _) => counted(minutes, "minute"),
+        (_, hours, 0) => counted(hours, "hour"),
+        (.., days) => counted(days, "day"),
+    }
 }

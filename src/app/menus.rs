@@ -62,7 +62,8 @@ fn label_field(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
     let field = ui.horizontal(|ui| {
         let label = ui.label("Call it");
         let field = egui::TextEdit::singleline(&mut typed).hint_text(&state.analysis.names[branch]);
-        ui.add(field.char_limit(MOST_LETTERS).desired_width(220.0)).labelled_by(label.id)
+        ui.add(field.char_limit(MOST_LETTERS).desired_width(220.0).align(egui::Align2::LEFT_CENTER))
+            .labelled_by(label.id)
     });
     let is_entered = field.inner.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
     let change = match Change::rename(branch, &typed) {
@@ -86,7 +87,10 @@ fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> 
     let mut chosen = None;
     ui.horizontal(|ui| {
         ui.label("It is the");
-        ui.spacing_mut().item_spacing.x = 3.0;
+        ui.spacing_mut().item_spacing.x = 4.0;
+        ui.spacing_mut().button_padding.x = 6.0;
+        // A menu's buttons have no frame, and in a row they would read as plain words.
+        ui.visuals_mut().widgets.inactive = ui.ctx().global_style().visuals.widgets.inactive;
         for kind in COMMON_KINDS {
             if ui.add(Button::new(kind.to_string()).small().selected(own == Some(kind))).clicked() {
                 chosen = Some(Change::Identify { branch, kind: Some(kind) }.into());

@@ -25,7 +25,10 @@ impl Workspace {
                     self.log_once(change.name_for_log());
                     self.edit(|document| document.change(change));
                 }
-                Action::Obstruct { node, is_added } => self.edit(|document| document.obstruct(node, is_added)),
+                Action::Obstruct { node, is_added } => {
+                    self.log_once("Obstruct".into());
+                    self.edit(|document| document.obstruct(node, is_added));
+                }
                 Action::StepObstruction(steps) => self.edit(|document| document.step_obstruction(steps)),
                 Action::Undo => {
                     self.log_once("Undo".into());

@@ -12,10 +12,17 @@ use crate::unapplied::EditKind;
 use crate::workspace::{Action, Choice, Tab, Tool};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let mut actions = Vec::new();
     if state.is_planning() {
         coverage(ui, state);
-        return Vec::new();
+    } else {
+        actions = muscle_at_risk(ui, state);
     }
+    actions.extend(warnings(ui, state));
+    actions
+}
+
+fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, analysis, colours) = (state.document, state.analysis, theme::colours(ui));
     let (nodes, mut actions) = (document.case.obstructed_nodes(), Vec::new());
     let is_preview = nodes.is_empty() && document.hover.node.is_some();
@@ -75,13 +82,14 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     for dropped in document.case.unapplied.iter().filter(|edit| edit.kind == EditKind::Obstruction) {
         ui.add(egui::Label::new(RichText::new(dropped.notice().message).color(colours.warning)).wrap());
     }
-    let serious = document.case.notices.iter().filter(|notice| notice.is_serious).count();
-    if serious > 0 {
-        let text =
-            RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning"))).color(colours.warning);
-        actions.extend(ui.add(Button::new(text).frame(false)).clicked().then_some(Action::OpenTab(Tab::Notices)));
-    }
     actions
+}
+
+fn warnings(ui: &mut Ui, state: &State) -> Option<Action> {
+    let serious = state.document.case.notices.iter().filter(|notice| notice.is_serious).count();
+    let text = RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning")));
+    let button = Button::new(text.color(theme::colours(ui).warning)).frame(false);
+    (serious > 0 && ui.add(button).clicked()).then_some(Action::OpenTab(Tab::Notices))
 }
 
 /// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
