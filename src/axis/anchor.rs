@@ -1,12 +1,14 @@
 //! Where on a vessel an edit was made, and the one rule by which that place is found again.
 //!
 //! While the axis is unchanged an anchor lies exactly on a joint, and that settles it. After other input, another method
-//! or another release, the vessel there must also run the same way and be about as wide, and no other vessel may fit
+//! or another release, the vessel there must also run the same way and be about as wide, the place must be on the same side
+//! of each fork, and no other vessel may fit
 //! nearly as well, now or when the anchor was made. Otherwise the edit is not applied: it must never pass to whatever happens to be nearest.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
+use super::sides::Sides;
 use crate::unapplied::{EditKind, Unapplied};
 
 /// Two axes of one vessel lie no further apart than about a trunk's diameter.
@@ -20,7 +22,7 @@ const MOST_CALIBRE_RATIO: f64 = 2.0;
 /// The best vessel's misfit must be less than this share of the next one's (the ratio test of Lowe, 2004).
 const CLEAR_LEAD: f64 = 0.7;
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Anchor {
     pub position: DVec3,
     /// `None` for a bare point, as a study of version 1 has them until they are first resolved.
@@ -28,6 +30,7 @@ pub struct Anchor {
     /// The largest misfit that is accepted. It is less than 1 where another vessel ran close by and alike, as at a fork:
     /// that one must not be taken for this one once this one is gone.
     pub tolerance: f64,
+    pub sides: Sides,
 }
 
 /// How a vessel runs around a point.
@@ -50,6 +53,7 @@ pub(super) struct Candidate<I, V> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Miss {
     Ambiguous,
+    ForkMoved,
     Lost,
 }
 
@@ -57,6 +61,7 @@ impl Miss {
     pub fn reason(self) -> &'static str {
         match self {
             Self::Ambiguous => "two vessels now fit its place equally well",
+            Self::ForkMoved => "the vessels now divide differently at its place",
             Self::Lost => "its vessel is no longer there",
         }
     }
@@ -68,13 +73,18 @@ impl Miss {
 
 impl Anchor {
     pub fn bare(position: DVec3) -> Self {
-        Self { position, course: None, tolerance: 1.0 }
+        Self { position, course: None, tolerance: 1.0, sides: Sides::default() }
     }
 
     /// With a tolerance that none of these places of other vessels meets.
     pub(super) fn told_from(self, others: impl IntoIterator<Item = Anchor>) -> Self {
         let limits = others.into_iter().map(|other| CLEAR_LEAD * self.misfit(&other));
-        Self { tolerance: limits.fold(1.0, f64::min), ..self }
+        let tolerance = limits.fold(1.0, f64::min);
+        Self { tolerance, ..self }
+    }
+
+    pub(super) fn is_at(&self, point: DVec3) -> bool {
+        self.position.distance(point) < SAME_PLACE_MM
     }
 
     pub(super) fn reaches(&self, point: DVec3) -> bool {
@@ -96,10 +106,10 @@ impl Anchor {
     }
 
     fn misfit(&self, other: &Anchor) -> f64 {
-        let gap_mm = self.position.distance(other.position);
-        if gap_mm < SAME_PLACE_MM {
+        if self.is_at(other.position) {
             return 0.0;
         }
+        let gap_mm = self.position.distance(other.position);
         let Some((own, other)) = self.course.zip(other.course) else { return gap_mm / REACH_MM };
         let degrees = own.direction.dot(other.direction).abs().min(1.0).acos().to_degrees();
         let widening = (other.radius_mm / own.radius_mm).ln().abs();

@@ -17,6 +17,7 @@ pub mod outside;
 #[cfg(test)]
 mod paper_tests;
 pub mod shave;
+mod sides;
 mod skeleton;
 #[cfg(test)]
 pub mod sketch;

@@ -3,8 +3,11 @@
 //! It holds every vessel that was traced, also those that are removed or left out. An anchor on one of those is found
 //! there, and so is known to be lost instead of passing to the vessel beside it.
 
+use glam::DVec3;
+
 use super::anchor::{Anchor, Candidate, Course, Miss};
 use super::forest::Forest;
+use super::sides::Sides;
 use super::skeleton::{JointId, Skeleton};
 use super::tree::{BranchId, NodeId, Tree};
 use crate::geometry::median;
@@ -41,7 +44,8 @@ impl Survey {
 
     fn told_from_others(&self, place: Anchor, node: NodeId) -> Anchor {
         let others = self.candidates(&place).filter(|other| other.vessel != self.whole.nodes[node].branch);
-        place.told_from(others.map(|other| other.place))
+        let others: Vec<Anchor> = others.map(|other| other.place).collect();
+        Anchor { sides: Sides::of(&self.whole, node), ..place.told_from(others) }
     }
 
     fn place(&self, node: NodeId) -> Anchor {
@@ -63,7 +67,19 @@ impl Survey {
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
-        anchor.resolve(self.candidates(anchor))
+        let best = anchor.resolve(self.candidates(anchor));
+        if best.is_ok_and(|node| anchor.is_at(self.whole.nodes[node].position)) {
+            return best;
+        }
+        let is_on_its_side = anchor.sides.test_in(&self.whole);
+        let on_its_side = anchor.resolve(self.candidates(anchor).filter(|candidate| is_on_its_side(candidate.id)));
+        on_its_side.map_err(|miss| best.err().map_or(Miss::ForkMoved, |_| miss))
+    }
+
+    /// The joint nearest to a point, if it is on a vessel that `tree` lacks.
+    pub fn nearest_if_missing(&self, tree: &Tree, point: DVec3) -> Option<JointId> {
+        let joint = self.whole.nodes[self.whole.nearest(point)?].joint;
+        tree.node_of(joint).is_none().then_some(joint)
     }
 
     pub fn joint(&self, anchor: &Anchor) -> Result<JointId, Miss> {

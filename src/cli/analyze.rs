@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use super::arguments::Analyze;
 use super::failure::Failure;
-use super::terminal::{is_standard_output, notice_line, print, protect_inputs, tell, write_json};
-use super::{corrections, graphics};
+use super::terminal::{is_standard_output, notice_line, print, tell, write_json};
+use super::{corrections, graphics, outputs};
 use crate::export::{self, json, report, summary, write_atomically};
 use crate::progress::Progress;
 use crate::study::{Case, Input, Opened, Role, Study, StudyError, demo, file};
 
 pub fn run(options: &Analyze) -> Result<(), Failure> {
-    refuse_overwriting(options)?;
+    outputs::check(options)?;
     let progress = Progress::default();
     let Opened { case, view } = load(options, &progress)?;
     let case = corrections::apply(case, options, &progress)?;
@@ -37,25 +37,6 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
         Ok(())
     } else {
         print(summary::text(&case).as_bytes())
-    }
-}
-
-/// A study may be saved over itself; nothing else may be overwritten, by any output.
-fn refuse_overwriting(options: &Analyze) -> Result<(), Failure> {
-    let meshes = options.arteries.iter().chain(&options.myocardium).chain(&options.context).chain(&options.target_scar);
-    let inputs = options.files.iter().chain(meshes).map(PathBuf::as_path);
-    let saved = options.save.iter().filter(|path| !file::is_study(path));
-    protect_inputs(inputs, options.json.iter().chain(&options.report).chain(saved).map(PathBuf::as_path))?;
-
-    let outputs = [&options.save, &options.report, &options.json].into_iter().flatten();
-    let is_file =
-        |path: &&PathBuf| !is_standard_output(path) && path.metadata().ok().is_none_or(|found| found.is_file());
-    let outputs: Vec<PathBuf> = outputs.filter(is_file).filter_map(|path| std::path::absolute(path).ok()).collect();
-    match outputs.iter().enumerate().find(|&(index, path)| outputs[..index].contains(path)) {
-        Some((_, path)) => {
-            Err(Failure::Usage(format!("{}: two outputs have this name. Give each its own.", path.display())))
-        }
-        None => Ok(()),
     }
 }
 

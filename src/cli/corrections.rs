@@ -34,7 +34,13 @@ fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Resul
 fn shape(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes = at_each(case, &options.root, Change::MoveRoot)?;
     changes.extend(at_each(case, &options.cut, Change::MoveCut)?);
-    changes.extend(at_each(case, &options.remove, Change::RemoveVessel)?);
+    for place in &options.remove {
+        match node(&case.analysis, place) {
+            // It is gone already, as when a script is run again on its own study.
+            Err(PlaceError::OnMissingVessel { point, .. }) => tell(&format!("the vessel at {point} is out already.")),
+            found => changes.push(Change::RemoveVessel(found?)),
+        }
+    }
     changes.extend(options.base.map(|point| Change::MoveBase(point.into())));
     changes.extend(options.apex.map(|point| Change::MoveApex(point.into())));
     changes.extend(options.turn.map(|degrees| Change::TurnSegments { degrees }));
@@ -79,7 +85,11 @@ fn stretch(analysis: &Analysis, text: &str) -> Result<Span<NodeId>, PlaceError> 
 }
 
 fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
-    let mut changes = at_each(case, &options.obstruct, Change::AddObstruction)?;
+    let obstruct = |place: &Place| match node(&case.analysis, place) {
+        Err(PlaceError::OnMissingVessel { joint, .. }) => Ok(Change::AddIdleObstruction(joint)),
+        found => found.map(Change::AddObstruction),
+    };
+    let mut changes: Vec<Change> = options.obstruct.iter().map(obstruct).collect::<Result<_, _>>()?;
     let mut delivery = case.study.delivery.clone();
     delivery.segments.extend(&options.target_segments);
     let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch { centre: DVec3::new(x, y, z), radius_mm };

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::arguments::Inspect;
 use super::failure::Failure;
-use super::terminal::{is_standard_output, notice_line, print, protect_inputs, write_json};
+use super::outputs::protect_inputs;
+use super::terminal::{is_standard_output, notice_line, print, write_json};
 use crate::export::json::warning;
 
 use crate::import::{self, Contents, Fault, LabelMap, Part, Source};

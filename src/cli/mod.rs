@@ -7,6 +7,7 @@ mod corrections;
 mod failure;
 mod graphics;
 mod inspect;
+mod outputs;
 mod terminal;
 
 use std::ffi::OsString;

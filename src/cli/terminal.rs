@@ -41,18 +41,3 @@ pub fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Fail
     let bytes = json_line(value)?;
     if is_standard_output(path) { print(&bytes) } else { Ok(write_atomically(path, |out| out.write_all(&bytes))?) }
 }
-
-/// Refuses if an output is one of the inputs, under whatever name.
-pub fn protect_inputs<'a>(
-    inputs: impl IntoIterator<Item = &'a Path>,
-    outputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<(), Failure> {
-    let inputs: Vec<_> = inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
-    match outputs.into_iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
-        Some(path) => Err(Failure::Usage(format!(
-            "{}: this is an input, and would be overwritten. Choose another name.",
-            path.display()
-        ))),
-        None => Ok(()),
-    }
-}

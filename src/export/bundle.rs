@@ -9,7 +9,7 @@ use super::atomic::WriteError;
 use super::folder::{ExportError, Staging};
 use super::json;
 use super::pieces::Pieces;
-use super::provenance::{BYTE_ORDER_MARK, STL_HEADER};
+use super::provenance::{BYTE_ORDER_MARK, STL_HEADER, is_ours};
 use super::vtk::{self, Array};
 use crate::axis::NodeId;
 use crate::geometry::{Mesh, triangle};
@@ -19,6 +19,9 @@ use crate::study::{Analysis, Case};
 use crate::territory::{Region, Sampling, Supply, Wall};
 
 const TERRITORY_PREFIX: &str = "territory-";
+/// It is written last, and tells a later export which territories are this one's.
+pub const RESULT_FILE: &str = "result.json";
+const TABLES: [&str; 3] = ["branches.csv", "segments.csv", "stenoses.csv"];
 const OPTIONAL_FILES: [&str; 4] = ["myocardium.vtu", "arteries.vtu", "centrelines.vtp", "at-risk.stl"];
 /// Of a branch's name in a file's; with four bytes each they still fit any file system.
 const MOST_LETTERS: usize = 40;
@@ -26,22 +29,39 @@ const MOST_LETTERS: usize = 40;
 pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
     let (analysis, at_risk) = (&*case.analysis, case.at_risk());
     let mut staging = Staging::new(folder)?;
-    staging.write("branches.csv", |out| write_csv(out, &tables::branches(analysis)))?;
-    staging.write("segments.csv", |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
-    staging.write("stenoses.csv", |out| write_csv(out, &tables::stenoses(analysis)))?;
+    let earlier: Vec<String> =
+        staging.earlier_places(RESULT_FILE).iter().flat_map(|path| territory_files(path)).collect();
+    let [branches, segments, stenoses] = TABLES;
+    staging.write(branches, |out| write_csv(out, &tables::branches(analysis)))?;
+    staging.write(segments, |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
+    staging.write(stenoses, |out| write_csv(out, &tables::stenoses(analysis)))?;
     write_arteries(&mut staging, analysis, &at_risk)?;
     if let Some(wall) = analysis.wall() {
         write_wall(&mut staging, analysis, wall, &at_risk)?;
     }
-    staging.write("result.json", |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
+    staging.write(RESULT_FILE, |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
     let inputs: Vec<&Path> = case.study.inputs.iter().filter_map(|input| input.path.as_deref()).collect();
-    staging.commit(is_optional, &inputs)
+    staging.commit(|name| OPTIONAL_FILES.contains(&name) || earlier.iter().any(|file| file == name), &inputs)
 }
 
-/// Whether an export may have a file of this name, and another not.
-fn is_optional(name: &str) -> bool {
-    let is_territory = |rest: &str| rest.starts_with(|first: char| first.is_ascii_digit()) && rest.ends_with(".stl");
-    OPTIONAL_FILES.contains(&name) || name.strip_prefix(TERRITORY_PREFIX).is_some_and(is_territory)
+/// Whether an export may have a file of this name.
+pub fn is_bundle_name(name: &str) -> bool {
+    let is_territory = name.starts_with(TERRITORY_PREFIX) && name.ends_with(".stl");
+    is_territory || name == RESULT_FILE || TABLES.contains(&name) || OPTIONAL_FILES.contains(&name)
+}
+
+fn territory_file(branch_number: usize, branch_name: &str) -> String {
+    let safe = |letter: char| if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' };
+    let name: String = branch_name.chars().take(MOST_LETTERS).map(safe).collect();
+    format!("{TERRITORY_PREFIX}{branch_number:02}-{name}.stl")
+}
+
+/// Those that were exported with this result. A copy that the user has named is not among them.
+fn territory_files(result: &Path) -> Vec<String> {
+    let bytes = is_ours(result).then(|| std::fs::read(result).ok()).flatten().unwrap_or_default();
+    let result: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
+    let branches = result["branches"].as_array().into_iter().flatten().enumerate();
+    branches.filter_map(|(number, branch)| Some(territory_file(number, branch["name"].as_str()?))).collect()
 }
 
 fn write_csv<K: Copy>(out: &mut dyn Write, table: &Table<K>) -> io::Result<()> {
@@ -117,11 +137,11 @@ fn write_territories(
     supply: &Supply,
     at_risk: &Region,
 ) -> Result<(), WriteError> {
-    let territories = analysis.tree().branches.iter_enumerated().map(|(id, branch)| {
-        let safe = |letter: char| if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' };
-        let name: String = analysis.names[id].chars().take(MOST_LETTERS).map(safe).collect();
-        (format!("{TERRITORY_PREFIX}{:02}-{name}.stl", id.index()), Region::of(branch.nodes))
-    });
+    let territories = analysis
+        .tree()
+        .branches
+        .iter_enumerated()
+        .map(|(id, branch)| (territory_file(id.index(), &analysis.names[id]), Region::of(branch.nodes)));
     for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
         let surface = pieces.surface(supply, |node| region.contains(node));
         if !surface.triangles.is_empty() {

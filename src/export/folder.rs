@@ -22,6 +22,8 @@ pub enum ExportError {
     IsForeign(PathBuf),
 }
 
+const HIDDEN_PREFIX: &str = ".coraxis-";
+
 /// An export that is being written. Dropping it leaves the folder's files as they were.
 pub struct Staging {
     folder: PathBuf,
@@ -37,7 +39,7 @@ struct Move {
 impl Staging {
     pub fn new(folder: &Path) -> Result<Self, WriteError> {
         let hidden =
-            fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().prefix(".coraxis-").tempdir_in(folder));
+            fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempdir_in(folder));
         Ok(Self { folder: folder.to_owned(), hidden: hidden.map_err(WriteError::at(folder))?, names: Vec::new() })
     }
 
@@ -50,6 +52,14 @@ impl Staging {
         self.names.push(name.into());
         let written = File::create(self.hidden.path().join(name)).and_then(|file| buffered(file, write)?.sync_all());
         written.map_err(WriteError::at(&self.folder.join(name)))
+    }
+
+    /// Where earlier exports may have left a file of this name: in the folder or, if they were killed, hidden in it.
+    pub fn earlier_places(&self, name: &str) -> Vec<PathBuf> {
+        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
+        let hidden = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(HIDDEN_PREFIX));
+        let of_killed = hidden.flat_map(|entry| [entry.path().join(name), entry.path().join(format!("old-{name}"))]);
+        of_killed.chain([self.folder.join(name)]).collect()
     }
 
     /// Also removes the files of an earlier export, whose names `is_part` accepts: they would pass for part of this one.

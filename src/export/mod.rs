@@ -16,7 +16,7 @@ mod tests;
 mod vtk;
 
 pub use atomic::{WriteError, write_atomically};
-pub use bundle::write_bundle;
+pub use bundle::{RESULT_FILE, is_bundle_name, write_bundle};
 pub use folder::ExportError;
 #[cfg(feature = "gui")]
 pub use png::write_png;

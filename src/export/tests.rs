@@ -45,7 +45,7 @@ fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
     }
 
     // A second export replaces all of the first, and leaves the user's own files alone.
-    fs::write(folder.path().join("territory-99-mine.stl"), "solid Coraxis test".repeat(9)).unwrap();
+    fs::copy(folder.path().join("at-risk.stl"), folder.path().join("territory-99-mine.stl")).unwrap();
     write_bundle(folder.path(), &VESSEL).unwrap();
     let left = [
         "arteries.vtu",

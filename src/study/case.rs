@@ -57,7 +57,7 @@ impl Case {
         let as_saved = Self::analyse(study, progress)?;
         // Bare points are resolved once, here, and are whole anchors from then on.
         let mut study = as_saved.study.clone();
-        study.anchors_mut().for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(*anchor));
+        study.anchors_mut().for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));
         let case = as_saved.updated(study, progress)?;
         let changed_figures = compare(&figures, &case.main_figures());
         Ok(Opened { case: case.telling(changed_figures).logged(), view })

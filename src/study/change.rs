@@ -31,6 +31,8 @@ pub enum Change {
     SetDelivery(Delivery),
 
     AddObstruction(NodeId),
+    /// On a vessel that is removed or left out, where it has no effect until that is back.
+    AddIdleObstruction(JointId),
     MoveObstruction {
         id: ObstructionId,
         to: NodeId,
@@ -64,7 +66,7 @@ pub enum Change {
         nodes: Span<NodeId>,
         supplies: bool,
     },
-    /// Switches off the vessels that do not feed the left ventricle.
+    /// Switches off the vessels that do not feed the left ventricle, in place of those that it chose before.
     SupplyPreset,
     ClearSupply,
     MoveBase(DVec3),
@@ -116,6 +118,7 @@ impl Change {
             Self::SetDelivery(delivery) => study.delivery = delivery,
 
             Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
+            Self::AddIdleObstruction(joint) => study.obstructions.extend(analysis.flow.survey.anchor_of(joint)),
             Self::MoveObstruction { id, to } => {
                 study.obstructions.get_mut(id).into_iter().for_each(|at| *at = analysis.anchor(to))
             }
@@ -136,11 +139,12 @@ impl Change {
             Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
             Self::Label { branch, text } => label(edits, analysis, branch, printable(&text)),
             Self::Continue(branch) => edits.vessels.continuations.push(continuation(analysis, branch)),
-            Self::SetSupply { nodes, supplies } => switch(edits, analysis, nodes, supplies),
+            Self::SetSupply { nodes, supplies } => add_switch(edits, switch(analysis, nodes, supplies)),
             Self::SupplyPreset => {
-                anatomy::non_supplying(&analysis.vessels)
-                    .into_iter()
-                    .for_each(|nodes| switch(edits, analysis, nodes, false));
+                edits.supply.retain(|earlier| !earlier.is_preset);
+                for nodes in anatomy::non_supplying(&analysis.vessels) {
+                    add_switch(edits, SupplySwitch { is_preset: true, ..switch(analysis, nodes, false) });
+                }
             }
             Self::ClearSupply => edits.supply.clear(),
             Self::MoveBase(point) => edits.base = Some(point),
@@ -180,7 +184,7 @@ fn move_cut(edits: &mut Edits, analysis: &Analysis, node: NodeId) {
     let distance_mm = |point: DVec3| point.distance(anchor.position);
     let passing = analysis.flow.cuts.iter().filter(|cut| cut.can_move_to(anchor.position));
     let nearest = passing.min_by(|a, b| distance_mm(a.position).total_cmp(&distance_mm(b.position)));
-    edits.flow.cuts.retain(|&earlier| nearest.is_none_or(|cut| cut.chosen_at != Some(earlier)));
+    edits.flow.cuts.retain(|earlier| nearest.is_none_or(|cut| cut.chosen_at.as_ref() != Some(earlier)));
     edits.flow.cuts.push(anchor);
 }
 
@@ -210,10 +214,14 @@ fn continuation(analysis: &Analysis, branch: BranchId) -> Anchor {
     analysis.anchor(Span::new(nodes.start, furthest).iter().find(|&node| tree.is_fork(node)).unwrap_or(furthest))
 }
 
-fn switch(edits: &mut Edits, analysis: &Analysis, nodes: Span<NodeId>, supplies: bool) {
-    let (from, to) = (analysis.anchor(nodes.start), analysis.anchor(nodes.last()));
-    edits.supply.retain(|earlier| (earlier.from, earlier.to) != (from, to));
-    edits.supply.push(SupplySwitch { from, to, supplies });
+fn switch(analysis: &Analysis, nodes: Span<NodeId>, supplies: bool) -> SupplySwitch {
+    SupplySwitch { from: analysis.anchor(nodes.start), to: analysis.anchor(nodes.last()), supplies, is_preset: false }
+}
+
+fn add_switch(edits: &mut Edits, switch: SupplySwitch) {
+    let ends = |switch: &SupplySwitch| [switch.from.position, switch.to.position];
+    edits.supply.retain(|earlier| ends(earlier) != ends(&switch));
+    edits.supply.push(switch);
 }
 
 fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {

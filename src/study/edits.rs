@@ -22,11 +22,12 @@ pub struct Edits {
 }
 
 /// Whether the stretch of vessel between two places supplies the ventricle.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct SupplySwitch {
     pub from: Anchor,
     pub to: Anchor,
     pub supplies: bool,
+    pub is_preset: bool,
 }
 
 impl Edits {

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::analysis::Analysis;
-use crate::axis::{BranchId, NodeId};
+use crate::axis::{BranchId, JointId, NodeId};
 
 /// A point further than this from every vessel is a mistake, probably of frame or unit.
 const FURTHEST_POINT_MM: f64 = 10.0;
@@ -20,6 +20,8 @@ pub enum PlaceError {
     NoArteries,
     #[error("the point {point} is {gap_mm:.0} mm from the nearest vessel. Give it in millimetres and LPS.")]
     FarFromVessels { point: DVec3, gap_mm: f64 },
+    #[error("the point {point} is on a vessel that is removed or left out. Give one on a vessel that counts.")]
+    OnMissingVessel { point: DVec3, joint: JointId },
 }
 
 impl Analysis {
@@ -46,6 +48,12 @@ impl Analysis {
     pub fn node_near(&self, point: DVec3) -> Result<NodeId, PlaceError> {
         let node = self.tree().nearest(point).ok_or(PlaceError::NoArteries)?;
         let gap_mm = self.tree().nodes[node].position.distance(point);
-        if gap_mm <= FURTHEST_POINT_MM { Ok(node) } else { Err(PlaceError::FarFromVessels { point, gap_mm }) }
+        if gap_mm > FURTHEST_POINT_MM {
+            return Err(PlaceError::FarFromVessels { point, gap_mm });
+        }
+        match self.flow.survey.nearest_if_missing(self.tree(), point) {
+            Some(joint) => Err(PlaceError::OnMissingVessel { point, joint }),
+            None => Ok(node),
+        }
     }
 }

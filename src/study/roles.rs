@@ -81,7 +81,8 @@ fn guess_wall(evidence: &IdVec<InputId, Evidence>) -> Option<InputId> {
     (is_cup || best.hints.contains(&Hint::Myocardium) || evidence.len() == 1).then_some(id)
 }
 
-/// Serious where a name alone kept an input from the role that its shape has, and nothing else has that role.
+/// Serious where a name alone kept an input from the role that its shape has. A heart has one wall, so a second cup is
+/// no loss; but any number of files may hold arteries.
 fn guess_notice(evidence: &IdVec<InputId, Evidence>, roles: &IdVec<InputId, Role>) -> Option<Notice> {
     let guessed: Vec<InputId> = evidence.keys().filter(|&id| evidence[id].given.is_none()).collect();
     let listed: Vec<String> =
@@ -95,7 +96,7 @@ fn guess_notice(evidence: &IdVec<InputId, Evidence>, roles: &IdVec<InputId, Role
         let Some(by_shape) = by_shape else { continue };
         let (number, title) = (id.index() + 1, by_shape.title().to_lowercase());
         message += &format!(" Input {number} has the shape of {title}, but its file is named as something else.");
-        is_serious |= !roles.contains(&by_shape);
+        is_serious |= by_shape == Role::Arteries || !roles.contains(&by_shape);
     }
     (!guessed.is_empty()).then(|| Notice::new("roles-guessed", message).serious_if(is_serious))
 }

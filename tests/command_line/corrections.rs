@@ -35,3 +35,15 @@ fn a_correction_that_applies_to_nothing_is_a_serious_notice() {
     let result = Folder::new().json(&["analyze", STUDY, "--cut", "LAD:30", "--base", "900,0,0"]);
     assert_eq!(serious(&result), ["edit-not-applied"; 2]);
 }
+
+#[test]
+fn a_point_on_a_removed_vessel_does_not_stand_for_the_vessel_beside_it() {
+    let folder = Folder::new();
+    let whole = folder.json(&["analyze", STUDY, "--obstruct", "D1:4"]);
+    let position = field(&whole, &format!("/nodes/{}/position", field(&whole, "/at_risk/nodes/2"))).to_string();
+    let point = position.trim_matches(['[', ']']);
+    let after = folder.json(&["analyze", STUDY, "--remove", "D1:0", "--obstruct", point, "--save", "a.coraxis"]);
+    assert_eq!((serious(&after), list(&after, "/at_risk/nodes").len()), (vec!["obstruction-dropped"], 2));
+    assert!(folder.json(&["analyze", "a.coraxis", "--remove", point]) == after);
+    folder.assert_refuses(&["analyze", "a.coraxis", "--root", point], "removed or left out");
+}

@@ -10,6 +10,14 @@ fn no_output_replaces_an_input_or_another_output() {
     folder.assert_refuses(&["inspect", "a.stl", "--json", "./a.stl"], "would be overwritten");
     folder.assert_refuses(&["inspect", "a.stl", "--log", "a.stl"], "is not a log");
     folder.assert_refuses(&["analyze", STUDY, "--json", "out", "--save", "out"], "two outputs have this name");
+    folder.write("inner/a", "");
+    for outputs in [
+        ["--save", "inner/../b", "--json", "b"],
+        ["--log", "b", "--json", "b"],
+        ["--export", "new", "--report", "new/at-risk.stl"],
+    ] {
+        folder.assert_refuses(&[&["analyze", STUDY][..], &outputs].concat(), "two outputs have this name");
+    }
     assert_eq!(folder.text("a.stl"), "solid");
 }
 

@@ -15,7 +15,7 @@ pub struct VesselEdits {
 }
 
 /// The vessel that passes here is this artery.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Identification {
     pub at: Anchor,
     pub kind: VesselKind,

@@ -3,6 +3,8 @@
 
 use std::collections::BTreeSet;
 
+use glam::DVec3;
+
 use super::edits::Label;
 use super::recognition::Vessels;
 use crate::axis::{BranchId, Survey};
@@ -33,7 +35,8 @@ impl Names {
     /// Later labels overrule earlier ones.
     pub fn new(vessels: &Vessels, survey: &Survey, labels: &[Label]) -> Self {
         let tree = &vessels.tree;
-        let mut book = Book { texts: ids::filled(String::new(), tree.branches.len()), taken: BTreeSet::new() };
+        let mut book =
+            Book { texts: ids::filled(String::new(), tree.branches.len()), taken: BTreeSet::new(), copies: Vec::new() };
         let (mut is_labelled, mut unapplied) = (ids::filled(false, tree.branches.len()), Vec::new());
         for label in labels.iter().rev() {
             match survey.node(tree, &label.at).map(|node| tree.nodes[node].branch) {
@@ -42,23 +45,23 @@ impl Names {
                 }
                 Ok(branch) => {
                     is_labelled[branch] = true;
-                    book.enter(branch, with_copies(&label.text));
+                    book.enter(branch, &label.text);
                 }
                 Err(miss) => unapplied.push(miss.of(EditKind::Label, &label.at)),
             }
         }
         for (branch, kind) in tree.branches.keys().filter_map(|branch| Some((branch, vessels.kind(branch)?))) {
-            book.enter(branch, with_copies(&kind.to_string()));
+            book.enter(branch, &kind.to_string());
         }
         // The rest are called after their parent, by their place among its twigs, so that a label renumbers none.
         for parent in std::iter::once(None).chain(tree.branches.keys().map(Some)) {
             let stem = parent.map_or("T".into(), |parent| format!("{}.", book.texts[parent]));
             let twigs = tree.side_branches(parent).into_iter().filter(|&child| vessels.kind(child).is_none());
             for (number, twig) in (1..).zip(twigs) {
-                book.enter(twig, with_copies(&format!("{stem}{number}")));
+                book.enter(twig, &format!("{stem}{number}"));
             }
         }
-        let notices = doubt_notice(vessels, &book.texts).into_iter().collect();
+        let notices = doubt_notice(vessels, &book.texts).into_iter().chain(book.clash_notice(vessels)).collect();
         Self { texts: book.texts, is_labelled, notices, unapplied }
     }
 
@@ -103,26 +106,38 @@ impl Names {
 struct Book {
     texts: IdVec<BranchId, String>,
     taken: BTreeSet<String>,
+    /// The branches whose own name was taken.
+    copies: Vec<BranchId>,
 }
 
 impl Book {
-    /// Gives a branch that has no name yet the first that is free.
-    fn enter(&mut self, branch: BranchId, mut choices: impl Iterator<Item = String>) {
+    /// Gives a branch that has no name yet this one, with a number if it is taken.
+    fn enter(&mut self, branch: BranchId, name: &str) {
         if self.texts[branch].is_empty() {
-            self.texts[branch] = choices.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            let mut choices = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name} ({copy})")));
+            self.texts[branch] = choices.find(|choice| self.taken.insert(choice.clone())).unwrap_or_default();
+            self.copies.extend((self.texts[branch] != name).then_some(branch));
         }
+    }
+
+    fn clash_notice(&self, vessels: &Vessels) -> Option<Notice> {
+        let names: Vec<&str> =
+            self.copies.iter().take(MOST_LISTED).map(|&branch| self.texts[branch].as_str()).collect();
+        let message = format!("A name that you gave was in use. Its earlier bearer is now {}.", names.join(", "));
+        let places = self.copies.iter().map(|&branch| middle(vessels, branch));
+        (!names.is_empty()).then(|| Notice::new("vessels-renamed", message).at(places))
     }
 }
 
-fn with_copies(name: &str) -> impl Iterator<Item = String> + '_ {
-    std::iter::once(name.to_owned()).chain((2..).map(move |copy| format!("{name} ({copy})")))
+fn middle(vessels: &Vessels, branch: BranchId) -> DVec3 {
+    vessels.tree.nodes[vessels.tree.branches[branch].nodes.middle()].position
 }
 
 fn doubt_notice(vessels: &Vessels, texts: &IdVec<BranchId, String>) -> Option<Notice> {
     let tree = &vessels.tree;
     let doubtful: Vec<BranchId> = tree.branches.keys().filter(|&branch| vessels.is_doubtful(branch)).collect();
     let names: Vec<&str> = doubtful.iter().map(|&branch| texts[branch].as_str()).collect();
-    let places = doubtful.iter().map(|&branch| tree.nodes[tree.branches[branch].nodes.middle()].position);
+    let places = doubtful.iter().map(|&branch| middle(vessels, branch));
     let message = format!("These names are uncertain: {}.", names.join(", "));
     (!doubtful.is_empty()).then(|| Notice::new("doubtful-names", message).at(places))
 }

@@ -58,7 +58,7 @@ impl<'a> Register<'a> {
             (Vec::new(), Vec::<ChosenChild>::new(), Vec::new());
         for edit in edits.identified.iter().rev() {
             match survey.node(tree, &edit.at) {
-                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, anchor: edit.at }),
+                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, anchor: edit.at.clone() }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Identity, &edit.at)),
             }
         }
@@ -178,7 +178,7 @@ fn chosen_child(tree: &Tree, survey: &Survey, anchor: &Anchor) -> Result<ChosenC
     let mut way_back = tree.upstream(start).enumerate().take_while(is_near);
     let found = way_back.find_map(|(_, child)| {
         let fork = tree.nodes[child].parent.filter(|&parent| tree.is_fork(parent))?;
-        Some(ChosenChild { fork, child, anchor: *anchor })
+        Some(ChosenChild { fork, child, anchor: anchor.clone() })
     });
     found.ok_or("its vessel leaves no other there")
 }

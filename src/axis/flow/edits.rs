@@ -24,7 +24,7 @@ pub enum Fate {
     OwnTree,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct FragmentChoice {
     pub at: Anchor,
     pub fate: Fate,

@@ -125,7 +125,7 @@ pub fn settle(
             Ok((index, [a, b])) => {
                 skeleton.link(open[index][0], open[index][1]);
                 skeleton.unlink(a, b);
-                (open[index], chosen_at[index]) = ([a, b], Some(*anchor));
+                (open[index], chosen_at[index]) = ([a, b], Some(anchor.clone()));
             }
             Err(reason) => remarks.pass_over(EditKind::Cut, anchor, reason),
         }

@@ -191,3 +191,27 @@ fn an_anchor_between_two_like_vessels_is_ambiguous() {
     assert_eq!(sketch::flow(&[along(1.2), along(-1.1)]).survey.joint(&anchor), Err(Miss::Ambiguous));
     assert!(sketch::flow(&[along(2.2), along(-0.3)]).survey.joint(&anchor).is_ok());
 }
+
+#[test]
+fn an_anchor_stays_on_its_side_of_a_fork_that_has_shifted() {
+    let branch_tip = DVec3::new(26.0, 40.0, 0.0);
+    let forked_at = |x: f64| {
+        // Each a hair apart, so that no anchor is found by its exact place.
+        let trunk = vessel(&[[0.0, x * 1e-3, 0.0], [70.0, x * 1e-3, 0.0]], 2.0, 1.0);
+        sketch::flow(&[trunk, vessel(&[[x, 0.0, 0.0], [22.0, 6.0, 0.0], branch_tip.into()], 1.2, 0.8)])
+    };
+    let feeds_the_branch = |tree: &Tree, node| tree.behind(node).contains(tree.nearest(branch_tip).unwrap());
+    for [before, after] in [[19.0, 21.0], [21.0, 19.0], [20.0, 21.0]].map(|forks| forks.map(forked_at)) {
+        let mut found = 0;
+        for node in (30..50).map(|step| before.tree.nearest(DVec3::X * f64::from(step) / 2.0).unwrap()) {
+            match after.survey.node(&after.tree, &before.survey.anchor(&before.tree, node)) {
+                Ok(new) => {
+                    assert_eq!(feeds_the_branch(&after.tree, new), feeds_the_branch(&before.tree, node));
+                    found += 1;
+                }
+                Err(miss) => assert_eq!(miss, Miss::ForkMoved),
+            }
+        }
+        assert!(found >= 16, "{found}");
+    }
+}

@@ -63,7 +63,12 @@ impl From<Edits> for edits::Edits {
         }
         let fragments =
             flow.fragments.into_iter().map(|(point, fate)| FragmentChoice { at: point.into(), fate }).collect();
-        let switch = |Switch { from, to, supplies }| SupplySwitch { from: from.into(), to: to.into(), supplies };
+        let switch = |Switch { from, to, supplies }| SupplySwitch {
+            from: from.into(),
+            to: to.into(),
+            supplies,
+            is_preset: false,
+        };
         Self {
             flow: FlowEdits {
                 roots: anchors(flow.roots),

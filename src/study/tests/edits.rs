@@ -198,3 +198,18 @@ fn the_scar_follows_its_input_when_another_is_removed() {
     Change::RemoveInput(2.into()).apply(&mut study, &HEART.analysis);
     assert_eq!(study.delivery.scar, None);
 }
+
+#[test]
+fn a_name_that_is_taken_from_another_vessel_is_announced() {
+    let case = changed(&HEART, [Change::rename(branch(&HEART, "D2"), "RCA.1")]);
+    assert!(case.notices.iter().any(|notice| notice.code == "vessels-renamed" && notice.message.contains("RCA.1 (2)")));
+}
+
+#[test]
+fn the_preset_replaces_its_own_earlier_choice_and_not_the_users() {
+    let off = Change::SetSupply { nodes: HEART.analysis.tree().branches[branch(&HEART, "D2")].nodes, supplies: false };
+    let identify = Change::Identify { branch: branch(&HEART, "AM"), kind: VesselKind::from_standard_name("R-PDA") };
+    let [again, once] = [vec![off.clone(), Change::SupplyPreset, identify.clone()], vec![off, identify]]
+        .map(|changes| changed(&changed(&HEART, changes), [Change::SupplyPreset]).analysis);
+    assert!(again.supplies.by_node == once.supplies.by_node);
+}

@@ -10,7 +10,7 @@ use crate::import::{Frame, Unit};
 use crate::progress::Progress;
 use crate::study::assembly::{Assembly, assemble};
 use crate::study::fixtures::*;
-use crate::study::{Case, Role, Study, StudyError, demo};
+use crate::study::{Case, Input, Role, Study, StudyError, demo};
 
 /// Part of the demo's left tree and a coarse wall, each passed through a map.
 fn small(arteries: impl Fn(DVec3) -> DVec3, wall: impl Fn(DVec3) -> DVec3) -> Study {
@@ -87,6 +87,12 @@ fn a_name_that_overrules_a_shape_is_a_serious_guess() {
         guessed(["veins.stl", "wall.stl", "ball.stl"]),
         (vec![Role::Context, Role::Myocardium, Role::Context], true)
     );
+
+    let mut study = small(same, same);
+    let second_tree = Input { role: None, name: "left_sinus_tree.stl".into(), ..study.inputs.raw[0].clone() };
+    study.inputs.push(second_tree);
+    let notices = assemble(&study.inputs, &Progress::default()).unwrap().notices;
+    assert!(notices.iter().any(|notice| notice.code == "roles-guessed" && notice.is_serious));
 }
 
 #[test]
