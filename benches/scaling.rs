@@ -16,7 +16,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 .arg(&study)
                 .output()?;
             assert!(output.status.success());
-            let peak_kb: f64 = String::from_utf8(output.stderr)?.lines().last().unwrap_or_default().parse()?;
+            let peak_kb: f64 = String::from_utf8(output.stderr)?
+                .lines()
+                .last()
+                .unwrap_or_default()
+                .parse()?;
             runs.push((start.elapsed().as_secs_f64(), peak_kb / 1000.0));
         }
         runs.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -3,7 +3,10 @@
 use std::time::Duration;
 
 fn main() {
-    let files: Vec<_> = std::env::var_os("CORAXIS_BENCH_FILES").iter().flat_map(std::env::split_paths).collect();
+    let files: Vec<_> = std::env::var_os("CORAXIS_BENCH_FILES")
+        .iter()
+        .flat_map(std::env::split_paths)
+        .collect();
     let brief = criterion::Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(200))

@@ -29,8 +29,11 @@ fn demo_at(scale: f64) -> Study {
 /// Saves that demo as a study, and returns its triangles.
 pub fn save_demo(scale: f64, path: &Path) -> usize {
     let study = demo_at(scale);
-    let saved =
-        crate::study::file::Saved { study: study.clone(), view: Default::default(), figures: Default::default() };
+    let saved = crate::study::file::Saved {
+        study: study.clone(),
+        view: Default::default(),
+        figures: Default::default(),
+    };
     crate::export::write_atomically(path, |out| saved.write_to(out)).expect("the study can be written");
     study.inputs.iter().map(|input| input.source.triangles_read).sum()
 }
@@ -40,13 +43,23 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     let progress = &Progress::default();
     let files: Vec<_> = files.iter().map(|path| (path.as_path(), None)).collect();
     let load = || Input::load_all(&files, &LabelChoice::default(), progress).expect(FAILED);
-    let study = if files.is_empty() { demo_at(1.0) } else { Study::of(load()) };
+    let study = if files.is_empty() {
+        demo_at(1.0)
+    } else {
+        Study::of(load())
+    };
     let case = Case::analyse(study.clone(), progress).expect(FAILED);
     let (analysis, rules) = (&case.analysis, &case.analysis.rules);
-    let (arteries, wall, tree) =
-        (analysis.arteries.as_ref().expect(FAILED), analysis.wall().expect(FAILED), analysis.tree());
-    let (lumen, axis, supplies) =
-        (&arteries.cells, analysis.bulls_eye().expect(FAILED).axis, &analysis.supplies.by_node);
+    let (arteries, wall, tree) = (
+        analysis.arteries.as_ref().expect(FAILED),
+        analysis.wall().expect(FAILED),
+        analysis.tree(),
+    );
+    let (lumen, axis, supplies) = (
+        &arteries.cells,
+        analysis.bulls_eye().expect(FAILED).axis,
+        &analysis.supplies.by_node,
+    );
     macro_rules! stage {
         ($name:expr, $work:expr) => {
             measure($name, &mut || _ = black_box($work))
@@ -57,42 +70,92 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     if !files.is_empty() {
         stage!("reading", load());
     }
-    stage!("repair", study.inputs.iter().map(|input| Part::prepare(&input.source, None, progress)).collect::<Vec<_>>());
+    stage!(
+        "repair",
+        study
+            .inputs
+            .iter()
+            .map(|input| Part::prepare(&input.source, None, progress))
+            .collect::<Vec<_>>()
+    );
     stage!("artery cells", Lumen::fill(&lumen.surface, &rules.cell_size, progress));
     stage!("adjacency graph", CellGraph::new(lumen, &rules.placement));
-    stage!("adjacency tree", spanning::extract(&arteries.graph, &arteries.starts, progress));
-    stage!("outside nodes", outside::remove(lumen, &arteries.graph, &arteries.tree, &rules.outside));
-    stage!("hair shaving", shave::shave(&arteries.graph, &arteries.inside, &rules.hairs));
-    stage!("straightening", Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps));
+    stage!(
+        "adjacency tree",
+        spanning::extract(&arteries.graph, &arteries.starts, progress)
+    );
+    stage!(
+        "outside nodes",
+        outside::remove(lumen, &arteries.graph, &arteries.tree, &rules.outside)
+    );
+    stage!(
+        "hair shaving",
+        shave::shave(&arteries.graph, &arteries.inside, &rules.hairs)
+    );
+    stage!(
+        "straightening",
+        Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps)
+    );
     stage!("wall cells", Wall::fill(&wall.surface, &rules.wall, progress));
     stage!("long axis", LongAxis::find(&wall.surface));
     stage!("thickness", Thickness::measure(&wall.surface, &axis));
-    stage!("flow", flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow));
-    let ventricle = Some(Ventricle { axis, wall: &wall.surface });
-    stage!("names", Vessels::recognise(&analysis.flow.tree, &analysis.flow.survey, ventricle, &study.edits.vessels));
+    stage!(
+        "flow",
+        flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow)
+    );
+    let ventricle = Some(Ventricle {
+        axis,
+        wall: &wall.surface,
+    });
+    stage!(
+        "names",
+        Vessels::recognise(
+            &analysis.flow.tree,
+            &analysis.flow.survey,
+            ventricle,
+            &study.edits.vessels
+        )
+    );
     stage!("stenoses", anatomy::find_stenoses(tree, &lumen.surface));
-    stage!("lumen shares", LumenShares::new(lumen, &arteries.straightened, tree, &analysis.flow.heirs, rules.lumen));
+    stage!(
+        "lumen shares",
+        LumenShares::new(lumen, &arteries.straightened, tree, &analysis.flow.heirs, rules.lumen)
+    );
     let diameters_mm = anatomy::healthy_diameters_mm(tree, &analysis.findings.stenoses);
     let supply = |model: Model| match model {
         Model::Nearest => Supply::nearest(tree, supplies),
         Model::ThroughWall => Supply::through_wall(tree, supplies, &wall.surface, progress).expect(FAILED),
         Model::Calibre => Supply::calibre(tree, supplies, &diameters_mm, study.settings.flow_exponent),
     };
-    Model::ALL
-        .into_iter()
-        .for_each(|model| stage!(&format!("model {}", model.name()), Linkage::new(tree, wall, supply(model))));
+    Model::ALL.into_iter().for_each(|model| {
+        stage!(
+            &format!("model {}", model.name()),
+            Linkage::new(tree, wall, supply(model))
+        )
+    });
 
     let (look, node) = (Look::default(), analysis.node_along("LAD", 25.0).expect(FAILED));
     stage!("edit", case.changed([Change::MoveRoot(node)], progress));
-    stage!("rename", case.changed([Change::rename(tree.nodes[node].branch, "Anterior")], progress));
+    stage!(
+        "rename",
+        case.changed([Change::rename(tree.nodes[node].branch, "Anterior")], progress)
+    );
     stage!("drawing", Scenery::new(analysis));
-    let camera = Pose::Home.camera(analysis).fitted(tree.nodes.iter().map(|node| node.position), 1.0);
+    let camera = Pose::Home
+        .camera(analysis)
+        .fitted(tree.nodes.iter().map(|node| node.position), 1.0);
     let ray = camera.ray(camera.project(tree.nodes[node].position).unwrap_or_default());
     stage!(
         "pick",
-        (Picker { analysis, look: &look }.pick(&ray, 1e-3), analysis.muscle(&analysis.behind(&[black_box(node)])))
+        (
+            Picker { analysis, look: &look }.pick(&ray, 1e-3),
+            analysis.muscle(&analysis.behind(&[black_box(node)]))
+        )
     );
-    let single = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread can be started");
+    let single = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .expect("a thread can be started");
     for preset in [SectionPreset::ShortAxis, SectionPreset::FourChamber] {
         let plane: Plane = preset.plane(analysis).expect(FAILED);
         stage!(

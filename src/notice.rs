@@ -19,7 +19,12 @@ pub struct Notice {
 
 impl Notice {
     pub fn new(code: &str, message: impl Into<String>) -> Self {
-        Self { code: code.into(), message: message.into(), is_serious: false, places: Vec::new() }
+        Self {
+            code: code.into(),
+            message: message.into(),
+            is_serious: false,
+            places: Vec::new(),
+        }
     }
 
     /// With a mark if it is serious. The message is left out, since it may hold a name that the user gave a vessel.
@@ -38,7 +43,10 @@ impl Notice {
     pub fn at(self, places: impl IntoIterator<Item = DVec3>) -> Self {
         let places: Vec<DVec3> = places.into_iter().collect();
         let stride = places.len().div_ceil(MOST_PLACES).max(1);
-        Self { places: places.into_iter().step_by(stride).collect(), ..self }
+        Self {
+            places: places.into_iter().step_by(stride).collect(),
+            ..self
+        }
     }
 }
 

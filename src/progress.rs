@@ -31,7 +31,11 @@ impl Progress {
     }
 
     pub fn check(&self) -> Result<(), Cancelled> {
-        if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Ordering::Relaxed) {
+            Err(Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Runs one named stage. Stages may run side by side, and the times of those that share a name add up.
@@ -62,7 +66,11 @@ impl Progress {
     }
 
     pub fn seconds_in(&self, stage: &str) -> Option<f64> {
-        self.log().finished.iter().find(|(name, _)| *name == stage).map(|&(_, seconds)| seconds)
+        self.log()
+            .finished
+            .iter()
+            .find(|(name, _)| *name == stage)
+            .map(|&(_, seconds)| seconds)
     }
 
     fn log(&self) -> MutexGuard<'_, Log> {

@@ -32,7 +32,11 @@ pub struct Unapplied {
 
 impl Unapplied {
     pub fn new(kind: EditKind, place: impl Into<Option<DVec3>>, reason: &'static str) -> Self {
-        Self { kind, place: place.into(), reason }
+        Self {
+            kind,
+            place: place.into(),
+            reason,
+        }
     }
 
     pub fn notice(&self) -> Notice {
@@ -55,6 +59,8 @@ impl Unapplied {
             EditKind::TargetSegments => "The choice of target segments",
             EditKind::TargetScar => "The choice of a scar as the target",
         };
-        Notice::new("edit-not-applied", format!("{what} was not applied, because {reason}.")).serious().at(self.place)
+        Notice::new("edit-not-applied", format!("{what} was not applied, because {reason}."))
+            .serious()
+            .at(self.place)
     }
 }

@@ -43,7 +43,8 @@ impl Module {
             syn::UseTree::Rename(item) => (&item.ident, Some(item.rename.to_string())),
         };
         path.extend((name != "self").then(|| name.to_string()));
-        self.imports.insert(alias.unwrap_or_else(|| path.last().unwrap().clone()), path.clone());
+        self.imports
+            .insert(alias.unwrap_or_else(|| path.last().unwrap().clone()), path.clone());
         self.paths.push(path);
     }
 }
@@ -65,7 +66,8 @@ impl Visit<'_> for Module {
 
     fn visit_path(&mut self, path: &syn::Path) {
         if path.segments.len() > 1 {
-            self.paths.push(path.segments.iter().map(|step| step.ident.to_string()).collect());
+            self.paths
+                .push(path.segments.iter().map(|step| step.ident.to_string()).collect());
         }
         visit::visit_path(self, path);
     }
@@ -79,7 +81,10 @@ impl Sources {
     fn read(&mut self, name: Name) {
         let stem = Path::new(ROOT).join("src").join(name.join("/"));
         let candidates = [stem.join("lib.rs"), stem.join("mod.rs"), stem.with_extension("rs")];
-        let text = candidates.iter().find_map(|path| fs::read_to_string(path).ok()).unwrap();
+        let text = candidates
+            .iter()
+            .find_map(|path| fs::read_to_string(path).ok())
+            .unwrap();
         let mut module = Module::default();
         module.visit_file(&syn::parse_file(&text).unwrap());
         for child in &module.children {
@@ -90,7 +95,9 @@ impl Sources {
 
     /// The file that defines what `path` stands for in `module`, through any re-exports. `None` for another crate's.
     fn defining_file(&self, module: &[String], path: &[String], is_start: bool) -> Option<Name> {
-        let Some((step, rest)) = path.split_first() else { return Some(module.to_vec()) };
+        let Some((step, rest)) = path.split_first() else {
+            return Some(module.to_vec());
+        };
         let here = &self.0[module];
         let import = here.imports.get(step).filter(|import| import[0] != *step);
         match (step.as_str(), import) {
@@ -112,7 +119,10 @@ fn imports() -> Vec<[Name; 2]> {
     sources.read(Name::new());
     let mut imports = Vec::new();
     for (name, module) in &sources.0 {
-        let used = module.paths.iter().filter_map(|path| sources.defining_file(name, path, true));
+        let used = module
+            .paths
+            .iter()
+            .filter_map(|path| sources.defining_file(name, path, true));
         imports.extend(used.filter(|used| used != name).map(|used| [name.clone(), used]));
     }
     assert!(imports.contains(&[["study", "pipeline"], ["study", "stage"]].map(|name| name.map(String::from).to_vec())));
@@ -123,28 +133,44 @@ fn imports() -> Vec<[Name; 2]> {
 fn no_files_import_each_other_in_a_circle() {
     let (mut graph, mut nodes) = (DiGraph::<String, ()>::new(), BTreeMap::new());
     for ends in imports() {
-        let [from, to] = ends.map(|name| *nodes.entry(name.clone()).or_insert_with(|| graph.add_node(name.join("/"))));
+        let [from, to] = ends.map(|name| {
+            *nodes
+                .entry(name.clone())
+                .or_insert_with(|| graph.add_node(name.join("/")))
+        });
         graph.update_edge(from, to, ());
     }
-    let groups = petgraph::algo::tarjan_scc(&graph).into_iter().filter(|group| group.len() > 1);
-    let circles: Vec<Vec<&String>> = groups.map(|group| group.iter().map(|&node| &graph[node]).collect()).collect();
+    let groups = petgraph::algo::tarjan_scc(&graph)
+        .into_iter()
+        .filter(|group| group.len() > 1);
+    let circles: Vec<Vec<&String>> = groups
+        .map(|group| group.iter().map(|&node| &graph[node]).collect())
+        .collect();
     assert!(circles.is_empty(), "{circles:?}");
 }
 
 #[test]
 fn a_folder_imports_only_from_those_above_it_in_the_documented_table() {
     let manual = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
-    let table =
-        manual.lines().skip_while(|line| !line.starts_with("| Folder")).take_while(|line| line.starts_with('|'));
+    let table = manual
+        .lines()
+        .skip_while(|line| !line.starts_with("| Folder"))
+        .take_while(|line| line.starts_with('|'));
     let first_cells = table.filter_map(|line| line.split('|').nth(1));
-    let layers: Vec<&str> = first_cells.flat_map(|cell| cell.split('`').skip(1).step_by(2)).collect();
+    let layers: Vec<&str> = first_cells
+        .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+        .collect();
     let depth = |name: &Name| match name.first() {
-        Some(folder) => {
-            layers.iter().position(|layer| layer == folder).unwrap_or_else(|| panic!("{folder} is not listed"))
-        }
+        Some(folder) => layers
+            .iter()
+            .position(|layer| layer == folder)
+            .unwrap_or_else(|| panic!("{folder} is not listed")),
         None => layers.len(),
     };
-    let upward: Vec<_> = imports().into_iter().filter(|[from, to]| depth(to) > depth(from)).collect();
+    let upward: Vec<_> = imports()
+        .into_iter()
+        .filter(|[from, to]| depth(to) > depth(from))
+        .collect();
     assert!(upward.is_empty(), "{upward:?}");
 }
 

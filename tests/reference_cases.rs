@@ -12,16 +12,29 @@ use serde_json::Value;
 fn data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !folder.is_dir() {
-        assert!(std::env::var_os("CI").is_none(), "CI must have the reference cases in ../shared/data");
-        _ = writeln!(std::io::stderr(), "skipped: the reference cases are not beside this checkout");
+        assert!(
+            std::env::var_os("CI").is_none(),
+            "CI must have the reference cases in ../shared/data"
+        );
+        _ = writeln!(
+            std::io::stderr(),
+            "skipped: the reference cases are not beside this checkout"
+        );
     }
     Some(folder).filter(|folder| folder.is_dir())
 }
 
 fn run(command: &str, arguments: impl IntoIterator<Item = PathBuf>) -> Option<Value> {
-    let output =
-        Command::new(env!("CARGO_BIN_EXE_coraxis")).args([command, "--json", "-"]).args(arguments).output().unwrap();
-    assert!(matches!(output.status.code(), Some(0 | 2)), "{}", String::from_utf8_lossy(&output.stderr));
+    let output = Command::new(env!("CARGO_BIN_EXE_coraxis"))
+        .args([command, "--json", "-"])
+        .args(arguments)
+        .output()
+        .unwrap();
+    assert!(
+        matches!(output.status.code(), Some(0 | 2)),
+        "{}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     serde_json::from_slice(&output.stdout).ok()
 }
 
@@ -50,15 +63,30 @@ fn nearest<'a>(nodes: impl IntoIterator<Item = &'a Value>, to: DVec3) -> (&'a Va
 #[test]
 fn every_case_has_its_roots_names_and_dominance() {
     let Some(data) = data() else { return };
-    for folder in fs::read_dir(data.join("cases")).unwrap().map(|entry| entry.unwrap().path()) {
+    for folder in fs::read_dir(data.join("cases"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+    {
         println!("{}", folder.display());
         let case: Value = serde_json::from_slice(&fs::read(folder.join("case.json")).unwrap()).unwrap();
         // With no roles given, so that the guess is tested too.
-        let files = list(&case["arteries"]).iter().chain([&case["myocardium"]]).filter_map(Value::as_str);
-        let (result, truth) = (run("analyze", files.map(|file| folder.join(file))).unwrap(), &case["truth"]);
+        let files = list(&case["arteries"])
+            .iter()
+            .chain([&case["myocardium"]])
+            .filter_map(Value::as_str);
+        let (result, truth) = (
+            run("analyze", files.map(|file| folder.join(file))).unwrap(),
+            &case["truth"],
+        );
         let nodes = field(&result, "nodes").as_array().unwrap();
         for ostium in list(&truth["ostia"]) {
-            assert!(nearest(nodes.iter().filter(|node| field(node, "parent").is_null()), point(ostium)).1 < 12.0);
+            assert!(
+                nearest(
+                    nodes.iter().filter(|node| field(node, "parent").is_null()),
+                    point(ostium)
+                )
+                .1 < 12.0
+            );
         }
         for named in list(&truth["names"]) {
             let branch = nearest(nodes, point(&named["point"])).0["branch"].as_u64().unwrap();
@@ -70,7 +98,13 @@ fn every_case_has_its_roots_names_and_dominance() {
         if !wall.is_null() {
             let volume_ml = field(wall, "volume_ml").as_f64().unwrap();
             assert!(
-                (nodes.iter().map(|node| node["territory_ml"].as_f64().unwrap()).sum::<f64>() / volume_ml - 1.0).abs()
+                (nodes
+                    .iter()
+                    .map(|node| node["territory_ml"].as_f64().unwrap())
+                    .sum::<f64>()
+                    / volume_ml
+                    - 1.0)
+                    .abs()
                     < 1e-9
             );
         }
@@ -79,7 +113,9 @@ fn every_case_has_its_roots_names_and_dominance() {
 
 #[test]
 fn every_format_sample_has_its_triangles() {
-    let Some(formats) = data().map(|data| data.join("formats")) else { return };
+    let Some(formats) = data().map(|data| data.join("formats")) else {
+        return;
+    };
     for (file, count) in fs::read_to_string(formats.join("triangles.tsv"))
         .unwrap()
         .lines()

@@ -20,7 +20,13 @@ pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> 
     // Whether the first surface on the way out is left or entered; `None` for a node outside the ventricle.
     let is_in_muscle = |node: &Node| {
         let outwards = axis.outwards(node.position);
-        let hit = wall.cast(&Ray { origin: node.position, direction: outwards }, f64::INFINITY)?;
+        let hit = wall.cast(
+            &Ray {
+                origin: node.position,
+                direction: outwards,
+            },
+            f64::INFINITY,
+        )?;
         Some(triangle::area_vector(wall.mesh.corners(hit.triangle)).dot(outwards) > 0.0)
     };
     let is_clear = |node: &Node, by_mm: f64| wall.nearest(node.position, by_mm).is_none();
@@ -29,19 +35,31 @@ pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> 
         .copied()
         .filter(|node| is_in_muscle(node) == Some(false) && is_clear(node, CLEAR_OF_WALL_MM))
         .collect();
-    let in_muscle: Vec<&Node> = probes.iter().copied().filter(|node| is_in_muscle(node) == Some(true)).collect();
+    let in_muscle: Vec<&Node> = probes
+        .iter()
+        .copied()
+        .filter(|node| is_in_muscle(node) == Some(true))
+        .collect();
     let lumen = |nodes: &[&Node]| nodes.iter().map(|node| node.radius_mm.powi(2)).sum::<f64>();
     let notice = |code: &str, nodes: &[&Node], share: f64, what: &str| {
         let message = format!(
             "{:.0}% of the arteries {what}. The two meshes may be out of register, or from different phases.",
             100.0 * share
         );
-        Notice::new(code, message).serious().at(nodes.iter().map(|node| node.position))
+        Notice::new(code, message)
+            .serious()
+            .at(nodes.iter().map(|node| node.position))
     };
-    match (in_cavity.len() as f64 / probes.len() as f64, lumen(&in_muscle) / lumen(&probes)) {
-        (share, _) if share > MOST_SHARE_IN_CAVITY => {
-            Some(notice("arteries-in-cavity", &in_cavity, share, "run through the cavity"))
-        }
+    match (
+        in_cavity.len() as f64 / probes.len() as f64,
+        lumen(&in_muscle) / lumen(&probes),
+    ) {
+        (share, _) if share > MOST_SHARE_IN_CAVITY => Some(notice(
+            "arteries-in-cavity",
+            &in_cavity,
+            share,
+            "run through the cavity",
+        )),
         (_, share) if share > MOST_SHARE_IN_MUSCLE => {
             Some(notice("arteries-in-wall", &in_muscle, share, "lie inside the muscle"))
         }

@@ -58,7 +58,11 @@ impl LongAxis {
         let mut axis = None;
         for _ in 0..2 {
             let base = centre_of_opening(wall, eye)?;
-            let furthest = mesh.vertices.iter().map(|vertex| vertex.distance(base)).fold(0.0, f64::max);
+            let furthest = mesh
+                .vertices
+                .iter()
+                .map(|vertex| vertex.distance(base))
+                .fold(0.0, f64::max);
             let weighted = mesh
                 .vertices
                 .iter()
@@ -89,12 +93,23 @@ impl LongAxis {
     fn between(wall: &Bvh, base: DVec3, apex: DVec3) -> Option<Self> {
         let (direction, length_mm) = ((apex - base).try_normalize()?, apex.distance(base));
         // From inside the apex backwards, so that a papillary muscle on the axis is not taken for the end.
-        let back = Ray { origin: apex + direction * BEYOND_APEX_MM, direction: -direction };
+        let back = Ray {
+            origin: apex + direction * BEYOND_APEX_MM,
+            direction: -direction,
+        };
         let outer = wall.cast(&back, length_mm / 2.0);
         let inner = outer.and_then(|outer| {
-            wall.cast(&Ray { origin: outer.point - direction * STEP_OFF_MM, ..back }, length_mm / 2.0)
+            wall.cast(
+                &Ray {
+                    origin: outer.point - direction * STEP_OFF_MM,
+                    ..back
+                },
+                length_mm / 2.0,
+            )
         });
-        let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| (inner.point - base).dot(direction));
+        let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| {
+            (inner.point - base).dot(direction)
+        });
         (cavity_mm > SHORTEST_CAVITY_MM).then_some(Self { base, apex, cavity_mm })
     }
 
@@ -123,14 +138,26 @@ impl LongAxis {
 fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
     let golden_angle = std::f64::consts::PI * (3.0 - 5f64.sqrt());
     let direction = |k: usize| {
-        let (z, (sine, cosine)) = (1.0 - (2 * k + 1) as f64 / RAYS as f64, (k as f64 * golden_angle).sin_cos());
+        let (z, (sine, cosine)) = (
+            1.0 - (2 * k + 1) as f64 / RAYS as f64,
+            (k as f64 * golden_angle).sin_cos(),
+        );
         (glam::DVec2::new(cosine, sine) * (1.0 - z * z).sqrt()).extend(z)
     };
-    let reach = |direction: DVec3| wall.cast(&Ray { origin: eye, direction }, f64::INFINITY).map(|hit| hit.point);
-    let rays: Vec<(DVec3, Option<DVec3>)> =
-        (0..RAYS).into_par_iter().map(direction).map(|direction| (direction, reach(direction))).collect();
-    let mut escapes: Vec<DVec3> =
-        rays.iter().filter(|(_, hit)| hit.is_none()).map(|&(direction, _)| direction).collect();
+    let reach = |direction: DVec3| {
+        wall.cast(&Ray { origin: eye, direction }, f64::INFINITY)
+            .map(|hit| hit.point)
+    };
+    let rays: Vec<(DVec3, Option<DVec3>)> = (0..RAYS)
+        .into_par_iter()
+        .map(direction)
+        .map(|direction| (direction, reach(direction)))
+        .collect();
+    let mut escapes: Vec<DVec3> = rays
+        .iter()
+        .filter(|(_, hit)| hit.is_none())
+        .map(|&(direction, _)| direction)
+        .collect();
     let opening = escapes.iter().sum::<DVec3>().try_normalize()?;
     if escapes.len() as f64 > MOST_OPEN_SHARE * RAYS as f64 {
         return None;
@@ -154,14 +181,22 @@ fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
         return None;
     }
     // The nearer side of the rim gets more rays, so each point counts for the stretch of rim that it stands for.
-    let (mean, (u, v)) = (rim.iter().sum::<DVec3>() / rim.len() as f64, opening.any_orthonormal_pair());
+    let (mean, (u, v)) = (
+        rim.iter().sum::<DVec3>() / rim.len() as f64,
+        opening.any_orthonormal_pair(),
+    );
     let angle = |point: &DVec3| (*point - mean).dot(v).atan2((*point - mean).dot(u));
     rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
-    let sectors = rim
-        .iter()
-        .zip(rim.iter().cycle().skip(1))
-        .map(|(&a, &b)| (a.midpoint(b), (b - a).dot(opening.cross(a.midpoint(b) - mean).normalize_or_zero()).abs()));
-    let (sum, total) =
-        sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| (sum + middle * length, total + length));
+    let sectors = rim.iter().zip(rim.iter().cycle().skip(1)).map(|(&a, &b)| {
+        (
+            a.midpoint(b),
+            (b - a)
+                .dot(opening.cross(a.midpoint(b) - mean).normalize_or_zero())
+                .abs(),
+        )
+    });
+    let (sum, total) = sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| {
+        (sum + middle * length, total + length)
+    });
     (total > 0.0).then(|| sum / total)
 }

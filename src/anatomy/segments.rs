@@ -60,7 +60,11 @@ impl Segment {
 
     /// `level` runs from 0 at the base to 3 at the end of the cavity.
     pub fn at(level: f64, degrees: f64) -> Self {
-        let Ring { first, count, start_degrees } = RINGS[level.clamp(0.0, 3.0) as usize];
+        let Ring {
+            first,
+            count,
+            start_degrees,
+        } = RINGS[level.clamp(0.0, 3.0) as usize];
         Self(first + ((degrees - start_degrees + 720.0) / 360.0 * f64::from(count)) as u8 % count)
     }
 }
@@ -69,7 +73,10 @@ impl TryFrom<u8> for Segment {
     type Error = &'static str;
 
     fn try_from(number: u8) -> Result<Self, Self::Error> {
-        (1..=17).contains(&number).then(|| Self(number - 1)).ok_or("give a segment from 1 to 17")
+        (1..=17)
+            .contains(&number)
+            .then(|| Self(number - 1))
+            .ok_or("give a segment from 1 to 17")
     }
 }
 
@@ -103,10 +110,26 @@ pub struct Ring {
 
 /// From the base.
 pub const RINGS: [Ring; 4] = [
-    Ring { first: 0, count: 6, start_degrees: 60.0 },
-    Ring { first: 6, count: 6, start_degrees: 60.0 },
-    Ring { first: 12, count: 4, start_degrees: 45.0 },
-    Ring { first: 16, count: 1, start_degrees: 0.0 },
+    Ring {
+        first: 0,
+        count: 6,
+        start_degrees: 60.0,
+    },
+    Ring {
+        first: 6,
+        count: 6,
+        start_degrees: 60.0,
+    },
+    Ring {
+        first: 12,
+        count: 4,
+        start_degrees: 45.0,
+    },
+    Ring {
+        first: 16,
+        count: 1,
+        start_degrees: 0.0,
+    },
 ];
 
 /// The long axis with an origin for angles. Seen from the apex, lateral is 0°, anterior 90° and the septum 180°.
@@ -125,9 +148,16 @@ impl BullsEye {
     /// `groove` points from the axis towards the mid LAD.
     pub fn new(axis: LongAxis, groove: DVec3) -> Self {
         let direction = axis.direction();
-        let groove = groove.reject_from_normalized(direction).normalize_or(direction.any_orthonormal_vector());
+        let groove = groove
+            .reject_from_normalized(direction)
+            .normalize_or(direction.any_orthonormal_vector());
         let lateral = groove.rotate_axis(direction, -LAD_DEGREES.to_radians());
-        Self { axis, lateral, anterior: direction.cross(lateral), direction }
+        Self {
+            axis,
+            lateral,
+            anterior: direction.cross(lateral),
+            direction,
+        }
     }
 
     pub fn degrees(&self, point: DVec3) -> f64 {
@@ -158,13 +188,20 @@ pub struct Segments {
 
 impl Segments {
     pub fn new(bulls_eye: &BullsEye, wall: &Wall, tree: &Tree, linkage: Option<&Linkage>) -> Self {
-        let of_sample: Vec<Segment> = wall.inside.points.par_iter().map(|&point| bulls_eye.segment(point)).collect();
+        let of_sample: Vec<Segment> = wall
+            .inside
+            .points
+            .par_iter()
+            .map(|&point| bulls_eye.segment(point))
+            .collect();
         let samples = || of_sample.iter().copied().zip(&wall.inside.weights);
         let mut volume_ml = [0.0; 17];
         samples().for_each(|(segment, weight)| volume_ml[segment] += weight);
         let supply_ml = linkage.map(|linkage| {
             let mut amounts = Segment::all().map(|_| tree.table(0.0));
-            samples().zip(&linkage.owners).for_each(|((segment, weight), &owner)| amounts[segment][owner] += weight);
+            samples()
+                .zip(&linkage.owners)
+                .for_each(|((segment, weight), &owner)| amounts[segment][owner] += weight);
             amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
         });
         Self { volume_ml, supply_ml }

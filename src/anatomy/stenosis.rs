@@ -87,14 +87,28 @@ impl<'a> Profile<'a> {
         let is_within = |node: NodeId, junction: NodeId, radii: f64| {
             tree.gap_mm(node, junction) < radii * tree.nodes[junction].radius_mm
         };
-        let is_own =
-            |&node: &NodeId| !tree.origin(branch).is_some_and(|origin| is_within(node, origin, OWN_FROM_RADII));
-        let is_near_bridge =
-            |node: NodeId| all.around(node, BESIDE_BRIDGE_NODES).of(&tree.nodes).iter().any(|other| other.is_bridge);
-        let nodes: Vec<NodeId> = all.iter().filter(is_own).filter(|&node| !is_near_bridge(node)).collect();
+        let is_own = |&node: &NodeId| {
+            !tree
+                .origin(branch)
+                .is_some_and(|origin| is_within(node, origin, OWN_FROM_RADII))
+        };
+        let is_near_bridge = |node: NodeId| {
+            all.around(node, BESIDE_BRIDGE_NODES)
+                .of(&tree.nodes)
+                .iter()
+                .any(|other| other.is_bridge)
+        };
+        let nodes: Vec<NodeId> = all
+            .iter()
+            .filter(is_own)
+            .filter(|&node| !is_near_bridge(node))
+            .collect();
         let forks: Vec<NodeId> = all.iter().filter(|&node| tree.is_fork(node)).collect();
         Self {
-            is_fork: nodes.iter().map(|&node| forks.iter().any(|&fork| is_within(node, fork, FORK_RADII))).collect(),
+            is_fork: nodes
+                .iter()
+                .map(|&node| forks.iter().any(|&fork| is_within(node, fork, FORK_RADII)))
+                .collect(),
             tree,
             nodes,
         }
@@ -139,14 +153,20 @@ impl<'a> Profile<'a> {
     fn lesion_at(&self, throat: usize, surface: &Bvh) -> Option<Stenosis> {
         let narrowest_mm = self.diameter_mm(throat);
         let is_lower = |index: usize| (self.diameter_mm(index), index) < (narrowest_mm, throat);
-        if self.onwards(throat, -1, NEIGHBOURHOOD_MM).chain(self.onwards(throat, 1, NEIGHBOURHOOD_MM)).any(is_lower) {
+        if self
+            .onwards(throat, -1, NEIGHBOURHOOD_MM)
+            .chain(self.onwards(throat, 1, NEIGHBOURHOOD_MM))
+            .any(is_lower)
+        {
             return None;
         }
         let (distal_edge, distal) = self.shoulder(throat, 1)?;
         // A lesion at the vessel's origin has no proximal shoulder, and is judged by the distal one alone.
         let is_ostial = self.distance_mm(throat) - self.distance_mm(0) < SHOULDER_MM
             && self.tree.nodes[self.nodes[throat]].distance_mm > CAP_MM;
-        let (proximal_edge, proximal) = self.shoulder(throat, -1).or_else(|| is_ostial.then(|| (0, distal.clone())))?;
+        let (proximal_edge, proximal) = self
+            .shoulder(throat, -1)
+            .or_else(|| is_ostial.then(|| (0, distal.clone())))?;
         if (proximal_edge..=distal_edge).any(is_lower) {
             return None;
         }
@@ -163,7 +183,13 @@ impl<'a> Profile<'a> {
         let is_real = diameter_percent >= LEAST_PERCENT
             && reference_mm >= THINNEST_REFERENCE_MM
             && lesser_mm >= (THINNEST_SHOULDER_SHARE * THINNEST_REFERENCE_MM).max(LEAST_RECOVERY * narrowest_mm)
-            && self.tree.behind(self.nodes[throat]).iter().skip(1).map(|node| self.tree.link_mm(node)).sum::<f64>()
+            && self
+                .tree
+                .behind(self.nodes[throat])
+                .iter()
+                .skip(1)
+                .map(|node| self.tree.link_mm(node))
+                .sum::<f64>()
                 >= LEAST_RUN_OFF_MM
             && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
         let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
@@ -184,33 +210,54 @@ impl<'a> Profile<'a> {
 pub fn find_stenoses(tree: &Tree, surface: &Bvh) -> Vec<Stenosis> {
     let in_branch = |branch: BranchId| {
         let profile = Profile::of(tree, branch);
-        (0..profile.nodes.len()).filter_map(|throat| profile.lesion_at(throat, surface)).collect::<Vec<_>>()
+        (0..profile.nodes.len())
+            .filter_map(|throat| profile.lesion_at(throat, surface))
+            .collect::<Vec<_>>()
     };
     tree.branches.keys().flat_map(in_branch).collect()
 }
 
 /// The lumen's area at right angles to the axis, from a fan of rays.
 pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: NodeId) -> f64 {
-    let (origin, limit_mm) =
-        (tree.nodes[node].position, LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM);
+    let (origin, limit_mm) = (
+        tree.nodes[node].position,
+        LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM,
+    );
     let (u, v) = tree.tangent(node).any_orthonormal_pair();
-    let reach_mm =
-        |direction: DVec3| surface.cast(&Ray { origin, direction }, limit_mm).map_or(limit_mm, |hit| hit.distance);
+    let reach_mm = |direction: DVec3| {
+        surface
+            .cast(&Ray { origin, direction }, limit_mm)
+            .map_or(limit_mm, |hit| hit.distance)
+    };
     let angles = (0..SECTION_RAYS).map(|ray| TAU * ray as f64 / SECTION_RAYS as f64);
-    angles.map(|angle| reach_mm(u * angle.cos() + v * angle.sin()).powi(2)).sum::<f64>() * TAU
+    angles
+        .map(|angle| reach_mm(u * angle.cos() + v * angle.sin()).powi(2))
+        .sum::<f64>()
+        * TAU
         / 2.0
         / SECTION_RAYS as f64
 }
 
 /// The diameter that each node would have without noise and narrowings: never less than anything behind it.
 pub fn healthy_diameters_mm(tree: &Tree, stenoses: &[Stenosis]) -> IdVec<NodeId, f64> {
-    let mut raw: IdVec<NodeId, f64> =
-        tree.nodes.iter().map(|node| if node.is_bridge { 0.0 } else { 2.0 * node.radius_mm }).collect();
+    let mut raw: IdVec<NodeId, f64> = tree
+        .nodes
+        .iter()
+        .map(|node| if node.is_bridge { 0.0 } else { 2.0 * node.radius_mm })
+        .collect();
     for stenosis in stenoses {
         stenosis.nodes.of_mut(&mut raw).fill(stenosis.reference_diameter_mm);
     }
-    let typical =
-        |node: NodeId| median(tree.branch_of(node).nodes.around(node, TYPICAL_NODES).of(&raw).iter().copied());
+    let typical = |node: NodeId| {
+        median(
+            tree.branch_of(node)
+                .nodes
+                .around(node, TYPICAL_NODES)
+                .of(&raw)
+                .iter()
+                .copied(),
+        )
+    };
     let mut diameters: IdVec<NodeId, f64> = raw.keys().map(|node| typical(node).unwrap_or(0.0)).collect();
     for node in raw.keys().rev() {
         if let Some(parent) = tree.nodes[node].parent {

@@ -9,7 +9,11 @@ use crate::study::{Change, demo};
 #[test]
 fn the_demo_gets_its_names_and_needs_no_notice() {
     let analysis = &HEART.analysis;
-    assert!(demo::centrelines().iter().all(|line| name_at(analysis, middle(line)) == line.name));
+    assert!(
+        demo::centrelines()
+            .iter()
+            .all(|line| name_at(analysis, middle(line)) == line.name)
+    );
     assert_eq!(analysis.describe(node_at(&HEART, "LAD", 11.0)), "LAD, 11 mm, before D1");
     assert_eq!(codes(&HEART), [""; 0]);
 }
@@ -21,19 +25,32 @@ fn the_long_axis_and_the_segments_are_where_they_should_be() {
     assert!(eye.axis.direction().angle_between(heart.matrix3.z_axis).to_degrees() < 2.0);
     assert!((eye.axis.cavity_mm - 83.5).abs() < 3.0);
     let at = |degrees: f64, height_mm: f64| {
-        eye.segment(heart.transform_point3((DVec2::from_angle(degrees.to_radians()) * 25.0).extend(height_mm))).number()
+        eye.segment(heart.transform_point3((DVec2::from_angle(degrees.to_radians()) * 25.0).extend(height_mm)))
+            .number()
     };
     assert_eq!(
         [90.0, 150.0, 210.0, 270.0, 330.0, 30.0].map(|degrees| [at(degrees, 15.0), at(degrees, 42.0)]),
         [[1, 7], [2, 8], [3, 9], [4, 10], [5, 11], [6, 12]]
     );
-    assert_eq!([at(90.0, 70.0), at(180.0, 70.0), at(270.0, 70.0), at(0.0, 70.0), at(0.0, 88.0)], [13, 14, 15, 16, 17]);
+    assert_eq!(
+        [
+            at(90.0, 70.0),
+            at(180.0, 70.0),
+            at(270.0, 70.0),
+            at(0.0, 70.0),
+            at(0.0, 88.0)
+        ],
+        [13, 14, 15, 16, 17]
+    );
     let total_ml: f64 = analysis.segment_volumes_ml().map(|(_, volume_ml)| volume_ml).sum();
     assert!((total_ml / analysis.wall().unwrap().volume_ml - 1.0).abs() < 1e-9);
     let suppliers = [8, 5, 10].map(|number| analysis.main_supplier(Segment::try_from(number).unwrap()));
     assert_eq!(suppliers, [Group::Lad, Group::Lcx, Group::Rca].map(Some));
 
-    let turned = changed(&HEART, [Change::TurnSegments { degrees: 60.0 }]).analysis.bulls_eye().unwrap();
+    let turned = changed(&HEART, [Change::TurnSegments { degrees: 60.0 }])
+        .analysis
+        .bulls_eye()
+        .unwrap();
     assert!((turned.anterior.angle_between(eye.anterior).to_degrees() - 60.0).abs() < 1e-6);
 }
 
@@ -54,17 +71,28 @@ fn thickness_by_segment(wall: Mesh) -> [Spread; 17] {
     let wall = Bvh::new(wall);
     let axis = LongAxis::find(&wall).unwrap();
     let (eye, thickness) = (BullsEye::new(axis, DVec3::X), Thickness::measure(&wall, &axis).unwrap());
-    Segment::all().map(|segment| thickness.spread(|gauge| eye.segment(thickness.gauges[gauge]) == segment).unwrap())
+    Segment::all().map(|segment| {
+        thickness
+            .spread(|gauge| eye.segment(thickness.gauges[gauge]) == segment)
+            .unwrap()
+    })
 }
 
 #[test]
 fn thickness_holds_up_to_the_base_and_ignores_a_papillary_muscle() {
     // Marching cubes bevels the rim by a fraction of its 1.7 mm step, and the minimum sees that.
     for spread in thickness_by_segment(cup(|_| -1.0)) {
-        assert!((spread.median - 9.0).abs() < 0.1 && spread.minimum > 8.2 && spread.maximum < 9.6, "{spread:?}");
+        assert!(
+            (spread.median - 9.0).abs() < 0.1 && spread.minimum > 8.2 && spread.maximum < 9.6,
+            "{spread:?}"
+        );
     }
     let papillary = |point: DVec3| 4.5 - from_segment(DVec3::new(20.0, 0.0, -24.0), DVec3::new(13.0, 0.0, 12.0), point);
-    assert!(thickness_by_segment(cup(papillary)).iter().all(|spread| (spread.median - 9.0).abs() < 0.2));
+    assert!(
+        thickness_by_segment(cup(papillary))
+            .iter()
+            .all(|spread| (spread.median - 9.0).abs() < 0.2)
+    );
 }
 
 #[test]
@@ -76,7 +104,12 @@ fn the_tunnel_of_a_septal_artery_does_not_thin_the_wall() {
     };
     let wall = Bvh::new(shapes::implicit(DVec3::splat(35.0), 1.0, depth));
     assert!(
-        Thickness::measure(&wall, &LongAxis::find(&wall).unwrap()).unwrap().spread(|_| true).unwrap().minimum > 8.4
+        Thickness::measure(&wall, &LongAxis::find(&wall).unwrap())
+            .unwrap()
+            .spread(|_| true)
+            .unwrap()
+            .minimum
+            > 8.4
     );
 }
 
@@ -86,33 +119,63 @@ fn both_ventricles_and_a_blood_pool_get_no_segments_and_say_why() {
         let from_axis = from_segment(DVec3::new(36.0, 0.0, 0.0), DVec3::new(36.0, 0.0, 99.0), point);
         (2.0 - (from_axis - 32.0).abs()).min(point.truncate().length() - 28.0)
     };
-    for (wall, code) in [(cup(right), "both-ventricles"), (shapes::sphere(30.0, 24), "wall-is-solid")] {
+    for (wall, code) in [
+        (cup(right), "both-ventricles"),
+        (shapes::sphere(30.0, 24), "wall-is-solid"),
+    ] {
         let case = analyse(study_of(None, Some(wall)));
         assert!(case.analysis.findings.segments.is_none() && case.analysis.thickness().is_none());
-        assert!(codes(&case).contains(&code) && codes(&case).contains(&"no-long-axis"), "{:?}", codes(&case));
+        assert!(
+            codes(&case).contains(&code) && codes(&case).contains(&"no-long-axis"),
+            "{:?}",
+            codes(&case)
+        );
     }
 }
 
 #[test]
 fn the_demos_one_stenosis_is_measured() {
-    let [stenosis] = &HEART.analysis.findings.stenoses[..] else { panic!("{:?}", HEART.analysis.findings.stenoses) };
+    let [stenosis] = &HEART.analysis.findings.stenoses[..] else {
+        panic!("{:?}", HEART.analysis.findings.stenoses)
+    };
     assert!(
         (stenosis.diameter_percent - demo::STENOSIS_PERCENT).abs() < 5.0 && (stenosis.area_percent - 84.0).abs() < 4.0
     );
-    assert!(HEART.analysis.tree().gap_mm(stenosis.node, node_at(&HEART, "LAD", demo::STENOSIS_AT_MM)) < 1.6);
+    assert!(
+        HEART
+            .analysis
+            .tree()
+            .gap_mm(stenosis.node, node_at(&HEART, "LAD", demo::STENOSIS_AT_MM))
+            < 1.6
+    );
 }
 
 #[test]
 fn short_and_long_stenoses_are_found_and_thin_vessels_are_not_judged() {
-    for (radius_mm, percent, width_mm, expected) in
-        [(1.8, 35.0, 1.5, 1), (1.8, 70.0, 6.0, 1), (1.3, 50.0, 2.5, 1), (0.75, 40.0, 2.0, 0), (1.8, 12.0, 2.0, 0)]
-    {
-        let mut lines = [vessel(&[[0.0; 3], [50.0, 10.0, 5.0], [90.0, 0.0, 0.0]], radius_mm * 1.15, radius_mm * 0.85)];
+    for (radius_mm, percent, width_mm, expected) in [
+        (1.8, 35.0, 1.5, 1),
+        (1.8, 70.0, 6.0, 1),
+        (1.3, 50.0, 2.5, 1),
+        (0.75, 40.0, 2.0, 0),
+        (1.8, 12.0, 2.0, 0),
+    ] {
+        let mut lines = [vessel(
+            &[[0.0; 3], [50.0, 10.0, 5.0], [90.0, 0.0, 0.0]],
+            radius_mm * 1.15,
+            radius_mm * 0.85,
+        )];
         let narrowing = |k: usize| 1.0 - percent / 100.0 * (-0.5 * ((0.75 * k as f64 - 45.0) / width_mm).powi(2)).exp();
-        lines[0].radii_mm.iter_mut().enumerate().for_each(|(k, radius)| *radius *= narrowing(k));
+        lines[0]
+            .radii_mm
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, radius)| *radius *= narrowing(k));
         let found = find_stenoses(&sketch::flow(&lines).tree, &Bvh::new(demo::tubes(&lines, 0.3)));
         let is_right = |stenosis: &Stenosis| (stenosis.diameter_percent - percent).abs() < 5.0;
-        assert!(found.len() == expected && found.iter().all(is_right), "{percent}%: {found:?}");
+        assert!(
+            found.len() == expected && found.iter().all(is_right),
+            "{percent}%: {found:?}"
+        );
     }
 }
 
@@ -123,16 +186,24 @@ fn voxel_steps_are_no_stenosis() {
         let (share, on_axis) = polyline::closest_on_segment(from, to, point);
         on_axis.distance(point) < 1.8 - 1.1 * share
     };
-    let analysis =
-        analyse(study_of(Some(shapes::implicit(to + 3.0, 0.5, |point| f64::from(is_inside(point)) - 0.5)), None))
-            .analysis;
+    let analysis = analyse(study_of(
+        Some(shapes::implicit(to + 3.0, 0.5, |point| {
+            f64::from(is_inside(point)) - 0.5
+        })),
+        None,
+    ))
+    .analysis;
     assert!(analysis.findings.stenoses.is_empty() && analysis.tree().branches.len() == 1);
 }
 
 #[test]
 fn arteries_out_of_register_are_noticed() {
     let wall = Bvh::new(demo::wall(3.0));
-    for (shift_mm, code) in [(22.0, Some("arteries-in-cavity")), (7.0, Some("arteries-in-wall")), (0.0, None)] {
+    for (shift_mm, code) in [
+        (22.0, Some("arteries-in-cavity")),
+        (7.0, Some("arteries-in-wall")),
+        (0.0, None),
+    ] {
         let mut lines = without(&RIGHT_TREE);
         lines
             .iter_mut()

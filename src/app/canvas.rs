@@ -36,7 +36,12 @@ pub struct Graphics {
 impl Graphics {
     pub fn new(state: RenderState) -> Self {
         let is_software = state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
-        Self { renderer: Renderer::new(&state.device, &state.queue), is_software, state, canvases: Default::default() }
+        Self {
+            renderer: Renderer::new(&state.device, &state.queue),
+            is_software,
+            state,
+            canvases: Default::default(),
+        }
     }
 
     pub fn adapter_name(&self) -> String {
@@ -51,10 +56,17 @@ impl Graphics {
 
     /// `compose` gets the size in pixels, and whether coarse geometry will do.
     pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2], bool) -> Scene) {
-        let (canvas, now_s, pixel_scale) =
-            (&mut self.canvases[slot as usize], ui.input(|input| input.time), ui.pixels_per_point());
+        let (canvas, now_s, pixel_scale) = (
+            &mut self.canvases[slot as usize],
+            ui.input(|input| input.time),
+            ui.pixels_per_point(),
+        );
         let size = [rect.width(), rect.height()].map(|side| (side * pixel_scale).round().max(1.0) as u32);
-        let best = Scene { pixel_scale, sampling: if pixel_scale < 1.75 { 2.0 } else { 1.0 }, ..compose(size, false) };
+        let best = Scene {
+            pixel_scale,
+            sampling: if pixel_scale < 1.75 { 2.0 } else { 1.0 },
+            ..compose(size, false)
+        };
         let (since_s, is_moving) = match &canvas.wanted {
             Some((before, since_s, is_moving)) if *before == best => (*since_s, *is_moving),
             _ => (
@@ -69,7 +81,11 @@ impl Graphics {
         let scene = if self.is_software && (now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some())
         {
             ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
-            let shrink = if is_moving { MOVING_RESOLUTION / pixel_scale } else { 1.0 };
+            let shrink = if is_moving {
+                MOVING_RESOLUTION / pixel_scale
+            } else {
+                1.0
+            };
             Scene {
                 pixel_scale: pixel_scale * shrink,
                 sampling: 1.0,
@@ -91,7 +107,12 @@ impl Graphics {
             }
         }
         canvas.texture.map(|texture| {
-            ui.painter().image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
+            ui.painter().image(
+                texture,
+                rect,
+                Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
+                Color32::WHITE,
+            )
         });
     }
 }

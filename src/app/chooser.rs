@@ -22,7 +22,10 @@ impl Chooser {
         let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
         std::thread::spawn(move || {
             _ = sender.send(match pollster::block_on(asked) {
-                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath { purpose, text: purpose.suggestion() },
+                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath {
+                    purpose,
+                    text: purpose.suggestion(),
+                },
                 chosen => Command::Chosen {
                     purpose,
                     paths: chosen.iter().flatten().map(|handle| handle.path().to_owned()).collect(),
@@ -43,14 +46,19 @@ fn ask(purpose: Purpose) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>>
     let dialog = AsyncFileDialog::new().set_title(purpose.title());
     let one = |handle: Option<FileHandle>| handle.map(|handle| vec![handle]);
     if let Some(extension) = purpose.extension() {
-        let asked = dialog.add_filter(extension, &[extension]).set_file_name(format!("case.{extension}")).save_file();
+        let asked = dialog
+            .add_filter(extension, &[extension])
+            .set_file_name(format!("case.{extension}"))
+            .save_file();
         Box::pin(async move { one(asked.await) })
     } else if purpose == Purpose::Export {
         let asked = dialog.pick_folder();
         Box::pin(async move { one(asked.await) })
     } else {
-        let extensions: Vec<String> =
-            INPUT_EXTENSIONS.iter().flat_map(|known| [known.to_lowercase(), known.to_uppercase()]).collect();
+        let extensions: Vec<String> = INPUT_EXTENSIONS
+            .iter()
+            .flat_map(|known| [known.to_lowercase(), known.to_uppercase()])
+            .collect();
         Box::pin(
             dialog
                 .add_filter("Meshes, label maps and studies", &extensions)

@@ -9,23 +9,44 @@ use crate::study::Role;
 use crate::workspace::{Action, LabelQuestion, Leaving, Purpose, Question, Reply, Workspace};
 
 pub fn show(context: &egui::Context, workspace: &Workspace, graphics: &Graphics) -> Vec<Action> {
-    let Some(question) = workspace.question() else { return Vec::new() };
+    let Some(question) = workspace.question() else {
+        return Vec::new();
+    };
     let frame = egui::Frame::popup(&context.global_style()).inner_margin(20.0);
-    let response = egui::Modal::new(egui::Id::unique("dialog")).frame(frame).show(context, |ui| {
-        ui.set_width(if matches!(question, Question::Labels(_)) { 600.0 } else { 480.0 });
-        contents(ui, question, workspace, graphics)
-    });
+    let response = egui::Modal::new(egui::Id::unique("dialog"))
+        .frame(frame)
+        .show(context, |ui| {
+            ui.set_width(if matches!(question, Question::Labels(_)) {
+                600.0
+            } else {
+                480.0
+            });
+            contents(ui, question, workspace, graphics)
+        });
     let is_dismissed = response.should_close() && response.inner.is_empty();
-    response.inner.into_iter().chain(is_dismissed.then_some(Reply::Dismiss)).map(Action::Reply).collect()
+    response
+        .inner
+        .into_iter()
+        .chain(is_dismissed.then_some(Reply::Dismiss))
+        .map(Action::Reply)
+        .collect()
 }
 
 /// Right-aligned; the first is rightmost.
 fn buttons<const N: usize>(ui: &mut Ui, options: [(&str, Reply); N]) -> Vec<Reply> {
     ui.add_space(8.0);
     let row = |ui: &mut Ui| {
-        options.into_iter().filter_map(|(title, reply)| ui.button(title).clicked().then_some(reply)).collect()
+        options
+            .into_iter()
+            .filter_map(|(title, reply)| ui.button(title).clicked().then_some(reply))
+            .collect()
     };
-    ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), 26.0), Layout::right_to_left(Align::Center), row).inner
+    ui.allocate_ui_with_layout(
+        egui::vec2(ui.available_width(), 26.0),
+        Layout::right_to_left(Align::Center),
+        row,
+    )
+    .inner
 }
 
 fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &Graphics) -> Vec<Reply> {
@@ -33,9 +54,15 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
         Question::Error { title, message } => {
             ui.heading(title);
             ui.add(egui::Label::new(message).selectable(true));
-            workspace.document().map(|_| widgets::hint(ui, "The open case is unchanged."));
+            workspace
+                .document()
+                .map(|_| widgets::hint(ui, "The open case is unchanged."));
             let replies = buttons(ui, [("OK", Reply::Dismiss)]);
-            if ui.input(|input| input.key_pressed(Key::Enter)) { vec![Reply::Dismiss] } else { replies }
+            if ui.input(|input| input.key_pressed(Key::Enter)) {
+                vec![Reply::Dismiss]
+            } else {
+                replies
+            }
         }
         Question::Unsaved(leaving) => {
             ui.heading("Save this study?");
@@ -45,7 +72,14 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
                 }
                 _ => "Its obstructions and corrections have not been saved.",
             });
-            buttons(ui, [("Save", Reply::Yes), ("Don't save", Reply::No), ("Cancel", Reply::Dismiss)])
+            buttons(
+                ui,
+                [
+                    ("Save", Reply::Yes),
+                    ("Don't save", Reply::No),
+                    ("Cancel", Reply::Dismiss),
+                ],
+            )
         }
         Question::Recover(copy) => {
             ui.heading("Recover unsaved work?");
@@ -53,7 +87,14 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
             if let Some(minutes) = copy.age().map(|age| age.as_secs() / 60) {
                 widgets::hint(ui, format!("The copy is {} old.", age_in_words(minutes as usize)));
             }
-            buttons(ui, [("Recover", Reply::Yes), ("Discard", Reply::No), ("Later", Reply::Dismiss)])
+            buttons(
+                ui,
+                [
+                    ("Recover", Reply::Yes),
+                    ("Discard", Reply::No),
+                    ("Later", Reply::Dismiss),
+                ],
+            )
         }
         Question::Replace { path, .. } => {
             ui.heading("Replace this file?");
@@ -82,15 +123,26 @@ fn type_path(ui: &mut Ui, purpose: Purpose, text: &str) -> Vec<Reply> {
     };
     widgets::hint(ui, hint);
     let mut typed = text.to_owned();
-    let field = ui.add(egui::TextEdit::singleline(&mut typed).desired_width(f32::INFINITY)).labelled_by(title.id);
+    let field = ui
+        .add(egui::TextEdit::singleline(&mut typed).desired_width(f32::INFINITY))
+        .labelled_by(title.id);
     let is_entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
     if !field.lost_focus() && ui.memory(|memory| memory.focused().is_none()) {
         field.request_focus();
     }
-    let clicked =
-        buttons(ui, [(if purpose.is_reading() { "Open" } else { "Save" }, Reply::Yes), ("Cancel", Reply::Dismiss)]);
+    let clicked = buttons(
+        ui,
+        [
+            (if purpose.is_reading() { "Open" } else { "Save" }, Reply::Yes),
+            ("Cancel", Reply::Dismiss),
+        ],
+    );
     let ending = if is_entered { vec![Reply::Yes] } else { clicked };
-    (typed != text).then_some(Reply::Type(typed)).into_iter().chain(ending).collect()
+    (typed != text)
+        .then_some(Reply::Type(typed))
+        .into_iter()
+        .chain(ending)
+        .collect()
 }
 
 fn labels(ui: &mut Ui, question: &LabelQuestion) -> Vec<Reply> {
@@ -116,7 +168,11 @@ fn labels(ui: &mut Ui, question: &LabelQuestion) -> Vec<Reply> {
     });
     let has_choice = question.roles.iter().any(Option::is_some);
     let ending = buttons(ui, [("Use these", Reply::Yes), ("Cancel", Reply::Dismiss)]);
-    replies.extend(ending.into_iter().filter(|reply| has_choice || !matches!(reply, Reply::Yes)));
+    replies.extend(
+        ending
+            .into_iter()
+            .filter(|reply| has_choice || !matches!(reply, Reply::Yes)),
+    );
     replies
 }
 

@@ -30,7 +30,10 @@ pub fn keys(ui: &mut Ui) {
         format!("{}, {}", ui.ctx().format_shortcut(a), ui.ctx().format_shortcut(b))
     };
     let rows = [
-        ("Click a vessel".into(), "Place the obstruction; with Shift, add another"),
+        (
+            "Click a vessel".into(),
+            "Place the obstruction; with Shift, add another",
+        ),
         ("Click the wall".into(), "Show the vessel that feeds it"),
         ("Right-click a vessel".into(), "Move the root or a cut, remove, rename"),
         ("Drag".into(), "Turn; with Shift or another button, pan"),
@@ -48,13 +51,17 @@ pub fn keys(ui: &mut Ui) {
         (pair(&UNDO, &REDO), "Undo, redo"),
         ("F1".into(), "This list"),
     ];
-    egui::Grid::new("keys").striped(true).min_row_height(19.0).spacing([18.0, 3.0]).show(ui, |ui| {
-        for (keys, effect) in rows {
-            ui.label(keys);
-            ui.weak(effect);
-            ui.end_row();
-        }
-    });
+    egui::Grid::new("keys")
+        .striped(true)
+        .min_row_height(19.0)
+        .spacing([18.0, 3.0])
+        .show(ui, |ui| {
+            for (keys, effect) in rows {
+                ui.label(keys);
+                ui.weak(effect);
+                ui.end_row();
+            }
+        });
 }
 
 pub fn about(ui: &mut Ui, adapter: &str) {

@@ -25,7 +25,15 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
         (help::SAVE_AS, Command::ChooseFile(Purpose::Save).into(), has_case),
         (help::SAVE, Command::Save.into(), has_case),
         (help::OPEN, Command::ChooseFile(Purpose::Open).into(), true),
-        (help::OPEN_PATH, Command::TypePath { purpose: Purpose::Open, text: String::new() }.into(), true),
+        (
+            help::OPEN_PATH,
+            Command::TypePath {
+                purpose: Purpose::Open,
+                text: String::new(),
+            }
+            .into(),
+            true,
+        ),
         (help::REPORT, Command::ChooseFile(Purpose::Report).into(), has_case),
         (help::EXPORT, Command::ChooseFile(Purpose::Export).into(), has_case),
         (help::QUIT, Command::Quit.into(), true),
@@ -35,14 +43,21 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
     ] {
         actions.extend((context.input_mut(|input| input.consume_shortcut(&shortcut)) && is_possible).then_some(action));
     }
-    actions.extend(context.input(|input| input.key_pressed(Key::F1)).then_some(Command::ShowKeys.into()));
+    actions.extend(
+        context
+            .input(|input| input.key_pressed(Key::F1))
+            .then_some(Command::ShowKeys.into()),
+    );
     // With the keyboard's focus on a widget, or a menu open, keys are for that.
     let is_free = context.memory(|memory| memory.focused().is_none()) && !context.any_popup_open();
     if let Some(document) = workspace.document().filter(|_| is_free) {
         let plain = |event: &egui::Event| match *event {
-            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => {
-                press(document, key, modifiers.shift)
-            }
+            egui::Event::Key {
+                key,
+                pressed: true,
+                modifiers,
+                ..
+            } if !modifiers.command && !modifiers.alt => press(document, key, modifiers.shift),
             _ => Vec::new(),
         };
         context.input(|input| actions.extend(input.events.iter().flat_map(plain)));
@@ -51,8 +66,14 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
 }
 
 fn dropped_files(context: &egui::Context, document: Option<&Document>) -> Option<Command> {
-    let paths: Vec<PathBuf> =
-        context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+    let paths: Vec<PathBuf> = context.input(|input| {
+        input
+            .raw
+            .dropped_files
+            .iter()
+            .map(|file| file.path().to_owned())
+            .collect()
+    });
     // One more file for a case that has only arteries or only a wall is its other half.
     let is_half = document.is_some_and(|document| document.case.analysis.linkage().is_none());
     match &paths[..] {
@@ -73,17 +94,35 @@ fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
         Key::Escape => return vec![Choice::Nothing.into(), Choice::Tool(Tool::Obstruct).into()],
         Key::ArrowUp | Key::ArrowLeft => Some(Action::StepObstruction(-stride)),
         Key::ArrowDown | Key::ArrowRight => Some(Action::StepObstruction(stride)),
-        Key::Delete | Key::Backspace => {
-            document.active_obstruction().map(|active| Change::RemoveObstruction(active.id).into())
-        }
+        Key::Delete | Key::Backspace => document
+            .active_obstruction()
+            .map(|active| Change::RemoveObstruction(active.id).into()),
         Key::F => Some(LookChange::Fit.into()),
         Key::H => Some(LookChange::Pose(Pose::Home).into()),
         Key::C => Some(LookChange::ToggleSection.into()),
         Key::PageUp => Some(LookChange::MovePlane { by_mm: PLANE_STEP_MM }.into()),
         Key::PageDown => Some(LookChange::MovePlane { by_mm: -PLANE_STEP_MM }.into()),
-        Key::A => Some(LookChange::Style(Look { arteries: next(look.arteries), ..look }).into()),
-        Key::W => Some(LookChange::Style(Look { wall: next(look.wall), ..look }).into()),
-        Key::N => Some(LookChange::Style(Look { shows_names: !look.shows_names, ..look }).into()),
+        Key::A => Some(
+            LookChange::Style(Look {
+                arteries: next(look.arteries),
+                ..look
+            })
+            .into(),
+        ),
+        Key::W => Some(
+            LookChange::Style(Look {
+                wall: next(look.wall),
+                ..look
+            })
+            .into(),
+        ),
+        Key::N => Some(
+            LookChange::Style(Look {
+                shows_names: !look.shows_names,
+                ..look
+            })
+            .into(),
+        ),
         _ => POSE_KEYS
             .into_iter()
             .zip(Pose::MENU)

@@ -25,30 +25,53 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
     let (colours, preferences) = (theme::colours(ui), workspace.preferences());
     // Panels show the clear colour instead of a fill of their own, which saves a software adapter much work.
     let frame = |x: i8, y: i8| Frame::new().inner_margin(Margin::symmetric(x, y));
-    let mut actions = Panel::top("toolbar").frame(frame(8, 6)).show(ui, |ui| toolbar::show(ui, workspace)).inner;
+    let mut actions = Panel::top("toolbar")
+        .frame(frame(8, 6))
+        .show(ui, |ui| toolbar::show(ui, workspace))
+        .inner;
     let Some(document) = workspace.document() else {
         let centre = egui::CentralPanel::no_frame().frame(Frame::new().fill(colours.backdrop));
         actions.extend(centre.show(ui, |ui| welcome::show(ui, workspace.foremost_job())).inner);
-        return Drawn { actions, view_rect: Rect::ZERO };
+        return Drawn {
+            actions,
+            view_rect: Rect::ZERO,
+        };
     };
     let state = &State::new(document, derived, preferences.tab, theme::rgb(colours.accent));
     let [left, right, bottom] = preferences.layout.panel_sizes;
-    let left = Panel::left("answer").frame(frame(16, 12)).default_size(left).size_range(260.0..=520.0);
+    let left = Panel::left("answer")
+        .frame(frame(16, 12))
+        .default_size(left)
+        .size_range(260.0..=520.0);
     let left = left.show(ui, |ui| left_column(ui, state, graphics));
-    let bottom =
-        Panel::bottom("tabs").frame(frame(14, 8)).resizable(true).default_size(bottom).size_range(120.0..=600.0);
+    let bottom = Panel::bottom("tabs")
+        .frame(frame(14, 8))
+        .resizable(true)
+        .default_size(bottom)
+        .size_range(120.0..=600.0);
     let bottom = bottom.show(ui, |ui| tabs(ui, state));
-    let right = Panel::right("branches").frame(frame(12, 12)).default_size(right).size_range(200.0..=420.0);
+    let right = Panel::right("branches")
+        .frame(frame(12, 12))
+        .default_size(right)
+        .size_range(200.0..=420.0);
     let right = right.show(ui, |ui| branch_tree::show(ui, state));
     let view_rect = ui.available_rect_before_wrap();
     let view = egui::CentralPanel::no_frame().show(ui, |ui| viewport::show(ui, state, graphics));
 
     let layout = Layout {
         window_size: (ui.ctx().content_rect().size() * ui.ctx().zoom_factor()).into(),
-        panel_sizes: [left.response.rect.width(), right.response.rect.width(), bottom.response.rect.height()],
+        panel_sizes: [
+            left.response.rect.width(),
+            right.response.rect.width(),
+            bottom.response.rect.height(),
+        ],
     };
     actions.extend((layout != preferences.layout).then_some(Action::SetLayout(layout)));
-    actions.extend([left.inner, bottom.inner, right.inner, view.inner].into_iter().flatten());
+    actions.extend(
+        [left.inner, bottom.inner, right.inner, view.inner]
+            .into_iter()
+            .flatten(),
+    );
     Drawn { actions, view_rect }
 }
 
@@ -76,7 +99,12 @@ fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
         Tab::Notices => scrolled(ui, |ui| notices::show(ui, state)),
         Tab::Supply => scrolled(ui, |ui| supply::show(ui, state)),
         Tab::Delivery => scrolled(ui, |ui| delivery::show(ui, state)),
-        Tab::Inputs => egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| inputs::show(ui, state)).inner,
+        Tab::Inputs => {
+            egui::ScrollArea::both()
+                .auto_shrink(false)
+                .show(ui, |ui| inputs::show(ui, state))
+                .inner
+        }
         Tab::Stages => scrolled(ui, |ui| stages::show(ui, state)),
     });
     actions.extend(pane.inner);
@@ -86,24 +114,46 @@ fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
 
 fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
     let (colours, notices, mut tab) = (theme::colours(ui), &state.document.case.notices, state.tab);
-    let counted =
-        |title: &str, count: usize| RichText::new(if count > 0 { format!("{title} ({count})") } else { title.into() });
-    let notice_colour = if notices.iter().any(|notice| notice.is_serious) { colours.warning } else { colours.text };
+    let counted = |title: &str, count: usize| {
+        RichText::new(if count > 0 {
+            format!("{title} ({count})")
+        } else {
+            title.into()
+        })
+    };
+    let notice_colour = if notices.iter().any(|notice| notice.is_serious) {
+        colours.warning
+    } else {
+        colours.text
+    };
     let titles = [
         (Tab::Branches, "Mass properties".into()),
         (Tab::Profile, "Along the vessel".into()),
-        (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
+        (
+            Tab::Stenoses,
+            counted("Stenoses", state.analysis.findings.stenoses.len()),
+        ),
         (Tab::Segments, "Segments".into()),
         (Tab::Notices, counted("Notices", notices.len()).color(notice_colour)),
     ];
-    let further =
-        [(Tab::Supply, "Supply model"), (Tab::Delivery, "Delivery"), (Tab::Inputs, "Inputs"), (Tab::Stages, "Stages")];
+    let further = [
+        (Tab::Supply, "Supply model"),
+        (Tab::Delivery, "Delivery"),
+        (Tab::Inputs, "Inputs"),
+        (Tab::Stages, "Stages"),
+    ];
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        titles.into_iter().for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
+        titles
+            .into_iter()
+            .for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
         ui.add_space(18.0);
         for (option, title) in further {
-            let colour = if state.tab == option { colours.text } else { colours.faint };
+            let colour = if state.tab == option {
+                colours.text
+            } else {
+                colours.faint
+            };
             ui.selectable_value(&mut tab, option, RichText::new(title).color(colour));
         }
     });

@@ -21,7 +21,9 @@ const COMMON_KINDS: [VesselKind; 6] = [
 const MOST_LETTERS: usize = 40;
 
 fn entry(ui: &mut Ui, title: &str, is_enabled: bool, action: impl Into<Action>) -> Option<Action> {
-    ui.add_enabled(is_enabled, Button::new(title)).clicked().then(|| action.into())
+    ui.add_enabled(is_enabled, Button::new(title))
+        .clicked()
+        .then(|| action.into())
 }
 
 /// A menu closes once something is chosen in it.
@@ -39,7 +41,15 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
     ui.separator();
     actions.extend(identity_row(ui, state, branch));
     ui.separator();
-    actions.extend(entry(ui, "Obstruct at its origin", true, Action::Obstruct { node: nodes.start, is_added: false }));
+    actions.extend(entry(
+        ui,
+        "Obstruct at its origin",
+        true,
+        Action::Obstruct {
+            node: nodes.start,
+            is_added: false,
+        },
+    ));
     if let Some(parent) = state.tree.branches[branch].parent {
         actions.extend(entry(
             ui,
@@ -52,7 +62,12 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
     if ui.checkbox(&mut supplies, "Supplies the ventricle").changed() {
         actions.push(Change::SetSupply { nodes, supplies }.into());
     }
-    actions.extend(entry(ui, "Remove it, as a false branch", true, Change::RemoveVessel(nodes.start)));
+    actions.extend(entry(
+        ui,
+        "Remove it, as a false branch",
+        true,
+        Change::RemoveVessel(nodes.start),
+    ));
     closing(ui, actions)
 }
 
@@ -62,8 +77,13 @@ fn label_field(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
     let field = ui.horizontal(|ui| {
         let label = ui.label("Call it");
         let field = egui::TextEdit::singleline(&mut typed).hint_text(&state.analysis.names[branch]);
-        ui.add(field.char_limit(MOST_LETTERS).desired_width(220.0).align(egui::Align2::LEFT_CENTER))
-            .labelled_by(label.id)
+        ui.add(
+            field
+                .char_limit(MOST_LETTERS)
+                .desired_width(220.0)
+                .align(egui::Align2::LEFT_CENTER),
+        )
+        .labelled_by(label.id)
     });
     let is_entered = field.inner.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
     let change = match Change::rename(branch, &typed) {
@@ -83,7 +103,15 @@ fn label_field(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
 
 fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
     let own = state.analysis.vessels.kind(branch);
-    let is_identified = state.document.case.study.edits.vessels.identified.iter().any(|edit| Some(edit.kind) == own);
+    let is_identified = state
+        .document
+        .case
+        .study
+        .edits
+        .vessels
+        .identified
+        .iter()
+        .any(|edit| Some(edit.kind) == own);
     let mut chosen = None;
     ui.horizontal(|ui| {
         ui.label("It is the");
@@ -92,33 +120,68 @@ fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> 
         // A menu's buttons have no frame, and in a row they would read as plain words.
         ui.visuals_mut().widgets.inactive = ui.ctx().global_style().visuals.widgets.inactive;
         for kind in COMMON_KINDS {
-            if ui.add(Button::new(kind.to_string()).small().selected(own == Some(kind))).clicked() {
-                chosen = Some(Change::Identify { branch, kind: Some(kind) }.into());
+            if ui
+                .add(Button::new(kind.to_string()).small().selected(own == Some(kind)))
+                .clicked()
+            {
+                chosen = Some(
+                    Change::Identify {
+                        branch,
+                        kind: Some(kind),
+                    }
+                    .into(),
+                );
             }
         }
     });
     widgets::hint(ui, "The shares and the other names follow this.");
-    let undone = is_identified
-        .then(|| entry(ui, "Let Coraxis decide which it is", true, Change::Identify { branch, kind: None }));
+    let undone = is_identified.then(|| {
+        entry(
+            ui,
+            "Let Coraxis decide which it is",
+            true,
+            Change::Identify { branch, kind: None },
+        )
+    });
     chosen.or(undone.flatten())
 }
 
 pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
-    let (analysis, position, branch) = (state.analysis, state.tree.nodes[node].position, state.tree.nodes[node].branch);
+    let (analysis, position, branch) = (
+        state.analysis,
+        state.tree.nodes[node].position,
+        state.tree.nodes[node].branch,
+    );
     widgets::hint(ui, analysis.describe(node));
-    let mut actions =
-        Vec::from_iter(entry(ui, "Add an obstruction here", true, Action::Obstruct { node, is_added: true }));
+    let mut actions = Vec::from_iter(entry(
+        ui,
+        "Add an obstruction here",
+        true,
+        Action::Obstruct { node, is_added: true },
+    ));
     ui.separator();
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
     actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));
     actions.extend(entry(ui, "Move the loop's cut here", is_on_loop, Change::MoveCut(node)));
-    actions.extend(entry(ui, "Remove the vessel from here on", true, Change::RemoveVessel(node)));
+    actions.extend(entry(
+        ui,
+        "Remove the vessel from here on",
+        true,
+        Change::RemoveVessel(node),
+    ));
     ui.separator();
     let (own, supplies) = (state.tree.branches[branch].nodes, !analysis.supplies.by_node[node]);
     let verb = if supplies { "Supplies" } else { "Does not supply" };
-    for (part, nodes) in [("up to here", Span::inclusive(own.start, node)), ("from here on", Span::new(node, own.end))]
-    {
-        actions.extend(entry(ui, &format!("{verb} the ventricle {part}"), true, Change::SetSupply { nodes, supplies }));
+    for (part, nodes) in [
+        ("up to here", Span::inclusive(own.start, node)),
+        ("from here on", Span::new(node, own.end)),
+    ] {
+        actions.extend(entry(
+            ui,
+            &format!("{verb} the ventricle {part}"),
+            true,
+            Change::SetSupply { nodes, supplies },
+        ));
     }
     ui.separator();
     egui::containers::menu::SubMenuButton::new(format!("Branch {}", &analysis.names[branch]))

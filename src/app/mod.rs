@@ -33,17 +33,32 @@ const LOG_FILE: &str = "coraxis.log";
 pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
     let home = home_folder();
     // A window without a log is still of use.
-    _ = home.as_ref().map(|home| std::fs::create_dir_all(home).and_then(|()| logging::start(&home.join(LOG_FILE))));
+    _ = home
+        .as_ref()
+        .map(|home| std::fs::create_dir_all(home).and_then(|()| logging::start(&home.join(LOG_FILE))));
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("coraxis")
         .with_title("Coraxis")
         .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/coraxis.png")).unwrap_or_default())
         .with_inner_size(Preferences::load(home.as_deref()).layout.window_size)
         .with_min_inner_size([960.0, 600.0]);
-    let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
-    let first = if files.is_empty() { Command::Demo } else { Command::Open(files) };
-    let launch =
-        || eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(App::new(context, first, home)?))));
+    let options = eframe::NativeOptions {
+        viewport,
+        dithering: false,
+        ..Default::default()
+    };
+    let first = if files.is_empty() {
+        Command::Demo
+    } else {
+        Command::Open(files)
+    };
+    let launch = || {
+        eframe::run_native(
+            "Coraxis",
+            options,
+            Box::new(|context| Ok(Box::new(App::new(context, first, home)?))),
+        )
+    };
     // The windowing library panics if a system library is missing.
     let reason = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(launch)) {
         Ok(Ok(())) => return Ok(()),
@@ -52,7 +67,9 @@ pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
         }
         Ok(Err(_))
             if cfg!(target_os = "linux")
-                && ["DISPLAY", "WAYLAND_DISPLAY"].iter().all(|name| std::env::var_os(name).is_none()) =>
+                && ["DISPLAY", "WAYLAND_DISPLAY"]
+                    .iter()
+                    .all(|name| std::env::var_os(name).is_none()) =>
         {
             "there is no display. Run it on a desktop, or connect with ssh -X."
         }

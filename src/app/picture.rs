@@ -21,23 +21,36 @@ pub struct PendingPicture {
 impl PendingPicture {
     pub fn new(path: PathBuf, context: &egui::Context) -> Self {
         let (sender, screen) = channel();
-        Self { path, due_s: context.input(|input| input.time) + WAIT_S, sender: Some(sender), screen }
+        Self {
+            path,
+            due_s: context.input(|input| input.time) + WAIT_S,
+            sender: Some(sender),
+            screen,
+        }
     }
 
     /// Once the screenshot has come, the command that writes it; nothing is pending then.
     pub fn take(slot: &mut Option<Self>, context: &egui::Context, view_rect: egui::Rect) -> Option<Command> {
         let pending = slot.as_mut()?;
         context.request_repaint_after_secs(0.1);
-        if let Some(sender) = pending.sender.take_if(|_| context.input(|input| input.time) > pending.due_s) {
+        if let Some(sender) = pending
+            .sender
+            .take_if(|_| context.input(|input| input.time) > pending.due_s)
+        {
             context.request_screenshot(move |screen| _ = sender.send(screen));
         }
         let screen = pending.screen.try_recv().ok()?;
-        let whole =
-            egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(screen.width() as f32, screen.height() as f32));
+        let whole = egui::Rect::from_min_size(
+            egui::Pos2::ZERO,
+            egui::vec2(screen.width() as f32, screen.height() as f32),
+        );
         let view = screen.region(&(view_rect * context.pixels_per_point()).intersect(whole), None);
         Some(Command::WritePicture {
             path: slot.take()?.path,
-            picture: Picture { size: view.size, rgba: view.as_raw().to_vec() },
+            picture: Picture {
+                size: view.size,
+                rgba: view.as_raw().to_vec(),
+            },
         })
     }
 }

@@ -34,12 +34,20 @@ impl<'a> State<'a> {
     pub fn new(document: &'a Document, derived: &'a Derived, tab: Tab, ink: Rgb) -> Self {
         let (analysis, choices, look) = (&*document.case.analysis, &document.choices, document.look());
         let (delivery, is_planning) = (&document.case.study.delivery, tab == Tab::Delivery);
-        let plan =
-            is_planning.then(|| derived.plan.get(delivery.clone(), |delivery| analysis.plan(delivery))).flatten();
+        let plan = is_planning
+            .then(|| derived.plan.get(delivery.clone(), |delivery| analysis.plan(delivery)))
+            .flatten();
         let emphasis = Emphasis {
-            at_risk: if is_planning { Region::default() } else { document.case.at_risk() },
+            at_risk: if is_planning {
+                Region::default()
+            } else {
+                document.case.at_risk()
+            },
             preview: analysis.behind(document.hover.node.as_slice()),
-            reached: plan.as_ref().map(|plan| analysis.behind(&plan.sites)).unwrap_or_default(),
+            reached: plan
+                .as_ref()
+                .map(|plan| analysis.behind(&plan.sites))
+                .unwrap_or_default(),
             segment: document.hover.segment,
             focus: choices
                 .branch
@@ -49,22 +57,52 @@ impl<'a> State<'a> {
 
         let scale_mm = document.shown.scenery.thickness_scale_mm;
         let cut_face = look.plane.and_then(|plane| {
-            let key = SectionKey { plane, shows_thickness: look.colouring == MapColouring::Thickness };
-            let face = derived
-                .section
-                .get(key, |key| view::section(analysis, plane, key.shows_thickness.then_some(scale_mm)))?;
+            let key = SectionKey {
+                plane,
+                shows_thickness: look.colouring == MapColouring::Thickness,
+            };
+            let face = derived.section.get(key, |key| {
+                view::section(analysis, plane, key.shows_thickness.then_some(scale_mm))
+            })?;
             Some(CutFace { plane, face })
         });
-        let lines = |key: &StageKey| analysis.arteries.as_ref().map(|axis| view::stage_lines(axis, key.step, key.ink));
-        let stage =
-            (tab == Tab::Stages).then(|| derived.stage.get(StageKey { step: choices.stage, ink }, lines)).flatten();
+        let lines = |key: &StageKey| {
+            analysis
+                .arteries
+                .as_ref()
+                .map(|axis| view::stage_lines(axis, key.step, key.ink))
+        };
+        let stage = (tab == Tab::Stages)
+            .then(|| {
+                derived.stage.get(
+                    StageKey {
+                        step: choices.stage,
+                        ink,
+                    },
+                    lines,
+                )
+            })
+            .flatten();
         let has_zone = look.shows_border_zone && analysis.muscle_by_model(&emphasis.at_risk).is_some();
         let marks = MarksKey {
             zone: has_zone.then(|| emphasis.at_risk.clone()),
             target: (is_planning && delivery.has_target()).then(|| delivery.clone()),
         };
-        let marked_wall = derived.marked_wall.get(marks, |marks| mark_wall(document, derived, marks));
-        Self { document, analysis, tree: analysis.tree(), tab, derived, emphasis, plan, marked_wall, cut_face, stage }
+        let marked_wall = derived
+            .marked_wall
+            .get(marks, |marks| mark_wall(document, derived, marks));
+        Self {
+            document,
+            analysis,
+            tree: analysis.tree(),
+            tab,
+            derived,
+            emphasis,
+            plan,
+            marked_wall,
+            cut_face,
+            stage,
+        }
     }
 
     pub fn is_planning(&self) -> bool {
@@ -76,7 +114,10 @@ impl<'a> State<'a> {
     }
 
     pub fn picker(&self) -> Picker<'_> {
-        Picker { analysis: self.analysis, look: self.document.look() }
+        Picker {
+            analysis: self.analysis,
+            look: self.document.look(),
+        }
     }
 
     pub fn craft(&self, is_coarse: bool, background: Rgb) -> Stagecraft<'_> {
@@ -97,15 +138,30 @@ impl<'a> State<'a> {
 /// Hatches where the models disagree: about the muscle at risk or, with none, about the main vessel. Dots the target.
 fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: &MarksKey) -> Option<Detail> {
     let analysis = &document.case.analysis;
-    let plain = document.shown.scenery.wall.as_ref().filter(|_| zone.is_some() || target.is_some())?;
+    let plain = document
+        .shown
+        .scenery
+        .wall
+        .as_ref()
+        .filter(|_| zone.is_some() || target.is_some())?;
     let mut geometry = (*plain.fine.0).clone();
-    let points: Vec<DVec3> = geometry.vertices.iter().map(|vertex| Vec3::from(vertex.position).as_dvec3()).collect();
+    let points: Vec<DVec3> = geometry
+        .vertices
+        .iter()
+        .map(|vertex| Vec3::from(vertex.position).as_dvec3())
+        .collect();
     if let Some(at_risk) = zone {
         let by_model = |model: &Model| Some(analysis.linkage_if_made(*model)?.supply.owners(&points));
-        let owners = derived.owners_by_model.get((), |()| Arc::new(Model::ALL.iter().filter_map(by_model).collect()));
+        let owners = derived
+            .owners_by_model
+            .get((), |()| Arc::new(Model::ALL.iter().filter_map(by_model).collect()));
         let group = |node: NodeId| analysis.vessels.groups[analysis.tree().nodes[node].branch];
         let differ = |a: NodeId, b: NodeId| {
-            if at_risk.is_empty() { group(a) != group(b) } else { at_risk.contains(a) != at_risk.contains(b) }
+            if at_risk.is_empty() {
+                group(a) != group(b)
+            } else {
+                at_risk.contains(a) != at_risk.contains(b)
+            }
         };
         for (index, vertex) in geometry.vertices.iter_mut().enumerate() {
             vertex.marks[0] = 255 * u8::from(owners.iter().any(|other| differ(other[index], owners[0][index])));
@@ -117,5 +173,8 @@ fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: 
         }
     }
     let marked = Shared::from(geometry);
-    Some(Detail { coarse: marked.clone(), fine: marked })
+    Some(Detail {
+        coarse: marked.clone(),
+        fine: marked,
+    })
 }

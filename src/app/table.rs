@@ -50,21 +50,42 @@ pub fn show<K: Copy + PartialEq>(
     copy_button(ui, table, &order);
     let selected_row = table.keys.iter().position(|&key| Some(key) == selected);
     let is_new = std::mem::replace(&mut state.selected_row, selected_row) != selected_row;
-    let reveal = order.iter().position(|&row| Some(row) == selected_row).filter(|_| is_new);
+    let reveal = order
+        .iter()
+        .position(|&row| Some(row) == selected_row)
+        .filter(|_| is_new);
     let layout = |column: usize| {
-        if table.is_text(column) { Layout::left_to_right(Align::Center) } else { Layout::right_to_left(Align::Center) }
+        if table.is_text(column) {
+            Layout::left_to_right(Align::Center)
+        } else {
+            Layout::right_to_left(Align::Center)
+        }
     };
-    let mut pointed = Pointed { hovered: None, clicked: None };
+    let mut pointed = Pointed {
+        hovered: None,
+        clicked: None,
+    };
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(9.0, 0.0);
-        let widths: Vec<f32> = (0..table.headers.len()).map(|column| width(ui, table, column)).collect();
+        let widths: Vec<f32> = (0..table.headers.len())
+            .map(|column| width(ui, table, column))
+            .collect();
         let spare = ((ui.available_width() - 14.0 - widths.iter().map(|width| width + 9.0).sum::<f32>())
             / widths.len() as f32)
             .clamp(0.0, 40.0);
-        let builder =
-            TableBuilder::new(ui).striped(true).sense(Sense::CLICK).auto_shrink(false).min_scrolled_height(0.0);
-        let builder = widths.iter().fold(builder, |builder, width| builder.column(Column::exact(width + spare)));
-        let builder = if let Some(row) = reveal { builder.scroll_to_row(row, None) } else { builder };
+        let builder = TableBuilder::new(ui)
+            .striped(true)
+            .sense(Sense::CLICK)
+            .auto_shrink(false)
+            .min_scrolled_height(0.0);
+        let builder = widths
+            .iter()
+            .fold(builder, |builder, width| builder.column(Column::exact(width + spare)));
+        let builder = if let Some(row) = reveal {
+            builder.scroll_to_row(row, None)
+        } else {
+            builder
+        };
         let headed = builder.header(34.0, |mut row| {
             for (column, header) in table.headers.iter().enumerate() {
                 let (_, cell) = row.col(|ui| {
@@ -77,8 +98,14 @@ pub fn show<K: Copy + PartialEq>(
                     // Numbers start with the largest; a third click restores the anatomical order.
                     let first = !table.is_text(column);
                     state.sorted_by = match state.sorted_by.filter(|sorted| sorted.column == column) {
-                        None => Some(Sorting { column, descends: first }),
-                        Some(sorted) => (sorted.descends == first).then_some(Sorting { column, descends: !first }),
+                        None => Some(Sorting {
+                            column,
+                            descends: first,
+                        }),
+                        Some(sorted) => (sorted.descends == first).then_some(Sorting {
+                            column,
+                            descends: !first,
+                        }),
                     };
                 }
             }
@@ -90,10 +117,18 @@ pub fn show<K: Copy + PartialEq>(
                 for (column, cell) in cells.iter().enumerate() {
                     let (_, response) = row.col(|ui| {
                         ui.with_layout(
-                            if column == 0 { Layout::left_to_right(Align::Center) } else { layout(column) },
+                            if column == 0 {
+                                Layout::left_to_right(Align::Center)
+                            } else {
+                                layout(column)
+                            },
                             |ui| {
                                 (column == 0).then(|| widgets::swatch(ui, swatch(key)));
-                                ui.add_space(if column > 0 && table.is_text(column) { TEXT_INDENT } else { 1.0 });
+                                ui.add_space(if column > 0 && table.is_text(column) {
+                                    TEXT_INDENT
+                                } else {
+                                    1.0
+                                });
                                 ui.add(egui::Label::new(cell.shown()).truncate());
                             },
                         );
@@ -114,15 +149,24 @@ pub fn show<K: Copy + PartialEq>(
 }
 
 fn parts(header: &str) -> (&str, &str) {
-    header.split_once(" (").map_or((header, ""), |(name, unit)| (name, unit.trim_end_matches(')')))
+    header
+        .split_once(" (")
+        .map_or((header, ""), |(name, unit)| (name, unit.trim_end_matches(')')))
 }
 
 fn width<K: Copy>(ui: &Ui, table: &Table<K>, column: usize) -> f32 {
     let measure = |text: String, size: f32| {
-        ui.painter().layout_no_wrap(text, egui::FontId::proportional(size), egui::Color32::WHITE).size().x
+        ui.painter()
+            .layout_no_wrap(text, egui::FontId::proportional(size), egui::Color32::WHITE)
+            .size()
+            .x
     };
-    let longest =
-        table.rows.iter().map(|row| row[column].shown()).max_by_key(|text| text.chars().count()).unwrap_or_default();
+    let longest = table
+        .rows
+        .iter()
+        .map(|row| row[column].shown())
+        .max_by_key(|text| text.chars().count())
+        .unwrap_or_default();
     (measure(longest, 13.0) + if column == 0 { 29.0 } else { 5.0 })
         .max(measure(parts(&table.headers[column]).0.into(), 11.0) + 1.0)
         .clamp(34.0, 260.0)
@@ -131,15 +175,22 @@ fn width<K: Copy>(ui: &Ui, table: &Table<K>, column: usize) -> f32 {
 
 fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: Option<Sorting>) {
     let ((name, unit), colours) = (parts(header), theme::colours(ui));
-    let arrow =
-        sorted_by.filter(|sorted| sorted.column == column).map(|sorted| if sorted.descends { "↓ " } else { "↑ " });
+    let arrow = sorted_by
+        .filter(|sorted| sorted.column == column)
+        .map(|sorted| if sorted.descends { "↓ " } else { "↑ " });
     let (rect, is_left) = (ui.max_rect(), is_text || column == 0);
     let (x, align) = if is_left {
-        (rect.left() + TEXT_INDENT * f32::from(column > 0), egui::Align2::LEFT_TOP)
+        (
+            rect.left() + TEXT_INDENT * f32::from(column > 0),
+            egui::Align2::LEFT_TOP,
+        )
     } else {
         (rect.right(), egui::Align2::RIGHT_TOP)
     };
-    for (line, text) in [name.to_owned(), format!("{}{unit}", arrow.unwrap_or_default())].into_iter().enumerate() {
+    for (line, text) in [name.to_owned(), format!("{}{unit}", arrow.unwrap_or_default())]
+        .into_iter()
+        .enumerate()
+    {
         let colour = if arrow.is_some() { colours.accent } else { colours.faint };
         ui.painter().text(
             egui::pos2(x, rect.top() + 3.0 + 14.0 * line as f32),
@@ -161,7 +212,10 @@ fn copy_button<K: Copy>(ui: &mut Ui, table: &Table<K>, order: &[usize]) {
         .on_hover_text("Copy the table, for a spreadsheet")
         .clicked()
     {
-        let sorted = Table { rows: order.iter().map(|&row| table.rows[row].clone()).collect(), ..table.clone() };
+        let sorted = Table {
+            rows: order.iter().map(|&row| table.rows[row].clone()).collect(),
+            ..table.clone()
+        };
         ui.ctx().copy_text(sorted.delimited(b'\t'));
     }
 }

@@ -21,7 +21,11 @@ fn open(home: Option<PathBuf>) -> Option<Window> {
         _ = std::io::Write::write_all(&mut std::io::stderr(), b"skipped: there is no graphics adapter\n");
         return None;
     }
-    let builder = Harness::builder().with_size(vec2(1280.0, 800.0)).with_step_dt(0.05).with_render_cursor(false).wgpu();
+    let builder = Harness::builder()
+        .with_size(vec2(1280.0, 800.0))
+        .with_step_dt(0.05)
+        .with_render_cursor(false)
+        .wgpu();
     let mut window = builder.build_eframe(|context| App::new(context, Command::Demo, home).unwrap());
     settle(&mut window);
     Some(window)
@@ -47,14 +51,20 @@ fn command(window: &mut Window, command: Command) {
 }
 
 fn on_screen(window: &Window, point: DVec3) -> Pos2 {
-    Lens { camera: document(window).look().camera.unwrap(), rect: window.get_by_label("3D view").rect() }
-        .to_screen(point)
-        .unwrap()
+    Lens {
+        camera: document(window).look().camera.unwrap(),
+        rect: window.get_by_label("3D view").rect(),
+    }
+    .to_screen(point)
+    .unwrap()
 }
 
 fn on_vessel(window: &Window, name: &str, distance_mm: f64) -> Pos2 {
     let case = &document(window).case;
-    on_screen(window, case.analysis.tree().nodes[node_at(case, name, distance_mm)].position)
+    on_screen(
+        window,
+        case.analysis.tree().nodes[node_at(case, name, distance_mm)].position,
+    )
 }
 
 fn drag(window: &mut Window, from: Pos2, to: Pos2) {
@@ -97,22 +107,36 @@ fn clicking_a_vessel_shows_the_muscle_at_risk() {
     click(&mut window, at);
     let (name, distance_mm) = obstructed_at(&window);
     assert!(name == "LAD" && (distance_mm - 26.0).abs() < 1.0);
-    let amount = document(&window).case.analysis.muscle(&document(&window).case.at_risk()).unwrap();
+    let amount = document(&window)
+        .case
+        .analysis
+        .muscle(&document(&window).case.at_risk())
+        .unwrap();
     assert!((20.0..35.0).contains(&amount.percent));
     window.get_by_label(&format!("{:.1} g{:.1} %", amount.mass_g, amount.percent));
     window.get_by_label_contains("Sensitivity range");
     let after = pixel(&mut window, beside_d2);
     assert!(
-        after.iter().all(|&channel| channel < 110 && channel.abs_diff(after[0]) < 20),
+        after
+            .iter()
+            .all(|&channel| channel < 110 && channel.abs_diff(after[0]) < 20),
         "muscle at risk is dark grey: {after:?}"
     );
-    let outline = window.render().unwrap().pixels().filter(|pixel| pixel.0[..3] == palette::RISK_OUTLINE).count();
+    let outline = window
+        .render()
+        .unwrap()
+        .pixels()
+        .filter(|pixel| pixel.0[..3] == palette::RISK_OUTLINE)
+        .count();
     assert!(outline > 700, "{outline} pixels of outline");
 
     window.key_press_modifiers(Modifiers::SHIFT, Key::ArrowDown);
     settle(&mut window);
     assert!((obstructed_at(&window).1 - distance_mm - 5.0).abs() < 0.3);
-    let (from, to) = (window.get_by_label("Obstruction 1").rect().center(), on_vessel(&window, "D2", 20.0));
+    let (from, to) = (
+        window.get_by_label("Obstruction 1").rect().center(),
+        on_vessel(&window, "D2", 20.0),
+    );
     drag(&mut window, from, to);
     assert_eq!(obstructed_at(&window).0, "D2");
     window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
@@ -125,12 +149,21 @@ fn dragging_the_plane_cuts_the_wall() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Cut open");
     press(&mut window, "Short axis");
-    let (first, heart) = (document(&window).look().plane.unwrap(), crate::study::demo::lps_from_heart());
-    let (from, to) =
-        (window.get_by_label("Move the plane").rect().center(), on_screen(&window, first.origin - first.normal * 18.0));
+    let (first, heart) = (
+        document(&window).look().plane.unwrap(),
+        crate::study::demo::lps_from_heart(),
+    );
+    let (from, to) = (
+        window.get_by_label("Move the plane").rect().center(),
+        on_screen(&window, first.origin - first.normal * 18.0),
+    );
     drag(&mut window, from, to);
     let plane = document(&window).look().plane.unwrap();
-    assert!((first.height(plane.origin) + 18.0).abs() < 4.0, "moved by {}", first.height(plane.origin));
+    assert!(
+        (first.height(plane.origin) + 18.0).abs() < 4.0,
+        "moved by {}",
+        first.height(plane.origin)
+    );
 
     // In the middle of the septum, which is 10.8 mm thick at the equator.
     let height_mm = heart.inverse().transform_point3(plane.origin).z;
@@ -154,24 +187,42 @@ fn dragging_the_plane_cuts_the_wall() {
 fn a_selection_is_shared_and_every_tab_opens() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Branch OM1");
-    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("OM1"));
+    assert_eq!(
+        document(&window).choices.branch,
+        document(&window).case.analysis.names.find("OM1")
+    );
     let at = on_screen(&window, true_line("D2").points[30]) + vec2(12.0, -4.0);
     click(&mut window, at);
-    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("D2"));
-    for tab in
-        ["Along the vessel", "Segments", "Notices", "Supply model", "Delivery", "Inputs", "Stages", "Stenoses (1)"]
-    {
+    assert_eq!(
+        document(&window).choices.branch,
+        document(&window).case.analysis.names.find("D2")
+    );
+    for tab in [
+        "Along the vessel",
+        "Segments",
+        "Notices",
+        "Supply model",
+        "Delivery",
+        "Inputs",
+        "Stages",
+        "Stenoses (1)",
+    ] {
         press(&mut window, tab);
     }
     let at = window.get_by_label("moderate").rect().center();
     click(&mut window, at);
-    assert_eq!(document(&window).case.obstructed_nodes(), [document(&window).case.analysis.findings.stenoses[0].node]);
+    assert_eq!(
+        document(&window).case.obstructed_nodes(),
+        [document(&window).case.analysis.findings.stenoses[0].node]
+    );
 }
 
 #[test]
 fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
     let home = tempfile::tempdir().unwrap();
-    let Some(mut window) = open(Some(home.path().to_owned())) else { return };
+    let Some(mut window) = open(Some(home.path().to_owned())) else {
+        return;
+    };
     let (bad, study) = (home.path().join("page.stl"), home.path().join("case.coraxis"));
     std::fs::write(&bad, "<html></html>").unwrap();
     command(&mut window, Command::Open(vec![bad]));
@@ -187,13 +238,21 @@ fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
     // Dropping the window without `on_exit` is a crash.
     drop(window);
 
-    let Some(mut window) = open(Some(home.path().to_owned())) else { return };
+    let Some(mut window) = open(Some(home.path().to_owned())) else {
+        return;
+    };
     press(&mut window, "Recover");
     assert_eq!(obstructed_at(&window).0, "LAD");
     window.key_press(Key::C);
     settle(&mut window);
     let look = document(&window).look().clone();
-    command(&mut window, Command::Chosen { purpose: Purpose::Save, paths: vec![study.clone()] });
+    command(
+        &mut window,
+        Command::Chosen {
+            purpose: Purpose::Save,
+            paths: vec![study.clone()],
+        },
+    );
     command(&mut window, Command::Open(vec![study]));
     assert!(look.plane.is_some() && *document(&window).look() == look && !document(&window).has_unsaved_work());
     assert_eq!(home.path().join("recovery").read_dir().unwrap().count(), 0);
@@ -207,7 +266,12 @@ fn a_dropped_obstruction_is_said_beside_the_figure_and_can_be_discarded() {
     press(&mut window, "Correct D1…");
     press(&mut window, "Remove it, as a false branch");
     settle(&mut window);
-    assert!(window.query_all_by_label_contains("Dropped an obstruction").next().is_some());
+    assert!(
+        window
+            .query_all_by_label_contains("Dropped an obstruction")
+            .next()
+            .is_some()
+    );
     press(&mut window, "⚠ 1 warning may affect the figures");
     assert!(window.query_all_by_label_contains("D2 is now D1").next().is_some());
     press(&mut window, "Discard");

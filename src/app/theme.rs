@@ -61,10 +61,13 @@ pub fn bold(size: f32) -> FontId {
 
 pub fn install(context: &egui::Context, is_light: bool) {
     let mut definitions = egui::FontDefinitions::default();
-    for (name, data, family) in
-        [("Inter", fonts::REGULAR, FontFamily::Proportional), ("Inter SemiBold", fonts::BOLD, FontFamily::Monospace)]
-    {
-        definitions.font_data.insert(name.into(), Arc::new(FontData::from_static(data)));
+    for (name, data, family) in [
+        ("Inter", fonts::REGULAR, FontFamily::Proportional),
+        ("Inter SemiBold", fonts::BOLD, FontFamily::Monospace),
+    ] {
+        definitions
+            .font_data
+            .insert(name.into(), Arc::new(FontData::from_static(data)));
         definitions.families.entry(family).or_default().insert(0, name.into());
     }
     context.set_fonts(definitions);
@@ -112,5 +115,8 @@ fn restyle(style: &mut egui::Style, colours: Colours) {
             (fill.lerp_to_gamma(colours.faint, 0.12), fill, colours.text);
         (state.bg_stroke, state.corner_radius, state.expansion) = (Stroke::NONE, 4.into(), 0.0);
     }
-    (widgets.noninteractive.fg_stroke.color, widgets.noninteractive.bg_stroke.color) = (colours.text, colours.line);
+    (
+        widgets.noninteractive.fg_stroke.color,
+        widgets.noninteractive.bg_stroke.color,
+    ) = (colours.text, colours.line);
 }

@@ -22,8 +22,12 @@ fn item(
     is_enabled: bool,
     action: impl Into<Action>,
 ) -> Option<Action> {
-    let keys = shortcut.map(|shortcut| ui.ctx().format_shortcut(shortcut)).unwrap_or_default();
-    ui.add_enabled(is_enabled, Button::new(title).shortcut_text(keys)).clicked().then(|| action.into())
+    let keys = shortcut
+        .map(|shortcut| ui.ctx().format_shortcut(shortcut))
+        .unwrap_or_default();
+    ui.add_enabled(is_enabled, Button::new(title).shortcut_text(keys))
+        .clicked()
+        .then(|| action.into())
 }
 
 pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
@@ -34,7 +38,9 @@ pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
         ui.menu_button("File", |ui| file_menu(ui, workspace, &mut actions));
         if let Some(document) = workspace.document() {
             ui.menu_button("Edit", |ui| edit_menu(ui, document, &mut actions));
-            ui.menu_button("Views", |ui| views_menu(ui, workspace.preferences().is_light, &mut actions));
+            ui.menu_button("Views", |ui| {
+                views_menu(ui, workspace.preferences().is_light, &mut actions)
+            });
             egui::containers::menu::MenuButton::new("Layers")
                 .config(widgets::lasting_menu())
                 .ui(ui, |ui| actions.extend(layers_menu(ui, document)));
@@ -60,7 +66,11 @@ pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
 /// Laid out from the right.
 fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
     let Some(job) = workspace.foremost_job() else {
-        let text = if workspace.status().is_empty() { "Research use only" } else { workspace.status() };
+        let text = if workspace.status().is_empty() {
+            "Research use only"
+        } else {
+            workspace.status()
+        };
         if ui.available_width() > 100.0 {
             ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
         }
@@ -73,7 +83,11 @@ fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
         let bar = egui::ProgressBar::new(job.progress.stages_finished() as f32 / STAGE_COUNT)
             .desired_width(90.0)
             .desired_height(6.0);
-        widgets::name(&ui.add(bar.fill(theme::colours(ui).accent)), egui::Role::ProgressIndicator, "Progress");
+        widgets::name(
+            &ui.add(bar.fill(theme::colours(ui).accent)),
+            egui::Role::ProgressIndicator,
+            "Progress",
+        );
     }
     ui.add(egui::Label::new(job.doing()).truncate());
     action
@@ -81,14 +95,30 @@ fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
 
 fn short_name(files: &[PathBuf]) -> String {
     let name = |path: &std::path::Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let folder = files.first().and_then(|file| file.parent()).map(name).unwrap_or_default();
-    format!("{folder} / {}", files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", "))
+    let folder = files
+        .first()
+        .and_then(|file| file.parent())
+        .map(name)
+        .unwrap_or_default();
+    format!(
+        "{folder} / {}",
+        files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", ")
+    )
 }
 
 fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     let (has_case, recent) = (workspace.document().is_some(), &workspace.preferences().recent);
-    let by_path = Command::TypePath { purpose: Purpose::Open, text: String::new() };
-    actions.extend(item(ui, "Open…", Some(&help::OPEN), true, Command::ChooseFile(Purpose::Open)));
+    let by_path = Command::TypePath {
+        purpose: Purpose::Open,
+        text: String::new(),
+    };
+    actions.extend(item(
+        ui,
+        "Open…",
+        Some(&help::OPEN),
+        true,
+        Command::ChooseFile(Purpose::Open),
+    ));
     actions.extend(item(ui, "Open by path…", Some(&help::OPEN_PATH), true, by_path));
     ui.add_enabled_ui(!recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
@@ -99,13 +129,31 @@ fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
             actions.extend(item(ui, "Forget these", None, true, Action::ForgetRecent));
         })
     });
-    actions.extend(item(ui, "Add to this case…", None, has_case, Command::ChooseFile(Purpose::Add)));
+    actions.extend(item(
+        ui,
+        "Add to this case…",
+        None,
+        has_case,
+        Command::ChooseFile(Purpose::Add),
+    ));
     actions.extend(item(ui, "Open the demo heart", None, true, Command::Demo));
     ui.separator();
     actions.extend(item(ui, "Save study", Some(&help::SAVE), has_case, Command::Save));
-    actions.extend(item(ui, "Save study as…", Some(&help::SAVE_AS), has_case, Command::ChooseFile(Purpose::Save)));
+    actions.extend(item(
+        ui,
+        "Save study as…",
+        Some(&help::SAVE_AS),
+        has_case,
+        Command::ChooseFile(Purpose::Save),
+    ));
     ui.separator();
-    actions.extend(item(ui, "Report as PDF…", Some(&help::REPORT), has_case, Command::ChooseFile(Purpose::Report)));
+    actions.extend(item(
+        ui,
+        "Report as PDF…",
+        Some(&help::REPORT),
+        has_case,
+        Command::ChooseFile(Purpose::Report),
+    ));
     actions.extend(item(
         ui,
         "Export VTK, STL and CSV…",
@@ -113,14 +161,22 @@ fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         has_case,
         Command::ChooseFile(Purpose::Export),
     ));
-    actions.extend(item(ui, "Picture of the view…", None, has_case, Command::ChooseFile(Purpose::Picture)));
+    actions.extend(item(
+        ui,
+        "Picture of the view…",
+        None,
+        has_case,
+        Command::ChooseFile(Purpose::Picture),
+    ));
     ui.separator();
     actions.extend(item(ui, "Quit", Some(&help::QUIT), true, Command::Quit));
 }
 
 fn help_menu(ui: &mut Ui, actions: &mut Vec<Action>) {
     actions.extend(
-        ui.add(Button::new("Keyboard and mouse").shortcut_text("F1")).clicked().then_some(Command::ShowKeys.into()),
+        ui.add(Button::new("Keyboard and mouse").shortcut_text("F1"))
+            .clicked()
+            .then_some(Command::ShowKeys.into()),
     );
     actions.extend(item(
         ui,
@@ -155,7 +211,11 @@ fn edit_menu(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
 
 fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
     let mut entry = |ui: &mut Ui, title: &str, key: &str, change: LookChange| {
-        actions.extend(ui.add(Button::new(title).shortcut_text(key)).clicked().then_some(change.into()));
+        actions.extend(
+            ui.add(Button::new(title).shortcut_text(key))
+                .clicked()
+                .then_some(change.into()),
+        );
     };
     entry(ui, "Fit", "F", LookChange::Fit);
     entry(ui, "Home", "H", LookChange::Pose(Pose::Home));
@@ -165,7 +225,11 @@ fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
         entry(ui, title, key, LookChange::Pose(pose));
     }
     ui.separator();
-    actions.extend(ui.checkbox(&mut is_light, "Light theme").changed().then_some(Action::SetTheme { is_light }));
+    actions.extend(
+        ui.checkbox(&mut is_light, "Light theme")
+            .changed()
+            .then_some(Action::SetTheme { is_light }),
+    );
 }
 
 fn layers_menu(ui: &mut Ui, document: &Document) -> Option<Action> {
@@ -176,8 +240,11 @@ fn layers_menu(ui: &mut Ui, document: &Document) -> Option<Action> {
         ("Centrelines", &mut look.centrelines),
         ("Context", &mut look.context),
     ];
-    let options =
-        [(Visibility::Solid, "Solid"), (Visibility::Translucent, "Translucent"), (Visibility::Hidden, "Hidden")];
+    let options = [
+        (Visibility::Solid, "Solid"),
+        (Visibility::Translucent, "Translucent"),
+        (Visibility::Hidden, "Hidden"),
+    ];
     egui::Grid::new("layers").spacing([16.0, 8.0]).show(ui, |ui| {
         ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
         for (title, visibility) in layers.into_iter().take(3 + usize::from(has_context)) {
@@ -199,14 +266,27 @@ fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         (MapColouring::Thickness, "Thickness"),
         (MapColouring::Segments, "AHA segment"),
     ] {
-        let button =
-            ui.add_enabled(document.can_colour_by(colouring), Button::selectable(look.colouring == colouring, title));
-        if button.on_disabled_hover_text("This needs the wall of a left ventricle; see Notices.").clicked() {
-            actions.push(LookChange::Style(Look { colouring, ..look.clone() }).into());
+        let button = ui.add_enabled(
+            document.can_colour_by(colouring),
+            Button::selectable(look.colouring == colouring, title),
+        );
+        if button
+            .on_disabled_hover_text("This needs the wall of a left ventricle; see Notices.")
+            .clicked()
+        {
+            actions.push(
+                LookChange::Style(Look {
+                    colouring,
+                    ..look.clone()
+                })
+                .into(),
+            );
         }
     }
     ui.add(egui::Separator::default().spacing(22.0));
-    let cut =
-        ui.add_enabled(document.case.analysis.wall().is_some(), Button::selectable(look.plane.is_some(), "Cut open"));
+    let cut = ui.add_enabled(
+        document.case.analysis.wall().is_some(),
+        Button::selectable(look.plane.is_some(), "Cut open"),
+    );
     actions.extend(cut.clicked().then_some(LookChange::ToggleSection.into()));
 }

@@ -30,7 +30,10 @@ pub fn swatch(ui: &mut Ui, colour: Rgb) {
 /// Equal columns whose text is not justified.
 pub fn columns(ui: &mut Ui, count: usize, mut column: impl FnMut(&mut Ui, usize)) {
     ui.columns(count, |columns| {
-        columns.iter_mut().enumerate().for_each(|(index, ui)| _ = ui.vertical(|ui| column(ui, index)))
+        columns
+            .iter_mut()
+            .enumerate()
+            .for_each(|(index, ui)| _ = ui.vertical(|ui| column(ui, index)))
     });
 }
 
@@ -39,7 +42,9 @@ pub fn choice<T: PartialEq + Copy>(ui: &mut Ui, value: T, options: &[(T, &str)])
     let mut chosen = value;
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
-        options.iter().for_each(|&(option, title)| _ = ui.selectable_value(&mut chosen, option, title));
+        options
+            .iter()
+            .for_each(|&(option, title)| _ = ui.selectable_value(&mut chosen, option, title));
     });
     (chosen != value).then_some(chosen)
 }
@@ -60,7 +65,13 @@ pub fn plate(ui: &Ui, bounds: Rect, corner: egui::Pos2, text: String, colour: Co
     let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
     let size = galley.size() + vec2(14.0, 10.0);
     let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
-    painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
+    painter.rect(
+        rect,
+        5.0,
+        colours.panel.gamma_multiply(0.94),
+        (1.0, colours.line),
+        egui::StrokeKind::Inside,
+    );
     painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
     rect
 }

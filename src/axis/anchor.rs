@@ -73,7 +73,12 @@ impl Miss {
 
 impl Anchor {
     pub fn bare(position: DVec3) -> Self {
-        Self { position, course: None, tolerance: 1.0, sides: Sides::default() }
+        Self {
+            position,
+            course: None,
+            tolerance: 1.0,
+            sides: Sides::default(),
+        }
     }
 
     /// With a tolerance that none of these places of other vessels meets.
@@ -95,10 +100,15 @@ impl Anchor {
         &self,
         candidates: impl IntoIterator<Item = Candidate<I, V>>,
     ) -> Result<I, Miss> {
-        let mut ranked: Vec<_> =
-            candidates.into_iter().map(|candidate| (self.misfit(&candidate.place), candidate)).collect();
+        let mut ranked: Vec<_> = candidates
+            .into_iter()
+            .map(|candidate| (self.misfit(&candidate.place), candidate))
+            .collect();
         ranked.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-        let (misfit, best) = ranked.first().filter(|(misfit, _)| *misfit <= self.tolerance).ok_or(Miss::Lost)?;
+        let (misfit, best) = ranked
+            .first()
+            .filter(|(misfit, _)| *misfit <= self.tolerance)
+            .ok_or(Miss::Lost)?;
         match ranked.iter().find(|(_, other)| other.vessel != best.vessel) {
             Some((next_misfit, _)) if *misfit > CLEAR_LEAD * next_misfit => Err(Miss::Ambiguous),
             _ => Ok(best.id),
@@ -110,9 +120,16 @@ impl Anchor {
             return 0.0;
         }
         let gap_mm = self.position.distance(other.position);
-        let Some((own, other)) = self.course.zip(other.course) else { return gap_mm / REACH_MM };
+        let Some((own, other)) = self.course.zip(other.course) else {
+            return gap_mm / REACH_MM;
+        };
         let degrees = own.direction.dot(other.direction).abs().min(1.0).acos().to_degrees();
         let widening = (other.radius_mm / own.radius_mm).ln().abs();
-        DVec3::new(gap_mm / REACH_MM, degrees / MOST_DEGREES, widening / MOST_CALIBRE_RATIO.ln()).length()
+        DVec3::new(
+            gap_mm / REACH_MM,
+            degrees / MOST_DEGREES,
+            widening / MOST_CALIBRE_RATIO.ln(),
+        )
+        .length()
     }
 }

@@ -32,8 +32,9 @@ pub fn drop_all(graph: &CellGraph, tree: &CellTree) -> Vec<[CellId; 2]> {
     let mut remaining = Vec::new();
     for [parent, second] in links {
         let first = replaced_by[parent].unwrap_or(parent);
-        let mut ways_on =
-            children[second].iter().flat_map(|&third| children[third].iter().map(move |&fourth| (third, fourth)));
+        let mut ways_on = children[second]
+            .iter()
+            .flat_map(|&third| children[third].iter().map(move |&fourth| (third, fourth)));
         if ways_on.any(|(third, fourth)| is_bump([first, second, third, fourth].map(|cell| graph.position(cell)))) {
             replaced_by[second] = Some(first);
         } else {

@@ -19,8 +19,15 @@ pub struct CellTree {
 
 impl CellTree {
     pub fn with_members(&self, is_member: IdVec<CellId, bool>) -> Self {
-        let tree = Self { parent: self.parent.clone(), order: self.order.clone(), is_member };
-        debug_assert!(tree.links().all(|[parent, _]| tree.is_member[parent]), "the tree has fallen apart");
+        let tree = Self {
+            parent: self.parent.clone(),
+            order: self.order.clone(),
+            is_member,
+        };
+        debug_assert!(
+            tree.links().all(|[parent, _]| tree.is_member[parent]),
+            "the tree has fallen apart"
+        );
         tree
     }
 
@@ -40,7 +47,8 @@ impl CellTree {
 
     /// Marks the way from a cell up to the first that is marked already.
     pub fn mark_path(&self, cell: CellId, is_marked: &mut IdVec<CellId, bool>) {
-        self.upwards(cell).find(|&cell| std::mem::replace(&mut is_marked[cell], true));
+        self.upwards(cell)
+            .find(|&cell| std::mem::replace(&mut is_marked[cell], true));
     }
 
     /// From the longest path to the shortest.

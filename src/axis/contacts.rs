@@ -50,7 +50,12 @@ pub fn find(
             !is_near
         });
         if pending.len() == before {
-            let Some(Touch { joints: [a, b], cells, .. }) = pending.pop() else { return loops };
+            let Some(Touch {
+                joints: [a, b], cells, ..
+            }) = pending.pop()
+            else {
+                return loops;
+            };
             zipped.link(a, b);
             loops.push(cells);
         }
@@ -64,12 +69,21 @@ fn widest_touches(
     joint_of_cell: &IdVec<CellId, Option<JointId>>,
 ) -> Vec<Touch> {
     let mut widest = BTreeMap::<[JointId; 2], Touch>::new();
-    for (cell, joint) in joint_of_cell.iter_enumerated().filter_map(|(cell, joint)| Some((cell, (*joint)?))) {
+    for (cell, joint) in joint_of_cell
+        .iter_enumerated()
+        .filter_map(|(cell, joint)| Some((cell, (*joint)?)))
+    {
         for (other, _) in graph.links(cell) {
-            let Some(other_joint) = joint_of_cell[other].filter(|&other_joint| joint < other_joint) else { continue };
+            let Some(other_joint) = joint_of_cell[other].filter(|&other_joint| joint < other_joint) else {
+                continue;
+            };
             if !is_just_before(skeleton, joint, other_joint) {
                 let width_mm = graph.clearance_mm(cell).min(graph.clearance_mm(other));
-                let touch = Touch { joints: [joint, other_joint], cells: [cell, other], width_mm };
+                let touch = Touch {
+                    joints: [joint, other_joint],
+                    cells: [cell, other],
+                    width_mm,
+                };
                 let best = widest.entry(touch.joints).or_insert(touch);
                 if width_mm > best.width_mm {
                     *best = touch;
@@ -83,7 +97,10 @@ fn widest_touches(
 /// The joints of a chain are numbered in order, so most pairs need no search.
 fn is_just_before(skeleton: &Skeleton, a: JointId, b: JointId) -> bool {
     let between = Span::new(a, b);
-    between.len() <= MOST_JOINTS_APART && between.iter().all(|joint| skeleton[joint].neighbours.contains(&joint.next()))
+    between.len() <= MOST_JOINTS_APART
+        && between
+            .iter()
+            .all(|joint| skeleton[joint].neighbours.contains(&joint.next()))
 }
 
 /// Asked tens of thousands of times, so it leaves every way that cannot arrive within the limit at once.

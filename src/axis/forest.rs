@@ -15,13 +15,19 @@ pub struct Forest {
 
 impl Forest {
     pub fn new(skeleton: &Skeleton, roots: &[JointId]) -> Self {
-        let mut search = Bfs { stack: roots.iter().copied().collect(), discovered: skeleton.visit_map() };
+        let mut search = Bfs {
+            stack: roots.iter().copied().collect(),
+            discovered: skeleton.visit_map(),
+        };
         roots.iter().for_each(|&root| _ = search.discovered.visit(root));
         let (mut order, mut parent) = (Vec::new(), skeleton.table(None));
         let mut waiting = search.stack.len();
         while let Some(joint) = search.next(skeleton) {
             // Whatever has joined the queue was discovered from this joint.
-            search.stack.range(waiting - 1..).for_each(|&child| parent[child] = Some(joint));
+            search
+                .stack
+                .range(waiting - 1..)
+                .for_each(|&child| parent[child] = Some(joint));
             waiting = search.stack.len();
             order.push(joint);
         }
@@ -29,14 +35,24 @@ impl Forest {
         for (parent, joint) in order.iter().rev().filter_map(|&joint| Some((parent[joint]?, joint))) {
             behind_mm[parent] += behind_mm[joint] + skeleton.link_mm(parent, joint);
         }
-        Self { order, parent, behind_mm }
+        Self {
+            order,
+            parent,
+            behind_mm,
+        }
     }
 
     /// Each connected part that the roots do not reach, from an arbitrary joint of it, longest first.
     pub fn other_parts(skeleton: &Skeleton, roots: &[JointId]) -> Vec<Self> {
-        let mut is_taken: IdVec<JointId, bool> =
-            skeleton.joints.iter().map(|joint| joint.neighbours.is_empty()).collect();
-        Self::new(skeleton, roots).order.iter().for_each(|&joint| is_taken[joint] = true);
+        let mut is_taken: IdVec<JointId, bool> = skeleton
+            .joints
+            .iter()
+            .map(|joint| joint.neighbours.is_empty())
+            .collect();
+        Self::new(skeleton, roots)
+            .order
+            .iter()
+            .for_each(|&joint| is_taken[joint] = true);
         let mut parts = Vec::new();
         for joint in skeleton.ids() {
             if !is_taken[joint] {
@@ -56,7 +72,9 @@ impl Forest {
 
     /// Each link as parent and child, parents first.
     pub fn links(&self) -> impl Iterator<Item = Link> + '_ {
-        self.order.iter().filter_map(|&joint| Some([self.parent[joint]?, joint]))
+        self.order
+            .iter()
+            .filter_map(|&joint| Some([self.parent[joint]?, joint]))
     }
 
     /// The joint and its ancestors.
@@ -65,7 +83,11 @@ impl Forest {
     }
 
     pub fn children<'a>(&'a self, skeleton: &'a Skeleton, joint: JointId) -> impl Iterator<Item = JointId> + 'a {
-        skeleton[joint].neighbours.iter().copied().filter(move |&child| self.parent[child] == Some(joint))
+        skeleton[joint]
+            .neighbours
+            .iter()
+            .copied()
+            .filter(move |&child| self.parent[child] == Some(joint))
     }
 
     /// Of some joints, the one with most vessel behind it.

@@ -52,9 +52,17 @@ impl CellGraph {
                 Some(centre) => (centre, centre.distance(solid.corners(cell)[0])),
                 None => (solid.centroid(cell), MOVED_CLEARANCE_MM),
             };
-            CellNode { position, clearance_mm: clearance_mm as f32, is_moved: centre.is_none() }
+            CellNode {
+                position,
+                clearance_mm: clearance_mm as f32,
+                is_moved: centre.is_none(),
+            }
         };
-        let nodes: Vec<CellNode> = (0..solid.cells.len()).into_par_iter().map(CellId::new).map(node).collect();
+        let nodes: Vec<CellNode> = (0..solid.cells.len())
+            .into_par_iter()
+            .map(CellId::new)
+            .map(node)
+            .collect();
         let nodes = IdVec::from(nodes);
         // Each end of a link accounts for half of it.
         let weight = |node: &CellNode| match placement {
@@ -63,10 +71,16 @@ impl CellGraph {
         };
         let links = |(from, &cells): (&CellNode, &[Option<CellId>; 4])| {
             let cost = |to: &CellNode| from.position.distance(to.position) as f32 * (weight(from) + weight(to));
-            Links { cells, costs: cells.map(|cell| cell.map_or(0.0, |cell| cost(&nodes[cell]))) }
+            Links {
+                cells,
+                costs: cells.map(|cell| cell.map_or(0.0, |cell| cost(&nodes[cell]))),
+            }
         };
         let links: Vec<Links> = nodes.raw.par_iter().zip(&solid.neighbours.raw).map(links).collect();
-        Self { links: links.into(), nodes }
+        Self {
+            links: links.into(),
+            nodes,
+        }
     }
 
     pub fn position(&self, cell: CellId) -> DVec3 {
@@ -85,6 +99,9 @@ impl CellGraph {
     #[inline]
     pub fn links(&self, cell: CellId) -> impl Iterator<Item = (CellId, f32)> + use<> {
         let Links { cells, costs } = self.links[cell];
-        cells.into_iter().zip(costs).filter_map(|(cell, cost)| Some((cell?, cost)))
+        cells
+            .into_iter()
+            .zip(costs)
+            .filter_map(|(cell, cost)| Some((cell?, cost)))
     }
 }

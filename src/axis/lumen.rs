@@ -52,16 +52,29 @@ impl Lumen {
         if !solid.is_constrained {
             // Vertices inside another part would stand in the lumen like pillars.
             let just_outside = fine.vertices.par_iter().zip(fine.vertex_normals());
-            let is_buried: Vec<bool> =
-                just_outside.map(|(&vertex, normal)| winding().contains(vertex + normal * JUST_OUTSIDE_MM)).collect();
+            let is_buried: Vec<bool> = just_outside
+                .map(|(&vertex, normal)| winding().contains(vertex + normal * JUST_OUTSIDE_MM))
+                .collect();
             let exposed = fine.filtered(|face| fine.triangles[face].iter().any(|&vertex| !is_buried[vertex as usize]));
             if (1..fine.triangles.len()).contains(&exposed.triangles.len()) {
                 let again = tetrahedralise_by(&exposed, |point| winding().contains(point), progress)?;
                 // Triangles that are buried only in part still reach into the lumen, so widths are taken from the cells.
-                let solid = Solid { faults: solid.faults, is_constrained: false, ..again };
-                return Ok(Self { surface: Arc::new(Bvh::new(solid.boundary())), fine: exposed, solid });
+                let solid = Solid {
+                    faults: solid.faults,
+                    is_constrained: false,
+                    ..again
+                };
+                return Ok(Self {
+                    surface: Arc::new(Bvh::new(solid.boundary())),
+                    fine: exposed,
+                    solid,
+                });
             }
         }
-        Ok(Self { surface: surface.clone(), fine, solid })
+        Ok(Self {
+            surface: surface.clone(),
+            fine,
+            solid,
+        })
     }
 }

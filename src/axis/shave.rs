@@ -44,7 +44,9 @@ fn by_mean_gain(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
     }
     let count = tree.parent.len();
     let mut nodes_behind = ids::filled(1.0, count);
-    tree.links().rev().for_each(|[parent, cell]| nodes_behind[parent] += nodes_behind[cell]);
+    tree.links()
+        .rev()
+        .for_each(|[parent, cell]| nodes_behind[parent] += nodes_behind[cell]);
     let mut root_of: IdVec<CellId, CellId> = tree.parent.keys().collect();
     tree.links().for_each(|[parent, cell]| root_of[cell] = root_of[parent]);
 
@@ -53,14 +55,24 @@ fn by_mean_gain(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
     let mut is_added = ids::filled(false, count);
     for leaf in tree.leaves(graph) {
         // A new link brings every node behind it closer by its length, so no distance has to be summed twice.
-        let new = tree.upwards(leaf).take_while(|&cell| !std::mem::replace(&mut is_added[cell], true));
-        let gain_mm = new.filter_map(|cell| Some(nodes_behind[cell] * graph.link_mm(cell, tree.parent[cell]?))).sum();
-        paths_by_root.entry(root_of[leaf]).or_default().push(Path { leaf, gain_mm });
+        let new = tree
+            .upwards(leaf)
+            .take_while(|&cell| !std::mem::replace(&mut is_added[cell], true));
+        let gain_mm = new
+            .filter_map(|cell| Some(nodes_behind[cell] * graph.link_mm(cell, tree.parent[cell]?)))
+            .sum();
+        paths_by_root
+            .entry(root_of[leaf])
+            .or_default()
+            .push(Path { leaf, gain_mm });
     }
     let mut is_kept = ids::filled(false, count);
     for paths in paths_by_root.values() {
         let mean_mm = paths.iter().map(|path| path.gain_mm).sum::<f64>() / paths.len() as f64;
-        paths.iter().filter(|path| path.gain_mm >= mean_mm).for_each(|path| tree.mark_path(path.leaf, &mut is_kept));
+        paths
+            .iter()
+            .filter(|path| path.gain_mm >= mean_mm)
+            .for_each(|path| tree.mark_path(path.leaf, &mut is_kept));
     }
     is_kept
 }
@@ -74,7 +86,10 @@ fn by_reach(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
             continue;
         }
         let mut last = DVec3::INFINITY;
-        for cell in tree.upwards(leaf).take_while(|&cell| !std::mem::replace(&mut is_kept[cell], true)) {
+        for cell in tree
+            .upwards(leaf)
+            .take_while(|&cell| !std::mem::replace(&mut is_kept[cell], true))
+        {
             if graph.position(cell).distance(last) > BALL_SPACING_RADII * graph.clearance_mm(cell) {
                 last = graph.position(cell);
                 reached.add(last, REACH_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM);
@@ -92,7 +107,10 @@ fn without_cap(graph: &CellGraph, tree: &CellTree, leaf: CellId) -> CellId {
     let is_near_end =
         |&cell: &CellId| from_end_mm(cell) < LONGEST_CAP_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM;
     let reach = |cell: CellId| CAP_STEEPNESS * graph.clearance_mm(cell) - from_end_mm(cell);
-    tree.upwards(leaf).take_while(is_near_end).max_by(|&a, &b| reach(a).total_cmp(&reach(b))).unwrap_or(leaf)
+    tree.upwards(leaf)
+        .take_while(is_near_end)
+        .max_by(|&a, &b| reach(a).total_cmp(&reach(b)))
+        .unwrap_or(leaf)
 }
 
 #[derive(Clone, Copy)]
@@ -112,7 +130,10 @@ impl Reached {
 
     fn add(&mut self, centre: DVec3, radius: f64) {
         let (low, high) = (Self::bucket(centre - radius), Self::bucket(centre + radius));
-        let ball = Reach { centre, radius_squared: radius * radius };
+        let ball = Reach {
+            centre,
+            radius_squared: radius * radius,
+        };
         for (x, y) in (low.x..=high.x).flat_map(|x| (low.y..=high.y).map(move |y| (x, y))) {
             (low.z..=high.z).for_each(|z| self.0.entry(IVec3::new(x, y, z)).or_default().push(ball));
         }

@@ -27,17 +27,31 @@ impl Sides {
             along_mm: f64,
         }
         let (mut sides, mut has_fork) = (Self::default(), false);
-        let mut pending = vec![Step { node: place, from: None, along_mm: 0.0 }];
+        let mut pending = vec![Step {
+            node: place,
+            from: None,
+            along_mm: 0.0,
+        }];
         while let Some(Step { node, from, along_mm }) = pending.pop() {
             if along_mm >= LANDMARK_MM {
-                let side = if tree.behind(place).contains(node) { &mut sides.ahead } else { &mut sides.astern };
+                let side = if tree.behind(place).contains(node) {
+                    &mut sides.ahead
+                } else {
+                    &mut sides.astern
+                };
                 side.push(tree.nodes[node].position);
                 continue;
             }
             has_fork |= tree.is_fork(node);
-            let neighbours = tree.children(node).chain(tree.nodes[node].parent).filter(|&next| Some(next) != from);
-            let step =
-                |next: NodeId| Step { node: next, from: Some(node), along_mm: along_mm + tree.gap_mm(node, next) };
+            let neighbours = tree
+                .children(node)
+                .chain(tree.nodes[node].parent)
+                .filter(|&next| Some(next) != from);
+            let step = |next: NodeId| Step {
+                node: next,
+                from: Some(node),
+                along_mm: along_mm + tree.gap_mm(node, next),
+            };
             pending.extend(neighbours.map(step));
         }
         if has_fork { sides } else { Self::default() }
@@ -46,7 +60,8 @@ impl Sides {
     /// A test of whether a node of another tree parts the landmarks in the same way, whichever way the blood flows.
     pub(super) fn test_in<'a>(&self, tree: &'a Tree) -> impl Fn(NodeId) -> bool + use<'a> {
         let find = |&point: &DVec3| {
-            tree.nearest(point).filter(|&node| tree.nodes[node].position.distance(point) < FOUND_WITHIN_MM)
+            tree.nearest(point)
+                .filter(|&node| tree.nodes[node].position.distance(point) < FOUND_WITHIN_MM)
         };
         let [ahead, astern]: [Vec<NodeId>; 2] =
             [&self.ahead, &self.astern].map(|side| side.iter().filter_map(find).collect());
@@ -54,7 +69,9 @@ impl Sides {
             let all_are = |side: &[NodeId], is_behind: bool| {
                 side.iter().all(|&mark| tree.behind(node).contains(mark) == is_behind)
             };
-            [true, false].into_iter().any(|is_same_way| all_are(&ahead, is_same_way) && all_are(&astern, !is_same_way))
+            [true, false]
+                .into_iter()
+                .any(|is_same_way| all_are(&ahead, is_same_way) && all_are(&astern, !is_same_way))
         }
     }
 }

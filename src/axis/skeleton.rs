@@ -59,7 +59,12 @@ impl Skeleton {
     }
 
     pub fn add(&mut self, position: DVec3, radius_mm: f64) -> JointId {
-        self.joints.push_and_get_key(Joint { position, radius_mm, neighbours: Vec::new(), is_bridge: false })
+        self.joints.push_and_get_key(Joint {
+            position,
+            radius_mm,
+            neighbours: Vec::new(),
+            is_bridge: false,
+        })
     }
 
     pub fn link(&mut self, a: JointId, b: JointId) {
@@ -80,12 +85,17 @@ impl Skeleton {
     }
 
     pub fn isolate(&mut self, joint: JointId) {
-        self[joint].neighbours.clone().into_iter().for_each(|other| self.unlink(joint, other));
+        self[joint]
+            .neighbours
+            .clone()
+            .into_iter()
+            .for_each(|other| self.unlink(joint, other));
     }
 
     /// Each link once.
     pub fn links(&self) -> impl Iterator<Item = Link> + '_ {
-        self.ids().flat_map(|a| self[a].neighbours.iter().filter(move |&&b| a < b).map(move |&b| [a, b]))
+        self.ids()
+            .flat_map(|a| self[a].neighbours.iter().filter(move |&&b| a < b).map(move |&b| [a, b]))
     }
 
     pub fn link_mm(&self, a: JointId, b: JointId) -> f64 {
@@ -125,7 +135,12 @@ impl Skeleton {
     }
 
     pub fn is_consistent(&self) -> bool {
-        self.ids().all(|joint| self[joint].neighbours.iter().all(|&other| self[other].neighbours.contains(&joint)))
+        self.ids().all(|joint| {
+            self[joint]
+                .neighbours
+                .iter()
+                .all(|&other| self[other].neighbours.contains(&joint))
+        })
     }
 }
 

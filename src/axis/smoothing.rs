@@ -39,7 +39,10 @@ pub fn skeleton(
     let smoothed = |chain: &Vec<CellId>| {
         let points: Vec<DVec3> = chain.iter().map(|&cell| graph.position(cell)).collect();
         let radii_mm: Vec<f64> = chain.iter().map(|&cell| graph.clearance_mm(cell)).collect();
-        smooth(&points, &radii_mm).into_iter().map(|sample| (sample, surface.distance(sample.position))).collect()
+        smooth(&points, &radii_mm)
+            .into_iter()
+            .map(|sample| (sample, surface.distance(sample.position)))
+            .collect()
     };
     let lines: Vec<Vec<(Sample, f64)>> = chains.par_iter().map(smoothed).collect();
 
@@ -54,7 +57,9 @@ pub fn skeleton(
         };
         let mut joints = vec![end(&mut skeleton, chain[0])];
         joints.extend(
-            line[1..line.len() - 1].iter().map(|&(sample, radius_mm)| skeleton.add(sample.position, radius_mm)),
+            line[1..line.len() - 1]
+                .iter()
+                .map(|&(sample, radius_mm)| skeleton.add(sample.position, radius_mm)),
         );
         joints.push(end(&mut skeleton, chain[chain.len() - 1]));
         joints.windows(2).for_each(|pair| skeleton.link(pair[0], pair[1]));
@@ -93,8 +98,11 @@ fn chains(cell_count: usize, links: &[[CellId; 2]], pinned: &[CellId]) -> Vec<Ve
 
 /// The two ends stay where they are.
 fn smooth(points: &[DVec3], radii_mm: &[f64]) -> Vec<Sample> {
-    let mut line: Vec<Sample> =
-        points.iter().enumerate().map(|(origin, &position)| Sample { position, origin }).collect();
+    let mut line: Vec<Sample> = points
+        .iter()
+        .enumerate()
+        .map(|(origin, &position)| Sample { position, origin })
+        .collect();
     for share in ROUND_SHARES {
         line = resample(&line, FINE_SPACING_MM);
         let sigma = |k: usize| {
@@ -103,9 +111,15 @@ fn smooth(points: &[DVec3], radii_mm: &[f64]) -> Vec<Sample> {
         };
         let blurred = polyline::smooth(&positions(&line), sigma);
         // Blurring cuts corners; blurring what was lost and adding it back undoes that (Tukey's "twicing").
-        let lost: Vec<DVec3> = line.iter().zip(&blurred).map(|(sample, blurred)| sample.position - *blurred).collect();
+        let lost: Vec<DVec3> = line
+            .iter()
+            .zip(&blurred)
+            .map(|(sample, blurred)| sample.position - *blurred)
+            .collect();
         let regained = polyline::smooth(&lost, sigma);
-        line.iter_mut().enumerate().for_each(|(k, sample)| sample.position = blurred[k] + regained[k]);
+        line.iter_mut()
+            .enumerate()
+            .for_each(|(k, sample)| sample.position = blurred[k] + regained[k]);
     }
     resample(&line, JOINT_SPACING_MM)
 }
@@ -119,7 +133,10 @@ fn resample(line: &[Sample], step_mm: f64) -> Vec<Sample> {
         position: line[link].position.lerp(line[link + 1].position, share),
         origin: line[link + usize::from(share > 0.5)].origin,
     };
-    polyline::stations(&positions(line), step_mm).into_iter().map(at).collect()
+    polyline::stations(&positions(line), step_mm)
+        .into_iter()
+        .map(at)
+        .collect()
 }
 
 #[cfg(test)]
@@ -128,9 +145,15 @@ mod tests {
 
     #[test]
     fn smoothing_does_not_shrink_an_arc() {
-        let arc: Vec<DVec3> =
-            (0..300).map(|k| f64::from(k) / 100.0).map(|t| DVec3::new(t.cos(), t.sin(), 0.0) * 10.0).collect();
+        let arc: Vec<DVec3> = (0..300)
+            .map(|k| f64::from(k) / 100.0)
+            .map(|t| DVec3::new(t.cos(), t.sin(), 0.0) * 10.0)
+            .collect();
         let line = smooth(&arc, &[1.5; 300]);
-        assert!(line[12..line.len() - 12].iter().all(|sample| (sample.position.length() - 10.0).abs() < 0.01));
+        assert!(
+            line[12..line.len() - 12]
+                .iter()
+                .all(|sample| (sample.position.length() - 10.0).abs() < 0.01)
+        );
     }
 }

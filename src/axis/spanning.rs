@@ -56,7 +56,11 @@ impl Search {
         self.stamp += 2;
         self.queue.clear();
         self.queue.push(Reverse(Entry::new(0.0, start)));
-        self.visits[start] = Visit { cost: 0.0, from: None, stamp: self.stamp };
+        self.visits[start] = Visit {
+            cost: 0.0,
+            from: None,
+            stamp: self.stamp,
+        };
         while let Some(Reverse(entry)) = self.queue.pop() {
             let cell = entry.cell();
             let visit = self.visits[cell];
@@ -70,7 +74,11 @@ impl Search {
             for (next, step) in graph.links(cell) {
                 let (known, cost) = (&mut self.visits[next], visit.cost + f64::from(step));
                 if known.stamp < self.stamp || (known.stamp == self.stamp && cost < known.cost) {
-                    *known = Visit { cost, from: Some(cell), stamp: self.stamp };
+                    *known = Visit {
+                        cost,
+                        from: Some(cell),
+                        stamp: self.stamp,
+                    };
                     self.queue.push(Reverse(Entry::new(cost, next)));
                 }
             }
@@ -81,7 +89,11 @@ impl Search {
 
 pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Result<CellTree, Cancelled> {
     let count = graph.nodes.len();
-    let mut search = Search { visits: ids::filled(Visit::default(), count), queue: BinaryHeap::new(), stamp: 0 };
+    let mut search = Search {
+        visits: ids::filled(Visit::default(), count),
+        queue: BinaryHeap::new(),
+        stamp: 0,
+    };
     let (mut parent, mut order) = (ids::filled(None, count), Vec::with_capacity(count));
     let mut root_of = ids::filled(CellId::default(), count);
     for &root in &starts.cells {
@@ -92,8 +104,11 @@ pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Resul
         });
     }
     progress.check()?;
-    let forward =
-        CellTree { parent: Arc::new(parent.clone()), order: Arc::new(order), is_member: ids::filled(true, count) };
+    let forward = CellTree {
+        parent: Arc::new(parent.clone()),
+        order: Arc::new(order),
+        is_member: ids::filled(true, count),
+    };
 
     let (mut is_member, mut order) = (ids::filled(false, count), Vec::with_capacity(count));
     for leaf in forward.leaves(graph) {
@@ -112,5 +127,9 @@ pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Resul
     }
     order.extend(forward.order.iter().filter(|&&cell| !is_member[cell]));
     debug_assert_eq!(order.len(), count, "every cell is listed once");
-    Ok(CellTree { parent: Arc::new(parent), order: Arc::new(order), is_member })
+    Ok(CellTree {
+        parent: Arc::new(parent),
+        order: Arc::new(order),
+        is_member,
+    })
 }

@@ -52,7 +52,13 @@ impl Straightened {
         let roots = tree.parent.keys().filter(|&cell| tree.parent[cell].is_none());
         let origins = roots.filter_map(|root| joint_of_cell[root]).collect();
         debug_assert!(skeleton.is_consistent(), "links are not mutual");
-        Self { skeleton, surface: lumen.surface.clone(), joint_of_cell, origins, wide_balls: wide_balls(graph) }
+        Self {
+            skeleton,
+            surface: lumen.surface.clone(),
+            joint_of_cell,
+            origins,
+            wide_balls: wide_balls(graph),
+        }
     }
 
     pub fn joint_count(&self) -> usize {
@@ -60,7 +66,9 @@ impl Straightened {
     }
 
     pub fn links(&self) -> impl Iterator<Item = [DVec3; 2]> + '_ {
-        self.skeleton.links().map(|link| link.map(|joint| self.skeleton[joint].position))
+        self.skeleton
+            .links()
+            .map(|link| link.map(|joint| self.skeleton[joint].position))
     }
 }
 
@@ -89,7 +97,10 @@ fn smoothed_with_loops(
         return (skeleton, joint_of);
     }
     let mut is_member = tree.is_member.clone();
-    closing.iter().flatten().for_each(|&cell| tree.mark_path(cell, &mut is_member));
+    closing
+        .iter()
+        .flatten()
+        .for_each(|&cell| tree.mark_path(cell, &mut is_member));
     smoothed(lumen, graph, &tree.with_members(is_member), &closing)
 }
 
@@ -116,7 +127,10 @@ fn smoothed(
 /// The widest in each cubic millimetre.
 fn wide_balls(graph: &CellGraph) -> Vec<Ball> {
     let mut widest = FxHashMap::<IVec3, Ball>::default();
-    let balls = graph.nodes.iter().map(|node| Ball { centre: node.position, radius_mm: node.clearance_mm.into() });
+    let balls = graph.nodes.iter().map(|node| Ball {
+        centre: node.position,
+        radius_mm: node.clearance_mm.into(),
+    });
     for ball in balls.filter(|ball| ball.radius_mm > AORTA_RADIUS_MM) {
         let known = widest.entry(ball.centre.floor().as_ivec3()).or_default();
         if ball.radius_mm > known.radius_mm {

@@ -26,44 +26,74 @@ pub struct Survey {
 
 impl Survey {
     pub(super) fn new(skeleton: &Skeleton, roots: &[JointId]) -> Self {
-        let loose = Forest::other_parts(skeleton, roots).into_iter().map(|part| part.order[0]);
+        let loose = Forest::other_parts(skeleton, roots)
+            .into_iter()
+            .map(|part| part.order[0]);
         let roots: Vec<JointId> = roots.iter().copied().chain(loose).collect();
-        Self { whole: Tree::from_skeleton(skeleton, &roots) }
+        Self {
+            whole: Tree::from_skeleton(skeleton, &roots),
+        }
     }
 
     /// The anchor of a node of a tree that was made from the same skeleton.
     pub fn anchor(&self, tree: &Tree, node: NodeId) -> Anchor {
         let node = &tree.nodes[node];
-        debug_assert!(self.whole.node_of(node.joint).is_some(), "the tree is of another skeleton");
+        debug_assert!(
+            self.whole.node_of(node.joint).is_some(),
+            "the tree is of another skeleton"
+        );
         self.anchor_of(node.joint).unwrap_or(Anchor::bare(node.position))
     }
 
     pub fn anchor_of(&self, joint: JointId) -> Option<Anchor> {
-        self.whole.node_of(joint).map(|node| self.told_from_others(self.place(node), node))
+        self.whole
+            .node_of(joint)
+            .map(|node| self.told_from_others(self.place(node), node))
     }
 
     fn told_from_others(&self, place: Anchor, node: NodeId) -> Anchor {
-        let others = self.candidates(&place).filter(|other| other.vessel != self.whole.nodes[node].branch);
+        let others = self
+            .candidates(&place)
+            .filter(|other| other.vessel != self.whole.nodes[node].branch);
         let others: Vec<Anchor> = others.map(|other| other.place).collect();
-        Anchor { sides: Sides::of(&self.whole, node), ..place.told_from(others) }
+        Anchor {
+            sides: Sides::of(&self.whole, node),
+            ..place.told_from(others)
+        }
     }
 
     fn place(&self, node: NodeId) -> Anchor {
         let (tree, own) = (&self.whole, &self.whole.nodes[node]);
         // Near either end of the branch the stretch is shifted, so that it never strays into another vessel.
-        let from_mm = (own.distance_mm - COURSE_MM / 2.0).min(tree.length_mm(own.branch) - COURSE_MM).max(0.0);
+        let from_mm = (own.distance_mm - COURSE_MM / 2.0)
+            .min(tree.length_mm(own.branch) - COURSE_MM)
+            .max(0.0);
         let [first, last] = [from_mm, from_mm + COURSE_MM].map(|distance_mm| tree.at_distance(own.branch, distance_mm));
-        let radii_mm = Span::inclusive(first, last).of(&tree.nodes).iter().map(|node| node.radius_mm);
+        let radii_mm = Span::inclusive(first, last)
+            .of(&tree.nodes)
+            .iter()
+            .map(|node| node.radius_mm);
         let course = Course {
             direction: (tree.nodes[last].position - tree.nodes[first].position).normalize_or(tree.tangent(node)),
             radius_mm: median(radii_mm).unwrap_or(own.radius_mm).max(LEAST_RADIUS_MM),
         };
-        Anchor { course: Some(course), ..Anchor::bare(own.position) }
+        Anchor {
+            course: Some(course),
+            ..Anchor::bare(own.position)
+        }
     }
 
     fn candidates(&self, anchor: &Anchor) -> impl Iterator<Item = Candidate<NodeId, BranchId>> {
-        let near = self.whole.nodes.iter_enumerated().filter(|(_, node)| anchor.reaches(node.position));
-        near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) })
+        let near = self
+            .whole
+            .nodes
+            .iter_enumerated()
+            .filter(|(_, node)| anchor.reaches(node.position));
+        near.map(|(id, node)| Candidate {
+            id,
+            vessel: node.branch,
+            place: self.place(id),
+        })
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
@@ -95,17 +125,24 @@ impl Survey {
     pub fn stretch(&self, ends: [&Anchor; 2]) -> Result<Option<Vec<JointId>>, Miss> {
         let (a, b) = (self.find(ends[0])?, self.find(ends[1])?);
         let (first, last) = (a.min(b), a.max(b));
-        let joints =
-            self.whole.upstream(last).take_while(|&node| node >= first).map(|node| self.whole.nodes[node].joint);
+        let joints = self
+            .whole
+            .upstream(last)
+            .take_while(|&node| node >= first)
+            .map(|node| self.whole.nodes[node].joint);
         Ok(self.whole.behind(first).contains(last).then(|| joints.collect()))
     }
 
     /// A bare point with the course of the vessel that it is found on. Any other anchor stays as it is.
     pub fn completed(&self, anchor: Anchor) -> Anchor {
         match self.find(&anchor) {
-            Ok(node) if anchor.course.is_none() => {
-                self.told_from_others(Anchor { course: self.place(node).course, ..anchor }, node)
-            }
+            Ok(node) if anchor.course.is_none() => self.told_from_others(
+                Anchor {
+                    course: self.place(node).course,
+                    ..anchor
+                },
+                node,
+            ),
             _ => anchor,
         }
     }

@@ -76,10 +76,18 @@ struct Seed {
 impl Tree {
     /// At each junction a branch continues into its main child.
     pub(super) fn from_skeleton(skeleton: &Skeleton, roots: &[JointId]) -> Self {
-        let roots: Vec<JointId> = roots.iter().copied().filter(|&root| !skeleton[root].neighbours.is_empty()).collect();
+        let roots: Vec<JointId> = roots
+            .iter()
+            .copied()
+            .filter(|&root| !skeleton[root].neighbours.is_empty())
+            .collect();
         let forest = Forest::new(skeleton, &roots);
         let mut seed_of = skeleton.table(NodeId::default());
-        forest.order.iter().enumerate().for_each(|(index, &joint)| seed_of[joint] = NodeId::new(index));
+        forest
+            .order
+            .iter()
+            .enumerate()
+            .for_each(|(index, &joint)| seed_of[joint] = NodeId::new(index));
         let seed = |&joint: &JointId| Seed {
             position: skeleton[joint].position,
             radius_mm: skeleton[joint].radius_mm,
@@ -105,7 +113,14 @@ impl Tree {
 
     /// The same nodes, renumbered so that each course, a path with the flow, is one branch.
     pub fn regrouped<'a>(&self, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
-        let seed = |&Node { position, radius_mm, parent, is_bridge, joint, .. }: &Node| Seed {
+        let seed = |&Node {
+                        position,
+                        radius_mm,
+                        parent,
+                        is_bridge,
+                        joint,
+                        ..
+                    }: &Node| Seed {
             position,
             radius_mm,
             parent,
@@ -116,12 +131,18 @@ impl Tree {
     }
 
     fn grown<'a>(seeds: &IdVec<NodeId, Seed>, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
-        let children =
-            Groups::new(seeds.len(), seeds.iter_enumerated().filter_map(|(id, seed)| Some((seed.parent?, id))));
+        let children = Groups::new(
+            seeds.len(),
+            seeds
+                .iter_enumerated()
+                .filter_map(|(id, seed)| Some((seed.parent?, id))),
+        );
         let mut next = main_children(seeds, &children);
         let mut starts_course = ids::filled(false, seeds.len());
         for course in courses {
-            let Some((&first, &last)) = course.first().zip(course.last()) else { continue };
+            let Some((&first, &last)) = course.first().zip(course.last()) else {
+                continue;
+            };
             starts_course[first] = true;
             course.windows(2).for_each(|pair| next[pair[0]] = Some(pair[1]));
             next[last] = None;
@@ -129,21 +150,41 @@ impl Tree {
 
         let (mut nodes, mut branches) = (IdVec::<NodeId, Node>::new(), IdVec::<BranchId, Branch>::new());
         let mut renumbered = ids::filled(NodeId::default(), seeds.len());
-        let mut pending: Vec<NodeId> = seeds.keys().rev().filter(|&seed| seeds[seed].parent.is_none()).collect();
+        let mut pending: Vec<NodeId> = seeds
+            .keys()
+            .rev()
+            .filter(|&seed| seeds[seed].parent.is_none())
+            .collect();
         while let Some(first) = pending.pop() {
             let (branch, start) = (branches.next_key(), nodes.next_key());
             let (mut current, mut distance_mm) = (Some(first), 0.0);
             while let Some(old) = current {
-                let Seed { position, radius_mm, parent, is_bridge, joint } = seeds[old];
+                let Seed {
+                    position,
+                    radius_mm,
+                    parent,
+                    is_bridge,
+                    joint,
+                } = seeds[old];
                 distance_mm += parent.map_or(0.0, |parent| seeds[parent].position.distance(position));
                 let parent = parent.map(|parent| renumbered[parent]);
-                renumbered[old] =
-                    nodes.push_and_get_key(Node { position, radius_mm, parent, branch, distance_mm, is_bridge, joint });
+                renumbered[old] = nodes.push_and_get_key(Node {
+                    position,
+                    radius_mm,
+                    parent,
+                    branch,
+                    distance_mm,
+                    is_bridge,
+                    joint,
+                });
                 current = next[old].filter(|&child| !starts_course[child]);
                 pending.extend(children[old].iter().filter(|&&child| Some(child) != current));
             }
             let parent = nodes[start].parent.map(|parent| nodes[parent].branch);
-            branches.push(Branch { parent, nodes: Span::new(start, nodes.next_key()) });
+            branches.push(Branch {
+                parent,
+                nodes: Span::new(start, nodes.next_key()),
+            });
         }
         Self::indexed(nodes, branches)
     }
@@ -160,19 +201,31 @@ impl Tree {
         let mut hierarchy = DiGraph::new();
         for branch in &branches {
             let added = hierarchy.add_node(());
-            branch.parent.map(|parent| hierarchy.add_edge(NodeIndex::new(parent.index()), added, ()));
+            branch
+                .parent
+                .map(|parent| hierarchy.add_edge(NodeIndex::new(parent.index()), added, ()));
         }
-        let tree = Self { nodes, branches, ends, node_of_joint, hierarchy };
+        let tree = Self {
+            nodes,
+            branches,
+            ends,
+            node_of_joint,
+            hierarchy,
+        };
         debug_assert!(tree.is_depth_first(), "what lies behind a node is not one span");
         tree
     }
 
     fn is_depth_first(&self) -> bool {
         let size_by_children = |node: NodeId| {
-            let own = self.children(node).filter(|&child| self.nodes[child].parent == Some(node));
+            let own = self
+                .children(node)
+                .filter(|&child| self.nodes[child].parent == Some(node));
             1 + own.map(|child| self.behind(child).len()).sum::<usize>()
         };
-        self.nodes.keys().all(|node| self.behind(node).len() == size_by_children(node))
+        self.nodes
+            .keys()
+            .all(|node| self.behind(node).len() == size_by_children(node))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -265,7 +318,10 @@ impl Tree {
     pub fn at_distance(&self, branch: BranchId, distance_mm: f64) -> NodeId {
         let nodes = self.branches[branch].nodes;
         let gap = |node: &NodeId| (self.nodes[*node].distance_mm - distance_mm).abs();
-        nodes.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap_or(nodes.start)
+        nodes
+            .iter()
+            .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+            .unwrap_or(nodes.start)
     }
 
     /// The direction of flow.
@@ -290,14 +346,18 @@ fn main_children(seeds: &IdVec<NodeId, Seed>, children: &Groups<NodeId, NodeId>)
             let away_mm = |other: NodeId| seeds[other].position.distance(seed.position) - seed.radius_mm;
             let course = std::iter::successors(Some(child), |&other| next[other])
                 .take_while(|&other| away_mm(other) < CALIBRE_TO_MM);
-            let radii = course.filter(|&other| away_mm(other) > CALIBRE_FROM_MM).map(|other| seeds[other].radius_mm);
+            let radii = course
+                .filter(|&other| away_mm(other) > CALIBRE_FROM_MM)
+                .map(|other| seeds[other].radius_mm);
             median(radii).unwrap_or(STUB_RADIUS_MM).powi(2) * reach_mm[child]
         };
         next[id] = match children[id] {
             [only] => Some(only),
             ref several => several.iter().copied().max_by(|a, b| weight(a).total_cmp(&weight(b))),
         };
-        reach_mm[id] = next[id].map_or(0.0, |child| reach_mm[child] + seeds[child].position.distance(seed.position));
+        reach_mm[id] = next[id].map_or(0.0, |child| {
+            reach_mm[child] + seeds[child].position.distance(seed.position)
+        });
     }
     next
 }

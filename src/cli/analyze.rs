@@ -48,7 +48,10 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
             Some(Case::open(path, progress)?)
         }
         [path, ..] => {
-            return Err(Failure::Usage(format!("{}: a study holds its own meshes. Give it alone.", path.display())));
+            return Err(Failure::Usage(format!(
+                "{}: a study holds its own meshes. Give it alone.",
+                path.display()
+            )));
         }
     };
     let mut study = match &opened {
@@ -57,19 +60,47 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
         None => Study::default(),
     };
     let mut files: Vec<(&Path, Option<Role>)> = loose.into_iter().map(|path| (path.as_path(), None)).collect();
-    files.extend(options.arteries.iter().map(|path| (path.as_path(), Some(Role::Arteries))));
-    files.extend(options.myocardium.iter().map(|path| (path.as_path(), Some(Role::Myocardium))));
-    files.extend(options.context.iter().chain(&options.target_scar).map(|path| (path.as_path(), Some(Role::Context))));
+    files.extend(
+        options
+            .arteries
+            .iter()
+            .map(|path| (path.as_path(), Some(Role::Arteries))),
+    );
+    files.extend(
+        options
+            .myocardium
+            .iter()
+            .map(|path| (path.as_path(), Some(Role::Myocardium))),
+    );
+    files.extend(
+        options
+            .context
+            .iter()
+            .chain(&options.target_scar)
+            .map(|path| (path.as_path(), Some(Role::Context))),
+    );
     if files.is_empty() && study.inputs.is_empty() {
         let message = "there is nothing to analyse. Give --arteries FILE and --myocardium FILE, a study, or --demo.";
         return Err(Failure::Usage(message.into()));
     }
-    study.inputs.extend(Input::load_all(&files, &options.common.labels(), progress)?);
-    study.delivery.scar = options.target_scar.as_ref().and(study.inputs.last_key()).or(study.delivery.scar);
+    study
+        .inputs
+        .extend(Input::load_all(&files, &options.common.labels(), progress)?);
+    study.delivery.scar = options
+        .target_scar
+        .as_ref()
+        .and(study.inputs.last_key())
+        .or(study.delivery.scar);
     study.label = options.label.clone().unwrap_or(study.label);
     options.common.apply_to(&mut study);
     Ok(match opened {
-        Some(Opened { case, view }) => Opened { case: case.updated(study, progress)?, view },
-        None => Opened { case: Case::analyse(study, progress)?, view: serde_json::Value::Null },
+        Some(Opened { case, view }) => Opened {
+            case: case.updated(study, progress)?,
+            view,
+        },
+        None => Opened {
+            case: Case::analyse(study, progress)?,
+            view: serde_json::Value::Null,
+        },
     })
 }

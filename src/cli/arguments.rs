@@ -155,7 +155,10 @@ pub struct Common {
 
 impl Common {
     pub fn labels(&self) -> LabelChoice {
-        LabelChoice { arteries: self.artery_label.clone(), myocardium: self.myocardium_label.clone() }
+        LabelChoice {
+            arteries: self.artery_label.clone(),
+            myocardium: self.myocardium_label.clone(),
+        }
     }
 
     pub fn apply_to(&self, study: &mut Study) {
@@ -219,22 +222,30 @@ pub struct Identity {
 
 fn place(text: &str) -> Result<Place, String> {
     match text.rsplit_once(':') {
-        Some((name, distance)) => {
-            numbers::<1>(distance).map(|[distance_mm]| Place::Along { name: name.trim().into(), distance_mm })
-        }
+        Some((name, distance)) => numbers::<1>(distance).map(|[distance_mm]| Place::Along {
+            name: name.trim().into(),
+            distance_mm,
+        }),
         None => numbers::<3>(text).map(|point| Place::Point(point.into())),
     }
     .map_err(|_| "give a point such as 12.5,-3,40 or a distance along a branch such as LAD:20".into())
 }
 
 fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
-    let values: Option<Vec<f64>> =
-        text.split(',').map(|word| word.trim().parse().ok().filter(|value: &f64| value.abs() < 1e9)).collect();
-    values.and_then(|values| values.try_into().ok()).ok_or_else(|| format!("give {N} numbers with commas between them"))
+    let values: Option<Vec<f64>> = text
+        .split(',')
+        .map(|word| word.trim().parse().ok().filter(|value: &f64| value.abs() < 1e9))
+        .collect();
+    values
+        .and_then(|values| values.try_into().ok())
+        .ok_or_else(|| format!("give {N} numbers with commas between them"))
 }
 
 fn within<const LOW: i32, const HIGH: i32>(text: &str) -> Result<f64, String> {
-    let value = text.parse().ok().filter(|value| (f64::from(LOW)..=f64::from(HIGH)).contains(value));
+    let value = text
+        .parse()
+        .ok()
+        .filter(|value| (f64::from(LOW)..=f64::from(HIGH)).contains(value));
     value.ok_or_else(|| format!("give a number from {LOW} to {HIGH}"))
 }
 
@@ -243,13 +254,23 @@ fn segment(text: &str) -> Result<Segment, &'static str> {
 }
 
 fn renaming(text: &str) -> Result<Renaming, &'static str> {
-    let names = text.split_once('=').map(|(old, new)| Renaming { old: old.trim().into(), new: new.trim().into() });
-    names.filter(|names| !names.new.is_empty()).ok_or("give the old and the new name, such as OM1=Marginal")
+    let names = text.split_once('=').map(|(old, new)| Renaming {
+        old: old.trim().into(),
+        new: new.trim().into(),
+    });
+    names
+        .filter(|names| !names.new.is_empty())
+        .ok_or("give the old and the new name, such as OM1=Marginal")
 }
 
 fn identity(text: &str) -> Result<Identity, &'static str> {
-    let (name, artery) = text.rsplit_once('=').ok_or("give a branch and an artery, such as D1=RI")?;
+    let (name, artery) = text
+        .rsplit_once('=')
+        .ok_or("give a branch and an artery, such as D1=RI")?;
     let kind = VesselKind::from_standard_name(artery.trim())
         .ok_or("the artery is one of LM, LAD, D1.., S1.., RI, LCx, OM1.., L-PDA, L-PLB, RCA, AM, R-PDA and R-PLB")?;
-    Ok(Identity { name: name.trim().into(), kind })
+    Ok(Identity {
+        name: name.trim().into(),
+        kind,
+    })
 }

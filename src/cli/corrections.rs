@@ -14,7 +14,9 @@ use crate::study::{Analysis, Case, Change, Patch, PlaceError};
 pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
     for round in [shape, names, supply, questions, discards] {
         let changes = round(&case, options)?;
-        changes.iter().for_each(|change| log::info!("change: {}", change.name_for_log()));
+        changes
+            .iter()
+            .for_each(|change| log::info!("change: {}", change.name_for_log()));
         case = case.changed(changes, progress)?;
     }
     Ok(case)
@@ -28,7 +30,10 @@ fn node(analysis: &Analysis, place: &Place) -> Result<NodeId, PlaceError> {
 }
 
 fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Result<Vec<Change>, PlaceError> {
-    places.iter().map(|place| node(&case.analysis, place).map(change)).collect()
+    places
+        .iter()
+        .map(|place| node(&case.analysis, place).map(change))
+        .collect()
 }
 
 fn shape(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
@@ -53,11 +58,16 @@ fn names(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
         changes.push(Change::Continue(case.analysis.branch_named(name)?));
     }
     for identity in &options.identify {
-        changes
-            .push(Change::Identify { branch: case.analysis.branch_named(&identity.name)?, kind: Some(identity.kind) });
+        changes.push(Change::Identify {
+            branch: case.analysis.branch_named(&identity.name)?,
+            kind: Some(identity.kind),
+        });
     }
     for renaming in &options.rename {
-        changes.push(Change::rename(case.analysis.branch_named(&renaming.old)?, &renaming.new));
+        changes.push(Change::rename(
+            case.analysis.branch_named(&renaming.old)?,
+            &renaming.new,
+        ));
     }
     Ok(changes)
 }
@@ -65,7 +75,10 @@ fn names(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
 fn supply(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes = Vec::from_iter(options.common.supply_preset.then_some(Change::SupplyPreset));
     for text in &options.no_supply {
-        changes.push(Change::SetSupply { nodes: stretch(&case.analysis, text)?, supplies: false });
+        changes.push(Change::SetSupply {
+            nodes: stretch(&case.analysis, text)?,
+            supplies: false,
+        });
     }
     Ok(changes)
 }
@@ -92,13 +105,18 @@ fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes: Vec<Change> = options.obstruct.iter().map(obstruct).collect::<Result<_, _>>()?;
     let mut delivery = case.study.delivery.clone();
     delivery.segments.extend(&options.target_segments);
-    let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch { centre: DVec3::new(x, y, z), radius_mm };
+    let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch {
+        centre: DVec3::new(x, y, z),
+        radius_mm,
+    };
     delivery.patches.extend(options.target_patch.iter().map(patch));
     delivery.sites = options.sites.map_or(delivery.sites, usize::from);
     delivery.trade_off = options.trade_off.unwrap_or(delivery.trade_off);
     delivery.least_diameter_mm = options.least_diameter.unwrap_or(delivery.least_diameter_mm);
     if delivery.has_target() && case.analysis.linkage().is_none() {
-        return Err(Failure::Usage("a delivery plan needs both arteries and myocardium.".into()));
+        return Err(Failure::Usage(
+            "a delivery plan needs both arteries and myocardium.".into(),
+        ));
     } else if !options.target_segments.is_empty() && case.analysis.bulls_eye().is_none() {
         let message = "this wall has no 17 segments. Give --base and --apex, or use --target-patch or --target-scar.";
         return Err(Failure::Usage(message.into()));
@@ -108,7 +126,13 @@ fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
 }
 
 fn discards(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
-    let discarded = if options.discard_unapplied { &case.unapplied[..] } else { &[] };
-    discarded.iter().for_each(|edit| tell(&format!("discarded: {}", edit.notice().message)));
+    let discarded = if options.discard_unapplied {
+        &case.unapplied[..]
+    } else {
+        &[]
+    };
+    discarded
+        .iter()
+        .for_each(|edit| tell(&format!("discarded: {}", edit.notice().message)));
     Ok(discarded.iter().copied().map(Change::Discard).collect())
 }

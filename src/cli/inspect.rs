@@ -17,13 +17,26 @@ use crate::tetra::tetrahedralise;
 pub fn run(options: &Inspect) -> Result<(), Failure> {
     protect_inputs([options.file.as_path()], options.json.as_deref())?;
     let progress = Progress::default();
-    let Findings { mut lines, json: mut findings, notices } = match import::read(&options.file, &progress)? {
+    let Findings {
+        mut lines,
+        json: mut findings,
+        notices,
+    } = match import::read(&options.file, &progress)? {
         Contents::Surface(source) => surface(&source, options, &progress)?,
         Contents::Labels(map) => labels(&map),
     };
     findings["warnings"] = notices.iter().map(warning).collect();
-    lines.extend(notices.iter().map(notice_line).chain(notices.is_empty().then(|| "Nothing is wrong with it.".into())));
-    options.json.as_ref().map(|path| write_json(path, &findings)).transpose()?;
+    lines.extend(
+        notices
+            .iter()
+            .map(notice_line)
+            .chain(notices.is_empty().then(|| "Nothing is wrong with it.".into())),
+    );
+    options
+        .json
+        .as_ref()
+        .map(|path| write_json(path, &findings))
+        .transpose()?;
     if options.json.as_deref().is_some_and(is_standard_output) {
         Ok(())
     } else {
@@ -88,15 +101,27 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
     ] {
         findings[field] = value;
     }
-    let notices = part.notices.iter().cloned().chain(fallback_notice("Mesh", &solid)).collect();
-    Ok(Findings { lines, json: findings, notices })
+    let notices = part
+        .notices
+        .iter()
+        .cloned()
+        .chain(fallback_notice("Mesh", &solid))
+        .collect();
+    Ok(Findings {
+        lines,
+        json: findings,
+        notices,
+    })
 }
 
 fn labels(map: &LabelMap) -> Findings {
     let spacing = [0, 1, 2].map(|axis| map.lps_from_index.matrix3.col(axis).length());
     let (arteries, myocardium) = (import::guess_artery_labels(map), import::guess_myocardium_labels(map));
     let guess = |label: &i64| {
-        arteries.contains(label).then_some("arteries").or(myocardium.contains(label).then_some("myocardium"))
+        arteries
+            .contains(label)
+            .then_some("arteries")
+            .or(myocardium.contains(label).then_some("myocardium"))
     };
     let size = map.size;
     let mut lines = vec![format!(
@@ -106,10 +131,18 @@ fn labels(map: &LabelMap) -> Findings {
     let mut labels = Vec::new();
     for segment in &map.segments {
         let role = guess(&segment.label).map_or(String::new(), |role| format!(", taken as the {role}"));
-        lines.push(format!("Label {}: {:.2} mL{role}", segment.title(), map.volume_ml(segment)));
+        lines.push(format!(
+            "Label {}: {:.2} mL{role}",
+            segment.title(),
+            map.volume_ml(segment)
+        ));
         labels.push(json!({ "label": segment.label, "name": segment.name, "volume_ml": map.volume_ml(segment), "looks_like": guess(&segment.label) }));
     }
     let json =
         json!({ "format": map.format, "triangles": null, "voxels": size, "spacing_mm": spacing, "labels": labels });
-    Findings { lines, json, notices: map.notices.clone() }
+    Findings {
+        lines,
+        json,
+        notices: map.notices.clone(),
+    }
 }

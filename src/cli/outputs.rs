@@ -16,10 +16,14 @@ pub fn protect_inputs<'a>(
 ) -> Result<(), Failure> {
     let inputs: Vec<PathBuf> = inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect();
     for output in outputs {
-        let Some(existing) = output.canonicalize().ok().filter(|path| path.is_file()) else { continue };
+        let Some(existing) = output.canonicalize().ok().filter(|path| path.is_file()) else {
+            continue;
+        };
         if inputs.contains(&existing) {
-            let message =
-                format!("{}: this is an input, and would be overwritten. Choose another name.", output.display());
+            let message = format!(
+                "{}: this is an input, and would be overwritten. Choose another name.",
+                output.display()
+            );
             return Err(Failure::Usage(message));
         } else if logging::path().is_some_and(|log| resolved(log) == existing) {
             return Err(clash(output));
@@ -30,16 +34,33 @@ pub fn protect_inputs<'a>(
 
 /// A study may be saved over itself; nothing else may be overwritten, by any output.
 pub fn check(options: &Analyze) -> Result<(), Failure> {
-    let meshes = options.arteries.iter().chain(&options.myocardium).chain(&options.context).chain(&options.target_scar);
+    let meshes = options
+        .arteries
+        .iter()
+        .chain(&options.myocardium)
+        .chain(&options.context)
+        .chain(&options.target_scar);
     let inputs = options.files.iter().chain(meshes).map(PathBuf::as_path);
     let saved = options.save.iter().filter(|path| !file::is_study(path));
-    protect_inputs(inputs, options.json.iter().chain(&options.report).chain(saved).map(PathBuf::as_path))?;
+    protect_inputs(
+        inputs,
+        options
+            .json
+            .iter()
+            .chain(&options.report)
+            .chain(saved)
+            .map(PathBuf::as_path),
+    )?;
 
     let export = options.export.as_deref().map(resolved);
     let is_file =
         |path: &&PathBuf| !is_standard_output(path) && path.metadata().ok().is_none_or(|found| found.is_file());
     let mut taken = Vec::new();
-    for output in [&options.save, &options.report, &options.json].into_iter().flatten().filter(is_file) {
+    for output in [&options.save, &options.report, &options.json]
+        .into_iter()
+        .flatten()
+        .filter(is_file)
+    {
         let path = resolved(output);
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let is_same_result = name == RESULT_FILE && options.json.as_ref() == Some(output);
@@ -53,7 +74,10 @@ pub fn check(options: &Analyze) -> Result<(), Failure> {
 }
 
 fn clash(path: &Path) -> Failure {
-    Failure::Usage(format!("{}: two outputs have this name. Give each its own.", path.display()))
+    Failure::Usage(format!(
+        "{}: two outputs have this name. Give each its own.",
+        path.display()
+    ))
 }
 
 /// Without links and `..`, as far as it exists.

@@ -13,16 +13,23 @@ pub fn tell(line: &str) {
 }
 
 pub fn notice_line(notice: &Notice) -> String {
-    format!("{} [{}]: {}", if notice.is_serious { "warning" } else { "note" }, notice.code, notice.message)
+    format!(
+        "{} [{}]: {}",
+        if notice.is_serious { "warning" } else { "note" },
+        notice.code,
+        notice.message
+    )
 }
 
 /// A reader that stops early, such as `head`, is no error.
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(WriteError { path: "standard output".into(), cause }.into())
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(WriteError {
+            path: "standard output".into(),
+            cause,
         }
+        .into()),
         _ => Ok(()),
     }
 }
@@ -39,5 +46,9 @@ pub fn json_line(value: &impl serde::Serialize) -> Result<Vec<u8>, Failure> {
 
 pub fn write_json(path: &Path, value: &impl serde::Serialize) -> Result<(), Failure> {
     let bytes = json_line(value)?;
-    if is_standard_output(path) { print(&bytes) } else { Ok(write_atomically(path, |out| out.write_all(&bytes))?) }
+    if is_standard_output(path) {
+        print(&bytes)
+    } else {
+        Ok(write_atomically(path, |out| out.write_all(&bytes))?)
+    }
 }

@@ -15,7 +15,10 @@ pub struct WriteError {
 
 impl WriteError {
     pub fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        |cause| Self { path: path.to_owned(), cause }
+        |cause| Self {
+            path: path.to_owned(),
+            cause,
+        }
     }
 }
 
@@ -23,10 +26,15 @@ impl WriteError {
 pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), WriteError> {
     // Renaming would replace a device or a pipe, and a link instead of what it points to.
     if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-        return File::create(path).and_then(|file| buffered(file, write)).map(drop).map_err(WriteError::at(path));
+        return File::create(path)
+            .and_then(|file| buffered(file, write))
+            .map(drop)
+            .map_err(WriteError::at(path));
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    AtomicWriteFile::open(target).and_then(|file| buffered(file, write)?.commit()).map_err(WriteError::at(path))
+    AtomicWriteFile::open(target)
+        .and_then(|file| buffered(file, write)?.commit())
+        .map_err(WriteError::at(path))
 }
 
 pub(super) fn buffered<W: Write>(file: W, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {

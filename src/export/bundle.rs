@@ -29,8 +29,11 @@ const MOST_LETTERS: usize = 40;
 pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
     let (analysis, at_risk) = (&*case.analysis, case.at_risk());
     let mut staging = Staging::new(folder)?;
-    let earlier: Vec<String> =
-        staging.earlier_places(RESULT_FILE).iter().flat_map(|path| territory_files(path)).collect();
+    let earlier: Vec<String> = staging
+        .earlier_places(RESULT_FILE)
+        .iter()
+        .flat_map(|path| territory_files(path))
+        .collect();
     let [branches, segments, stenoses] = TABLES;
     staging.write(branches, |out| write_csv(out, &tables::branches(analysis)))?;
     staging.write(segments, |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
@@ -40,8 +43,16 @@ pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
         write_wall(&mut staging, analysis, wall, &at_risk)?;
     }
     staging.write(RESULT_FILE, |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
-    let inputs: Vec<&Path> = case.study.inputs.iter().filter_map(|input| input.path.as_deref()).collect();
-    staging.commit(|name| OPTIONAL_FILES.contains(&name) || earlier.iter().any(|file| file == name), &inputs)
+    let inputs: Vec<&Path> = case
+        .study
+        .inputs
+        .iter()
+        .filter_map(|input| input.path.as_deref())
+        .collect();
+    staging.commit(
+        |name| OPTIONAL_FILES.contains(&name) || earlier.iter().any(|file| file == name),
+        &inputs,
+    )
 }
 
 /// Whether an export may have a file of this name.
@@ -51,17 +62,28 @@ pub fn is_bundle_name(name: &str) -> bool {
 }
 
 fn territory_file(branch_number: usize, branch_name: &str) -> String {
-    let safe = |letter: char| if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' };
+    let safe = |letter: char| {
+        if letter.is_alphanumeric() || "-.".contains(letter) {
+            letter
+        } else {
+            '_'
+        }
+    };
     let name: String = branch_name.chars().take(MOST_LETTERS).map(safe).collect();
     format!("{TERRITORY_PREFIX}{branch_number:02}-{name}.stl")
 }
 
 /// Those that were exported with this result. A copy that the user has named is not among them.
 fn territory_files(result: &Path) -> Vec<String> {
-    let bytes = is_ours(result).then(|| std::fs::read(result).ok()).flatten().unwrap_or_default();
+    let bytes = is_ours(result)
+        .then(|| std::fs::read(result).ok())
+        .flatten()
+        .unwrap_or_default();
     let result: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
     let branches = result["branches"].as_array().into_iter().flatten().enumerate();
-    branches.filter_map(|(number, branch)| Some(territory_file(number, branch["name"].as_str()?))).collect()
+    branches
+        .filter_map(|(number, branch)| Some(territory_file(number, branch["name"].as_str()?)))
+        .collect()
 }
 
 fn write_csv<K: Copy>(out: &mut dyn Write, table: &Table<K>) -> io::Result<()> {
@@ -70,22 +92,41 @@ fn write_csv<K: Copy>(out: &mut dyn Write, table: &Table<K>) -> io::Result<()> {
 
 fn node_arrays(analysis: &Analysis, owners: &[Option<NodeId>], at_risk: &Region) -> Vec<Array> {
     let each = |none: i32, value: fn(&Analysis, NodeId) -> usize| {
-        owners.iter().map(move |owner| owner.map_or(none, |node| value(analysis, node) as i32))
+        owners
+            .iter()
+            .map(move |owner| owner.map_or(none, |node| value(analysis, node) as i32))
     };
     vec![
         Array::integers("node", each(-1, |_, node| node.index())),
-        Array::integers("branch", each(-1, |analysis, node| analysis.tree().nodes[node].branch.index())),
-        Array::integers("at_risk", owners.iter().map(|owner| owner.is_some_and(|node| at_risk.contains(node)).into())),
+        Array::integers(
+            "branch",
+            each(-1, |analysis, node| analysis.tree().nodes[node].branch.index()),
+        ),
+        Array::integers(
+            "at_risk",
+            owners
+                .iter()
+                .map(|owner| owner.is_some_and(|node| at_risk.contains(node)).into()),
+        ),
     ]
 }
 
 fn branch_names(analysis: &Analysis) -> Vec<&str> {
-    analysis.tree().branches.keys().map(|branch| &analysis.names[branch]).collect()
+    analysis
+        .tree()
+        .branches
+        .keys()
+        .map(|branch| &analysis.names[branch])
+        .collect()
 }
 
 fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) -> Result<(), WriteError> {
     let (tree, names) = (analysis.tree(), branch_names(analysis));
-    let Some((lumen, shares)) = analysis.lumen().zip(analysis.lumen_shares()).filter(|_| !tree.is_empty()) else {
+    let Some((lumen, shares)) = analysis
+        .lumen()
+        .zip(analysis.lumen_shares())
+        .filter(|_| !tree.is_empty())
+    else {
         return Ok(());
     };
     let data = node_arrays(analysis, &shares.node_of_cell.raw, at_risk);
@@ -93,41 +134,59 @@ fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) 
         vtk::write_cells(out, &names, &lumen.solid.vertices, &lumen.solid.cells.raw, &data)
     })?;
     let mut data = node_arrays(analysis, &tree.nodes.keys().map(Some).collect::<Vec<_>>(), at_risk);
-    data.push(Array::reals("MaximumInscribedSphereRadius", tree.nodes.iter().map(|node| node.radius_mm)));
+    data.push(Array::reals(
+        "MaximumInscribedSphereRadius",
+        tree.nodes.iter().map(|node| node.radius_mm),
+    ));
     if let Some(linkage) = analysis.linkage() {
         data.push(Array::reals(
             "downstream_ml",
             tree.nodes.keys().map(|node| linkage.volume_ml.over(tree.behind(node))),
         ));
     }
-    staging.write("centrelines.vtp", |out| vtk::write_centrelines(out, &names, tree, &data))
+    staging.write("centrelines.vtp", |out| {
+        vtk::write_centrelines(out, &names, tree, &data)
+    })
 }
 
 fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: &Region) -> Result<(), WriteError> {
     let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
-    let pieces =
-        supply.map(|supply| Pieces::new(&wall.solid, supply, |node| (tree.nodes[node].branch, at_risk.contains(node))));
+    let pieces = supply.map(|supply| {
+        Pieces::new(&wall.solid, supply, |node| {
+            (tree.nodes[node].branch, at_risk.contains(node))
+        })
+    });
     // Cells that each went to one node whole are written as they are.
     let (vertices, cells) = match pieces.as_ref().filter(|_| wall.sampling != Sampling::WholeCells) {
         Some(pieces) => (&pieces.vertices, pieces.cells.iter().map(|cell| cell.corners).collect()),
         None => (&wall.solid.vertices, wall.solid.cells.raw.clone()),
     };
-    let centres: Vec<DVec3> =
-        cells.iter().map(|cell| cell.iter().map(|vertex| vertices[vertex.index()]).sum::<DVec3>() / 4.0).collect();
+    let centres: Vec<DVec3> = cells
+        .iter()
+        .map(|cell| cell.iter().map(|vertex| vertices[vertex.index()]).sum::<DVec3>() / 4.0)
+        .collect();
     let owners = match supply {
         Some(supply) => supply.owners(&centres).into_iter().map(Some).collect(),
         None => vec![None; cells.len()],
     };
     let mut data = node_arrays(analysis, &owners, at_risk);
     if let Some(eye) = analysis.bulls_eye() {
-        data.push(Array::integers("segment", centres.iter().map(|&centre| eye.segment(centre).number().into())));
+        data.push(Array::integers(
+            "segment",
+            centres.iter().map(|&centre| eye.segment(centre).number().into()),
+        ));
     }
-    data.extend(analysis.thickness().map(|thickness| Array::reals("thickness_mm", thickness.at_each(&centres))));
-    staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))?;
-    pieces
-        .as_ref()
-        .zip(supply)
-        .map_or(Ok(()), |(pieces, supply)| write_territories(staging, analysis, pieces, supply, at_risk))
+    data.extend(
+        analysis
+            .thickness()
+            .map(|thickness| Array::reals("thickness_mm", thickness.at_each(&centres))),
+    );
+    staging.write("myocardium.vtu", |out| {
+        vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data)
+    })?;
+    pieces.as_ref().zip(supply).map_or(Ok(()), |(pieces, supply)| {
+        write_territories(staging, analysis, pieces, supply, at_risk)
+    })
 }
 
 fn write_territories(
@@ -137,11 +196,12 @@ fn write_territories(
     supply: &Supply,
     at_risk: &Region,
 ) -> Result<(), WriteError> {
-    let territories = analysis
-        .tree()
-        .branches
-        .iter_enumerated()
-        .map(|(id, branch)| (territory_file(id.index(), &analysis.names[id]), Region::of(branch.nodes)));
+    let territories = analysis.tree().branches.iter_enumerated().map(|(id, branch)| {
+        (
+            territory_file(id.index(), &analysis.names[id]),
+            Region::of(branch.nodes),
+        )
+    });
     for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
         let surface = pieces.surface(supply, |node| region.contains(node));
         if !surface.triangles.is_empty() {

@@ -37,7 +37,11 @@ pub fn header() -> String {
 
 fn line(cells: Vec<Cell>) -> String {
     delimited_line(
-        cells.into_iter().chain(std::iter::repeat(Cell::Empty)).take(HEADERS.len()).map(|cell| cell.for_spreadsheet()),
+        cells
+            .into_iter()
+            .chain(std::iter::repeat(Cell::Empty))
+            .take(HEADERS.len())
+            .map(|cell| cell.for_spreadsheet()),
         b',',
     )
 }
@@ -52,7 +56,11 @@ pub fn row(name: &str, case: &Case) -> String {
     let were_stenoses_sought = analysis.lumen().is_some() && analysis.rules.no_stenoses.is_none();
     let volume_ml = analysis.wall().map(|wall| wall.volume_ml);
     let thickness = analysis.whole_thickness();
-    let worst = analysis.findings.stenoses.iter().max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
+    let worst = analysis
+        .findings
+        .stenoses
+        .iter()
+        .max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
     let codes = |is_serious: bool| {
         let chosen = case.notices.iter().filter(|notice| notice.is_serious == is_serious);
         let codes: std::collections::BTreeSet<&str> = chosen.map(|notice| notice.code.as_str()).collect();
@@ -64,7 +72,10 @@ pub fn row(name: &str, case: &Case) -> String {
         Cell::Empty,
         Cell::number(volume_ml.map(|volume_ml| volume_ml * DENSITY_G_PER_ML), 1),
         Cell::number(volume_ml, 1),
-        analysis.vessels.dominance.map_or(Cell::Empty, |dominance| Cell::text(dominance.name())),
+        analysis
+            .vessels
+            .dominance
+            .map_or(Cell::Empty, |dominance| Cell::text(dominance.name())),
     ];
     cells.extend(Group::ALL.map(|group| Cell::number(analysis.group_percent(group), 1)));
     cells.extend([
@@ -75,7 +86,12 @@ pub fn row(name: &str, case: &Case) -> String {
         Cell::number(were_stenoses_sought.then(|| analysis.findings.stenoses.len() as f64), 0),
         worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe(stenosis.node))),
         Cell::number(worst.map(|stenosis| stenosis.diameter_percent), 0),
-        Cell::number(worst.and_then(|stenosis| analysis.muscle_behind(stenosis.node)).map(|amount| amount.percent), 1),
+        Cell::number(
+            worst
+                .and_then(|stenosis| analysis.muscle_behind(stenosis.node))
+                .map(|amount| amount.percent),
+            1,
+        ),
         codes(true),
         codes(false),
     ]);

@@ -40,7 +40,11 @@ impl Staging {
     pub fn new(folder: &Path) -> Result<Self, WriteError> {
         let hidden =
             fs::create_dir_all(folder).and_then(|()| tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempdir_in(folder));
-        Ok(Self { folder: folder.to_owned(), hidden: hidden.map_err(WriteError::at(folder))?, names: Vec::new() })
+        Ok(Self {
+            folder: folder.to_owned(),
+            hidden: hidden.map_err(WriteError::at(folder))?,
+            names: Vec::new(),
+        })
     }
 
     /// Files appear in the order in which they were written, so the last says that the export is whole.
@@ -76,17 +80,30 @@ impl Staging {
     ) -> Result<(), ExportError> {
         let (folder, hidden) = (&self.folder, self.hidden.path());
         let old = self.old_names(is_part, inputs)?;
-        let out = old.iter().map(|name| Move { from: folder.join(name), to: hidden.join(format!("old-{name}")) });
-        let into = self.names.iter().map(|name| Move { from: hidden.join(name), to: folder.join(name) });
+        let out = old.iter().map(|name| Move {
+            from: folder.join(name),
+            to: hidden.join(format!("old-{name}")),
+        });
+        let into = self.names.iter().map(|name| Move {
+            from: hidden.join(name),
+            to: folder.join(name),
+        });
         let moves: Vec<Move> = out.chain(into).collect();
         for (done, Move { from, to }) in moves.iter().enumerate() {
             let Err(cause) = rename(from, to) else { continue };
             let path = if done < old.len() { from } else { to }.clone();
-            if moves[..done].iter().rev().try_for_each(|done| rename(&done.to, &done.from)).is_ok() {
+            if moves[..done]
+                .iter()
+                .rev()
+                .try_for_each(|done| rename(&done.to, &done.from))
+                .is_ok()
+            {
                 return Err(WriteError { path, cause }.into());
             }
-            let cause =
-                io::Error::other(format!("{cause}; the earlier export is kept in {}", self.hidden.keep().display()));
+            let cause = io::Error::other(format!(
+                "{cause}; the earlier export is kept in {}",
+                self.hidden.keep().display()
+            ));
             return Err(WriteError { path, cause }.into());
         }
         Ok(())
@@ -95,11 +112,17 @@ impl Staging {
     /// The files that have to make way, the mark of a whole export first.
     fn old_names(&self, is_part: impl Fn(&str) -> bool, inputs: &[&Path]) -> Result<Vec<String>, ExportError> {
         let entries = fs::read_dir(&self.folder).map_err(WriteError::at(&self.folder))?;
-        let present = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let present = entries
+            .flatten()
+            .filter_map(|entry| entry.file_name().into_string().ok());
         // Where the case of letters is ignored, a name that differs only so is the very file that is replaced anyway.
         let is_replaced = |name: &String| self.names.iter().any(|new| new == name || self.is_same_file(new, name));
         let stale = present.filter(|name| is_part(name) && !is_replaced(name) && is_ours(&self.folder.join(name)));
-        let replaced = self.names.iter().rev().filter(|name| self.folder.join(name).symlink_metadata().is_ok());
+        let replaced = self
+            .names
+            .iter()
+            .rev()
+            .filter(|name| self.folder.join(name).symlink_metadata().is_ok());
         let names: Vec<String> = replaced.cloned().chain(stale).collect();
         for path in names.iter().map(|name| self.folder.join(name)) {
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path.as_path())) {

@@ -64,7 +64,9 @@ pub fn result(case: &Case) -> Report {
         meshes: meshes(study, analysis),
         myocardium: myocardium(analysis),
         dominance: analysis.vessels.dominance,
-        shares_percent: analysis.linkage().map(|_| by_group(analysis, |group| analysis.group_percent(group))),
+        shares_percent: analysis
+            .linkage()
+            .map(|_| by_group(analysis, |group| analysis.group_percent(group))),
         at_risk: (!obstructions.is_empty()).then(|| risk(analysis, &obstructions, &at_risk)),
         delivery: delivery(study, analysis),
         branches: branches(analysis),
@@ -84,13 +86,19 @@ pub fn warning(notice: &Notice) -> Value {
 }
 
 fn by_group(analysis: &Analysis, value: impl Fn(Group) -> Option<f64>) -> Value {
-    let groups = [Group::Lad, Group::Lcx, Group::Rca].into_iter().chain(analysis.present_groups());
+    let groups = [Group::Lad, Group::Lcx, Group::Rca]
+        .into_iter()
+        .chain(analysis.present_groups());
     Value::Object(groups.map(|group| (group.name().into(), json!(value(group)))).collect())
 }
 
 fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
     let describe = |role: Role, solid: &Solid| {
-        let inputs = study.inputs.iter().zip(&analysis.heart.readings).filter(|(_, reading)| reading.role == role);
+        let inputs = study
+            .inputs
+            .iter()
+            .zip(&analysis.heart.readings)
+            .filter(|(_, reading)| reading.role == role);
         json!({
             "role": role,
             "triangles": inputs.map(|(input, _)| input.source.triangles_read).sum::<usize>(),
@@ -100,7 +108,10 @@ fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
         })
     };
     let arteries = analysis.lumen().map(|lumen| describe(Role::Arteries, &lumen.solid));
-    arteries.into_iter().chain(analysis.wall().map(|wall| describe(Role::Myocardium, &wall.solid))).collect()
+    arteries
+        .into_iter()
+        .chain(analysis.wall().map(|wall| describe(Role::Myocardium, &wall.solid)))
+        .collect()
 }
 
 fn myocardium(analysis: &Analysis) -> Option<Value> {
@@ -150,8 +161,12 @@ fn delivery(study: &Study, analysis: &Analysis) -> Option<Value> {
 }
 
 fn branches(analysis: &Analysis) -> Vec<Value> {
-    let rows =
-        analysis.tree().branches.iter_enumerated().zip(analysis.branch_figures()).map(|((id, branch), figures)| {
+    let rows = analysis
+        .tree()
+        .branches
+        .iter_enumerated()
+        .zip(analysis.branch_figures())
+        .map(|((id, branch), figures)| {
             let own = |field: fn(Amount) -> f64| figures.own.map(field);
             let downstream = |field: fn(Amount) -> f64| figures.downstream.map(field);
             json!({

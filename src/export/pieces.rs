@@ -40,14 +40,21 @@ impl Pieces {
     /// Nodes for which `class` differs have a border between them. Whether an edge is split depends on that edge
     /// alone, and the longest goes first, so neighbouring cells stay matched.
     pub fn new<C: PartialEq>(solid: &Solid, supply: &Supply, class: impl Fn(NodeId) -> C) -> Self {
-        let mut pieces =
-            Self { owners: supply.owners(&solid.vertices), vertices: solid.vertices.clone(), cells: Vec::new() };
+        let mut pieces = Self {
+            owners: supply.owners(&solid.vertices),
+            vertices: solid.vertices.clone(),
+            cells: Vec::new(),
+        };
         let exposed = |around: &[Option<CellId>; 4]| {
             (0..4).fold(0u8, |bits, face| bits | u8::from(around[face].is_none()) << face)
         };
         let whole = solid.cells.iter().zip(&solid.neighbours);
-        let mut active: Vec<Cell> =
-            whole.map(|(&corners, around)| Cell { corners, exposed: exposed(around) }).collect();
+        let mut active: Vec<Cell> = whole
+            .map(|(&corners, around)| Cell {
+                corners,
+                exposed: exposed(around),
+            })
+            .collect();
         for _ in 0..REFINEMENTS {
             let midpoints = pieces.halve_border_edges(&active, supply, &class);
             for Cell { corners: cell, exposed } in std::mem::take(&mut active) {
@@ -80,11 +87,16 @@ impl Pieces {
             .collect();
         long.par_sort_unstable();
         long.dedup();
-        let middles: Vec<DVec3> =
-            long.iter().map(|&(a, b)| self.vertices[a as usize].midpoint(self.vertices[b as usize])).collect();
+        let middles: Vec<DVec3> = long
+            .iter()
+            .map(|&(a, b)| self.vertices[a as usize].midpoint(self.vertices[b as usize]))
+            .collect();
         let mut midpoints = FxHashMap::default();
         for ((&(a, b), &middle), owner) in long.iter().zip(&middles).zip(supply.owners(&middles)) {
-            if [a, b].iter().any(|&end| class(self.owners[end as usize]) != class(owner)) {
+            if [a, b]
+                .iter()
+                .any(|&end| class(self.owners[end as usize]) != class(owner))
+            {
                 midpoints.insert((a, b), self.vertices.len() as u32);
                 self.vertices.push(middle);
                 self.owners.push(owner);
@@ -94,7 +106,9 @@ impl Pieces {
     }
 
     fn split(&self, cell: [u32; 4], exposed: u8, midpoints: &FxHashMap<Edge, u32>, parts: &mut Vec<Cell>) {
-        let halved = EDGES.into_iter().filter_map(|ends| Some((ends, *midpoints.get(&edge(cell, ends))?)));
+        let halved = EDGES
+            .into_iter()
+            .filter_map(|ends| Some((ends, *midpoints.get(&edge(cell, ends))?)));
         let Some(((i, j), middle)) =
             halved.max_by_key(|&(ends, middle)| (self.length_mm(edge(cell, ends)).to_bits(), middle))
         else {
@@ -125,13 +139,17 @@ impl Pieces {
             let ring: Vec<u32> = corners.iter().map(&mut number).collect();
             triangles.extend((2..ring.len()).map(|k| [ring[0], ring[k - 1], ring[k]]));
         };
-        for Cell { corners: cell, exposed } in
-            self.cells.iter().filter(|cell| cell.corners.iter().any(|&vertex| inside[vertex as usize]))
+        for Cell { corners: cell, exposed } in self
+            .cells
+            .iter()
+            .filter(|cell| cell.corners.iter().any(|&vertex| inside[vertex as usize]))
         {
             // Each face, seen from outside, is clipped; the cuts through the four faces chain into the border.
             let mut cuts: Vec<[(u32, u32); 2]> = Vec::new();
-            for (face, [a, c, b]) in
-                FACE_CORNERS.map(|corners| corners.map(|corner| cell[corner])).into_iter().enumerate()
+            for (face, [a, c, b]) in FACE_CORNERS
+                .map(|corners| corners.map(|corner| cell[corner]))
+                .into_iter()
+                .enumerate()
             {
                 let (mut outline, mut leave, mut enter) = (Vec::new(), None, None);
                 for (from, to) in [(a, b), (b, c), (c, a)] {
@@ -154,13 +172,21 @@ impl Pieces {
             |(from, to): (u32, u32), share: f64| self.vertices[from as usize].lerp(self.vertices[to as usize], share);
         let mut shares = vec![0.5; edges.len()];
         for round in 0..BISECTIONS {
-            let owners =
-                supply.owners(&edges.iter().zip(&shares).map(|(&edge, &share)| at(edge, share)).collect::<Vec<_>>());
+            let owners = supply.owners(
+                &edges
+                    .iter()
+                    .zip(&shares)
+                    .map(|(&edge, &share)| at(edge, share))
+                    .collect::<Vec<_>>(),
+            );
             shares
                 .iter_mut()
                 .zip(owners)
                 .for_each(|(share, owner)| *share += if is_in(owner) { 0.25 } else { -0.25 } / f64::from(1 << round));
         }
-        Mesh { vertices: edges.iter().zip(shares).map(|(&edge, share)| at(edge, share)).collect(), triangles }
+        Mesh {
+            vertices: edges.iter().zip(shares).map(|(&edge, share)| at(edge, share)).collect(),
+            triangles,
+        }
     }
 }

@@ -26,6 +26,10 @@ pub fn is_ours(path: &Path) -> bool {
     let longest = BEGINNINGS.iter().map(|beginning| beginning.len()).max().unwrap_or(0);
     let mut head = Vec::new();
     path.is_file()
-        && File::open(path).and_then(|file| file.take(longest as u64).read_to_end(&mut head)).is_ok()
-        && BEGINNINGS.iter().any(|beginning| head.starts_with(beginning.as_bytes()))
+        && File::open(path)
+            .and_then(|file| file.take(longest as u64).read_to_end(&mut head))
+            .is_ok()
+        && BEGINNINGS
+            .iter()
+            .any(|beginning| head.starts_with(beginning.as_bytes()))
 }

@@ -7,21 +7,34 @@ use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
 /// One line for each fact about the whole heart.
 pub fn overview(analysis: &Analysis) -> Vec<String> {
     let mut lines = Vec::new();
-    lines.extend(
-        analysis
-            .wall()
-            .map(|wall| format!("Myocardium: {:.1} g, {:.1} mL", wall.volume_ml * DENSITY_G_PER_ML, wall.volume_ml)),
-    );
+    lines.extend(analysis.wall().map(|wall| {
+        format!(
+            "Myocardium: {:.1} g, {:.1} mL",
+            wall.volume_ml * DENSITY_G_PER_ML,
+            wall.volume_ml
+        )
+    }));
     let thickness = analysis.whole_thickness();
     lines.extend(thickness.map(|wall| {
-        format!("Wall thickness: median {:.1} mm, from {:.1} to {:.1}", wall.median, wall.minimum, wall.maximum)
+        format!(
+            "Wall thickness: median {:.1} mm, from {:.1} to {:.1}",
+            wall.median, wall.minimum, wall.maximum
+        )
     }));
-    lines.extend(analysis.vessels.dominance.map(|dominance| format!("Dominance: {}", dominance.name())));
+    lines.extend(
+        analysis
+            .vessels
+            .dominance
+            .map(|dominance| format!("Dominance: {}", dominance.name())),
+    );
     let share = |group: crate::anatomy::Group| Some(format!("{} {:.1}%", group.name(), analysis.group_percent(group)?));
     let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(share).collect();
     lines.extend((!shares.is_empty()).then(|| format!("Shares: {}", shares.join(", "))));
     lines.extend(
-        analysis.findings.far_percent.map(|percent| format!("Wall over {FAR_MM} mm from its vessel: {percent:.1}%")),
+        analysis
+            .findings
+            .far_percent
+            .map(|percent| format!("Wall over {FAR_MM} mm from its vessel: {percent:.1}%")),
     );
     lines
 }
@@ -53,7 +66,13 @@ pub fn delivery(plan: &Plan) -> String {
 pub fn text(case: &Case) -> String {
     let (study, analysis) = (&case.study, &*case.analysis);
     let title = Some(study.label.clone()).filter(|label| !label.is_empty());
-    let mut blocks = vec![title.into_iter().chain(overview(analysis)).map(|line| line + "\n").collect::<String>()];
+    let mut blocks = vec![
+        title
+            .into_iter()
+            .chain(overview(analysis))
+            .map(|line| line + "\n")
+            .collect::<String>(),
+    ];
     if !analysis.tree().is_empty() {
         blocks.push(tables::branches(analysis).only(&tables::MAIN_BRANCH_COLUMNS).aligned());
         blocks.push(if analysis.findings.stenoses.is_empty() {
@@ -66,9 +85,15 @@ pub fn text(case: &Case) -> String {
     if !obstructions.is_empty() {
         let region = analysis.behind(&obstructions);
         let total = analysis.muscle(&region).map(|all| {
-            format!("At risk: {:.1} g, {:.1} mL, {:.1}% of the wall", all.mass_g, all.volume_ml, all.percent)
+            format!(
+                "At risk: {:.1} g, {:.1} mL, {:.1}% of the wall",
+                all.mass_g, all.volume_ml, all.percent
+            )
         });
-        let lines = total.into_iter().chain(sensitivity(analysis, &region)).map(|line| line + "\n");
+        let lines = total
+            .into_iter()
+            .chain(sensitivity(analysis, &region))
+            .map(|line| line + "\n");
         blocks
             .push(tables::obstructions(analysis, "Obstruction", &obstructions).aligned() + &lines.collect::<String>());
     }

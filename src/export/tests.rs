@@ -19,7 +19,12 @@ static VESSEL: LazyLock<Case> =
 fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
     entries
-        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
+        .map(|entry| {
+            (
+                entry.file_name().into_string().unwrap(),
+                fs::read(entry.path()).unwrap_or_default(),
+            )
+        })
         .collect()
 }
 
@@ -41,11 +46,18 @@ fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
     let own_ml = case.analysis.branch_figures()[om1].own.unwrap().volume_ml;
     assert!(error_ml(&format!("territory-{:02}-OM1.stl", usize::from(om1)), own_ml) < 0.1);
     for (name, bytes) in contents(folder.path()) {
-        assert!(!String::from_utf8_lossy(&bytes).contains("Jane Roe") && is_ours(&folder.path().join(&name)), "{name}");
+        assert!(
+            !String::from_utf8_lossy(&bytes).contains("Jane Roe") && is_ours(&folder.path().join(&name)),
+            "{name}"
+        );
     }
 
     // A second export replaces all of the first, and leaves the user's own files alone.
-    fs::copy(folder.path().join("at-risk.stl"), folder.path().join("territory-99-mine.stl")).unwrap();
+    fs::copy(
+        folder.path().join("at-risk.stl"),
+        folder.path().join("territory-99-mine.stl"),
+    )
+    .unwrap();
     write_bundle(folder.path(), &VESSEL).unwrap();
     let left = [
         "arteries.vtu",
@@ -61,14 +73,23 @@ fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
 
 #[test]
 fn an_export_overwrites_no_other_programs_file() {
-    for name in ["arteries.vtu", "branches.csv", "segments.csv", "stenoses.csv", "centrelines.vtp", "result.json"] {
+    for name in [
+        "arteries.vtu",
+        "branches.csv",
+        "segments.csv",
+        "stenoses.csv",
+        "centrelines.vtp",
+        "result.json",
+    ] {
         let folder = tempfile::tempdir().unwrap();
         write_bundle(folder.path(), &VESSEL).unwrap();
         fs::write(folder.path().join(name), "my own work").unwrap();
         let before = contents(folder.path());
         let error = write_bundle(folder.path(), &changed(&VESSEL, [Change::SetCaseLabel("new".into())])).unwrap_err();
         assert!(
-            error.to_string().contains(&format!("{name}: Coraxis did not write this"))
+            error
+                .to_string()
+                .contains(&format!("{name}: Coraxis did not write this"))
                 && contents(folder.path()) == before
         );
     }
@@ -80,8 +101,14 @@ fn an_export_neither_overwrites_nor_removes_an_input_that_an_earlier_export_wrot
         let (folder, mut case) = (tempfile::tempdir().unwrap(), VESSEL.clone());
         fs::write(folder.path().join(name), STL_HEADER).unwrap();
         case.study.inputs.raw[0].path = folder.path().join(name).canonicalize().ok();
-        assert!(matches!(write_bundle(folder.path(), &case), Err(ExportError::IsInput(_))));
-        assert_eq!(contents(folder.path()), BTreeMap::from([(name.into(), STL_HEADER.into())]));
+        assert!(matches!(
+            write_bundle(folder.path(), &case),
+            Err(ExportError::IsInput(_))
+        ));
+        assert_eq!(
+            contents(folder.path()),
+            BTreeMap::from([(name.into(), STL_HEADER.into())])
+        );
     }
 }
 
@@ -89,13 +116,19 @@ fn an_export_neither_overwrites_nor_removes_an_input_that_an_earlier_export_wrot
 fn a_failed_export_leaves_the_old_one_and_a_killed_one_leaves_no_mix() {
     let staged = |folder: &Path, version: &str, names: &[&str]| {
         let mut staging = Staging::new(folder).unwrap();
-        names.iter().for_each(|name| staging.write(name, |out| write!(out, "{STL_HEADER} {version}")).unwrap());
+        names.iter().for_each(|name| {
+            staging
+                .write(name, |out| write!(out, "{STL_HEADER} {version}"))
+                .unwrap()
+        });
         staging
     };
     // Three files move out and three in.
     for failing in 0..=6 {
         let folder = tempfile::tempdir().unwrap();
-        staged(folder.path(), "old", &["a", "b", "last"]).commit(|_| true, &[]).unwrap();
+        staged(folder.path(), "old", &["a", "b", "last"])
+            .commit(|_| true, &[])
+            .unwrap();
         let (old, mut count) = (contents(folder.path()), 0);
         let mut full = staged(folder.path(), "new", &["a"]);
         assert!(full.write("c", |_| Err(io::ErrorKind::StorageFull.into())).is_err());
@@ -106,15 +139,30 @@ fn a_failed_export_leaves_the_old_one_and_a_killed_one_leaves_no_mix() {
             |_| true,
             &[],
             |from, to| {
-                let files: Vec<Vec<u8>> =
-                    contents(folder.path()).into_values().filter(|bytes| !bytes.is_empty()).collect();
-                assert!(files.windows(2).all(|pair| pair[0] == pair[1]), "old and new files lie side by side");
-                assert!(files.len() == 3 || !folder.path().join("last").exists(), "a part passes for the whole");
+                let files: Vec<Vec<u8>> = contents(folder.path())
+                    .into_values()
+                    .filter(|bytes| !bytes.is_empty())
+                    .collect();
+                assert!(
+                    files.windows(2).all(|pair| pair[0] == pair[1]),
+                    "old and new files lie side by side"
+                );
+                assert!(
+                    files.len() == 3 || !folder.path().join("last").exists(),
+                    "a part passes for the whole"
+                );
                 count += 1;
-                if count == failing + 1 { Err(io::ErrorKind::PermissionDenied.into()) } else { fs::rename(from, to) }
+                if count == failing + 1 {
+                    Err(io::ErrorKind::PermissionDenied.into())
+                } else {
+                    fs::rename(from, to)
+                }
             },
         );
-        assert_eq!((outcome.is_err(), contents(folder.path()) == old), (failing < 6, failing < 6));
+        assert_eq!(
+            (outcome.is_err(), contents(folder.path()) == old),
+            (failing < 6, failing < 6)
+        );
     }
 }
 
@@ -124,7 +172,11 @@ fn markup_in_a_name_stays_text() {
     let mut xml = Vec::new();
     vtk::write_centrelines(&mut xml, &["=</Array>&)"], case.analysis.tree(), &[]).unwrap();
     assert!(roxmltree::Document::parse(str::from_utf8(&xml).unwrap()).is_ok());
-    assert!(crate::presentation::tables::branches(&case.analysis).delimited(b',').contains("\n'=</Array>&),LAD,"));
+    assert!(
+        crate::presentation::tables::branches(&case.analysis)
+            .delimited(b',')
+            .contains("\n'=</Array>&),LAD,")
+    );
     let (pdf, remarks) = report::pdf(&case, &[]).unwrap();
     assert!(pdf.starts_with(b"%PDF") && remarks.iter().map(|remark| &remark.code).eq(["no-graphics"]));
 }
@@ -134,18 +186,28 @@ fn a_failed_write_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("study");
     write_atomically(&path, |out| out.write_all(b"old")).unwrap();
-    let error = write_atomically(&path, |out| out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into())))
-        .unwrap_err();
+    let error = write_atomically(&path, |out| {
+        out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into()))
+    })
+    .unwrap_err();
     assert!(error.to_string().contains("study: cannot be written"));
-    assert_eq!(contents(folder.path()), BTreeMap::from([("study".into(), b"old".into())]));
+    assert_eq!(
+        contents(folder.path()),
+        BTreeMap::from([("study".into(), b"old".into())])
+    );
 }
 
 #[test]
 fn what_cannot_be_computed_is_there_and_is_null() {
     let result = result(&VESSEL);
-    for field in
-        ["/myocardium", "/at_risk", "/delivery", "/shares_percent", "/nodes/0/territory_ml", "/branches/0/downstream_g"]
-    {
+    for field in [
+        "/myocardium",
+        "/at_risk",
+        "/delivery",
+        "/shares_percent",
+        "/nodes/0/territory_ml",
+        "/branches/0/downstream_g",
+    ] {
         assert_eq!(result.pointer(field), Some(&serde_json::Value::Null), "{field}");
     }
     assert_eq!(result.pointer("/aha_segments"), Some(&serde_json::json!([])));

@@ -23,11 +23,19 @@ pub struct Array {
 
 impl Array {
     pub fn integers(name: &'static str, values: impl IntoIterator<Item = i32>) -> Self {
-        Self { name, kind: "Int32", bytes: values.into_iter().flat_map(i32::to_le_bytes).collect() }
+        Self {
+            name,
+            kind: "Int32",
+            bytes: values.into_iter().flat_map(i32::to_le_bytes).collect(),
+        }
     }
 
     pub fn reals(name: &'static str, values: impl IntoIterator<Item = f64>) -> Self {
-        Self { name, kind: "Float64", bytes: values.into_iter().flat_map(f64::to_le_bytes).collect() }
+        Self {
+            name,
+            kind: "Float64",
+            bytes: values.into_iter().flat_map(f64::to_le_bytes).collect(),
+        }
     }
 }
 
@@ -36,8 +44,10 @@ fn array(out: &mut dyn Write, kind: &str, attributes: &str, bytes: &[u8]) -> io:
     encoder.write_all(bytes)?;
     let packed = encoder.finish()?;
     // One block, of full size, with no shorter last block.
-    let header: Vec<u8> =
-        [1, bytes.len(), 0, packed.len()].iter().flat_map(|&size| (size as u64).to_le_bytes()).collect();
+    let header: Vec<u8> = [1, bytes.len(), 0, packed.len()]
+        .iter()
+        .flat_map(|&size| (size as u64).to_le_bytes())
+        .collect();
     writeln!(
         out,
         r#"<DataArray type="{kind}" {attributes} format="binary">{}{}</DataArray>"#,
@@ -52,13 +62,20 @@ fn named(out: &mut dyn Write, section: &str, arrays: &[Array]) -> io::Result<()>
         array(out, kind, &format!(r#"Name="{name}""#), bytes)?;
     }
     // The cell types of a grid follow in the same section.
-    if section == "Cells" { Ok(()) } else { writeln!(out, "</{section}>") }
+    if section == "Cells" {
+        Ok(())
+    } else {
+        writeln!(out, "</{section}>")
+    }
 }
 
 fn string_array(out: &mut dyn Write, name: &str, strings: &[&str]) -> io::Result<()> {
     // Strings are written as character codes, so no markup in a name can reach the XML.
-    let codes: Vec<String> =
-        strings.iter().flat_map(|text| text.bytes().chain([0])).map(|code| (code as i8).to_string()).collect();
+    let codes: Vec<String> = strings
+        .iter()
+        .flat_map(|text| text.bytes().chain([0]))
+        .map(|code| (code as i8).to_string())
+        .collect();
     writeln!(
         out,
         r#"<Array type="String" Name="{name}" NumberOfTuples="{}" format="ascii">{}</Array>"#,
@@ -78,12 +95,20 @@ fn begin(out: &mut dyn Write, kind: &str, branch_names: &[&str], counts: &str, p
     if !branch_names.is_empty() {
         string_array(out, "branch_names", branch_names)?;
     }
-    writeln!(out, "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>", points.len())?;
+    writeln!(
+        out,
+        "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>",
+        points.len()
+    )?;
     array(
         out,
         "Float64",
         r#"NumberOfComponents="3""#,
-        &points.iter().flat_map(DVec3::to_array).flat_map(f64::to_le_bytes).collect::<Vec<_>>(),
+        &points
+            .iter()
+            .flat_map(DVec3::to_array)
+            .flat_map(f64::to_le_bytes)
+            .collect::<Vec<_>>(),
     )?;
     writeln!(out, "</Points>")
 }
@@ -95,9 +120,22 @@ pub fn write_cells(
     cells: &[[u32; 4]],
     data: &[Array],
 ) -> io::Result<()> {
-    begin(out, "UnstructuredGrid", branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
+    begin(
+        out,
+        "UnstructuredGrid",
+        branch_names,
+        &format!(r#"NumberOfCells="{}""#, cells.len()),
+        points,
+    )?;
     let connectivity = Array::integers("connectivity", cells.iter().flatten().map(|&vertex| vertex as i32));
-    named(out, "Cells", &[connectivity, Array::integers("offsets", (1..=cells.len() as i32).map(|cell| 4 * cell))])?;
+    named(
+        out,
+        "Cells",
+        &[
+            connectivity,
+            Array::integers("offsets", (1..=cells.len() as i32).map(|cell| 4 * cell)),
+        ],
+    )?;
     array(out, "UInt8", r#"Name="types""#, &vec![TETRAHEDRON; cells.len()])?;
     writeln!(out, "</Cells>")?;
     named(out, "CellData", data)?;
@@ -108,15 +146,35 @@ pub fn write_cells(
 pub fn write_centrelines(out: &mut dyn Write, branch_names: &[&str], tree: &Tree, data: &[Array]) -> io::Result<()> {
     let points: Vec<DVec3> = tree.nodes.iter().map(|node| node.position).collect();
     let (mut connectivity, mut offsets, mut branches) = (Vec::new(), Vec::new(), Vec::new());
-    for (id, branch) in
-        tree.branches.iter_enumerated().filter(|(_, branch)| branch.parent.is_some() || branch.nodes.len() > 1)
+    for (id, branch) in tree
+        .branches
+        .iter_enumerated()
+        .filter(|(_, branch)| branch.parent.is_some() || branch.nodes.len() > 1)
     {
-        connectivity.extend(tree.origin(id).into_iter().chain(branch.nodes.iter()).map(|node| node.index() as i32));
+        connectivity.extend(
+            tree.origin(id)
+                .into_iter()
+                .chain(branch.nodes.iter())
+                .map(|node| node.index() as i32),
+        );
         offsets.push(connectivity.len() as i32);
         branches.push(id.index() as i32);
     }
-    begin(out, "PolyData", branch_names, &format!(r#"NumberOfLines="{}""#, offsets.len()), &points)?;
-    named(out, "Lines", &[Array::integers("connectivity", connectivity), Array::integers("offsets", offsets)])?;
+    begin(
+        out,
+        "PolyData",
+        branch_names,
+        &format!(r#"NumberOfLines="{}""#, offsets.len()),
+        &points,
+    )?;
+    named(
+        out,
+        "Lines",
+        &[
+            Array::integers("connectivity", connectivity),
+            Array::integers("offsets", offsets),
+        ],
+    )?;
     named(out, "PointData", data)?;
     named(out, "CellData", &[Array::integers("branch", branches)])?;
     writeln!(out, "</Piece>\n</PolyData>\n</VTKFile>")

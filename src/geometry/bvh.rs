@@ -34,7 +34,11 @@ impl Bvh {
     pub fn new(mesh: Mesh) -> Self {
         let sorted = morton_order(&mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
         let order = sorted.iter().map(|entry| entry.1).collect();
-        let mut bvh = Self { nodes: Vec::with_capacity(sorted.len() / 2), mesh, order };
+        let mut bvh = Self {
+            nodes: Vec::with_capacity(sorted.len() / 2),
+            mesh,
+            order,
+        };
         bvh.build(&sorted, 0..sorted.len());
         bvh
     }
@@ -42,7 +46,11 @@ impl Bvh {
     /// Splits where the Morton codes first differ, which halves space.
     fn build(&mut self, sorted: &[(u64, u32)], slots: Range<usize>) -> Bounds {
         let index = self.nodes.len();
-        self.nodes.push(Node { bounds: Bounds::EMPTY, slots: slots.start as u32..slots.end as u32, second_child: 0 });
+        self.nodes.push(Node {
+            bounds: Bounds::EMPTY,
+            slots: slots.start as u32..slots.end as u32,
+            second_child: 0,
+        });
         let bounds = if slots.len() <= LEAF_SIZE {
             Bounds::of(self.leaf(index).flat_map(|triangle| self.mesh.corners(triangle)))
         } else {
@@ -60,7 +68,10 @@ impl Bvh {
     }
 
     pub(super) fn leaf(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
-        self.nodes[node].slots.clone().map(|slot| self.order[slot as usize] as usize)
+        self.nodes[node]
+            .slots
+            .clone()
+            .map(|slot| self.order[slot as usize] as usize)
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -74,7 +85,10 @@ impl Bvh {
             let face @ [a, b, c] = self.mesh.corners(triangle);
             // The distance is at least how far the nearest corner reaches along any one direction.
             let towards = a + b + c - point * 3.0;
-            let reach = (a - point).dot(towards).min((b - point).dot(towards)).min((c - point).dot(towards));
+            let reach = (a - point)
+                .dot(towards)
+                .min((b - point).dot(towards))
+                .min((c - point).dot(towards));
             (reach * reach.abs() < best * towards.length_squared() || reach <= 0.0)
                 .then(|| triangle::closest_point(face, point).distance_squared(point))
         };
@@ -88,20 +102,33 @@ impl Bvh {
     }
 
     pub fn distance(&self, point: DVec3) -> f64 {
-        self.nearest(point, f64::INFINITY).map_or(f64::INFINITY, |hit| hit.distance)
+        self.nearest(point, f64::INFINITY)
+            .map_or(f64::INFINITY, |hit| hit.distance)
     }
 
     /// The first triangle that the ray meets within `limit`, from either side.
     pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
         let inverse = DVec3::select(ray.direction.cmpeq(DVec3::ZERO), DVec3::splat(1e-300), ray.direction).recip();
         let entry = |bounds: &Bounds| {
-            let (low, high) = ((bounds.min - 1e-9 - ray.origin) * inverse, (bounds.max + 1e-9 - ray.origin) * inverse);
+            let (low, high) = (
+                (bounds.min - 1e-9 - ray.origin) * inverse,
+                (bounds.max + 1e-9 - ray.origin) * inverse,
+            );
             let (enter, leave) = (low.min(high).max_element().max(0.0), low.max(high).min_element());
             if enter <= leave { enter } else { f64::INFINITY }
         };
         let mut best = (limit, None);
-        self.search(0, &entry, &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
-        best.1.map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
+        self.search(
+            0,
+            &entry,
+            &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray),
+            &mut best,
+        );
+        best.1.map(|triangle| Hit {
+            triangle,
+            point: ray.at(best.0),
+            distance: best.0,
+        })
     }
 
     /// How many triangles the segment passes through. On a closed surface the count is odd exactly if the ends are on
@@ -126,8 +153,10 @@ impl Bvh {
             match self.nodes[node].second_child {
                 _ if !is_met(self.nodes[node].bounds.grown(BOX_SLACK_MM)) => {}
                 0 => {
-                    count +=
-                        self.leaf(node).filter(|&face| triangle::is_pierced(self.mesh.corners(face), from, to)).count()
+                    count += self
+                        .leaf(node)
+                        .filter(|&face| triangle::is_pierced(self.mesh.corners(face), from, to))
+                        .count()
                 }
                 second => pending.extend([node + 1, second as usize]),
             }
@@ -152,7 +181,10 @@ impl Bvh {
             }
             return;
         }
-        let (a, b) = ((least(&self.nodes[node + 1].bounds), node + 1), (least(&self.nodes[second].bounds), second));
+        let (a, b) = (
+            (least(&self.nodes[node + 1].bounds), node + 1),
+            (least(&self.nodes[second].bounds), second),
+        );
         for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
             if bound < best.0 {
                 self.search(child, least, measure, best);
@@ -175,7 +207,13 @@ mod tests {
             let round_trip = bvh.crossings(centre, a) + bvh.crossings(a, b) + bvh.crossings(b, centre);
             assert_eq!(round_trip % 2, 0, "{a} to {b}");
         }
-        assert_eq!([bvh.crossings(centre, centre + 5.0), bvh.crossings(centre - 5.0, centre + 5.0)], [1, 2]);
+        assert_eq!(
+            [
+                bvh.crossings(centre, centre + 5.0),
+                bvh.crossings(centre - 5.0, centre + 5.0)
+            ],
+            [1, 2]
+        );
     }
 
     #[test]
@@ -184,12 +222,22 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(2);
         for _ in 0..300 {
             let point = shapes::random_point(&mut random) * 8.0;
-            let nearest = bvh.mesh.faces().map(|face| triangle::closest_point(face, point).distance(point));
+            let nearest = bvh
+                .mesh
+                .faces()
+                .map(|face| triangle::closest_point(face, point).distance(point));
             assert!((bvh.distance(point) - nearest.fold(f64::INFINITY, f64::min)).abs() < 1e-12);
             let analytic = ((point.truncate().length() - 5.0).hypot(point.z) - 2.0).abs();
             assert!((bvh.distance(point) - analytic).abs() < 0.03);
-            let ray = Ray { origin: point, direction: shapes::random_point(&mut random).normalize() };
-            let first = bvh.mesh.faces().filter_map(|face| triangle::hit(face, &ray)).min_by(f64::total_cmp);
+            let ray = Ray {
+                origin: point,
+                direction: shapes::random_point(&mut random).normalize(),
+            };
+            let first = bvh
+                .mesh
+                .faces()
+                .filter_map(|face| triangle::hit(face, &ray))
+                .min_by(f64::total_cmp);
             assert_eq!(bvh.cast(&ray, f64::INFINITY).map(|hit| hit.distance), first);
         }
     }

@@ -25,7 +25,11 @@ impl<T: Copy + Default, K: Id> Groups<T, K> {
             *next += 1;
         });
         starts.pop();
-        Self { starts, values, key: PhantomData }
+        Self {
+            starts,
+            values,
+            key: PhantomData,
+        }
     }
 }
 
@@ -48,7 +52,10 @@ impl<T, K: Id> Groups<T, K> {
     where
         T: PartialEq,
     {
-        self[group].iter().position(|own| own == value).map(|offset| self.range(group).start + offset)
+        self[group]
+            .iter()
+            .position(|own| own == value)
+            .map(|offset| self.range(group).start + offset)
     }
 
     /// Group after group.

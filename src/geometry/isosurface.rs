@@ -30,8 +30,12 @@ fn loops(inside: u8) -> Vec<Loop> {
     for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
         let (u, v) = (1 << ((axis + 1) % 3), 1 << ((axis + 2) % 3));
         let ring: [u8; 4] = if side == 1 { [0, u, u | v, v] } else { [0, v, u | v, u] }.map(|bits| bits | side << axis);
-        let edge =
-            |k: usize| (ring[k % 4] & ring[(k + 1) % 4], (ring[k % 4] ^ ring[(k + 1) % 4]).trailing_zeros() as u8);
+        let edge = |k: usize| {
+            (
+                ring[k % 4] & ring[(k + 1) % 4],
+                (ring[k % 4] ^ ring[(k + 1) % 4]).trailing_zeros() as u8,
+            )
+        };
         for leave in (0..4).filter(|&k| is_inside(ring[k]) && !is_inside(ring[(k + 1) % 4])) {
             let enter = (leave + 1..leave + 4).find(|&k| is_inside(ring[(k + 1) % 4]));
             links.extend(enter.map(|enter| (edge(enter), edge(leave))));
@@ -47,7 +51,10 @@ fn loops(inside: u8) -> Vec<Loop> {
         let count = edges.len();
         let apex = (0..count).find(|&k| (2..count - 1).all(|step| !share_a_face(edges[k], edges[(k + step) % count])));
         edges.rotate_left(apex.unwrap_or(0));
-        found.push(Loop { edges, needs_centre: apex.is_none() || count > 6 });
+        found.push(Loop {
+            edges,
+            needs_centre: apex.is_none() || count > 6,
+        });
     }
     found
 }
@@ -57,7 +64,11 @@ fn share_a_face(a: Edge, b: Edge) -> bool {
 }
 
 fn offset(corner: u8) -> IVec3 {
-    IVec3::new(i32::from(corner & 1), i32::from(corner >> 1 & 1), i32::from(corner >> 2))
+    IVec3::new(
+        i32::from(corner & 1),
+        i32::from(corner >> 1 & 1),
+        i32::from(corner >> 2),
+    )
 }
 
 /// The surface around the positive values of a field, built cube by cube in grid coordinates.
@@ -71,8 +82,10 @@ impl Contour {
     /// Adds the cube whose lowest corner is `origin`.
     pub fn add_cube(&mut self, origin: IVec3, field: impl Fn(IVec3) -> f64) {
         let values: [f64; 8] = std::array::from_fn(|corner| field(origin + offset(corner as u8)));
-        let case =
-            values.iter().enumerate().fold(0, |bits, (corner, &value)| bits | usize::from(value > 0.0) << corner);
+        let case = values
+            .iter()
+            .enumerate()
+            .fold(0, |bits, (corner, &value)| bits | usize::from(value > 0.0) << corner);
         for Loop { edges, needs_centre } in &CASES[case] {
             let mut ring = [0; 12];
             for (vertex, &(corner, axis)) in ring.iter_mut().zip(edges) {
@@ -80,7 +93,9 @@ impl Contour {
                 *vertex = *self.on_edge.entry((start, axis)).or_insert_with(|| {
                     let (from, to) = (values[corner as usize], values[(corner | 1 << axis) as usize]);
                     let share = (from / (from - to)).clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
-                    self.mesh.vertices.push(start.as_dvec3() + DVec3::AXES[axis as usize] * share);
+                    self.mesh
+                        .vertices
+                        .push(start.as_dvec3() + DVec3::AXES[axis as usize] * share);
                     self.mesh.vertices.len() as u32 - 1
                 });
             }
@@ -89,9 +104,13 @@ impl Contour {
                 let centre = self.mesh.vertices.len() as u32;
                 let sum: DVec3 = ring.iter().map(|&vertex| self.mesh.vertices[vertex as usize]).sum();
                 self.mesh.vertices.push(sum / ring.len() as f64);
-                self.mesh.triangles.extend((0..ring.len()).map(|k| [centre, ring[k], ring[(k + 1) % ring.len()]]));
+                self.mesh
+                    .triangles
+                    .extend((0..ring.len()).map(|k| [centre, ring[k], ring[(k + 1) % ring.len()]]));
             } else {
-                self.mesh.triangles.extend(ring[1..].windows(2).map(|pair| [ring[0], pair[0], pair[1]]));
+                self.mesh
+                    .triangles
+                    .extend(ring[1..].windows(2).map(|pair| [ring[0], pair[0], pair[1]]));
             }
         }
     }
@@ -102,7 +121,15 @@ pub fn isosurface(min: IVec3, max: IVec3, field: impl Fn(IVec3) -> f64) -> Mesh 
     let size = max - min + 3;
     let layer = |z: i32| -> Vec<f64> {
         let points = (0..size.x * size.y).map(|k| IVec3::new(min.x - 1 + k % size.x, min.y - 1 + k / size.x, z));
-        points.map(|point| if point.cmpge(min).all() && point.cmple(max).all() { field(point) } else { -1.0 }).collect()
+        points
+            .map(|point| {
+                if point.cmpge(min).all() && point.cmple(max).all() {
+                    field(point)
+                } else {
+                    -1.0
+                }
+            })
+            .collect()
     };
     let mut contour = Contour::default();
     let mut below = layer(min.z - 1);
@@ -126,7 +153,9 @@ mod tests {
 
     #[test]
     fn a_ball_has_its_volume() {
-        let ball = isosurface(IVec3::splat(-13), IVec3::splat(13), |point| 12.3 - point.as_dvec3().length());
+        let ball = isosurface(IVec3::splat(-13), IVec3::splat(13), |point| {
+            12.3 - point.as_dvec3().length()
+        });
         assert!((ball.volume() / (4.0 / 3.0 * std::f64::consts::PI * 12.3f64.powi(3)) - 1.0).abs() < 0.005);
     }
 

@@ -14,7 +14,11 @@ impl Mesh {
     #[inline]
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
         let [a, b, c] = self.triangles[triangle];
-        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
+        [
+            self.vertices[a as usize],
+            self.vertices[b as usize],
+            self.vertices[c as usize],
+        ]
     }
 
     pub fn faces(&self) -> impl Iterator<Item = [DVec3; 3]> + Clone + '_ {
@@ -32,7 +36,10 @@ impl Mesh {
     /// Negative where the triangles face inwards.
     pub fn volume(&self) -> f64 {
         let origin = self.bounds().centre();
-        self.faces().map(|face| (face[0] - origin).dot(triangle::area_vector(face))).sum::<f64>() / 3.0
+        self.faces()
+            .map(|face| (face[0] - origin).dot(triangle::area_vector(face)))
+            .sum::<f64>()
+            / 3.0
     }
 
     /// Points spread evenly over the area, each with its triangle.
@@ -52,12 +59,18 @@ impl Mesh {
             let area = triangle::area_vector(face);
             indices.iter().for_each(|&vertex| normals[vertex as usize] += area);
         }
-        normals.into_iter().map(|normal| normal.normalize_or(DVec3::Z)).collect()
+        normals
+            .into_iter()
+            .map(|normal| normal.normalize_or(DVec3::Z))
+            .collect()
     }
 
     /// For each vertex, the ends of the edges that leave it: on a closed surface, each neighbour once.
     pub fn vertex_neighbours(&self) -> Groups<u32> {
-        Groups::new(self.vertices.len(), self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]))
+        Groups::new(
+            self.vertices.len(),
+            self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
+        )
     }
 
     /// Values at the vertices, each replaced by the mean over itself and its neighbours, `rounds` times.
@@ -69,7 +82,12 @@ impl Mesh {
         let neighbours = self.vertex_neighbours();
         for _ in 0..rounds {
             let mean = |(around, own): (&[u32], &T)| {
-                around.iter().map(|&other| values[other as usize]).chain([*own]).sum::<T>() / (around.len() + 1) as f64
+                around
+                    .iter()
+                    .map(|&other| values[other as usize])
+                    .chain([*own])
+                    .sum::<T>()
+                    / (around.len() + 1) as f64
             };
             values = neighbours.iter().zip(&values).map(mean).collect();
         }
@@ -79,7 +97,12 @@ impl Mesh {
     pub fn append(&mut self, other: &Mesh) {
         let offset = self.vertices.len() as u32;
         self.vertices.extend_from_slice(&other.vertices);
-        self.triangles.extend(other.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + offset)));
+        self.triangles.extend(
+            other
+                .triangles
+                .iter()
+                .map(|triangle| triangle.map(|vertex| vertex + offset)),
+        );
     }
 
     pub fn joined<'a>(parts: impl IntoIterator<Item = &'a Mesh>) -> Mesh {
@@ -98,7 +121,10 @@ impl Mesh {
 
     /// The chosen triangles, with only the vertices that they use.
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Mesh {
-        self.extract((0..self.triangles.len()).filter(|&triangle| keep(triangle)), &mut vec![NONE; self.vertices.len()])
+        self.extract(
+            (0..self.triangles.len()).filter(|&triangle| keep(triangle)),
+            &mut vec![NONE; self.vertices.len()],
+        )
     }
 
     /// The parts that share no vertex.
@@ -109,11 +135,17 @@ impl Mesh {
             sets.join(a, c);
         }
         let (labels, count) = sets.labels();
-        let members = self.triangles.iter().enumerate().map(|(index, triangle)| (labels[triangle[0] as usize], index));
+        let members = self
+            .triangles
+            .iter()
+            .enumerate()
+            .map(|(index, triangle)| (labels[triangle[0] as usize], index));
         let mut renumbered = vec![NONE; self.vertices.len()];
         let members = Groups::new(count, members);
         let shells = members.iter().filter(|members| !members.is_empty());
-        shells.map(|members| self.extract(members.iter().copied(), &mut renumbered)).collect()
+        shells
+            .map(|members| self.extract(members.iter().copied(), &mut renumbered))
+            .collect()
     }
 
     fn extract(&self, triangles: impl Iterator<Item = usize>, renumbered: &mut [u32]) -> Mesh {
@@ -125,14 +157,19 @@ impl Mesh {
             }
             renumbered[vertex as usize]
         };
-        let triangles = triangles.map(|triangle| self.triangles[triangle].map(&mut renumber)).collect();
+        let triangles = triangles
+            .map(|triangle| self.triangles[triangle].map(&mut renumber))
+            .collect();
         Mesh { vertices, triangles }
     }
 
     /// The same surface with every edge longer than `longest` halved until none is. Existing vertices keep their
     /// numbers. Whether an edge is split depends on that edge alone, so no cracks open.
     pub fn subdivided(&self, longest: f64) -> Mesh {
-        let mut fine = Mesh { vertices: self.vertices.clone(), triangles: Vec::with_capacity(self.triangles.len()) };
+        let mut fine = Mesh {
+            vertices: self.vertices.clone(),
+            triangles: Vec::with_capacity(self.triangles.len()),
+        };
         let mut midpoints = FxHashMap::default();
         let mut pending = Vec::new();
         for &triangle in &self.triangles {
@@ -147,7 +184,8 @@ impl Mesh {
                 corners.rotate_left(lengths.max_position());
                 let [a, b, c] = corners;
                 let middle = *midpoints.entry((a.min(b), a.max(b))).or_insert_with(|| {
-                    fine.vertices.push((fine.vertices[a as usize] + fine.vertices[b as usize]) / 2.0);
+                    fine.vertices
+                        .push((fine.vertices[a as usize] + fine.vertices[b as usize]) / 2.0);
                     fine.vertices.len() as u32 - 1
                 });
                 pending.extend([[a, middle, c], [middle, b, c]]);
@@ -177,13 +215,20 @@ mod tests {
         let fine = shapes::cuboid(DVec3::new(1.0, 2.0, 7.0)).subdivided(0.6);
         assert!(fine.is_closed());
         assert!((fine.volume() - 14.0).abs() < 1e-9 && (fine.area() - 46.0).abs() < 1e-9);
-        assert!(fine.faces().all(|[a, b, c]| a.distance(b).max(b.distance(c)).max(c.distance(a)) <= 0.6));
+        assert!(
+            fine.faces()
+                .all(|[a, b, c]| a.distance(b).max(b.distance(c)).max(c.distance(a)) <= 0.6)
+        );
     }
 
     #[test]
     fn shells_come_apart() {
         let parts = [shapes::cuboid(DVec3::ONE), shapes::torus(3.0, 1.0, 12, 8)];
-        let counts: Vec<_> = Mesh::joined(&parts).shells().iter().map(|shell| shell.triangles.len()).collect();
+        let counts: Vec<_> = Mesh::joined(&parts)
+            .shells()
+            .iter()
+            .map(|shell| shell.triangles.len())
+            .collect();
         assert_eq!(counts, [12, 192]);
     }
 }

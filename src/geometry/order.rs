@@ -12,7 +12,11 @@ pub fn morton_order(points: &[DVec3]) -> Vec<(u64, u32)> {
         let cell = ((point - bounds.min) * scale).as_uvec3();
         spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2
     };
-    let mut order: Vec<_> = points.iter().zip(0..).map(|(&point, index)| (code(point), index)).collect();
+    let mut order: Vec<_> = points
+        .iter()
+        .zip(0..)
+        .map(|(&point, index)| (code(point), index))
+        .collect();
     order.sort_unstable_by_key(|&(code, index)| u128::from(code) << 32 | u128::from(index));
     order
 }

@@ -28,7 +28,9 @@ pub fn length(points: &[DVec3]) -> f64 {
 /// Evenly spaced places from the first point to the last, about `step` apart: a link's index and the share of it.
 pub fn stations(points: &[DVec3], step: f64) -> Vec<(usize, f64)> {
     let arcs = arc_lengths(points);
-    let Some(&total) = arcs.last().filter(|_| points.len() > 1) else { return Vec::new() };
+    let Some(&total) = arcs.last().filter(|_| points.len() > 1) else {
+        return Vec::new();
+    };
     let count = (total / step).round().max(1.0);
     let mut link = 0;
     let locate = |station: usize| {
@@ -37,13 +39,23 @@ pub fn stations(points: &[DVec3], step: f64) -> Vec<(usize, f64)> {
             link += 1;
         }
         let span = arcs[link + 1] - arcs[link];
-        (link, if span > 0.0 { ((arc - arcs[link]) / span).min(1.0) } else { 0.0 })
+        (
+            link,
+            if span > 0.0 {
+                ((arc - arcs[link]) / span).min(1.0)
+            } else {
+                0.0
+            },
+        )
     };
     (0..=count as usize).map(locate).collect()
 }
 
 pub fn resample(points: &[DVec3], step: f64) -> Vec<DVec3> {
-    stations(points, step).into_iter().map(|(link, share)| points[link].lerp(points[link + 1], share)).collect()
+    stations(points, step)
+        .into_iter()
+        .map(|(link, share)| points[link].lerp(points[link + 1], share))
+        .collect()
 }
 
 /// Gaussian smoothing of evenly spaced values, `sigma` in samples. Beyond its ends the series is continued by point
@@ -79,12 +91,23 @@ mod tests {
     fn resampling_keeps_the_ends_and_spaces_evenly() {
         let line = resample(&[DVec3::ZERO, DVec3::X * 0.1, DVec3::X * 0.1, DVec3::X * 2.0], 0.5);
         assert_eq!(line.len(), 5);
-        assert!(line.iter().zip(0..).all(|(point, k)| (point.x - 0.5 * f64::from(k)).abs() < 1e-12));
+        assert!(
+            line.iter()
+                .zip(0..)
+                .all(|(point, k)| (point.x - 0.5 * f64::from(k)).abs() < 1e-12)
+        );
     }
 
     #[test]
     fn smoothing_keeps_a_trend_and_removes_a_zigzag() {
-        let noisy: Vec<f64> = (0..41).map(|k| f64::from(k) + [0.0, 1.0, 0.0, -1.0][k as usize % 4]).collect();
-        assert!(smooth(&noisy, |_| 3.0).iter().zip(0..).all(|(value, k)| (value - f64::from(k)).abs() < 0.01));
+        let noisy: Vec<f64> = (0..41)
+            .map(|k| f64::from(k) + [0.0, 1.0, 0.0, -1.0][k as usize % 4])
+            .collect();
+        assert!(
+            smooth(&noisy, |_| 3.0)
+                .iter()
+                .zip(0..)
+                .all(|(value, k)| (value - f64::from(k)).abs() < 0.01)
+        );
     }
 }

@@ -43,7 +43,9 @@ fn filtered_volume([u, v, w]: [DVec3; 3]) -> Option<i32> {
 fn exact_volume(rows: [I64Vec3; 3]) -> i32 {
     let [u, v, w] = rows.map(widen);
     let minor = |i: usize, j: usize| v[i] * w[j] - v[j] * w[i];
-    (u[0] * minor(1, 2) + u[1] * minor(2, 0) + u[2] * minor(0, 1)).0.signum() as i32
+    (u[0] * minor(1, 2) + u[1] * minor(2, 0) + u[2] * minor(0, 1))
+        .0
+        .signum() as i32
 }
 
 fn widen(row: I64Vec3) -> Wide {
@@ -53,19 +55,30 @@ fn widen(row: I64Vec3) -> Wide {
 /// +1 if `point` is inside the sphere around the positively oriented `cell`, -1 outside, 0 on it.
 #[inline]
 pub fn in_sphere(cell: [DVec3; 4], point: DVec3) -> i32 {
-    filtered_in_sphere(cell, point)
-        .map_or_else(|bound| exact_in_sphere(cell, point, bound), |is_inside| 2 * i32::from(is_inside) - 1)
+    filtered_in_sphere(cell, point).map_or_else(
+        |bound| exact_in_sphere(cell, point, bound),
+        |is_inside| 2 * i32::from(is_inside) - 1,
+    )
 }
 
 /// [`in_sphere`] where floating point is sure of it; otherwise the squared error bound.
 #[inline(always)]
 pub fn filtered_in_sphere(cell: [DVec3; 4], point: DVec3) -> Result<bool, f64> {
     let [a, b, c, d] = [cell[0] - point, cell[1] - point, cell[2] - point, cell[3] - point];
-    let lifts = [a.length_squared(), b.length_squared(), c.length_squared(), d.length_squared()];
+    let lifts = [
+        a.length_squared(),
+        b.length_squared(),
+        c.length_squared(),
+        d.length_squared(),
+    ];
     let value = lifted_determinant([a.to_array(), b.to_array(), c.to_array(), d.to_array()], lifts);
     let [la, lb, lc, ld] = lifts;
     let bound = IN_SPHERE_ERROR_SQUARED * (la * lb) * (lc * ld) * ((la + lb) + (lc + ld));
-    if value * value > bound { Ok(value > 0.0) } else { Err(bound) }
+    if value * value > bound {
+        Ok(value > 0.0)
+    } else {
+        Err(bound)
+    }
 }
 
 #[inline]
@@ -74,7 +87,14 @@ where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
     let minor = |p: [T; 3], q: [T; 3]| p[0] * q[1] - q[0] * p[1];
-    let (ab, ac, ad, bc, bd, cd) = (minor(a, b), minor(a, c), minor(a, d), minor(b, c), minor(b, d), minor(c, d));
+    let (ab, ac, ad, bc, bd, cd) = (
+        minor(a, b),
+        minor(a, c),
+        minor(a, d),
+        minor(b, c),
+        minor(b, d),
+        minor(c, d),
+    );
     let abc = a[2] * bc - b[2] * ac + c[2] * ab;
     let abd = a[2] * bd - b[2] * ad + d[2] * ab;
     let acd = a[2] * cd - c[2] * ad + d[2] * ac;
@@ -85,7 +105,11 @@ where
 #[inline(never)]
 fn exact_in_sphere(cell: [DVec3; 4], point: DVec3, bound_squared: f64) -> i32 {
     let rows = cell.map(|corner| corner.as_i64vec3() - point.as_i64vec3());
-    let shift = rows.iter().fold(0, |bits, row| bits | row.x | row.y | row.z).trailing_zeros().min(62);
+    let shift = rows
+        .iter()
+        .fold(0, |bits, row| bits | row.x | row.y | row.z)
+        .trailing_zeros()
+        .min(62);
     if bound_squared < WRAPPING_LIMIT_SQUARED * ((1u64 << shift) as f64).powi(10) {
         let rows = rows.map(|row| widen(row >> shift));
         let lifts = rows.map(|[x, y, z]| x * x + y * y + z * z);
@@ -100,7 +124,11 @@ fn adaptive_in_sphere(cell: [DVec3; 4], point: DVec3) -> i32 {
 }
 
 fn coordinate(point: DVec3) -> robust::Coord3D<f64> {
-    robust::Coord3D { x: point.x, y: point.y, z: point.z }
+    robust::Coord3D {
+        x: point.x,
+        y: point.y,
+        z: point.z,
+    }
 }
 
 fn sign(value: f64) -> i32 {
@@ -132,7 +160,12 @@ mod tests {
         let mut ties = 0;
         for _ in 0..100_000 {
             let [a, b, c, d, e] = nearly_degenerate(&mut random);
-            let expected = -sign(robust::orient3d(coordinate(a), coordinate(b), coordinate(c), coordinate(d)));
+            let expected = -sign(robust::orient3d(
+                coordinate(a),
+                coordinate(b),
+                coordinate(c),
+                coordinate(d),
+            ));
             assert_eq!(orient(a, b, c, d), expected);
             assert_eq!(orient_from_centroid([a + e, a - e, a], [b, c, d]), expected);
             assert_eq!(in_sphere([a, b, c, d], e), adaptive_in_sphere([a, b, c, d], e));

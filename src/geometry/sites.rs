@@ -17,7 +17,10 @@ type Entry = (DVec3, u32);
 /// By brute force, for a single point.
 pub fn nearest_site(sites: impl IntoIterator<Item = DVec3>, point: DVec3) -> Option<usize> {
     let distances = sites.into_iter().map(|site| site.distance_squared(point));
-    distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
+    distances
+        .enumerate()
+        .min_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(index, _)| index)
 }
 
 /// For each point the index of the nearest site, the lowest in a tie, or `NONE` if there are no sites.
@@ -27,8 +30,17 @@ pub fn nearest_sites(sites: &[DVec3], points: &[DVec3]) -> Vec<u32> {
         let mut entries: Vec<Entry> = points.iter().copied().zip(0..).collect();
         let mut found = vec![NONE; points.len()];
         let bounds = Bounds::of(points.iter().copied());
-        assign(&mut entries, &mut found, bounds, &mut sites.iter().copied().zip(0..).collect(), 0);
-        entries.iter().zip(found).for_each(|(entry, site)| nearest[entry.1 as usize] = site);
+        assign(
+            &mut entries,
+            &mut found,
+            bounds,
+            &mut sites.iter().copied().zip(0..).collect(),
+            0,
+        );
+        entries
+            .iter()
+            .zip(found)
+            .for_each(|(entry, site)| nearest[entry.1 as usize] = site);
     }
     nearest
 }
@@ -46,7 +58,10 @@ fn assign(points: &mut [Entry], found: &mut [u32], bounds: Bounds, stack: &mut V
         }
     }
     if points.len() <= LEAF_POINTS || stack.len() - kept <= 4 || half.max_element() < 1e-6 {
-        points.iter().zip(found).for_each(|(point, found)| *found = closest(&stack[kept..], point.0).1);
+        points
+            .iter()
+            .zip(found)
+            .for_each(|(point, found)| *found = closest(&stack[kept..], point.0).1);
     } else {
         let axis = half.max_position();
         let mut below = 0;
@@ -93,7 +108,13 @@ mod tests {
     #[test]
     fn agrees_with_brute_force() {
         let mut random = fastrand::Rng::with_seed(4);
-        let helix = |k: i32| DVec3::new((f64::from(k) / 40.0).cos(), (f64::from(k) / 40.0).sin(), f64::from(k) / 300.0);
+        let helix = |k: i32| {
+            DVec3::new(
+                (f64::from(k) / 40.0).cos(),
+                (f64::from(k) / 40.0).sin(),
+                f64::from(k) / 300.0,
+            )
+        };
         let sites: Vec<_> = (0..400).map(helix).collect();
         let mut points: Vec<_> = (0..30_000).map(|_| shapes::random_point(&mut random) * 2.0).collect();
         points.extend([DVec3::ZERO; 100]);

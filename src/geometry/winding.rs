@@ -46,7 +46,11 @@ impl Winding {
                     add(child.centre, child.area_vector, child.area);
                 }
             }
-            sum.centre = if sum.area > 0.0 { sum.centre / sum.area } else { node.bounds.centre() };
+            sum.centre = if sum.area > 0.0 {
+                sum.centre / sum.area
+            } else {
+                node.bounds.centre()
+            };
             let corner = (node.bounds.max - sum.centre).max(sum.centre - node.bounds.min);
             sum.far_squared = FAR_RADII * FAR_RADII * corner.length_squared();
             dipoles[index] = sum;
@@ -70,7 +74,11 @@ impl Winding {
             return offset.dot(dipole.area_vector) / (distance_squared * distance_squared.sqrt());
         }
         match self.bvh.nodes[node].second_child {
-            0 => self.bvh.leaf(node).map(|face| triangle::solid_angle(self.bvh.mesh.corners(face), point)).sum(),
+            0 => self
+                .bvh
+                .leaf(node)
+                .map(|face| triangle::solid_angle(self.bvh.mesh.corners(face), point))
+                .sum(),
             second => self.solid_angle(node + 1, point) + self.solid_angle(second as usize, point),
         }
     }

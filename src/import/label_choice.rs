@@ -10,11 +10,15 @@ const LEAST_WALL_ML: f64 = 25.0;
 
 fn words(segment: &Segment) -> Vec<String> {
     let name = segment.name.as_deref().unwrap_or_default().to_lowercase();
-    name.split(|letter: char| !letter.is_alphabetic()).map(str::to_owned).collect()
+    name.split(|letter: char| !letter.is_alphabetic())
+        .map(str::to_owned)
+        .collect()
 }
 
 fn has_stem(segment: &Segment, stems: &[&str]) -> bool {
-    words(segment).iter().any(|word| stems.iter().any(|stem| word.starts_with(stem)))
+    words(segment)
+        .iter()
+        .any(|word| stems.iter().any(|stem| word.starts_with(stem)))
 }
 
 fn mean_chord_mm(map: &LabelMap, segment: &Segment) -> f64 {
@@ -25,7 +29,9 @@ fn mean_chord_mm(map: &LabelMap, segment: &Segment) -> f64 {
 fn is_hollow(map: &LabelMap, segment: &Segment) -> bool {
     let moment =
         |run: &std::ops::Range<u32>| map.index_of(run.start + run.len() as u32 / 2).as_dvec3() * run.len() as f64;
-    let centre = (segment.runs.iter().map(moment).sum::<DVec3>() / segment.voxel_count() as f64).round().as_ivec3();
+    let centre = (segment.runs.iter().map(moment).sum::<DVec3>() / segment.voxel_count() as f64)
+        .round()
+        .as_ivec3();
     let voxel = ((centre.z * map.size.y + centre.y) * map.size.x + centre.x) as u32;
     !segment.runs.iter().any(|run| run.contains(&voxel))
 }
@@ -59,9 +65,14 @@ fn is_coronary(segment: &Segment) -> bool {
 /// arteries first.
 pub fn guess_artery_labels(map: &LabelMap) -> Vec<i64> {
     if vessel_like(map).any(is_coronary) {
-        return vessel_like(map).filter(|segment| segment.name.is_some()).map(|segment| segment.label).collect();
+        return vessel_like(map)
+            .filter(|segment| segment.name.is_some())
+            .map(|segment| segment.label)
+            .collect();
     }
-    let guess = vessel_like(map).find(|segment| has_stem(segment, &["arter"])).or(vessel_like(map).next());
+    let guess = vessel_like(map)
+        .find(|segment| has_stem(segment, &["arter"]))
+        .or(vessel_like(map).next());
     guess.map(|segment| segment.label).into_iter().collect()
 }
 
@@ -83,7 +94,11 @@ pub fn guess_myocardium_labels(map: &LabelMap) -> Vec<i64> {
             && is_hollow(map, segment)
     };
     // A curved aorta or right ventricle may miss its own centre too, but is thicker.
-    let thinnest =
-        || map.segments.iter().filter(is_wall).min_by(|a, b| mean_chord_mm(map, a).total_cmp(&mean_chord_mm(map, b)));
+    let thinnest = || {
+        map.segments
+            .iter()
+            .filter(is_wall)
+            .min_by(|a, b| mean_chord_mm(map, a).total_cmp(&mean_chord_mm(map, b)))
+    };
     thinnest().map(|segment| segment.label).into_iter().collect()
 }

@@ -58,13 +58,20 @@ impl LabelMap {
 
     pub fn index_of(&self, voxel: u32) -> IVec3 {
         let voxel = voxel as i32;
-        IVec3::new(voxel % self.size.x, voxel / self.size.x % self.size.y, voxel / self.size.x / self.size.y)
+        IVec3::new(
+            voxel % self.size.x,
+            voxel / self.size.x % self.size.y,
+            voxel / self.size.x / self.size.y,
+        )
     }
 
     pub fn which_label(&self, wanted: impl Into<String>) -> Fault {
         let titles: Vec<String> = self.segments.iter().map(Segment::title).collect();
         let noun = if titles.len() == 1 { "label" } else { "labels" };
-        Fault::WhichLabel { wanted: wanted.into(), available: format!("{noun} {}", titles.join(", ")) }
+        Fault::WhichLabel {
+            wanted: wanted.into(),
+            available: format!("{noun} {}", titles.join(", ")),
+        }
     }
 }
 
@@ -101,7 +108,16 @@ impl LabelMapBuilder {
             return Err(damaged("its header gives the voxels no valid size or place"));
         }
         let (runs, notices) = Default::default();
-        Ok(Self { size, layers, lps_from_index, runs, run_count: 0, position: 0, has_fractions: false, notices })
+        Ok(Self {
+            size,
+            layers,
+            lps_from_index,
+            runs,
+            run_count: 0,
+            position: 0,
+            has_fractions: false,
+            notices,
+        })
     }
 
     pub fn value_count(&self) -> u64 {
@@ -135,7 +151,11 @@ impl LabelMapBuilder {
                 voxel = stop;
             }
         }
-        if self.runs.len() > MOST_LABELS || self.run_count > MOST_TRIANGLES { Err(Fault::NotLabels) } else { Ok(()) }
+        if self.runs.len() > MOST_LABELS || self.run_count > MOST_TRIANGLES {
+            Err(Fault::NotLabels)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn finish(mut self, format: &'static str, names: &[NamedSegment]) -> Result<LabelMap, Fault> {
@@ -147,7 +167,11 @@ impl LabelMapBuilder {
             let is_taken = segments.iter().any(|segment| segment.label == value);
             spare_label = spare_label.saturating_add(i64::from(is_taken));
             let label = if is_taken { spare_label } else { value };
-            segments.push(Segment { label, name: name.map(|named| named.name.clone()), runs });
+            segments.push(Segment {
+                label,
+                name: name.map(|named| named.name.clone()),
+                runs,
+            });
         }
         segments.sort_by_key(|segment| segment.label);
         if self.has_fractions {
@@ -155,6 +179,12 @@ impl LabelMapBuilder {
             self.notices.push(Notice::new("labels-rounded", message));
         }
         let size = IVec3::from(self.size.map(|extent| extent as i32));
-        Ok(LabelMap { format, size, lps_from_index: self.lps_from_index, segments, notices: self.notices })
+        Ok(LabelMap {
+            format,
+            size,
+            lps_from_index: self.lps_from_index,
+            segments,
+            notices: self.notices,
+        })
     }
 }

@@ -41,9 +41,16 @@ impl LabelMap {
         let mut runs = Vec::new();
         for &label in labels {
             let segment = self.segments.iter().find(|segment| segment.label == label);
-            runs.extend(&segment.ok_or_else(|| self.which_label(format!("there is no label {label}")))?.runs);
+            runs.extend(
+                &segment
+                    .ok_or_else(|| self.which_label(format!("there is no label {label}")))?
+                    .runs,
+            );
         }
-        let mut mask = Mask { size: self.size, bits: vec![0; (self.size.element_product() as usize).div_ceil(64)] };
+        let mut mask = Mask {
+            size: self.size,
+            bits: vec![0; (self.size.element_product() as usize).div_ceil(64)],
+        };
         for voxel in runs.iter().flat_map(|&run| run.clone()) {
             mask.bits[voxel as usize / 64] |= 1 << (voxel % 64);
         }
@@ -55,7 +62,10 @@ impl LabelMap {
             progress.check()?;
             let first = self.index_of(run.start);
             for index in (0..run.len() as i32).map(|x| first + IVec3::X * x) {
-                if IVec3::AXES.iter().any(|&step| !mask.has(index + step) || !mask.has(index - step)) {
+                if IVec3::AXES
+                    .iter()
+                    .any(|&step| !mask.has(index + step) || !mask.has(index - step))
+                {
                     cubes.extend((0..8).map(|k| [index.z - (k >> 2), index.y - (k >> 1 & 1), index.x - (k & 1)]));
                 }
             }
@@ -85,7 +95,10 @@ impl LabelMap {
 
         let list: Vec<String> = labels.iter().map(i64::to_string).collect();
         let volume_ml = voxel_count as f64 * self.voxel_mm3() / 1000.0;
-        let message = format!("Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.", list.join(" + "));
+        let message = format!(
+            "Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.",
+            list.join(" + ")
+        );
         let notices = self
             .notices
             .iter()
@@ -111,15 +124,19 @@ impl LabelMap {
             let voxels = (0..self.size.dot(u)).flat_map(|i| (0..self.size.dot(v)).map(move |j| corner + u * i + v * j));
             let (count, sum) = voxels
                 .filter(|&index| mask.has(index))
-                .fold((0.0, DVec3::ZERO), |(count, sum), index| (count + 1.0, sum + index.as_dvec3()));
+                .fold((0.0, DVec3::ZERO), |(count, sum), index| {
+                    (count + 1.0, sum + index.as_dvec3())
+                });
             let axes = self.lps_from_index.matrix3;
             (
                 count * (axes * u.as_dvec3()).cross(axes * v.as_dvec3()).length(),
                 self.lps_from_index.transform_point3(sum / count),
             )
         };
-        let (area_mm2, place) =
-            (0..3).flat_map(|axis| [(axis, false), (axis, true)]).map(on_side).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (area_mm2, place) = (0..3)
+            .flat_map(|axis| [(axis, false), (axis, true)])
+            .map(on_side)
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
         let message =
             format!("It meets the edge of the volume over {area_mm2:.0} mm², so part of it may be outside the scan.");
         (area_mm2 > MOST_CONTACT_MM2).then(|| Notice::new("label-at-edge", message).serious().at([place]))
@@ -148,7 +165,11 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
         .map(|((anchor, vertex), normal)| (*anchor - *vertex).dot(*normal))
         .collect();
     let lost = mesh.blurred(lost, SMOOTHING_PASSES);
-    mesh.vertices.iter_mut().zip(normals).zip(lost).for_each(|((vertex, normal), lost)| *vertex += normal * lost);
+    mesh.vertices
+        .iter_mut()
+        .zip(normals)
+        .zip(lost)
+        .for_each(|((vertex, normal), lost)| *vertex += normal * lost);
     Ok(())
 }
 
@@ -158,6 +179,9 @@ fn restore_volume(mesh: &mut Mesh, volume: f64) {
     let normals = mesh.vertex_normals();
     for _ in 0..OFFSET_STEPS {
         let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-MOST_OFFSET_VOXELS, MOST_OFFSET_VOXELS);
-        mesh.vertices.iter_mut().zip(&normals).for_each(|(vertex, normal)| *vertex += *normal * offset);
+        mesh.vertices
+            .iter_mut()
+            .zip(&normals)
+            .for_each(|(vertex, normal)| *vertex += *normal * offset);
     }
 }

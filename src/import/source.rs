@@ -26,7 +26,11 @@ impl Frame {
     /// Finds 3D Slicer's tag in a header or comment.
     pub fn tagged_in(header: &[u8]) -> Option<Self> {
         let has = |tag: &[u8]| header.windows(tag.len()).any(|window| window.eq_ignore_ascii_case(tag));
-        if has(b"SPACE=RAS") { Some(Self::Ras) } else { has(b"SPACE=LPS").then_some(Self::Lps) }
+        if has(b"SPACE=RAS") {
+            Some(Self::Ras)
+        } else {
+            has(b"SPACE=LPS").then_some(Self::Lps)
+        }
     }
 
     /// RAS and LPS differ by a half turn about z, so this converts either way.
@@ -76,10 +80,13 @@ impl SourceBuilder {
             return NONE;
         }
         // Adding zero turns -0.0 into 0.0.
-        *self.numbers.entry(Bits((point + 0.0).to_array().map(f64::to_bits))).or_insert_with(|| {
-            self.mesh.vertices.push(point);
-            self.mesh.vertices.len() as u32 - 1
-        })
+        *self
+            .numbers
+            .entry(Bits((point + 0.0).to_array().map(f64::to_bits)))
+            .or_insert_with(|| {
+                self.mesh.vertices.push(point);
+                self.mesh.vertices.len() as u32 - 1
+            })
     }
 
     pub fn triangle(&mut self, corners: [DVec3; 3]) -> Result<(), Fault> {
@@ -99,18 +106,30 @@ impl SourceBuilder {
     pub fn polygon(&mut self, corners: &mut Vec<DVec3>) -> Result<(), Fault> {
         // Ear clipping is cubic at worst; a polygon this large is a convex cap.
         const MOST_CLIPPED: usize = 200;
-        let normal: DVec3 = corners.windows(2).map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0])).sum();
+        let normal: DVec3 = corners
+            .windows(2)
+            .map(|pair| (pair[0] - corners[0]).cross(pair[1] - corners[0]))
+            .sum();
         let is_left = |a: DVec3, b: DVec3, point: DVec3| (b - a).cross(point - a).dot(normal) >= 0.0;
         while corners.len() >= 3 {
             let count = corners.len();
-            let ear = |tip: usize| [corners[(tip + count - 1) % count], corners[tip], corners[(tip + 1) % count]];
+            let ear = |tip: usize| {
+                [
+                    corners[(tip + count - 1) % count],
+                    corners[tip],
+                    corners[(tip + 1) % count],
+                ]
+            };
             let is_ear = |&tip: &usize| {
                 let [a, b, c] = ear(tip);
                 let is_within =
                     |p: &DVec3| ![a, b, c].contains(p) && is_left(a, b, *p) && is_left(b, c, *p) && is_left(c, a, *p);
                 !is_left(a, c, b) && !corners.iter().any(is_within)
             };
-            let tip = (1..count).take_while(|_| (4..=MOST_CLIPPED).contains(&count)).find(is_ear).unwrap_or(count - 2);
+            let tip = (1..count)
+                .take_while(|_| (4..=MOST_CLIPPED).contains(&count))
+                .find(is_ear)
+                .unwrap_or(count - 2);
             self.triangle(ear(tip))?;
             corners.remove(tip);
         }
@@ -121,7 +140,12 @@ impl SourceBuilder {
     pub fn indexed_polygon(&mut self, points: &[DVec3], indices: &[f64]) -> Result<(), Fault> {
         match *indices {
             [a, b, c] => self.triangle([look_up(points, a)?, look_up(points, b)?, look_up(points, c)?]),
-            _ => self.polygon(&mut indices.iter().map(|&index| look_up(points, index)).collect::<Result<_, _>>()?),
+            _ => self.polygon(
+                &mut indices
+                    .iter()
+                    .map(|&index| look_up(points, index))
+                    .collect::<Result<_, _>>()?,
+            ),
         }
     }
 
@@ -144,15 +168,28 @@ impl SourceBuilder {
             )));
         }
         if self.invalid > 0 {
-            let message =
-                format!("Left out {} whose coordinates are not valid numbers.", counted(self.invalid, "triangle"));
+            let message = format!(
+                "Left out {} whose coordinates are not valid numbers.",
+                counted(self.invalid, "triangle")
+            );
             self.notices.push(Notice::new("invalid-coordinates", message));
         }
-        Ok(Source { mesh: self.mesh, format: format.into(), triangles_read, frame: self.frame, notices: self.notices })
+        Ok(Source {
+            mesh: self.mesh,
+            format: format.into(),
+            triangles_read,
+            frame: self.frame,
+            notices: self.notices,
+        })
     }
 }
 
 fn look_up(points: &[DVec3], index: f64) -> Result<DVec3, Fault> {
     let point = points.get(index as usize).filter(|_| index >= 0.0);
-    point.copied().ok_or_else(|| damaged(format!("a face uses vertex {index}, and there are only {}", points.len())))
+    point.copied().ok_or_else(|| {
+        damaged(format!(
+            "a face uses vertex {index}, and there are only {}",
+            points.len()
+        ))
+    })
 }

@@ -97,7 +97,10 @@ impl Heart {
         let paths: Vec<_> = paths.into_iter().collect();
         let files: Vec<_> = paths.iter().map(|path| (path.as_ref(), None)).collect();
         Self::made(|progress| {
-            Case::analyse(Study::of(Input::load_all(&files, &LabelChoice::default(), progress)?), progress)
+            Case::analyse(
+                Study::of(Input::load_all(&files, &LabelChoice::default(), progress)?),
+                progress,
+            )
         })
     }
 
@@ -107,7 +110,9 @@ impl Heart {
     }
 
     fn made(make: impl FnOnce(&Progress) -> Result<Case, StudyError>) -> Result<Self, Error> {
-        guarded(|| make(&Progress::default())).map(|case| Self { case }).map_err(Error::of_study)
+        guarded(|| make(&Progress::default()))
+            .map(|case| Self { case })
+            .map_err(Error::of_study)
     }
 
     /// Every repair, guess and fallback, the serious first.
@@ -122,12 +127,20 @@ impl Heart {
 
     /// The obstructions that were saved with the study.
     pub fn obstructions(&self) -> Vec<Site> {
-        self.case.obstructions.iter().map(|obstruction| self.site(obstruction.node)).collect()
+        self.case
+            .obstructions
+            .iter()
+            .map(|obstruction| self.site(obstruction.node))
+            .collect()
     }
 
     /// The site at a distance from the origin of a named branch.
     pub fn site_along(&self, branch: &str, distance_mm: f64) -> Result<Site, Error> {
-        self.case.analysis.node_along(branch, distance_mm).map(|node| self.site(node)).map_err(Error::of_place)
+        self.case
+            .analysis
+            .node_along(branch, distance_mm)
+            .map(|node| self.site(node))
+            .map_err(Error::of_place)
     }
 
     /// The site nearest to a point, which must be within 10 mm of one.
@@ -137,23 +150,33 @@ impl Heart {
 
     /// The muscle that gets its blood through any of these points. Each stands for [the site near it](Self::site_near).
     pub fn behind(&self, points: &[[f64; 3]]) -> Result<Muscle, Error> {
-        let nodes = points.iter().map(|&point| self.node_near(point)).collect::<Result<Vec<_>, _>>()?;
+        let nodes = points
+            .iter()
+            .map(|&point| self.node_near(point))
+            .collect::<Result<Vec<_>, _>>()?;
         let analysis = &self.case.analysis;
         match analysis.muscle(&analysis.behind(&nodes)) {
-            Some(amount) => Ok(Muscle { mass_g: amount.mass_g, volume_ml: amount.volume_ml, percent: amount.percent }),
+            Some(amount) => Ok(Muscle {
+                mass_g: amount.mass_g,
+                volume_ml: amount.volume_ml,
+                percent: amount.percent,
+            }),
             None if analysis.wall().is_some() => {
                 Err(Error::new(ErrorKind::Place, "there are no arteries. Open them too."))
             }
-            None => {
-                Err(Error::new(ErrorKind::NoMyocardium, "there is no myocardium. Open it together with the arteries."))
-            }
+            None => Err(Error::new(
+                ErrorKind::NoMyocardium,
+                "there is no myocardium. Open it together with the arteries.",
+            )),
         }
     }
 
     /// Everything else, as `coraxis analyze --json` writes it.
     pub fn to_json(&self) -> Result<String, Error> {
         let internal = |error: &dyn ToString| Error::new(ErrorKind::Internal, error.to_string());
-        self.case.complete_range(&Progress::default()).map_err(|error| internal(&error))?;
+        self.case
+            .complete_range(&Progress::default())
+            .map_err(|error| internal(&error))?;
         serde_json::to_string(&json::result(&self.case)).map_err(|error| internal(&error))
     }
 
@@ -163,12 +186,17 @@ impl Heart {
 
     fn site(&self, node: NodeId) -> Site {
         let analysis = &self.case.analysis;
-        Site { position: analysis.tree().nodes[node].position.to_array(), description: analysis.describe(node) }
+        Site {
+            position: analysis.tree().nodes[node].position.to_array(),
+            description: analysis.describe(node),
+        }
     }
 }
 
 impl std::fmt::Debug for Heart {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.debug_struct("Heart").field("branches", &self.case.analysis.tree().branches.len()).finish_non_exhaustive()
+        out.debug_struct("Heart")
+            .field("branches", &self.case.analysis.tree().branches.len())
+            .finish_non_exhaustive()
     }
 }

@@ -46,7 +46,10 @@ pub struct Tetrahedra {
 /// # Ok::<(), coraxis::Error>(())
 /// ```
 pub fn tetrahedralise(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<Tetrahedra, Error> {
-    let mesh = Mesh { vertices: vertices.iter().copied().map(DVec3::from).collect(), triangles: triangles.to_vec() };
+    let mesh = Mesh {
+        vertices: vertices.iter().copied().map(DVec3::from).collect(),
+        triangles: triangles.to_vec(),
+    };
     check(&mesh).map_err(|message| Error::new(ErrorKind::Input, message))?;
     let solid = guarded::<_, StudyError>(|| Ok(tetra::tetrahedralise(&mesh, &Progress::default())?))
         .map_err(Error::of_study)?;
@@ -68,13 +71,17 @@ fn check(mesh: &Mesh) -> Result<(), String> {
             triangles.len()
         ));
     }
-    if let Some(vertex) = vertices.iter().position(|vertex| !vertex.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all()) {
+    if let Some(vertex) = vertices
+        .iter()
+        .position(|vertex| !vertex.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all())
+    {
         return Err(format!(
             "vertex {vertex} is not a number below {MOST_COORDINATE:e}. Remove it, or scale the surface."
         ));
     }
-    if let Some(triangle) =
-        triangles.iter().position(|corners| corners.iter().any(|corner| corner.index() >= vertices.len()))
+    if let Some(triangle) = triangles
+        .iter()
+        .position(|corners| corners.iter().any(|corner| corner.index() >= vertices.len()))
     {
         return Err(format!(
             "triangle {triangle} uses a vertex beyond the {} that there are. Count from 0.",
@@ -103,7 +110,10 @@ mod tests {
             (refusal(&[[f64::NAN; 3]; 4], &FACES), "vertex 0 is not a number"),
             (refusal(&[[1.0; 3]; 4], &FACES), "across"),
         ] {
-            assert!(error.kind() == ErrorKind::Input && error.to_string().contains(expected), "{error}");
+            assert!(
+                error.kind() == ErrorKind::Input && error.to_string().contains(expected),
+                "{error}"
+            );
         }
     }
 
@@ -124,10 +134,18 @@ mod tests {
             // On a small grid, so that many points coincide, and many are in line or in a plane.
             let (count, grid) = (random.u32(1..12), random.u8(1..4));
             let vertices: Vec<[f64; 3]> = (0..count).map(|_| [0; 3].map(|_| random.u8(..=grid).into())).collect();
-            let triangles: Vec<[u32; 3]> = (0..random.u8(1..20)).map(|_| [0; 3].map(|_| random.u32(..count))).collect();
+            let triangles: Vec<[u32; 3]> = (0..random.u8(1..20))
+                .map(|_| [0; 3].map(|_| random.u32(..count)))
+                .collect();
             match tetrahedralise(&vertices, &triangles) {
                 Ok(solid) => {
-                    assert!(solid.cells.as_flattened().iter().all(|&corner| corner.index() < solid.vertices.len()))
+                    assert!(
+                        solid
+                            .cells
+                            .as_flattened()
+                            .iter()
+                            .all(|&corner| corner.index() < solid.vertices.len())
+                    )
                 }
                 Err(error) => assert_eq!(error.kind(), ErrorKind::Input, "{error}: {vertices:?} {triangles:?}"),
             }

@@ -47,16 +47,29 @@ impl BullsEyeMap {
             (DVec2::new((pixel % side) as f64, (side - 1 - pixel / side) as f64) + 0.5) / side as f64 * 2.0 - 1.0
         };
         let pixels: Vec<usize> = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
-        let points: Vec<DVec3> = pixels.par_iter().map(|&pixel| interpolate(&grid, place(pixel))).collect();
+        let points: Vec<DVec3> = pixels
+            .par_iter()
+            .map(|&pixel| interpolate(&grid, place(pixel)))
+            .collect();
         let segments = pixels.iter().map(|&pixel| Self::segment_at(place(pixel))).collect();
         let owners = match analysis.linkage() {
             Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
             None => vec![None; points.len()],
         };
         let on_grid = analysis.thickness().map(|thickness| thickness.at_each(&grid));
-        let thickness_mm =
-            on_grid.iter().flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel)))).collect();
-        Some(Self { frame, grid, side, pixels, owners, thickness_mm, segments })
+        let thickness_mm = on_grid
+            .iter()
+            .flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel))))
+            .collect();
+        Some(Self {
+            frame,
+            grid,
+            side,
+            pixels,
+            owners,
+            thickness_mm,
+            segments,
+        })
     }
 
     pub fn segment_at(place: DVec2) -> Segment {
@@ -79,20 +92,27 @@ impl BullsEyeMap {
 
     /// The straight lines of the segment grid.
     pub fn spokes() -> impl Iterator<Item = [DVec2; 2]> {
-        anatomy::RINGS.into_iter().zip(Self::CIRCLES).take(3).flat_map(|(ring, outer)| {
-            let direction = move |k: u8| {
-                DVec2::from_angle((ring.start_degrees + 360.0 * f64::from(k) / f64::from(ring.count)).to_radians())
-            };
-            (0..ring.count).map(move |k| [direction(k) * outer, direction(k) * (outer - 0.25)])
-        })
+        anatomy::RINGS
+            .into_iter()
+            .zip(Self::CIRCLES)
+            .take(3)
+            .flat_map(|(ring, outer)| {
+                let direction = move |k: u8| {
+                    DVec2::from_angle((ring.start_degrees + 360.0 * f64::from(k) / f64::from(ring.count)).to_radians())
+                };
+                (0..ring.count).map(move |k| [direction(k) * outer, direction(k) * (outer - 0.25)])
+            })
     }
 
     /// The middle of each segment.
     pub fn label_places() -> [DVec2; 17] {
-        let mut places = anatomy::RINGS.into_iter().zip([0.875, 0.625, 0.375, 0.0]).flat_map(|(ring, radius)| {
-            let degrees = move |k: u8| ring.start_degrees + 360.0 * (f64::from(k) + 0.5) / f64::from(ring.count);
-            (0..ring.count).map(move |k| DVec2::from_angle(degrees(k).to_radians()) * radius)
-        });
+        let mut places = anatomy::RINGS
+            .into_iter()
+            .zip([0.875, 0.625, 0.375, 0.0])
+            .flat_map(|(ring, radius)| {
+                let degrees = move |k: u8| ring.start_degrees + 360.0 * (f64::from(k) + 0.5) / f64::from(ring.count);
+                (0..ring.count).map(move |k| DVec2::from_angle(degrees(k).to_radians()) * radius)
+            });
         Segment::all().map(|_| places.next().unwrap_or_default())
     }
 
@@ -134,10 +154,17 @@ impl BullsEyeMap {
             };
             let is_dimmed = !is_at_risk[pixel]
                 && focus.is_some_and(|focus| !self.owners[index].is_some_and(|owner| focus.contains(owner)));
-            let [red, green, blue] = if is_dimmed { palette::mix(colour, [128, 130, 136], 0.65) } else { colour };
+            let [red, green, blue] = if is_dimmed {
+                palette::mix(colour, [128, 130, 136], 0.65)
+            } else {
+                colour
+            };
             rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
         }
-        Picture { size: [self.side; 2], rgba }
+        Picture {
+            size: [self.side; 2],
+            rgba,
+        }
     }
 }
 
@@ -154,14 +181,26 @@ fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output =
 /// Rays come in from outside, so they meet the true wall before any papillary muscle.
 fn mid_wall(frame: &BullsEye, wall: &Bvh) -> Vec<DVec3> {
     let (axis, mut grid) = (&frame.axis, vec![frame.axis.apex; RINGS * SPOKES]);
-    for (ring, spoke) in (0..RINGS).rev().flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke))) {
+    for (ring, spoke) in (0..RINGS)
+        .rev()
+        .flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke)))
+    {
         let level = 4.0 * ring as f64 / (RINGS - 1) as f64;
         let height_mm =
             axis.cavity_mm * level.min(3.0) / 3.0 + (axis.length_mm() - axis.cavity_mm) * (level - 3.0).max(0.0);
-        let (centre, radial) =
-            (axis.base + axis.direction() * height_mm, frame.radial(360.0 * spoke as f64 / SPOKES as f64));
+        let (centre, radial) = (
+            axis.base + axis.direction() * height_mm,
+            frame.radial(360.0 * spoke as f64 / SPOKES as f64),
+        );
         let inwards = |origin: DVec3| {
-            wall.cast(&Ray { origin, direction: -radial }, origin.distance(centre)).map(|hit| hit.point)
+            wall.cast(
+                &Ray {
+                    origin,
+                    direction: -radial,
+                },
+                origin.distance(centre),
+            )
+            .map(|hit| hit.point)
         };
         grid[ring * SPOKES + spoke] = match inwards(centre + radial * OUTSIDE_MM).filter(|_| ring + 1 < RINGS) {
             Some(outer) => outer.midpoint(inwards(outer - radial * 1e-3).unwrap_or(centre)),

@@ -17,8 +17,14 @@ pub const PLAIN_MUSCLE: Rgb = [196, 140, 134];
 pub const PLAIN_VESSEL: Rgb = [160, 164, 172];
 
 /// Stops of the viridis scale (Smith and van der Walt), which reads in grey too.
-const THICKNESS_STOPS: [Rgb; 6] =
-    [[68, 1, 84], [65, 68, 135], [42, 120, 142], [34, 168, 132], [122, 209, 81], [253, 231, 37]];
+const THICKNESS_STOPS: [Rgb; 6] = [
+    [68, 1, 84],
+    [65, 68, 135],
+    [42, 120, 142],
+    [34, 168, 132],
+    [122, 209, 81],
+    [253, 231, 37],
+];
 
 pub fn group_colour(group: Group) -> Rgb {
     match group {
@@ -55,7 +61,11 @@ pub fn branch_colours(analysis: &Analysis) -> IdVec<BranchId, Rgb> {
     for OutlineRow { branch, .. } in analysis.outline() {
         let (group, own) = (analysis.vessels.groups[branch], &analysis.tree().branches[branch]);
         let shaded = |from: Rgb, shade: f32| {
-            if shade > 0.0 { mix(from, companion(group), shade) } else { mix(from, [30, 20, 50], -shade) }
+            if shade > 0.0 {
+                mix(from, companion(group), shade)
+            } else {
+                mix(from, [30, 20, 50], -shade)
+            }
         };
         colours[branch] = match own.parent.filter(|&parent| analysis.vessels.groups[parent] == group) {
             None => group_colour(group),
@@ -74,14 +84,20 @@ pub fn branch_colours(analysis: &Analysis) -> IdVec<BranchId, Rgb> {
 /// The textbook supplier's hue, in shades that tell neighbouring segments apart.
 pub fn segment_colour(segment: Segment) -> Rgb {
     let group = segment.textbook_supply();
-    let shade = [0.0, 0.45, 0.0, 0.45, 0.0, 0.45, 0.7, 0.2, 0.7, 0.2, 0.7, 0.2, 0.0, 0.5, 0.45, 0.95, 0.9][segment];
+    let shade = [
+        0.0, 0.45, 0.0, 0.45, 0.0, 0.45, 0.7, 0.2, 0.7, 0.2, 0.7, 0.2, 0.0, 0.5, 0.45, 0.95, 0.9,
+    ][segment];
     mix(group_colour(group), companion(group), shade)
 }
 
 /// `share` runs from 0 to 1.
 pub fn thickness_colour(share: f64) -> Rgb {
     let at = share.clamp(0.0, 0.9999) * (THICKNESS_STOPS.len() - 1) as f64;
-    mix(THICKNESS_STOPS[at as usize], THICKNESS_STOPS[at as usize + 1], at.fract() as f32)
+    mix(
+        THICKNESS_STOPS[at as usize],
+        THICKNESS_STOPS[at as usize + 1],
+        at.fract() as f32,
+    )
 }
 
 /// Whole millimetres around this wall's thickness, and wide enough that an even wall looks even.
@@ -90,7 +106,12 @@ pub fn thickness_scale_mm(analysis: &Analysis) -> [f64; 2] {
     const ENDS: [f64; 2] = [0.01, 0.99];
     const USUAL_WALL_MM: f64 = 8.0;
     const NARROWEST_SCALE_MM: f64 = 6.0;
-    let values = || analysis.thickness().into_iter().flat_map(|thickness| thickness.values_mm.iter().copied());
+    let values = || {
+        analysis
+            .thickness()
+            .into_iter()
+            .flat_map(|thickness| thickness.values_mm.iter().copied())
+    };
     let [low, high] = ENDS.map(|share| crate::geometry::quantile(values(), share).unwrap_or(USUAL_WALL_MM));
     let margin = ((NARROWEST_SCALE_MM - (high - low)) / 2.0).max(0.0);
     [(low - margin).floor().max(0.0), (high + margin).ceil()]

@@ -64,7 +64,11 @@ pub struct Table<K> {
 impl<K: Copy> Table<K> {
     pub fn new<const N: usize>(headers: [&str; N], rows: impl IntoIterator<Item = (K, [Cell; N])>) -> Self {
         let (keys, rows) = rows.into_iter().map(|(key, row)| (key, row.to_vec())).unzip();
-        Self { headers: headers.map(String::from).to_vec(), rows, keys }
+        Self {
+            headers: headers.map(String::from).to_vec(),
+            rows,
+            keys,
+        }
     }
 
     pub fn is_text(&self, column: usize) -> bool {
@@ -74,11 +78,16 @@ impl<K: Copy> Table<K> {
     /// Only the columns with these headers, and of those only the ones that hold something.
     pub fn only(&self, headers: &[&str]) -> Self {
         let columns = (0..self.headers.len()).filter(|&column| headers.contains(&self.headers[column].as_str()));
-        let columns: Vec<usize> =
-            columns.filter(|&column| self.rows.iter().any(|row| row[column] != Cell::Empty)).collect();
+        let columns: Vec<usize> = columns
+            .filter(|&column| self.rows.iter().any(|row| row[column] != Cell::Empty))
+            .collect();
         Self {
             headers: columns.iter().map(|&column| self.headers[column].clone()).collect(),
-            rows: self.rows.iter().map(|row| columns.iter().map(|&column| row[column].clone()).collect()).collect(),
+            rows: self
+                .rows
+                .iter()
+                .map(|row| columns.iter().map(|&column| row[column].clone()).collect())
+                .collect(),
             keys: self.keys.clone(),
         }
     }
@@ -89,7 +98,10 @@ impl<K: Copy> Table<K> {
     }
 
     pub fn delimited(&self, delimiter: u8) -> String {
-        let rows = self.rows.iter().map(|row| delimited_line(row.iter().map(Cell::for_spreadsheet), delimiter));
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| delimited_line(row.iter().map(Cell::for_spreadsheet), delimiter));
         delimited_line(self.headers.iter().cloned(), delimiter) + &rows.collect::<String>()
     }
 
@@ -98,7 +110,9 @@ impl<K: Copy> Table<K> {
         let split = |header: &String| {
             header
                 .split_once(" (")
-                .map_or((header.clone(), String::new()), |(name, unit)| (name.into(), format!("({unit}")))
+                .map_or((header.clone(), String::new()), |(name, unit)| {
+                    (name.into(), format!("({unit}"))
+                })
         };
         let (names, units) = self.headers.iter().map(split).unzip();
         let lines: Vec<Vec<String>> = [names, units]
@@ -107,21 +121,40 @@ impl<K: Copy> Table<K> {
             .collect();
         let pad = |(column, text): (usize, &String)| {
             let width = lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-            if self.is_text(column) { format!("{text:<width$}") } else { format!("{text:>width$}") }
+            if self.is_text(column) {
+                format!("{text:<width$}")
+            } else {
+                format!("{text:>width$}")
+            }
         };
         lines
             .iter()
-            .map(|line| line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n")
+            .map(|line| {
+                line.iter()
+                    .enumerate()
+                    .map(pad)
+                    .collect::<Vec<_>>()
+                    .join("  ")
+                    .trim_end()
+                    .to_owned()
+                    + "\n"
+            })
             .collect()
     }
 }
 
 /// Comma- or tab-separated, quoted as in RFC 4180.
 pub fn delimited_line(fields: impl Iterator<Item = String>, delimiter: u8) -> String {
-    let mut writer =
-        csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    let mut writer = csv::WriterBuilder::new()
+        .delimiter(delimiter)
+        .terminator(csv::Terminator::CRLF)
+        .from_writer(Vec::new());
     // Writing to memory cannot fail.
-    let bytes = writer.write_record(fields).ok().and_then(|()| writer.into_inner().ok()).unwrap_or_default();
+    let bytes = writer
+        .write_record(fields)
+        .ok()
+        .and_then(|()| writer.into_inner().ok())
+        .unwrap_or_default();
     String::from_utf8_lossy(&bytes).into_owned()
 }
 
@@ -131,7 +164,10 @@ mod tests {
 
     #[test]
     fn a_spreadsheet_gets_text_and_not_formulas() {
-        let rows = [(0, [Cell::text("=1+1"), Cell::number(-1.25, 1)]), (1, [Cell::text("a,\"b\""), Cell::Empty])];
+        let rows = [
+            (0, [Cell::text("=1+1"), Cell::number(-1.25, 1)]),
+            (1, [Cell::text("a,\"b\""), Cell::Empty]),
+        ];
         assert_eq!(
             Table::new(["Name", "x (mm)"], rows).delimited(b','),
             "Name,x (mm)\r\n'=1+1,-1.250\r\n\"a,\"\"b\"\"\",\r\n"

@@ -7,8 +7,16 @@ use crate::study::{Analysis, OutlineRow};
 use crate::territory::Region;
 
 /// The columns of [`branches`] that fit a page or a terminal.
-pub const MAIN_BRANCH_COLUMNS: [&str; 8] =
-    ["Branch", "Parent", "Length (mm)", "Diameter (mm)", "Own (g)", "Own (%)", "Downstream (g)", "Downstream (%)"];
+pub const MAIN_BRANCH_COLUMNS: [&str; 8] = [
+    "Branch",
+    "Parent",
+    "Length (mm)",
+    "Diameter (mm)",
+    "Own (g)",
+    "Own (%)",
+    "Downstream (g)",
+    "Downstream (%)",
+];
 
 pub fn branches(analysis: &Analysis) -> Table<BranchId> {
     let figures = analysis.branch_figures();
@@ -71,11 +79,20 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
             Cell::number(thickness.map(|spread| spread.minimum), 1),
             Cell::number(thickness.map(|spread| spread.median), 1),
             Cell::number(thickness.map(|spread| spread.maximum), 1),
-            Cell::number(analysis.segment_percent(segment, at_risk).filter(|_| !at_risk.is_empty()), 0),
+            Cell::number(
+                analysis
+                    .segment_percent(segment, at_risk)
+                    .filter(|_| !at_risk.is_empty()),
+                0,
+            ),
             supplier.map_or(Cell::Empty, |group| Cell::text(group.name())),
             Cell::text(segment.textbook_supply().name()),
             supplier.map_or(Cell::Empty, |group| {
-                Cell::text(if group == segment.textbook_supply() { "" } else { "differs" })
+                Cell::text(if group == segment.textbook_supply() {
+                    ""
+                } else {
+                    "differs"
+                })
             }),
         ];
         (segment, cells)
@@ -96,7 +113,10 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     for (offset, group) in analysis.present_groups().into_iter().enumerate() {
         table.headers.insert(7 + offset, format!("{} (%)", group.name()));
         for (&segment, row) in table.keys.iter().zip(&mut table.rows) {
-            row.insert(7 + offset, Cell::number(analysis.segment_supply_percent(segment, group), 0));
+            row.insert(
+                7 + offset,
+                Cell::number(analysis.segment_supply_percent(segment, group), 0),
+            );
         }
     }
     table
@@ -146,5 +166,8 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
         ];
         (node, cells)
     });
-    Table::new([title, "Diameter (mm)", "Behind (g)", "Behind (mL)", "Behind (%)"], rows)
+    Table::new(
+        [title, "Diameter (mm)", "Behind (g)", "Behind (mL)", "Behind (%)"],
+        rows,
+    )
 }

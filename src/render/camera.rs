@@ -22,9 +22,16 @@ impl Camera {
     /// From the side that `back` points to.
     pub fn facing(back: DVec3, up: DVec3) -> Self {
         let back = back.normalize_or(DVec3::Z);
-        let right = up.cross(back).try_normalize().unwrap_or_else(|| back.any_orthonormal_vector());
+        let right = up
+            .cross(back)
+            .try_normalize()
+            .unwrap_or_else(|| back.any_orthonormal_vector());
         let world_from_view = DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back));
-        Self { target: DVec3::ZERO, world_from_view, distance: 500.0 }
+        Self {
+            target: DVec3::ZERO,
+            world_from_view,
+            distance: 500.0,
+        }
     }
 
     /// Moved, without turning, so that the points fill the view.
@@ -33,8 +40,18 @@ impl Camera {
         let seen = points.map(|point| self.world_from_view.inverse() * point);
         let centre = crate::geometry::Bounds::of(seen.clone()).centre();
         let needed = |offset: DVec3| MARGIN * offset.y.abs().max(offset.x.abs() / aspect) / HALF_HEIGHT + offset.z;
-        let distance = seen.map(|point| needed(point - centre)).fold(DISTANCE_RANGE.0, f64::max);
-        if centre.is_finite() { Self { target: self.world_from_view * centre, distance, ..self } } else { self }
+        let distance = seen
+            .map(|point| needed(point - centre))
+            .fold(DISTANCE_RANGE.0, f64::max);
+        if centre.is_finite() {
+            Self {
+                target: self.world_from_view * centre,
+                distance,
+                ..self
+            }
+        } else {
+            self
+        }
     }
 
     pub fn back(&self) -> DVec3 {
@@ -56,7 +73,10 @@ impl Camera {
     }
 
     pub fn ray(&self, screen: DVec2) -> Ray {
-        Ray { origin: self.eye(), direction: self.world_from_view * (screen * HALF_HEIGHT).extend(-1.0).normalize() }
+        Ray {
+            origin: self.eye(),
+            direction: self.world_from_view * (screen * HALF_HEIGHT).extend(-1.0).normalize(),
+        }
     }
 
     /// `None` behind the camera.
@@ -95,7 +115,11 @@ mod tests {
 
     #[test]
     fn rays_projection_and_matrix_agree() {
-        let corners = [DVec3::new(-30.0, 5.0, 900.0), DVec3::new(60.0, -40.0, 980.0), DVec3::new(0.0, 70.0, 940.0)];
+        let corners = [
+            DVec3::new(-30.0, 5.0, 900.0),
+            DVec3::new(60.0, -40.0, 980.0),
+            DVec3::new(0.0, 70.0, 940.0),
+        ];
         let camera = Camera::facing(DVec3::new(1.0, -2.0, 0.5), DVec3::Z).fitted(corners.into_iter(), 1.5);
         for corner in corners {
             let screen = camera.project(corner).unwrap();

@@ -80,7 +80,11 @@ fn surface_pipeline(
             operation: BlendOperation::Max,
         },
     };
-    let write_mask = if pass == Pass::DepthOnly { wgpu::ColorWrites::empty() } else { wgpu::ColorWrites::ALL };
+    let write_mask = if pass == Pass::DepthOnly {
+        wgpu::ColorWrites::empty()
+    } else {
+        wgpu::ColorWrites::ALL
+    };
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: Some(&format!("surface, {pass:?}")),
         layout: None,

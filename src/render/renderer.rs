@@ -62,13 +62,18 @@ impl Renderer {
         // OpenGL comes second, because merely probing for it prints errors where there is no display.
         let find = |backends: wgpu::Backends| {
             let usual = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-            let instance =
-                wgpu::Instance::new(wgpu::InstanceDescriptor { backends: usual.backends & backends, ..usual });
+            let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
+                backends: usual.backends & backends,
+                ..usual
+            });
             pollster::block_on(instance.request_adapter(&Default::default())).ok()
         };
         let adapter = find(wgpu::Backends::PRIMARY).or_else(|| find(wgpu::Backends::SECONDARY))?;
-        let descriptor =
-            wgpu::DeviceDescriptor { label: Some("headless"), required_limits: adapter.limits(), ..Default::default() };
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("headless"),
+            required_limits: adapter.limits(),
+            ..Default::default()
+        };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).ok()?;
         Some(Self::new(&device, &queue))
     }
@@ -80,9 +85,15 @@ impl Renderer {
         }
         self.uploads.retain(|upload| upload.geometry.strong_count() > 0);
         let limit = self.device.limits().max_texture_dimension_2d;
-        let scaled = |factor: f32| scene.size.map(|side| ((side as f32 * factor).round() as u32).clamp(1, limit));
+        let scaled = |factor: f32| {
+            scene
+                .size
+                .map(|side| ((side as f32 * factor).round() as u32).clamp(1, limit))
+        };
         let [colour, depth, output] = target.views(&self.device, scaled(scene.sampling), scaled(1.0));
-        let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("scene") });
+        let mut encoder = self
+            .device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("scene") });
         self.draw_layers(&mut encoder, &scene, &colour, &depth);
         self.finish(&mut encoder, &scene, &colour, &output);
         self.queue.submit([encoder.finish()]);
@@ -104,7 +115,10 @@ impl Renderer {
             color_attachments: &[attachment(colour, wgpu::Color { r, g, b, a: 0.0 })],
             depth_stencil_attachment: Some(wgpu::RenderPassDepthStencilAttachment {
                 view: depth,
-                depth_ops: Some(wgpu::Operations { load: wgpu::LoadOp::Clear(1.0), store: wgpu::StoreOp::Discard }),
+                depth_ops: Some(wgpu::Operations {
+                    load: wgpu::LoadOp::Clear(1.0),
+                    store: wgpu::StoreOp::Discard,
+                }),
                 stencil_ops: None,
             }),
             ..Default::default()
@@ -112,11 +126,21 @@ impl Renderer {
         let (opaque, translucent): (Vec<&Layer>, Vec<&Layer>) =
             scene.layers.iter().partition(|layer| layer.opacity >= 1.0);
         for layer in opaque.into_iter().chain(translucent) {
-            let Some((vertices, indices)) = self.upload(&layer.geometry) else { continue };
-            let uniforms =
-                self.buffer("layer", bytemuck::bytes_of(&surface_uniforms(scene, layer)), wgpu::BufferUsages::UNIFORM);
+            let Some((vertices, indices)) = self.upload(&layer.geometry) else {
+                continue;
+            };
+            let uniforms = self.buffer(
+                "layer",
+                bytemuck::bytes_of(&surface_uniforms(scene, layer)),
+                wgpu::BufferUsages::UNIFORM,
+            );
             let opacity = f64::from(layer.opacity);
-            pass.set_blend_constant(wgpu::Color { r: opacity, g: opacity, b: opacity, a: opacity });
+            pass.set_blend_constant(wgpu::Color {
+                r: opacity,
+                g: opacity,
+                b: opacity,
+                a: opacity,
+            });
             pass.set_vertex_buffer(0, vertices.slice(..));
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             let kinds: &[Pass] = match layer.geometry.0.is_lines {
@@ -129,7 +153,10 @@ impl Renderer {
                 pass.set_pipeline(&pipeline);
                 pass.set_bind_group(
                     0,
-                    &self.bind(&pipeline, [uniforms.as_entire_binding(), wgpu::BindingResource::TextureView(&tints)]),
+                    &self.bind(
+                        &pipeline,
+                        [uniforms.as_entire_binding(), wgpu::BindingResource::TextureView(&tints)],
+                    ),
                     &[],
                 );
                 pass.draw_indexed(0..layer.geometry.0.indices.len() as u32, 0, 0..1);
@@ -168,7 +195,11 @@ impl Renderer {
     }
 
     fn buffer(&self, label: &str, contents: &[u8], usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some(label), contents, usage })
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: Some(label),
+            contents,
+            usage,
+        })
     }
 
     fn bind<const N: usize>(
@@ -176,8 +207,10 @@ impl Renderer {
         pipeline: &wgpu::RenderPipeline,
         resources: [wgpu::BindingResource; N],
     ) -> wgpu::BindGroup {
-        let entries: Vec<_> =
-            (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+        let entries: Vec<_> = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource })
+            .collect();
         self.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: Some("bindings"),
             layout: &pipeline.get_bind_group_layout(0),
@@ -189,10 +222,21 @@ impl Renderer {
     fn upload(&mut self, Shared(geometry): &Shared) -> Option<(wgpu::Buffer, wgpu::Buffer)> {
         let weak = Arc::downgrade(geometry);
         if !geometry.indices.is_empty() && !self.uploads.iter().any(|upload| upload.geometry.ptr_eq(&weak)) {
-            let vertices =
-                self.buffer("vertices", bytemuck::cast_slice(&geometry.vertices), wgpu::BufferUsages::VERTEX);
-            let indices = self.buffer("indices", bytemuck::cast_slice(&geometry.indices), wgpu::BufferUsages::INDEX);
-            self.uploads.push(Upload { geometry: weak.clone(), vertices, indices });
+            let vertices = self.buffer(
+                "vertices",
+                bytemuck::cast_slice(&geometry.vertices),
+                wgpu::BufferUsages::VERTEX,
+            );
+            let indices = self.buffer(
+                "indices",
+                bytemuck::cast_slice(&geometry.indices),
+                wgpu::BufferUsages::INDEX,
+            );
+            self.uploads.push(Upload {
+                geometry: weak.clone(),
+                vertices,
+                indices,
+            });
         }
         self.uploads
             .iter()
@@ -206,7 +250,11 @@ impl Renderer {
         bytes.resize(4 * rows * TABLE_WIDTH, 0);
         let descriptor = wgpu::TextureDescriptor {
             label: Some("tints"),
-            size: wgpu::Extent3d { width: TABLE_WIDTH as u32, height: rows as u32, depth_or_array_layers: 1 },
+            size: wgpu::Extent3d {
+                width: TABLE_WIDTH as u32,
+                height: rows as u32,
+                depth_or_array_layers: 1,
+            },
             mip_level_count: 1,
             sample_count: 1,
             dimension: wgpu::TextureDimension::D2,
@@ -233,30 +281,52 @@ impl Renderer {
             usage,
             mapped_at_creation: false,
         });
-        let mut encoder =
-            self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("photograph") });
-        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(stride), rows_per_image: None };
+        let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
+            label: Some("photograph"),
+        });
+        let layout = wgpu::TexelCopyBufferLayout {
+            offset: 0,
+            bytes_per_row: Some(stride),
+            rows_per_image: None,
+        };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
+            wgpu::TexelCopyBufferInfo {
+                buffer: &buffer,
+                layout,
+            },
             texture.size(),
         );
         self.queue.submit([encoder.finish()]);
         let (sender, mapped) = std::sync::mpsc::channel();
-        buffer.slice(..).map_async(wgpu::MapMode::Read, move |outcome| _ = sender.send(outcome));
+        buffer
+            .slice(..)
+            .map_async(wgpu::MapMode::Read, move |outcome| _ = sender.send(outcome));
         self.device.poll(wgpu::PollType::wait_indefinitely()).ok()?;
         mapped.recv().ok()?.ok()?;
         let padded = buffer.slice(..).get_mapped_range().ok()?;
         Some((
             [width as usize, height as usize],
-            padded.chunks(stride as usize).flat_map(|row| &row[..4 * width as usize]).copied().collect(),
+            padded
+                .chunks(stride as usize)
+                .flat_map(|row| &row[..4 * width as usize])
+                .copied()
+                .collect(),
         ))
     }
 }
 
 fn attachment(view: &wgpu::TextureView, clear: wgpu::Color) -> Option<wgpu::RenderPassColorAttachment<'_>> {
-    let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(clear), store: wgpu::StoreOp::Store };
-    Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
+    let ops = wgpu::Operations {
+        load: wgpu::LoadOp::Clear(clear),
+        store: wgpu::StoreOp::Store,
+    };
+    Some(wgpu::RenderPassColorAttachment {
+        view,
+        depth_slice: None,
+        resolve_target: None,
+        ops,
+    })
 }
 
 fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
@@ -269,12 +339,18 @@ fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
             .as_mat4()
             .to_cols_array(),
         axes: DVec3::AXES.map(|axis| single((scene.camera.world_from_view * axis).extend(0.0))),
-        plane: layer.trim.map_or([0.0; 4], |plane| single(plane.normal.extend(plane.height(DVec3::ZERO)))),
+        plane: layer
+            .trim
+            .map_or([0.0; 4], |plane| single(plane.normal.extend(plane.height(DVec3::ZERO)))),
         sector_rows: sector_rows.map(single),
         gloss: f32::from(layer.is_glossy),
         tint_offset: layer.tint_offset as u32,
         sector_offset: sector_offset as u32,
-        plain_mask: if layer.is_glossy && layer.opacity >= 1.0 { 0.5 } else { 0.0 },
+        plain_mask: if layer.is_glossy && layer.opacity >= 1.0 {
+            0.5
+        } else {
+            0.0
+        },
         pixel: [scene.pixel_scale * scene.sampling; 4],
     }
 }

@@ -41,15 +41,23 @@ impl Geometry {
             let normal = Vec3::from(vertex.normal);
             let side = normal.abs().max_position();
             *clusters
-                .entry(((Vec3::from(vertex.position) / cell).floor().as_ivec3(), side, normal[side] > 0.0))
+                .entry((
+                    (Vec3::from(vertex.position) / cell).floor().as_ivec3(),
+                    side,
+                    normal[side] > 0.0,
+                ))
                 .or_insert_with(|| {
                     coarse.vertices.push(*vertex);
                     coarse.vertices.len() as u32 - 1
                 })
         };
         let merged: Vec<u32> = self.vertices.iter().map(&mut cluster).collect();
-        for mut corners in
-            self.indices.as_chunks::<3>().0.iter().map(|corners| corners.map(|vertex| merged[vertex as usize]))
+        for mut corners in self
+            .indices
+            .as_chunks::<3>()
+            .0
+            .iter()
+            .map(|corners| corners.map(|vertex| merged[vertex as usize]))
         {
             if corners[0] == corners[1] || corners[1] == corners[2] || corners[2] == corners[0] {
                 continue;
@@ -91,7 +99,12 @@ pub struct Tint([u8; 4]);
 impl Tint {
     /// `weight` says how far, from 0 to 1, the colour replaces a vertex's own.
     pub fn new([red, green, blue]: [u8; 3], weight: f32, is_outlined: bool) -> Self {
-        Self([red, green, blue, (weight * 127.0).round() as u8 | u8::from(is_outlined) << 7])
+        Self([
+            red,
+            green,
+            blue,
+            (weight * 127.0).round() as u8 | u8::from(is_outlined) << 7,
+        ])
     }
 }
 
@@ -110,7 +123,14 @@ pub struct Layer {
 
 impl Layer {
     pub fn new(geometry: &Shared) -> Self {
-        Self { geometry: geometry.clone(), opacity: 1.0, is_glossy: false, tint_offset: 0, trim: None, sectors: None }
+        Self {
+            geometry: geometry.clone(),
+            opacity: 1.0,
+            is_glossy: false,
+            tint_offset: 0,
+            trim: None,
+            sectors: None,
+        }
     }
 }
 

@@ -13,7 +13,9 @@ pub struct Target {
 impl Target {
     /// The finished picture.
     pub fn view(&self) -> Option<wgpu::TextureView> {
-        self.output.as_ref().map(|texture| texture.create_view(&Default::default()))
+        self.output
+            .as_ref()
+            .map(|texture| texture.create_view(&Default::default()))
     }
 
     pub fn shown(&self) -> Option<&Scene> {
@@ -28,7 +30,11 @@ impl Target {
                      [width, height]: [u32; 2],
                      format: wgpu::TextureFormat,
                      usage: Usage| {
-            let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
+            let size = wgpu::Extent3d {
+                width,
+                height,
+                depth_or_array_layers: 1,
+            };
             slot.take_if(|texture| texture.size() != size);
             let (dimension, usage) = (wgpu::TextureDimension::D2, usage | Usage::RENDER_ATTACHMENT);
             let descriptor = wgpu::TextureDescriptor {
@@ -41,12 +47,25 @@ impl Target {
                 usage,
                 view_formats: &[],
             };
-            slot.get_or_insert_with(|| device.create_texture(&descriptor)).create_view(&Default::default())
+            slot.get_or_insert_with(|| device.create_texture(&descriptor))
+                .create_view(&Default::default())
         };
         [
-            sized(&mut self.colour, "colour", sampled, COLOUR_FORMAT, Usage::TEXTURE_BINDING),
+            sized(
+                &mut self.colour,
+                "colour",
+                sampled,
+                COLOUR_FORMAT,
+                Usage::TEXTURE_BINDING,
+            ),
             sized(&mut self.depth, "depth", sampled, DEPTH_FORMAT, Usage::empty()),
-            sized(&mut self.output, "output", size, COLOUR_FORMAT, Usage::TEXTURE_BINDING | Usage::COPY_SRC),
+            sized(
+                &mut self.output,
+                "output",
+                size,
+                COLOUR_FORMAT,
+                Usage::TEXTURE_BINDING | Usage::COPY_SRC,
+            ),
         ]
     }
 }

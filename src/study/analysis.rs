@@ -82,7 +82,9 @@ impl Analysis {
 
     /// Makes the sensitivity range available.
     pub fn run_all_models(&self, progress: &Progress) -> Result<(), Cancelled> {
-        Model::ALL.par_iter().try_for_each(|model| self.linkages.make(model, progress).map(drop))
+        Model::ALL
+            .par_iter()
+            .try_for_each(|model| self.linkages.make(model, progress).map(drop))
     }
 
     pub fn anchor(&self, node: NodeId) -> Anchor {
@@ -117,7 +119,12 @@ impl Analysis {
 
     pub(super) fn unapplied(&self) -> impl Iterator<Item = Unapplied> + '_ {
         let of_starts = self.arteries.iter().flat_map(|arteries| &arteries.starts.unapplied);
-        let lists = [&self.flow.unapplied, &self.vessels.unapplied, &self.names.unapplied, &self.supplies.unapplied];
+        let lists = [
+            &self.flow.unapplied,
+            &self.vessels.unapplied,
+            &self.names.unapplied,
+            &self.supplies.unapplied,
+        ];
         of_starts
             .chain(lists.into_iter().flatten())
             .chain(&self.placed.unapplied)
@@ -127,6 +134,10 @@ impl Analysis {
 
     /// Seconds by stage, each from when it was last computed.
     pub fn timings_s(&self) -> Vec<(&'static str, f64)> {
-        self.reading_s.map(|seconds| (Progress::READING, seconds)).into_iter().chain(self.stages.timings_s()).collect()
+        self.reading_s
+            .map(|seconds| (Progress::READING, seconds))
+            .into_iter()
+            .chain(self.stages.timings_s())
+            .collect()
     }
 }

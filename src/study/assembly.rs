@@ -51,8 +51,16 @@ pub struct Assembly {
 
 impl Assembly {
     pub(super) fn no_vessels(&self, inputs: &IdVec<InputId, Input>) -> StudyError {
-        let arteries = inputs.iter().zip(&self.readings).filter(|(_, reading)| reading.role == Role::Arteries);
-        StudyError::NoVessels { file: arteries.map(|(input, _)| input.name.as_str()).collect::<Vec<_>>().join(", ") }
+        let arteries = inputs
+            .iter()
+            .zip(&self.readings)
+            .filter(|(_, reading)| reading.role == Role::Arteries);
+        StudyError::NoVessels {
+            file: arteries
+                .map(|(input, _)| input.name.as_str())
+                .collect::<Vec<_>>()
+                .join(", "),
+        }
     }
 }
 
@@ -63,7 +71,12 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     let mut parts = prepared.into_iter().collect::<Result<IdVec<InputId, Part>, _>>()?;
     let mut notices = Vec::new();
     let roles = roles::assign(inputs, &parts, &mut notices);
-    let with_role = |role: Role| roles.keys().filter(|&input| roles[input] == role).collect::<Vec<InputId>>();
+    let with_role = |role: Role| {
+        roles
+            .keys()
+            .filter(|&input| roles[input] == role)
+            .collect::<Vec<InputId>>()
+    };
     let (arteries, walls) = (with_role(Role::Arteries), with_role(Role::Myocardium));
     for (input, part) in parts.iter_enumerated() {
         log::info!(
@@ -79,7 +92,9 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     }
     let calibre_mm = |input: InputId| 2.0 * parts[input].surface.mesh.volume() / parts[input].surface.mesh.area();
     if let Some(&input) = arteries.iter().find(|&&input| calibre_mm(input) > WIDEST_CALIBRE_MM) {
-        return Err(StudyError::NoVessels { file: inputs[input].name.clone() });
+        return Err(StudyError::NoVessels {
+            file: inputs[input].name.clone(),
+        });
     }
     if let [wall] = walls[..] {
         notices.extend(fit_to_wall(&mut parts, &arteries, wall, inputs)?);
@@ -89,29 +104,53 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         let number = peers.iter().position(|&peer| peer == input).filter(|_| peers.len() > 1);
         let title =
             roles[input].title().to_owned() + &number.map_or(String::new(), |number| format!(" {}", number + 1));
-        notices.extend(
-            part.notices.drain(..).map(|notice| Notice { message: format!("{title}: {}", notice.message), ..notice }),
-        );
+        notices.extend(part.notices.drain(..).map(|notice| Notice {
+            message: format!("{title}: {}", notice.message),
+            ..notice
+        }));
     }
     if arteries.iter().any(|&input| !parts[input].shape.is_vessels()) {
         let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
         notices.push(Notice::new("not-vessels", message).serious());
     }
 
-    let readings = parts.iter().zip(&roles).map(|(part, &role)| Reading { role, unit: part.unit }).collect();
-    let wall_shape = if let [only] = walls[..] { Some(parts[only].shape) } else { None };
+    let readings = parts
+        .iter()
+        .zip(&roles)
+        .map(|(part, &role)| Reading { role, unit: part.unit })
+        .collect();
+    let wall_shape = if let [only] = walls[..] {
+        Some(parts[only].shape)
+    } else {
+        None
+    };
     let surfaces: IdVec<InputId, Staged<Bvh>> = parts.into_iter().map(|part| Staged::new(part.surface)).collect();
     let merged = |inputs: &[InputId]| match *inputs {
         [] => None,
         [only] => Some(surfaces[only].clone()),
-        _ => Some(Staged::new(Bvh::new(Mesh::joined(inputs.iter().map(|&input| &surfaces[input].mesh))))),
+        _ => Some(Staged::new(Bvh::new(Mesh::joined(
+            inputs.iter().map(|&input| &surfaces[input].mesh),
+        )))),
     };
     let wall = merged(&walls);
-    let wall_doubt =
-        wall.as_ref().and_then(|wall| judge_wall(wall, wall_shape.unwrap_or_else(|| Shape::of(wall)), &mut notices));
-    let context =
-        with_role(Role::Context).into_iter().map(|input| Context { input, surface: surfaces[input].clone() }).collect();
-    Ok(Assembly { readings, arteries: merged(&arteries), wall, wall_doubt, context, notices })
+    let wall_doubt = wall
+        .as_ref()
+        .and_then(|wall| judge_wall(wall, wall_shape.unwrap_or_else(|| Shape::of(wall)), &mut notices));
+    let context = with_role(Role::Context)
+        .into_iter()
+        .map(|input| Context {
+            input,
+            surface: surfaces[input].clone(),
+        })
+        .collect();
+    Ok(Assembly {
+        readings,
+        arteries: merged(&arteries),
+        wall,
+        wall_doubt,
+        context,
+        notices,
+    })
 }
 
 /// Turns arteries that are in the other of RAS and LPS, and refuses those that are nowhere near.
@@ -122,21 +161,34 @@ fn fit_to_wall(
     inputs: &IdVec<InputId, Input>,
 ) -> Result<Option<Notice>, StudyError> {
     let share_on = |wall: &Part, points: &[DVec3], map: fn(DVec3) -> DVec3| {
-        points.iter().filter(|&&point| wall.surface.nearest(map(point), ON_WALL_MM).is_some()).count() as f64
+        points
+            .iter()
+            .filter(|&&point| wall.surface.nearest(map(point), ON_WALL_MM).is_some())
+            .count() as f64
             / points.len() as f64
     };
     let mut best_share = 0.0f64;
     for &input in arteries {
         let vertices = &parts[input].surface.mesh.vertices;
-        let probes: Vec<DVec3> = vertices.iter().step_by(vertices.len() / FIT_PROBES + 1).copied().collect();
+        let probes: Vec<DVec3> = vertices
+            .iter()
+            .step_by(vertices.len() / FIT_PROBES + 1)
+            .copied()
+            .collect();
         let share = share_on(&parts[wall], &probes, |point| point);
-        let turned_share =
-            if share < USUAL_SHARE_ON_WALL { share_on(&parts[wall], &probes, Frame::half_turn) } else { 0.0 };
+        let turned_share = if share < USUAL_SHARE_ON_WALL {
+            share_on(&parts[wall], &probes, Frame::half_turn)
+        } else {
+            0.0
+        };
         if turned_share > (LEAST_TURN_GAIN * share).max(share + LEAST_SHARE_ON_WALL) {
             turn(&mut parts[input]);
             best_share = best_share.max(turned_share);
         } else if share == 0.0 {
-            let gap_mm = probes.iter().map(|&point| parts[wall].surface.distance(point)).fold(f64::INFINITY, f64::min);
+            let gap_mm = probes
+                .iter()
+                .map(|&point| parts[wall].surface.distance(point))
+                .fold(f64::INFINITY, f64::min);
             if gap_mm > FURTHEST_MM {
                 let [arteries, wall] = [input, wall].map(|input| inputs[input].name.clone());
                 return Err(StudyError::NotTheSameHeart { arteries, wall, gap_mm });
@@ -156,7 +208,10 @@ fn turn(part: &mut Part) {
     let mut mesh = std::mem::take(&mut part.surface.mesh);
     mesh.transform(Frame::half_turn);
     part.surface = Bvh::new(mesh);
-    part.notices.iter_mut().flat_map(|notice| &mut notice.places).for_each(|place| *place = Frame::half_turn(*place));
+    part.notices
+        .iter_mut()
+        .flat_map(|notice| &mut notice.places)
+        .for_each(|place| *place = Frame::half_turn(*place));
     let message =
         "They lie on the wall only after a half turn, so one file is RAS and the other LPS; turned the arteries.";
     part.notices.push(Notice::new("frame-guessed", message).serious());

@@ -57,10 +57,15 @@ impl Case {
         let as_saved = Self::analyse(study, progress)?;
         // Bare points are resolved once, here, and are whole anchors from then on.
         let mut study = as_saved.study.clone();
-        study.anchors_mut().for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));
+        study
+            .anchors_mut()
+            .for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));
         let case = as_saved.updated(study, progress)?;
         let changed_figures = compare(&figures, &case.main_figures());
-        Ok(Opened { case: case.telling(changed_figures).logged(), view })
+        Ok(Opened {
+            case: case.telling(changed_figures).logged(),
+            view,
+        })
     }
 
     /// The case of an edited study. It repeats only the stages that the edit touches.
@@ -75,13 +80,19 @@ impl Case {
     /// The changes all refer to this case's nodes and branches.
     pub fn changed(&self, changes: impl IntoIterator<Item = Change>, progress: &Progress) -> Result<Self, StudyError> {
         let mut study = self.study.clone();
-        changes.into_iter().for_each(|change| change.apply(&mut study, &self.analysis));
+        changes
+            .into_iter()
+            .for_each(|change| change.apply(&mut study, &self.analysis));
         self.updated(study, progress)
     }
 
     /// The same analysis, with the label, the obstructions and the target of another study.
     pub fn asking_like(&self, study: &Study) -> Self {
-        Self::new(self.study.asking_like(study), self.analysis.clone(), self.opening_notices.clone())
+        Self::new(
+            self.study.asking_like(study),
+            self.analysis.clone(),
+            self.opening_notices.clone(),
+        )
     }
 
     /// With these notices about how it was opened, in place of any earlier ones.
@@ -98,11 +109,21 @@ impl Case {
             }
         }
         unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
-        let mut notices: Vec<Notice> =
-            opening_notices.iter().cloned().chain(unapplied.iter().map(Unapplied::notice)).collect();
+        let mut notices: Vec<Notice> = opening_notices
+            .iter()
+            .cloned()
+            .chain(unapplied.iter().map(Unapplied::notice))
+            .collect();
         notices.extend(analysis.notices());
         notices.sort_by_key(|notice| !notice.is_serious);
-        Self { study, analysis, obstructions, unapplied, notices, opening_notices }
+        Self {
+            study,
+            analysis,
+            obstructions,
+            unapplied,
+            notices,
+            opening_notices,
+        }
     }
 
     fn logged(self) -> Self {
@@ -127,7 +148,11 @@ impl Case {
 
     /// Runs the other supply models, if there is a figure for them to give a range to.
     pub fn complete_range(&self, progress: &Progress) -> Result<(), Cancelled> {
-        if self.obstructions.is_empty() { Ok(()) } else { self.analysis.run_all_models(progress) }
+        if self.obstructions.is_empty() {
+            Ok(())
+        } else {
+            self.analysis.run_all_models(progress)
+        }
     }
 
     pub fn saved(&self, view: serde_json::Value) -> Saved {
@@ -138,18 +163,30 @@ impl Case {
                 input.role = input.role.or(Some(reading.role));
             }
         }
-        Saved { study, view, figures: self.main_figures() }
+        Saved {
+            study,
+            view,
+            figures: self.main_figures(),
+        }
     }
 
     fn main_figures(&self) -> BTreeMap<String, f64> {
         let (analysis, mut figures) = (&self.analysis, BTreeMap::new());
-        figures.extend(analysis.wall().map(|wall| ("the wall's volume in mL".into(), wall.volume_ml)));
+        figures.extend(
+            analysis
+                .wall()
+                .map(|wall| ("the wall's volume in mL".into(), wall.volume_ml)),
+        );
         for group in analysis.present_groups() {
             figures.extend(
-                analysis.group_percent(group).map(|percent| (format!("the {}'s share in %", group.name()), percent)),
+                analysis
+                    .group_percent(group)
+                    .map(|percent| (format!("the {}'s share in %", group.name()), percent)),
             );
         }
-        let at_risk = analysis.muscle(&self.at_risk()).filter(|_| !self.obstructions.is_empty());
+        let at_risk = analysis
+            .muscle(&self.at_risk())
+            .filter(|_| !self.obstructions.is_empty());
         figures.extend(at_risk.map(|amount| ("the muscle at risk in g".into(), amount.mass_g)));
         figures
     }

@@ -95,8 +95,14 @@ impl Change {
     /// What `--rename` means: a standard name says which artery the branch is, and any other text is only its label.
     pub fn rename(branch: BranchId, text: &str) -> Self {
         match VesselKind::from_standard_name(&printable(text)) {
-            Some(kind) => Self::Identify { branch, kind: Some(kind) },
-            None => Self::Label { branch, text: text.into() },
+            Some(kind) => Self::Identify {
+                branch,
+                kind: Some(kind),
+            },
+            None => Self::Label {
+                branch,
+                text: text.into(),
+            },
         }
     }
 
@@ -119,9 +125,11 @@ impl Change {
 
             Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
             Self::AddIdleObstruction(joint) => study.obstructions.extend(analysis.flow.survey.anchor_of(joint)),
-            Self::MoveObstruction { id, to } => {
-                study.obstructions.get_mut(id).into_iter().for_each(|at| *at = analysis.anchor(to))
-            }
+            Self::MoveObstruction { id, to } => study
+                .obstructions
+                .get_mut(id)
+                .into_iter()
+                .for_each(|at| *at = analysis.anchor(to)),
             Self::RemoveObstruction(id) => {
                 _ = (id < study.obstructions.next_key()).then(|| study.obstructions.remove(id))
             }
@@ -131,10 +139,13 @@ impl Change {
             Self::MoveCut(node) => move_cut(edits, analysis, node),
             Self::RemoveVessel(node) => edits.flow.removed.push(analysis.anchor(node)),
             Self::ChooseFate { joint, fate } => {
-                edits
-                    .flow
-                    .fragments
-                    .extend(analysis.flow.survey.anchor_of(joint).map(|at| FragmentChoice { at, fate }));
+                edits.flow.fragments.extend(
+                    analysis
+                        .flow
+                        .survey
+                        .anchor_of(joint)
+                        .map(|at| FragmentChoice { at, fate }),
+                );
             }
             Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
             Self::Label { branch, text } => label(edits, analysis, branch, printable(&text)),
@@ -143,7 +154,13 @@ impl Change {
             Self::SupplyPreset => {
                 edits.supply.retain(|earlier| !earlier.is_preset);
                 for nodes in anatomy::non_supplying(&analysis.vessels) {
-                    add_switch(edits, SupplySwitch { is_preset: true, ..switch(analysis, nodes, false) });
+                    add_switch(
+                        edits,
+                        SupplySwitch {
+                            is_preset: true,
+                            ..switch(analysis, nodes, false)
+                        },
+                    );
                 }
             }
             Self::ClearSupply => edits.supply.clear(),
@@ -171,11 +188,17 @@ impl Change {
 }
 
 fn printable(text: &str) -> String {
-    text.chars().filter(|letter| !letter.is_control()).collect::<String>().trim().into()
+    text.chars()
+        .filter(|letter| !letter.is_control())
+        .collect::<String>()
+        .trim()
+        .into()
 }
 
 fn is_on(analysis: &Analysis, branch: BranchId, anchor: &Anchor) -> bool {
-    analysis.resolve(anchor).is_ok_and(|node| analysis.tree().nodes[node].branch == branch)
+    analysis
+        .resolve(anchor)
+        .is_ok_and(|node| analysis.tree().nodes[node].branch == branch)
 }
 
 /// In place of the user's earlier cut of the same loop.
@@ -184,12 +207,18 @@ fn move_cut(edits: &mut Edits, analysis: &Analysis, node: NodeId) {
     let distance_mm = |point: DVec3| point.distance(anchor.position);
     let passing = analysis.flow.cuts.iter().filter(|cut| cut.can_move_to(anchor.position));
     let nearest = passing.min_by(|a, b| distance_mm(a.position).total_cmp(&distance_mm(b.position)));
-    edits.flow.cuts.retain(|earlier| nearest.is_none_or(|cut| cut.chosen_at.as_ref() != Some(earlier)));
+    edits
+        .flow
+        .cuts
+        .retain(|earlier| nearest.is_none_or(|cut| cut.chosen_at.as_ref() != Some(earlier)));
     edits.flow.cuts.push(anchor);
 }
 
 fn identify(edits: &mut Edits, analysis: &Analysis, branch: BranchId, kind: Option<VesselKind>) {
-    edits.vessels.identified.retain(|earlier| Some(earlier.kind) != kind && !is_on(analysis, branch, &earlier.at));
+    edits
+        .vessels
+        .identified
+        .retain(|earlier| Some(earlier.kind) != kind && !is_on(analysis, branch, &earlier.at));
     if let Some(kind) = kind {
         edits.labels.retain(|label| !is_on(analysis, branch, &label.at));
         // In the middle, since a trunk is then sought among the paths that pass there.
@@ -203,7 +232,10 @@ fn label(edits: &mut Edits, analysis: &Analysis, branch: BranchId, text: String)
     if !text.is_empty() {
         let tree = analysis.tree();
         let node = tree.at_distance(branch, LABEL_MM_IN.min(tree.length_mm(branch) / 2.0));
-        edits.labels.push(Label { at: analysis.anchor(node), text });
+        edits.labels.push(Label {
+            at: analysis.anchor(node),
+            text,
+        });
     }
 }
 
@@ -211,11 +243,21 @@ fn label(edits: &mut Edits, analysis: &Analysis, branch: BranchId, text: String)
 fn continuation(analysis: &Analysis, branch: BranchId) -> Anchor {
     let (tree, nodes) = (analysis.tree(), analysis.tree().branches[branch].nodes);
     let furthest = nodes.step(nodes.start, CONTINUATION_NODES_IN);
-    analysis.anchor(Span::new(nodes.start, furthest).iter().find(|&node| tree.is_fork(node)).unwrap_or(furthest))
+    analysis.anchor(
+        Span::new(nodes.start, furthest)
+            .iter()
+            .find(|&node| tree.is_fork(node))
+            .unwrap_or(furthest),
+    )
 }
 
 fn switch(analysis: &Analysis, nodes: Span<NodeId>, supplies: bool) -> SupplySwitch {
-    SupplySwitch { from: analysis.anchor(nodes.start), to: analysis.anchor(nodes.last()), supplies, is_preset: false }
+    SupplySwitch {
+        from: analysis.anchor(nodes.start),
+        to: analysis.anchor(nodes.last()),
+        supplies,
+        is_preset: false,
+    }
 }
 
 fn add_switch(edits: &mut Edits, switch: SupplySwitch) {
@@ -251,7 +293,9 @@ fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {
 
 fn add_inputs(study: &mut Study, inputs: Vec<Input>) {
     let is_replaced = |old: &Input| {
-        let mut pairs = inputs.iter().filter_map(|new| new.from_labels.as_ref().zip(old.from_labels.as_ref()));
+        let mut pairs = inputs
+            .iter()
+            .filter_map(|new| new.from_labels.as_ref().zip(old.from_labels.as_ref()));
         pairs.any(|(new, old)| Arc::ptr_eq(&new.map, &old.map))
     };
     while let Some(old) = study.inputs.position(is_replaced) {

@@ -40,13 +40,20 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::default(), model: Model::default(), flow_exponent: USUAL_FLOW_EXPONENT }
+        Self {
+            method: Method::default(),
+            model: Model::default(),
+            flow_exponent: USUAL_FLOW_EXPONENT,
+        }
     }
 }
 
 impl Study {
     pub fn of(inputs: impl IntoIterator<Item = Input>) -> Self {
-        Self { inputs: inputs.into_iter().collect(), ..Self::default() }
+        Self {
+            inputs: inputs.into_iter().collect(),
+            ..Self::default()
+        }
     }
 
     /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.
@@ -57,9 +64,21 @@ impl Study {
     /// This study, with the label, the obstructions and the target of another.
     pub fn asking_like(&self, other: &Study) -> Self {
         // A scar is the number of an input, which means nothing among other inputs.
-        let scar = if self.inputs == other.inputs { other.delivery.scar } else { self.delivery.scar };
-        let delivery = Delivery { scar, ..other.delivery.clone() };
-        Self { label: other.label.clone(), obstructions: other.obstructions.clone(), delivery, ..self.clone() }
+        let scar = if self.inputs == other.inputs {
+            other.delivery.scar
+        } else {
+            self.delivery.scar
+        };
+        let delivery = Delivery {
+            scar,
+            ..other.delivery.clone()
+        };
+        Self {
+            label: other.label.clone(),
+            obstructions: other.obstructions.clone(),
+            delivery,
+            ..self.clone()
+        }
     }
 
     pub(super) fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {

@@ -28,7 +28,14 @@ pub struct Patch {
 
 impl Default for Delivery {
     fn default() -> Self {
-        Self { segments: Vec::new(), patches: Vec::new(), scar: None, sites: 2, trade_off: 0.5, least_diameter_mm: 1.0 }
+        Self {
+            segments: Vec::new(),
+            patches: Vec::new(),
+            scar: None,
+            sites: 2,
+            trade_off: 0.5,
+            least_diameter_mm: 1.0,
+        }
     }
 }
 
@@ -39,11 +46,18 @@ impl Delivery {
 
     /// Like "segments 5, 11 and a marked patch".
     pub fn describe_target(&self) -> String {
-        let chosen = Segment::all().into_iter().filter(|segment| self.segments.contains(segment));
+        let chosen = Segment::all()
+            .into_iter()
+            .filter(|segment| self.segments.contains(segment));
         let numbers: Vec<String> = chosen.map(|segment| segment.number().to_string()).collect();
         let parts = [
-            (!numbers.is_empty())
-                .then(|| format!("segment{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))),
+            (!numbers.is_empty()).then(|| {
+                format!(
+                    "segment{} {}",
+                    if numbers.len() > 1 { "s" } else { "" },
+                    numbers.join(", ")
+                )
+            }),
             (!self.patches.is_empty()).then(|| "a marked patch".into()),
             self.scar.map(|_| "a scar mesh".into()),
         ];

@@ -15,8 +15,14 @@ struct Ellipsoid {
     half_length_mm: f64,
 }
 
-const EPICARDIUM: Ellipsoid = Ellipsoid { radius_mm: 35.0, half_length_mm: 68.0 };
-const ENDOCARDIUM: Ellipsoid = Ellipsoid { radius_mm: 25.5, half_length_mm: 61.5 };
+const EPICARDIUM: Ellipsoid = Ellipsoid {
+    radius_mm: 35.0,
+    half_length_mm: 68.0,
+};
+const ENDOCARDIUM: Ellipsoid = Ellipsoid {
+    radius_mm: 25.5,
+    half_length_mm: 61.5,
+};
 /// The height of their centre.
 const EQUATOR_MM: f64 = 22.0;
 /// The cavity is off centre, which makes the septum the thickest part.
@@ -33,7 +39,11 @@ const STENOSIS_WIDTH_MM: f64 = 2.4;
 type Route = (&'static str, (f64, f64), &'static [[f64; 3]]);
 
 const ROUTES: [Route; 15] = [
-    ("LM", (2.3, 2.15), &[[128.0, -33.0, 0.0], [114.0, -27.0, 3.5], [104.0, -20.0, 4.0]]),
+    (
+        "LM",
+        (2.3, 2.15),
+        &[[128.0, -33.0, 0.0], [114.0, -27.0, 3.5], [104.0, -20.0, 4.0]],
+    ),
     (
         "LAD",
         (1.9, 0.8),
@@ -61,13 +71,37 @@ const ROUTES: [Route; 15] = [
             [53.0, 52.0, 0.8],
         ],
     ),
-    ("S1", (0.9, 0.6), &[[120.0, 7.0, 2.0], [131.0, 11.0, -2.5], [150.0, 16.0, -4.0], [168.0, 25.0, -4.0]]),
+    (
+        "S1",
+        (0.9, 0.6),
+        &[
+            [120.0, 7.0, 2.0],
+            [131.0, 11.0, -2.5],
+            [150.0, 16.0, -4.0],
+            [168.0, 25.0, -4.0],
+        ],
+    ),
     (
         "D2",
         (1.0, 0.6),
-        &[[118.0, 17.0, 1.8], [103.0, 25.0, 1.2], [90.0, 37.0, 1.0], [86.0, 50.0, 0.8], [78.0, 61.0, 0.7]],
+        &[
+            [118.0, 17.0, 1.8],
+            [103.0, 25.0, 1.2],
+            [90.0, 37.0, 1.0],
+            [86.0, 50.0, 0.8],
+            [78.0, 61.0, 0.7],
+        ],
     ),
-    ("S2", (0.8, 0.6), &[[122.0, 29.0, 1.6], [135.0, 33.0, -2.2], [156.0, 39.0, -3.5], [170.0, 47.0, -3.5]]),
+    (
+        "S2",
+        (0.8, 0.6),
+        &[
+            [122.0, 29.0, 1.6],
+            [135.0, 33.0, -2.2],
+            [156.0, 39.0, -3.5],
+            [170.0, 47.0, -3.5],
+        ],
+    ),
     (
         "LCx",
         (1.7, 0.8),
@@ -97,7 +131,13 @@ const ROUTES: [Route; 15] = [
     (
         "OM2",
         (1.05, 0.6),
-        &[[0.0, -13.0, 1.6], [-12.0, -2.0, 1.2], [-14.0, 13.0, 1.0], [-24.0, 28.0, 0.9], [-26.0, 44.0, 0.7]],
+        &[
+            [0.0, -13.0, 1.6],
+            [-12.0, -2.0, 1.2],
+            [-14.0, 13.0, 1.0],
+            [-24.0, 28.0, 0.9],
+            [-26.0, 44.0, 0.7],
+        ],
     ),
     (
         "RCA",
@@ -113,11 +153,21 @@ const ROUTES: [Route; 15] = [
             [244.0, -11.0, 2.5],
         ],
     ),
-    ("RCA.1", (0.85, 0.6), &[[156.0, -14.0, 20.0], [148.0, -6.0, 21.0], [141.0, 0.0, 18.0]]),
+    (
+        "RCA.1",
+        (0.85, 0.6),
+        &[[156.0, -14.0, 20.0], [148.0, -6.0, 21.0], [141.0, 0.0, 18.0]],
+    ),
     (
         "AM",
         (1.05, 0.6),
-        &[[184.0, -10.0, 37.0], [190.0, 1.0, 35.0], [187.0, 12.0, 29.0], [192.0, 24.0, 21.0], [189.0, 35.0, 14.0]],
+        &[
+            [184.0, -10.0, 37.0],
+            [190.0, 1.0, 35.0],
+            [187.0, 12.0, 29.0],
+            [192.0, 24.0, 21.0],
+            [189.0, 35.0, 14.0],
+        ],
     ),
     (
         "R-PDA",
@@ -134,9 +184,19 @@ const ROUTES: [Route; 15] = [
     (
         "R-PLB",
         (1.2, 0.65),
-        &[[244.0, -11.0, 2.5], [262.0, -8.0, 1.5], [275.0, 3.0, 1.2], [279.0, 19.0, 1.0], [287.0, 35.0, 0.8]],
+        &[
+            [244.0, -11.0, 2.5],
+            [262.0, -8.0, 1.5],
+            [275.0, 3.0, 1.2],
+            [279.0, 19.0, 1.0],
+            [287.0, 35.0, 0.8],
+        ],
     ),
-    ("D1.1", (0.75, 0.6), &[[80.0, 14.0, 1.2], [63.0, 15.0, 1.0], [48.0, 21.0, 0.8]]),
+    (
+        "D1.1",
+        (0.75, 0.6),
+        &[[80.0, 14.0, 1.2], [63.0, 15.0, 1.0], [48.0, 21.0, 0.8]],
+    ),
 ];
 
 /// A true centreline, with the radius at each of its points.
@@ -166,20 +226,30 @@ pub fn centrelines() -> Vec<Centreline> {
     let trace = |&(name, (first_mm, last_mm), route): &Route| {
         let knot = |index: isize| DVec3::from(route[index.clamp(0, route.len() as isize - 1) as usize]);
         let spline = |step: isize| {
-            let ([a, b, c, d], t) = ([-1, 0, 1, 2].map(|offset| knot(step / 40 + offset)), (step % 40) as f64 / 40.0);
+            let ([a, b, c, d], t) = (
+                [-1, 0, 1, 2].map(|offset| knot(step / 40 + offset)),
+                (step % 40) as f64 / 40.0,
+            );
             b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
         };
-        let fine: Vec<DVec3> =
-            (0..=40 * (route.len() as isize - 1)).map(|step| place(spline(step).to_array())).collect();
+        let fine: Vec<DVec3> = (0..=40 * (route.len() as isize - 1))
+            .map(|step| place(spline(step).to_array()))
+            .collect();
         let mut points = polyline::resample(&fine, 0.75);
-        points.iter_mut().for_each(|point| *point = lps_from_heart().transform_point3(*point));
+        points
+            .iter_mut()
+            .for_each(|point| *point = lps_from_heart().transform_point3(*point));
         let length_mm = polyline::length(&points);
         let radius_mm = |along_mm: f64| {
             let narrowing =
                 STENOSIS_PERCENT / 100.0 * (-((along_mm - STENOSIS_AT_MM) / STENOSIS_WIDTH_MM).powi(2) / 2.0).exp();
             (first_mm + (last_mm - first_mm) * along_mm / length_mm) * if name == "LAD" { 1.0 - narrowing } else { 1.0 }
         };
-        Centreline { name, radii_mm: polyline::arc_lengths(&points).into_iter().map(radius_mm).collect(), points }
+        Centreline {
+            name,
+            radii_mm: polyline::arc_lengths(&points).into_iter().map(radius_mm).collect(),
+            points,
+        }
     };
     ROUTES.iter().map(trace).collect()
 }
@@ -201,7 +271,9 @@ pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
                 let (share, on_axis) = polyline::closest_on_segment(ends[0], ends[1], index.as_dvec3() * step_mm);
                 let depth = radii[0] + (radii[1] - radii[0]) * share - on_axis.distance(index.as_dvec3() * step_mm);
                 if depth > -2.0 * step_mm {
-                    own.entry(index).and_modify(|known| *known = known.max(depth)).or_insert(depth);
+                    own.entry(index)
+                        .and_modify(|known| *known = known.max(depth))
+                        .or_insert(depth);
                 }
             }
         }
@@ -212,8 +284,11 @@ pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
                 .or_insert(depth);
         }
     }
-    let mut cubes: Vec<IVec3> =
-        depths.iter().filter(|(_, depth)| depth.abs() < 1.8 * step_mm).map(|(&index, _)| index).collect();
+    let mut cubes: Vec<IVec3> = depths
+        .iter()
+        .filter(|(_, depth)| depth.abs() < 1.8 * step_mm)
+        .map(|(&index, _)| index)
+        .collect();
     cubes.sort_unstable_by_key(IVec3::to_array);
     let mut contour = Contour::default();
     cubes
@@ -228,7 +303,11 @@ fn smooth_max(a: f64, b: f64, width: f64) -> f64 {
 }
 
 pub fn wall(step_mm: f64) -> Mesh {
-    let beyond = |point: DVec3, Ellipsoid { radius_mm, half_length_mm }: Ellipsoid| {
+    let beyond = |point: DVec3,
+                  Ellipsoid {
+                      radius_mm,
+                      half_length_mm,
+                  }: Ellipsoid| {
         let axes = DVec3::new(radius_mm, radius_mm, half_length_mm);
         let scaled = (point - DVec3::Z * EQUATOR_MM) / axes;
         (scaled.length() - 1.0) * scaled.length() / (scaled / axes).length().max(1e-9)
@@ -237,12 +316,16 @@ pub fn wall(step_mm: f64) -> Mesh {
         let outside = beyond(point, EPICARDIUM).max(-beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM));
         -smooth_max(outside, -point.z, RIM_ROUNDING_MM)
     };
-    let (reach, height) =
-        ((EPICARDIUM.radius_mm / step_mm) as i32 + 2, ((EQUATOR_MM + EPICARDIUM.half_length_mm) / step_mm) as i32 + 2);
+    let (reach, height) = (
+        (EPICARDIUM.radius_mm / step_mm) as i32 + 2,
+        ((EQUATOR_MM + EPICARDIUM.half_length_mm) / step_mm) as i32 + 2,
+    );
     let place = |index: DVec3| (index + DVec3::new(0.21, 0.37, 0.5)) * step_mm;
-    let mut mesh = isosurface(IVec3::new(-reach, -reach, -2), IVec3::new(reach, reach, height), |index| {
-        depth(place(index.as_dvec3()))
-    });
+    let mut mesh = isosurface(
+        IVec3::new(-reach, -reach, -2),
+        IVec3::new(reach, reach, height),
+        |index| depth(place(index.as_dvec3())),
+    );
     mesh.transform(|index| lps_from_heart().transform_point3(place(index)));
     mesh
 }
@@ -263,8 +346,14 @@ pub fn input(name: &str, mut mesh: Mesh, role: Role) -> Input {
 /// The grid steps of the arteries and of the wall decide how many triangles each has.
 pub fn study_at(artery_step_mm: f64, wall_step_mm: f64) -> Study {
     let (arteries, wall) = rayon::join(|| tubes(&centrelines(), artery_step_mm), || wall(wall_step_mm));
-    let inputs = [input("Demo arteries", arteries, Role::Arteries), input("Demo myocardium", wall, Role::Myocardium)];
-    Study { label: "Demo heart".into(), ..Study::of(inputs) }
+    let inputs = [
+        input("Demo arteries", arteries, Role::Arteries),
+        input("Demo myocardium", wall, Role::Myocardium),
+    ];
+    Study {
+        label: "Demo heart".into(),
+        ..Study::of(inputs)
+    }
 }
 
 pub fn study() -> Study {

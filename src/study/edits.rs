@@ -37,9 +37,27 @@ impl Edits {
 
     pub(super) fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {
         // Taken apart in full, so that a new kind of edit cannot be forgotten here.
-        let Self { flow, vessels, labels, supply, base: _, apex: _, turn_degrees: _ } = self;
-        let (FlowEdits { roots, cuts, removed, fragments }, VesselEdits { identified, continuations }) =
-            (flow, vessels);
+        let Self {
+            flow,
+            vessels,
+            labels,
+            supply,
+            base: _,
+            apex: _,
+            turn_degrees: _,
+        } = self;
+        let (
+            FlowEdits {
+                roots,
+                cuts,
+                removed,
+                fragments,
+            },
+            VesselEdits {
+                identified,
+                continuations,
+            },
+        ) = (flow, vessels);
         [roots, cuts, removed, continuations]
             .into_iter()
             .flatten()

@@ -18,7 +18,11 @@ pub enum StudyError {
         "{arteries} and {wall} do not belong together: the arteries are {gap_mm:.0} mm from the wall at their nearest. \
          Export both from the same scan, in the same unit and coordinate system."
     )]
-    NotTheSameHeart { arteries: String, wall: String, gap_mm: f64 },
+    NotTheSameHeart {
+        arteries: String,
+        wall: String,
+        gap_mm: f64,
+    },
     #[error("{file}: {reason}")]
     BadStudyFile { file: String, reason: String },
     #[error("cancelled")]
@@ -45,14 +49,21 @@ impl From<Cancelled> for StudyError {
 
 impl From<ImportError> for StudyError {
     fn from(error: ImportError) -> Self {
-        if matches!(error.fault, Fault::Cancelled(_)) { Self::Cancelled } else { Self::Import(error) }
+        if matches!(error.fault, Fault::Cancelled(_)) {
+            Self::Cancelled
+        } else {
+            Self::Import(error)
+        }
     }
 }
 
 /// Turns a panic into an error, so that it ends one piece of work and not the program.
 pub fn guarded<T, E: From<StudyError>>(work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        let text = payload
+            .downcast_ref::<String>()
+            .map(String::as_str)
+            .or(payload.downcast_ref::<&str>().copied());
         Err(StudyError::Internal(text.unwrap_or("no details").into()).into())
     })
 }

@@ -88,19 +88,28 @@ impl Analysis {
     }
 
     pub fn thickness_of(&self, region: &Region) -> Option<Spread> {
-        self.thickness()?
-            .spread(|gauge| self.findings.gauge_owners.get(gauge).is_some_and(|&node| region.contains(node)))
+        self.thickness()?.spread(|gauge| {
+            self.findings
+                .gauge_owners
+                .get(gauge)
+                .is_some_and(|&node| region.contains(node))
+        })
     }
 
     pub fn segment_thicknesses(&self) -> [Option<Spread>; 17] {
-        let Some((thickness, bulls_eye)) = self.thickness().zip(self.bulls_eye()) else { return [None; 17] };
+        let Some((thickness, bulls_eye)) = self.thickness().zip(self.bulls_eye()) else {
+            return [None; 17];
+        };
         let segments: Vec<Segment> = thickness.gauges.iter().map(|&gauge| bulls_eye.segment(gauge)).collect();
         Segment::all().map(|segment| thickness.spread(|gauge| segments[gauge] == segment))
     }
 
     /// Each segment with its volume; none if the wall has no long axis.
     pub fn segment_volumes_ml(&self) -> impl Iterator<Item = (Segment, f64)> + '_ {
-        self.findings.segments.iter().flat_map(|segments| Segment::all().into_iter().zip(segments.volume_ml))
+        self.findings
+            .segments
+            .iter()
+            .flat_map(|segments| Segment::all().into_iter().zip(segments.volume_ml))
     }
 
     /// The share of a segment that a region supplies.
@@ -111,7 +120,12 @@ impl Analysis {
 
     /// The sum of a figure over a group's branches; `None` if this heart has no such group.
     fn over_group(&self, group: Group, figure: impl Fn(&Region) -> Option<f64>) -> Option<f64> {
-        let members = self.tree().branches.iter().zip(&self.vessels.groups).filter(|(_, own)| **own == group);
+        let members = self
+            .tree()
+            .branches
+            .iter()
+            .zip(&self.vessels.groups)
+            .filter(|(_, own)| **own == group);
         self.vessels
             .groups
             .contains(&group)
@@ -120,7 +134,10 @@ impl Analysis {
 
     /// The main vessels that this heart has.
     pub fn present_groups(&self) -> Vec<Group> {
-        Group::ALL.into_iter().filter(|group| self.vessels.groups.contains(group)).collect()
+        Group::ALL
+            .into_iter()
+            .filter(|group| self.vessels.groups.contains(group))
+            .collect()
     }
 
     /// A main vessel's share of the wall, side branches included.
@@ -133,8 +150,9 @@ impl Analysis {
     }
 
     pub fn main_supplier(&self, segment: Segment) -> Option<Group> {
-        let shares =
-            Group::ALL.into_iter().filter_map(|group| Some((group, self.segment_supply_percent(segment, group)?)));
+        let shares = Group::ALL
+            .into_iter()
+            .filter_map(|group| Some((group, self.segment_supply_percent(segment, group)?)));
         shares.max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(group, _)| group)
     }
 
@@ -149,14 +167,20 @@ impl Analysis {
                     && !tree.nodes[node].is_bridge
             };
             let sum = |value: &dyn Fn(NodeId) -> f64| {
-                nodes.iter().filter(is_own).map(|node| value(node) * tree.link_mm(node)).sum::<f64>()
+                nodes
+                    .iter()
+                    .filter(is_own)
+                    .map(|node| value(node) * tree.link_mm(node))
+                    .sum::<f64>()
             };
             let mean_diameter_mm = sum(&|node| 2.0 * tree.nodes[node].radius_mm) / sum(&|_| 1.0);
             let own = Region::of(nodes);
             BranchFigures {
                 length_mm: tree.length_mm(branch),
                 mean_diameter_mm: Some(mean_diameter_mm).filter(|mean| mean.is_finite()),
-                lumen_surface_mm2: self.lumen_shares().map_or(0.0, |shares| shares.surface_mm2.within(&own)),
+                lumen_surface_mm2: self
+                    .lumen_shares()
+                    .map_or(0.0, |shares| shares.surface_mm2.within(&own)),
                 lumen_volume_mm3: self.lumen_shares().map_or(0.0, |shares| shares.volume_mm3.within(&own)),
                 own: self.muscle(&own),
                 downstream: self.muscle_behind(nodes.start),
@@ -173,9 +197,17 @@ impl Analysis {
             let mut branches = tree.side_branches(parent);
             let is_right_tree = |branch: BranchId| parent.is_none() && vessels.groups[branch] == Group::Rca;
             branches.sort_by_key(|&branch| {
-                (vessels.is_twig(branch), tree.origin(branch), is_right_tree(branch), vessels.groups[branch])
+                (
+                    vessels.is_twig(branch),
+                    tree.origin(branch),
+                    is_right_tree(branch),
+                    vessels.groups[branch],
+                )
             });
-            branches.into_iter().rev().map(move |branch| OutlineRow { branch, depth })
+            branches
+                .into_iter()
+                .rev()
+                .map(move |branch| OutlineRow { branch, depth })
         };
         let (mut listed, mut pending) = (Vec::new(), last_first(None, 0).collect::<Vec<_>>());
         while let Some(row) = pending.pop() {
@@ -192,7 +224,11 @@ impl Analysis {
 
     /// With a question mark if it is doubtful which artery it is.
     pub fn branch_title(&self, branch: BranchId) -> String {
-        format!("{}{}", &self.names[branch], if self.vessels.is_doubtful(branch) { "?" } else { "" })
+        format!(
+            "{}{}",
+            &self.names[branch],
+            if self.vessels.is_doubtful(branch) { "?" } else { "" }
+        )
     }
 
     /// Like "LAD, 21 mm, before D1".
@@ -213,7 +249,11 @@ impl Analysis {
             (None, Some(&last)) => format!(", after {}", &self.names[last]),
             (None, None) => String::new(),
         };
-        format!("{}, {:.0} mm{relation}", self.branch_title(branch), tree.nodes[node].distance_mm)
+        format!(
+            "{}, {:.0} mm{relation}",
+            self.branch_title(branch),
+            tree.nodes[node].distance_mm
+        )
     }
 
     /// The node that supplies a point of the wall.
@@ -223,12 +263,18 @@ impl Analysis {
 
     /// The thickness, the vessel and the segment at a point of the wall, a line each.
     pub fn describe_wall(&self, point: DVec3) -> String {
-        let thickness = self.thickness().map(|thickness| format!("Wall {:.1} mm thick", thickness.at(point)));
+        let thickness = self
+            .thickness()
+            .map(|thickness| format!("Wall {:.1} mm thick", thickness.at(point)));
         let feeder = self.feeder(point).map(|node| format!("Fed by {}", self.describe(node)));
         let segment = self.bulls_eye().map(|eye| eye.segment(point));
         let segment = segment.map(|segment| format!("Segment {}, {}", segment.number(), segment.name()));
         let lines: Vec<String> = [thickness, feeder, segment].into_iter().flatten().collect();
-        if lines.is_empty() { "Myocardium".into() } else { lines.join("\n") }
+        if lines.is_empty() {
+            "Myocardium".into()
+        } else {
+            lines.join("\n")
+        }
     }
 
     /// What to say in place of an empty list of stenoses.
@@ -236,6 +282,8 @@ impl Analysis {
         if self.tree().is_empty() {
             return "There are no arteries in this case.";
         }
-        self.rules.no_stenoses.unwrap_or("No stenosis of 25% or more was found in the lumen.")
+        self.rules
+            .no_stenoses
+            .unwrap_or("No stenosis of 25% or more was found in the lumen.")
     }
 }

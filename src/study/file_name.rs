@@ -17,12 +17,25 @@ pub enum Hint {
 }
 
 const TERMS: [(Option<Hint>, &[&str]); 5] = [
-    (Some(Hint::Myocardium), &["myo", "myocard", "myocardium", "myocardial", "myokard", "myocarde"]),
+    (
+        Some(Hint::Myocardium),
+        &["myo", "myocard", "myocardium", "myocardial", "myokard", "myocarde"],
+    ),
     (Some(Hint::Ventricle), &["lv", "wall"]),
     (Some(Hint::Vein), &["vein", "veins", "venous", "sinus"]),
     (
         Some(Hint::OtherStructure),
-        &["fat", "atrium", "atria", "atrial", "pericard", "pericardium", "pericardial", "pulmonary", "blood"],
+        &[
+            "fat",
+            "atrium",
+            "atria",
+            "atrial",
+            "pericard",
+            "pericardium",
+            "pericardial",
+            "pulmonary",
+            "blood",
+        ],
     ),
     // These say nothing, but are found run together with those that do.
     (
@@ -77,7 +90,11 @@ fn words(name: &str) -> BTreeSet<String> {
         spaced.extend((letter.is_uppercase() && before.is_lowercase()).then_some(' '));
         spaced.extend(letter.to_lowercase());
     }
-    spaced.split(|letter: char| !letter.is_alphabetic()).filter(|word| !word.is_empty()).map(String::from).collect()
+    spaced
+        .split(|letter: char| !letter.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect()
 }
 
 /// `None` unless the whole word is made of terms.
@@ -85,7 +102,9 @@ fn as_terms(word: &str) -> Option<Vec<Hint>> {
     if word.is_empty() {
         return Some(Vec::new());
     }
-    let mut terms = TERMS.iter().flat_map(|&(hint, terms)| terms.iter().map(move |term| (hint, term)));
+    let mut terms = TERMS
+        .iter()
+        .flat_map(|&(hint, terms)| terms.iter().map(move |term| (hint, term)));
     terms.find_map(|(hint, term)| Some(hint.into_iter().chain(as_terms(word.strip_prefix(term)?)?).collect()))
 }
 
@@ -99,20 +118,35 @@ mod tests {
 
     #[test]
     fn a_patients_name_says_nothing() {
-        for name in
-            ["Patrick", "Beatrice", "Fatima", "Silvia", "Wallace", "Myong", "Youngblood", "Veinberg", "pediatric"]
-        {
+        for name in [
+            "Patrick",
+            "Beatrice",
+            "Fatima",
+            "Silvia",
+            "Wallace",
+            "Myong",
+            "Youngblood",
+            "Veinberg",
+            "pediatric",
+        ] {
             assert_eq!(of(&format!("{name}_01.stl")), [], "{name}");
         }
         assert_eq!(of("Patrick_LV.stl"), [Hint::Ventricle]);
-        assert_eq!(hints(&["Blood_LV.stl", "Blood_tree.stl"]), [BTreeSet::from([Hint::Ventricle]), BTreeSet::new()]);
+        assert_eq!(
+            hints(&["Blood_LV.stl", "Blood_tree.stl"]),
+            [BTreeSet::from([Hint::Ventricle]), BTreeSet::new()]
+        );
     }
 
     #[test]
     fn terms_are_found_apart_and_run_together() {
-        for name in
-            ["left atrium.stl", "LeftAtrium.stl", "leftatrium2.obj", "heart_atrium_left.nii.gz", "EPICARDIALFAT.ply"]
-        {
+        for name in [
+            "left atrium.stl",
+            "LeftAtrium.stl",
+            "leftatrium2.obj",
+            "heart_atrium_left.nii.gz",
+            "EPICARDIALFAT.ply",
+        ] {
             assert_eq!(of(name), [Hint::OtherStructure], "{name}");
         }
         assert_eq!(of("LVMyo.stl"), [Hint::Myocardium, Hint::Ventricle]);

@@ -22,11 +22,18 @@ pub struct Stenoses {
 
 pub fn seek_stenoses(axis: &Option<Staged<Straightened>>, recognised: &Recognised, why_not: &Option<&str>) -> Stenoses {
     match (axis, why_not) {
-        (None, _) => Stenoses { found: Vec::new(), notice: None },
-        (_, Some(why_not)) => Stenoses { found: Vec::new(), notice: Some(Notice::new("no-stenoses", *why_not)) },
-        (Some(axis), None) => {
-            Stenoses { found: anatomy::find_stenoses(&recognised.vessels.tree, &axis.surface), notice: None }
-        }
+        (None, _) => Stenoses {
+            found: Vec::new(),
+            notice: None,
+        },
+        (_, Some(why_not)) => Stenoses {
+            found: Vec::new(),
+            notice: Some(Notice::new("no-stenoses", *why_not)),
+        },
+        (Some(axis), None) => Stenoses {
+            found: anatomy::find_stenoses(&recognised.vessels.tree, &axis.surface),
+            notice: None,
+        },
     }
 }
 
@@ -55,9 +62,12 @@ impl Findings {
             |stenosis: &Stenosis| linkage.map_or(0.0, |linkage| linkage.volume_ml.over(tree.behind(stenosis.node)));
         let mut stenoses = stenoses.found.clone();
         stenoses.sort_by(|a, b| behind_ml(b).total_cmp(&behind_ml(a)));
-        let far_percent = wall.zip(linkage).map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall) / wall.volume_ml);
-        let gauge_owners =
-            linkage.zip(thickness.as_ref()).map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
+        let far_percent = wall
+            .zip(linkage)
+            .map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall) / wall.volume_ml);
+        let gauge_owners = linkage
+            .zip(thickness.as_ref())
+            .map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
         Self {
             stenoses,
             segments: orientation
@@ -66,7 +76,9 @@ impl Findings {
                 .map(|(bulls_eye, wall)| Segments::new(&bulls_eye, wall, tree, linkage)),
             gauge_owners: gauge_owners.unwrap_or_default(),
             far_percent,
-            notice: far_percent.filter(|&percent| percent > MOST_FAR_PERCENT).map(far_notice),
+            notice: far_percent
+                .filter(|&percent| percent > MOST_FAR_PERCENT)
+                .map(far_notice),
         }
     }
 }
@@ -81,7 +93,10 @@ fn far_notice(percent: f64) -> Notice {
 pub fn fallback_notice(title: &str, solid: &Solid) -> Option<Notice> {
     let cause = match solid.faults.len() {
         0 => "The surface could not be closed".into(),
-        count => format!("The surface crosses itself, and the cells do not follow {}", counted(count, "triangle")),
+        count => format!(
+            "The surface crosses itself, and the cells do not follow {}",
+            counted(count, "triangle")
+        ),
     };
     let message = format!("{title}: {cause}. What is inside was estimated there, by winding number.");
     (!solid.is_constrained).then(|| Notice::new("unconstrained", message).at(solid.faults.iter().copied()))

@@ -23,17 +23,28 @@ pub fn changed(case: &Case, changes: impl IntoIterator<Item = Change>) -> Case {
 
 pub fn study_of(arteries: Option<Mesh>, wall: Option<Mesh>) -> Study {
     let meshes = [(arteries, Role::Arteries), (wall, Role::Myocardium)];
-    Study::of(meshes.into_iter().filter_map(|(mesh, role)| Some(demo::input(role.title(), mesh?, role))))
+    Study::of(
+        meshes
+            .into_iter()
+            .filter_map(|(mesh, role)| Some(demo::input(role.title(), mesh?, role))),
+    )
 }
 
 /// A tapering vessel through the corners, with its bends rounded.
 pub fn vessel(corners: &[[f64; 3]], first_mm: f64, last_mm: f64) -> Centreline {
-    let points = polyline::resample(&corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(), 0.75);
+    let points = polyline::resample(
+        &corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(),
+        0.75,
+    );
     let points = polyline::smooth(&points, |_| 3.0);
     let radii_mm = (0..points.len())
         .map(|index| first_mm + (last_mm - first_mm) * index as f64 / (points.len() - 1) as f64)
         .collect();
-    Centreline { name: "", points, radii_mm }
+    Centreline {
+        name: "",
+        points,
+        radii_mm,
+    }
 }
 
 pub fn arteries_of(lines: &[Centreline]) -> Study {
@@ -65,7 +76,10 @@ pub fn true_line(name: &str) -> Centreline {
 }
 
 pub fn without(names: &[&str]) -> Vec<Centreline> {
-    demo::centrelines().into_iter().filter(|line| !names.contains(&line.name)).collect()
+    demo::centrelines()
+        .into_iter()
+        .filter(|line| !names.contains(&line.name))
+        .collect()
 }
 
 pub const RIGHT_TREE: [&str; 5] = ["RCA", "RCA.1", "AM", "R-PDA", "R-PLB"];

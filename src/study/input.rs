@@ -61,7 +61,10 @@ pub struct FromLabels {
 /// Without the name, so that it cannot reach a log.
 impl std::fmt::Debug for Input {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        out.debug_struct("Input").field("role", &self.role).field("unit", &self.unit).finish_non_exhaustive()
+        out.debug_struct("Input")
+            .field("role", &self.role)
+            .field("unit", &self.unit)
+            .finish_non_exhaustive()
     }
 }
 
@@ -80,7 +83,14 @@ pub struct LabelChoice {
 
 impl Input {
     pub fn new(name: impl Into<String>, source: Source, role: Option<Role>) -> Self {
-        Self { name: name.into(), path: None, source: Arc::new(source), role, unit: None, from_labels: None }
+        Self {
+            name: name.into(),
+            path: None,
+            source: Arc::new(source),
+            role,
+            unit: None,
+            from_labels: None,
+        }
     }
 
     /// Reads the files side by side. A label map without a role may give both arteries and myocardium.
@@ -92,10 +102,18 @@ impl Input {
         let load = |&(path, role): &(&Path, Option<Role>)| match import::read(path, progress)? {
             Contents::Surface(source) => {
                 log::info!("read {}: {} triangles", source.format, source.triangles_read);
-                Ok(vec![Self { path: path.canonicalize().ok(), ..Self::new(path.display().to_string(), source, role) }])
+                Ok(vec![Self {
+                    path: path.canonicalize().ok(),
+                    ..Self::new(path.display().to_string(), source, role)
+                }])
             }
             Contents::Labels(map) => {
-                log::info!("read {}: {} voxels, {} labels", map.format, map.size, map.segments.len());
+                log::info!(
+                    "read {}: {} voxels, {} labels",
+                    map.format,
+                    map.size,
+                    map.segments.len()
+                );
                 Self::from_map(&path.display().to_string(), &Arc::new(map), role, choice, progress)
             }
         };
@@ -110,7 +128,11 @@ impl Input {
         choice: &LabelChoice,
         progress: &Progress,
     ) -> Result<Vec<Self>, ImportError> {
-        let only_label = if let [only] = &map.segments[..] { Some(only.label) } else { None };
+        let only_label = if let [only] = &map.segments[..] {
+            Some(only.label)
+        } else {
+            None
+        };
         let mut inputs = Vec::new();
         for wanted in role.map_or(vec![Role::Arteries, Role::Myocardium], |role| vec![role]) {
             let (chosen, mut guessed) = match wanted {
@@ -119,7 +141,9 @@ impl Input {
                 Role::Context => (&[][..], map.segments.iter().map(|segment| segment.label).collect()),
             };
             guessed.retain(|label| {
-                inputs.iter().all(|input: &Self| !input.from_labels.iter().any(|used| used.labels.contains(label)))
+                inputs
+                    .iter()
+                    .all(|input: &Self| !input.from_labels.iter().any(|used| used.labels.contains(label)))
             });
             match (chosen, only_label) {
                 ([], Some(only)) => return Ok(vec![Self::of_labels(name, map, vec![only], role, progress)?]),
@@ -127,8 +151,10 @@ impl Input {
                 ([], None) => {
                     let mut input = Self::of_labels(name, map, guessed.clone(), Some(wanted), progress)?;
                     let taken: Vec<String> = guessed.iter().map(i64::to_string).collect();
-                    let is_named =
-                        map.segments.iter().any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
+                    let is_named = map
+                        .segments
+                        .iter()
+                        .any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
                     let unused = import::vessel_like(map)
                         .filter(|segment| wanted == Role::Arteries && !guessed.contains(&segment.label));
                     let unused: Vec<String> = unused.map(|segment| segment.label.to_string()).collect();
@@ -153,7 +179,9 @@ impl Input {
         }
         if inputs.is_empty() {
             let sought = role.map_or("arteries or myocardium".into(), |role| role.title().to_lowercase());
-            return Err(map.which_label(format!("no label looks like the {sought}")).in_file(name));
+            return Err(map
+                .which_label(format!("no label looks like the {sought}"))
+                .in_file(name));
         }
         Ok(inputs)
     }
@@ -166,7 +194,13 @@ impl Input {
         progress: &Progress,
     ) -> Result<Self, ImportError> {
         let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
-        Ok(Self { from_labels: Some(FromLabels { map: map.clone(), labels }), ..Self::new(name, source, role) })
+        Ok(Self {
+            from_labels: Some(FromLabels {
+                map: map.clone(),
+                labels,
+            }),
+            ..Self::new(name, source, role)
+        })
     }
 
     pub fn file_name(&self) -> &str {

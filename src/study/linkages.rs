@@ -45,7 +45,11 @@ impl Linkages {
     /// `None` unless there are both arteries and a wall.
     pub fn make(&self, model: &Model, progress: &Progress) -> Result<Option<Arc<Linkage>>, Cancelled> {
         let (tree, supplies) = (&self.vessels.tree, &self.supplies.by_node);
-        let Some(wall) = self.wall.as_ref().filter(|_| !tree.is_empty() && self.if_made(*model).is_none()) else {
+        let Some(wall) = self
+            .wall
+            .as_ref()
+            .filter(|_| !tree.is_empty() && self.if_made(*model).is_none())
+        else {
             return Ok(self.if_made(*model).cloned());
         };
         let supply = match model {

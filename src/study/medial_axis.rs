@@ -67,7 +67,11 @@ impl MedialAxis {
 
     pub fn links_after(&self, step: Step) -> Vec<ShownLink> {
         let Some([tree, next]) = self.trees(step) else {
-            return self.straightened.links().map(|ends| ShownLink { ends, stays: true }).collect();
+            return self
+                .straightened
+                .links()
+                .map(|ends| ShownLink { ends, stays: true })
+                .collect();
         };
         let show = |[parent, cell]: [_; 2]| ShownLink {
             ends: [cell, parent].map(|cell| self.graph.position(cell)),

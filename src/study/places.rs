@@ -15,7 +15,11 @@ pub enum PlaceError {
     #[error("there is no branch \"{name}\". This heart has: {known}.")]
     NoSuchBranch { name: String, known: String },
     #[error("{name}:{distance_mm} is not on the branch, which is {length_mm:.1} mm long.")]
-    OffBranch { name: String, distance_mm: f64, length_mm: f64 },
+    OffBranch {
+        name: String,
+        distance_mm: f64,
+        length_mm: f64,
+    },
     #[error("a point on a vessel needs arteries. Give --arteries FILE.")]
     NoArteries,
     #[error("the point {point} is {gap_mm:.0} mm from the nearest vessel. Give it in millimetres and LPS.")]
@@ -26,13 +30,20 @@ pub enum PlaceError {
 
 impl Analysis {
     pub fn branch_named(&self, name: &str) -> Result<BranchId, PlaceError> {
-        self.names.find(name).or_else(|| self.names.find(name.trim_end_matches('?'))).ok_or_else(|| {
-            let names: Vec<&str> = self.outline().iter().map(|row| &self.names[row.branch]).collect();
-            PlaceError::NoSuchBranch {
-                name: name.into(),
-                known: if names.is_empty() { "none".into() } else { names.join(", ") },
-            }
-        })
+        self.names
+            .find(name)
+            .or_else(|| self.names.find(name.trim_end_matches('?')))
+            .ok_or_else(|| {
+                let names: Vec<&str> = self.outline().iter().map(|row| &self.names[row.branch]).collect();
+                PlaceError::NoSuchBranch {
+                    name: name.into(),
+                    known: if names.is_empty() {
+                        "none".into()
+                    } else {
+                        names.join(", ")
+                    },
+                }
+            })
     }
 
     pub fn node_along(&self, name: &str, distance_mm: f64) -> Result<NodeId, PlaceError> {
@@ -41,7 +52,11 @@ impl Analysis {
         if (0.0..=length_mm + ROUNDING_MM).contains(&distance_mm) {
             Ok(self.tree().at_distance(branch, distance_mm))
         } else {
-            Err(PlaceError::OffBranch { name: name.into(), distance_mm, length_mm })
+            Err(PlaceError::OffBranch {
+                name: name.into(),
+                distance_mm,
+                length_mm,
+            })
         }
     }
 

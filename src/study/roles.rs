@@ -75,7 +75,9 @@ pub fn assign(
 }
 
 fn guess_wall(evidence: &IdVec<InputId, Evidence>) -> Option<InputId> {
-    let candidates = evidence.iter_enumerated().filter(|(_, input)| input.given.is_none() && !input.shape.is_vessels());
+    let candidates = evidence
+        .iter_enumerated()
+        .filter(|(_, input)| input.given.is_none() && !input.shape.is_vessels());
     let (id, best) = candidates.max_by(|(_, a), (_, b)| a.wall_likeness().total_cmp(&b.wall_likeness()))?;
     let is_cup = best.shape.is_hollow() && !best.is_named_otherwise();
     (is_cup || best.hints.contains(&Hint::Myocardium) || evidence.len() == 1).then_some(id)
@@ -85,14 +87,22 @@ fn guess_wall(evidence: &IdVec<InputId, Evidence>) -> Option<InputId> {
 /// no loss; but any number of files may hold arteries.
 fn guess_notice(evidence: &IdVec<InputId, Evidence>, roles: &IdVec<InputId, Role>) -> Option<Notice> {
     let guessed: Vec<InputId> = evidence.keys().filter(|&id| evidence[id].given.is_none()).collect();
-    let listed: Vec<String> =
-        guessed.iter().map(|&id| format!("input {} as {}", id.index() + 1, roles[id].title().to_lowercase())).collect();
+    let listed: Vec<String> = guessed
+        .iter()
+        .map(|&id| format!("input {} as {}", id.index() + 1, roles[id].title().to_lowercase()))
+        .collect();
     let mut message = format!("Judging by shape, took {} (in the order given).", listed.join(", "));
     let mut is_serious = false;
-    for &id in guessed.iter().filter(|&&id| roles[id] == Role::Context && evidence[id].is_named_otherwise()) {
+    for &id in guessed
+        .iter()
+        .filter(|&&id| roles[id] == Role::Context && evidence[id].is_named_otherwise())
+    {
         let shape = evidence[id].shape;
-        let by_shape =
-            if shape.is_vessels() { Some(Role::Arteries) } else { shape.is_hollow().then_some(Role::Myocardium) };
+        let by_shape = if shape.is_vessels() {
+            Some(Role::Arteries)
+        } else {
+            shape.is_hollow().then_some(Role::Myocardium)
+        };
         let Some(by_shape) = by_shape else { continue };
         let (number, title) = (id.index() + 1, by_shape.title().to_lowercase());
         message += &format!(" Input {number} has the shape of {title}, but its file is named as something else.");

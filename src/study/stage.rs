@@ -87,8 +87,14 @@ impl Record {
     /// The stages that were not taken from `earlier`, in alphabetical order.
     #[cfg(test)]
     pub fn computed_since(&self, earlier: &Record) -> Vec<&'static str> {
-        let new = self.0.iter().filter(|entry| !earlier.0.iter().any(|old| Arc::ptr_eq(entry, old)));
-        new.map(|entry| entry.name).collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        let new = self
+            .0
+            .iter()
+            .filter(|entry| !earlier.0.iter().any(|old| Arc::ptr_eq(entry, old)));
+        new.map(|entry| entry.name)
+            .collect::<std::collections::BTreeSet<_>>()
+            .into_iter()
+            .collect()
     }
 }
 
@@ -100,7 +106,11 @@ pub struct Run<'a> {
 
 impl<'a> Run<'a> {
     pub fn new(earlier: Option<&'a Record>, progress: &'a Progress) -> Self {
-        Self { earlier: earlier.map_or(&[], |record| &record.0), done: Mutex::default(), progress }
+        Self {
+            earlier: earlier.map_or(&[], |record| &record.0),
+            done: Mutex::default(),
+            progress,
+        }
     }
 
     /// Call it through [`stage!`] or [`try_stage!`], which make `inputs` from the arguments of `work`.
@@ -116,7 +126,12 @@ impl<'a> Run<'a> {
         let start = Instant::now();
         let value = Arc::new(self.progress.stage(name, work)?);
         let seconds = start.elapsed().as_secs_f64();
-        self.done().push(Arc::new(Entry { name, inputs: Box::new(inputs), value: value.clone(), seconds }));
+        self.done().push(Arc::new(Entry {
+            name,
+            inputs: Box::new(inputs),
+            value: value.clone(),
+            seconds,
+        }));
         Ok(Staged(value))
     }
 

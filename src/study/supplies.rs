@@ -24,14 +24,28 @@ impl Supplies {
             }
         }
         if !tree.is_empty() && !by_node.contains(&true) {
-            let notice =
-                Notice::new("no-supply", "Every vessel is switched off, so the switches were ignored.").serious();
-            return Self { by_node: tree.table(true), notice: Some(notice), unapplied };
+            let notice = Notice::new(
+                "no-supply",
+                "Every vessel is switched off, so the switches were ignored.",
+            )
+            .serious();
+            return Self {
+                by_node: tree.table(true),
+                notice: Some(notice),
+                unapplied,
+            };
         }
-        let off_mm: f64 = tree.nodes.keys().filter(|&node| !by_node[node]).map(|node| tree.link_mm(node)).sum();
+        let off_mm: f64 = tree
+            .nodes
+            .keys()
+            .filter(|&node| !by_node[node])
+            .map(|node| tree.link_mm(node))
+            .sum();
         let message = format!("{off_mm:.0} mm of vessel is set not to supply the ventricle.");
         Self {
-            notice: by_node.contains(&false).then(|| Notice::new("supply-switched-off", message)),
+            notice: by_node
+                .contains(&false)
+                .then(|| Notice::new("supply-switched-off", message)),
             by_node,
             unapplied,
         }
@@ -40,8 +54,19 @@ impl Supplies {
 
 /// What is left of a stretch whose end was removed still counts.
 fn nodes_of(recognised: &Recognised, switch: &SupplySwitch) -> Result<Vec<NodeId>, &'static str> {
-    let joints = recognised.flow.survey.stretch([&switch.from, &switch.to]).map_err(Miss::reason)?;
+    let joints = recognised
+        .flow
+        .survey
+        .stretch([&switch.from, &switch.to])
+        .map_err(Miss::reason)?;
     let joints = joints.ok_or("blood no longer flows from one of its ends to the other")?;
-    let nodes: Vec<NodeId> = joints.into_iter().filter_map(|joint| recognised.vessels.tree.node_of(joint)).collect();
-    if nodes.is_empty() { Err(Miss::Lost.reason()) } else { Ok(nodes) }
+    let nodes: Vec<NodeId> = joints
+        .into_iter()
+        .filter_map(|joint| recognised.vessels.tree.node_of(joint))
+        .collect();
+    if nodes.is_empty() {
+        Err(Miss::Lost.reason())
+    } else {
+        Ok(nodes)
+    }
 }

@@ -11,7 +11,11 @@ use crate::unapplied::{EditKind, Unapplied};
 
 impl Analysis {
     fn scar(&self, delivery: &Delivery) -> Option<&Bvh> {
-        let context = self.heart.context.iter().find(|context| Some(context.input) == delivery.scar)?;
+        let context = self
+            .heart
+            .context
+            .iter()
+            .find(|context| Some(context.input) == delivery.scar)?;
         Some(&context.surface)
     }
 
@@ -24,7 +28,9 @@ impl Analysis {
     }
 
     pub fn in_target(&self, delivery: &Delivery, points: &[DVec3]) -> Vec<bool> {
-        let scar = self.scar(delivery).map(|scar| (scar.bounds(), Winding::new(&scar.mesh)));
+        let scar = self
+            .scar(delivery)
+            .map(|scar| (scar.bounds(), Winding::new(&scar.mesh)));
         let bulls_eye = self.bulls_eye().filter(|_| !delivery.segments.is_empty());
         let is_in = |&point: &DVec3| {
             bulls_eye.is_some_and(|eye| delivery.segments.contains(&eye.segment(point)))
@@ -43,7 +49,9 @@ impl Analysis {
     pub fn plan(&self, delivery: &Delivery) -> Option<Plan> {
         let (wall, linkage) = self.wall().zip(self.linkage()).filter(|_| delivery.has_target())?;
         let samples = linkage.owners.iter().copied().zip(wall.inside.weights.iter().copied());
-        let in_target = samples.zip(self.in_target(delivery, &wall.inside.points)).filter(|&(_, is_in)| is_in);
+        let in_target = samples
+            .zip(self.in_target(delivery, &wall.inside.points))
+            .filter(|&(_, is_in)| is_in);
         let target_ml = Tally::new(self.tree().nodes.len(), in_target.map(|(sample, _)| sample));
         let goal = Goal {
             most_sites: delivery.sites,

@@ -29,7 +29,9 @@ pub fn direct(
 }
 
 pub fn recognise(heart: &Assembly, flow: &Flow, long_axis: &Option<LongAxis>, edits: &VesselEdits) -> Vessels {
-    let ventricle = long_axis.zip(heart.wall.as_ref()).map(|(axis, wall)| Ventricle { axis, wall });
+    let ventricle = long_axis
+        .zip(heart.wall.as_ref())
+        .map(|(axis, wall)| Ventricle { axis, wall });
     Vessels::recognise(&flow.tree, &flow.survey, ventricle, edits)
 }
 
@@ -43,7 +45,12 @@ pub fn consequences(as_found: &Recognised, corrected: &Recognised, edits: &Vesse
         return Vec::new();
     }
     let vessels = &corrected.vessels;
-    let is_identified = |branch| edits.identified.iter().any(|edit| Some(edit.kind) == vessels.kind(branch));
+    let is_identified = |branch| {
+        edits
+            .identified
+            .iter()
+            .any(|edit| Some(edit.kind) == vessels.kind(branch))
+    };
     let identified: Vec<String> = vessels
         .tree
         .branches
@@ -51,14 +58,31 @@ pub fn consequences(as_found: &Recognised, corrected: &Recognised, edits: &Vesse
         .filter(|&branch| is_identified(branch))
         .filter_map(|branch| vessels.kind(branch).map(String::from))
         .collect();
-    let message =
-        format!("You said which vessel is the {}. The shares follow that.", identified.join(" and which the "));
-    let renamed =
-        Names::changes((&as_found.vessels, &as_found.flow.survey), (vessels, &corrected.flow.survey), is_identified);
-    (!identified.is_empty()).then(|| Notice::new("vessels-identified", message)).into_iter().chain(renamed).collect()
+    let message = format!(
+        "You said which vessel is the {}. The shares follow that.",
+        identified.join(" and which the ")
+    );
+    let renamed = Names::changes(
+        (&as_found.vessels, &as_found.flow.survey),
+        (vessels, &corrected.flow.survey),
+        is_identified,
+    );
+    (!identified.is_empty())
+        .then(|| Notice::new("vessels-identified", message))
+        .into_iter()
+        .chain(renamed)
+        .collect()
 }
 
 pub fn share_lumen(arteries: &Option<MedialAxis>, recognised: &Recognised, rule: &LumenRule) -> Option<LumenShares> {
-    let MedialAxis { cells, straightened, .. } = arteries.as_ref()?;
-    Some(LumenShares::new(cells, straightened, &recognised.vessels.tree, &recognised.flow.heirs, *rule))
+    let MedialAxis {
+        cells, straightened, ..
+    } = arteries.as_ref()?;
+    Some(LumenShares::new(
+        cells,
+        straightened,
+        &recognised.vessels.tree,
+        &recognised.flow.heirs,
+        *rule,
+    ))
 }

@@ -30,13 +30,21 @@ pub fn strongest_sites(positions: &[DVec3], reaches: &[f64], points: &[DVec3]) -
     let sites: Vec<Site> = (0..)
         .zip(positions)
         .zip(reaches)
-        .map(|((index, &position), reach)| Site { position, scale: reach.powi(-2), index })
+        .map(|((index, &position), reach)| Site {
+            position,
+            scale: reach.powi(-2),
+            index,
+        })
         .collect();
     let order = morton_order(points);
     let contenders = |sites: &[Site], block: &[(u64, u32)]| {
         let bounds = Bounds::of(block.iter().map(|entry| points[entry.1 as usize]));
         let at_worst = |site: &Site| {
-            (site.position - bounds.min).abs().max((site.position - bounds.max).abs()).length_squared() * site.scale
+            (site.position - bounds.min)
+                .abs()
+                .max((site.position - bounds.max).abs())
+                .length_squared()
+                * site.scale
         };
         let limit = sites.iter().map(at_worst).fold(f64::INFINITY, f64::min);
         sites
@@ -46,20 +54,30 @@ pub fn strongest_sites(positions: &[DVec3], reaches: &[f64], points: &[DVec3]) -
             .collect::<Vec<_>>()
     };
     let mut found = vec![NONE; points.len()];
-    order.par_chunks(COARSE_BLOCK).zip(found.par_chunks_mut(COARSE_BLOCK)).for_each(|(coarse, found)| {
-        let near = contenders(&sites, coarse);
-        for (fine, found) in coarse.chunks(FINE_BLOCK).zip(found.chunks_mut(FINE_BLOCK)) {
-            let nearer = contenders(&near, fine);
-            for (entry, found) in fine.iter().zip(found) {
-                let mut least = f64::INFINITY;
-                for site in &nearer {
-                    let cost = site.position.distance_squared(points[entry.1 as usize]) * site.scale;
-                    (least, *found) = if cost < least { (cost, site.index) } else { (least, *found) };
+    order
+        .par_chunks(COARSE_BLOCK)
+        .zip(found.par_chunks_mut(COARSE_BLOCK))
+        .for_each(|(coarse, found)| {
+            let near = contenders(&sites, coarse);
+            for (fine, found) in coarse.chunks(FINE_BLOCK).zip(found.chunks_mut(FINE_BLOCK)) {
+                let nearer = contenders(&near, fine);
+                for (entry, found) in fine.iter().zip(found) {
+                    let mut least = f64::INFINITY;
+                    for site in &nearer {
+                        let cost = site.position.distance_squared(points[entry.1 as usize]) * site.scale;
+                        (least, *found) = if cost < least {
+                            (cost, site.index)
+                        } else {
+                            (least, *found)
+                        };
+                    }
                 }
             }
-        }
-    });
+        });
     let mut owners = vec![NONE; points.len()];
-    order.iter().zip(found).for_each(|(entry, site)| owners[entry.1 as usize] = site);
+    order
+        .iter()
+        .zip(found)
+        .for_each(|(entry, site)| owners[entry.1 as usize] = site);
     owners
 }

@@ -20,14 +20,24 @@ pub struct Linkage {
 
 impl Linkage {
     pub fn new(tree: &Tree, wall: &Wall, supply: Supply) -> Self {
-        let (owners, on_surface) =
-            rayon::join(|| supply.owners(&wall.inside.points), || supply.owners(&wall.on_surface.points));
+        let (owners, on_surface) = rayon::join(
+            || supply.owners(&wall.inside.points),
+            || supply.owners(&wall.on_surface.points),
+        );
         let tally = |owners: &[NodeId], weights: &[f64]| {
             Tally::new(tree.nodes.len(), owners.iter().copied().zip(weights.iter().copied()))
         };
         let volume_ml = tally(&owners, &wall.inside.weights);
-        debug_assert!((volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml, "muscle was lost");
-        Self { volume_ml, surface_mm2: tally(&on_surface, &wall.on_surface.weights), owners, supply }
+        debug_assert!(
+            (volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml,
+            "muscle was lost"
+        );
+        Self {
+            volume_ml,
+            surface_mm2: tally(&on_surface, &wall.on_surface.weights),
+            owners,
+            supply,
+        }
     }
 
     /// The volume that lies more than [`FAR_MM`] from the node that supplies it.
@@ -35,6 +45,8 @@ impl Linkage {
         let samples = wall.inside.points.iter().zip(&wall.inside.weights).zip(&self.owners);
         let is_far =
             |point: &glam::DVec3, owner: NodeId| tree.nodes[owner].position.distance_squared(*point) > FAR_MM * FAR_MM;
-        samples.filter(|&((point, _), &owner)| is_far(point, owner)).fold(0.0, |sum, ((_, weight), _)| sum + weight)
+        samples
+            .filter(|&((point, _), &owner)| is_far(point, owner))
+            .fold(0.0, |sum, ((_, weight), _)| sum + weight)
     }
 }

@@ -29,7 +29,10 @@ impl LumenShares {
             LumenRule::NearestNode => {
                 let sites: Vec<_> = tree.nodes.iter().map(|node| node.position).collect();
                 let centroids: Vec<_> = solid.ids().map(|cell| solid.centroid(cell)).collect();
-                nearest_sites(&sites, &centroids).into_iter().map(|site| Some(NodeId::new(site.index()))).collect()
+                nearest_sites(&sites, &centroids)
+                    .into_iter()
+                    .map(|site| Some(NodeId::new(site.index())))
+                    .collect()
             }
             LumenRule::OwnVessel => {
                 let node_of = nodes_by_joint(tree, heirs);
@@ -37,12 +40,22 @@ impl LumenShares {
             }
         };
         let exposed_mm2 = |cell: CellId| -> f64 {
-            (0..4).filter(|&face| solid.neighbours[cell][face].is_none()).map(|face| solid.face_area(cell, face)).sum()
+            (0..4)
+                .filter(|&face| solid.neighbours[cell][face].is_none())
+                .map(|face| solid.face_area(cell, face))
+                .sum()
         };
         let tally = |amount: &dyn Fn(CellId) -> f64| {
-            Tally::new(tree.nodes.len(), solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))))
+            Tally::new(
+                tree.nodes.len(),
+                solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))),
+            )
         };
-        Self { volume_mm3: tally(&|cell| solid.cell_volume(cell)), surface_mm2: tally(&exposed_mm2), node_of_cell }
+        Self {
+            volume_mm3: tally(&|cell| solid.cell_volume(cell)),
+            surface_mm2: tally(&exposed_mm2),
+            node_of_cell,
+        }
     }
 
     /// For each vertex of the lumen's fine surface: the node whose ball is nearest, of those that own its cells. `None`
@@ -55,12 +68,21 @@ impl LumenShares {
             unowned_majority: i32,
         }
         let solid = &lumen.solid;
-        let mut claims = vec![Claim { node: None, gap_mm: f64::INFINITY, unowned_majority: 0 }; solid.vertices.len()];
+        let mut claims = vec![
+            Claim {
+                node: None,
+                gap_mm: f64::INFINITY,
+                unowned_majority: 0
+            };
+            solid.vertices.len()
+        ];
         for (cell, &owner) in solid.cells.iter().zip(&self.node_of_cell) {
             for vertex in cell.map(Id::index) {
                 let claim = &mut claims[vertex];
                 claim.unowned_majority += if owner.is_none() { 1 } else { -1 };
-                let Some(node) = owner.map(|owner| &tree.nodes[owner]) else { continue };
+                let Some(node) = owner.map(|owner| &tree.nodes[owner]) else {
+                    continue;
+                };
                 let gap_mm = node.position.distance(solid.vertices[vertex]) - node.radius_mm;
                 if gap_mm < claim.gap_mm {
                     (claim.node, claim.gap_mm) = (owner, gap_mm);
@@ -68,15 +90,26 @@ impl LumenShares {
             }
         }
         let of_input = solid.vertex_of_input.iter().map(|vertex| claims[vertex.index()]);
-        of_input.map(|claim| claim.node.filter(|_| claim.unowned_majority <= 0)).collect()
+        of_input
+            .map(|claim| claim.node.filter(|_| claim.unowned_majority <= 0))
+            .collect()
     }
 }
 
 /// Also for the joints that were dropped. An heir may have been dropped later itself, so the last come first.
 fn nodes_by_joint(tree: &Tree, heirs: &[Heir]) -> IdVec<JointId, Option<NodeId>> {
-    let joints = tree.nodes.iter().map(|node| node.joint).chain(heirs.iter().map(|pair| pair.dropped.max(pair.heir)));
+    let joints = tree
+        .nodes
+        .iter()
+        .map(|node| node.joint)
+        .chain(heirs.iter().map(|pair| pair.dropped.max(pair.heir)));
     let mut node_of = ids::filled(None, joints.max().map_or(0, |last| last.index() + 1));
-    tree.nodes.iter_enumerated().for_each(|(id, node)| node_of[node.joint] = Some(id));
-    heirs.iter().rev().for_each(|pair| node_of[pair.dropped] = node_of[pair.heir]);
+    tree.nodes
+        .iter_enumerated()
+        .for_each(|(id, node)| node_of[node.joint] = Some(id));
+    heirs
+        .iter()
+        .rev()
+        .for_each(|pair| node_of[pair.dropped] = node_of[pair.heir]);
     node_of
 }

@@ -43,7 +43,11 @@ struct Crossing {
 
 impl Painted {
     pub fn uniform(mesh: Mesh, node: f32) -> Self {
-        Self { nodes: vec![node; mesh.vertices.len()], mesh, blends: Vec::new() }
+        Self {
+            nodes: vec![node; mesh.vertices.len()],
+            mesh,
+            blends: Vec::new(),
+        }
     }
 
     /// Borders are placed by asking the supply model.
@@ -52,11 +56,17 @@ impl Painted {
         Self::new(mesh, tree, &owners, |edges| {
             let mut shares = vec![0.5; edges.len()];
             for round in 0..BISECTIONS {
-                let middles: Vec<DVec3> =
-                    edges.iter().zip(&shares).map(|(edge, &share)| edge.ends[0].lerp(edge.ends[1], share)).collect();
+                let middles: Vec<DVec3> = edges
+                    .iter()
+                    .zip(&shares)
+                    .map(|(edge, &share)| edge.ends[0].lerp(edge.ends[1], share))
+                    .collect();
                 for ((share, owner), edge) in shares.iter_mut().zip(supply.owners(&middles)).zip(edges) {
-                    *share += if are_joined(tree, Some(owner), edge.first_owner) { 0.25 } else { -0.25 }
-                        / f64::from(1 << round);
+                    *share += if are_joined(tree, Some(owner), edge.first_owner) {
+                        0.25
+                    } else {
+                        -0.25
+                    } / f64::from(1 << round);
                 }
             }
             shares
@@ -71,20 +81,41 @@ impl Painted {
     /// `locate` says how far along each edge its border lies.
     fn new(mesh: Mesh, tree: &Tree, owners: &[Option<NodeId>], locate: impl Fn(&[Crossing]) -> Vec<f64>) -> Self {
         let is_border = |a: u32, b: u32| !are_joined(tree, owners[a as usize], owners[b as usize]);
-        let (whole, split): (Vec<[u32; 3]>, Vec<[u32; 3]>) =
-            mesh.triangles.iter().partition(|&&[a, b, c]| !(is_border(a, b) || is_border(b, c) || is_border(c, a)));
+        let (whole, split): (Vec<[u32; 3]>, Vec<[u32; 3]>) = mesh
+            .triangles
+            .iter()
+            .partition(|&&[a, b, c]| !(is_border(a, b) || is_border(b, c) || is_border(c, a)));
         let (mut number_of, mut edges) = (FxHashMap::default(), Vec::new());
-        for (a, b) in split.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]).filter(|&(a, b)| is_border(a, b)) {
+        for (a, b) in split
+            .iter()
+            .flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)])
+            .filter(|&(a, b)| is_border(a, b))
+        {
             number_of.entry((a.min(b), a.max(b))).or_insert_with(|| {
                 let ends = [a.min(b), a.max(b)].map(Id::index);
-                edges.push(Crossing { ends: ends.map(|end| mesh.vertices[end]), first_owner: owners[ends[0]] });
+                edges.push(Crossing {
+                    ends: ends.map(|end| mesh.vertices[end]),
+                    first_owner: owners[ends[0]],
+                });
                 edges.len() - 1
             });
         }
         let shares = locate(&edges);
 
-        let nodes = mesh.vertices.iter().zip(owners).map(|(&point, &owner)| fractional(tree, owner, point)).collect();
-        let mut painted = Self { mesh: Mesh { vertices: mesh.vertices, triangles: whole }, nodes, blends: Vec::new() };
+        let nodes = mesh
+            .vertices
+            .iter()
+            .zip(owners)
+            .map(|(&point, &owner)| fractional(tree, owner, point))
+            .collect();
+        let mut painted = Self {
+            mesh: Mesh {
+                vertices: mesh.vertices,
+                triangles: whole,
+            },
+            nodes,
+            blends: Vec::new(),
+        };
         for corners in split {
             // Barycentric coordinates of where each edge is parted, and of where the parts meet.
             let parting = |k: usize| {
@@ -92,20 +123,31 @@ impl Painted {
                 let share = number_of
                     .get(&(a.min(b), a.max(b)))
                     .map(|&edge| if a < b { shares[edge] } else { 1.0 - shares[edge] });
-                (DVec3::AXES[k].lerp(DVec3::AXES[(k + 1) % 3], share.unwrap_or(0.5)), f64::from(share.is_some()))
+                (
+                    DVec3::AXES[k].lerp(DVec3::AXES[(k + 1) % 3], share.unwrap_or(0.5)),
+                    f64::from(share.is_some()),
+                )
             };
             let partings = [0, 1, 2].map(parting);
             let hub = partings.iter().map(|(at, weight)| *at * *weight).sum::<DVec3>()
                 / partings.iter().map(|p| p.1).sum::<f64>();
             for k in 0..3 {
                 let [after, middle, before] = [partings[k].0, hub, partings[(k + 2) % 3].0].map(|weights| {
-                    let point = (0..3).map(|j| painted.mesh.vertices[corners[j] as usize] * weights[j]).sum();
+                    let point = (0..3)
+                        .map(|j| painted.mesh.vertices[corners[j] as usize] * weights[j])
+                        .sum();
                     painted.mesh.vertices.push(point);
                     painted.nodes.push(fractional(tree, owners[corners[k] as usize], point));
-                    painted.blends.push(Blend { corners, weights: weights.as_vec3().to_array() });
+                    painted.blends.push(Blend {
+                        corners,
+                        weights: weights.as_vec3().to_array(),
+                    });
                     painted.mesh.vertices.len() as u32 - 1
                 });
-                painted.mesh.triangles.extend([[corners[k], after, middle], [corners[k], middle, before]]);
+                painted
+                    .mesh
+                    .triangles
+                    .extend([[corners[k], after, middle], [corners[k], middle, before]]);
             }
         }
         painted
@@ -114,7 +156,11 @@ impl Painted {
     /// Extends values at the vertices of the unsplit mesh to those that the borders added.
     pub fn extend<T: Copy + std::ops::Mul<f64, Output = T> + std::iter::Sum>(&self, mut values: Vec<T>) -> Vec<T> {
         for Blend { corners, weights } in &self.blends {
-            values.push((0..3).map(|k| values[corners[k] as usize] * f64::from(weights[k])).sum());
+            values.push(
+                (0..3)
+                    .map(|k| values[corners[k] as usize] * f64::from(weights[k]))
+                    .sum(),
+            );
         }
         values
     }

@@ -51,8 +51,15 @@ impl Wall {
             weights: vec![total / points.len() as f64; points.len()],
             points,
         };
-        let on_surface =
-            equal(surface.mesh.sampled(SURFACE_SAMPLES).into_iter().map(|(_, point)| point).collect(), surface_mm2);
+        let on_surface = equal(
+            surface
+                .mesh
+                .sampled(SURFACE_SAMPLES)
+                .into_iter()
+                .map(|(_, point)| point)
+                .collect(),
+            surface_mm2,
+        );
         let in_cell = |(cell, cube): (usize, DVec3)| {
             // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
             let (low, high) = (cube.min_element(), cube.max_element());
@@ -61,11 +68,23 @@ impl Wall {
             a * low + b * (middle - low) + c * (high - middle) + d * (1.0 - high)
         };
         let inside = match sampling {
-            Sampling::WholeCells => {
-                Samples { points: solid.ids().map(|cell| solid.centroid(cell)).collect(), weights: volumes_ml }
-            }
-            Sampling::Even => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
+            Sampling::WholeCells => Samples {
+                points: solid.ids().map(|cell| solid.centroid(cell)).collect(),
+                weights: volumes_ml,
+            },
+            Sampling::Even => equal(
+                systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(),
+                volume_ml,
+            ),
         };
-        Ok(Self { volume_ml, surface_mm2, inside, on_surface, solid, sampling: *sampling, surface: surface.clone() })
+        Ok(Self {
+            volume_ml,
+            surface_mm2,
+            inside,
+            on_surface,
+            solid,
+            sampling: *sampling,
+            surface: surface.clone(),
+        })
     }
 }

@@ -7,7 +7,11 @@ use crate::tetra::Solid;
 
 /// Its triangles face the way of the plane's normal.
 pub fn cut_face(solid: &Solid, plane: &Plane) -> Mesh {
-    let is_above: Vec<u8> = solid.vertices.iter().map(|&vertex| u8::from(plane.height(vertex) > 0.0)).collect();
+    let is_above: Vec<u8> = solid
+        .vertices
+        .iter()
+        .map(|&vertex| u8::from(plane.height(vertex) > 0.0))
+        .collect();
     let mut face = Mesh::default();
     let mut on_edge = FxHashMap::default();
     for &cell in &solid.cells {
@@ -27,14 +31,19 @@ pub fn cut_face(solid: &Solid, plane: &Plane) -> Mesh {
         for (corner, &(below, above)) in ring.iter_mut().zip(edges) {
             *corner = *on_edge.entry((below, above)).or_insert_with(|| {
                 let [from, to] = [below, above].map(|vertex| solid.vertices[vertex as usize]);
-                face.vertices.push(from.lerp(to, plane.height(from) / (plane.height(from) - plane.height(to))));
+                face.vertices
+                    .push(from.lerp(to, plane.height(from) / (plane.height(from) - plane.height(to))));
                 face.vertices.len() as u32 - 1
             });
         }
         for pair in ring[1..edges.len()].windows(2) {
             let [p, q, r] = [ring[0], pair[0], pair[1]].map(|vertex| face.vertices[vertex as usize]);
             let is_upwards = (q - p).cross(r - p).dot(plane.normal) > 0.0;
-            face.triangles.push(if is_upwards { [ring[0], pair[0], pair[1]] } else { [ring[0], pair[1], pair[0]] });
+            face.triangles.push(if is_upwards {
+                [ring[0], pair[0], pair[1]]
+            } else {
+                [ring[0], pair[1], pair[0]]
+            });
         }
     }
     face

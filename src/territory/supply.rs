@@ -52,7 +52,11 @@ impl Supply {
     pub fn nearest(tree: &Tree, supplies: &IdVec<NodeId, bool>) -> Self {
         let nodes: Vec<NodeId> = tree.nodes.keys().filter(|&node| supplies[node]).collect();
         debug_assert!(!nodes.is_empty(), "no node supplies the wall");
-        Self { sites: nodes.iter().map(|&node| tree.nodes[node].position).collect(), nodes, rule: Rule::Nearest }
+        Self {
+            sites: nodes.iter().map(|&node| tree.nodes[node].position).collect(),
+            nodes,
+            rule: Rule::Nearest,
+        }
     }
 
     pub fn through_wall(
@@ -62,7 +66,10 @@ impl Supply {
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
         let plain = Self::nearest(tree, supplies);
-        Ok(Self { rule: Rule::ThroughWall(PathField::new(wall, &plain.sites, progress)?), ..plain })
+        Ok(Self {
+            rule: Rule::ThroughWall(PathField::new(wall, &plain.sites, progress)?),
+            ..plain
+        })
     }
 
     /// `diameters_mm` are those that the nodes would have without their stenoses.
@@ -73,8 +80,15 @@ impl Supply {
         exponent: f64,
     ) -> Self {
         let plain = Self::nearest(tree, supplies);
-        let reaches = plain.nodes.iter().map(|&node| calibre::reach(diameters_mm[node], exponent)).collect();
-        Self { rule: Rule::Calibre { reaches }, ..plain }
+        let reaches = plain
+            .nodes
+            .iter()
+            .map(|&node| calibre::reach(diameters_mm[node], exponent))
+            .collect();
+        Self {
+            rule: Rule::Calibre { reaches },
+            ..plain
+        }
     }
 
     /// The node that supplies each point.
@@ -86,8 +100,13 @@ impl Supply {
                 // Muscle that no path reaches, an island, goes to the nearest vessel.
                 let mut sites = field.sites(points);
                 let lost: Vec<usize> = (0..points.len()).filter(|&index| sites[index] == NONE).collect();
-                let nearest = nearest_sites(&self.sites, &lost.iter().map(|&index| points[index]).collect::<Vec<_>>());
-                lost.into_iter().zip(nearest).for_each(|(index, site)| sites[index] = site);
+                let nearest = nearest_sites(
+                    &self.sites,
+                    &lost.iter().map(|&index| points[index]).collect::<Vec<_>>(),
+                );
+                lost.into_iter()
+                    .zip(nearest)
+                    .for_each(|(index, site)| sites[index] = site);
                 sites
             }
         };

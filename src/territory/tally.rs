@@ -13,7 +13,9 @@ impl Tally {
         for (node, amount) in amounts {
             totals[node.next()] += amount;
         }
-        Span::<NodeId>::first_n(node_count).iter().for_each(|node| totals[node.next()] += totals[node]);
+        Span::<NodeId>::first_n(node_count)
+            .iter()
+            .for_each(|node| totals[node.next()] += totals[node]);
         Self(totals)
     }
 

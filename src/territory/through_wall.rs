@@ -98,24 +98,41 @@ impl PathField {
 
     fn voxel(&self, index: usize) -> IVec3 {
         let index = index as i32;
-        IVec3::new(index % self.size.x, index / self.size.x % self.size.y, index / self.size.x / self.size.y)
+        IVec3::new(
+            index % self.size.x,
+            index / self.size.x % self.size.y,
+            index / self.size.x / self.size.y,
+        )
     }
 
     fn mark_inside(&mut self, wall: &Bvh) {
         let (origin, step_mm, size) = (self.origin, self.step_mm, self.size);
-        self.states.par_chunks_mut(size.x as usize).enumerate().for_each(|(row, states)| {
-            let start = origin + IVec3::new(0, row as i32 % size.y, row as i32 / size.y).as_dvec3() * step_mm;
-            let (mut ray, mut winding) = (Ray { origin: start, direction: DVec3::X }, 0);
-            while let Some(hit) = wall.cast(&ray, f64::INFINITY) {
-                if winding > 0 {
-                    let [from, to] =
-                        [ray.origin, hit.point].map(|point| ((point.x - start.x) / step_mm).ceil() as usize);
-                    states[from..to].fill(State::Open);
+        self.states
+            .par_chunks_mut(size.x as usize)
+            .enumerate()
+            .for_each(|(row, states)| {
+                let start = origin + IVec3::new(0, row as i32 % size.y, row as i32 / size.y).as_dvec3() * step_mm;
+                let (mut ray, mut winding) = (
+                    Ray {
+                        origin: start,
+                        direction: DVec3::X,
+                    },
+                    0,
+                );
+                while let Some(hit) = wall.cast(&ray, f64::INFINITY) {
+                    if winding > 0 {
+                        let [from, to] =
+                            [ray.origin, hit.point].map(|point| ((point.x - start.x) / step_mm).ceil() as usize);
+                        states[from..to].fill(State::Open);
+                    }
+                    winding += if triangle::area_vector(wall.mesh.corners(hit.triangle)).x < 0.0 {
+                        1
+                    } else {
+                        -1
+                    };
+                    ray.origin = hit.point + DVec3::X * 1e-6;
                 }
-                winding += if triangle::area_vector(wall.mesh.corners(hit.triangle)).x < 0.0 { 1 } else { -1 };
-                ray.origin = hit.point + DVec3::X * 1e-6;
-            }
-        });
+            });
     }
 
     /// A vessel above the wall enters at the nearest point of it; one inside the wall is there already.
@@ -163,7 +180,11 @@ impl PathField {
                     .filter(|&other| self.states[self.index(other)] == State::Settled);
                 let via = settled.map(|other| {
                     let site = self.bends[self.bend_of[self.index(other)] as usize].site;
-                    Bend { point: other.as_vec3(), length: lengths[self.index(other)], site }
+                    Bend {
+                        point: other.as_vec3(),
+                        length: lengths[self.index(other)],
+                        site,
+                    }
                 });
                 if let Some(bend) =
                     via.min_by(|a, b| a.length_to(voxel.as_vec3()).total_cmp(&b.length_to(voxel.as_vec3())))
@@ -176,7 +197,9 @@ impl PathField {
             }
             self.states[index] = State::Settled;
             let bend = self.bend_of[index];
-            steps.iter().for_each(|&step| offer(self, &mut lengths, &mut queue, voxel + step, bend));
+            steps
+                .iter()
+                .for_each(|&step| offer(self, &mut lengths, &mut queue, voxel + step, bend));
         }
         Ok(())
     }
@@ -187,10 +210,15 @@ impl PathField {
         let (start, span) = (voxel.as_vec3(), target - voxel.as_vec3());
         let steps = (span.length() / SIGHT_STEP) as i32;
         let is_muscle = |voxel: IVec3| self.states[self.index(voxel)] != State::Outside;
-        (1..steps).map(|step| start + span * (step as f32 / steps as f32)).all(|point| {
-            is_muscle((point + 0.5).as_ivec3())
-                || cube(0, 1).filter(|&corner| is_muscle(point.as_ivec3() + corner)).count() > 2
-        })
+        (1..steps)
+            .map(|step| start + span * (step as f32 / steps as f32))
+            .all(|point| {
+                is_muscle((point + 0.5).as_ivec3())
+                    || cube(0, 1)
+                        .filter(|&corner| is_muscle(point.as_ivec3() + corner))
+                        .count()
+                        > 2
+            })
     }
 
     /// The shortest path to a point through the voxels around it.
@@ -204,13 +232,19 @@ impl PathField {
             let bends =
                 cube(low, high).filter_map(|step| self.bends.get(self.bend_of[self.index(corner + step)] as usize));
             bends
-                .map(|bend| Path { site: bend.site, length_mm: f64::from(bend.length_to(point)) * self.step_mm })
+                .map(|bend| Path {
+                    site: bend.site,
+                    length_mm: f64::from(bend.length_to(point)) * self.step_mm,
+                })
                 .min_by(|a, b| a.length_mm.total_cmp(&b.length_mm))
         };
         best(0, 1).or_else(|| best(-1, 2))
     }
 
     pub fn sites(&self, points: &[DVec3]) -> Vec<u32> {
-        points.par_iter().map(|&point| self.path_to(point).map_or(NONE, |path| path.site)).collect()
+        points
+            .par_iter()
+            .map(|&point| self.path_to(point).map_or(NONE, |path| path.site))
+            .collect()
     }
 }

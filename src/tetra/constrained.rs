@@ -21,12 +21,23 @@ pub struct Constrained {
 impl Constrained {
     pub fn new(surface: &Mesh, progress: &Progress) -> Result<Self, Cancelled> {
         let (grid, points) = Grid::snap(&surface.vertices);
-        let triangles = surface.triangles.iter().map(|triangle| triangle.map(|vertex| grid.point_of(vertex)));
+        let triangles = surface
+            .triangles
+            .iter()
+            .map(|triangle| triangle.map(|vertex| grid.point_of(vertex)));
         let mut facets = Facets::new(points.len(), triangles);
         let mut triangulation = delaunay::triangulate(points, progress)?;
         let broken_edges = segments::recover(&mut triangulation, &mut facets, progress)?;
-        let faces::Recovered { surface_faces, unrecovered } =
-            faces::recover(&mut triangulation, &facets, &broken_edges, progress)?;
-        Ok(Self { grid, triangulation, facets, surface_faces, unrecovered })
+        let faces::Recovered {
+            surface_faces,
+            unrecovered,
+        } = faces::recover(&mut triangulation, &facets, &broken_edges, progress)?;
+        Ok(Self {
+            grid,
+            triangulation,
+            facets,
+            surface_faces,
+            unrecovered,
+        })
     }
 }

@@ -24,13 +24,22 @@ const CHECK_EVERY: usize = 1024;
 pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
     let vertices = Span::new(PointId::FIRST_VERTEX, points.next_key());
     let mut cells = IdVec::with_capacity(points.len() * CELLS_PER_POINT);
-    let first = cells.push_and_get_key(Cell { vertices: PointId::CORNERS, links: [Link::NONE; 4] });
-    let mut triangulation =
-        Triangulation { cell_at: ids::filled(first, points.len()), points, cells, free: Vec::new() };
+    let first = cells.push_and_get_key(Cell {
+        vertices: PointId::CORNERS,
+        links: [Link::NONE; 4],
+    });
+    let mut triangulation = Triangulation {
+        cell_at: ids::filled(first, points.len()),
+        points,
+        cells,
+        free: Vec::new(),
+    };
 
     let mut random = fastrand::Rng::with_seed(0);
     let mut rounds = vec![Vec::new(); ROUNDS];
-    vertices.iter().for_each(|vertex| rounds[random.u32(..).trailing_zeros() as usize / 2].push(vertex));
+    vertices
+        .iter()
+        .for_each(|vertex| rounds[random.u32(..).trailing_zeros() as usize / 2].push(vertex));
 
     let mut inserter = Inserter::default();
     let mut previous = PointId::CORNERS[0];
@@ -38,7 +47,11 @@ pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result
         if done % CHECK_EVERY == 0 {
             progress.check()?;
         }
-        let start = triangulation.walk(triangulation.cell_at[previous], triangulation.point(vertex), PointId::NONE);
+        let start = triangulation.walk(
+            triangulation.cell_at[previous],
+            triangulation.point(vertex),
+            PointId::NONE,
+        );
         inserter.insert(&mut triangulation, vertex, start);
         previous = vertex;
     }
@@ -82,7 +95,8 @@ impl Inserter {
     ) -> &[[PointId; 2]] {
         self.find_cavity(triangulation, vertex, start);
         self.removed.clear();
-        self.removed.extend(self.cavity.iter().map(|&cell| triangulation.cells[cell].vertices));
+        self.removed
+            .extend(self.cavity.iter().map(|&cell| triangulation.cells[cell].vertices));
         self.fill_cavity(triangulation, vertex);
         self.join_new_cells(triangulation);
         self.lost_edges.clear();
@@ -96,20 +110,33 @@ impl Inserter {
                 corners.iter().for_each(|&corner| rows[corner] |= bits);
             }
             for &(_, [a, b, c]) in &self.created {
-                [a, b, c].iter().for_each(|&corner| rows[corner as usize & 63] &= !(1 << a | 1 << b | 1 << c));
+                [a, b, c]
+                    .iter()
+                    .for_each(|&corner| rows[corner as usize & 63] &= !(1 << a | 1 << b | 1 << c));
             }
             for (from, mut row) in rows.into_iter().enumerate().take(self.touched.len()) {
                 row &= (1 << from) - 1;
                 while row != 0 {
-                    self.lost_edges.push([self.touched[row.trailing_zeros() as usize], self.touched[from]]);
+                    self.lost_edges
+                        .push([self.touched[row.trailing_zeros() as usize], self.touched[from]]);
                     row &= row - 1;
                 }
             }
         } else {
-            let kept: FxHashSet<[PointId; 2]> =
-                self.boundary.iter().flat_map(|&([a, b, c], _)| [[a, b], [b, c], [c, a]]).collect();
-            let edges = self.removed.iter().flat_map(|&[a, b, c, d]| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
-            self.lost_edges.extend(edges.filter(|edge| !kept.contains(edge)).map(|[a, b]| [a.min(b), a.max(b)]));
+            let kept: FxHashSet<[PointId; 2]> = self
+                .boundary
+                .iter()
+                .flat_map(|&([a, b, c], _)| [[a, b], [b, c], [c, a]])
+                .collect();
+            let edges = self
+                .removed
+                .iter()
+                .flat_map(|&[a, b, c, d]| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
+            self.lost_edges.extend(
+                edges
+                    .filter(|edge| !kept.contains(edge))
+                    .map(|[a, b]| [a.min(b), a.max(b)]),
+            );
             self.lost_edges.sort_unstable();
             self.lost_edges.dedup();
         }
@@ -170,14 +197,19 @@ impl Inserter {
 
     fn fill_cavity(&mut self, triangulation: &mut Triangulation, vertex: PointId) {
         self.local_number.resize(triangulation.points.len(), UNTOUCHED);
-        self.touched.drain(..).for_each(|vertex| self.local_number[vertex] = UNTOUCHED);
+        self.touched
+            .drain(..)
+            .for_each(|vertex| self.local_number[vertex] = UNTOUCHED);
         self.cavity.iter().for_each(|&cell| triangulation.delete(cell));
         self.created.clear();
         self.touched.resize(self.boundary.len() + 1, vertex);
         let mut count = 0;
         for &([a, b, c], outer) in &self.boundary {
             let links = [Link::NONE, Link::NONE, Link::NONE, outer];
-            let cell = triangulation.add(Cell { vertices: [a, b, c, vertex], links });
+            let cell = triangulation.add(Cell {
+                vertices: [a, b, c, vertex],
+                links,
+            });
             if outer != Link::NONE {
                 triangulation.cells[outer.slot()].links[outer.face()] = Link::new(cell, 3);
             }
@@ -206,12 +238,20 @@ impl Inserter {
                 self.table[entry(a, b)] = Link::new(cell, 2);
             }
             for &(cell, [a, b, c]) in &self.created {
-                let links = [self.table[entry(c, b)], self.table[entry(a, c)], self.table[entry(b, a)]];
+                let links = [
+                    self.table[entry(c, b)],
+                    self.table[entry(a, c)],
+                    self.table[entry(b, a)],
+                ];
                 triangulation.cells[cell].links[..3].copy_from_slice(&links);
             }
         } else {
             let edges = |&(cell, [a, b, c]): &(Slot, [u32; 3])| {
-                [((b, c), Link::new(cell, 0)), ((c, a), Link::new(cell, 1)), ((a, b), Link::new(cell, 2))]
+                [
+                    ((b, c), Link::new(cell, 0)),
+                    ((c, a), Link::new(cell, 1)),
+                    ((a, b), Link::new(cell, 2)),
+                ]
             };
             let table: FxHashMap<_, _> = self.created.iter().flat_map(edges).collect();
             for ((from, to), link) in self.created.iter().flat_map(edges) {

@@ -40,7 +40,9 @@ pub fn recover(
         if found == sides_needed(facets, facet) {
             continue;
         }
-        if !edges_of(facets.triangles[facet]).iter().any(|edge| broken_edges.contains(edge))
+        if !edges_of(facets.triangles[facet])
+            .iter()
+            .any(|edge| broken_edges.contains(edge))
             && let Some(cavity) = Cavity::around(triangulation, facets, facet, &mut star)
             && (cavity.walls.len() <= LARGE_CAVITY || broken_edges.is_empty() && unrecovered.is_empty())
             && let Some(filling) = cavity.gift_wrap(triangulation, progress)
@@ -55,7 +57,10 @@ pub fn recover(
             unrecovered.push(facet);
         }
     }
-    Ok(Recovered { surface_faces, unrecovered })
+    Ok(Recovered {
+        surface_faces,
+        unrecovered,
+    })
 }
 
 /// The surface's faces in each cell, and how many sides of faces each triangle has.
@@ -67,8 +72,9 @@ fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, I
         let signature = |corner: usize| signatures[cell.vertices[corner]];
         let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
         let common = [b & c & d, a & c & d, a & b & d, a & b & c];
-        let mut likely = (0..4)
-            .fold(0u8, |bits, face| bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face);
+        let mut likely = (0..4).fold(0u8, |bits, face| {
+            bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face
+        });
         while likely != 0 {
             let face = likely.trailing_zeros() as usize;
             likely &= likely - 1;
@@ -84,19 +90,31 @@ fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, I
 
 fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
     let bit = |face: usize| u8::from(facets.containing(cell.face(face)).is_some()) << face;
-    if cell.is_live() { bit(0) | bit(1) | bit(2) | bit(3) } else { 0 }
+    if cell.is_live() {
+        bit(0) | bit(1) | bit(2) | bit(3)
+    } else {
+        0
+    }
 }
 
 /// A polygon of n vertices is tiled by n - 2 faces, each with two sides.
 fn sides_needed(facets: &Facets, facet: FacetId) -> usize {
-    2 * (1 + edges_of(facets.triangles[facet]).into_iter().map(|edge| facets.steiner_on(edge)).sum::<usize>())
+    2 * (1 + edges_of(facets.triangles[facet])
+        .into_iter()
+        .map(|edge| facets.steiner_on(edge))
+        .sum::<usize>())
 }
 
 fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> usize {
     let at_vertex = |vertex: PointId| {
-        let cells = star.around(triangulation, vertex).iter().map(|&cell| &triangulation.cells[cell]);
+        let cells = star
+            .around(triangulation, vertex)
+            .iter()
+            .map(|&cell| &triangulation.cells[cell]);
         let faces = cells.flat_map(|cell| (0..4).map(|face| cell.face(face)));
-        faces.filter(|face| face.contains(&vertex) && facets.containing(*face) == Some(facet)).count()
+        faces
+            .filter(|face| face.contains(&vertex) && facets.containing(*face) == Some(facet))
+            .count()
     };
     facets.outline(facet).map(at_vertex).sum::<usize>() / 3
 }
@@ -130,16 +148,25 @@ impl Cavity {
         let piercing_edge = |cell: Slot| {
             let vertices = triangulation.cells[cell].vertices;
             let sides = vertices.map(side);
-            let pairs = (0..4).flat_map(|i| (0..4).map(move |j| (i, j))).filter(|&(i, j)| sides[i] > 0 && sides[j] < 0);
+            let pairs = (0..4)
+                .flat_map(|i| (0..4).map(move |j| (i, j)))
+                .filter(|&(i, j)| sides[i] > 0 && sides[j] < 0);
             pairs
                 .map(|(i, j)| (vertices[i], vertices[j]))
                 .find(|&(above, below)| triangulation.pierces([below, above], plane))
         };
 
         let mut pending = Vec::new();
-        facets.outline(facet).for_each(|vertex| pending.extend_from_slice(star.around(triangulation, vertex)));
+        facets
+            .outline(facet)
+            .for_each(|vertex| pending.extend_from_slice(star.around(triangulation, vertex)));
         let mut is_crossed = FxHashMap::default();
-        let mut cavity = Self { plane, cells: Vec::new(), walls: Vec::new(), outer_links: Vec::new() };
+        let mut cavity = Self {
+            plane,
+            cells: Vec::new(),
+            walls: Vec::new(),
+            outer_links: Vec::new(),
+        };
         while let Some(cell) = pending.pop() {
             if is_crossed.contains_key(&cell) {
                 continue;
@@ -182,8 +209,11 @@ impl Cavity {
         let mut open: FxHashSet<Face> = self.walls.iter().copied().collect();
         let mut filling = Vec::new();
         for half in [1, -1] {
-            let mut candidates: Vec<PointId> =
-                vertices.iter().copied().filter(|&vertex| side(vertex) != -half).collect();
+            let mut candidates: Vec<PointId> = vertices
+                .iter()
+                .copied()
+                .filter(|&vertex| side(vertex) != -half)
+                .collect();
             // In spatial order nearly every candidate would beat the one before, and have to be tested for sight.
             fastrand::Rng::with_seed(0).shuffle(&mut candidates);
             let is_in_half = |face: &Face| face.iter().any(|&vertex| side(vertex) == half);
@@ -196,7 +226,12 @@ impl Cavity {
                 if filling.len() > vertices.len() * vertices.len() || progress.check().is_err() {
                     return None;
                 }
-                let cell = [face[0], face[1], face[2], apex(triangulation, face, &candidates, &mut walls)?];
+                let cell = [
+                    face[0],
+                    face[1],
+                    face[2],
+                    apex(triangulation, face, &candidates, &mut walls)?,
+                ];
                 filling.push(cell);
                 for inward in FACE_CORNERS.map(|corners| key(corners.map(|corner| cell[corner]))) {
                     if !open.remove(&inward) {
@@ -212,15 +247,25 @@ impl Cavity {
     /// Returns the new cells.
     fn replace(&self, triangulation: &mut Triangulation, filling: &[[PointId; 4]]) -> Vec<Slot> {
         self.cells.iter().for_each(|&cell| triangulation.delete(cell));
-        let cells: Vec<Slot> =
-            filling.iter().map(|&vertices| triangulation.add(Cell { vertices, links: [Link::NONE; 4] })).collect();
+        let cells: Vec<Slot> = filling
+            .iter()
+            .map(|&vertices| {
+                triangulation.add(Cell {
+                    vertices,
+                    links: [Link::NONE; 4],
+                })
+            })
+            .collect();
         let mut links: FxHashMap<Face, Link> = self.outer_links.iter().copied().collect();
         for (cell, face) in cells.iter().flat_map(|&cell| (0..4).map(move |face| (cell, face))) {
             let new = triangulation.cells[cell];
             let own = Link::new(cell, face);
             triangulation.cell_at[new.vertices[face]] = cell;
             links.insert(key(new.face(face)), own);
-            if let Some(&other) = links.get(&reversed(new.face(face))).filter(|&&other| other != Link::NONE) {
+            if let Some(&other) = links
+                .get(&reversed(new.face(face)))
+                .filter(|&&other| other != Link::NONE)
+            {
                 triangulation.cells[cell].links[face] = other;
                 triangulation.cells[other.slot()].links[other.face()] = own;
             }

@@ -54,13 +54,26 @@ fn sorted([a, b, c]: [PointId; 3]) -> [PointId; 3] {
 impl Facets {
     pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
         let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
-        let entries = triangles.iter_enumerated().map(|(facet, &[a, b, c])| (a, ([b, c], facet)));
-        let mut edge_ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
-        Span::first_n(point_count).iter().for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
+        let entries = triangles
+            .iter_enumerated()
+            .map(|(facet, &[a, b, c])| (a, ([b, c], facet)));
+        let mut edge_ends = Groups::new(
+            point_count,
+            triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]),
+        );
+        Span::first_n(point_count)
+            .iter()
+            .for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
         Self {
             by_first_vertex: Groups::new(point_count, entries),
             edge_ends,
-            splits: vec![Splits { newest: PointId::NONE, count: 0 }; 3 * triangles.len()],
+            splits: vec![
+                Splits {
+                    newest: PointId::NONE,
+                    count: 0
+                };
+                3 * triangles.len()
+            ],
             triangles,
             first_steiner: PointId::new(point_count),
             steiner: Vec::new(),
@@ -76,7 +89,9 @@ impl Facets {
 
     /// Those with an odd number of triangles, at which inside and outside meet.
     pub fn open_edges(&self) -> impl Iterator<Item = Edge> + '_ {
-        self.edge_runs().filter(|(_, triangles)| triangles % 2 == 1).map(|(edge, _)| edge)
+        self.edge_runs()
+            .filter(|(_, triangles)| triangles % 2 == 1)
+            .map(|(edge, _)| edge)
     }
 
     /// In spatial order.
@@ -96,16 +111,24 @@ impl Facets {
             let [a, b, c, d] = cell.vertices;
             for from in cell.vertices {
                 for end in &mut ends_at[from] {
-                    *end = if (*end == a) | (*end == b) | (*end == c) | (*end == d) { PointId::NONE } else { *end };
+                    *end = if (*end == a) | (*end == b) | (*end == c) | (*end == d) {
+                        PointId::NONE
+                    } else {
+                        *end
+                    };
                 }
                 if counts[from] > SHORT_LIST {
-                    cell.vertices.into_iter().for_each(|to| _ = in_long_lists.remove(&[from, to]));
+                    cell.vertices
+                        .into_iter()
+                        .for_each(|to| _ = in_long_lists.remove(&[from, to]));
                 }
             }
         }
-        let short = ends_at
-            .iter_enumerated()
-            .flat_map(|(from, ends)| ends.iter().filter(|&&to| to != PointId::NONE).map(move |&to| [from, to]));
+        let short = ends_at.iter_enumerated().flat_map(|(from, ends)| {
+            ends.iter()
+                .filter(|&&to| to != PointId::NONE)
+                .map(move |&to| [from, to])
+        });
         let mut missing: Vec<Edge> = short.chain(in_long_lists).collect();
         missing.sort_unstable();
         missing
@@ -118,28 +141,41 @@ impl Facets {
     pub fn add_steiner(&mut self, edge: Edge, parts: u32) {
         let vertex = PointId::new(self.first_steiner.index() + self.steiner.len());
         let splits = &mut self.splits[self.edge_ends.position(edge[0], &edge[1]).unwrap_or_default()];
-        self.steiner.push(Steiner { edge, parts, previous: std::mem::replace(&mut splits.newest, vertex) });
+        self.steiner.push(Steiner {
+            edge,
+            parts,
+            previous: std::mem::replace(&mut splits.newest, vertex),
+        });
         splits.count += 1;
     }
 
     pub fn steiner_on(&self, edge: Edge) -> usize {
-        self.edge_ends.position(edge[0], &edge[1]).map_or(0, |entry| self.splits[entry].count as usize)
+        self.edge_ends
+            .position(edge[0], &edge[1])
+            .map_or(0, |entry| self.splits[entry].count as usize)
     }
 
     /// How far along an edge one of its vertices lies.
     pub fn parts_along(&self, edge: Edge, vertex: PointId) -> u32 {
-        self.as_steiner(vertex).map_or(if vertex == edge[0] { 0 } else { EDGE_PARTS }, |steiner| steiner.parts)
+        self.as_steiner(vertex)
+            .map_or(if vertex == edge[0] { 0 } else { EDGE_PARTS }, |steiner| steiner.parts)
     }
 
     #[inline]
     fn as_steiner(&self, vertex: PointId) -> Option<&Steiner> {
-        self.steiner.get(vertex.index().wrapping_sub(self.first_steiner.index()))
+        self.steiner
+            .get(vertex.index().wrapping_sub(self.first_steiner.index()))
     }
 
     fn steiner_points_on(&self, edge: Edge) -> impl Iterator<Item = PointId> + '_ {
-        let newest = self.edge_ends.position(edge[0], &edge[1]).map(|entry| self.splits[entry].newest);
-        std::iter::successors(newest, |&vertex| self.as_steiner(vertex).map(|steiner| steiner.previous))
-            .take_while(|&vertex| vertex != PointId::NONE)
+        let newest = self
+            .edge_ends
+            .position(edge[0], &edge[1])
+            .map(|entry| self.splits[entry].newest);
+        std::iter::successors(newest, |&vertex| {
+            self.as_steiner(vertex).map(|steiner| steiner.previous)
+        })
+        .take_while(|&vertex| vertex != PointId::NONE)
     }
 
     /// An edge's ends and its Steiner points.
@@ -155,7 +191,9 @@ impl Facets {
             .iter()
             .enumerate()
             .for_each(|(facet, corners)| corners.iter().for_each(|&corner| bits[corner] |= 1 << (facet % 64)));
-        self.steiner.iter().for_each(|Steiner { edge, .. }| bits.push(bits[edge[0]] & bits[edge[1]]));
+        self.steiner
+            .iter()
+            .for_each(|Steiner { edge, .. }| bits.push(bits[edge[0]] & bits[edge[1]]));
         bits
     }
 
@@ -172,7 +210,11 @@ impl Facets {
     /// A triangle's corners and the Steiner points on its edges.
     pub fn outline(&self, facet: FacetId) -> impl Iterator<Item = PointId> + '_ {
         let corners = self.triangles[facet];
-        corners.into_iter().chain(edges_of(corners).into_iter().flat_map(|edge| self.steiner_points_on(edge)))
+        corners.into_iter().chain(
+            edges_of(corners)
+                .into_iter()
+                .flat_map(|edge| self.steiner_points_on(edge)),
+        )
     }
 
     /// The input triangle that a face of the triangulation is part of.
@@ -183,7 +225,10 @@ impl Facets {
             corners = sorted(self.hosts(&face)?);
         }
         let [a, b, c] = corners;
-        self.by_first_vertex[a].iter().find(|(others, _)| *others == [b, c]).map(|&(_, facet)| facet)
+        self.by_first_vertex[a]
+            .iter()
+            .find(|(others, _)| *others == [b, c])
+            .map(|&(_, facet)| facet)
     }
 
     /// The input edge that two vertices both lie on.

@@ -24,9 +24,17 @@ pub struct Grid {
 impl Grid {
     /// Also returns the enclosing corners, followed by the distinct points in spatial order.
     pub fn snap(vertices: &[DVec3]) -> (Self, IdVec<PointId, DVec3>) {
-        let bounds = Bounds::of(vertices.iter().copied().chain(vertices.is_empty().then_some(DVec3::ZERO)));
+        let bounds = Bounds::of(
+            vertices
+                .iter()
+                .copied()
+                .chain(vertices.is_empty().then_some(DVec3::ZERO)),
+        );
         // A power of two, so that coordinates that came from `f32` mostly do not move at all.
-        let step = (bounds.size().max_element().max(1e-30) * HALF_WITH_SLACK / STEPS_FROM_CENTRE).log2().ceil().exp2();
+        let step = (bounds.size().max_element().max(1e-30) * HALF_WITH_SLACK / STEPS_FROM_CENTRE)
+            .log2()
+            .ceil()
+            .exp2();
         let centre = (bounds.centre() / step).round() * step;
         let snap = |vertex: &DVec3| ((*vertex - centre) / step).round() * f64::from(EDGE_PARTS);
         let snapped: Vec<DVec3> = vertices.iter().map(snap).collect();
@@ -44,7 +52,14 @@ impl Grid {
                 point_of_vertex[vertex as usize] = PointId::new(points.len() - 1);
             }
         }
-        (Self { centre, step, point_of_vertex }, points)
+        (
+            Self {
+                centre,
+                step,
+                point_of_vertex,
+            },
+            points,
+        )
     }
 
     pub fn point_of(&self, vertex: u32) -> PointId {

@@ -25,9 +25,17 @@ pub fn extract(
     is_inside: impl Fn(DVec3) -> bool + Sync,
     progress: &Progress,
 ) -> Result<Solid, Cancelled> {
-    let Constrained { grid, triangulation, facets, unrecovered, .. } = constrained;
-    let vertices: Vec<DVec3> =
-        triangulation.points[PointId::FIRST_VERTEX..].iter().map(|&point| grid.to_model(point)).collect();
+    let Constrained {
+        grid,
+        triangulation,
+        facets,
+        unrecovered,
+        ..
+    } = constrained;
+    let vertices: Vec<DVec3> = triangulation.points[PointId::FIRST_VERTEX..]
+        .iter()
+        .map(|&point| grid.to_model(point))
+        .collect();
     let position = |point: PointId| vertices[point.as_vertex() as usize];
     let is_constrained = unrecovered.is_empty() && facets.open_edges().next().is_none();
     let lowest = |cell: &Cell| cell.vertices.into_iter().fold(PointId::NONE, PointId::min);
@@ -36,7 +44,11 @@ pub fn extract(
             && progress.check().is_ok()
             && is_inside(cell.vertices.into_iter().map(position).sum::<DVec3>() / 4.0)
     };
-    let inside = if is_constrained { by_parity(constrained) } else { by_test(constrained, test) };
+    let inside = if is_constrained {
+        by_parity(constrained)
+    } else {
+        by_test(constrained, test)
+    };
     progress.check()?;
 
     // Ordered by their lowest vertex, cells that are near in space are near in memory.
@@ -46,18 +58,26 @@ pub fn extract(
         .filter(|&(slot, cell)| inside[slot] && lowest(cell) >= PointId::FIRST_VERTEX)
         .map(|(slot, cell)| (lowest(cell), slot))
         .collect();
-    let kept: IdVec<CellId, Slot> = Groups::new(triangulation.points.len(), members.into_iter()).into_values().into();
+    let kept: IdVec<CellId, Slot> = Groups::new(triangulation.points.len(), members.into_iter())
+        .into_values()
+        .into();
     let mut cell_in = ids::filled::<Slot, _>(None, triangulation.cells.len());
-    kept.iter_enumerated().for_each(|(cell, &slot)| cell_in[slot] = Some(cell));
+    kept.iter_enumerated()
+        .for_each(|(cell, &slot)| cell_in[slot] = Some(cell));
     let copy = |&slot: &Slot| {
         let Cell { vertices, links } = triangulation.cells[slot];
         (vertices.map(PointId::as_vertex), links.map(|link| cell_in[link.slot()]))
     };
     let (cells, neighbours) = kept.iter().map(copy).unzip();
 
-    let faults = unrecovered.iter().map(|&facet| triangle::centroid(facets.triangles[facet].map(position))).collect();
+    let faults = unrecovered
+        .iter()
+        .map(|&facet| triangle::centroid(facets.triangles[facet].map(position)))
+        .collect();
     let solid = Solid {
-        vertex_of_input: (0..surface.vertices.len() as u32).map(|vertex| grid.point_of(vertex).as_vertex()).collect(),
+        vertex_of_input: (0..surface.vertices.len() as u32)
+            .map(|vertex| grid.point_of(vertex).as_vertex())
+            .collect(),
         steiner_points: facets.steiner_count(),
         vertices,
         cells,
@@ -70,7 +90,13 @@ pub fn extract(
 }
 
 /// Floods from outside; each crossing of the surface changes sides.
-fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> IdVec<Slot, bool> {
+fn by_parity(
+    Constrained {
+        triangulation,
+        surface_faces,
+        ..
+    }: &Constrained,
+) -> IdVec<Slot, bool> {
     const UNSEEN: u8 = 2;
     let mut sides = ids::filled(UNSEEN, triangulation.cells.len());
     let outside = triangulation.cell_at[PointId::CORNERS[0]];
@@ -94,7 +120,12 @@ fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> 
 
 /// Tests the cells around each fault one by one, and the regions that the surface encloses elsewhere as wholes.
 fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> IdVec<Slot, bool> {
-    let Constrained { triangulation, facets, unrecovered, .. } = constrained;
+    let Constrained {
+        triangulation,
+        facets,
+        unrecovered,
+        ..
+    } = constrained;
     let cells = &triangulation.cells;
     let mut is_at_fault = ids::filled(false, triangulation.points.len());
     let open = facets.open_edges().flat_map(|edge| facets.along(edge));
@@ -103,30 +134,47 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
         .flat_map(|&facet| facets.outline(facet))
         .chain(open)
         .for_each(|vertex| is_at_fault[vertex] = true);
-    let mut is_doubtful: IdVec<Slot, bool> =
-        cells.iter().map(|cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex])).collect();
+    let mut is_doubtful: IdVec<Slot, bool> = cells
+        .iter()
+        .map(|cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex]))
+        .collect();
     let mut found = regions(constrained, &is_doubtful);
     for _ in 0..MOST_WIDENINGS {
         if found.iter().any(|region| region.leaks) {
             let touches = |cell: &Cell| {
-                cell.is_live() && cell.links.iter().any(|&link| is_doubtful.get(link.slot()) == Some(&true))
+                cell.is_live()
+                    && cell
+                        .links
+                        .iter()
+                        .any(|&link| is_doubtful.get(link.slot()) == Some(&true))
             };
-            is_doubtful =
-                cells.iter().zip(&is_doubtful).map(|(cell, &is_doubtful)| is_doubtful || touches(cell)).collect();
+            is_doubtful = cells
+                .iter()
+                .zip(&is_doubtful)
+                .map(|(cell, &is_doubtful)| is_doubtful || touches(cell))
+                .collect();
             found = regions(constrained, &is_doubtful);
         }
     }
     let verdict = |region: &Region| {
-        let mut witnesses =
-            region.cells.iter().step_by(region.cells.len().div_ceil(WITNESSES)).map(|&cell| test(&cells[cell]));
-        witnesses.next().filter(|&first| !region.leaks && witnesses.all(|other| other == first))
+        let mut witnesses = region
+            .cells
+            .iter()
+            .step_by(region.cells.len().div_ceil(WITNESSES))
+            .map(|&cell| test(&cells[cell]));
+        witnesses
+            .next()
+            .filter(|&first| !region.leaks && witnesses.all(|other| other == first))
     };
     let mut sides: IdVec<Slot, Option<bool>> = cells.iter().map(|cell| (!cell.is_live()).then_some(false)).collect();
     for (region, verdict) in found.iter().zip(found.par_iter().map(verdict).collect::<Vec<_>>()) {
         region.cells.iter().for_each(|&cell| sides[cell] = verdict);
     }
     let tasks = cells.raw.par_iter().zip(sides.raw).with_max_len(CELLS_PER_TASK);
-    tasks.map(|(cell, side)| side.unwrap_or_else(|| test(cell))).collect::<Vec<bool>>().into()
+    tasks
+        .map(|(cell, side)| side.unwrap_or_else(|| test(cell)))
+        .collect::<Vec<bool>>()
+        .into()
 }
 
 struct Region {
@@ -136,7 +184,11 @@ struct Region {
 }
 
 fn regions(
-    Constrained { triangulation, surface_faces, .. }: &Constrained,
+    Constrained {
+        triangulation,
+        surface_faces,
+        ..
+    }: &Constrained,
     is_doubtful: &IdVec<Slot, bool>,
 ) -> Vec<Region> {
     let mut region_of = ids::filled::<Slot, Option<u32>>(None, is_doubtful.len());
@@ -145,12 +197,21 @@ fn regions(
         if is_doubtful[seed] || region_of[seed].is_some() || !triangulation.cells[seed].is_live() {
             continue;
         }
-        let (mut region, mut next) = (Region { cells: vec![seed], leaks: false }, 0);
+        let (mut region, mut next) = (
+            Region {
+                cells: vec![seed],
+                leaks: false,
+            },
+            0,
+        );
         let number = Some(u32::new(found.len()));
         region_of[seed] = number;
         while let Some(&cell) = region.cells.get(next) {
-            for (face, link) in
-                triangulation.cells[cell].links.into_iter().enumerate().filter(|&(_, link)| link != Link::NONE)
+            for (face, link) in triangulation.cells[cell]
+                .links
+                .into_iter()
+                .enumerate()
+                .filter(|&(_, link)| link != Link::NONE)
             {
                 let other = link.slot();
                 if surface_faces[cell] >> face & 1 == 1 {

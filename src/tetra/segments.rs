@@ -48,7 +48,9 @@ pub fn recover(
     let dust = DUST_SHARE * median(lengths).unwrap_or(0.0);
     while let Some(ends) = missing.pop() {
         progress.check()?;
-        let Some(edge) = facets.edge_of(ends).filter(|edge| !broken.contains(edge)) else { continue };
+        let Some(edge) = facets.edge_of(ends).filter(|edge| !broken.contains(edge)) else {
+            continue;
+        };
         let parts = ends.map(|end| facets.parts_along(edge, end));
         let (low, high) = (parts[0].min(parts[1]), parts[0].max(parts[1]));
         let towards = triangulation.walk(triangulation.cell_at[ends[0]], triangulation.point(ends[1]), ends[0]);
@@ -61,7 +63,12 @@ pub fn recover(
                 && crossings.is_crossed(triangulation, facets, edge, blocker);
         if is_hopeless
             || high - low < 2
-            || facets.steiner_count() >= if broken.is_empty() { budget } else { budget / FAULTY_BUDGET_DIVISOR }
+            || facets.steiner_count()
+                >= if broken.is_empty() {
+                    budget
+                } else {
+                    budget / FAULTY_BUDGET_DIVISOR
+                }
         {
             broken.insert(edge);
             continue;
@@ -71,7 +78,11 @@ pub fn recover(
         let parts = wanted.clamp(f64::from(low) + margin, f64::from(high) - margin).round() as u32;
         let point = point_on_edge(triangulation.point(edge[0]), triangulation.point(edge[1]), parts);
         let start = triangulation.walk(towards, point, PointId::NONE);
-        if triangulation.cells[start].vertices.iter().any(|&vertex| triangulation.point(vertex) == point) {
+        if triangulation.cells[start]
+            .vertices
+            .iter()
+            .any(|&vertex| triangulation.point(vertex) == point)
+        {
             broken.insert(edge);
             continue;
         }
@@ -80,7 +91,11 @@ pub fn recover(
         facets.add_steiner(edge, parts);
         let lost = inserter.insert_and_list_lost_edges(triangulation, vertex, start);
         missing.extend(lost.iter().filter(|&&ends| facets.edge_of(ends).is_some()));
-        missing.extend(ends.into_iter().filter(|&end| !inserter.was_joined_to(end)).map(|end| [end, vertex]));
+        missing.extend(
+            ends.into_iter()
+                .filter(|&end| !inserter.was_joined_to(end))
+                .map(|end| [end, vertex]),
+        );
     }
     Ok(broken)
 }
@@ -102,7 +117,11 @@ fn most_in_the_way(triangulation: &Triangulation, ends: [PointId; 2], cell: Slot
 /// Beside the blocker. If that is on an edge that meets this one, both end up at the same distance from their common
 /// end: otherwise edges at a sharp angle would split each other without end.
 fn split_share(triangulation: &Triangulation, facets: &Facets, edge: Edge, blocker: PointId) -> f64 {
-    let (from, to, point) = (triangulation.point(edge[0]), triangulation.point(edge[1]), triangulation.point(blocker));
+    let (from, to, point) = (
+        triangulation.point(edge[0]),
+        triangulation.point(edge[1]),
+        triangulation.point(blocker),
+    );
     let is_joined = |end: PointId| match facets.host(blocker) {
         [first, second] if first == second => facets.has_edge(first, end),
         host => host.contains(&end),
@@ -130,12 +149,22 @@ impl Crossings {
         let triangles_at = self.triangles_at.get_or_insert_with(|| {
             Groups::new(
                 triangulation.points.len(),
-                facets.triangles.iter().flat_map(|&triangle| triangle.map(|corner| (corner, triangle))),
+                facets
+                    .triangles
+                    .iter()
+                    .flat_map(|&triangle| triangle.map(|corner| (corner, triangle))),
             )
         });
-        let along = |[a, b]: Edge| triangles_at[a].iter().copied().filter(move |triangle| triangle.contains(&b));
+        let along = |[a, b]: Edge| {
+            triangles_at[a]
+                .iter()
+                .copied()
+                .filter(move |triangle| triangle.contains(&b))
+        };
         let pierces = |[a, b, c]: [PointId; 3], other: [PointId; 3]| {
-            [[a, b], [b, c], [c, a]].into_iter().any(|ends| triangulation.pierces(ends, other))
+            [[a, b], [b, c], [c, a]]
+                .into_iter()
+                .any(|ends| triangulation.pierces(ends, other))
         };
         let judge = || {
             along(edge).any(|own| along(facets.host(blocker)).any(|other| pierces(own, other) || pierces(other, own)))

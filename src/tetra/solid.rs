@@ -72,7 +72,10 @@ impl Solid {
                 .filter(|(_, neighbour)| neighbour.is_none())
                 .map(|(&[a, b, c], _)| [cell[a], cell[c], cell[b]])
         });
-        Mesh { vertices: self.vertices.clone(), triangles: faces.collect() }
+        Mesh {
+            vertices: self.vertices.clone(),
+            triangles: faces.collect(),
+        }
     }
 
     /// `None` for a cell that is flat to within rounding.
@@ -112,7 +115,10 @@ impl Solid {
     /// Whether every neighbour names the cell back.
     pub(super) fn is_consistent(&self) -> bool {
         let is_mutual = |cell: CellId| {
-            self.neighbours[cell].iter().flatten().all(|&other| self.neighbours[other].contains(&Some(cell)))
+            self.neighbours[cell]
+                .iter()
+                .flatten()
+                .all(|&other| self.neighbours[other].contains(&Some(cell)))
         };
         self.ids().all(is_mutual)
     }

@@ -40,9 +40,18 @@ fn voxel_noise(random: &mut fastrand::Rng) -> Mesh {
 
 /// Interpolated marching cubes of a few waves, which is full of slivers.
 fn smooth_noise(random: &mut fastrand::Rng) -> Mesh {
-    let waves: Vec<(DVec3, f64)> = (0..4).map(|_| (shapes::random_point(random) * 0.7, random.f64() * 6.0)).collect();
-    let noise = |point: DVec3| waves.iter().map(|(wave, phase)| (wave.dot(point) + phase).sin()).sum::<f64>();
-    shapes::implicit(DVec3::splat(7.0), 1.0, |point| 3.9 - point.length() + 0.6 * noise(point))
+    let waves: Vec<(DVec3, f64)> = (0..4)
+        .map(|_| (shapes::random_point(random) * 0.7, random.f64() * 6.0))
+        .collect();
+    let noise = |point: DVec3| {
+        waves
+            .iter()
+            .map(|(wave, phase)| (wave.dot(point) + phase).sin())
+            .sum::<f64>()
+    };
+    shapes::implicit(DVec3::splat(7.0), 1.0, |point| {
+        3.9 - point.length() + 0.6 * noise(point)
+    })
 }
 
 /// A hollow ball whose inner surface is turned against the outer one.
@@ -67,7 +76,10 @@ fn folded_sheet(random: &mut fastrand::Rng) -> Mesh {
 }
 
 fn lattice(random: &mut fastrand::Rng) -> Mesh {
-    let mut mesh = block(IVec3::new(random.i32(1..7), random.i32(1..7), random.i32(1..7)), Some(random));
+    let mut mesh = block(
+        IVec3::new(random.i32(1..7), random.i32(1..7), random.i32(1..7)),
+        Some(random),
+    );
     let stretch = DVec3::new(1.0, f64::from(random.u8(1..4)), f64::from(random.u8(1..20)));
     mesh.transform(|point| point * stretch);
     mesh
@@ -81,14 +93,20 @@ pub fn block(size: IVec3, mut random: Option<&mut fastrand::Rng>) -> Mesh {
         let (u, v) = (IVec3::AXES[(axis + 1) % 3], IVec3::AXES[(axis + 2) % 3]);
         for (i, j) in (0..size.dot(u)).flat_map(|i| (0..size.dot(v)).map(move |j| (i, j))) {
             let origin = IVec3::AXES[axis] * size * i32::from(is_high) + u * i + v * j;
-            let mut quad = if is_high { [IVec3::ZERO, u, u + v, v] } else { [IVec3::ZERO, v, u + v, u] }.map(|step| {
+            let mut quad = if is_high {
+                [IVec3::ZERO, u, u + v, v]
+            } else {
+                [IVec3::ZERO, v, u + v, u]
+            }
+            .map(|step| {
                 *numbers.entry(origin + step).or_insert_with(|| {
                     mesh.vertices.push((origin + step).as_dvec3());
                     mesh.vertices.len() as u32 - 1
                 })
             });
             quad.rotate_left(random.as_mut().map_or(0, |random| random.usize(0..2)));
-            mesh.triangles.extend([[quad[0], quad[1], quad[2]], [quad[0], quad[2], quad[3]]]);
+            mesh.triangles
+                .extend([[quad[0], quad[1], quad[2]], [quad[0], quad[2], quad[3]]]);
         }
     }
     mesh
@@ -98,6 +116,8 @@ pub fn block(size: IVec3, mut random: Option<&mut fastrand::Rng>) -> Mesh {
 fn spiky_star(random: &mut fastrand::Rng) -> Mesh {
     let mut mesh = shapes::sphere(1.0, random.u32(3..10));
     let spread = 20.0 * random.f64();
-    mesh.vertices.iter_mut().for_each(|vertex| *vertex *= 2.0 + spread * random.f64());
+    mesh.vertices
+        .iter_mut()
+        .for_each(|vertex| *vertex *= 2.0 + spread * random.f64());
     mesh
 }

@@ -31,7 +31,9 @@ fn cospherical_points() {
 #[test]
 fn the_schoenhardt_prism_needs_steiner_points() {
     let corner = |degrees: f64, z: f64| DVec3::new(degrees.to_radians().cos(), degrees.to_radians().sin(), z);
-    let vertices = (0..6).map(|k| corner(f64::from(k % 3 * 120 + k / 3 * 30), f64::from(k / 3))).collect();
+    let vertices = (0..6)
+        .map(|k| corner(f64::from(k % 3 * 120 + k / 3 * 30), f64::from(k / 3)))
+        .collect();
     let mut triangles = vec![[0, 2, 1], [3, 4, 5]];
     triangles.extend((0..3).flat_map(|k| [[k, (k + 1) % 3, (k + 1) % 3 + 3], [k, (k + 1) % 3 + 3, k + 3]]));
     assert!(checked(&Mesh { vertices, triangles }).steiner_points > 0);
@@ -47,7 +49,9 @@ fn tori_and_long_tubes() {
 #[test]
 fn raw_marching_cubes() {
     let is_inside = |point: DVec3| (point.truncate().length() - 9.0).hypot(point.z) < 3.2;
-    checked(&shapes::implicit(DVec3::splat(14.0), 0.7, |point| f64::from(is_inside(point)) - 0.5));
+    checked(&shapes::implicit(DVec3::splat(14.0), 0.7, |point| {
+        f64::from(is_inside(point)) - 0.5
+    }));
 }
 
 #[test]
@@ -64,7 +68,10 @@ fn overlapping_parts_give_their_union() {
     second.transform(|point| point + DVec3::new(6.0, 8.0, 0.0));
     let solid = fallback(Mesh::joined([&shapes::sphere(10.0, 40), &second]));
     assert!(!solid.is_constrained && !solid.faults.is_empty());
-    let (ball, lens) = (4000.0 / 3.0 * std::f64::consts::PI, 5000.0 / 12.0 * std::f64::consts::PI);
+    let (ball, lens) = (
+        4000.0 / 3.0 * std::f64::consts::PI,
+        5000.0 / 12.0 * std::f64::consts::PI,
+    );
     assert!((solid.volume() / (2.0 * ball - lens) - 1.0).abs() < 0.005);
 }
 
@@ -74,11 +81,17 @@ fn a_fault_leaves_the_volume_of_a_distant_part_nearly_whole() {
     second.transform(|point| point + DVec3::X * 0.9);
     let mut faulty = Mesh::joined([&shapes::sphere(1.0, 8), &second]);
     faulty.transform(|point| point + DVec3::X * 500.0);
-    for sound in [shapes::torus(50.0, 0.5, 9, 12), shapes::revolved(&[(1.0, 0.0), (1.0, 200.0)], 48)] {
+    for sound in [
+        shapes::torus(50.0, 0.5, 9, 12),
+        shapes::revolved(&[(1.0, 0.0), (1.0, 200.0)], 48),
+    ] {
         let solid = fallback(Mesh::joined([&sound, &faulty]));
         let far_from_fault = solid.ids().filter(|&cell| solid.centroid(cell).x < 400.0);
         let volume: f64 = far_from_fault.map(|cell| solid.cell_volume(cell)).sum();
-        assert!(!solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02, "{volume}");
+        assert!(
+            !solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02,
+            "{volume}"
+        );
     }
 }
 
@@ -93,7 +106,9 @@ fn an_open_surface_falls_back() {
 fn triangle_soups_end_without_a_panic() {
     let mut random = fastrand::Rng::with_seed(5);
     for _ in 0..20 {
-        let vertices = (0..20).map(|_| (shapes::random_point(&mut random) * 2.0).round()).collect();
+        let vertices = (0..20)
+            .map(|_| (shapes::random_point(&mut random) * 2.0).round())
+            .collect();
         let triangles = (0..30).map(|_| [0; 3].map(|_| random.u32(0..20))).collect();
         assert!(!fallback(Mesh { vertices, triangles }).is_constrained);
     }

@@ -72,30 +72,52 @@ impl Stagecraft<'_> {
         let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree().nodes.len());
         let seen = |layer: Layer, visibility: Visibility| match visibility {
             Visibility::Solid => Some(layer),
-            Visibility::Translucent => Some(Layer { opacity: TRANSLUCENT, ..layer }),
+            Visibility::Translucent => Some(Layer {
+                opacity: TRANSLUCENT,
+                ..layer
+            }),
             Visibility::Hidden => None,
         };
-        let vessel = |geometry: &Shared| Layer { is_glossy: true, tint_offset: count, ..Layer::new(geometry) };
-        let arteries = scenery.arteries.as_ref().map(|arteries| vessel(arteries.at(self.is_coarse)));
+        let vessel = |geometry: &Shared| Layer {
+            is_glossy: true,
+            tint_offset: count,
+            ..Layer::new(geometry)
+        };
+        let arteries = scenery
+            .arteries
+            .as_ref()
+            .map(|arteries| vessel(arteries.at(self.is_coarse)));
         let mut layers = Vec::new();
         if let Some(stage) = self.stage {
             layers.push(Layer::new(stage));
             layers.extend(
-                arteries.filter(|_| look.arteries != Visibility::Hidden).map(|layer| Layer { opacity: GHOST, ..layer }),
+                arteries
+                    .filter(|_| look.arteries != Visibility::Hidden)
+                    .map(|layer| Layer {
+                        opacity: GHOST,
+                        ..layer
+                    }),
             );
         } else {
             // Inside solid arteries only the bridges of the centrelines would show.
             let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.flow.fragments.is_empty();
             layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
             layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
-            layers.extend(self.cut_face.filter(|_| look.wall != Visibility::Hidden).map(|cut| self.muscle(&cut.face)));
-            let wall = self
-                .marked_wall
-                .or(scenery.wall.as_ref())
-                .map(|wall| Layer { trim: self.cut_face.map(|cut| cut.plane), ..self.muscle(wall.at(self.is_coarse)) });
+            layers.extend(
+                self.cut_face
+                    .filter(|_| look.wall != Visibility::Hidden)
+                    .map(|cut| self.muscle(&cut.face)),
+            );
+            let wall = self.marked_wall.or(scenery.wall.as_ref()).map(|wall| Layer {
+                trim: self.cut_face.map(|cut| cut.plane),
+                ..self.muscle(wall.at(self.is_coarse))
+            });
             layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
             layers.extend(
-                scenery.context.iter().filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
+                scenery
+                    .context
+                    .iter()
+                    .filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
             );
         }
         self.with_layers(layers, camera, size)
@@ -103,7 +125,11 @@ impl Stagecraft<'_> {
 
     /// The cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        self.with_layers(self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(), camera, size)
+        self.with_layers(
+            self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(),
+            camera,
+            size,
+        )
     }
 
     fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
@@ -120,17 +146,36 @@ impl Stagecraft<'_> {
     }
 
     fn muscle(&self, geometry: &Shared) -> Layer {
-        let frame = self.analysis.bulls_eye().filter(|_| self.look.colouring == MapColouring::Segments);
+        let frame = self
+            .analysis
+            .bulls_eye()
+            .filter(|_| self.look.colouring == MapColouring::Segments);
         let rows = frame.map(|eye| {
-            [eye.lateral, eye.anterior, eye.axis.direction() * 3.0 / eye.axis.cavity_mm]
-                .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
+            [
+                eye.lateral,
+                eye.anterior,
+                eye.axis.direction() * 3.0 / eye.axis.cavity_mm,
+            ]
+            .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
         });
-        Layer { sectors: rows.map(|rows| (rows, 2 * self.analysis.tree().nodes.len() + 1)), ..Layer::new(geometry) }
+        Layer {
+            sectors: rows.map(|rows| (rows, 2 * self.analysis.tree().nodes.len() + 1)),
+            ..Layer::new(geometry)
+        }
     }
 
     /// For each node its muscle, then for each node its vessel, a wall without arteries, and the 17 segments.
     fn tints(&self) -> Vec<Tint> {
-        let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
+        let (
+            analysis,
+            Emphasis {
+                at_risk,
+                preview,
+                focus,
+                reached,
+                segment,
+            },
+        ) = (self.analysis, self.emphasis);
         let own = |node: NodeId| self.scenery.branch_colours[analysis.tree().nodes[node].branch];
         let is_dimmed = |node: NodeId| focus.as_ref().is_some_and(|focus| !focus.contains(node));
         let muscle = |node: NodeId| {
@@ -164,10 +209,24 @@ impl Stagecraft<'_> {
         };
         let sector = |index: Segment| {
             let light = if *segment == Some(index) { LIT_SEGMENT } else { 0.0 };
-            Tint::new(palette::mix(palette::segment_colour(index), [255; 3], light), 1.0, false)
+            Tint::new(
+                palette::mix(palette::segment_colour(index), [255; 3], light),
+                1.0,
+                false,
+            )
         };
-        let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
+        let unfed = Tint::new(
+            palette::PLAIN_MUSCLE,
+            f32::from(self.look.colouring == MapColouring::Territory),
+            false,
+        );
         let nodes = analysis.tree().nodes.keys();
-        nodes.clone().map(muscle).chain(nodes.map(vessel)).chain([unfed]).chain(Segment::all().map(sector)).collect()
+        nodes
+            .clone()
+            .map(muscle)
+            .chain(nodes.map(vessel))
+            .chain([unfed])
+            .chain(Segment::all().map(sector))
+            .collect()
     }
 }

@@ -50,7 +50,8 @@ impl Look {
     /// Whatever cannot be understood falls back to its default: no figure depends on it.
     pub fn restored(saved: serde_json::Value) -> Self {
         let mut look: Self = serde_json::from_value(saved).unwrap_or_default();
-        look.camera.take_if(|camera| !(camera.world_from_view.is_normalized() && camera.distance > 1.0));
+        look.camera
+            .take_if(|camera| !(camera.world_from_view.is_normalized() && camera.distance > 1.0));
         look.plane.take_if(|plane| !plane.normal.is_normalized());
         look
     }

@@ -46,7 +46,10 @@ impl Pose {
     pub fn camera(self, analysis: &Analysis) -> Camera {
         let projection = |lao_degrees: f64, cranial_degrees: f64| {
             let (lao, cranial) = (lao_degrees.to_radians(), cranial_degrees.to_radians());
-            (DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()), DVec3::Z)
+            (
+                DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()),
+                DVec3::Z,
+            )
         };
         let facing_wall = |degrees: f64, tilt: f64, otherwise: (DVec3, DVec3)| {
             analysis.bulls_eye().map_or(otherwise, |eye| {
@@ -68,12 +71,12 @@ impl Pose {
             Self::Inferior => (-DVec3::Z, -DVec3::Y),
             Self::LaoCranial => projection(40.0, 25.0),
             Self::RaoCaudal => projection(-30.0, -25.0),
-            Self::FromApex => {
-                analysis.bulls_eye().map_or(projection(45.0, -33.0), |eye| (eye.axis.direction(), eye.anterior))
-            }
-            Self::FromBase => {
-                analysis.bulls_eye().map_or(projection(225.0, 33.0), |eye| (-eye.axis.direction(), eye.anterior))
-            }
+            Self::FromApex => analysis
+                .bulls_eye()
+                .map_or(projection(45.0, -33.0), |eye| (eye.axis.direction(), eye.anterior)),
+            Self::FromBase => analysis
+                .bulls_eye()
+                .map_or(projection(225.0, 33.0), |eye| (-eye.axis.direction(), eye.anterior)),
         };
         Camera::facing(back, up)
     }

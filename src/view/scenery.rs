@@ -50,7 +50,10 @@ impl Detail {
         };
         let (coarse, limited) = (reduced(COARSE_TRIANGLES), reduced(MOST_TRIANGLES));
         let fine = limited.unwrap_or_else(|| geometry.into());
-        Self { coarse: coarse.unwrap_or_else(|| fine.clone()), fine }
+        Self {
+            coarse: coarse.unwrap_or_else(|| fine.clone()),
+            fine,
+        }
     }
 
     pub fn at(&self, is_coarse: bool) -> &Shared {
@@ -74,27 +77,45 @@ impl Scenery {
         let thickness_scale_mm = palette::thickness_scale_mm(analysis);
         let paint_arteries = || {
             let (lumen, shares) = analysis.lumen().zip(analysis.lumen_shares())?;
-            let painted =
-                Painted::by_vertex(lumen.fine.clone(), analysis.tree(), &shares.node_of_vertex(lumen, analysis.tree()));
+            let painted = Painted::by_vertex(
+                lumen.fine.clone(),
+                analysis.tree(),
+                &shares.node_of_vertex(lumen, analysis.tree()),
+            );
             let normals = painted.extend(soft_normals(&lumen.fine));
             Some(Detail::new(
                 geometry(&painted, |vertex| (normals[vertex], palette::PLAIN_VESSEL, 1.0)),
                 lumen.fine.area(),
             ))
         };
-        let (wall, arteries) =
-            rayon::join(|| analysis.wall().map(|wall| paint_wall(analysis, wall, thickness_scale_mm)), paint_arteries);
-        let context =
-            analysis.heart.context.iter().zip(CONTEXT_COLOURS.into_iter().cycle()).map(|(context, colour)| {
+        let (wall, arteries) = rayon::join(
+            || {
+                analysis
+                    .wall()
+                    .map(|wall| paint_wall(analysis, wall, thickness_scale_mm))
+            },
+            paint_arteries,
+        );
+        let context = analysis
+            .heart
+            .context
+            .iter()
+            .zip(CONTEXT_COLOURS.into_iter().cycle())
+            .map(|(context, colour)| {
                 let surface = &context.surface;
                 let normals = soft_normals(&surface.mesh);
                 Detail::new(
-                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| (normals[vertex], colour, 1.0)),
+                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| {
+                        (normals[vertex], colour, 1.0)
+                    }),
                     surface.mesh.area(),
                 )
             });
-        let meshes =
-            analysis.wall().map(|wall| &wall.surface.mesh).into_iter().chain(analysis.lumen().map(|lumen| &lumen.fine));
+        let meshes = analysis
+            .wall()
+            .map(|wall| &wall.surface.mesh)
+            .into_iter()
+            .chain(analysis.lumen().map(|lumen| &lumen.fine));
         Self {
             wall,
             arteries,
@@ -123,13 +144,27 @@ pub fn geometry(painted: &Painted, describe: impl Fn(usize) -> (DVec3, Rgb, f64)
             marks: [0; 4],
         }
     };
-    let vertices = painted.mesh.vertices.iter().zip(&painted.nodes).enumerate().map(vertex).collect();
-    Geometry { vertices, indices: painted.mesh.triangles.as_flattened().to_vec(), is_lines: false }
+    let vertices = painted
+        .mesh
+        .vertices
+        .iter()
+        .zip(&painted.nodes)
+        .enumerate()
+        .map(vertex)
+        .collect();
+    Geometry {
+        vertices,
+        indices: painted.mesh.triangles.as_flattened().to_vec(),
+        is_lines: false,
+    }
 }
 
 /// Averaged over the neighbours, so that the steps of an unsmoothed mesh do not hide its shape.
 fn soft_normals(mesh: &Mesh) -> Vec<DVec3> {
-    mesh.blurred(mesh.vertex_normals(), 2).into_iter().map(|normal| normal.normalize_or(DVec3::Z)).collect()
+    mesh.blurred(mesh.vertex_normals(), 2)
+        .into_iter()
+        .map(|normal| normal.normalize_or(DVec3::Z))
+        .collect()
 }
 
 pub fn muscle_colour(thickness_mm: Option<&f64>, [thin_mm, thick_mm]: [f64; 2]) -> Rgb {
@@ -147,14 +182,18 @@ pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
 }
 
 fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
-    let mesh = wall.surface.mesh.subdivided(WALL_EDGE_MM.max((wall.surface_mm2 / MOST_WALL_SQUARES).sqrt()));
+    let mesh = wall
+        .surface
+        .mesh
+        .subdivided(WALL_EDGE_MM.max((wall.surface_mm2 / MOST_WALL_SQUARES).sqrt()));
     let mut normals = soft_normals(&wall.surface.mesh);
     // The new vertices of a coarse wall lie on flat faces, and take their normals from the old ones around them.
     if mesh.vertices.len() > normals.len() {
         normals = mesh.blurred(mesh.vertex_normals(), NORMAL_BLUR);
     }
-    let thickness =
-        analysis.thickness().map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
+    let thickness = analysis
+        .thickness()
+        .map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
     let sites: Vec<DVec3> = analysis.tree().nodes.iter().map(|node| node.position).collect();
     let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
         let beside = analysis
@@ -172,14 +211,23 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
         });
         (1.0 - SHADOW_DARKNESS * shadow * shadow) * (1.0 - DUSK_DARKNESS * dusk)
     };
-    let openness: Vec<f64> =
-        mesh.vertices.iter().zip(&normals).zip(nearest_sites(&sites, &mesh.vertices)).map(openness).collect();
+    let openness: Vec<f64> = mesh
+        .vertices
+        .iter()
+        .zip(&normals)
+        .zip(nearest_sites(&sites, &mesh.vertices))
+        .map(openness)
+        .collect();
     let painted = paint_muscle(analysis, mesh);
     let (normals, openness) = (painted.extend(normals), painted.extend(openness));
     let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
     Detail::new(
         geometry(&painted, |vertex| {
-            (normals[vertex], muscle_colour(thickness.get(vertex), scale_mm), openness[vertex])
+            (
+                normals[vertex],
+                muscle_colour(thickness.get(vertex), scale_mm),
+                openness[vertex],
+            )
         }),
         wall.surface_mm2,
     )
@@ -192,13 +240,22 @@ fn centrelines(tree: &Tree) -> Geometry {
     for (index, branch) in tree.branches.iter_enumerated() {
         let mut across = DVec3::ZERO;
         for (ring, node) in tree.origin(index).into_iter().chain(branch.nodes.iter()).enumerate() {
-            let own = if branch.nodes.contains(node) { node } else { branch.nodes.start };
+            let own = if branch.nodes.contains(node) {
+                node
+            } else {
+                branch.nodes.start
+            };
             let tangent = tree.tangent(own);
-            across = across.reject_from(tangent).try_normalize().unwrap_or_else(|| tangent.any_orthonormal_vector());
+            across = across
+                .reject_from(tangent)
+                .try_normalize()
+                .unwrap_or_else(|| tangent.any_orthonormal_vector());
             let first = tubes.vertices.len() as u32;
             for side in 0..SIDES {
                 let normal = across.rotate_axis(tangent, TAU * f64::from(side) / f64::from(SIDES));
-                let position = (tree.nodes[node].position + normal * CENTRELINE_RADIUS_MM).as_vec3().to_array();
+                let position = (tree.nodes[node].position + normal * CENTRELINE_RADIUS_MM)
+                    .as_vec3()
+                    .to_array();
                 tubes.vertices.push(Vertex {
                     position,
                     normal: normal.as_vec3().to_array(),
@@ -207,9 +264,12 @@ fn centrelines(tree: &Tree) -> Geometry {
                     marks: [0; 4],
                 });
                 let (a, b) = (first + side, first + (side + 1) % SIDES);
-                tubes
-                    .indices
-                    .extend((ring > 0).then(|| [a - SIDES, b - SIDES, b, a - SIDES, b, a]).into_iter().flatten());
+                tubes.indices.extend(
+                    (ring > 0)
+                        .then(|| [a - SIDES, b - SIDES, b, a - SIDES, b, a])
+                        .into_iter()
+                        .flatten(),
+                );
             }
         }
     }
@@ -227,7 +287,13 @@ pub fn stage_lines(axis: &MedialAxis, step: Step, kept: Rgb) -> Shared {
         ..Vertex::default()
     };
     let links = axis.links_after(step).into_iter().take(MOST_LINKS);
-    let vertices: Vec<Vertex> =
-        links.flat_map(|link| link.ends.map(|end| vertex(end, if link.stays { kept } else { DOOMED }))).collect();
-    Geometry { indices: (0..vertices.len() as u32).collect(), vertices, is_lines: true }.into()
+    let vertices: Vec<Vertex> = links
+        .flat_map(|link| link.ends.map(|end| vertex(end, if link.stays { kept } else { DOOMED })))
+        .collect();
+    Geometry {
+        indices: (0..vertices.len() as u32).collect(),
+        vertices,
+        is_lines: true,
+    }
+    .into()
 }

@@ -33,17 +33,26 @@ fn names(analysis: &Analysis, taken: &[Vec2], place: impl Fn(NodeId) -> Option<V
                 .chain(names.iter().map(|name| &name.place))
                 .all(|other| ((*at - *other) / NAME_SIZE).abs().max_element() > 1.0)
         };
-        let places = PLACES.into_iter().filter(|_| depth == 0 || tree.length_mm(branch) > SHORTEST_NAMED_MM);
-        let found =
-            places.filter_map(|share| place(tree.at_distance(branch, share * tree.length_mm(branch)))).find(is_free);
-        names.extend(found.map(|place| PlacedName { place, name: analysis.branch_title(branch) }));
+        let places = PLACES
+            .into_iter()
+            .filter(|_| depth == 0 || tree.length_mm(branch) > SHORTEST_NAMED_MM);
+        let found = places
+            .filter_map(|share| place(tree.at_distance(branch, share * tree.length_mm(branch))))
+            .find(is_free);
+        names.extend(found.map(|place| PlacedName {
+            place,
+            name: analysis.branch_title(branch),
+        }));
     }
     names
 }
 
 pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery) -> Vec<View> {
     let analysis = &*case.analysis;
-    let emphasis = Emphasis { at_risk: case.at_risk(), ..Emphasis::default() };
+    let emphasis = Emphasis {
+        at_risk: case.at_risk(),
+        ..Emphasis::default()
+    };
     let look = Look::default();
     let craft = Stagecraft {
         analysis,
@@ -56,16 +65,23 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery) -> 
         is_coarse: false,
         background: [255; 3],
     };
-    let poses =
-        [(Pose::Home, "Anterior wall"), (Pose::LateralWall, "Lateral wall"), (Pose::InferiorWall, "Inferior wall")];
+    let poses = [
+        (Pose::Home, "Anterior wall"),
+        (Pose::LateralWall, "Lateral wall"),
+        (Pose::InferiorWall, "Inferior wall"),
+    ];
     let cameras = poses.map(|(pose, _)| {
-        pose.camera(analysis).fitted(scenery.extent.iter().copied(), f64::from(SIZE[0]) / f64::from(SIZE[1]))
+        pose.camera(analysis)
+            .fitted(scenery.extent.iter().copied(), f64::from(SIZE[0]) / f64::from(SIZE[1]))
     });
     // All at one scale.
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
     let still = |(camera, (_, caption)): (Camera, (Pose, &'static str))| {
         let camera = Camera { distance, ..camera };
-        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 2.0, ..craft.scene(camera, SIZE) })?;
+        let (size, rgba) = renderer.photograph(Scene {
+            pixel_scale: 2.0,
+            ..craft.scene(camera, SIZE)
+        })?;
         let place = |node: NodeId| {
             let node = &analysis.tree().nodes[node];
             let seen = camera.project(node.position).filter(|_| {

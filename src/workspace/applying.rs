@@ -55,7 +55,10 @@ impl Workspace {
             }
         }
         has_changed
-            | self.document.as_mut().is_some_and(|document| std::mem::replace(&mut document.hover, hover) != hover)
+            | self
+                .document
+                .as_mut()
+                .is_some_and(|document| std::mem::replace(&mut document.hover, hover) != hover)
     }
 
     fn edit(&mut self, edit: impl FnOnce(&mut Document)) {
@@ -71,7 +74,11 @@ impl Workspace {
 
     pub(super) fn open_tab(&mut self, tab: Tab) {
         self.preferences.tab = tab;
-        if let Some(document) = self.document.as_mut().filter(|document| document.choices.tool == Tool::PaintTarget) {
+        if let Some(document) = self
+            .document
+            .as_mut()
+            .filter(|document| document.choices.tool == Tool::PaintTarget)
+        {
             document.choices.tool = Tool::Obstruct;
         }
     }
@@ -85,9 +92,9 @@ impl Workspace {
             Command::Demo => self.ask_to_leave(Leaving::Load(Source::Demo)),
             Command::Quit => self.ask_to_leave(Leaving::Quit),
             Command::Add(paths) if self.document.is_none() => self.carry_out(Command::Open(paths)),
-            Command::Add(paths) => {
-                self.jobs.start(Kind::Add, "Adding", move |progress| files::read(&paths, true, progress))
-            }
+            Command::Add(paths) => self
+                .jobs
+                .start(Kind::Add, "Adding", move |progress| files::read(&paths, true, progress)),
             Command::ChooseLabels(question) => self.questions.push(Question::Labels(question)),
             Command::Save => match self.document.as_ref().map(|document| document.path.clone()) {
                 Some(Some(path)) => self.write(Purpose::Save, path),
@@ -105,7 +112,13 @@ impl Workspace {
     }
 
     fn cancel_work(&mut self) {
-        let Some(kind) = self.foremost_job().map(|job| job.kind).filter(|&kind| kind != Kind::Write) else { return };
+        let Some(kind) = self
+            .foremost_job()
+            .map(|job| job.kind)
+            .filter(|&kind| kind != Kind::Write)
+        else {
+            return;
+        };
         log::info!("cancelled: {kind:?}");
         self.jobs.abandon(&[kind]);
         self.status = "Cancelled".into();
@@ -149,11 +162,13 @@ impl Workspace {
                 jobs.start(Kind::Write, "Saving", move |progress| snapshot.save(path, progress))
             }
             (Purpose::Report, Some(snapshot)) => {
-                jobs.start(Kind::Write, "Writing", move |progress| snapshot.report(&path, &painter, progress));
+                jobs.start(Kind::Write, "Writing", move |progress| {
+                    snapshot.report(&path, &painter, progress)
+                });
             }
-            (Purpose::Export, Some(snapshot)) => {
-                jobs.start(Kind::Write, "Exporting", move |progress| snapshot.export(&path, progress))
-            }
+            (Purpose::Export, Some(snapshot)) => jobs.start(Kind::Write, "Exporting", move |progress| {
+                snapshot.export(&path, progress)
+            }),
             (Purpose::Open | Purpose::Add, _) | (_, None) => {}
         }
     }
@@ -189,8 +204,9 @@ impl Workspace {
 
     fn use_labels(&mut self, question: Box<LabelQuestion>) {
         if question.is_added {
-            self.jobs
-                .start(Kind::Add, "Meshing the labels", move |progress| Ok(Outcome::Added(question.inputs(progress)?)));
+            self.jobs.start(Kind::Add, "Meshing the labels", move |progress| {
+                Ok(Outcome::Added(question.inputs(progress)?))
+            });
         } else {
             self.leave(Leaving::Load(Source::Labels(question)));
         }
@@ -205,16 +221,22 @@ impl Workspace {
     /// Every way out of the open case goes through here, both when it is asked for and when it is about to happen.
     pub(super) fn leave(&mut self, leaving: Leaving) {
         if self.has_work_at_stake() {
-            self.questions.retain(|question| !matches!(question, Question::Unsaved(_)));
+            self.questions
+                .retain(|question| !matches!(question, Question::Unsaved(_)));
             return self.questions.push(Question::Unsaved(leaving));
         }
         match leaving {
             Leaving::Quit => self.effects.push(Effect::Close),
             Leaving::Show(loaded) => self.replace_document(*loaded),
             Leaving::Load(source) => {
-                let title = if matches!(source, Source::Recovery(_)) { "Recovering" } else { "Opening" };
+                let title = if matches!(source, Source::Recovery(_)) {
+                    "Recovering"
+                } else {
+                    "Opening"
+                };
                 self.jobs.abandon(&[Kind::Load]);
-                self.jobs.start(Kind::Load, title, move |progress| files::load(source, progress));
+                self.jobs
+                    .start(Kind::Load, title, move |progress| files::load(source, progress));
             }
         }
     }

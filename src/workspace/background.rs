@@ -34,7 +34,10 @@ impl Workspace {
             Outcome::Loaded(loaded) => self.leave(Leaving::Show(loaded)),
             Outcome::AskLabels(question) => self.questions.push(Question::Labels(question)),
             Outcome::Added(inputs) => {
-                _ = self.document.as_mut().map(|document| document.change(Change::AddInputs(inputs)))
+                _ = self
+                    .document
+                    .as_mut()
+                    .map(|document| document.change(Change::AddInputs(inputs)))
             }
             Outcome::Updated(prepared) => self.show(*prepared),
             Outcome::Saved { document, path, study } => {
@@ -51,7 +54,10 @@ impl Workspace {
                 self.preferences.remember(std::slice::from_ref(&path));
                 if let Some(open) = open {
                     open.mark_saved(path, *study);
-                    self.after_saving.take().into_iter().for_each(|leaving| self.leave(leaving));
+                    self.after_saving
+                        .take()
+                        .into_iter()
+                        .for_each(|leaving| self.leave(leaving));
                 }
             }
             Outcome::Done(status) => self.status = status,
@@ -83,7 +89,10 @@ impl Workspace {
             }
             Kind::Add | Kind::Models => {}
         }
-        self.questions.push(Question::Error { title: format!("{title} failed"), message: error.to_string() });
+        self.questions.push(Question::Error {
+            title: format!("{title} failed"),
+            message: error.to_string(),
+        });
     }
 
     /// Starts whatever the frame's actions call for. While `is_interacting`, a drag or typing goes on, and is one step to
@@ -100,7 +109,10 @@ impl Workspace {
 
     fn update(&mut self) {
         let Some(document) = &self.document else { return };
-        if document.study().analyses_like(self.awaited.as_ref().unwrap_or(&document.case.study)) {
+        if document
+            .study()
+            .analyses_like(self.awaited.as_ref().unwrap_or(&document.case.study))
+        {
             return;
         }
         self.jobs.abandon(&[Kind::Update, Kind::Models]);
@@ -108,27 +120,33 @@ impl Workspace {
         self.awaited = document.is_stale().then(|| document.study().clone());
         if self.awaited.is_some() {
             let snapshot = Snapshot::of(document);
-            self.jobs.start(Kind::Update, "Updating", move |progress| snapshot.update(progress));
+            self.jobs
+                .start(Kind::Update, "Updating", move |progress| snapshot.update(progress));
         }
     }
 
     fn compare_models(&mut self) {
-        let Some(document) = self.document.as_ref().filter(|document| !document.is_stale()) else { return };
+        let Some(document) = self.document.as_ref().filter(|document| !document.is_stale()) else {
+            return;
+        };
         let is_wanted = !document.case.obstructions.is_empty()
             || document.look().shows_border_zone
             || self.preferences.tab == Tab::Supply;
         if is_wanted && !std::mem::replace(&mut self.has_started_models, true) {
             let analysis = document.case.analysis.clone();
-            self.jobs.start(Kind::Models, "Comparing the supply models", move |progress| {
-                analysis.run_all_models(progress)?;
-                Ok(Outcome::Nothing)
-            });
+            self.jobs
+                .start(Kind::Models, "Comparing the supply models", move |progress| {
+                    analysis.run_all_models(progress)?;
+                    Ok(Outcome::Nothing)
+                });
         }
     }
 
     fn autosave(&mut self) -> Option<f64> {
-        let document =
-            self.document.as_ref().filter(|_| self.recovery.is_possible() && !self.jobs.is_busy(Kind::Autosave))?;
+        let document = self
+            .document
+            .as_ref()
+            .filter(|_| self.recovery.is_possible() && !self.jobs.is_busy(Kind::Autosave))?;
         if !document.has_unsaved_work() {
             self.recovery.give_up();
         }
@@ -146,7 +164,10 @@ impl Workspace {
         }
         self.recovery.due_s = None;
         let (snapshot, path) = (Snapshot::of(document), self.recovery.own_path());
-        self.jobs.start(Kind::Autosave, "Keeping a recovery copy", move |progress| snapshot.save(path?, progress));
+        self.jobs
+            .start(Kind::Autosave, "Keeping a recovery copy", move |progress| {
+                snapshot.save(path?, progress)
+            });
         None
     }
 

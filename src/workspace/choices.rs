@@ -43,11 +43,17 @@ pub struct Hover {
 
 impl Hover {
     pub fn on_node(node: NodeId) -> Self {
-        Self { node: Some(node), ..Self::default() }
+        Self {
+            node: Some(node),
+            ..Self::default()
+        }
     }
 
     pub fn on_wall(point: DVec3) -> Self {
-        Self { wall_point: Some(point), ..Self::default() }
+        Self {
+            wall_point: Some(point),
+            ..Self::default()
+        }
     }
 
     pub(super) fn or(self, other: Self) -> Self {
@@ -147,7 +153,10 @@ impl Choices {
     pub(super) fn carry_over(&mut self, old: &Case, new: &Case) {
         let follow = |branch: BranchId| {
             let anchor = old.analysis.anchor(old.analysis.tree().branches[branch].nodes.middle());
-            new.analysis.resolve(&anchor).ok().map(|node| new.analysis.tree().nodes[node].branch)
+            new.analysis
+                .resolve(&anchor)
+                .ok()
+                .map(|node| new.analysis.tree().nodes[node].branch)
         };
         self.branch = self.branch.and_then(follow);
         self.toggled = self.toggled.iter().copied().filter_map(follow).collect();

@@ -83,7 +83,10 @@ impl Workspace {
 
     /// The job that the user is waiting for.
     pub fn foremost_job(&self) -> Option<&Job> {
-        self.jobs.list.iter().find(|job| !matches!(job.kind, Kind::Models | Kind::Autosave))
+        self.jobs
+            .list
+            .iter()
+            .find(|job| !matches!(job.kind, Kind::Models | Kind::Autosave))
     }
 
     #[cfg(test)]

@@ -50,7 +50,11 @@ impl Document {
             id: DocumentId(COUNT.fetch_add(1, Ordering::Relaxed)),
             history: History::new(case.study.clone()),
             saved: (!matches!(origin, Origin::Recovered)).then(|| case.study.clone()),
-            path: if let Origin::StudyFile(path) = origin { Some(path) } else { None },
+            path: if let Origin::StudyFile(path) = origin {
+                Some(path)
+            } else {
+                None
+            },
             case,
             shown: Arc::new(prepared),
             choices: Choices::default(),
@@ -87,15 +91,32 @@ impl Document {
     }
 
     pub fn title(&self) -> String {
-        let file = self.path.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
-        let inputs = || self.study().inputs.iter().map(|input| input.file_name()).collect::<Vec<_>>().join(", ");
-        Some(self.study().label.clone()).filter(|label| !label.is_empty()).or(file).unwrap_or_else(inputs)
+        let file = self
+            .path
+            .as_ref()
+            .and_then(|path| path.file_stem())
+            .map(|stem| stem.to_string_lossy().into_owned());
+        let inputs = || {
+            self.study()
+                .inputs
+                .iter()
+                .map(|input| input.file_name())
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        Some(self.study().label.clone())
+            .filter(|label| !label.is_empty())
+            .or(file)
+            .unwrap_or_else(inputs)
     }
 
     /// The one that the keys and the plot move.
     pub fn active_obstruction(&self) -> Option<Obstruction> {
         let mut found = self.case.obstructions.iter().copied();
-        found.clone().find(|obstruction| Some(obstruction.id) >= self.choices.obstruction).or(found.next_back())
+        found
+            .clone()
+            .find(|obstruction| Some(obstruction.id) >= self.choices.obstruction)
+            .or(found.next_back())
     }
 
     pub fn can_colour_by(&self, colouring: MapColouring) -> bool {
@@ -128,7 +149,11 @@ impl Document {
             }
             None => {
                 // A plain click moves the obstruction, and so also takes the place of one that was dropped.
-                let dropped = self.case.unapplied.iter().find(|edit| edit.kind == EditKind::Obstruction);
+                let dropped = self
+                    .case
+                    .unapplied
+                    .iter()
+                    .find(|edit| edit.kind == EditKind::Obstruction);
                 if let Some(&dropped) = dropped.filter(|_| !is_added) {
                     self.change(Change::Discard(dropped));
                 }
@@ -144,10 +169,20 @@ impl Document {
 
     /// Along the vessel, and into the one that continues it.
     pub(super) fn step_obstruction(&mut self, steps: isize) {
-        let Some(active) = self.active_obstruction() else { return };
+        let Some(active) = self.active_obstruction() else {
+            return;
+        };
         let tree = self.case.analysis.tree();
-        let next = |&node: &NodeId| if steps < 0 { tree.nodes[node].parent } else { tree.children(node).next() };
-        let node = std::iter::successors(Some(active.node), next).take(steps.unsigned_abs() + 1).last();
+        let next = |&node: &NodeId| {
+            if steps < 0 {
+                tree.nodes[node].parent
+            } else {
+                tree.children(node).next()
+            }
+        };
+        let node = std::iter::successors(Some(active.node), next)
+            .take(steps.unsigned_abs() + 1)
+            .last();
         self.obstruct(node.unwrap_or(active.node), false);
     }
 

@@ -89,10 +89,20 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
     };
     let (study, paths) = match source {
         Source::Recovery(copy) => {
-            return loaded(Case::open(copy.path(), progress)?, Origin::Recovered, Vec::new(), Some(copy));
+            return loaded(
+                Case::open(copy.path(), progress)?,
+                Origin::Recovered,
+                Vec::new(),
+                Some(copy),
+            );
         }
         Source::Files(paths) if matches!(&paths[..], [only] if file::is_study(only)) => {
-            return loaded(Case::open(&paths[0], progress)?, Origin::StudyFile(paths[0].clone()), paths, None);
+            return loaded(
+                Case::open(&paths[0], progress)?,
+                Origin::StudyFile(paths[0].clone()),
+                paths,
+                None,
+            );
         }
         Source::Files(paths) => match read(&paths, false, progress)? {
             Outcome::Added(inputs) => (Study::of(inputs), paths),
@@ -101,7 +111,15 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
         Source::Demo => (progress.stage("making the demo", demo::study), Vec::new()),
         Source::Labels(question) => (Study::of(question.inputs(progress)?), Vec::new()),
     };
-    loaded(Opened { case: Case::analyse(study, progress)?, view: serde_json::Value::Null }, Origin::Inputs, paths, None)
+    loaded(
+        Opened {
+            case: Case::analyse(study, progress)?,
+            view: serde_json::Value::Null,
+        },
+        Origin::Inputs,
+        paths,
+        None,
+    )
 }
 
 /// The inputs in these files, or the question about a map whose labels cannot be guessed.
@@ -109,7 +127,10 @@ pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished 
     let (mut inputs, mut unclear) = (Vec::new(), None);
     for path in paths.iter().flat_map(|path| expanded(path)) {
         match Input::load_all(&[(&path, None)], &LabelChoice::default(), progress) {
-            Err(ImportError { fault: Fault::WhichLabel { .. }, .. }) if unclear.is_none() => unclear = Some(path),
+            Err(ImportError {
+                fault: Fault::WhichLabel { .. },
+                ..
+            }) if unclear.is_none() => unclear = Some(path),
             loaded => inputs.extend(loaded.map_err(StudyError::from)?),
         }
     }
@@ -129,19 +150,31 @@ pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished 
 /// A folder stands for the meshes in it.
 fn expanded(path: &Path) -> Vec<PathBuf> {
     let is_input = |file: &PathBuf| {
-        file.extension().is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+        file.extension()
+            .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
             && !file::is_study(file)
     };
-    let mut files: Vec<PathBuf> =
-        path.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).filter(is_input).collect();
+    let mut files: Vec<PathBuf> = path
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .filter(is_input)
+        .collect();
     files.sort();
     if files.is_empty() { vec![path.to_owned()] } else { files }
 }
 
 pub fn copy_log(path: &Path) -> Finished {
-    let log = logging::path().ok_or(std::io::Error::other("no log is being kept")).and_then(std::fs::read);
+    let log = logging::path()
+        .ok_or(std::io::Error::other("no log is being kept"))
+        .and_then(std::fs::read);
     write_atomically(path, |out| out.write_all(&log?))?;
-    Ok(Outcome::Done(format!("Wrote {}. It holds no names and no paths.", path.display())))
+    Ok(Outcome::Done(format!(
+        "Wrote {}. It holds no names and no paths.",
+        path.display()
+    )))
 }
 
 /// The open case as it was when a job was asked for. Its analysis may be an edit behind its study.
@@ -156,7 +189,13 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn of(document: &Document) -> Self {
         let (study, look) = (document.study().clone(), document.look().clone());
-        Self { document: document.id, study, look, case: document.case.clone(), shown: document.shown.clone() }
+        Self {
+            document: document.id,
+            study,
+            look,
+            case: document.case.clone(),
+            shown: document.shown.clone(),
+        }
     }
 
     fn current(&self, progress: &Progress) -> Result<Case, StudyError> {
@@ -172,9 +211,15 @@ impl Snapshot {
     }
 
     pub fn save(self, path: PathBuf, progress: &Progress) -> Finished {
-        let saved = self.current(progress)?.saved(serde_json::to_value(&self.look).unwrap_or_default());
+        let saved = self
+            .current(progress)?
+            .saved(serde_json::to_value(&self.look).unwrap_or_default());
         write_atomically(&path, |out| saved.write_to(out))?;
-        Ok(Outcome::Saved { document: self.document, path, study: Box::new(self.study) })
+        Ok(Outcome::Saved {
+            document: self.document,
+            path,
+            study: Box::new(self.study),
+        })
     }
 
     pub fn report(self, path: &Path, painter: &Painter, progress: &Progress) -> Finished {

@@ -70,7 +70,10 @@ pub struct Job {
 impl Job {
     /// Like "Opening: repair…".
     pub fn doing(&self) -> String {
-        self.progress.current().map_or_else(|| format!("{}…", self.title), |stage| format!("{}: {stage}…", self.title))
+        self.progress.current().map_or_else(
+            || format!("{}…", self.title),
+            |stage| format!("{}: {stage}…", self.title),
+        )
     }
 }
 
@@ -81,7 +84,10 @@ pub struct Jobs {
 
 impl Jobs {
     pub fn new(executor: Executor) -> Self {
-        Self { executor, list: Vec::new() }
+        Self {
+            executor,
+            list: Vec::new(),
+        }
     }
 
     pub fn start(
@@ -91,15 +97,28 @@ impl Jobs {
         work: impl FnOnce(&Progress) -> Finished + Send + 'static,
     ) {
         let (progress, (sender, result)) = (Arc::new(Progress::default()), channel());
-        let task = Task { work: Box::new(work), progress: progress.clone(), result: sender };
-        self.list.push(Job { kind, title, progress, waiting: Some(task), result });
+        let task = Task {
+            work: Box::new(work),
+            progress: progress.clone(),
+            result: sender,
+        };
+        self.list.push(Job {
+            kind,
+            title,
+            progress,
+            waiting: Some(task),
+            result,
+        });
         self.dispatch();
     }
 
     fn dispatch(&mut self) {
         let first_write = self.list.iter().position(|job| job.kind == Kind::Write);
         for (index, job) in self.list.iter_mut().enumerate() {
-            if let Some(task) = job.waiting.take_if(|_| job.kind != Kind::Write || Some(index) == first_write) {
+            if let Some(task) = job
+                .waiting
+                .take_if(|_| job.kind != Kind::Write || Some(index) == first_write)
+            {
                 (self.executor)(job.kind, task);
             }
         }
@@ -111,18 +130,28 @@ impl Jobs {
 
     /// Their results are never seen.
     pub fn abandon(&mut self, kinds: &[Kind]) {
-        self.list.extract_if(.., |job| kinds.contains(&job.kind)).for_each(|job| job.progress.cancel());
+        self.list
+            .extract_if(.., |job| kinds.contains(&job.kind))
+            .for_each(|job| job.progress.cancel());
     }
 
     pub fn next_finished(&mut self) -> Option<(Job, Finished)> {
-        let (index, finished) =
-            self.list.iter().enumerate().find_map(|(index, job)| Some((index, job.result.try_recv().ok()?)))?;
+        let (index, finished) = self
+            .list
+            .iter()
+            .enumerate()
+            .find_map(|(index, job)| Some((index, job.result.try_recv().ok()?)))?;
         Some((self.take(index), finished))
     }
 
     /// Waits for the oldest job.
     pub fn wait_for_next(&mut self) -> Option<(Job, Finished)> {
-        let finished = self.list.first()?.result.recv().unwrap_or_else(|_| Err(crate::progress::Cancelled.into()));
+        let finished = self
+            .list
+            .first()?
+            .result
+            .recv()
+            .unwrap_or_else(|_| Err(crate::progress::Cancelled.into()));
         Some((self.take(0), finished))
     }
 

@@ -18,7 +18,13 @@ pub struct LabelQuestion {
 
 impl LabelQuestion {
     pub(super) fn new(name: String, map: Arc<LabelMap>, others: Vec<Input>, is_added: bool) -> Self {
-        Self { roles: vec![None; map.segments.len()], name, map, others, is_added }
+        Self {
+            roles: vec![None; map.segments.len()],
+            name,
+            map,
+            others,
+            is_added,
+        }
     }
 
     /// About the map that an input was made from, starting from the roles that its labels have now.
@@ -27,22 +33,42 @@ impl LabelQuestion {
         let map = &input.from_labels.as_ref()?.map;
         let role_of = |label: i64| {
             let uses = |input: &Input| {
-                input.from_labels.iter().any(|from| Arc::ptr_eq(&from.map, map) && from.labels.contains(&label))
+                input
+                    .from_labels
+                    .iter()
+                    .any(|from| Arc::ptr_eq(&from.map, map) && from.labels.contains(&label))
             };
-            case.study.inputs.position(uses).map(|input| case.analysis.heart.readings[input].role)
+            case.study
+                .inputs
+                .position(uses)
+                .map(|input| case.analysis.heart.readings[input].role)
         };
         let roles = map.segments.iter().map(|segment| role_of(segment.label)).collect();
-        Some(Self { roles, ..Self::new(input.name.clone(), map.clone(), Vec::new(), true) })
+        Some(Self {
+            roles,
+            ..Self::new(input.name.clone(), map.clone(), Vec::new(), true)
+        })
     }
 
     /// Labels with the same role become one surface, so that vessels labelled apart join up.
     pub(super) fn inputs(&self, progress: &Progress) -> Result<Vec<Input>, StudyError> {
         let mut inputs = self.others.clone();
         for role in [Role::Arteries, Role::Myocardium, Role::Context] {
-            let chosen = self.map.segments.iter().zip(&self.roles).filter(|(_, own)| **own == Some(role));
+            let chosen = self
+                .map
+                .segments
+                .iter()
+                .zip(&self.roles)
+                .filter(|(_, own)| **own == Some(role));
             let labels: Vec<i64> = chosen.map(|(segment, _)| segment.label).collect();
             for group in labels.chunks(if role == Role::Context { 1 } else { usize::MAX }) {
-                inputs.push(Input::of_labels(&self.name, &self.map, group.to_vec(), Some(role), progress)?);
+                inputs.push(Input::of_labels(
+                    &self.name,
+                    &self.map,
+                    group.to_vec(),
+                    Some(role),
+                    progress,
+                )?);
             }
         }
         Ok(inputs)

@@ -44,7 +44,13 @@ impl Looking {
     pub(super) fn apply(&mut self, change: LookChange, analysis: &Analysis) {
         let look = &mut self.look;
         match change {
-            LookChange::Style(style) => *look = Look { camera: look.camera, plane: look.plane, ..style },
+            LookChange::Style(style) => {
+                *look = Look {
+                    camera: look.camera,
+                    plane: look.plane,
+                    ..style
+                }
+            }
             LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
             LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
             LookChange::Fit => self.next_pose = look.camera,
@@ -56,7 +62,10 @@ impl Looking {
             LookChange::TiltPlane(plane) => look.plane = Some(plane),
             LookChange::ShowPlane(plane) => {
                 look.plane = Some(plane);
-                if let Some(camera) = look.camera.filter(|camera| camera.back().dot(plane.normal) < FACING_COSINE) {
+                if let Some(camera) = look
+                    .camera
+                    .filter(|camera| camera.back().dot(plane.normal) < FACING_COSINE)
+                {
                     let back =
                         plane.normal + camera.back().reject_from(plane.normal).normalize_or_zero() * OBLIQUE_SLOPE;
                     self.next_pose = Some(Camera::facing(back, section_up(analysis, plane)));
@@ -67,10 +76,22 @@ impl Looking {
 }
 
 fn facing_plane(analysis: &Analysis, back: DVec3) -> Option<Plane> {
-    let presets = SectionPreset::ALL.into_iter().filter_map(|preset| preset.plane(analysis));
-    let both_ways = presets.flat_map(|plane| [plane, Plane { normal: -plane.normal, ..plane }]);
+    let presets = SectionPreset::ALL
+        .into_iter()
+        .filter_map(|preset| preset.plane(analysis));
+    let both_ways = presets.flat_map(|plane| {
+        [
+            plane,
+            Plane {
+                normal: -plane.normal,
+                ..plane
+            },
+        ]
+    });
     let best = both_ways.max_by(|a, b| a.normal.dot(back).total_cmp(&b.normal.dot(back)));
-    best.or(analysis.wall().map(|wall| Plane::new(wall.surface.bounds().centre(), back)))
+    best.or(analysis
+        .wall()
+        .map(|wall| Plane::new(wall.surface.bounds().centre(), back)))
 }
 
 fn moved(analysis: &Analysis, plane: Plane, by_mm: f64) -> Plane {
@@ -79,7 +100,10 @@ fn moved(analysis: &Analysis, plane: Plane, by_mm: f64) -> Plane {
         low_mm = low_mm.min(plane.height(vertex) + PLANE_MARGIN_MM);
         high_mm = high_mm.max(plane.height(vertex) - PLANE_MARGIN_MM);
     }
-    Plane { origin: plane.origin + plane.normal * by_mm.clamp(low_mm, high_mm), ..plane }
+    Plane {
+        origin: plane.origin + plane.normal * by_mm.clamp(low_mm, high_mm),
+        ..plane
+    }
 }
 
 /// Anterior is up in a short axis, and the base in a long one.

@@ -23,7 +23,10 @@ pub struct Layout {
 
 impl Default for Layout {
     fn default() -> Self {
-        Self { window_size: [1440.0, 900.0], panel_sizes: [292.0, 252.0, 232.0] }
+        Self {
+            window_size: [1440.0, 900.0],
+            panel_sizes: [292.0, 252.0, 232.0],
+        }
     }
 }
 
@@ -42,7 +45,13 @@ pub struct Preferences {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { is_light: false, layout: Layout::default(), tab: Tab::Branches, recent: Vec::new(), path: None }
+        Self {
+            is_light: false,
+            layout: Layout::default(),
+            tab: Tab::Branches,
+            recent: Vec::new(),
+            path: None,
+        }
     }
 }
 
@@ -50,17 +59,30 @@ impl Default for Preferences {
 pub fn home_folder() -> Option<PathBuf> {
     let folders = etcetera::base_strategy::choose_native_strategy().ok()?;
     // On macOS the folder for settings is meant for property lists alone.
-    Some(if cfg!(target_os = "macos") { folders.data_dir() } else { folders.config_dir() }.join("coraxis"))
+    Some(
+        if cfg!(target_os = "macos") {
+            folders.data_dir()
+        } else {
+            folders.config_dir()
+        }
+        .join("coraxis"),
+    )
 }
 
 impl Preferences {
     pub fn load(home: Option<&Path>) -> Self {
         let path = home.map(|home| home.join(FILE));
-        let stored: Option<Self> =
-            path.as_ref().and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok());
-        let mut preferences = Self { path, ..stored.unwrap_or_default() };
-        preferences.layout.window_size =
-            preferences.layout.window_size.map(|side| side.clamp(SMALLEST_SIDE, LARGEST_SIDE));
+        let stored: Option<Self> = path
+            .as_ref()
+            .and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok());
+        let mut preferences = Self {
+            path,
+            ..stored.unwrap_or_default()
+        };
+        preferences.layout.window_size = preferences
+            .layout
+            .window_size
+            .map(|side| side.clamp(SMALLEST_SIDE, LARGEST_SIDE));
         // These two change what the 3D view shows, and a case should open on its result.
         if matches!(preferences.tab, Tab::Stages | Tab::Delivery) {
             preferences.tab = Tab::Branches;

@@ -35,6 +35,13 @@ impl Prepared {
         };
         progress.check()?;
         let (branch_table, stenosis_table) = (tables::branches(analysis).filled(), tables::stenoses(analysis).filled());
-        Ok(Self { figures: analysis.branch_figures(), branch_table, stenosis_table, scenery, map, case })
+        Ok(Self {
+            figures: analysis.branch_figures(),
+            branch_table,
+            stenosis_table,
+            scenery,
+            map,
+            case,
+        })
     }
 }

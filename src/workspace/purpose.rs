@@ -48,14 +48,21 @@ impl Purpose {
             .extension()
             .map(|extension| format!("case.{extension}"))
             .or((self == Self::Export).then(|| "export".into()));
-        name.map(|name| std::env::current_dir().unwrap_or_default().join(name).display().to_string())
-            .unwrap_or_default()
+        name.map(|name| {
+            std::env::current_dir()
+                .unwrap_or_default()
+                .join(name)
+                .display()
+                .to_string()
+        })
+        .unwrap_or_default()
     }
 
     /// With the extension added if it is not there, so that a slip cannot overwrite a mesh.
     pub fn completed(self, path: &Path) -> PathBuf {
-        let missing =
-            self.extension().filter(|wanted| !path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted)));
+        let missing = self
+            .extension()
+            .filter(|wanted| !path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted)));
         missing.map_or_else(|| path.to_owned(), |extension| path.with_added_extension(extension))
     }
 }

@@ -24,19 +24,32 @@ pub struct RecoveryCopy {
 impl RecoveryCopy {
     /// `None` if a running window has it.
     fn claim(path: PathBuf) -> Option<Self> {
-        let lock =
-            File::options().create(true).append(true).read(true).open(path.with_extension(LOCK_EXTENSION)).ok()?;
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .read(true)
+            .open(path.with_extension(LOCK_EXTENSION))
+            .ok()?;
         // Where locks do not work at all, offering a copy once too often loses nothing.
         (!matches!(lock.try_lock(), Err(TryLockError::WouldBlock))).then_some(Self { path, lock })
     }
 
     fn create(folder: &Path) -> std::io::Result<Self> {
         fs::create_dir_all(folder)?;
-        let now_s = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_secs());
+        let now_s = SystemTime::now()
+            .duration_since(UNIX_EPOCH)
+            .map_or(0, |elapsed| elapsed.as_secs());
         let (prefix, suffix) = (format!("{now_s}-"), format!(".{LOCK_EXTENSION}"));
-        let (lock, path) = tempfile::Builder::new().prefix(&prefix).suffix(&suffix).tempfile_in(folder)?.keep()?;
+        let (lock, path) = tempfile::Builder::new()
+            .prefix(&prefix)
+            .suffix(&suffix)
+            .tempfile_in(folder)?
+            .keep()?;
         _ = lock.try_lock();
-        Ok(Self { path: path.with_extension(EXTENSION), lock })
+        Ok(Self {
+            path: path.with_extension(EXTENSION),
+            lock,
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -44,7 +57,12 @@ impl RecoveryCopy {
     }
 
     pub fn age(&self) -> Option<Duration> {
-        self.path.metadata().and_then(|file| file.modified()).ok()?.elapsed().ok()
+        self.path
+            .metadata()
+            .and_then(|file| file.modified())
+            .ok()?
+            .elapsed()
+            .ok()
     }
 
     pub(super) fn discard(self) {
@@ -83,9 +101,13 @@ impl Recovery {
 
     /// The newest copy that no running window owns.
     pub fn abandoned(&self) -> Option<RecoveryCopy> {
-        let entries = fs::read_dir(self.folder.as_ref()?).ok()?.flatten().map(|entry| entry.path());
-        let mut copies: Vec<PathBuf> =
-            entries.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION)).collect();
+        let entries = fs::read_dir(self.folder.as_ref()?)
+            .ok()?
+            .flatten()
+            .map(|entry| entry.path());
+        let mut copies: Vec<PathBuf> = entries
+            .filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION))
+            .collect();
         copies.sort_by_cached_key(|path| path.metadata().and_then(|file| file.modified()).ok());
         copies.into_iter().rev().find_map(RecoveryCopy::claim)
     }

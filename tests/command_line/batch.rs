@@ -41,8 +41,15 @@ fn a_case_removes_its_own_old_result_and_touches_no_other_file() {
     folder.write("cases/later-broken/study.coraxis", study());
     folder.write("out/broken.json", "mine");
     folder.write("out/good.json", "mine");
-    assert!(batch(&folder, &[]).stderr.contains("good.json: Coraxis did not write this"));
-    assert_eq!(["out/broken.json", "out/good.json"].map(|name| folder.text(name)), ["mine"; 2]);
+    assert!(
+        batch(&folder, &[])
+            .stderr
+            .contains("good.json: Coraxis did not write this")
+    );
+    assert_eq!(
+        ["out/broken.json", "out/good.json"].map(|name| folder.text(name)),
+        ["mine"; 2]
+    );
 
     assert!(folder.path("out/later-broken.json").exists());
     folder.write("cases/later-broken/study.coraxis", "");
@@ -60,9 +67,19 @@ fn a_killed_batch_never_resumes_with_another_runs_result() {
         files.map(|name| folder.read(name))
     });
     // Killed between a case's two files, whichever of them comes first.
-    for (left_behind, model) in [([&calibre[0], &nearest[1]], "nearest"), ([&nearest[0], &calibre[1]], "calibre")] {
-        files.iter().zip(left_behind).for_each(|(name, contents)| folder.write(name, contents));
-        assert!(batch(&folder, &["--model", model]).stderr.contains("1 of 1 case done (0 from an earlier run)"));
+    for (left_behind, model) in [
+        ([&calibre[0], &nearest[1]], "nearest"),
+        ([&nearest[0], &calibre[1]], "calibre"),
+    ] {
+        files
+            .iter()
+            .zip(left_behind)
+            .for_each(|(name, contents)| folder.write(name, contents));
+        assert!(
+            batch(&folder, &["--model", model])
+                .stderr
+                .contains("1 of 1 case done (0 from an earlier run)")
+        );
         assert!(folder.text("out/a.json").contains(&format!("\"model\":\"{model}\"")));
     }
 }
@@ -74,7 +91,11 @@ fn a_batch_says_when_a_saved_figure_has_changed() {
     let mut contents = Vec::new();
     GzDecoder::new(packed).read_to_end(&mut contents).unwrap();
     let figure = b"the muscle at risk in g\":";
-    let first_digit = contents.windows(figure.len()).position(|window| window == figure).unwrap() + figure.len();
+    let first_digit = contents
+        .windows(figure.len())
+        .position(|window| window == figure)
+        .unwrap()
+        + figure.len();
     contents[first_digit] += 1;
     let mut altered = GzEncoder::new(header.to_vec(), Compression::fast());
     altered.write_all(&contents).unwrap();
@@ -82,5 +103,9 @@ fn a_batch_says_when_a_saved_figure_has_changed() {
     let folder = Folder::new();
     folder.write("cases/a/study.coraxis", altered.finish().unwrap());
     assert_eq!(batch(&folder, &["--supply-preset"]).status, Some(0));
-    assert!(["out/a.json", "out/cohort.csv"].iter().all(|name| folder.text(name).contains("figures-changed")));
+    assert!(
+        ["out/a.json", "out/cohort.csv"]
+            .iter()
+            .all(|name| folder.text(name).contains("figures-changed"))
+    );
 }

@@ -41,11 +41,19 @@ impl Folder {
 
     pub fn run(&self, arguments: &[&str]) -> Run {
         let mut command = Command::new(env!("CARGO_BIN_EXE_coraxis"));
-        command.current_dir(self.0.path()).args(arguments).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+            .current_dir(self.0.path())
+            .args(arguments)
+            .env_remove("DISPLAY")
+            .env_remove("WAYLAND_DISPLAY");
         // With no display the window fails to open, but not before it has begun its log.
         let output = command.env("XDG_CONFIG_HOME", self.0.path()).output().unwrap();
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Run { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Run {
+            status: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 
     /// The result, but for its timings.
@@ -61,7 +69,10 @@ impl Folder {
 
     pub fn assert_refuses(&self, arguments: &[&str], expected: &str) {
         let Run { status, stdout, stderr } = self.run(arguments);
-        assert!(status == Some(2) && stdout.is_empty() && stderr.contains(expected), "{arguments:?}: {stderr}");
+        assert!(
+            status == Some(2) && stdout.is_empty() && stderr.contains(expected),
+            "{arguments:?}: {stderr}"
+        );
     }
 }
 
@@ -71,19 +82,28 @@ pub fn field<'a>(value: &'a Value, pointer: &str) -> &'a Value {
 }
 
 pub fn number(value: &Value, pointer: &str) -> f64 {
-    field(value, pointer).as_f64().unwrap_or_else(|| panic!("{pointer} is no number"))
+    field(value, pointer)
+        .as_f64()
+        .unwrap_or_else(|| panic!("{pointer} is no number"))
 }
 
 pub fn list<'a>(value: &'a Value, pointer: &str) -> &'a [Value] {
-    field(value, pointer).as_array().unwrap_or_else(|| panic!("{pointer} is no list"))
+    field(value, pointer)
+        .as_array()
+        .unwrap_or_else(|| panic!("{pointer} is no list"))
 }
 
 pub fn branch<'a>(result: &'a Value, name: &str) -> &'a Value {
-    list(result, "/branches").iter().find(|branch| branch["name"] == name).unwrap()
+    list(result, "/branches")
+        .iter()
+        .find(|branch| branch["name"] == name)
+        .unwrap()
 }
 
 /// The codes of the serious notices.
 pub fn serious(result: &Value) -> Vec<&str> {
-    let notices = list(result, "/warnings").iter().filter(|notice| field(notice, "/serious") == true);
+    let notices = list(result, "/warnings")
+        .iter()
+        .filter(|notice| field(notice, "/serious") == true);
     notices.map(|notice| notice["code"].as_str().unwrap()).collect()
 }

@@ -68,13 +68,21 @@ impl<'a> Chart<'a> {
         let position = |node: NodeId| tree.nodes[node].position;
         let rough_axis = || without_wall::rough_axis(tree.nodes.keys().map(position), towards_apex, false);
         let mut axis = ventricle.map_or_else(rough_axis, |ventricle| ventricle.axis);
-        let Sides { left_roots, right_root, leftmost } = sides(tree, &axis);
+        let Sides {
+            left_roots,
+            right_root,
+            leftmost,
+        } = sides(tree, &axis);
         if ventricle.is_none() && !left_roots.is_empty() {
-            let left = left_roots.iter().flat_map(|&root| tree.behind(root).iter()).map(position);
+            let left = left_roots
+                .iter()
+                .flat_map(|&root| tree.behind(root).iter())
+                .map(position);
             axis = without_wall::rough_axis(left, towards_apex, true);
         }
-        let (reference, usual_degrees) =
-            left_roots.first().map_or((leftmost, RIGHT_OSTIUM_DEGREES), |&root| (root, LEFT_OSTIUM_DEGREES));
+        let (reference, usual_degrees) = left_roots
+            .first()
+            .map_or((leftmost, RIGHT_OSTIUM_DEGREES), |&root| (root, LEFT_OSTIUM_DEGREES));
         let mut chart = Self {
             tree,
             left_roots,
@@ -89,7 +97,10 @@ impl<'a> Chart<'a> {
         chart.turn(usual_degrees - chart.degrees[reference]);
         for root in tree.roots() {
             let turns = ((chart.degrees[root] - RIGHT_OSTIUM_DEGREES) / 360.0).round();
-            tree.behind(root).of_mut(&mut chart.degrees).iter_mut().for_each(|degrees| *degrees -= 360.0 * turns);
+            tree.behind(root)
+                .of_mut(&mut chart.degrees)
+                .iter_mut()
+                .for_each(|degrees| *degrees -= 360.0 * turns);
         }
         chart
     }
@@ -110,7 +121,8 @@ impl<'a> Chart<'a> {
     }
 
     pub fn groove(&self) -> Option<DVec3> {
-        self.is_oriented.then(|| self.zero.rotate_axis(self.axis.direction(), LAD_DEGREES.to_radians()))
+        self.is_oriented
+            .then(|| self.zero.rotate_axis(self.axis.direction(), LAD_DEGREES.to_radians()))
     }
 
     pub fn has_wall(&self) -> bool {
@@ -118,14 +130,24 @@ impl<'a> Chart<'a> {
     }
 
     pub fn axial_distance_mm(&self, node: NodeId) -> f64 {
-        (self.tree.nodes[node].position - self.axis.base).reject_from(self.axis.direction()).length()
+        (self.tree.nodes[node].position - self.axis.base)
+            .reject_from(self.axis.direction())
+            .length()
     }
 
     /// How far a node lies outside the ventricle; 0 within it, or if there is no wall.
     pub fn lift_mm(&self, node: NodeId) -> f64 {
         let origin = self.tree.nodes[node].position;
-        let is_outside =
-            |wall: &&Bvh| wall.cast(&Ray { origin, direction: self.axis.outwards(origin) }, f64::INFINITY).is_none();
+        let is_outside = |wall: &&Bvh| {
+            wall.cast(
+                &Ray {
+                    origin,
+                    direction: self.axis.outwards(origin),
+                },
+                f64::INFINITY,
+            )
+            .is_none()
+        };
         self.wall.filter(is_outside).map_or(0.0, |wall| wall.distance(origin))
     }
 
@@ -136,7 +158,9 @@ impl<'a> Chart<'a> {
             let along_axis_mm = (1.0 - self.heights[node]) * self.axis.length_mm();
             (along_axis_mm + self.tree.nodes[node].position.distance(self.axis.apex)) / 2.0
         };
-        self.tree.nodes[node].parent.map_or(0.0, |parent| left_mm(parent) - left_mm(node))
+        self.tree.nodes[node]
+            .parent
+            .map_or(0.0, |parent| left_mm(parent) - left_mm(node))
     }
 
     /// How far the link into a node goes round the axis.
@@ -155,7 +179,9 @@ impl<'a> Chart<'a> {
 
     /// Of the nodes whose angle means something.
     pub fn angles<'p>(&'p self, path: &'p [NodeId]) -> impl Iterator<Item = f64> + 'p {
-        path.iter().filter(|&&node| self.heights[node] < APICAL).map(|&node| self.degrees[node])
+        path.iter()
+            .filter(|&&node| self.heights[node] < APICAL)
+            .map(|&node| self.degrees[node])
     }
 
     pub fn path_degrees(&self, path: &[NodeId]) -> f64 {
@@ -177,16 +203,25 @@ impl<'a> Chart<'a> {
         for node in tree.behind(from).iter() {
             totals[node] = gain(node) + tree.nodes[node].parent.map_or(0.0, |parent| totals[parent]);
         }
-        let tips = tree.behind(from).iter().filter(|&node| tree.is_tip(node) && is_allowed(node));
+        let tips = tree
+            .behind(from)
+            .iter()
+            .filter(|&node| tree.is_tip(node) && is_allowed(node));
         let tip = tips.max_by(|&a, &b| totals[a].total_cmp(&totals[b]))?;
         let mut nodes: Vec<NodeId> = tree.upstream(tip).take_while(|&node| node >= from).collect();
         nodes.reverse();
-        Some(BestPath { nodes, gain: totals[tip] })
+        Some(BestPath {
+            nodes,
+            gain: totals[tip],
+        })
     }
 }
 
 fn heights(tree: &Tree, axis: &LongAxis) -> IdVec<NodeId, f64> {
-    tree.nodes.iter().map(|node| axis.height_mm(node.position) / axis.length_mm()).collect()
+    tree.nodes
+        .iter()
+        .map(|node| axis.height_mm(node.position) / axis.length_mm())
+        .collect()
 }
 
 /// From an arbitrary origin.
@@ -196,7 +231,9 @@ fn degrees(tree: &Tree, axis: &LongAxis) -> IdVec<NodeId, f64> {
     for node in &tree.nodes {
         let offset = node.position - axis.base;
         let angle = offset.dot(direction.cross(zero)).atan2(offset.dot(zero)).to_degrees();
-        degrees.push(node.parent.map_or(angle, |parent| angle - 360.0 * ((angle - degrees[parent]) / 360.0).round()));
+        degrees.push(node.parent.map_or(angle, |parent| {
+            angle - 360.0 * ((angle - degrees[parent]) / 360.0).round()
+        }));
     }
     degrees
 }
@@ -207,16 +244,30 @@ fn sides(tree: &Tree, axis: &LongAxis) -> Sides {
     let sweep = |root: NodeId| {
         let nodes = || tree.behind(root).iter().filter(|&node| heights[node] < APICAL);
         let weight = |node: NodeId| tree.nodes[node].radius_mm.powi(2);
-        nodes().map(|node| (degrees[node] - degrees[root]) * weight(node)).sum::<f64>()
+        nodes()
+            .map(|node| (degrees[node] - degrees[root]) * weight(node))
+            .sum::<f64>()
             / nodes().map(weight).sum::<f64>().max(1e-9)
     };
     let mut roots: Vec<NodeId> = tree.roots().collect();
     roots.sort_by(|&a, &b| sweep(a).total_cmp(&sweep(b)));
     let leftmost = roots[0];
-    let least = if roots.len() == 2 { -RIGHT_SWEEP_DEGREES } else { RIGHT_SWEEP_DEGREES };
+    let least = if roots.len() == 2 {
+        -RIGHT_SWEEP_DEGREES
+    } else {
+        RIGHT_SWEEP_DEGREES
+    };
     // A conus branch with its own ostium winds the same way, so of several the largest is taken.
-    let rightward = roots.iter().copied().skip(usize::from(roots.len() > 1)).filter(|&root| sweep(root) > least);
+    let rightward = roots
+        .iter()
+        .copied()
+        .skip(usize::from(roots.len() > 1))
+        .filter(|&root| sweep(root) > least);
     let right_root = rightward.max_by_key(|&root| tree.behind(root).len());
     roots.retain(|&root| Some(root) != right_root && (root == leftmost || sweep(root) <= least));
-    Sides { left_roots: roots, right_root, leftmost }
+    Sides {
+        left_roots: roots,
+        right_root,
+        leftmost,
+    }
 }

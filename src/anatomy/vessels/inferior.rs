@@ -51,8 +51,14 @@ pub fn find(chart: &Chart, trunks: &Trunks) -> Inferior {
         (None, None) => nearer_the_crux(chart, trunks),
     };
     Inferior {
-        left: Ending { side: Side::Left, descending: left },
-        right: Ending { side: Side::Right, descending: right },
+        left: Ending {
+            side: Side::Left,
+            descending: left,
+        },
+        right: Ending {
+            side: Side::Right,
+            descending: right,
+        },
         dominance,
     }
 }
@@ -62,27 +68,47 @@ fn descending(chart: &Chart, trunk: &[NodeId], groove_degrees: f64) -> Option<Be
     let gain = |node: NodeId| {
         let nearness = 1.0 - ((chart.degrees[node] - groove_degrees) / GROOVE_SPREAD_DEGREES).powi(2);
         let is_there = nearness > 0.0 && chart.heights[node] < APICAL && chart.lift_mm(node) < ON_WALL_MM;
-        if is_there { nearness * chart.descent_mm(node) } else { 0.0 }
+        if is_there {
+            nearness * chart.descent_mm(node)
+        } else {
+            0.0
+        }
     };
-    chart.best_path(*trunk.first()?, gain, |_| true).filter(|path| path.gain > LEAST_DESCENT_MM)
+    chart
+        .best_path(*trunk.first()?, gain, |_| true)
+        .filter(|path| path.gain > LEAST_DESCENT_MM)
 }
 
 /// With no descending artery in the mesh, dominance goes to a trunk that reaches the crux when the other does not.
 fn nearer_the_crux(chart: &Chart, trunks: &Trunks) -> Option<Dominance> {
-    let right = chart.angles(&trunks.rca).any(|degrees| degrees > INFERIOR_GROOVE_DEGREES - RIGHT_CRUX_MARGIN_DEGREES);
-    let left =
-        chart.angles(&trunks.lcx).any(|degrees| degrees < INFERIOR_GROOVE_DEGREES - 360.0 + LEFT_CRUX_MARGIN_DEGREES);
+    let right = chart
+        .angles(&trunks.rca)
+        .any(|degrees| degrees > INFERIOR_GROOVE_DEGREES - RIGHT_CRUX_MARGIN_DEGREES);
+    let left = chart
+        .angles(&trunks.lcx)
+        .any(|degrees| degrees < INFERIOR_GROOVE_DEGREES - 360.0 + LEFT_CRUX_MARGIN_DEGREES);
     (right != left).then_some(if right { Dominance::Right } else { Dominance::Left })
 }
 
 impl Ending {
     /// Registers a trunk, its descending artery and its posterolateral end. Returns the part that is still the trunk.
     pub fn divide<'t>(&self, chart: &Chart, trunk: &'t [NodeId], register: &mut Register) -> &'t [NodeId] {
-        let end = self.descending.as_ref().map_or(trunk.len(), |path| self.split_off(chart, trunk, path, register));
+        let end = self
+            .descending
+            .as_ref()
+            .map_or(trunk.len(), |path| self.split_off(chart, trunk, path, register));
         if let Some(&last) = trunk[..end].last() {
             let turn_degrees = sense(self.side) * (chart.degrees[last] - chart.degrees[trunk[0]]);
-            let kind = if self.side == Side::Right { VesselKind::Rca } else { VesselKind::Lcx };
-            register.add(kind, &trunk[..end], turn_degrees < SURE_TURN_DEGREES && chart.path_mm(trunk) < SURE_TRUNK_MM);
+            let kind = if self.side == Side::Right {
+                VesselKind::Rca
+            } else {
+                VesselKind::Lcx
+            };
+            register.add(
+                kind,
+                &trunk[..end],
+                turn_degrees < SURE_TURN_DEGREES && chart.path_mm(trunk) < SURE_TRUNK_MM,
+            );
         }
         &trunk[..end]
     }
@@ -94,13 +120,24 @@ impl Ending {
         let (start, end) = if shared == path.len() {
             let turn = self.turning_point(chart, trunk).clamp(1, trunk.len() - 1);
             (turn, turn)
-        } else if trunk[shared - 1..].iter().any(|&node| register.chosen_next(node).is_some()) {
+        } else if trunk[shared - 1..]
+            .iter()
+            .any(|&node| register.chosen_next(node).is_some())
+        {
             (shared, trunk.len())
         } else {
-            (shared, self.division(chart, &trunk[shared..], &path[shared..]).map_or(trunk.len(), |fork| shared + fork))
+            (
+                shared,
+                self.division(chart, &trunk[shared..], &path[shared..])
+                    .map_or(trunk.len(), |fork| shared + fork),
+            )
         };
         let pda = register.rerouted(path[start..].to_vec());
-        register.add(VesselKind::Descending(self.side), &pda, descending.gain < SURE_DESCENT_MM);
+        register.add(
+            VesselKind::Descending(self.side),
+            &pda,
+            descending.gain < SURE_DESCENT_MM,
+        );
         if end < trunk.len() && trunk[end] != path[start] {
             let is_on_left_ventricle =
                 self.side == Side::Left || chart.path_degrees(&trunk[end..]) > chart.path_degrees(&pda);
@@ -121,7 +158,9 @@ impl Ending {
         }
         // A descending artery that leaves early does not end the trunk: that runs on to the crux.
         let crux_degrees = chart.path_degrees(descending) - EARLY_ORIGIN_DEGREES * sense(self.side);
-        let at_crux = rest.iter().position(|&node| sense(self.side) * (chart.degrees[node] - crux_degrees) > 0.0)?;
+        let at_crux = rest
+            .iter()
+            .position(|&node| sense(self.side) * (chart.degrees[node] - crux_degrees) > 0.0)?;
         let fork = (at_crux..rest.len()).find(|&index| index == 0 || chart.tree.is_fork(rest[index - 1]))?;
         (chart.path_mm(&rest[fork..]) >= SHORTEST_NAMED_MM).then_some(fork)
     }
@@ -135,6 +174,8 @@ impl Ending {
             total
         };
         let totals: Vec<f64> = path.iter().map(advantage).collect();
-        (0..path.len()).max_by(|&a, &b| totals[a].total_cmp(&totals[b])).map_or(0, |last| last + 1)
+        (0..path.len())
+            .max_by(|&a, &b| totals[a].total_cmp(&totals[b]))
+            .map_or(0, |last| last + 1)
     }
 }

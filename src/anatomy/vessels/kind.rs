@@ -32,10 +32,25 @@ impl VesselKind {
     pub fn from_standard_name(name: &str) -> Option<Self> {
         let digits = &name[name.trim_end_matches(|letter: char| letter.is_ascii_digit()).len()..];
         let number = digits.parse().unwrap_or(1).max(1);
-        let single = [Self::LeftMain, Self::Lad, Self::Ramus, Self::Lcx, Self::Rca, Self::AcuteMarginal];
-        let in_series = [Self::Diagonal(number), Self::Septal(number), Self::ObtuseMarginal(number)];
+        let single = [
+            Self::LeftMain,
+            Self::Lad,
+            Self::Ramus,
+            Self::Lcx,
+            Self::Rca,
+            Self::AcuteMarginal,
+        ];
+        let in_series = [
+            Self::Diagonal(number),
+            Self::Septal(number),
+            Self::ObtuseMarginal(number),
+        ];
         let sided = [Side::Left, Side::Right].map(|side| [Self::Descending(side), Self::Posterolateral(side, number)]);
-        single.into_iter().chain(in_series).chain(sided.into_iter().flatten()).find(|kind| kind.to_string() == name)
+        single
+            .into_iter()
+            .chain(in_series)
+            .chain(sided.into_iter().flatten())
+            .find(|kind| kind.to_string() == name)
     }
 
     /// The group that a vessel of this kind heads, if it is a main vessel. Any other belongs to its parent's.
@@ -135,11 +150,29 @@ mod tests {
 
     #[test]
     fn only_an_exact_standard_name_is_a_kind() {
-        for name in ["LM", "LAD", "D1", "D12", "S2", "RI", "LCx", "OM3", "RCA", "AM", "L-PDA", "R-PLB", "L-PLB2"] {
-            assert_eq!(VesselKind::from_standard_name(name).map(String::from).as_deref(), Some(name));
+        for name in [
+            "LM", "LAD", "D1", "D12", "S2", "RI", "LCx", "OM3", "RCA", "AM", "L-PDA", "R-PLB", "L-PLB2",
+        ] {
+            assert_eq!(
+                VesselKind::from_standard_name(name).map(String::from).as_deref(),
+                Some(name)
+            );
         }
-        for name in ["", "lad", "LCX", "D", "D0", "D01", "D1.1", "LAD1", "PDA", "R-PLB1", "other", "D99999999999", "٣"]
-        {
+        for name in [
+            "",
+            "lad",
+            "LCX",
+            "D",
+            "D0",
+            "D01",
+            "D1.1",
+            "LAD1",
+            "PDA",
+            "R-PLB1",
+            "other",
+            "D99999999999",
+            "٣",
+        ] {
             assert_eq!(VesselKind::from_standard_name(name), None, "{name}");
         }
     }

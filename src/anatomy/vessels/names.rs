@@ -35,13 +35,20 @@ impl Names {
     /// Later labels overrule earlier ones.
     pub fn new(vessels: &Vessels, survey: &Survey, labels: &[Label]) -> Self {
         let tree = &vessels.tree;
-        let mut book =
-            Book { texts: ids::filled(String::new(), tree.branches.len()), taken: BTreeSet::new(), copies: Vec::new() };
+        let mut book = Book {
+            texts: ids::filled(String::new(), tree.branches.len()),
+            taken: BTreeSet::new(),
+            copies: Vec::new(),
+        };
         let (mut is_labelled, mut unapplied) = (ids::filled(false, tree.branches.len()), Vec::new());
         for label in labels.iter().rev() {
             match survey.node(tree, &label.at).map(|node| tree.nodes[node].branch) {
                 Ok(branch) if is_labelled[branch] => {
-                    unapplied.push(Unapplied::new(EditKind::Label, label.at.position, "its vessel has a later name"));
+                    unapplied.push(Unapplied::new(
+                        EditKind::Label,
+                        label.at.position,
+                        "its vessel has a later name",
+                    ));
                 }
                 Ok(branch) => {
                     is_labelled[branch] = true;
@@ -50,19 +57,34 @@ impl Names {
                 Err(miss) => unapplied.push(miss.of(EditKind::Label, &label.at)),
             }
         }
-        for (branch, kind) in tree.branches.keys().filter_map(|branch| Some((branch, vessels.kind(branch)?))) {
+        for (branch, kind) in tree
+            .branches
+            .keys()
+            .filter_map(|branch| Some((branch, vessels.kind(branch)?)))
+        {
             book.enter(branch, &kind.to_string());
         }
         // The rest are called after their parent, by their place among its twigs, so that a label renumbers none.
         for parent in std::iter::once(None).chain(tree.branches.keys().map(Some)) {
             let stem = parent.map_or("T".into(), |parent| format!("{}.", book.texts[parent]));
-            let twigs = tree.side_branches(parent).into_iter().filter(|&child| vessels.kind(child).is_none());
+            let twigs = tree
+                .side_branches(parent)
+                .into_iter()
+                .filter(|&child| vessels.kind(child).is_none());
             for (number, twig) in (1..).zip(twigs) {
                 book.enter(twig, &format!("{stem}{number}"));
             }
         }
-        let notices = doubt_notice(vessels, &book.texts).into_iter().chain(book.clash_notice(vessels)).collect();
-        Self { texts: book.texts, is_labelled, notices, unapplied }
+        let notices = doubt_notice(vessels, &book.texts)
+            .into_iter()
+            .chain(book.clash_notice(vessels))
+            .collect();
+        Self {
+            texts: book.texts,
+            is_labelled,
+            notices,
+            unapplied,
+        }
     }
 
     pub fn is_labelled(&self, branch: BranchId) -> bool {
@@ -83,13 +105,24 @@ impl Names {
         (after, survey_after): (&Vessels, &Survey),
         is_chosen: impl Fn(BranchId) -> bool,
     ) -> Option<Notice> {
-        let (old_names, new_names) = (Self::new(before, survey_before, &[]), Self::new(after, survey_after, &[]));
+        let (old_names, new_names) = (
+            Self::new(before, survey_before, &[]),
+            Self::new(after, survey_after, &[]),
+        );
         let mut branches: Vec<BranchId> = before.tree.branches.keys().collect();
-        branches.sort_by_key(|&branch| (before.is_twig(branch), before.groups[branch], before.tree.origin(branch)));
+        branches.sort_by_key(|&branch| {
+            (
+                before.is_twig(branch),
+                before.groups[branch],
+                before.tree.origin(branch),
+            )
+        });
         let (mut changes, mut places) = (Vec::new(), Vec::new());
         for old in branches {
             let anchor = survey_before.anchor(&before.tree, before.tree.branches[old].nodes.middle());
-            let Ok(node) = survey_after.node(&after.tree, &anchor) else { continue };
+            let Ok(node) = survey_after.node(&after.tree, &anchor) else {
+                continue;
+            };
             let new = after.tree.nodes[node].branch;
             if old_names[old] != new_names[new] && !is_chosen(new) {
                 changes.push(format!("{} is now {}", &old_names[old], &new_names[new]));
@@ -115,15 +148,24 @@ impl Book {
     fn enter(&mut self, branch: BranchId, name: &str) {
         if self.texts[branch].is_empty() {
             let mut choices = std::iter::once(name.to_owned()).chain((2..).map(|copy| format!("{name} ({copy})")));
-            self.texts[branch] = choices.find(|choice| self.taken.insert(choice.clone())).unwrap_or_default();
+            self.texts[branch] = choices
+                .find(|choice| self.taken.insert(choice.clone()))
+                .unwrap_or_default();
             self.copies.extend((self.texts[branch] != name).then_some(branch));
         }
     }
 
     fn clash_notice(&self, vessels: &Vessels) -> Option<Notice> {
-        let names: Vec<&str> =
-            self.copies.iter().take(MOST_LISTED).map(|&branch| self.texts[branch].as_str()).collect();
-        let message = format!("A name that you gave was in use. Its earlier bearer is now {}.", names.join(", "));
+        let names: Vec<&str> = self
+            .copies
+            .iter()
+            .take(MOST_LISTED)
+            .map(|&branch| self.texts[branch].as_str())
+            .collect();
+        let message = format!(
+            "A name that you gave was in use. Its earlier bearer is now {}.",
+            names.join(", ")
+        );
         let places = self.copies.iter().map(|&branch| middle(vessels, branch));
         (!names.is_empty()).then(|| Notice::new("vessels-renamed", message).at(places))
     }
@@ -135,7 +177,11 @@ fn middle(vessels: &Vessels, branch: BranchId) -> DVec3 {
 
 fn doubt_notice(vessels: &Vessels, texts: &IdVec<BranchId, String>) -> Option<Notice> {
     let tree = &vessels.tree;
-    let doubtful: Vec<BranchId> = tree.branches.keys().filter(|&branch| vessels.is_doubtful(branch)).collect();
+    let doubtful: Vec<BranchId> = tree
+        .branches
+        .keys()
+        .filter(|&branch| vessels.is_doubtful(branch))
+        .collect();
     let names: Vec<&str> = doubtful.iter().map(|&branch| texts[branch].as_str()).collect();
     let places = doubtful.iter().map(|&branch| middle(vessels, branch));
     let message = format!("These names are uncertain: {}.", names.join(", "));

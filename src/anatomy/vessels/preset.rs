@@ -29,8 +29,17 @@ pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
             let nodes = tree.branches[branch].nodes;
             tree.nodes[nodes.last()].position - tree.nodes[nodes.start].position
         };
-        let down: DVec3 = marginals.into_iter().chain(vessels.find(VesselKind::Lad)).map(course).sum();
-        stretches.extend(twigs.into_iter().filter(|&twig| course(twig).dot(down) < 0.0).flat_map(whole));
+        let down: DVec3 = marginals
+            .into_iter()
+            .chain(vessels.find(VesselKind::Lad))
+            .map(course)
+            .sum();
+        stretches.extend(
+            twigs
+                .into_iter()
+                .filter(|&twig| course(twig).dot(down) < 0.0)
+                .flat_map(whole),
+        );
     }
     if let Some(rca) = vessels.find(VesselKind::Rca) {
         let (sides, own) = (tree.side_branches(Some(rca)), tree.branches[rca].nodes);
@@ -40,10 +49,21 @@ pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
                 Some(VesselKind::Descending(Side::Right) | VesselKind::Posterolateral(Side::Right, _))
             )
         };
-        let crux = sides.iter().copied().find(is_inferior).and_then(|branch| tree.origin(branch));
-        let end = crux.map_or(own.end, |crux| tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM));
+        let crux = sides
+            .iter()
+            .copied()
+            .find(is_inferior)
+            .and_then(|branch| tree.origin(branch));
+        let end = crux.map_or(own.end, |crux| {
+            tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM)
+        });
         stretches.push(Span::new(own.start, end));
-        stretches.extend(sides.into_iter().filter(|&branch| tree.origin(branch) < Some(end)).flat_map(whole));
+        stretches.extend(
+            sides
+                .into_iter()
+                .filter(|&branch| tree.origin(branch) < Some(end))
+                .flat_map(whole),
+        );
     }
     stretches.retain(|stretch| !stretch.is_empty());
     stretches

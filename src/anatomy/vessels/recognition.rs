@@ -35,16 +35,27 @@ impl Vessels {
     pub fn recognise(directed: &Tree, survey: &Survey, ventricle: Option<Ventricle>, edits: &VesselEdits) -> Self {
         let mut register = Register::new(directed, survey, edits);
         if directed.is_empty() {
-            return Self { unapplied: register.finish().unapplied, ..Self::default() };
+            return Self {
+                unapplied: register.finish().unapplied,
+                ..Self::default()
+            };
         }
         let mut chart = Chart::new(directed, ventricle);
         let mut trunks = Trunks::find(&mut chart, &register);
-        let notice = if ventricle.is_some() { one_tree_notice(&trunks) } else { Some(without_wall::notice(directed)) };
+        let notice = if ventricle.is_some() {
+            one_tree_notice(&trunks)
+        } else {
+            Some(without_wall::notice(directed))
+        };
 
         sides::ramus(&chart, &mut trunks, &mut register);
         let inferior = inferior::find(&chart, &trunks);
         if !trunks.lm.is_empty() {
-            register.add(VesselKind::LeftMain, &trunks.lm, chart.path_mm(&trunks.lm) > LONGEST_SURE_LEFT_MAIN_MM);
+            register.add(
+                VesselKind::LeftMain,
+                &trunks.lm,
+                chart.path_mm(&trunks.lm) > LONGEST_SURE_LEFT_MAIN_MM,
+            );
         }
         if let Some(&tip) = trunks.lad.last() {
             register.add(
@@ -59,7 +70,11 @@ impl Vessels {
         sides::marginals(&chart, lcx, &mut register);
         sides::right_branches(&chart, rca, &mut register);
 
-        let Registered { tree, identities, unapplied } = register.finish();
+        let Registered {
+            tree,
+            identities,
+            unapplied,
+        } = register.finish();
         Self {
             groups: groups(&tree, &identities),
             tree,

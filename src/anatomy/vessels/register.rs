@@ -58,7 +58,11 @@ impl<'a> Register<'a> {
             (Vec::new(), Vec::<ChosenChild>::new(), Vec::new());
         for edit in edits.identified.iter().rev() {
             match survey.node(tree, &edit.at) {
-                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, anchor: edit.at.clone() }),
+                Ok(node) => chosen_kinds.push(ChosenKind {
+                    node,
+                    kind: edit.kind,
+                    anchor: edit.at.clone(),
+                }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Identity, &edit.at)),
             }
         }
@@ -71,28 +75,45 @@ impl<'a> Register<'a> {
                 Err(reason) => unapplied.push(Unapplied::new(EditKind::Continuation, anchor.position, reason)),
             }
         }
-        Self { tree, vessels: Vec::new(), is_taken: tree.table(false), chosen_kinds, chosen_children, unapplied }
+        Self {
+            tree,
+            vessels: Vec::new(),
+            is_taken: tree.table(false),
+            chosen_kinds,
+            chosen_children,
+            unapplied,
+        }
     }
 
     /// The node through which the user said that this artery passes.
     pub fn chosen(&self, kind: VesselKind) -> Option<NodeId> {
-        self.chosen_kinds.iter().find(|chosen| chosen.kind == kind).map(|chosen| chosen.node)
+        self.chosen_kinds
+            .iter()
+            .find(|chosen| chosen.kind == kind)
+            .map(|chosen| chosen.node)
     }
 
     /// The child that continues a node, where the user said so.
     pub fn chosen_next(&self, node: NodeId) -> Option<NodeId> {
-        self.chosen_children.iter().find(|chosen| chosen.fork == node).map(|chosen| chosen.child)
+        self.chosen_children
+            .iter()
+            .find(|chosen| chosen.fork == node)
+            .map(|chosen| chosen.child)
     }
 
     /// The main path from a node to a tip.
     fn onwards(&self, from: NodeId) -> Vec<NodeId> {
-        std::iter::successors(Some(from), |&node| self.chosen_next(node).or(self.tree.children(node).next())).collect()
+        std::iter::successors(Some(from), |&node| {
+            self.chosen_next(node).or(self.tree.children(node).next())
+        })
+        .collect()
     }
 
     /// The path, turned aside at the first fork where the user chose another child.
     pub fn rerouted(&self, mut path: Vec<NodeId>) -> Vec<NodeId> {
-        if let Some(fork) =
-            path.windows(2).position(|pair| self.chosen_next(pair[0]).is_some_and(|child| child != pair[1]))
+        if let Some(fork) = path
+            .windows(2)
+            .position(|pair| self.chosen_next(pair[0]).is_some_and(|child| child != pair[1]))
         {
             let rest = self.onwards(path[fork]);
             path.splice(fork.., rest);
@@ -104,8 +125,10 @@ impl<'a> Register<'a> {
     pub fn offshoots(&self, path: &[NodeId]) -> Vec<Vec<NodeId>> {
         let mut offshoots = Vec::new();
         for (index, &node) in path.iter().enumerate() {
-            let leaving =
-                self.tree.children(node).filter(|child| path.get(index + 1) != Some(child) && !self.is_taken[*child]);
+            let leaving = self
+                .tree
+                .children(node)
+                .filter(|child| path.get(index + 1) != Some(child) && !self.is_taken[*child]);
             offshoots.extend(leaving.map(|first| self.onwards(first)));
         }
         offshoots
@@ -114,7 +137,14 @@ impl<'a> Register<'a> {
     pub fn add(&mut self, kind: VesselKind, nodes: &[NodeId], is_doubtful: bool) {
         let is_given_elsewhere = self.chosen(kind).is_some();
         self.push(
-            if is_given_elsewhere { Identity::default() } else { Identity { kind: Some(kind), is_doubtful } },
+            if is_given_elsewhere {
+                Identity::default()
+            } else {
+                Identity {
+                    kind: Some(kind),
+                    is_doubtful,
+                }
+            },
             nodes,
         );
     }
@@ -130,22 +160,34 @@ impl<'a> Register<'a> {
 
     fn push(&mut self, found: Identity, nodes: &[NodeId]) {
         let chosen = self.chosen_kinds.iter().find(|chosen| nodes.contains(&chosen.node));
-        let identity = chosen.map_or(found, |chosen| Identity { kind: Some(chosen.kind), is_doubtful: false });
+        let identity = chosen.map_or(found, |chosen| Identity {
+            kind: Some(chosen.kind),
+            is_doubtful: false,
+        });
         nodes.iter().for_each(|&node| self.is_taken[node] = true);
-        self.vessels.push(Vessel { identity, nodes: nodes.to_vec() });
+        self.vessels.push(Vessel {
+            identity,
+            nodes: nodes.to_vec(),
+        });
     }
 
     /// Whatever is left becomes branches of no kind.
     pub fn finish(mut self) -> Registered {
         for node in self.tree.nodes.keys() {
             if !self.is_taken[node] {
-                let path: Vec<NodeId> =
-                    self.onwards(node).into_iter().take_while(|&node| !self.is_taken[node]).collect();
+                let path: Vec<NodeId> = self
+                    .onwards(node)
+                    .into_iter()
+                    .take_while(|&node| !self.is_taken[node])
+                    .collect();
                 self.push(Identity::default(), &path);
             }
         }
         let tree = self.tree.regrouped(self.vessels.iter().map(|vessel| &vessel.nodes[..]));
-        let branch_of = |old: NodeId| tree.node_of(self.tree.nodes[old].joint).map(|node| tree.nodes[node].branch);
+        let branch_of = |old: NodeId| {
+            tree.node_of(self.tree.nodes[old].joint)
+                .map(|node| tree.nodes[node].branch)
+        };
         let mut identities = ids::filled(Identity::default(), tree.branches.len());
         for vessel in &self.vessels {
             vessel
@@ -163,11 +205,19 @@ impl<'a> Register<'a> {
                 unapplied.push(Unapplied::new(EditKind::Identity, chosen.anchor.position, reason));
             }
         }
-        for chosen in self.chosen_children.iter().filter(|chosen| branch_of(chosen.fork) != branch_of(chosen.child)) {
+        for chosen in self
+            .chosen_children
+            .iter()
+            .filter(|chosen| branch_of(chosen.fork) != branch_of(chosen.child))
+        {
             let reason = "the parent ends there by dividing into named arteries";
             unapplied.push(Unapplied::new(EditKind::Continuation, chosen.anchor.position, reason));
         }
-        Registered { tree, identities, unapplied }
+        Registered {
+            tree,
+            identities,
+            unapplied,
+        }
     }
 }
 
@@ -178,7 +228,11 @@ fn chosen_child(tree: &Tree, survey: &Survey, anchor: &Anchor) -> Result<ChosenC
     let mut way_back = tree.upstream(start).enumerate().take_while(is_near);
     let found = way_back.find_map(|(_, child)| {
         let fork = tree.nodes[child].parent.filter(|&parent| tree.is_fork(parent))?;
-        Some(ChosenChild { fork, child, anchor: anchor.clone() })
+        Some(ChosenChild {
+            fork,
+            child,
+            anchor: anchor.clone(),
+        })
     });
     found.ok_or("its vessel leaves no other there")
 }

@@ -46,7 +46,11 @@ const ACUTE_MARGIN_MM: f64 = 40.0;
 const RIVAL_SHARE: f64 = 0.8;
 
 fn side_paths(chart: &Chart, register: &Register, trunk: &[NodeId], shortest_mm: f64) -> Vec<Vec<NodeId>> {
-    register.offshoots(trunk).into_iter().filter(|path| chart.path_mm(path) >= shortest_mm).collect()
+    register
+        .offshoots(trunk)
+        .into_iter()
+        .filter(|path| chart.path_mm(path) >= shortest_mm)
+        .collect()
 }
 
 fn heads_down(chart: &Chart, path: &[NodeId]) -> bool {
@@ -56,7 +60,9 @@ fn heads_down(chart: &Chart, path: &[NodeId]) -> bool {
 /// A third child of the left main seldom leaves at exactly its division. Where it leaves just after, the left main
 /// is extended that far, so that neither the LAD nor the LCx is credited with its muscle.
 pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
-    let (tree, Some(&fork)) = (chart.tree, trunks.lm.last()) else { return };
+    let (tree, Some(&fork)) = (chart.tree, trunks.lm.last()) else {
+        return;
+    };
     let starts = [&trunks.lad, &trunks.lcx].map(|trunk| trunk.first().copied());
     // At a sharp angle two axes part only well after the vessels do, but the branch still points back at the division.
     let points_back = |path: &[NodeId]| {
@@ -64,7 +70,9 @@ pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
         (tree.nodes[fork].position - near).reject_from(far - near).length() < tree.nodes[fork].radius_mm
     };
     let is_near = |path: &Vec<NodeId>| {
-        let gap_mm = tree.nodes[path[0]].parent.map_or(f64::INFINITY, |origin| tree.gap_mm(origin, fork));
+        let gap_mm = tree.nodes[path[0]]
+            .parent
+            .map_or(f64::INFINITY, |origin| tree.gap_mm(origin, fork));
         !starts.contains(&Some(path[0]))
             && (gap_mm < TRIFURCATION_MM || gap_mm < 2.0 * TRIFURCATION_MM && points_back(path))
     };
@@ -75,9 +83,17 @@ pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
     let paths =
         [&trunks.lm, &trunks.lad, &trunks.lcx].map(|trunk| side_paths(chart, register, trunk, SHORTEST_RAMUS_MM));
     let candidates = paths.into_iter().flatten().filter(is_near).filter(is_between);
-    let Some(path) = candidates.max_by(|a, b| chart.path_mm(a).total_cmp(&chart.path_mm(b))) else { return };
-    let Some(origin) = tree.nodes[path[0]].parent else { return };
-    register.add(VesselKind::Ramus, &path, tree.gap_mm(origin, fork) > SURE_TRIFURCATION_SHARE * TRIFURCATION_MM);
+    let Some(path) = candidates.max_by(|a, b| chart.path_mm(a).total_cmp(&chart.path_mm(b))) else {
+        return;
+    };
+    let Some(origin) = tree.nodes[path[0]].parent else {
+        return;
+    };
+    register.add(
+        VesselKind::Ramus,
+        &path,
+        tree.gap_mm(origin, fork) > SURE_TRIFURCATION_SHARE * TRIFURCATION_MM,
+    );
     for trunk in [&mut trunks.lad, &mut trunks.lcx] {
         let shared = trunk.iter().position(|&node| node == origin).map_or(0, |last| last + 1);
         trunks.lm.extend(trunk.drain(..shared));
@@ -101,7 +117,10 @@ fn offset(chart: &Chart, lad: &[NodeId], path: &[NodeId]) -> Offset {
             deeper_mm: chart.axial_distance_mm(level) - chart.axial_distance_mm(node),
         })
     };
-    let own_course = path[path.len() / OWN_COURSE_DIVISOR..].iter().copied().step_by(COMPARED_STRIDE);
+    let own_course = path[path.len() / OWN_COURSE_DIVISOR..]
+        .iter()
+        .copied()
+        .step_by(COMPARED_STRIDE);
     let offsets: Vec<Offset> = own_course.filter_map(beside).collect();
     Offset {
         septal_mm: median(offsets.iter().map(|offset| offset.septal_mm)).unwrap_or(0.0),
@@ -126,7 +145,10 @@ pub fn diagonals_and_septals(chart: &Chart, lad: &[NodeId], register: &mut Regis
 }
 
 pub fn marginals(chart: &Chart, lcx: &[NodeId], register: &mut Register) {
-    for path in side_paths(chart, register, lcx, SHORTEST_NAMED_MM).iter().filter(|path| heads_down(chart, path)) {
+    for path in side_paths(chart, register, lcx, SHORTEST_NAMED_MM)
+        .iter()
+        .filter(|path| heads_down(chart, path))
+    {
         if chart.path_degrees(path) < POSTEROLATERAL_DEGREES {
             register.add_numbered(|number| VesselKind::Posterolateral(Side::Left, number), path, false);
         } else {
@@ -142,19 +164,27 @@ pub fn right_branches(chart: &Chart, rca: &[NodeId], register: &mut Register) {
     }
     let conus_mm = CONUS_MM.min(CONUS_SHARE * chart.path_mm(rca));
     let mut marginals = Vec::new();
-    for path in side_paths(chart, register, rca, SHORTEST_NAMED_MM).into_iter().filter(|path| heads_down(chart, path)) {
+    for path in side_paths(chart, register, rca, SHORTEST_NAMED_MM)
+        .into_iter()
+        .filter(|path| heads_down(chart, path))
+    {
         let origin = chart.tree.nodes[path[0]].parent;
         let from_mm = chart.path_mm(&rca[..rca.partition_point(|&node| Some(node) <= origin)]);
         let degrees = chart.path_degrees(&path);
         if degrees > INFERIOR_GROOVE_DEGREES && chart.path_lift_mm(&path) < ON_WALL_MM {
             register.add_numbered(|number| VesselKind::Posterolateral(Side::Right, number), &path, false);
         } else if from_mm > conus_mm && degrees < INFERIOR_GROOVE_DEGREES - BEFORE_GROOVE_DEGREES {
-            marginals.push(Marginal { weight: chart.path_mm(&path) * (from_mm / ACUTE_MARGIN_MM).min(1.0), path });
+            marginals.push(Marginal {
+                weight: chart.path_mm(&path) * (from_mm / ACUTE_MARGIN_MM).min(1.0),
+                path,
+            });
         }
     }
     marginals.sort_by(|a, b| b.weight.total_cmp(&a.weight));
     if let Some(best) = marginals.first() {
-        let has_rival = marginals.get(1).is_some_and(|next| next.weight > RIVAL_SHARE * best.weight);
+        let has_rival = marginals
+            .get(1)
+            .is_some_and(|next| next.weight > RIVAL_SHARE * best.weight);
         register.add(VesselKind::AcuteMarginal, &best.path, has_rival);
     }
 }

@@ -76,12 +76,23 @@ impl Trunks {
         let has_lcx = chosen_lcx.is_some() || (chart.path_mm(&lcx) > SHORTEST_TRUNK_MM && is_proximal);
 
         let right_gain = |node: NodeId| groove_gain(chart, &weights, node, Side::Right);
-        let rca = chart.right_root.and_then(|root| chart.best_path(root, right_gain, |tip| passes(chosen_rca, tip)));
+        let rca = chart
+            .right_root
+            .and_then(|root| chart.best_path(root, right_gain, |tip| passes(chosen_rca, tip)));
         let rca = register.rerouted(rca.map(|best| best.nodes).unwrap_or_default());
         let trunks = if has_lcx {
-            Self { lm, lad: register.rerouted(lad[shared..].to_vec()), lcx: register.rerouted(lcx), rca }
+            Self {
+                lm,
+                lad: register.rerouted(lad[shared..].to_vec()),
+                lcx: register.rerouted(lcx),
+                rca,
+            }
         } else {
-            Self { lad: register.rerouted(lad), rca, ..Self::default() }
+            Self {
+                lad: register.rerouted(lad),
+                rca,
+                ..Self::default()
+            }
         };
         chart.orient_by(&trunks.lad);
         trunks
@@ -96,8 +107,14 @@ fn weights(chart: &Chart) -> IdVec<NodeId, f64> {
 }
 
 fn best_on_left(chart: &Chart, gain: impl Fn(NodeId) -> f64, is_allowed: impl Fn(NodeId) -> bool) -> Vec<NodeId> {
-    let paths = chart.left_roots.iter().filter_map(|&root| chart.best_path(root, &gain, &is_allowed));
-    paths.max_by(|a, b| a.gain.total_cmp(&b.gain)).map(|best| best.nodes).unwrap_or_default()
+    let paths = chart
+        .left_roots
+        .iter()
+        .filter_map(|&root| chart.best_path(root, &gain, &is_allowed));
+    paths
+        .max_by(|a, b| a.gain.total_cmp(&b.gain))
+        .map(|best| best.nodes)
+        .unwrap_or_default()
 }
 
 /// Of the paths that reach the apex the LAD is the one nearest the septum; the others are diagonals.
@@ -108,7 +125,11 @@ fn lad_gain(chart: &Chart, weights: &IdVec<NodeId, f64>, node: NodeId) -> f64 {
     }
     // Climbing again beyond the apex then costs next to nothing.
     let is_past_apex = descent_mm < 0.0 && chart.heights[node] > OFF_GROOVE_HEIGHT;
-    let spreads = if is_past_apex { -1.0 } else { (chart.degrees[node] - LAD_DEGREES) / LAD_SPREAD_DEGREES };
+    let spreads = if is_past_apex {
+        -1.0
+    } else {
+        (chart.degrees[node] - LAD_DEGREES) / LAD_SPREAD_DEGREES
+    };
     let towards_septum = SEPTAL_GAIN * spreads.clamp(-MOST_LATERAL_SPREADS, MOST_SEPTAL_SPREADS);
     let on_right_ventricle = (spreads - RIGHT_VENTRICLE_SPREADS).max(0.0);
     descent_mm * (DESCENT_GAIN + DESCENT_GAIN * weights[node] + towards_septum - on_right_ventricle)

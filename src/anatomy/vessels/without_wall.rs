@@ -36,12 +36,25 @@ pub fn lie(tree: &Tree) -> Lie {
     let (usual, ostia) = (USUAL_APEX.normalize(), roots.iter().sum::<DVec3>() / roots.len() as f64);
     let offsets = || tree.nodes.iter().map(|node| node.position - ostia);
     let far_mm = APICAL_SHARE * offsets().map(DVec3::length).fold(0.0, f64::max);
-    let seen = offsets().filter(|offset| offset.length() >= far_mm).sum::<DVec3>().normalize_or(usual);
+    let seen = offsets()
+        .filter(|offset| offset.length() >= far_mm)
+        .sum::<DVec3>()
+        .normalize_or(usual);
     if roots.len() < 2 || seen.dot(usual) > USUAL_LIE_COSINE {
-        return Lie { towards_apex: usual, is_usual: true };
+        return Lie {
+            towards_apex: usual,
+            is_usual: true,
+        };
     }
     let in_ras = usual * DVec3::new(-1.0, -1.0, 1.0);
-    Lie { towards_apex: if seen.dot(in_ras) > USUAL_LIE_COSINE { in_ras } else { seen }, is_usual: false }
+    Lie {
+        towards_apex: if seen.dot(in_ras) > USUAL_LIE_COSINE {
+            in_ras
+        } else {
+            seen
+        },
+        is_usual: false,
+    }
 }
 
 pub fn notice(tree: &Tree) -> Notice {
@@ -51,7 +64,11 @@ pub fn notice(tree: &Tree) -> Notice {
     } else {
         "which do not lie as usual in LPS; check them"
     };
-    Notice::new("names-without-wall", format!("Named the vessels from the trees alone, {basis}.")).serious_if(!is_usual)
+    Notice::new(
+        "names-without-wall",
+        format!("Named the vessels from the trees alone, {basis}."),
+    )
+    .serious_if(!is_usual)
 }
 
 /// Through the middle of the vessels, towards the apex. The left tree wraps the ventricle, so `is_left` fits a
@@ -71,9 +88,17 @@ pub fn rough_axis(points: impl Iterator<Item = DVec3> + Clone, direction: DVec3,
             right += row * offset.length_squared();
         }
         let shift = (normal.inverse() * right).truncate() / 2.0;
-        centre += if shift.length() < FURTHEST_CENTRE_MM { shift.extend(0.0) } else { DVec3::ZERO };
+        centre += if shift.length() < FURTHEST_CENTRE_MM {
+            shift.extend(0.0)
+        } else {
+            DVec3::ZERO
+        };
     }
     let length_mm = bounds.size().z.max(SHORTEST_HEART_MM);
     let base = world_from_local * centre.with_z(bounds.min.z + ABOVE_BASE_SHARE * length_mm);
-    LongAxis { base, apex: base + direction * AXIS_SHARE * length_mm, cavity_mm: CAVITY_SHARE * length_mm }
+    LongAxis {
+        base,
+        apex: base + direction * AXIS_SHARE * length_mm,
+        cavity_mm: CAVITY_SHARE * length_mm,
+    }
 }

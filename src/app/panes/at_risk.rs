@@ -26,37 +26,67 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, analysis, colours) = (state.document, state.analysis, theme::colours(ui));
     let (nodes, mut actions) = (document.case.obstructed_nodes(), Vec::new());
     let is_preview = nodes.is_empty() && document.hover.node.is_some();
-    let region = analysis.behind(if is_preview { document.hover.node.as_slice() } else { &nodes });
-    let amount = analysis.muscle(&region).filter(|_| !region.is_empty());
-    widgets::heading(ui, if is_preview { "Would be at risk" } else { "Muscle at risk" }, |ui| {
-        if !nodes.is_empty()
-            && ui.small_button("+ Add").on_hover_text("Add another obstruction (Shift-click a vessel)").clicked()
-        {
-            actions.push(Choice::Tool(Tool::AddObstruction).into());
-        }
+    let region = analysis.behind(if is_preview {
+        document.hover.node.as_slice()
+    } else {
+        &nodes
     });
+    let amount = analysis.muscle(&region).filter(|_| !region.is_empty());
+    widgets::heading(
+        ui,
+        if is_preview {
+            "Would be at risk"
+        } else {
+            "Muscle at risk"
+        },
+        |ui| {
+            if !nodes.is_empty()
+                && ui
+                    .small_button("+ Add")
+                    .on_hover_text("Add another obstruction (Shift-click a vessel)")
+                    .clicked()
+            {
+                actions.push(Choice::Tool(Tool::AddObstruction).into());
+            }
+        },
+    );
     let is_stale = document.is_stale();
     figure(
         ui,
         amount,
         analysis.linkage().is_some(),
-        if is_preview || is_stale || amount.is_none() { colours.faint } else { colours.text },
+        if is_preview || is_stale || amount.is_none() {
+            colours.faint
+        } else {
+            colours.text
+        },
     );
     // Always three lines, so that the pictures below stay where they are.
     let lines = match (amount, analysis.wall()) {
         (Some(amount), Some(wall)) => [
             format!("{:.1} mL of the wall's {:.1} mL", amount.volume_ml, wall.volume_ml),
-            analysis.sensitivity_range(&region).map_or(String::new(), |[low, high]| {
-                format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
-            }),
+            analysis
+                .sensitivity_range(&region)
+                .map_or(String::new(), |[low, high]| {
+                    format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
+                }),
             analysis.thickness_of(&region).map_or(String::new(), |wall| {
-                format!("Wall {:.1} mm ({:.1} to {:.1})", wall.median, wall.minimum, wall.maximum)
+                format!(
+                    "Wall {:.1} mm ({:.1} to {:.1})",
+                    wall.median, wall.minimum, wall.maximum
+                )
             }),
         ],
-        (_, None) => ["There is no myocardium.".into(), "Add it under Inputs to get grams.".into(), String::new()],
-        _ if analysis.linkage().is_none() => {
-            ["There are no arteries.".into(), "Add them under Inputs.".into(), String::new()]
-        }
+        (_, None) => [
+            "There is no myocardium.".into(),
+            "Add it under Inputs to get grams.".into(),
+            String::new(),
+        ],
+        _ if analysis.linkage().is_none() => [
+            "There are no arteries.".into(),
+            "Add them under Inputs.".into(),
+            String::new(),
+        ],
         (None, Some(wall)) => [
             "Click a vessel to place an obstruction.".into(),
             format!("The whole wall is {:.1} g.", wall.volume_ml * DENSITY_G_PER_ML),
@@ -79,14 +109,25 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     for (number, &obstruction) in (1..).zip(&document.case.obstructions) {
         actions.extend(obstruction_row(ui, state, number, obstruction));
     }
-    for dropped in document.case.unapplied.iter().filter(|edit| edit.kind == EditKind::Obstruction) {
+    for dropped in document
+        .case
+        .unapplied
+        .iter()
+        .filter(|edit| edit.kind == EditKind::Obstruction)
+    {
         ui.add(egui::Label::new(RichText::new(dropped.notice().message).color(colours.warning)).wrap());
     }
     actions
 }
 
 fn warnings(ui: &mut Ui, state: &State) -> Option<Action> {
-    let serious = state.document.case.notices.iter().filter(|notice| notice.is_serious).count();
+    let serious = state
+        .document
+        .case
+        .notices
+        .iter()
+        .filter(|notice| notice.is_serious)
+        .count();
     let text = RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning")));
     let button = Button::new(text.color(theme::colours(ui).warning)).frame(false);
     (serious > 0 && ui.add(button).clicked()).then_some(Action::OpenTab(Tab::Notices))
@@ -94,14 +135,22 @@ fn warnings(ui: &mut Ui, state: &State) -> Option<Action> {
 
 /// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
 fn coverage(ui: &mut Ui, state: &State) {
-    let (plan, colours) = (state.plan.clone().filter(|plan| plan.target_ml > 0.0), theme::colours(ui));
+    let (plan, colours) = (
+        state.plan.clone().filter(|plan| plan.target_ml > 0.0),
+        theme::colours(ui),
+    );
     widgets::heading(ui, "Target covered", |_| {});
     let covered = |plan: &Plan| Amount {
         mass_g: plan.covered_ml * DENSITY_G_PER_ML,
         percent: 100.0 * plan.covered_ml / plan.target_ml,
         ..Amount::default()
     };
-    figure(ui, plan.as_ref().map(covered), true, if plan.is_some() { colours.text } else { colours.faint });
+    figure(
+        ui,
+        plan.as_ref().map(covered),
+        true,
+        if plan.is_some() { colours.text } else { colours.faint },
+    );
     let line = |what: &str, volume_ml: f64| format!("{what}: {:.1} g", volume_ml * DENSITY_G_PER_ML);
     let lines = plan.map(|plan| {
         [
@@ -121,12 +170,20 @@ fn coverage(ui: &mut Ui, state: &State) {
 
 fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Color32) {
     let mut job = LayoutJob::default();
-    let values = amount
-        .map_or(["0.0".to_owned(), "0.0".to_owned()].map(|zero| if can_have { zero } else { "–".into() }), |amount| {
-            [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"))
-        });
+    let values = amount.map_or(
+        ["0.0".to_owned(), "0.0".to_owned()].map(|zero| if can_have { zero } else { "–".into() }),
+        |amount| [amount.mass_g, amount.percent].map(|value| format!("{value:.1}")),
+    );
     for ((value, unit), gap) in values.iter().zip([" g", " %"]).zip([0.0, 18.0]) {
-        job.append(value, gap, TextFormat { font_id: theme::bold(36.0), color: colour, ..Default::default() });
+        job.append(
+            value,
+            gap,
+            TextFormat {
+                font_id: theme::bold(36.0),
+                color: colour,
+                ..Default::default()
+            },
+        );
         job.append(
             unit,
             0.0,
@@ -145,16 +202,29 @@ fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstr
     let (is_one_of_several, mut actions) = (state.document.case.obstructions.len() > 1, Vec::new());
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let cross = ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove this obstruction");
+            let cross = ui
+                .add(Button::new("×").frame_when_inactive(false))
+                .on_hover_text("Remove this obstruction");
             widgets::name(&cross, egui::Role::Button, &format!("Remove obstruction {number}"));
-            actions.extend(cross.clicked().then_some(Change::RemoveObstruction(obstruction.id).into()));
+            actions.extend(
+                cross
+                    .clicked()
+                    .then_some(Change::RemoveObstruction(obstruction.id).into()),
+            );
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 widgets::swatch(ui, state.colour_of(state.tree.nodes[obstruction.node].branch));
-                let prefix = if is_one_of_several { format!("{number}  ") } else { String::new() };
+                let prefix = if is_one_of_several {
+                    format!("{number}  ")
+                } else {
+                    String::new()
+                };
                 let is_active = is_one_of_several && state.document.active_obstruction() == Some(obstruction);
                 let button = Button::selectable(is_active, prefix + &state.analysis.describe(obstruction.node));
-                actions
-                    .extend(ui.add(button.truncate()).clicked().then_some(Choice::Obstruction(obstruction.id).into()));
+                actions.extend(
+                    ui.add(button.truncate())
+                        .clicked()
+                        .then_some(Choice::Obstruction(obstruction.id).into()),
+                );
             });
         })
     });

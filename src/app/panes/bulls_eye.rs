@@ -17,7 +17,12 @@ const MARGIN: f32 = 15.0;
 pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     let (document, analysis, emphasis) = (state.document, state.analysis, &state.emphasis);
     let Some(map) = &document.shown.map else {
-        if let Some(notice) = document.case.notices.iter().find(|notice| notice.code == "no-long-axis") {
+        if let Some(notice) = document
+            .case
+            .notices
+            .iter()
+            .find(|notice| notice.code == "no-long-axis")
+        {
             ui.separator();
             widgets::heading(ui, "Bull's-eye", |_| {});
             widgets::hint(ui, &notice.message);
@@ -26,15 +31,23 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     };
     ui.separator();
     widgets::heading(ui, "Bull's-eye", |ui| {
-        _ = analysis.vessels.dominance.map(|dominance| widgets::hint(ui, format!("Dominance: {}", dominance.name())))
+        _ = analysis
+            .vessels
+            .dominance
+            .map(|dominance| widgets::hint(ui, format!("Dominance: {}", dominance.name())))
     });
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::CLICK);
     widgets::name(&response, egui::Role::Canvas, "Bull's-eye");
     let (centre, radius) = (rect.center(), side / 2.0 - MARGIN);
     let to_screen = |place: DVec2| centre + vec2(place.x as f32, -place.y as f32) * radius;
 
-    let starts: Vec<_> =
-        emphasis.at_risk.spans().iter().chain(emphasis.preview.spans()).map(|nodes| nodes.start).collect();
+    let starts: Vec<_> = emphasis
+        .at_risk
+        .spans()
+        .iter()
+        .chain(emphasis.preview.spans())
+        .map(|nodes| nodes.start)
+        .collect();
     let key = MapKey {
         colouring: document.look().colouring,
         at_risk: analysis.behind(&starts),
@@ -69,7 +82,11 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
             Align2::CENTER_CENTER,
             segment.number(),
             FontId::proportional(11.0),
-            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
+            if is_marked {
+                Color32::BLACK
+            } else {
+                theme::colour(inks[segment])
+            },
         );
     }
     for (direction, angle, word) in [
@@ -91,14 +108,23 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         .map(|at| (at - centre) / radius)
         .map(|offset| DVec2::new(offset.x.into(), (-offset.y).into()))
         .filter(|place| place.length() <= 1.0);
-    for point in document.choices.probe.into_iter().chain(document.hover.wall_point.filter(|_| under.is_none())) {
+    for point in document
+        .choices
+        .probe
+        .into_iter()
+        .chain(document.hover.wall_point.filter(|_| under.is_none()))
+    {
         painter.circle(to_screen(map.on_map(point)), 4.0, Color32::WHITE, (1.2, Color32::BLACK));
     }
     let Some(place) = under else { return Vec::new() };
     let (point, segment) = (map.in_wall(place), BullsEyeMap::segment_at(place));
     let mut actions = vec![Action::Hover(Hover::on_wall(point))];
     if response.clicked() {
-        actions.push(if state.is_planning() { toggled(state, segment).into() } else { Choice::Probe(point).into() });
+        actions.push(if state.is_planning() {
+            toggled(state, segment).into()
+        } else {
+            Choice::Probe(point).into()
+        });
     }
     response.on_hover_text_at_pointer(analysis.describe_wall(point));
     actions

@@ -33,12 +33,20 @@ fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec
     });
     ui.horizontal(|ui| {
         let is_painting = choices.tool == Tool::PaintTarget;
-        if ui.add(egui::Button::new("Paint a patch").selected(is_painting)).clicked() {
+        if ui
+            .add(egui::Button::new("Paint a patch").selected(is_painting))
+            .clicked()
+        {
             actions.push(Choice::Tool(if is_painting { Tool::Obstruct } else { Tool::PaintTarget }).into());
         }
         let (label, mut radius_mm) = (ui.weak("radius"), choices.brush_mm);
         let field = ui
-            .add(DragValue::new(&mut radius_mm).range(4.0..=30.0).fixed_decimals(0).suffix(" mm"))
+            .add(
+                DragValue::new(&mut radius_mm)
+                    .range(4.0..=30.0)
+                    .fixed_decimals(0)
+                    .suffix(" mm"),
+            )
             .labelled_by(label.id);
         actions.extend(field.changed().then_some(Choice::Brush { radius_mm }.into()));
     });
@@ -46,15 +54,30 @@ fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec
         ui.menu_button("Scar mesh…", |ui| {
             // The numbers of the inputs are those of the analysis.
             let inputs = &document.case.study.inputs;
-            for context in state.analysis.heart.context.iter().filter(|_| *inputs == document.study().inputs) {
-                ui.selectable_value(&mut delivery.scar, Some(context.input), inputs[context.input].file_name());
+            for context in state
+                .analysis
+                .heart
+                .context
+                .iter()
+                .filter(|_| *inputs == document.study().inputs)
+            {
+                ui.selectable_value(
+                    &mut delivery.scar,
+                    Some(context.input),
+                    inputs[context.input].file_name(),
+                );
             }
             ui.selectable_value(&mut delivery.scar, None, "None");
             actions.extend(
-                ui.button("Add a mesh to the case…").clicked().then_some(Command::ChooseFile(Purpose::Add).into()),
+                ui.button("Add a mesh to the case…")
+                    .clicked()
+                    .then_some(Command::ChooseFile(Purpose::Add).into()),
             );
         });
-        if ui.add_enabled(delivery.has_target(), egui::Button::new("Clear the target")).clicked() {
+        if ui
+            .add_enabled(delivery.has_target(), egui::Button::new("Clear the target"))
+            .clicked()
+        {
             (delivery.segments, delivery.patches, delivery.scar) = Default::default();
         }
     });
@@ -63,7 +86,11 @@ fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec
 fn limits(ui: &mut Ui, delivery: &mut Delivery) {
     widgets::heading(ui, "Limits", |_| {});
     ui.spacing_mut().slider_width = 90.0;
-    ui.add(Slider::new(&mut delivery.sites, 1..=8).clamping(SliderClamping::Edits).text("sites at most"));
+    ui.add(
+        Slider::new(&mut delivery.sites, 1..=8)
+            .clamping(SliderClamping::Edits)
+            .text("sites at most"),
+    );
     let diameter = Slider::new(&mut delivery.least_diameter_mm, 0.0..=4.0).clamping(SliderClamping::Edits);
     ui.add(diameter.fixed_decimals(1).text("mm least diameter"));
     let trade_off = Slider::new(&mut delivery.trade_off, 0.0..=3.0).clamping(SliderClamping::Edits);

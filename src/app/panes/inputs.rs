@@ -28,16 +28,23 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         if ui.add(field).labelled_by(title.id).changed() {
             actions.push(Change::SetCaseLabel(label).into());
         }
-        actions.extend(ui.button("Add files…").clicked().then_some(Command::ChooseFile(Purpose::Add).into()));
+        actions.extend(
+            ui.button("Add files…")
+                .clicked()
+                .then_some(Command::ChooseFile(Purpose::Add).into()),
+        );
     });
     // The rows are those of the analysis, so they can be edited only while it is up to date.
     ui.add_enabled_ui(document.study().inputs == document.case.study.inputs, |ui| {
-        egui::Grid::new("inputs").striped(true).spacing([20.0, 4.0]).show(ui, |ui| {
-            for input in document.case.study.inputs.keys() {
-                row(ui, state, input, &mut actions);
-                ui.end_row();
-            }
-        });
+        egui::Grid::new("inputs")
+            .striped(true)
+            .spacing([20.0, 4.0])
+            .show(ui, |ui| {
+                for input in document.case.study.inputs.keys() {
+                    row(ui, state, input, &mut actions);
+                    ui.end_row();
+                }
+            });
     });
     actions
 }
@@ -45,12 +52,19 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 fn row(ui: &mut Ui, state: &State, id: InputId, actions: &mut Vec<Action>) {
     let (case, reading) = (&state.document.case, state.analysis.heart.readings[id]);
     let input = &case.study.inputs[id];
-    let labels = input
-        .from_labels
-        .as_ref()
-        .map(|from| format!(", label {}", from.labels.iter().map(i64::to_string).collect::<Vec<_>>().join(" + ")));
-    ui.label(format!("{}  {}{}", id.index() + 1, input.file_name(), labels.unwrap_or_default()))
-        .on_hover_text(&input.name);
+    let labels = input.from_labels.as_ref().map(|from| {
+        format!(
+            ", label {}",
+            from.labels.iter().map(i64::to_string).collect::<Vec<_>>().join(" + ")
+        )
+    });
+    ui.label(format!(
+        "{}  {}{}",
+        id.index() + 1,
+        input.file_name(),
+        labels.unwrap_or_default()
+    ))
+    .on_hover_text(&input.name);
     ui.weak(format!("{} triangles", input.source.triangles_read));
     let roles = [Role::Arteries, Role::Myocardium, Role::Context].map(|role| (role, role.title()));
     let role = ui.horizontal(|ui| widgets::choice(ui, reading.role, &roles)).inner;
@@ -58,7 +72,10 @@ fn row(ui: &mut Ui, state: &State, id: InputId, actions: &mut Vec<Action>) {
     let unit = ui.horizontal(|ui| widgets::choice(ui, reading.unit, &UNITS)).inner;
     actions.extend(unit.map(|unit| Change::SetUnit { input: id, unit }.into()));
     ui.horizontal(|ui| {
-        if ui.add_enabled(case.study.inputs.len() > 1, egui::Button::new("Remove")).clicked() {
+        if ui
+            .add_enabled(case.study.inputs.len() > 1, egui::Button::new("Remove"))
+            .clicked()
+        {
             actions.push(Change::RemoveInput(id).into());
         }
         if input.from_labels.is_some() && ui.button("Choose labels…").clicked() {

@@ -16,7 +16,11 @@ use crate::workspace::{Action, Choice, LookChange};
 const SURROUNDINGS_MM: f64 = 22.0;
 /// Places whose middle is nearer the heart's than this share of their spread lie all round it, and have no one side.
 const ONE_SIDED_SHARE: f64 = 0.25;
-const FATES: [(Fate, &str); 3] = [(Fate::Bridged, "Join"), (Fate::LeftOut, "Leave out"), (Fate::OwnTree, "Own tree")];
+const FATES: [(Fate, &str); 3] = [
+    (Fate::Bridged, "Join"),
+    (Fate::LeftOut, "Leave out"),
+    (Fate::OwnTree, "Own tree"),
+];
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (notices, mut actions) = (&state.document.case.notices, Vec::new());
@@ -32,7 +36,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 
 fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     let (document, colours) = (state.document, theme::colours(ui));
-    let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
+    let (sign, colour) = if notice.is_serious {
+        ("⚠", colours.warning)
+    } else {
+        ("•", colours.text)
+    };
     ui.add_sized([16.0, 22.0], egui::Label::new(RichText::new(sign).color(colour)));
     let mut fragments = state.analysis.flow.fragments.iter();
     let fragment =
@@ -48,7 +56,11 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     let width = ui.available_width() - buttons_width;
     let text = ui.scope(|ui| {
         ui.set_max_width(width);
-        ui.add(egui::Label::new(RichText::new(&notice.message).color(colour)).wrap().sense(egui::Sense::CLICK))
+        ui.add(
+            egui::Label::new(RichText::new(&notice.message).color(colour))
+                .wrap()
+                .sense(egui::Sense::CLICK),
+        )
     });
     let is_selected = document.choices.notice.as_ref() == Some(notice);
     if !notice.places.is_empty()
@@ -59,7 +71,13 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     }
     if let Some(fragment) = fragment {
         let fate = widgets::choice(ui, fragment.fate, &FATES);
-        actions.extend(fate.map(|fate| Change::ChooseFate { joint: fragment.joint, fate }.into()));
+        actions.extend(fate.map(|fate| {
+            Change::ChooseFate {
+                joint: fragment.joint,
+                fate,
+            }
+            .into()
+        }));
     }
     if let Some(&unapplied) = unapplied {
         let button = ui.add_enabled(!document.is_stale(), Button::new("Discard").small());
@@ -75,9 +93,15 @@ fn revealing(state: &State, notice: &Notice) -> Option<Camera> {
     let places = Bounds::of(notice.places.iter().copied());
     let outwards = places.centre() - Bounds::of(state.document.shown.scenery.extent.iter().copied()).centre();
     let is_one_sided = outwards.length() > ONE_SIDED_SHARE * places.diagonal();
-    let turned = if is_one_sided { Camera::facing(outwards, camera.world_from_view * DVec3::Y) } else { camera };
+    let turned = if is_one_sided {
+        Camera::facing(outwards, camera.world_from_view * DVec3::Y)
+    } else {
+        camera
+    };
     let around = |&place: &DVec3| {
-        DVec3::AXES.into_iter().flat_map(move |axis| [place + axis * SURROUNDINGS_MM, place - axis * SURROUNDINGS_MM])
+        DVec3::AXES
+            .into_iter()
+            .flat_map(move |axis| [place + axis * SURROUNDINGS_MM, place - axis * SURROUNDINGS_MM])
     };
     Some(turned.fitted(notice.places.iter().flat_map(around), 1.0))
 }

@@ -27,27 +27,53 @@ impl Series {
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, analysis, tree) = (state.document, state.analysis, state.tree);
-    let obstructed = document.active_obstruction().map(|active| tree.nodes[active.node].branch);
+    let obstructed = document
+        .active_obstruction()
+        .map(|active| tree.nodes[active.node].branch);
     let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
-    let Some((branch, lumen)) = document.choices.branch.or(obstructed).or(fallback).zip(analysis.lumen()) else {
+    let Some((branch, lumen)) = document
+        .choices
+        .branch
+        .or(obstructed)
+        .or(fallback)
+        .zip(analysis.lumen())
+    else {
         ui.weak("There are no arteries in this case.");
         return Vec::new();
     };
     let nodes = tree.branches[branch].nodes;
-    let series = |title, unit, values| Series { title, unit, first: nodes.start, values };
-    let areas = state
-        .derived
-        .areas_mm2
-        .get(branch, |_| nodes.iter().map(|node| cross_section_mm2(tree, &lumen.surface, node)).collect());
-    let grams: Option<Vec<f64>> = nodes.iter().map(|node| Some(analysis.muscle_behind(node)?.mass_g)).collect();
+    let series = |title, unit, values| Series {
+        title,
+        unit,
+        first: nodes.start,
+        values,
+    };
+    let areas = state.derived.areas_mm2.get(branch, |_| {
+        nodes
+            .iter()
+            .map(|node| cross_section_mm2(tree, &lumen.surface, node))
+            .collect()
+    });
+    let grams: Option<Vec<f64>> = nodes
+        .iter()
+        .map(|node| Some(analysis.muscle_behind(node)?.mass_g))
+        .collect();
     let mut all = vec![
-        series("Diameter", "mm", nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect()),
+        series(
+            "Diameter",
+            "mm",
+            nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect(),
+        ),
         series("Cross-section", "mm²", areas),
     ];
     all.extend(grams.map(|grams| series("Muscle at risk", "g", grams)));
 
-    let read_at =
-        document.hover.node.into_iter().chain(document.case.obstructed_nodes()).find(|&node| nodes.contains(node));
+    let read_at = document
+        .hover
+        .node
+        .into_iter()
+        .chain(document.case.obstructed_nodes())
+        .find(|&node| nodes.contains(node));
     let mut actions = Vec::new();
     ui.columns(all.len(), |columns| {
         for (ui, series) in columns.iter_mut().zip(all) {
@@ -70,8 +96,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 fn ticks(input: egui_plot::GridInput, count: f64) -> Vec<egui_plot::GridMark> {
     let least = (input.bounds.1 - input.bounds.0).max(1e-3) / (count + 1.0);
     let decade = 10f64.powf(least.log10().floor());
-    let step_size =
-        [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade);
+    let step_size = [1.0, 2.0, 5.0]
+        .map(|factor| factor * decade)
+        .into_iter()
+        .find(|&step| step >= least)
+        .unwrap_or(10.0 * decade);
     (1..)
         .map(|k| f64::from(k) * step_size)
         .take_while(|&value| value < input.bounds.1)
@@ -88,16 +117,26 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
         plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max([0.0, 0.0], [length_mm, top]));
         let mut last_label_mm = [f64::NEG_INFINITY; 2];
         for side in tree.side_branches(Some(branch)) {
-            let (Some(origin), name) = (tree.origin(side), &state.analysis.names[side]) else { continue };
+            let (Some(origin), name) = (tree.origin(side), &state.analysis.names[side]) else {
+                continue;
+            };
             let (at_mm, colour) = (tree.nodes[origin].distance_mm, theme::colour(state.colour_of(side)));
-            plot.vline(VLine::new("", at_mm).color(colour.gamma_multiply(0.45)).allow_hover(false));
+            plot.vline(
+                VLine::new("", at_mm)
+                    .color(colour.gamma_multiply(0.45))
+                    .allow_hover(false),
+            );
             if let Some(level) = last_label_mm
                 .iter()
                 .position(|last_mm| at_mm - last_mm > 0.11 * length_mm)
                 .filter(|_| state.analysis.has_own_name(side))
             {
                 last_label_mm[level] = at_mm;
-                let anchor = if at_mm > 0.88 * length_mm { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
+                let anchor = if at_mm > 0.88 * length_mm {
+                    Align2::RIGHT_TOP
+                } else {
+                    Align2::LEFT_TOP
+                };
                 let text = RichText::new(format!(" {name} ")).size(10.5).color(colours.faint);
                 plot.text(
                     Text::new("", PlotPoint::new(at_mm, top * (1.0 - 0.1 * level as f64)), text)
@@ -107,7 +146,11 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
             }
         }
         let line = Line::new("", nodes.iter().map(point).collect::<Vec<_>>());
-        plot.line(line.color(theme::colour(state.colour_of(branch))).width(1.8).allow_hover(false));
+        plot.line(
+            line.color(theme::colour(state.colour_of(branch)))
+                .width(1.8)
+                .allow_hover(false),
+        );
         let stenoses: Vec<[f64; 2]> = state
             .analysis
             .findings
@@ -117,8 +160,18 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
             .filter(|&node| nodes.contains(node))
             .map(point)
             .collect();
-        plot.points(Points::new("", stenoses).radius(4.0).filled(false).color(colours.warning).allow_hover(false));
-        let marker = if colours.text.r() > 128 { theme::colour(palette::RISK_OUTLINE) } else { colours.text };
+        plot.points(
+            Points::new("", stenoses)
+                .radius(4.0)
+                .filled(false)
+                .color(colours.warning)
+                .allow_hover(false),
+        );
+        let marker = if colours.text.r() > 128 {
+            theme::colour(palette::RISK_OUTLINE)
+        } else {
+            colours.text
+        };
         let marks = document
             .case
             .obstructed_nodes()
@@ -126,9 +179,15 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
             .map(|node| (node, marker))
             .chain(document.hover.node.map(|node| (node, colours.faint)));
         for (node, colour) in marks.filter(|&(node, _)| nodes.contains(node)) {
-            plot.vline(VLine::new("", tree.nodes[node].distance_mm).color(colour).width(1.5).allow_hover(false));
+            plot.vline(
+                VLine::new("", tree.nodes[node].distance_mm)
+                    .color(colour)
+                    .width(1.5)
+                    .allow_hover(false),
+            );
         }
-        plot.pointer_coordinate().map(|pointer| tree.at_distance(branch, pointer.x))
+        plot.pointer_coordinate()
+            .map(|pointer| tree.at_distance(branch, pointer.x))
     };
     let fixed = Plot::new(title)
         .allow_drag(false)
@@ -149,8 +208,9 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
                 .min_thickness(20.0),
         ]
     };
-    let fixed =
-        fixed.custom_x_axes(axis(egui_plot::AxisHints::new_x())).custom_y_axes(axis(egui_plot::AxisHints::new_y()));
+    let fixed = fixed
+        .custom_x_axes(axis(egui_plot::AxisHints::new_x()))
+        .custom_y_axes(axis(egui_plot::AxisHints::new_y()));
     let shown_plot = fixed
         .show_x(false)
         .show_y(false)
@@ -159,7 +219,11 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
         .min_size(egui::vec2(40.0, 30.0))
         .show(ui, draw);
     let response = shown_plot.response;
-    widgets::name(&response, egui::Role::Canvas, &format!("Plot of {}", title.to_lowercase()));
+    widgets::name(
+        &response,
+        egui::Role::Canvas,
+        &format!("Plot of {}", title.to_lowercase()),
+    );
     let node = shown_plot.inner?;
     if response.clicked() || response.dragged() {
         Some(Action::Obstruct { node, is_added: false })

@@ -25,25 +25,43 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.weak("There is no myocardium in this case.");
         return Vec::new();
     };
-    let Some(bulls_eye) = analysis.bulls_eye() else { return offer_axis(ui, wall) };
-    let footer = egui::Panel::bottom("long axis").frame(egui::Frame::NONE).show_separator_line(false);
+    let Some(bulls_eye) = analysis.bulls_eye() else {
+        return offer_axis(ui, wall);
+    };
+    let footer = egui::Panel::bottom("long axis")
+        .frame(egui::Frame::NONE)
+        .show_separator_line(false);
     let mut actions = footer.show(ui, |ui| axis_controls(ui, state)).inner;
 
-    let rows = state
-        .derived
-        .segment_table
-        .get(document.case.at_risk(), |at_risk| Arc::new(tables::segments(analysis, at_risk).filled()));
+    let rows = state.derived.segment_table.get(document.case.at_risk(), |at_risk| {
+        Arc::new(tables::segments(analysis, at_risk).filled())
+    });
     let probed = document.choices.probe.map(|point| bulls_eye.segment(point));
     let pointed = table::show(ui, &rows, probed, |segment| {
-        analysis.main_supplier(segment).map_or(palette::PLAIN_MUSCLE, palette::group_colour)
+        analysis
+            .main_supplier(segment)
+            .map_or(palette::PLAIN_MUSCLE, palette::group_colour)
     });
-    let middle = |segment: Segment| Some(document.shown.map.as_ref()?.in_wall(BullsEyeMap::label_places()[segment]));
+    let middle = |segment: Segment| {
+        Some(
+            document
+                .shown
+                .map
+                .as_ref()?
+                .in_wall(BullsEyeMap::label_places()[segment]),
+        )
+    };
     actions.push(Action::Hover(Hover {
         node: None,
         wall_point: pointed.hovered.and_then(middle),
         segment: pointed.hovered,
     }));
-    actions.extend(pointed.clicked.and_then(middle).map(|point| Choice::Probe(point).into()));
+    actions.extend(
+        pointed
+            .clicked
+            .and_then(middle)
+            .map(|point| Choice::Probe(point).into()),
+    );
     actions
 }
 
@@ -54,7 +72,10 @@ fn offer_axis(ui: &mut Ui, wall: &Wall) -> Vec<Action> {
     }
     let bounds = wall.surface.bounds();
     let at = |share: f64| bounds.centre() + USUAL_DIRECTION * share * bounds.diagonal();
-    vec![Change::MoveBase(at(BASE_SHARE)).into(), Change::MoveApex(at(APEX_SHARE)).into()]
+    vec![
+        Change::MoveBase(at(BASE_SHARE)).into(),
+        Change::MoveApex(at(APEX_SHARE)).into(),
+    ]
 }
 
 fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -62,8 +83,14 @@ fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
     ui.add_space(4.0);
     ui.horizontal(|ui| {
         let (label, mut degrees) = (ui.label("Turn the segments"), edits.turn_degrees);
-        let field = egui::DragValue::new(&mut degrees).range(-180.0..=180.0).clamp_existing_to_range(false);
-        if ui.add(field.speed(0.5).fixed_decimals(0).suffix("°")).labelled_by(label.id).changed() {
+        let field = egui::DragValue::new(&mut degrees)
+            .range(-180.0..=180.0)
+            .clamp_existing_to_range(false);
+        if ui
+            .add(field.speed(0.5).fixed_decimals(0).suffix("°"))
+            .labelled_by(label.id)
+            .changed()
+        {
             actions.push(Change::TurnSegments { degrees }.into());
         }
         let is_edited = edits.has_moved_axis() || edits.turn_degrees != 0.0;

@@ -7,7 +7,12 @@ use crate::app::widgets;
 use crate::study::{Analysis, Change, MedialAxis, Method, Settings, Step};
 use crate::workspace::{Action, Choice};
 
-const TITLES: [&str; 4] = ["3  Adjacency tree", "4  Outside nodes removed", "5  Hairs shaved", "6  Straightened"];
+const TITLES: [&str; 4] = [
+    "3  Adjacency tree",
+    "4  Outside nodes removed",
+    "5  Hairs shaved",
+    "6  Straightened",
+];
 const METHODS: [(Method, &str); 2] = [(Method::Refined, "Refined"), (Method::Paper, "As published")];
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -17,7 +22,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         return actions;
     };
     widgets::columns(ui, 2, |ui, column| {
-        if column == 0 { steps(ui, state, axis, &mut actions) } else { timings(ui, state.analysis) }
+        if column == 0 {
+            steps(ui, state, axis, &mut actions)
+        } else {
+            timings(ui, state.analysis)
+        }
     });
     actions
 }
@@ -31,8 +40,10 @@ fn steps(ui: &mut Ui, state: &State, axis: &MedialAxis, actions: &mut Vec<Action
     });
     egui::Grid::new("steps").spacing([24.0, 2.0]).show(ui, |ui| {
         for (step, title) in Step::ALL.into_iter().zip(TITLES) {
-            let seconds =
-                timings_s.iter().find(|(stage, _)| *stage == step.stage()).map_or(0.0, |&(_, seconds)| seconds);
+            let seconds = timings_s
+                .iter()
+                .find(|(stage, _)| *stage == step.stage())
+                .map_or(0.0, |&(_, seconds)| seconds);
             actions.extend(
                 ui.selectable_label(state.document.choices.stage == step, title)
                     .clicked()
@@ -47,10 +58,16 @@ fn steps(ui: &mut Ui, state: &State, axis: &MedialAxis, actions: &mut Vec<Action
 }
 
 fn timings(ui: &mut Ui, analysis: &Analysis) {
-    let solids =
-        [("Arteries", analysis.lumen().map(|lumen| &lumen.solid)), ("Wall", analysis.wall().map(|wall| &wall.solid))];
+    let solids = [
+        ("Arteries", analysis.lumen().map(|lumen| &lumen.solid)),
+        ("Wall", analysis.wall().map(|wall| &wall.solid)),
+    ];
     for (title, solid) in solids.into_iter().filter_map(|(title, solid)| Some((title, solid?))) {
-        ui.label(format!("{title}: {} cells, {} Steiner points", solid.cells.len(), solid.steiner_points));
+        ui.label(format!(
+            "{title}: {} cells, {} Steiner points",
+            solid.cells.len(),
+            solid.steiner_points
+        ));
     }
     let stages: Vec<String> = analysis
         .timings_s()

@@ -16,8 +16,16 @@ pub fn show(ui: &mut Ui, job: Option<&Job>) -> Vec<Action> {
         }
         ui.weak("Drop the meshes of the coronary arteries and the myocardium here.");
         ui.add_space(8.0);
-        actions.extend(ui.button("Open files…").clicked().then_some(Command::ChooseFile(Purpose::Open).into()));
-        actions.extend(ui.button("Open the demo heart").clicked().then_some(Command::Demo.into()));
+        actions.extend(
+            ui.button("Open files…")
+                .clicked()
+                .then_some(Command::ChooseFile(Purpose::Open).into()),
+        );
+        actions.extend(
+            ui.button("Open the demo heart")
+                .clicked()
+                .then_some(Command::Demo.into()),
+        );
     });
     actions
 }

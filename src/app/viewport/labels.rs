@@ -20,11 +20,17 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
     }
     let (tree, picker) = (state.tree, state.picker());
     let is_selected = |branch: BranchId| document.choices.branch == Some(branch);
-    let mut branches: Vec<BranchId> =
-        tree.branches.keys().filter(|&branch| analysis.has_own_name(branch) || is_selected(branch)).collect();
+    let mut branches: Vec<BranchId> = tree
+        .branches
+        .keys()
+        .filter(|&branch| analysis.has_own_name(branch) || is_selected(branch))
+        .collect();
     branches.sort_by_key(|&branch| std::cmp::Reverse((is_selected(branch), tree.behind(tree.first(branch)).len())));
-    let markers =
-        document.case.obstructed_nodes().into_iter().filter_map(|node| lens.to_screen(tree.nodes[node].position));
+    let markers = document
+        .case
+        .obstructed_nodes()
+        .into_iter()
+        .filter_map(|node| lens.to_screen(tree.nodes[node].position));
     let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
     // The corners hold the orientation marker and the legend.
     taken.extend(
@@ -34,7 +40,11 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     for branch in branches {
         let is_main = analysis.vessels.is_main(branch);
-        let font = if is_main { theme::bold(12.5) } else { egui::FontId::proportional(11.5) };
+        let font = if is_main {
+            theme::bold(12.5)
+        } else {
+            egui::FontId::proportional(11.5)
+        };
         let galley = painter.layout_no_wrap(analysis.branch_title(branch), font, colours.text);
         let place = |&share: &f64| {
             let index = tree.at_distance(branch, share * tree.length_mm(branch));
@@ -59,7 +69,13 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
             } else {
                 theme::colour(state.colour_of(branch)).gamma_multiply(0.8)
             };
-            painter.rect(rect, 4.0, colours.panel.gamma_multiply(0.86), (1.0, edge), egui::StrokeKind::Inside);
+            painter.rect(
+                rect,
+                4.0,
+                colours.panel.gamma_multiply(0.86),
+                (1.0, edge),
+                egui::StrokeKind::Inside,
+            );
             painter.galley(rect.min + vec2(5.0, 2.0), galley, colours.text);
             taken.push(rect);
         }

@@ -14,7 +14,10 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
     let (tree, picker) = (state.tree, state.picker());
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     let (white, dark) = (Color32::WHITE, Color32::from_gray(18));
-    let seen = |point: DVec3| lens.to_screen(point).filter(|_| picker.is_visible(lens.camera.eye(), point, 2.5));
+    let seen = |point: DVec3| {
+        lens.to_screen(point)
+            .filter(|_| picker.is_visible(lens.camera.eye(), point, 2.5))
+    };
     let ring = |at: Pos2, radius: f32, colour: Color32| {
         painter.circle_stroke(at, radius - 0.75, (3.5, dark.gamma_multiply(0.7)));
         painter.circle_stroke(at, radius, (2.0, colour));
@@ -26,13 +29,20 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
         }
         for at in analysis.flow.cuts.iter().filter_map(|cut| seen(cut.position)) {
             painter.add(Shape::convex_polygon(
-                [vec2(0.0, -5.0), vec2(5.0, 0.0), vec2(0.0, 5.0), vec2(-5.0, 0.0)].map(|arm| at + arm).to_vec(),
+                [vec2(0.0, -5.0), vec2(5.0, 0.0), vec2(0.0, 5.0), vec2(-5.0, 0.0)]
+                    .map(|arm| at + arm)
+                    .to_vec(),
                 dark,
                 (1.3, white),
             ));
         }
     }
-    for stenosis in analysis.findings.stenoses.iter().filter(|_| matches!(state.tab, Tab::Stenoses | Tab::Profile)) {
+    for stenosis in analysis
+        .findings
+        .stenoses
+        .iter()
+        .filter(|_| matches!(state.tab, Tab::Stenoses | Tab::Profile))
+    {
         if let Some(at) = seen(tree.nodes[stenosis.node].position) {
             ring(at, 11.0, colours.warning);
             widgets::plate(
@@ -44,7 +54,12 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
             );
         }
     }
-    for at in choices.notice.iter().flat_map(|notice| &notice.places).filter_map(|&place| lens.to_screen(place)) {
+    for at in choices
+        .notice
+        .iter()
+        .flat_map(|notice| &notice.places)
+        .filter_map(|&place| lens.to_screen(place))
+    {
         ring(at, 15.0, white);
         ring(at, 20.0, colours.warning);
     }
@@ -56,7 +71,10 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
         painter.text(at, Align2::CENTER_CENTER, number, theme::bold(12.0), dark);
     }
     if let Some((point, at)) = choices.probe.and_then(|point| Some((point, lens.to_screen(point)?))) {
-        if let Some(vessel) = analysis.feeder(point).and_then(|node| lens.to_screen(tree.nodes[node].position)) {
+        if let Some(vessel) = analysis
+            .feeder(point)
+            .and_then(|node| lens.to_screen(tree.nodes[node].position))
+        {
             painter.line_segment([at, vessel], Stroke::new(3.5, dark.gamma_multiply(0.6)));
             painter.line_segment([at, vessel], Stroke::new(1.5, white));
             ring(vessel, 7.0, white);
@@ -65,8 +83,13 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
     }
     // Where the pointer is in another pane.
     if !ui.rect_contains_pointer(lens.rect) {
-        let points =
-            document.hover.wall_point.into_iter().chain(document.hover.node.map(|node| tree.nodes[node].position));
-        points.filter_map(|point| lens.to_screen(point)).for_each(|at| ring(at, 6.0, white));
+        let points = document
+            .hover
+            .wall_point
+            .into_iter()
+            .chain(document.hover.node.map(|node| tree.nodes[node].position));
+        points
+            .filter_map(|point| lens.to_screen(point))
+            .for_each(|at| ring(at, 6.0, white));
     }
 }

@@ -21,15 +21,24 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     let (rect, response) = ui.allocate_exact_size(ui.available_size().max(vec2(8.0, 8.0)), Sense::CLICK | Sense::DRAG);
     widgets::name(&response, egui::Role::Canvas, "3D view");
     let (document, next_pose) = (state.document, state.document.looking.next_pose);
-    let camera = document.look().camera.filter(|_| next_pose.is_none()).unwrap_or_else(|| {
-        let pose = next_pose.unwrap_or_else(|| Pose::Home.camera(state.analysis));
-        pose.fitted(document.shown.scenery.extent.iter().copied(), rect.aspect_ratio().into())
-    });
+    let camera = document
+        .look()
+        .camera
+        .filter(|_| next_pose.is_none())
+        .unwrap_or_else(|| {
+            let pose = next_pose.unwrap_or_else(|| Pose::Home.camera(state.analysis));
+            pose.fitted(
+                document.shown.scenery.extent.iter().copied(),
+                rect.aspect_ratio().into(),
+            )
+        });
     let lens = navigated(ui, &response, Lens { camera, rect }, document.choices.tool);
     let has_moved = next_pose.is_some() || document.look().camera != Some(lens.camera);
     let mut actions = Vec::from_iter(has_moved.then_some(LookChange::Camera(lens.camera).into()));
     let background = theme::rgb(theme::colours(ui).backdrop);
-    graphics.show(ui, Slot::Main, rect, |size, is_coarse| state.craft(is_coarse, background).scene(lens.camera, size));
+    graphics.show(ui, Slot::Main, rect, |size, is_coarse| {
+        state.craft(is_coarse, background).scene(lens.camera, size)
+    });
 
     legends::orientation(ui, lens);
     if state.tab == Tab::Stages {
@@ -60,7 +69,8 @@ fn navigated(ui: &Ui, response: &Response, mut lens: Lens, tool: Tool) -> Lens {
     if let Some(pointer) = ui.ctx().pointer_hover_pos().filter(|_| response.contains_pointer()) {
         let factor = ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / SCROLL_POINTS).exp());
         if factor != 1.0 {
-            lens.camera.zoom(factor.into(), lens.scaled(pointer - lens.rect.center()));
+            lens.camera
+                .zoom(factor.into(), lens.scaled(pointer - lens.rect.center()));
         }
     }
     lens

@@ -18,12 +18,17 @@ const NEW_PAINT_SHARE: f64 = 0.7;
 pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Action> {
     let (analysis, tool, mut actions) = (state.analysis, state.document.choices.tool, Vec::new());
     let is_painting = tool == Tool::PaintTarget && response.dragged_by(PointerButton::Primary);
-    let pointer =
-        response.hover_pos().filter(|_| is_painting || !(response.dragged() || response.context_menu_opened()));
+    let pointer = response
+        .hover_pos()
+        .filter(|_| is_painting || !(response.dragged() || response.context_menu_opened()));
     let pick = pointer.and_then(|pointer| pick(lens, state, pointer));
     let mut menu_node = state.document.choices.menu_node;
     if response.secondary_clicked() {
-        menu_node = if let Some(Pick::Vessel(node)) = pick { Some(node) } else { None };
+        menu_node = if let Some(Pick::Vessel(node)) = pick {
+            Some(node)
+        } else {
+            None
+        };
         actions.push(Choice::MenuNode(menu_node).into());
     }
     if let Some(node) = menu_node {
@@ -36,8 +41,13 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
     let readout = match pick {
         Pick::Wall(point) if tool == Tool::PaintTarget => {
             let radius = state.document.choices.brush_mm as f32 * lens.points_per_mm(point);
-            ui.painter_at(lens.rect).circle_stroke(pointer, radius, (1.5, egui::Color32::WHITE));
-            actions.extend(painted(state, point).filter(|_| response.clicked() || is_painting).map(Action::from));
+            ui.painter_at(lens.rect)
+                .circle_stroke(pointer, radius, (1.5, egui::Color32::WHITE));
+            actions.extend(
+                painted(state, point)
+                    .filter(|_| response.clicked() || is_painting)
+                    .map(Action::from),
+            );
             return actions;
         }
         Pick::Wall(point) => {
@@ -56,7 +66,13 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
             analysis.describe(node) + &behind.unwrap_or_default()
         }
     };
-    widgets::plate(ui, lens.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);
+    widgets::plate(
+        ui,
+        lens.rect,
+        pointer + vec2(16.0, 18.0),
+        readout,
+        theme::colours(ui).text,
+    );
     actions
 }
 
@@ -64,7 +80,11 @@ fn pick(lens: Lens, state: &State, pointer: Pos2) -> Option<Pick> {
     let (ray, picker) = (lens.ray(pointer), state.picker());
     match state.document.choices.tool {
         Tool::PaintTarget => picker.wall_distance(&ray).map(|distance| Pick::Wall(ray.at(distance))),
-        _ => picker.pick(&ray, ray.direction.distance(lens.ray(pointer + vec2(SLACK_POINTS, 0.0)).direction)),
+        _ => picker.pick(
+            &ray,
+            ray.direction
+                .distance(lens.ray(pointer + vec2(SLACK_POINTS, 0.0)).direction),
+        ),
     }
 }
 

@@ -32,9 +32,20 @@ pub struct FragmentChoice {
 
 impl FlowEdits {
     pub(super) fn anchors(&self) -> impl Iterator<Item = (EditKind, &Anchor)> {
-        let Self { roots, cuts, removed, fragments } = self;
-        let lists = [(EditKind::Root, roots), (EditKind::Cut, cuts), (EditKind::Removal, removed)];
-        let plain = lists.into_iter().flat_map(|(kind, anchors)| anchors.iter().map(move |anchor| (kind, anchor)));
+        let Self {
+            roots,
+            cuts,
+            removed,
+            fragments,
+        } = self;
+        let lists = [
+            (EditKind::Root, roots),
+            (EditKind::Cut, cuts),
+            (EditKind::Removal, removed),
+        ];
+        let plain = lists
+            .into_iter()
+            .flat_map(|(kind, anchors)| anchors.iter().map(move |anchor| (kind, anchor)));
         plain.chain(fragments.iter().map(|choice| (EditKind::Fragment, &choice.at)))
     }
 }

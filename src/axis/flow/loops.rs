@@ -63,7 +63,10 @@ pub fn open_at_narrowest(skeleton: &mut Skeleton) -> Vec<Link> {
     let mut links: Vec<Link> = skeleton.links().collect();
     links.sort_by(|&a, &b| radius_mm(skeleton, b).total_cmp(&radius_mm(skeleton, a)));
     // A link's weight is its rank, so that there are no ties.
-    let ranked = links.iter().enumerate().map(|(rank, [a, b])| (a.index(), b.index(), rank));
+    let ranked = links
+        .iter()
+        .enumerate()
+        .map(|(rank, [a, b])| (a.index(), b.index(), rank));
     let graph = UnGraph::<(), usize, usize>::from_edges(ranked);
     let mut is_kept = vec![false; links.len()];
     for element in min_spanning_tree(&graph) {
@@ -71,8 +74,12 @@ pub fn open_at_narrowest(skeleton: &mut Skeleton) -> Vec<Link> {
             is_kept[rank] = true;
         }
     }
-    let opened: Vec<Link> =
-        links.into_iter().zip(is_kept).filter(|&(_, is_kept)| !is_kept).map(|(link, _)| link).collect();
+    let opened: Vec<Link> = links
+        .into_iter()
+        .zip(is_kept)
+        .filter(|&(_, is_kept)| !is_kept)
+        .map(|(link, _)| link)
+        .collect();
     opened.iter().for_each(|&[a, b]| skeleton.unlink(a, b));
     opened
 }
@@ -94,13 +101,19 @@ pub fn necks(skeleton: &Skeleton, course: &[Link]) -> Vec<Neck> {
     let neck = |index: usize| {
         let before = &radii[index.saturating_sub(NECK_JOINTS)..=index];
         let after = &radii[index..radii.len().min(index + NECK_JOINTS + 1)];
-        let mut beside = before.iter().rev().take(NARROWEST_OF_JOINTS).chain(after.iter().take(NARROWEST_OF_JOINTS));
+        let mut beside = before
+            .iter()
+            .rev()
+            .take(NARROWEST_OF_JOINTS)
+            .chain(after.iter().take(NARROWEST_OF_JOINTS));
         let is_narrowest = beside.all(|&other| other >= radii[index]);
         let is_at_junction = course[index].iter().any(|&joint| skeleton[joint].is_junction());
         let widest = |side: &[f64]| side.iter().copied().fold(LEAST_RADIUS_MM, f64::max);
         let ratio = radii[index] / widest(before).min(widest(after));
-        (is_narrowest || is_at_junction)
-            .then_some(Neck { link: course[index], severing_cost: SEVERING_COST * ratio * ratio })
+        (is_narrowest || is_at_junction).then_some(Neck {
+            link: course[index],
+            severing_cost: SEVERING_COST * ratio * ratio,
+        })
     };
     (0..course.len()).filter_map(neck).collect()
 }
@@ -117,7 +130,8 @@ pub fn settle(
     open.retain(|link| link.iter().all(|joint| forest.order.contains(joint)));
     let plausibility = Plausibility::fitted(skeleton, &forest);
     for _ in 0..SETTLING_ROUNDS {
-        open.iter_mut().for_each(|link| *link = move_to_best(skeleton, roots, &plausibility, *link));
+        open.iter_mut()
+            .for_each(|link| *link = move_to_best(skeleton, roots, &plausibility, *link));
     }
     let mut chosen_at = vec![None; open.len()];
     for anchor in chosen {
@@ -135,7 +149,10 @@ pub fn settle(
         position: skeleton.middle(link),
         chosen_at,
         link,
-        course: course(&forest, link).into_iter().map(|link| skeleton.middle(link)).collect(),
+        course: course(&forest, link)
+            .into_iter()
+            .map(|link| skeleton.middle(link))
+            .collect(),
     };
     open.into_iter().zip(chosen_at).map(describe).collect()
 }
@@ -144,13 +161,20 @@ pub fn settle(
 fn move_to_best(skeleton: &mut Skeleton, roots: &[JointId], plausibility: &Plausibility, open: Link) -> Link {
     let course = course(&Forest::new(skeleton, roots), open);
     skeleton.link(open[0], open[1]);
-    let costs = necks(skeleton, &course).into_iter().map(|Neck { link: [a, b], severing_cost }| {
-        skeleton.unlink(a, b);
-        let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
-        skeleton.link(a, b);
-        ([a, b], cost + severing_cost)
-    });
-    let best = costs.min_by(|(_, a), (_, b)| a.total_cmp(b)).map_or(open, |(link, _)| link);
+    let costs = necks(skeleton, &course).into_iter().map(
+        |Neck {
+             link: [a, b],
+             severing_cost,
+         }| {
+            skeleton.unlink(a, b);
+            let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
+            skeleton.link(a, b);
+            ([a, b], cost + severing_cost)
+        },
+    );
+    let best = costs
+        .min_by(|(_, a), (_, b)| a.total_cmp(b))
+        .map_or(open, |(link, _)| link);
     skeleton.unlink(best[0], best[1]);
     best
 }
@@ -177,6 +201,10 @@ fn find_chosen(
     let passing: Vec<(usize, Link)> = (0..open.len()).filter_map(nearest_link).collect();
     let cost = |&(index, link): &(usize, Link)| distance_mm(link) + TRAVEL_WEIGHT * distance_mm(open[index]);
     let free = passing.iter().copied().filter(|&(index, _)| chosen_at[index].is_none());
-    let reason = if passing.is_empty() { "no loop passes there" } else { "you have cut that loop in another place" };
+    let reason = if passing.is_empty() {
+        "no loop passes there"
+    } else {
+        "you have cut that loop in another place"
+    };
     free.min_by(|a, b| cost(a).total_cmp(&cost(b))).ok_or(reason)
 }

@@ -62,27 +62,45 @@ pub fn direct(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits, rule:
 impl Flow {
     /// Without arteries no edit has a place.
     pub fn without_arteries(edits: &FlowEdits) -> Self {
-        let unapplied =
-            edits.anchors().map(|(kind, anchor)| Unapplied::new(kind, anchor.position, "there are no arteries"));
-        Self { unapplied: unapplied.collect(), ..Self::default() }
+        let unapplied = edits
+            .anchors()
+            .map(|(kind, anchor)| Unapplied::new(kind, anchor.position, "there are no arteries"));
+        Self {
+            unapplied: unapplied.collect(),
+            ..Self::default()
+        }
     }
 }
 
 fn as_traced(axis: &Straightened, edits: &FlowEdits) -> Flow {
     let (mut skeleton, mut roots, mut remarks) = (axis.skeleton.clone(), axis.origins.clone(), Remarks::default());
     if roots.len() > 2 {
-        let message =
-            format!("The arteries are in {} pieces, and the paper's method roots each on its own.", roots.len());
-        remarks
-            .tell(Notice::new("extra-trees", message).serious().at(roots.iter().map(|&root| skeleton[root].position)));
+        let message = format!(
+            "The arteries are in {} pieces, and the paper's method roots each on its own.",
+            roots.len()
+        );
+        remarks.tell(
+            Notice::new("extra-trees", message)
+                .serious()
+                .at(roots.iter().map(|&root| skeleton[root].position)),
+        );
     }
-    for (kind, anchor) in edits.anchors().filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment)) {
+    for (kind, anchor) in edits
+        .anchors()
+        .filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment))
+    {
         remarks.pass_over(kind, anchor, "the paper's method neither moves cuts nor joins pieces");
     }
     let survey = Survey::new(&skeleton, &roots);
     pruning::remove_chosen(&mut skeleton, &mut roots, &survey, &edits.removed, &mut remarks);
     let Remarks { notices, unapplied } = remarks;
-    Flow { tree: Tree::from_skeleton(&skeleton, &roots), survey, notices, unapplied, ..Flow::default() }
+    Flow {
+        tree: Tree::from_skeleton(&skeleton, &roots),
+        survey,
+        notices,
+        unapplied,
+        ..Flow::default()
+    }
 }
 
 fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Flow {
@@ -92,7 +110,11 @@ fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Fl
     let mut open_links = loops::open_at_narrowest(&mut skeleton);
 
     let has_aorta = !on_aorta.is_empty();
-    let mut roots = if has_aorta { on_aorta } else { ostia::find(&mut skeleton, &mut open_links, base, &mut remarks) };
+    let mut roots = if has_aorta {
+        on_aorta
+    } else {
+        ostia::find(&mut skeleton, &mut open_links, base, &mut remarks)
+    };
     let fragments = fragments::resolve(&mut skeleton, &mut roots, &axis.surface, &edits.fragments, &mut remarks);
     if !has_aorta && fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
         ostia::reconsider(&skeleton, &mut roots, base);
@@ -104,8 +126,10 @@ fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Fl
         heirs.extend(rejoin::rejoin(&mut skeleton, &roots, cut.link, &axis.surface));
     }
     if !cuts.is_empty() {
-        let message =
-            format!("Vessels touch and form {}; cut each at its most likely contact.", counted(cuts.len(), "loop"));
+        let message = format!(
+            "Vessels touch and form {}; cut each at its most likely contact.",
+            counted(cuts.len(), "loop")
+        );
         remarks.tell(Notice::new("loops-cut", message).at(cuts.iter().map(|cut| cut.position)));
     }
 
@@ -114,7 +138,15 @@ fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Fl
     heirs.extend(pruning::drop_stubs(&mut skeleton, &roots));
     debug_assert!(skeleton.is_consistent(), "links are not mutual");
     let Remarks { notices, unapplied } = remarks;
-    Flow { tree: Tree::from_skeleton(&skeleton, &roots), survey, cuts, fragments, heirs, notices, unapplied }
+    Flow {
+        tree: Tree::from_skeleton(&skeleton, &roots),
+        survey,
+        cuts,
+        fragments,
+        heirs,
+        notices,
+        unapplied,
+    }
 }
 
 /// Of several in one tree the last counts.
@@ -122,10 +154,19 @@ fn move_roots(skeleton: &Skeleton, roots: &mut [JointId], chosen: &[Anchor], rem
     if chosen.is_empty() {
         return;
     }
-    let (survey, forest, found) = (Survey::new(skeleton, roots), Forest::new(skeleton, roots), roots.to_vec());
+    let (survey, forest, found) = (
+        Survey::new(skeleton, roots),
+        Forest::new(skeleton, roots),
+        roots.to_vec(),
+    );
     for anchor in chosen {
-        let Some(joint) = remarks.locate(&survey, EditKind::Root, anchor) else { continue };
-        match found.iter().position(|&root| forest.upstream(joint).last() == Some(root)) {
+        let Some(joint) = remarks.locate(&survey, EditKind::Root, anchor) else {
+            continue;
+        };
+        match found
+            .iter()
+            .position(|&root| forest.upstream(joint).last() == Some(root))
+        {
             Some(tree) => roots[tree] = joint,
             None => remarks.pass_over(EditKind::Root, anchor, "its vessel is left out"),
         }

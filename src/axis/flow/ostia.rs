@@ -38,18 +38,33 @@ pub fn find(
     remarks: &mut Remarks,
 ) -> Vec<JointId> {
     let widest = |forest: &Forest| {
-        forest.order.iter().copied().max_by(|&a, &b| skeleton[a].radius_mm.total_cmp(&skeleton[b].radius_mm))
+        forest
+            .order
+            .iter()
+            .copied()
+            .max_by(|&a, &b| skeleton[a].radius_mm.total_cmp(&skeleton[b].radius_mm))
     };
-    let parts: Vec<Forest> = Forest::other_parts(skeleton, &[]).into_iter().take(MOST_PIECES).collect();
+    let parts: Vec<Forest> = Forest::other_parts(skeleton, &[])
+        .into_iter()
+        .take(MOST_PIECES)
+        .collect();
     let starts: Vec<JointId> = parts.iter().filter_map(widest).collect();
     let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, &starts));
-    let pieces: Vec<Piece> = parts.into_iter().map(|part| Piece::new(skeleton, part, &plausibility, base)).collect();
-    let Some(largest) = pieces.first() else { return Vec::new() };
+    let pieces: Vec<Piece> = parts
+        .into_iter()
+        .map(|part| Piece::new(skeleton, part, &plausibility, base))
+        .collect();
+    let Some(largest) = pieces.first() else {
+        return Vec::new();
+    };
 
     let pair = widest_pair(skeleton, &pieces);
     let is_clearly_better =
         |split: &Split| pair.is_none_or(|pair| split.trees.shorter_mm > SPLIT_MARGIN * pair.shorter_mm);
-    let roots = match (split(skeleton, largest, &plausibility, base).filter(is_clearly_better), pair) {
+    let roots = match (
+        split(skeleton, largest, &plausibility, base).filter(is_clearly_better),
+        pair,
+    ) {
         (Some(Split { trees, cut, .. }), _) => {
             skeleton.unlink(cut[0], cut[1]);
             open_links.push(cut);
@@ -76,7 +91,10 @@ fn widest_pair(skeleton: &Skeleton, pieces: &[Piece]) -> Option<Pair> {
         .iter()
         .enumerate()
         .flat_map(|(index, first)| pieces[index + 1..].iter().map(move |second| (first, second)));
-    pairs.filter_map(weighed).max_by(|(_, a), (_, b)| a.total_cmp(b)).map(|(pair, _)| pair)
+    pairs
+        .filter_map(weighed)
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
+        .map(|(pair, _)| pair)
 }
 
 /// Roots the trees again once their fragments are joined on, since a fragment may hold the ostium.
@@ -85,26 +103,46 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], base: Option<DVec3
     let piece = |&root: &JointId| Piece::new(skeleton, Forest::new(skeleton, &[root]), &plausibility, base);
     let pieces: Vec<Piece> = roots.iter().take(2).map(piece).collect();
     let best = match &pieces[..] {
-        [first, second] => first.best_with(second, skeleton).map_or(Vec::new(), |pair| pair.roots.to_vec()),
+        [first, second] => first
+            .best_with(second, skeleton)
+            .map_or(Vec::new(), |pair| pair.roots.to_vec()),
         _ => pieces.iter().map(|piece| piece.best().joint).collect(),
     };
-    roots.iter_mut().zip(best).for_each(|(root, best)| *root = trunk::start(skeleton, best));
+    roots
+        .iter_mut()
+        .zip(best)
+        .for_each(|(root, best)| *root = trunk::start(skeleton, best));
 }
 
 /// Tries each narrow place on the way to a possible second ostium as the contact of two trees.
 fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, base: Option<DVec3>) -> Option<Split> {
     let course = way_to_second_ostium(skeleton, whole.best().joint)?;
-    let trials = loops::necks(skeleton, &course).into_iter().filter_map(|Neck { link: [a, b], severing_cost }| {
-        skeleton.unlink(a, b);
-        let [first, second] =
-            [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, base));
-        let trees = first.as_coronaries_with(&second, skeleton);
-        skeleton.link(a, b);
-        let trees =
-            trees.filter(|trees| trees.roots.iter().all(|&root| skeleton.link_mm(root, a) > CLEAR_OF_CUT_MM))?;
-        Some(Split { trees, cut: [a, b], cost: trees.cost + severing_cost })
-    });
-    trials.min_by(|a, b| a.cost.total_cmp(&b.cost)).filter(|best| whole.best().cost - best.cost > LEAST_SPLIT_GAIN)
+    let trials = loops::necks(skeleton, &course).into_iter().filter_map(
+        |Neck {
+             link: [a, b],
+             severing_cost,
+         }| {
+            skeleton.unlink(a, b);
+            let [first, second] =
+                [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, base));
+            let trees = first.as_coronaries_with(&second, skeleton);
+            skeleton.link(a, b);
+            let trees = trees.filter(|trees| {
+                trees
+                    .roots
+                    .iter()
+                    .all(|&root| skeleton.link_mm(root, a) > CLEAR_OF_CUT_MM)
+            })?;
+            Some(Split {
+                trees,
+                cut: [a, b],
+                cost: trees.cost + severing_cost,
+            })
+        },
+    );
+    trials
+        .min_by(|a, b| a.cost.total_cmp(&b.cost))
+        .filter(|best| whole.best().cost - best.cost > LEAST_SPLIT_GAIN)
 }
 
 /// A second ostium would be a place that is much wider than the way to it.
@@ -119,8 +157,12 @@ fn way_to_second_ostium(skeleton: &Skeleton, root: JointId) -> Option<Vec<Link>>
         forest.upstream(joint).nth(LEAST_JOINTS_BETWEEN_OSTIA).is_some()
             && skeleton.link_mm(joint, root) < WIDEST_SPACING_MM
     };
-    let ostium =
-        forest.order.iter().copied().filter(may_be_ostium).max_by(|a, b| widening(a).total_cmp(&widening(b)))?;
+    let ostium = forest
+        .order
+        .iter()
+        .copied()
+        .filter(may_be_ostium)
+        .max_by(|a, b| widening(a).total_cmp(&widening(b)))?;
     let path: Vec<JointId> = forest.upstream(ostium).collect();
     Some(path.windows(2).map(|pair| [pair[0], pair[1]]).collect())
 }

@@ -63,13 +63,17 @@ impl Piece {
         for entry in entries {
             let is_wanted = candidates.len() < CANDIDATES || skeleton[entry.joint].neighbours.len() == 1;
             if is_wanted
-                && candidates.iter().all(|other| skeleton.link_mm(other.joint, entry.joint) > CANDIDATE_SPACING_MM)
+                && candidates
+                    .iter()
+                    .all(|other| skeleton.link_mm(other.joint, entry.joint) > CANDIDATE_SPACING_MM)
             {
                 candidates.push(entry);
             }
         }
-        let calibres_mm: Vec<f64> =
-            candidates.iter().map(|entry| trunk::calibre_mm(skeleton, entry.joint).max(LEAST_RADIUS_MM)).collect();
+        let calibres_mm: Vec<f64> = candidates
+            .iter()
+            .map(|entry| trunk::calibre_mm(skeleton, entry.joint).max(LEAST_RADIUS_MM))
+            .collect();
         let usual_mm = USUAL_CALIBRE_SHARE * calibres_mm.iter().copied().fold(0.0, f64::max);
         for (entry, calibre_mm) in candidates.iter_mut().zip(calibres_mm) {
             entry.cost += THIN_START_COST * (usual_mm / calibre_mm).ln().max(0.0);
@@ -89,9 +93,16 @@ impl Piece {
         let pair = |a: &Entry, b: &Entry| {
             let beyond_mm = skeleton.link_mm(a.joint, b.joint) - USUAL_SPACING_MM;
             let spacing_cost = SPACING_COST * beyond_mm + DISTANCE_COST * beyond_mm.max(0.0);
-            Pair { roots: [a.joint, b.joint], cost: a.cost + b.cost + spacing_cost, shorter_mm }
+            Pair {
+                roots: [a.joint, b.joint],
+                cost: a.cost + b.cost + spacing_cost,
+                shorter_mm,
+            }
         };
-        let pairs = self.candidates.iter().flat_map(|a| other.candidates.iter().map(move |b| pair(a, b)));
+        let pairs = self
+            .candidates
+            .iter()
+            .flat_map(|a| other.candidates.iter().map(move |b| pair(a, b)));
         pairs.min_by(|a, b| a.cost.total_cmp(&b.cost))
     }
 

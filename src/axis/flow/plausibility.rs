@@ -57,7 +57,10 @@ impl Plausibility {
         let covariance = mean(&|joint| (log_length(joint) - x) * (log_radius(joint) - y));
         let variance = mean(&|joint| (log_length(joint) - x).powi(2)).max(1e-9);
         let exponent = (covariance / variance).clamp(LEAST_TAPER_EXPONENT, MOST_TAPER_EXPONENT);
-        Self { exponent, log_scale: y - exponent * x }
+        Self {
+            exponent,
+            log_scale: y - exponent * x,
+        }
     }
 
     fn link_cost(&self, skeleton: &Skeleton, from: JointId, to: JointId, behind_mm: f64) -> f64 {
@@ -71,7 +74,10 @@ impl Plausibility {
     }
 
     pub fn cost(&self, skeleton: &Skeleton, forest: &Forest) -> f64 {
-        forest.links().map(|[parent, child]| self.link_cost(skeleton, parent, child, forest.behind_mm[child])).sum()
+        forest
+            .links()
+            .map(|[parent, child]| self.link_cost(skeleton, parent, child, forest.behind_mm[child]))
+            .sum()
     }
 
     /// For each joint of a single tree, the cost if that were its root.
@@ -87,11 +93,19 @@ impl Plausibility {
         let entry_cost = |joint: JointId| match &skeleton[joint].neighbours[..] {
             [] | [_] => 0.0,
             around => {
-                let ways_in = around.iter().map(|&first| turning_into(skeleton, first, joint) + MIDDLE_ENTRY_COST);
+                let ways_in = around
+                    .iter()
+                    .map(|&first| turning_into(skeleton, first, joint) + MIDDLE_ENTRY_COST);
                 ways_in.fold(f64::INFINITY, f64::min)
             }
         };
-        tree.order.iter().map(|&joint| Entry { joint, cost: costs[joint] + entry_cost(joint) }).collect()
+        tree.order
+            .iter()
+            .map(|&joint| Entry {
+                joint,
+                cost: costs[joint] + entry_cost(joint),
+            })
+            .collect()
     }
 }
 
@@ -106,8 +120,15 @@ pub struct Heading {
 }
 
 pub fn heading(skeleton: &Skeleton, joint: JointId, neighbour: JointId) -> Heading {
-    let ahead = &skeleton[skeleton.chain(joint, neighbour).take(HEADING_JOINTS).last().unwrap_or(neighbour)];
-    Heading { direction: (ahead.position - skeleton[joint].position).normalize_or_zero(), radius_mm: ahead.radius_mm }
+    let ahead = &skeleton[skeleton
+        .chain(joint, neighbour)
+        .take(HEADING_JOINTS)
+        .last()
+        .unwrap_or(neighbour)];
+    Heading {
+        direction: (ahead.position - skeleton[joint].position).normalize_or_zero(),
+        radius_mm: ahead.radius_mm,
+    }
 }
 
 /// Side branches that are as wide as the junction count fully, twigs little.

@@ -31,7 +31,9 @@ struct Stub {
 }
 
 fn stub_at(skeleton: &Skeleton, roots: &[JointId], tip: JointId) -> Option<Stub> {
-    let [next] = skeleton[tip].neighbours[..] else { return None };
+    let [next] = skeleton[tip].neighbours[..] else {
+        return None;
+    };
     let mut joints = vec![tip];
     let mut length_mm = 0.0;
     for joint in skeleton.chain(tip, next) {
@@ -43,7 +45,11 @@ fn stub_at(skeleton: &Skeleton, roots: &[JointId], tip: JointId) -> Option<Stub>
             let least_mm = if is_spike { LONGEST_SPIKE_MM } else { SHORTEST_BRANCH_MM };
             let surplus_mm = length_mm - skeleton[joint].radius_mm - least_mm;
             let is_stub = is_fork && surplus_mm < 0.0 && !roots.contains(&tip);
-            return is_stub.then_some(Stub { joints, junction: joint, surplus_mm });
+            return is_stub.then_some(Stub {
+                joints,
+                junction: joint,
+                surplus_mm,
+            });
         }
         joints.push(joint);
     }
@@ -58,7 +64,10 @@ pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[JointId]) -> Vec<Heir> {
     for tip in stubs.iter().map(|stub| stub.joints[0]) {
         if let Some(Stub { joints, junction, .. }) = stub_at(skeleton, roots, tip) {
             joints.iter().for_each(|&joint| skeleton.isolate(joint));
-            heirs.extend(joints.into_iter().map(|dropped| Heir { dropped, heir: junction }));
+            heirs.extend(joints.into_iter().map(|dropped| Heir {
+                dropped,
+                heir: junction,
+            }));
         }
     }
     heirs
@@ -71,13 +80,18 @@ pub fn remove_chosen(
     chosen: &[Anchor],
     remarks: &mut Remarks,
 ) {
-    let joints: Vec<JointId> =
-        chosen.iter().filter_map(|anchor| remarks.locate(survey, EditKind::Removal, anchor)).collect();
+    let joints: Vec<JointId> = chosen
+        .iter()
+        .filter_map(|anchor| remarks.locate(survey, EditKind::Removal, anchor))
+        .collect();
     if joints.is_empty() {
         return;
     }
     let length_mm = |skeleton: &Skeleton, roots: &[JointId]| {
-        Forest::new(skeleton, roots).links().map(|[parent, child]| skeleton.link_mm(parent, child)).sum::<f64>()
+        Forest::new(skeleton, roots)
+            .links()
+            .map(|[parent, child]| skeleton.link_mm(parent, child))
+            .sum::<f64>()
     };
     let before_mm = length_mm(skeleton, roots);
     joints.iter().for_each(|&joint| skeleton.isolate(joint));

@@ -67,7 +67,11 @@ impl Arm {
         let far = *joints.get(SHORTEST_ARM_JOINTS)?;
         let outwards = (skeleton[far].position - skeleton[joints[CLEAR_JOINTS - 1]].position).try_normalize()?;
         joints.truncate(CLEAR_JOINTS + 1);
-        Some(Self { clear: joints.pop()?, joints, outwards })
+        Some(Self {
+            clear: joints.pop()?,
+            joints,
+            outwards,
+        })
     }
 
     fn is_plain(&self, skeleton: &Skeleton) -> bool {
@@ -90,11 +94,15 @@ impl Arm {
                     + (controls[1] * (1.0 - t) + controls[2] * t) * 3.0 * t * (1.0 - t)
                     + controls[3] * t.powi(3)
             };
-            let fine: Vec<DVec3> =
-                (0..=CURVE_STEPS).map(|step| bezier(f64::from(step) / f64::from(CURVE_STEPS))).collect();
+            let fine: Vec<DVec3> = (0..=CURVE_STEPS)
+                .map(|step| bezier(f64::from(step) / f64::from(CURVE_STEPS)))
+                .collect();
             let points = polyline::resample(&fine, JOINT_SPACING_MM);
             let clearance = |&point: &DVec3| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0);
-            Curve { clearances: points.iter().map(clearance).collect(), points }
+            Curve {
+                clearances: points.iter().map(clearance).collect(),
+                points,
+            }
         };
         STIFFNESSES
             .into_iter()
@@ -107,21 +115,31 @@ impl Arm {
 /// Does nothing at a cut where no vessel goes on. Returns the joints that the new stretch replaces.
 pub fn rejoin(skeleton: &mut Skeleton, roots: &[JointId], [a, b]: Link, surface: &Bvh) -> Vec<Heir> {
     let forest = Forest::new(skeleton, roots);
-    let options =
-        [[a, b], [b, a]].into_iter().filter_map(|[tip, across]| best_passage(skeleton, &forest, tip, across, surface));
+    let options = [[a, b], [b, a]]
+        .into_iter()
+        .filter_map(|[tip, across]| best_passage(skeleton, &forest, tip, across, surface));
     let Some(Passage { entry, exit, curve, .. }) = options.max_by(|a, b| a.fit.total_cmp(&b.fit)) else {
         return Vec::new();
     };
     let between = &curve.points[1..curve.points.len() - 1];
-    let mut stretch: Vec<JointId> = between.iter().map(|&point| skeleton.add(point, surface.distance(point))).collect();
+    let mut stretch: Vec<JointId> = between
+        .iter()
+        .map(|&point| skeleton.add(point, surface.distance(point)))
+        .collect();
     stretch.push(exit.clear);
     skeleton.link(entry.clear, stretch[0]);
     skeleton.link_all(&stretch);
     let mut heirs = Vec::new();
     for &dropped in entry.joints.iter().chain(&exit.joints) {
         skeleton.isolate(dropped);
-        let nearest = nearest_site(stretch.iter().map(|&joint| skeleton[joint].position), skeleton[dropped].position);
-        heirs.extend(nearest.map(|index| Heir { dropped, heir: stretch[index] }));
+        let nearest = nearest_site(
+            stretch.iter().map(|&joint| skeleton[joint].position),
+            skeleton[dropped].position,
+        );
+        heirs.extend(nearest.map(|index| Heir {
+            dropped,
+            heir: stretch[index],
+        }));
     }
     heirs
 }
@@ -131,8 +149,10 @@ fn best_passage(skeleton: &Skeleton, forest: &Forest, tip: JointId, across: Join
     let onwards = |first: JointId| forest.main_course(skeleton, first);
     let is_tip = forest.children(skeleton, tip).next().is_none();
     let entry = Arm::new(skeleton, forest.upstream(tip)).filter(|arm| is_tip && arm.is_plain(skeleton))?;
-    let arrival =
-        forest.upstream(across).take(ARRIVAL_JOINTS).find(|&joint| forest.behind_mm[joint] > SHORTEST_VESSEL_MM)?;
+    let arrival = forest
+        .upstream(across)
+        .take(ARRIVAL_JOINTS)
+        .find(|&joint| forest.behind_mm[joint] > SHORTEST_VESSEL_MM)?;
     let other_entry = Arm::new(skeleton, forest.upstream(arrival).skip(1))?;
     let mut best: Option<Passage> = None;
     for fork in onwards(arrival).take(LONGEST_FUSION_JOINTS) {
@@ -144,7 +164,9 @@ fn best_passage(skeleton: &Skeleton, forest: &Forest, tip: JointId, across: Join
         };
         for (exit, other_exit) in [(&first, &second), (&second, &first)] {
             let passage = passage(skeleton, surface, [&entry, exit], [&other_entry, other_exit]);
-            best = passage.filter(|passage| best.as_ref().is_none_or(|best| passage.fit > best.fit)).or(best);
+            best = passage
+                .filter(|passage| best.as_ref().is_none_or(|best| passage.fit > best.fit))
+                .or(best);
         }
     }
     best
@@ -172,5 +194,10 @@ fn passage(
     let fit = curve.mean_clearance()
         + other_entry.curve_to(other_exit, skeleton, surface).mean_clearance()
         + f64::from(keeps_its_side) * SAME_SIDE_BONUS;
-    Some(Passage { entry: entry.clone(), exit: exit.clone(), curve, fit })
+    Some(Passage {
+        entry: entry.clone(),
+        exit: exit.clone(),
+        curve,
+        fit,
+    })
 }

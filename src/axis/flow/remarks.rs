@@ -23,6 +23,9 @@ impl Remarks {
 
     /// The joint of an edit; if it has none, the edit is passed over.
     pub fn locate(&mut self, survey: &Survey, kind: EditKind, anchor: &Anchor) -> Option<JointId> {
-        survey.joint(anchor).inspect_err(|miss| self.pass_over(kind, anchor, miss.reason())).ok()
+        survey
+            .joint(anchor)
+            .inspect_err(|miss| self.pass_over(kind, anchor, miss.reason()))
+            .ok()
     }
 }

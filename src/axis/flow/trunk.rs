@@ -20,7 +20,9 @@ pub fn calibre_mm(skeleton: &Skeleton, root: JointId) -> f64 {
     // Along the vessel, since a twig may end right beside a trunk.
     let (mut near, mut front) = (vec![root], 0..1);
     for _ in 0..TRUNK_JOINTS {
-        let neighbours = near[front.clone()].iter().flat_map(|&joint| &skeleton[joint].neighbours);
+        let neighbours = near[front.clone()]
+            .iter()
+            .flat_map(|&joint| &skeleton[joint].neighbours);
         let next: Vec<JointId> = neighbours.copied().filter(|joint| !near.contains(joint)).collect();
         front = near.len()..near.len() + next.len();
         near.extend(next);
@@ -38,11 +40,18 @@ pub fn start(skeleton: &Skeleton, root: JointId) -> JointId {
     let forest = Forest::new(skeleton, &[root]);
     let main: Vec<JointId> = forest.main_course(skeleton, root).take(2 * TRUNK_JOINTS).collect();
     let least_mm = TRUNK_SHARE * typical_radius_mm(skeleton, &main);
-    let thin = main.iter().take_while(|&&joint| skeleton[joint].radius_mm < least_mm).count();
+    let thin = main
+        .iter()
+        .take_while(|&&joint| skeleton[joint].radius_mm < least_mm)
+        .count();
     // A thin start that is a plain dead end is a narrow ostium, or the cap.
     let is_dead_end =
         skeleton[root].neighbours.len() == 1 && !main[..thin].iter().any(|&joint| skeleton[joint].is_junction());
-    if is_dead_end { root } else { end_of_stump(skeleton, main[thin], least_mm) }
+    if is_dead_end {
+        root
+    } else {
+        end_of_stump(skeleton, main[thin], least_mm)
+    }
 }
 
 /// The far end of the short, wide dead end that lies behind a root, if there is one.
@@ -53,8 +62,9 @@ fn end_of_stump(skeleton: &Skeleton, root: JointId, least_mm: f64) -> JointId {
     let mut reach_mm = skeleton.table::<Option<f64>>(None);
     reach_mm[root] = Some(0.0);
     let (mut end, mut stump_mm) = (root, 0.0);
-    for [parent, child] in
-        forest.links().filter(|&[_, child]| Some(child) != main && skeleton[child].radius_mm > least_mm)
+    for [parent, child] in forest
+        .links()
+        .filter(|&[_, child]| Some(child) != main && skeleton[child].radius_mm > least_mm)
     {
         reach_mm[child] = reach_mm[parent].map(|so_far| so_far + skeleton.link_mm(parent, child));
         if let Some(further_mm) = reach_mm[child].filter(|&reach| reach > stump_mm) {

@@ -18,15 +18,23 @@ pub struct CaseFolder {
 }
 
 fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut paths = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<PathBuf>>>()?;
-    paths.retain(|path| path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b".")));
+    let mut paths = fs::read_dir(folder)?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<std::io::Result<Vec<PathBuf>>>()?;
+    paths.retain(|path| {
+        path.file_name()
+            .is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
+    });
     paths.sort();
     Ok(paths)
 }
 
 pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
     let refuse = |why: String| {
-        Failure::Usage(format!("{}: {why}. Give a folder with one subfolder for each case.", options.folder.display()))
+        Failure::Usage(format!(
+            "{}: {why}. Give a folder with one subfolder for each case.",
+            options.folder.display()
+        ))
     };
     let out = options.out.canonicalize().ok();
     let folders = entries(&options.folder).map_err(|error| refuse(format!("it cannot be listed ({error})")))?;
@@ -35,16 +43,24 @@ pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
         ledger: Ledger::new(&options.out, &path),
         path,
     };
-    let cases: Vec<CaseFolder> =
-        folders.into_iter().filter(|path| path.is_dir() && path.canonicalize().ok() != out).map(case).collect();
-    if cases.is_empty() { Err(refuse("it has no subfolders".into())) } else { Ok(cases) }
+    let cases: Vec<CaseFolder> = folders
+        .into_iter()
+        .filter(|path| path.is_dir() && path.canonicalize().ok() != out)
+        .map(case)
+        .collect();
+    if cases.is_empty() {
+        Err(refuse("it has no subfolders".into()))
+    } else {
+        Ok(cases)
+    }
 }
 
 impl CaseFolder {
     pub fn input_files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = entries(&self.path).map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
         files.retain(|path| {
-            path.extension().is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+            path.extension()
+                .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
         });
         Ok(files)
     }
@@ -78,8 +94,14 @@ impl CaseFolder {
         let mut files = self.input_files().unwrap_or_default();
         files.sort_by_key(|path| std::cmp::Reverse(path.as_os_str().len()));
         let hide = |message: String, path: &Path, instead: &str| message.replace(&path.display().to_string(), instead);
-        let message = files.iter().fold(failure.to_string(), |message, path| hide(message, path, "an input file"));
-        hide(hide(message, self.ledger.result_path(), "the case's result file"), &self.path, "the case's folder")
+        let message = files.iter().fold(failure.to_string(), |message, path| {
+            hide(message, path, "an input file")
+        });
+        hide(
+            hide(message, self.ledger.result_path(), "the case's result file"),
+            &self.path,
+            "the case's folder",
+        )
     }
 }
 
@@ -88,8 +110,14 @@ fn load(files: &[PathBuf], options: &Common, progress: &Progress) -> Result<(Stu
     let (mut inputs, mut skipped) = (Vec::new(), Vec::new());
     for path in files {
         match Input::load_all(&[(path, None)], &options.labels(), progress) {
-            Err(ImportError { fault: Fault::NotLabels, .. }) => {
-                skipped.push(Notice::new("image-skipped", "Skipped a volume that is an image, not a label map."));
+            Err(ImportError {
+                fault: Fault::NotLabels,
+                ..
+            }) => {
+                skipped.push(Notice::new(
+                    "image-skipped",
+                    "Skipped a volume that is an image, not a label map.",
+                ));
             }
             loaded => inputs.extend(loaded?),
         }

@@ -40,7 +40,10 @@ impl Ledger {
     pub fn new(out: &Path, case_folder: &Path) -> Self {
         let mut file = case_folder.file_name().unwrap_or_default().to_owned();
         file.push(".json");
-        Self { result: out.join(&file), record: out.join(RECORDS).join(&file) }
+        Self {
+            result: out.join(&file),
+            record: out.join(RECORDS).join(&file),
+        }
     }
 
     fn read(&self) -> io::Result<Record> {
@@ -56,7 +59,8 @@ impl Ledger {
 
     pub fn is_done(&self, inputs: &str) -> bool {
         let is_current = |record: &Record| record.digests.as_ref().is_some_and(|digests| digests.inputs == inputs);
-        self.read().is_ok_and(|record| is_current(&record) && self.owns_result(&record))
+        self.read()
+            .is_ok_and(|record| is_current(&record) && self.owns_result(&record))
     }
 
     /// The case's line of the cohort's table.
@@ -76,7 +80,16 @@ impl Ledger {
     pub fn enter(&self, inputs: String, result: &[u8], row: String) -> Result<(), Failure> {
         self.forget()?;
         refuse_foreign(&self.result)?;
-        write_json(&self.record, &Record { digests: Some(Digests { inputs, result: digest(result) }), row })?;
+        write_json(
+            &self.record,
+            &Record {
+                digests: Some(Digests {
+                    inputs,
+                    result: digest(result),
+                }),
+                row,
+            },
+        )?;
         Ok(write_atomically(&self.result, |out| out.write_all(result))?)
     }
 
@@ -98,7 +111,10 @@ pub fn refuse_foreign(path: &Path) -> Result<(), Failure> {
 
 /// Changes with the files' names and contents, the options and the release. Size and date would miss a restored file.
 pub fn fingerprint(files: &[PathBuf], options: &impl std::fmt::Debug) -> String {
-    let contents: Vec<_> = files.iter().map(|path| (path.file_name(), digest_of_file(path).ok())).collect();
+    let contents: Vec<_> = files
+        .iter()
+        .map(|path| (path.file_name(), digest_of_file(path).ok()))
+        .collect();
     digest(format!("{} {options:?} {contents:?}", env!("CARGO_PKG_VERSION")).as_bytes())
 }
 

@@ -36,14 +36,22 @@ pub fn run(options: &Batch) -> Result<(), Failure> {
 
     write_atomically(&table, |out| {
         out.write_all(cohort::header().as_bytes())?;
-        cases.iter().zip(&outcomes).try_for_each(|(case, outcome)| match outcome {
-            Ok(_) => out.write_all(case.ledger.row()?.as_bytes()),
-            Err(failure) => out.write_all(cohort::failed_row(&case.name, &case.without_paths(failure)).as_bytes()),
-        })
+        cases
+            .iter()
+            .zip(&outcomes)
+            .try_for_each(|(case, outcome)| match outcome {
+                Ok(_) => out.write_all(case.ledger.row()?.as_bytes()),
+                Err(failure) => out.write_all(cohort::failed_row(&case.name, &case.without_paths(failure)).as_bytes()),
+            })
     })?;
-    let failures: Vec<(&CaseFolder, &Failure)> =
-        cases.iter().zip(&outcomes).filter_map(|(case, outcome)| Some((case, outcome.as_ref().err()?))).collect();
-    failures.iter().for_each(|(case, failure)| tell(&format!("{} failed: {failure}", case.name)));
+    let failures: Vec<(&CaseFolder, &Failure)> = cases
+        .iter()
+        .zip(&outcomes)
+        .filter_map(|(case, outcome)| Some((case, outcome.as_ref().err()?)))
+        .collect();
+    failures
+        .iter()
+        .for_each(|(case, failure)| tell(&format!("{} failed: {failure}", case.name)));
     let done = format!(
         "{} of {} done ({} from an earlier run); see {}",
         cases.len() - failures.len(),
@@ -64,7 +72,10 @@ pub fn run(options: &Batch) -> Result<(), Failure> {
 fn process_all(cases: &[CaseFolder], options: &Batch, table: &Path) -> Vec<Outcome> {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len}, {eta} left  {msg}");
     let bar = ProgressBar::new(cases.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let (next, outcomes) = (AtomicUsize::new(0), cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
+    let (next, outcomes) = (
+        AtomicUsize::new(0),
+        cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>(),
+    );
     // Plain threads, one case each: rayon would start further cases while it waits, and memory would grow.
     let work = || {
         for index in
@@ -86,7 +97,10 @@ fn process_all(cases: &[CaseFolder], options: &Batch, table: &Path) -> Vec<Outco
             }
         }
     };
-    let jobs = options.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let jobs = options
+        .jobs
+        .or(std::thread::available_parallelism().ok())
+        .map_or(1, usize::from);
     std::thread::scope(|scope| (0..jobs.min(cases.len())).for_each(|_| _ = scope.spawn(work)));
     bar.finish_and_clear();
     outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
@@ -103,7 +117,11 @@ fn process(case: &CaseFolder, options: &Batch, table: &Path) -> Outcome {
         }
         let analysed = case.analyse(&files, &options.common)?;
         withdraw_table();
-        case.ledger.enter(fingerprint, &json_line(&json::result(&analysed))?, cohort::row(&case.name, &analysed))?;
+        case.ledger.enter(
+            fingerprint,
+            &json_line(&json::result(&analysed))?,
+            cohort::row(&case.name, &analysed),
+        )?;
         Ok(Done::Now)
     });
     if outcome.is_err() {

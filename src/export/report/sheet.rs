@@ -28,10 +28,24 @@ pub struct Style {
 }
 
 impl Style {
-    pub const BODY: Self = Self { size: 8.8, is_bold: false, colour: [24, 28, 34] };
-    pub const SMALL: Self = Self { size: 7.4, ..Self::BODY };
-    pub const FAINT: Self = Self { colour: [96, 102, 112], ..Self::SMALL };
-    pub const HEADING: Self = Self { size: 10.5, is_bold: true, ..Self::BODY };
+    pub const BODY: Self = Self {
+        size: 8.8,
+        is_bold: false,
+        colour: [24, 28, 34],
+    };
+    pub const SMALL: Self = Self {
+        size: 7.4,
+        ..Self::BODY
+    };
+    pub const FAINT: Self = Self {
+        colour: [96, 102, 112],
+        ..Self::SMALL
+    };
+    pub const HEADING: Self = Self {
+        size: 10.5,
+        is_bold: true,
+        ..Self::BODY
+    };
 }
 
 pub struct Sheet<'a, 'b> {
@@ -47,7 +61,11 @@ fn paint([red, green, blue]: Rgb) -> krilla::paint::Paint {
 
 impl Sheet<'_, '_> {
     pub fn width(&mut self, text: &str, style: Style) -> f32 {
-        self.typefaces.runs(text, style.is_bold).iter().map(|run| run.width * style.size).sum()
+        self.typefaces
+            .runs(text, style.is_bold)
+            .iter()
+            .map(|run| run.width * style.size)
+            .sum()
     }
 
     /// `at` is on the baseline; `align` is 0 for left, 0.5 for centre and 1 for right.
@@ -55,10 +73,24 @@ impl Sheet<'_, '_> {
         let runs = self.typefaces.runs(text, style.is_bold);
         at.x -= align * runs.iter().map(|run| run.width * style.size).sum::<f32>();
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill { paint: paint(style.colour), ..Fill::default() }));
+        self.surface.set_fill(Some(Fill {
+            paint: paint(style.colour),
+            ..Fill::default()
+        }));
         for run in runs {
-            let direction = if run.is_right_to_left { TextDirection::RightToLeft } else { TextDirection::LeftToRight };
-            self.surface.draw_text(Point::from_xy(at.x, at.y), run.font, style.size, &run.text, false, direction);
+            let direction = if run.is_right_to_left {
+                TextDirection::RightToLeft
+            } else {
+                TextDirection::LeftToRight
+            };
+            self.surface.draw_text(
+                Point::from_xy(at.x, at.y),
+                run.font,
+                style.size,
+                &run.text,
+                false,
+                direction,
+            );
             at.x += run.width * style.size;
         }
     }
@@ -70,8 +102,9 @@ impl Sheet<'_, '_> {
         }
         let letters: Vec<char> = text.chars().take(300).collect();
         let cut = |count: usize| letters[..count].iter().chain(&['…']).collect::<String>();
-        let fitting =
-            (0..letters.len()).collect::<Vec<_>>().partition_point(|&count| self.width(&cut(count), style) <= width);
+        let fitting = (0..letters.len())
+            .collect::<Vec<_>>()
+            .partition_point(|&count| self.width(&cut(count), style) <= width);
         cut(fitting.saturating_sub(1))
     }
 
@@ -103,34 +136,53 @@ impl Sheet<'_, '_> {
     fn path(&mut self, points: impl IntoIterator<Item = Vec2>) {
         let mut builder = PathBuilder::new();
         for (index, point) in points.into_iter().enumerate() {
-            if index == 0 { builder.move_to(point.x, point.y) } else { builder.line_to(point.x, point.y) }
+            if index == 0 {
+                builder.move_to(point.x, point.y)
+            } else {
+                builder.line_to(point.x, point.y)
+            }
         }
         builder.finish().inspect(|path| self.surface.draw_path(path));
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = Vec2>, colour: Rgb, width: f32) {
         self.surface.set_fill(None);
-        self.surface.set_stroke(Some(Stroke { paint: paint(colour), width, ..Stroke::default() }));
+        self.surface.set_stroke(Some(Stroke {
+            paint: paint(colour),
+            width,
+            ..Stroke::default()
+        }));
         self.path(points);
     }
 
     pub fn block(&mut self, corner: Vec2, size: Vec2, colour: Rgb) {
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
+        self.surface.set_fill(Some(Fill {
+            paint: paint(colour),
+            ..Fill::default()
+        }));
         self.path([Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|step| corner + step * size));
     }
 
     pub fn disc(&mut self, centre: Vec2, radius: f32, colour: Rgb) {
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
+        self.surface.set_fill(Some(Fill {
+            paint: paint(colour),
+            ..Fill::default()
+        }));
         self.path((0..24).map(|step| centre + Vec2::from_angle(step as f32 * std::f32::consts::TAU / 24.0) * radius));
     }
 
     pub fn picture(&mut self, corner: Vec2, size: Vec2, picture: &Picture) {
-        let Some(size) = Size::from_wh(size.x, size.y) else { return };
-        self.surface.push_transform(&Transform::from_translate(corner.x, corner.y));
+        let Some(size) = Size::from_wh(size.x, size.y) else {
+            return;
+        };
         self.surface
-            .draw_image(Image::from_rgba8(picture.rgba.clone(), picture.size[0] as u32, picture.size[1] as u32), size);
+            .push_transform(&Transform::from_translate(corner.x, corner.y));
+        self.surface.draw_image(
+            Image::from_rgba8(picture.rgba.clone(), picture.size[0] as u32, picture.size[1] as u32),
+            size,
+        );
         self.surface.pop();
     }
 
@@ -138,22 +190,39 @@ impl Sheet<'_, '_> {
     pub fn table<K: Copy>(&mut self, table: &Table<K>, swatch: impl Fn(K) -> Option<Rgb>) {
         const GAP: f32 = 8.0;
         const WIDEST: f32 = 135.0;
-        let header = Style { is_bold: true, ..Style::FAINT };
-        let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) { 13.0 } else { 3.0 };
+        let header = Style {
+            is_bold: true,
+            ..Style::FAINT
+        };
+        let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) {
+            13.0
+        } else {
+            3.0
+        };
         let mut natural = |column: usize| {
-            let cells = table.rows.iter().map(|row| self.width(&row[column].shown(), Style::SMALL)).fold(0.0, f32::max);
+            let cells = table
+                .rows
+                .iter()
+                .map(|row| self.width(&row[column].shown(), Style::SMALL))
+                .fold(0.0, f32::max);
             cells.max(self.width(&table.headers[column], header)).min(WIDEST) + GAP
         };
         let mut widths: Vec<f32> = (0..table.headers.len()).map(&mut natural).collect();
         // Names give way, since a number or a unit must never be cut.
         while widths.iter().sum::<f32>() > RIGHT - LEFT - indent {
             let names = (0..widths.len()).filter(|&column| table.is_text(column) && widths[column] > 30.0);
-            let Some(widest) = names.max_by(|&a, &b| widths[a].total_cmp(&widths[b])) else { break };
+            let Some(widest) = names.max_by(|&a, &b| widths[a].total_cmp(&widths[b])) else {
+                break;
+            };
             widths[widest] -= 2.0;
         }
         let stretch = (RIGHT - LEFT - indent) / widths.iter().sum::<f32>();
-        let lines = std::iter::once(table.headers.clone())
-            .chain(table.rows.iter().map(|row| row.iter().map(|cell| cell.shown()).collect()));
+        let lines = std::iter::once(table.headers.clone()).chain(
+            table
+                .rows
+                .iter()
+                .map(|row| row.iter().map(|cell| cell.shown()).collect()),
+        );
         for (index, line) in lines.enumerate() {
             if index % 2 == 1 {
                 self.block(Vec2::new(LEFT, self.y), Vec2::new(RIGHT - LEFT, ROW), STRIPE);

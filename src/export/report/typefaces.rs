@@ -16,7 +16,11 @@ struct Typeface {
 impl Typeface {
     fn new(data: Vec<u8>, index: u32) -> Option<Self> {
         let data = Arc::new(data);
-        Some(Self { font: Font::new(data.clone().into(), index)?, data, index })
+        Some(Self {
+            font: Font::new(data.clone().into(), index)?,
+            data,
+            index,
+        })
     }
 
     fn has(&self, letter: char) -> bool {
@@ -47,18 +51,33 @@ pub struct Typefaces {
 
 impl Typefaces {
     pub fn new() -> Option<Self> {
-        let loaded = vec![Typeface::new(fonts::REGULAR.to_vec(), 0)?, Typeface::new(fonts::BOLD.to_vec(), 0)?];
-        Some(Self { loaded, system: None, missing: Vec::new() })
+        let loaded = vec![
+            Typeface::new(fonts::REGULAR.to_vec(), 0)?,
+            Typeface::new(fonts::BOLD.to_vec(), 0)?,
+        ];
+        Some(Self {
+            loaded,
+            system: None,
+            missing: Vec::new(),
+        })
     }
 
     /// From left to right on the page.
     pub fn runs(&mut self, text: &str, is_bold: bool) -> Vec<Run> {
         let text: String = text
             .chars()
-            .map(|letter| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter })
+            .map(|letter| {
+                if letter.is_control() || letter.is_whitespace() {
+                    ' '
+                } else {
+                    letter
+                }
+            })
             .collect();
         let bidi = unicode_bidi::BidiInfo::new(&text, None);
-        let Some(paragraph) = bidi.paragraphs.first() else { return Vec::new() };
+        let Some(paragraph) = bidi.paragraphs.first() else {
+            return Vec::new();
+        };
         let (levels, ranges) = bidi.visual_runs(paragraph, paragraph.range.clone());
         let mut runs = Vec::new();
         for range in ranges {
@@ -79,14 +98,20 @@ impl Typefaces {
             if is_right_to_left {
                 pieces.reverse();
             }
-            runs.extend(pieces.into_iter().map(|(typeface, text)| self.shape(typeface, text, is_right_to_left)));
+            runs.extend(
+                pieces
+                    .into_iter()
+                    .map(|(typeface, text)| self.shape(typeface, text, is_right_to_left)),
+            );
         }
         runs
     }
 
     fn find(&mut self, letter: char, preferred: [usize; 2]) -> usize {
-        if let Some(found) =
-            preferred.into_iter().chain(2..self.loaded.len()).find(|&typeface| self.loaded[typeface].has(letter))
+        if let Some(found) = preferred
+            .into_iter()
+            .chain(2..self.loaded.len())
+            .find(|&typeface| self.loaded[typeface].has(letter))
         {
             return found;
         } else if self.missing.contains(&letter) {
@@ -126,11 +151,23 @@ impl Typefaces {
             let mut buffer = UnicodeBuffer::new();
             buffer.push_str(&text);
             buffer.guess_segment_properties();
-            buffer.set_direction(if is_right_to_left { Direction::RightToLeft } else { Direction::LeftToRight });
-            let advance: i32 =
-                rustybuzz::shape(&face, &[], buffer).glyph_positions().iter().map(|glyph| glyph.x_advance).sum();
+            buffer.set_direction(if is_right_to_left {
+                Direction::RightToLeft
+            } else {
+                Direction::LeftToRight
+            });
+            let advance: i32 = rustybuzz::shape(&face, &[], buffer)
+                .glyph_positions()
+                .iter()
+                .map(|glyph| glyph.x_advance)
+                .sum();
             advance as f32 / font.units_per_em()
         });
-        Run { text, font: font.clone(), is_right_to_left, width }
+        Run {
+            text,
+            font: font.clone(),
+            is_right_to_left,
+            width,
+        }
     }
 }

@@ -48,19 +48,25 @@ impl Header {
     }
 
     fn required(&self, name: &str) -> Result<&str, Fault> {
-        self.get(name).ok_or_else(|| damaged(format!("its header lacks \"{name}\"")))
+        self.get(name)
+            .ok_or_else(|| damaged(format!("its header lacks \"{name}\"")))
     }
 
     /// The numbers in a field, whatever brackets and commas stand between them.
     fn numbers(&self, name: &str) -> Result<Vec<f64>, Fault> {
         let words = self.get(name).unwrap_or_default().split([' ', '\t', '(', ')', ',']);
-        words.filter(|word| !["", "none", "nan"].contains(word)).map(|word| text::number(word.as_bytes())).collect()
+        words
+            .filter(|word| !["", "none", "nan"].contains(word))
+            .map(|word| text::number(word.as_bytes()))
+            .collect()
     }
 }
 
 pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> Result<LabelMap, Fault> {
     let header = Header::read(&mut stream)?;
-    let has_layers_first = header.get("spacedirections").is_some_and(|directions| directions.starts_with("none"));
+    let has_layers_first = header
+        .get("spacedirections")
+        .is_some_and(|directions| directions.starts_with("none"));
     let (layers, size) = match header.numbers("sizes")?[..] {
         [x, y, z] | [x, y, z, 1.0] if !has_layers_first => (1.0, [x, y, z]),
         [layers, x, y, z] if has_layers_first => (layers, [x, y, z]),
@@ -72,8 +78,16 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
     builder.notices.extend(signs.is_none().then(voxels::no_orientation));
 
     let scalar = Scalar::named(header.required("type")?.as_bytes())?;
-    let byte_order = if header.get("endian") == Some("big") { Encoding::BigEndian } else { Encoding::LittleEndian };
-    let format = VoxelFormat { scalar, byte_order, rescale: (1.0, 0.0) };
+    let byte_order = if header.get("endian") == Some("big") {
+        Encoding::BigEndian
+    } else {
+        Encoding::LittleEndian
+    };
+    let format = VoxelFormat {
+        scalar,
+        byte_order,
+        rescale: (1.0, 0.0),
+    };
     for _ in 0..(header.numbers("lineskip")?.first().map_or(0, |&lines| lines as u64)).min(file_bytes) {
         stream.skip_until(b'\n')?;
     }
@@ -89,7 +103,12 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
             read_text(stream, &mut builder, progress)?;
             return builder.finish("NRRD", &segments(&header));
         }
-        other => return Err(Fault::Unsupported(format!("the NRRD encoding \"{}\"", text::excerpt(other.as_bytes())))),
+        other => {
+            return Err(Fault::Unsupported(format!(
+                "the NRRD encoding \"{}\"",
+                text::excerpt(other.as_bytes())
+            )));
+        }
     };
     io::copy(&mut data.by_ref().take(skip), &mut io::sink()).map_err(voxels::stream_fault)?;
     voxels::read(data, most_bytes, format, &mut builder, progress)?;
@@ -102,7 +121,10 @@ fn read_text(mut stream: impl Read, builder: &mut LabelMapBuilder, progress: &Pr
     let mut words = text::words(&bytes);
     for _ in 0..builder.value_count() {
         progress.check()?;
-        builder.push(text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?, 1)?;
+        builder.push(
+            text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?,
+            1,
+        )?;
     }
     Ok(())
 }
@@ -123,28 +145,33 @@ fn world_from_index(header: &Header) -> Result<DAffine3, Fault> {
         (_, spacings) if spacings.len() == 3 => DMat3::from_diagonal(DVec3::from_slice(&spacings)),
         _ => return Err(damaged("its header does not give the size of a voxel")),
     };
-    let origin = header.numbers("spaceorigin")?.first_chunk().map_or(DVec3::ZERO, |&origin| DVec3::from(origin));
+    let origin = header
+        .numbers("spaceorigin")?
+        .first_chunk()
+        .map_or(DVec3::ZERO, |&origin| DVec3::from(origin));
     let mm_per_unit = match header.get("spaceunits").and_then(|units| units.split('"').nth(1)) {
         Some("m") => 1000.0,
         Some("cm") => 10.0,
         Some("um" | "micron" | "microns") => 0.001,
         _ => 1.0,
     };
-    Ok(DAffine3::from_mat3_translation(axes * mm_per_unit, origin * mm_per_unit))
+    Ok(DAffine3::from_mat3_translation(
+        axes * mm_per_unit,
+        origin * mm_per_unit,
+    ))
 }
 
 fn segments(header: &Header) -> Vec<NamedSegment> {
-    let segment =
-        |index: u64| {
-            let field = |name: &str| header.get(&format!("Segment{index}_{name}"));
-            Some(NamedSegment {
-                name: field("Name")?.chars().filter(|letter| !letter.is_control()).collect(),
-                // Before 2020 each segment had a layer of its own, and no label value.
-                layer: field("Layer")
-                    .and_then(|layer| layer.parse().ok())
-                    .unwrap_or(if field("LabelValue").is_some() { 0 } else { index }),
-                value: field("LabelValue").and_then(|value| value.parse().ok()).unwrap_or(1),
-            })
-        };
+    let segment = |index: u64| {
+        let field = |name: &str| header.get(&format!("Segment{index}_{name}"));
+        Some(NamedSegment {
+            name: field("Name")?.chars().filter(|letter| !letter.is_control()).collect(),
+            // Before 2020 each segment had a layer of its own, and no label value.
+            layer: field("Layer")
+                .and_then(|layer| layer.parse().ok())
+                .unwrap_or(if field("LabelValue").is_some() { 0 } else { index }),
+            value: field("LabelValue").and_then(|value| value.parse().ok()).unwrap_or(1),
+        })
+    };
     (0..).map_while(segment).collect()
 }

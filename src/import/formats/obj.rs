@@ -13,7 +13,9 @@ pub fn recognises(opening: &[u8]) -> bool {
     // A file may open with more comments than were looked at, and the last line looked at may be cut short.
     let known: [&[u8]; 10] = [b"v", b"vn", b"vt", b"vp", b"f", b"o", b"g", b"s", b"mtllib", b"usemtl"];
     keywords.find(|word| !word.starts_with(b"#")).is_none_or(|word| {
-        known.iter().any(|known| *known == word || opening.ends_with(word) && known.starts_with(word))
+        known
+            .iter()
+            .any(|known| *known == word || opening.ends_with(word) && known.starts_with(word))
     })
 }
 
@@ -42,7 +44,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             Some(b"f") => {
                 for word in words.by_ref() {
                     let index = text::number(word.split(|&byte| byte == b'/').next().unwrap_or(word))?;
-                    indices.push(if index < 0.0 { points.len() as f64 + index } else { index - 1.0 });
+                    indices.push(if index < 0.0 {
+                        points.len() as f64 + index
+                    } else {
+                        index - 1.0
+                    });
                 }
                 face_ends.push(indices.len());
             }

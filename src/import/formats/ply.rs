@@ -28,14 +28,24 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     builder.frame = Frame::tagged_in(&bytes[..bytes.len() - cursor.0.len()]);
     // Faces may come before their vertices, so they wait until the end.
     let (mut points, mut indices, mut lists) = (Vec::new(), Vec::new(), Vec::new());
-    for Element { name, count, properties } in elements.iter().filter(|element| !element.properties.is_empty()) {
-        let has_axes = [b"x", b"y", b"z"].iter().all(|axis| properties.iter().any(|property| property.name == *axis));
+    for Element {
+        name,
+        count,
+        properties,
+    } in elements.iter().filter(|element| !element.properties.is_empty())
+    {
+        let has_axes = [b"x", b"y", b"z"]
+            .iter()
+            .all(|axis| properties.iter().any(|property| property.name == *axis));
         if *name == b"vertex" && !has_axes {
             return Err(damaged("its vertices have no x, y and z"));
         } else if *name == b"face" && *count as u64 > MOST_TRIANGLES {
             return Err(Fault::TooManyTriangles(*count as u64));
         } else if *count > cursor.0.len() {
-            return Err(cut_short(format!("it announces {count} elements, and {} bytes follow", cursor.0.len())));
+            return Err(cut_short(format!(
+                "it announces {count} elements, and {} bytes follow",
+                cursor.0.len()
+            )));
         }
         for _ in 0..*count {
             progress.check()?;
@@ -58,13 +68,22 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             points.extend((*name == b"vertex").then_some(point));
         }
     }
-    if cursor.0.iter().any(|&byte| byte != 0 && byte != 0x1a && !byte.is_ascii_whitespace()) {
-        return Err(damaged(format!("{} bytes follow the last element that its header announces", cursor.0.len())));
+    if cursor
+        .0
+        .iter()
+        .any(|&byte| byte != 0 && byte != 0x1a && !byte.is_ascii_whitespace())
+    {
+        return Err(damaged(format!(
+            "{} bytes follow the last element that its header announces",
+            cursor.0.len()
+        )));
     }
     for (range, is_strips) in lists {
         progress.check()?;
         if is_strips {
-            indices[range].split(|&index| index < 0.0).try_for_each(|strip| builder.strip(&points, strip))?;
+            indices[range]
+                .split(|&index| index < 0.0)
+                .try_for_each(|strip| builder.strip(&points, strip))?;
         } else {
             builder.indexed_polygon(&points, &indices[range])?;
         }
@@ -81,8 +100,15 @@ fn header<'a>(cursor: &mut Cursor<'a>) -> Result<(Encoding, Vec<Element<'a>>), F
         let property = match text::words(line).collect::<Vec<_>>()[..] {
             [b"end_header", ..] => {
                 // After a bare CR, an LF is the first byte of the data.
-                cursor.0 = if has_bare_cr { before.get(line.len() + 1..).unwrap_or_default() } else { cursor.0 };
-                return Ok((encoding.ok_or_else(|| damaged("its header names no known format"))?, elements));
+                cursor.0 = if has_bare_cr {
+                    before.get(line.len() + 1..).unwrap_or_default()
+                } else {
+                    cursor.0
+                };
+                return Ok((
+                    encoding.ok_or_else(|| damaged("its header names no known format"))?,
+                    elements,
+                ));
             }
             [b"format", name, ..] => {
                 encoding = match name {
@@ -94,18 +120,32 @@ fn header<'a>(cursor: &mut Cursor<'a>) -> Result<(Encoding, Vec<Element<'a>>), F
                 continue;
             }
             [b"element", name, count] => {
-                elements.push(Element { name, count: text::count(count)?, properties: Vec::new() });
+                elements.push(Element {
+                    name,
+                    count: text::count(count)?,
+                    properties: Vec::new(),
+                });
                 continue;
             }
-            [b"property", b"list", length, value, name] => {
-                Property { name, length: Some(Scalar::named(length)?), value: Scalar::named(value)? }
-            }
-            [b"property", value, name] => Property { name, length: None, value: Scalar::named(value)? },
+            [b"property", b"list", length, value, name] => Property {
+                name,
+                length: Some(Scalar::named(length)?),
+                value: Scalar::named(value)?,
+            },
+            [b"property", value, name] => Property {
+                name,
+                length: None,
+                value: Scalar::named(value)?,
+            },
             [b"property" | b"element", ..] => {
                 return Err(damaged(format!("\"{}\" in its header", text::excerpt(line))));
             }
             _ => continue,
         };
-        elements.last_mut().ok_or_else(|| damaged("a property belongs to no element"))?.properties.push(property);
+        elements
+            .last_mut()
+            .ok_or_else(|| damaged("a property belongs to no element"))?
+            .properties
+            .push(property);
     }
 }

@@ -23,7 +23,11 @@ impl Scalar {
     /// By its name in PLY, VTK or NRRD.
     pub fn named(name: &[u8]) -> Result<Self, Fault> {
         let spelled = String::from_utf8_lossy(name).to_lowercase().replace('_', " ");
-        let plain = spelled.trim().trim_start_matches("vtktype").trim_start_matches("signed ").trim_end_matches(" t");
+        let plain = spelled
+            .trim()
+            .trim_start_matches("vtktype")
+            .trim_start_matches("signed ")
+            .trim_end_matches(" t");
         let unsigned = plain.strip_prefix("unsigned ").or(plain.strip_prefix('u'));
         let bytes = match unsigned.unwrap_or(plain) {
             "float" | "float32" => return Ok(Self::Float(4)),
@@ -32,9 +36,18 @@ impl Scalar {
             "short" | "short int" | "int16" => 2,
             "int" | "int32" | "vtkidtype" => 4,
             "long" | "longlong" | "long long" | "long long int" | "int64" => 8,
-            _ => return Err(Fault::Unsupported(format!("the number type \"{}\"", text::excerpt(name)))),
+            _ => {
+                return Err(Fault::Unsupported(format!(
+                    "the number type \"{}\"",
+                    text::excerpt(name)
+                )));
+            }
         };
-        Ok(if unsigned.is_some() { Self::Unsigned(bytes) } else { Self::Signed(bytes) })
+        Ok(if unsigned.is_some() {
+            Self::Unsigned(bytes)
+        } else {
+            Self::Signed(bytes)
+        })
     }
 
     pub fn size(self) -> usize {
@@ -45,8 +58,11 @@ impl Scalar {
     /// `bytes` must be exactly one value.
     pub fn decode(self, bytes: &[u8], encoding: Encoding) -> f64 {
         let push = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        let bits =
-            if encoding == Encoding::BigEndian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) };
+        let bits = if encoding == Encoding::BigEndian {
+            bytes.iter().fold(0, push)
+        } else {
+            bytes.iter().rfold(0, push)
+        };
         match self {
             Self::Unsigned(_) => bits as f64,
             Self::Signed(size) => ((bits << (64 - 8 * size)) as i64 >> (64 - 8 * size)) as f64,
@@ -66,7 +82,10 @@ impl Scalar {
     /// Allocates nothing for a count that the rest of the file cannot hold.
     pub fn read_many(self, count: usize, cursor: &mut Cursor, encoding: Encoding) -> Result<Vec<f64>, Fault> {
         if count > cursor.0.len() / if encoding == Encoding::Text { 1 } else { self.size() } {
-            return Err(cut_short(format!("it announces {count} values, and {} bytes follow", cursor.0.len())));
+            return Err(cut_short(format!(
+                "it announces {count} values, and {} bytes follow",
+                cursor.0.len()
+            )));
         }
         (0..count).map(|_| self.read(cursor, encoding)).collect()
     }

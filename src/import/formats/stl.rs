@@ -30,7 +30,9 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
     let stated = if is_big_endian { present } else { u64::from(stated) };
     let count = match () {
         _ if stated > present && stated <= MOST_TRIANGLES => {
-            return Err(cut_short(format!("its header announces {stated} triangles, and {present} follow")));
+            return Err(cut_short(format!(
+                "its header announces {stated} triangles, and {present} follow"
+            )));
         }
         _ if stated > present && spare != 0 => return Err(Fault::WrongKind("not in a known format")),
         _ if spare != 0 && stated > 0 => stated,
@@ -54,11 +56,21 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
     // stl_io trusts the header, so it gets one that is true and cannot be taken for text.
     bytes[..HEADER_BYTES].fill(b'\n');
     bytes[HEADER_BYTES..PREAMBLE_BYTES as usize].copy_from_slice(&(count as u32).to_le_bytes());
-    let swap = |value: f32| if is_big_endian { f32::from_bits(value.to_bits().swap_bytes()) } else { value };
+    let swap = |value: f32| {
+        if is_big_endian {
+            f32::from_bits(value.to_bits().swap_bytes())
+        } else {
+            value
+        }
+    };
     builder.reserve(count as usize);
     for triangle in stl_io::create_stl_reader(&mut io::Cursor::new(bytes))? {
         progress.check()?;
-        builder.triangle(triangle?.vertices.map(|vertex| Vec3::from(vertex.0.map(swap)).as_dvec3()))?;
+        builder.triangle(
+            triangle?
+                .vertices
+                .map(|vertex| Vec3::from(vertex.0.map(swap)).as_dvec3()),
+        )?;
     }
     builder.finish("binary STL")
 }
@@ -82,8 +94,13 @@ pub fn parse_text(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             (is_in_facet, is_ended) = (is(b"facet"), false);
         } else if is(b"solid") || is(b"endsolid") || is(b"end") {
             // The name may hold any word, so it is skipped; unless the whole file is on this line.
-            let line = Cursor(&cursor.0[..cursor.0.len().min(1000)]).line().unwrap_or_default().to_ascii_lowercase();
-            let name = cursor.bytes(text::find(&line, b"facet normal").unwrap_or(line.len())).unwrap_or_default();
+            let line = Cursor(&cursor.0[..cursor.0.len().min(1000)])
+                .line()
+                .unwrap_or_default()
+                .to_ascii_lowercase();
+            let name = cursor
+                .bytes(text::find(&line, b"facet normal").unwrap_or(line.len()))
+                .unwrap_or_default();
             builder.frame = builder.frame.or(Frame::tagged_in(name));
             is_ended = !is(b"solid");
         }
@@ -93,7 +110,9 @@ pub fn parse_text(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     }
     if !is_ended {
         let message = "The file does not end with \"endsolid\", so its last part may be missing.";
-        builder.notices.push(Notice::new("unterminated-file", message).serious());
+        builder
+            .notices
+            .push(Notice::new("unterminated-file", message).serious());
     }
     builder.finish("text STL")
 }

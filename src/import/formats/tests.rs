@@ -30,7 +30,11 @@ fn brick() -> Mesh {
 }
 
 fn join<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
-    values.into_iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" ")
+    values
+        .into_iter()
+        .map(|value| value.to_string())
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 fn binary_stl(header: &str, count: u32, bytes: fn(f32) -> [u8; 4]) -> Vec<u8> {
@@ -51,11 +55,17 @@ fn binary_stl(header: &str, count: u32, bytes: fn(f32) -> [u8; 4]) -> Vec<u8> {
 
 fn text_stl(faces: std::ops::Range<usize>) -> String {
     let facet = |face: usize| {
-        let corners: String =
-            brick().corners(face).iter().map(|corner| format!("vertex {}\n", join(corner.to_array()))).collect();
+        let corners: String = brick()
+            .corners(face)
+            .iter()
+            .map(|corner| format!("vertex {}\n", join(corner.to_array())))
+            .collect();
         format!("facet normal -1.#IND nan 0\nouter loop\n{corners}endloop\nendfacet\n")
     };
-    format!("solid vertex of a facet\n{}endsolid\n", faces.map(facet).collect::<String>())
+    format!(
+        "solid vertex of a facet\n{}endsolid\n",
+        faces.map(facet).collect::<String>()
+    )
 }
 
 fn packed<W: Write>(mut encoder: W, bytes: &[u8], finish: impl FnOnce(W) -> std::io::Result<Vec<u8>>) -> Vec<u8> {
@@ -64,14 +74,30 @@ fn packed<W: Write>(mut encoder: W, bytes: &[u8], finish: impl FnOnce(W) -> std:
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
-    packed(flate2::write::GzEncoder::new(Vec::new(), Default::default()), bytes, |encoder| encoder.finish())
+    packed(
+        flate2::write::GzEncoder::new(Vec::new(), Default::default()),
+        bytes,
+        |encoder| encoder.finish(),
+    )
 }
 
 fn vtp(attributes: &str, mut array: impl FnMut(&[i32]) -> String, tail: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
     // In half units, so that the coordinates are integers too; the test scales by the volume it expects.
-    let points =
-        array(&brick().vertices.iter().flat_map(|vertex| (*vertex * 2.0).as_ivec3().to_array()).collect::<Vec<_>>());
-    let connectivity = array(&brick().triangles.iter().flatten().map(|&index| index as i32).collect::<Vec<_>>());
+    let points = array(
+        &brick()
+            .vertices
+            .iter()
+            .flat_map(|vertex| (*vertex * 2.0).as_ivec3().to_array())
+            .collect::<Vec<_>>(),
+    );
+    let connectivity = array(
+        &brick()
+            .triangles
+            .iter()
+            .flatten()
+            .map(|&index| index as i32)
+            .collect::<Vec<_>>(),
+    );
     let offsets = array(&(1..=12).map(|k| 3 * k).collect::<Vec<_>>());
     let xml = format!(
         r#"<?xml version="1.0"?><VTKFile type="PolyData" {attributes}><PolyData><Piece NumberOfPoints="8" NumberOfPolys="12">
@@ -86,9 +112,20 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     let mesh = brick();
     let coordinates = || mesh.vertices.iter().flat_map(DVec3::to_array);
     let lines = |prefix: &str, rows: Vec<String>| rows.iter().map(|row| format!("{prefix}{row}\n")).collect::<String>();
-    let points = |prefix: &str| lines(prefix, mesh.vertices.iter().map(|vertex| join(vertex.to_array())).collect());
+    let points = |prefix: &str| {
+        lines(
+            prefix,
+            mesh.vertices.iter().map(|vertex| join(vertex.to_array())).collect(),
+        )
+    };
     let faces = |prefix: &str, index: fn(u32) -> String| {
-        lines(prefix, mesh.triangles.iter().map(|triangle| join(triangle.map(index))).collect())
+        lines(
+            prefix,
+            mesh.triangles
+                .iter()
+                .map(|triangle| join(triangle.map(index)))
+                .collect(),
+        )
     };
     let plain: fn(u32) -> String = |index| index.to_string();
     let ply = |format: &str| {
@@ -112,12 +149,19 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
         binary_stl("", 5, f32::to_le_bytes),
         binary_stl("", 4_000_000_000, f32::to_le_bytes),
         binary_stl("", 12u32.swap_bytes(), f32::to_be_bytes),
-        [binary_stl("PLY converted to STL format", 12, f32::to_le_bytes), b"\r\n".to_vec()].concat(),
+        [
+            binary_stl("PLY converted to STL format", 12, f32::to_le_bytes),
+            b"\r\n".to_vec(),
+        ]
+        .concat(),
         format!("\u{feff} {}", text.to_uppercase().replace('\n', "\r\n")).into_bytes(),
         text.replace('\n', "\r").replace('.', ",").into_bytes(),
         (text.replace('\n', " ") + "\0\0").into_bytes(),
         text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect(),
         (text_stl(0..5) + &text_stl(5..12)).into_bytes(),
         format!(
             "# with no facet normals\nvp 0 0\n{}g all\n{}",
@@ -127,9 +171,20 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
         .into_bytes(),
         (points("v ") + &faces("f ", |index| (index as i32 - 8).to_string())).into_bytes(),
         (ply("ascii") + &points("") + &faces("3 ", plain)).into_bytes(),
-        [ply("binary_big_endian").into_bytes(), big_points.clone(), big_faces(&[3])].concat(),
+        [
+            ply("binary_big_endian").into_bytes(),
+            big_points.clone(),
+            big_faces(&[3]),
+        ]
+        .concat(),
         (vtk("ASCII") + &points("") + "POLYGONS 12 48\n" + &faces("3 ", plain)).into_bytes(),
-        [vtk("BINARY").as_bytes(), &big_points, b"\nPOLYGONS 12 48\n", &big_faces(&[0, 0, 0, 3])].concat(),
+        [
+            vtk("BINARY").as_bytes(),
+            &big_points,
+            b"\nPOLYGONS 12 48\n",
+            &big_faces(&[0, 0, 0, 3]),
+        ]
+        .concat(),
         format!(
             "{}{}METADATA\nINFORMATION 0\n\nPOLYGONS 13 36\nOFFSETS vtktypeint64\n{}\nCONNECTIVITY vtktypeint64\n{}",
             vtk("ASCII"),
@@ -142,10 +197,11 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     let little = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>();
     let base64 = |bytes: &[u8]| base64::engine::general_purpose::STANDARD.encode(bytes);
     let zlib = |values: &[i32]| {
-        let data =
-            packed(flate2::write::ZlibEncoder::new(Vec::new(), Default::default()), &little(values), |encoder| {
-                encoder.finish()
-            });
+        let data = packed(
+            flate2::write::ZlibEncoder::new(Vec::new(), Default::default()),
+            &little(values),
+            |encoder| encoder.finish(),
+        );
         format!(
             r#"format="binary">{}{}</DataArray>"#,
             base64(&little(&[1, 32768, 4 * values.len() as i32, data.len() as i32])),
@@ -155,12 +211,18 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     let appended = std::cell::RefCell::new(Vec::new());
     let append = |values: &[i32]| {
         let offset = appended.borrow().len();
-        appended.borrow_mut().extend(little(&[&[4 * values.len() as i32], values].concat()));
+        appended
+            .borrow_mut()
+            .extend(little(&[&[4 * values.len() as i32], values].concat()));
         format!(r#"format="appended" offset="{offset}"/>"#)
     };
     let end = || b"</VTKFile>".to_vec();
     let doubled = [
-        vtp("", |values| format!(r#"format="ascii">{}</DataArray>"#, join(values)), end),
+        vtp(
+            "",
+            |values| format!(r#"format="ascii">{}</DataArray>"#, join(values)),
+            end,
+        ),
         vtp(
             "",
             |values| {
@@ -173,10 +235,19 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
         ),
         vtp(r#"compressor="vtkZLibDataCompressor""#, zlib, end),
         vtp("", append, || {
-            [br#"<AppendedData encoding="raw">_"#, &appended.borrow()[..], b"</AppendedData></VTKFile>"].concat()
+            [
+                br#"<AppendedData encoding="raw">_"#,
+                &appended.borrow()[..],
+                b"</AppendedData></VTKFile>",
+            ]
+            .concat()
         }),
     ];
-    whole.into_iter().map(|file| (file, 12.0)).chain(doubled.into_iter().map(|file| (file, 96.0))).collect()
+    whole
+        .into_iter()
+        .map(|file| (file, 12.0))
+        .chain(doubled.into_iter().map(|file| (file, 96.0)))
+        .collect()
 }
 
 #[test]
@@ -188,12 +259,20 @@ fn every_spelling_of_every_format_gives_the_brick() {
             "file {index}"
         );
     }
-    assert_eq!(surface(&binary_stl("3D Slicer output. SPACE=RAS", 12, f32::to_le_bytes)).frame, Some(Frame::Ras));
+    assert_eq!(
+        surface(&binary_stl("3D Slicer output. SPACE=RAS", 12, f32::to_le_bytes)).frame,
+        Some(Frame::Ras)
+    );
 }
 
 #[test]
 fn a_concave_polygon_keeps_its_area() {
-    assert_eq!(surface(b"v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 1 2 3 4 5 6").mesh.area(), 3.0);
+    assert_eq!(
+        surface(b"v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 1 2 3 4 5 6")
+            .mesh
+            .area(),
+        3.0
+    );
 }
 
 /// Voxels of 0.5 × 0.5 × 1 mm. The qform is a half turn about z with a shift; the sform, if set, mirrors x.
@@ -201,15 +280,27 @@ fn nifti(size: IVec3, has_sform: bool, label: impl Fn(IVec3) -> u8) -> Vec<u8> {
     let mut file = vec![0; 352];
     let mut put = |at: usize, bytes: &[u8]| file[at..at + bytes.len()].copy_from_slice(bytes);
     put(0, &348i32.to_le_bytes());
-    put(40, [3, size.x as i16, size.y as i16, size.z as i16].map(i16::to_le_bytes).as_flattened());
+    put(
+        40,
+        [3, size.x as i16, size.y as i16, size.z as i16]
+            .map(i16::to_le_bytes)
+            .as_flattened(),
+    );
     put(70, &2i16.to_le_bytes());
-    put(76, [1.0, 0.5, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 352.0].map(f32::to_le_bytes).as_flattened());
+    put(
+        76,
+        [1.0, 0.5, 0.5, 1.0, 0.0, 0.0, 0.0, 0.0, 352.0]
+            .map(f32::to_le_bytes)
+            .as_flattened(),
+    );
     put(252, [1, i16::from(has_sform)].map(i16::to_le_bytes).as_flattened());
     put(
         256,
-        [0.0, 0.0, 1.0, 10.0, 20.0, 30.0, -0.5, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0]
-            .map(f32::to_le_bytes)
-            .as_flattened(),
+        [
+            0.0, 0.0, 1.0, 10.0, 20.0, 30.0, -0.5, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0,
+        ]
+        .map(f32::to_le_bytes)
+        .as_flattened(),
     );
     put(344, b"n+1\0");
     file.extend(
@@ -219,7 +310,9 @@ fn nifti(size: IVec3, has_sform: bool, label: impl Fn(IVec3) -> u8) -> Vec<u8> {
 }
 
 fn one_voxel(has_sform: bool) -> Vec<u8> {
-    nifti(IVec3::splat(6), has_sform, |index| u8::from(index == IVec3::new(2, 4, 5)) * 7)
+    nifti(IVec3::splat(6), has_sform, |index| {
+        u8::from(index == IVec3::new(2, 4, 5)) * 7
+    })
 }
 
 fn segmentation() -> Vec<u8> {
@@ -245,7 +338,11 @@ fn label_maps_land_in_lps() {
     }
     let map = labels(&segmentation());
     assert_eq!(
-        (guess_artery_labels(&map), guess_myocardium_labels(&map), map.volume_ml(&map.segments[0])),
+        (
+            guess_artery_labels(&map),
+            guess_myocardium_labels(&map),
+            map.volume_ml(&map.segments[0])
+        ),
         (vec![2], vec![1], 0.036)
     );
 }
@@ -257,7 +354,10 @@ fn meshing_keeps_the_volume_and_a_vessel_one_voxel_wide() {
         _ => 5 * u8::from(index.x == index.y && index.z == 55 + index.x / 30),
     };
     let map = labels(&nifti(IVec3::new(128, 128, 64), false, label));
-    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![5], vec![3]));
+    assert_eq!(
+        (guess_artery_labels(&map), guess_myocardium_labels(&map)),
+        (vec![5], vec![3])
+    );
     let [wall, vessel] = [3, 5].map(|label| map.surface(&[label], &Progress::default()).unwrap().mesh);
     assert!((wall.volume() / 1000.0 / map.volume_ml(&map.segments[0]) - 1.0).abs() < 1e-3);
     assert!(
@@ -272,16 +372,28 @@ fn a_wall_that_the_scan_cuts_off_is_noticed() {
     for (slices, is_cut) in [(64, false), (40, true)] {
         let is_wall =
             |index: IVec3| (22.0..30.0).contains(&(index.as_dvec3() * DVec3::new(0.5, 0.5, 1.0) - 32.0).length());
-        let source = labels(&nifti(IVec3::new(128, 128, slices), false, |index| is_wall(index).into()))
-            .surface(&[1], &Progress::default())
-            .unwrap();
-        assert_eq!(source.notices.iter().any(|notice| notice.code == "label-at-edge"), is_cut);
+        let source = labels(&nifti(IVec3::new(128, 128, slices), false, |index| {
+            is_wall(index).into()
+        }))
+        .surface(&[1], &Progress::default())
+        .unwrap();
+        assert_eq!(
+            source.notices.iter().any(|notice| notice.code == "label-at-edge"),
+            is_cut
+        );
     }
 }
 
 #[test]
 fn named_branches_and_scar_are_taken_and_veins_are_not() {
-    let names = ["LAD", "D1", "Great cardiac vein", "Myocardium", "Myocardial scar", "RV myocardium"];
+    let names = [
+        "LAD",
+        "D1",
+        "Great cardiac vein",
+        "Myocardium",
+        "Myocardial scar",
+        "RV myocardium",
+    ];
     let segments: String = (0..)
         .zip(names)
         .map(|(k, name)| format!("Segment{k}_Name:={name}\nSegment{k}_LabelValue:={}\n", k + 1))
@@ -290,7 +402,10 @@ fn named_branches_and_scar_are_taken_and_veins_are_not() {
         format!("NRRD0004\ntype: uchar\nsizes: 6 1 1\nspacings: 1 1 1\nencoding: text\n{segments}\n1 2 3 4 5 6")
             .as_bytes(),
     );
-    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![1, 2], vec![4, 5]));
+    assert_eq!(
+        (guess_artery_labels(&map), guess_myocardium_labels(&map)),
+        (vec![1, 2], vec![4, 5])
+    );
 }
 
 #[test]
@@ -306,7 +421,10 @@ fn files_that_lie_are_refused() {
     assert!(matches!(refusal(&sized(1000)), Fault::CutShort(_)));
     assert!(matches!(refusal(&sized(5)), Fault::Damaged(_)));
     assert!(matches!(refusal(&stl[..84 + 50 * 7]), Fault::CutShort(_)));
-    assert!(matches!(refusal(&text_stl(0..12).as_bytes()[..300]), Fault::CutShort(_) | Fault::Damaged(_)));
+    assert!(matches!(
+        refusal(&text_stl(0..12).as_bytes()[..300]),
+        Fault::CutShort(_) | Fault::Damaged(_)
+    ));
     assert!(matches!(
         refusal(b"ply\nformat ascii 1.0\nelement face 999999999\nproperty list uchar int vertex_indices\nend_header\n"),
         Fault::TooManyTriangles(_)
@@ -315,7 +433,10 @@ fn files_that_lie_are_refused() {
         refusal(b"# vtk DataFile Version 3.0\n\nASCII\nPOINTS 9999999999999 float\n1 2 3"),
         Fault::CutShort(_)
     ));
-    assert!(matches!(refusal(b"<!DOCTYPE html><p>Please sign in</p>"), Fault::WrongKind(_)));
+    assert!(matches!(
+        refusal(b"<!DOCTYPE html><p>Please sign in</p>"),
+        Fault::WrongKind(_)
+    ));
     let understated = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
         element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1 0 0 0 1 0\n3 0 1 2\n3 0 2 1\n";
     assert!(matches!(refusal(understated.as_bytes()), Fault::Damaged(_)));
@@ -337,15 +458,24 @@ fn mutated_files_are_refused_or_give_a_valid_mesh() {
                 0 => bytes.truncate(at),
                 1 => bytes[at] = random.u8(..),
                 2 => {
-                    _ = bytes
-                        .splice(at..at, random.choice(["-", "9999999999999999999", "e99", "\n", "0"]).unwrap().bytes())
+                    _ = bytes.splice(
+                        at..at,
+                        random
+                            .choice(["-", "9999999999999999999", "e99", "\n", "0"])
+                            .unwrap()
+                            .bytes(),
+                    )
                 }
                 3 => bytes[at..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
                 _ => _ = bytes.drain(at..file.len().min(at + random.usize(1..40))),
             }
             let mesh = match read_bytes(&bytes) {
                 Ok(Contents::Surface(source)) => source.mesh,
-                Ok(Contents::Labels(map)) => map.surface(&[map.segments[0].label], &Progress::default()).unwrap().mesh,
+                Ok(Contents::Labels(map)) => {
+                    map.surface(&[map.segments[0].label], &Progress::default())
+                        .unwrap()
+                        .mesh
+                }
                 Err(_) => continue,
             };
             assert!(mesh.faces().flatten().all(|corner| corner.is_finite()));

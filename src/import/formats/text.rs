@@ -15,13 +15,22 @@ pub fn decode(mut bytes: Vec<u8>) -> Vec<u8> {
         [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => (0, 1),
         _ => return bytes,
     };
-    bytes[skip..].chunks_exact(2).map(|unit| if unit[1 - low] == 0 { unit[low] } else { b'?' }).collect()
+    bytes[skip..]
+        .chunks_exact(2)
+        .map(|unit| if unit[1 - low] == 0 { unit[low] } else { b'?' })
+        .collect()
 }
 
 /// Old exporters pad the end with NUL or Ctrl-Z, so that is allowed.
 pub fn is_text(bytes: &[u8]) -> bool {
-    let end = bytes.iter().rposition(|&byte| byte != 0 && byte != 0x1a).map_or(0, |last| last + 1);
-    end * 2 > bytes.len() && bytes[..end].iter().all(|&byte| byte >= b' ' || byte.is_ascii_whitespace())
+    let end = bytes
+        .iter()
+        .rposition(|&byte| byte != 0 && byte != 0x1a)
+        .map_or(0, |last| last + 1);
+    end * 2 > bytes.len()
+        && bytes[..end]
+            .iter()
+            .all(|&byte| byte >= b' ' || byte.is_ascii_whitespace())
 }
 
 pub fn find(haystack: &[u8], needle: &[u8]) -> Option<usize> {
@@ -42,7 +51,9 @@ pub fn number(word: &[u8]) -> Result<f64, Fault> {
         return Ok(f64::NAN);
     }
     let respelled = text.trim_end_matches(',').replace(',', ".").replace('d', "e");
-    respelled.parse().map_err(|_| damaged(format!("\"{}\" stands where a number should", excerpt(word))))
+    respelled
+        .parse()
+        .map_err(|_| damaged(format!("\"{}\" stands where a number should", excerpt(word))))
 }
 
 pub fn count(word: &[u8]) -> Result<usize, Fault> {
@@ -68,7 +79,11 @@ impl<'a> Cursor<'a> {
 
     /// The rest of the current line, whether it ends in LF, CR LF or CR.
     pub fn line(&mut self) -> Option<&'a [u8]> {
-        let end = self.0.iter().position(|&byte| byte == b'\n' || byte == b'\r').unwrap_or(self.0.len());
+        let end = self
+            .0
+            .iter()
+            .position(|&byte| byte == b'\n' || byte == b'\r')
+            .unwrap_or(self.0.len());
         let (line, rest) = self.0.split_at(end);
         let was_empty = self.0.is_empty();
         self.0 = rest.strip_prefix(b"\r\n").or(rest.get(1..)).unwrap_or_default();

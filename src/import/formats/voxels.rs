@@ -27,20 +27,29 @@ pub fn stream_fault(error: io::Error) -> Fault {
 }
 
 pub fn no_orientation() -> Notice {
-    Notice::new("no-orientation", "The header does not say how the volume lies in the patient, so it may be mirrored.")
-        .serious()
+    Notice::new(
+        "no-orientation",
+        "The header does not say how the volume lies in the patient, so it may be mirrored.",
+    )
+    .serious()
 }
 
 pub fn read(
     mut stream: impl Read,
     most_bytes: u64,
-    VoxelFormat { scalar, byte_order, rescale }: VoxelFormat,
+    VoxelFormat {
+        scalar,
+        byte_order,
+        rescale,
+    }: VoxelFormat,
     builder: &mut LabelMapBuilder,
     progress: &Progress,
 ) -> Result<(), Fault> {
     let (size, mut remaining) = (scalar.size(), builder.value_count());
     if remaining * size as u64 > most_bytes {
-        return Err(cut_short(format!("its header announces {remaining} voxels, more than the file can hold")));
+        return Err(cut_short(format!(
+            "its header announces {remaining} voxels, more than the file can hold"
+        )));
     }
     let mut buffer = vec![0; CHUNK_VOXELS as usize * size];
     while remaining > 0 {
@@ -51,7 +60,10 @@ pub fn read(
         let mut rest = &chunk[..];
         while !rest.is_empty() {
             let run = 1 + common_prefix(rest, &rest[size..]) / size;
-            builder.push(scalar.decode(&rest[..size], byte_order) * rescale.0 + rescale.1, run as u64)?;
+            builder.push(
+                scalar.decode(&rest[..size], byte_order) * rescale.0 + rescale.1,
+                run as u64,
+            )?;
             rest = &rest[run * size..];
         }
         remaining -= count;
@@ -64,6 +76,13 @@ pub fn read(
 }
 
 fn common_prefix(a: &[u8], b: &[u8]) -> usize {
-    let blocks = a.as_chunks::<32>().0.iter().zip(b.as_chunks::<32>().0).take_while(|(a, b)| a == b).count() * 32;
+    let blocks = a
+        .as_chunks::<32>()
+        .0
+        .iter()
+        .zip(b.as_chunks::<32>().0)
+        .take_while(|(a, b)| a == b)
+        .count()
+        * 32;
     blocks + a[blocks..].iter().zip(&b[blocks..]).take_while(|(a, b)| a == b).count()
 }

@@ -44,7 +44,10 @@ impl Cells {
         for (ends, kind) in self.offsets.windows(2).zip(types) {
             progress.check()?;
             let cell = self.connectivity.get(ends[0] as usize..ends[1] as usize);
-            match (kind as i64, cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?) {
+            match (
+                kind as i64,
+                cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?,
+            ) {
                 (0..=4, _) => {}
                 (5 | 7 | 9, cell) => builder.indexed_polygon(points, cell)?,
                 (6, cell) => builder.strip(points, cell)?,
@@ -72,7 +75,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
                 let count = text::count(count)?.saturating_mul(3);
                 points = scalars::points(&Scalar::named(kind)?.read_many(count, &mut cursor, encoding)?);
             }
-            [section @ (b"polygons" | b"triangle_strips" | b"lines" | b"vertices" | b"cells"), count, size] => {
+            [
+                section @ (b"polygons" | b"triangle_strips" | b"lines" | b"vertices" | b"cells"),
+                count,
+                size,
+            ] => {
                 let cells = cells(&mut cursor, text::count(count)?, text::count(size)?, encoding)?;
                 match section {
                     b"polygons" => cells.add_to(&mut builder, &points, std::iter::repeat(POLYGON), progress)?,
@@ -92,7 +99,12 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             }
             [b"metadata"] => skip_metadata(&mut cursor),
             [b"point_data" | b"cell_data", ..] => break,
-            _ => return Err(damaged(format!("\"{}\" stands where a section should begin", text::excerpt(&line)))),
+            _ => {
+                return Err(damaged(format!(
+                    "\"{}\" stands where a section should begin",
+                    text::excerpt(&line)
+                )));
+            }
         }
     }
     builder.finish("legacy VTK")
@@ -115,20 +127,33 @@ fn skip_metadata(cursor: &mut Cursor) {
 }
 
 fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> Result<Cells, Fault> {
-    if cursor.0.trim_ascii_start().get(..7).is_some_and(|word| word.eq_ignore_ascii_case(b"offsets")) {
+    if cursor
+        .0
+        .trim_ascii_start()
+        .get(..7)
+        .is_some_and(|word| word.eq_ignore_ascii_case(b"offsets"))
+    {
         let mut array = |length: usize| match heading(cursor)?[..] {
             [_, kind] => Scalar::named(kind)?.read_many(length, cursor, encoding),
             _ => Err(damaged("a cell array has no type")),
         };
-        return Ok(Cells { offsets: array(count)?, connectivity: array(size)? });
+        return Ok(Cells {
+            offsets: array(count)?,
+            connectivity: array(size)?,
+        });
     }
     // Before version 5.1, each cell is its length followed by its indices.
     let values = Scalar::Signed(4).read_many(size, cursor, encoding)?;
-    let mut cells = Cells { offsets: vec![0.0], connectivity: Vec::new() };
+    let mut cells = Cells {
+        offsets: vec![0.0],
+        connectivity: Vec::new(),
+    };
     let mut rest = &values[..];
     while let Some((&length, tail)) = rest.split_first() {
         let cell;
-        (cell, rest) = tail.split_at_checked(length as usize).ok_or_else(|| damaged("a cell runs past its section"))?;
+        (cell, rest) = tail
+            .split_at_checked(length as usize)
+            .ok_or_else(|| damaged("a cell runs past its section"))?;
         cells.connectivity.extend_from_slice(cell);
         cells.offsets.push(cells.connectivity.len() as f64);
     }
@@ -137,11 +162,21 @@ fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> 
 
 /// Reads past one array, and returns the frame if that is what it holds.
 fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>, Fault> {
-    let [name, components, tuples, kind] = heading(cursor)?[..] else { return Ok(None) };
+    let [name, components, tuples, kind] = heading(cursor)?[..] else {
+        return Ok(None);
+    };
     let count = text::count(components)?.saturating_mul(text::count(tuples)?);
     if kind == b"bit" {
         return Scalar::Unsigned(1)
-            .read_many(if encoding == Encoding::Text { count } else { count.div_ceil(8) }, cursor, encoding)
+            .read_many(
+                if encoding == Encoding::Text {
+                    count
+                } else {
+                    count.div_ceil(8)
+                },
+                cursor,
+                encoding,
+            )
             .map(|_| None);
     } else if !kind.ends_with(b"string") {
         return Scalar::named(kind)?.read_many(count, cursor, encoding).map(|_| None);
@@ -153,8 +188,12 @@ fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>,
         // The top two bits say whether the length takes 1, 2, 4 or 8 bytes.
         let first = cursor.bytes(1)?[0];
         let rest = cursor.bytes([7, 3, 1, 0][usize::from(first >> 6)])?;
-        cursor.bytes(rest.iter().fold(usize::from(first & 0x3f), |length, &byte| length << 8 | usize::from(byte)))
+        cursor.bytes(rest.iter().fold(usize::from(first & 0x3f), |length, &byte| {
+            length << 8 | usize::from(byte)
+        }))
     };
-    let last = (0..count).try_fold(&[][..], |_, _| string()).ok_or_else(|| cut_short("a string is missing"))?;
+    let last = (0..count)
+        .try_fold(&[][..], |_, _| string())
+        .ok_or_else(|| cut_short("a string is missing"))?;
     Ok(Frame::tagged_in(&[name, b"=", last].concat()))
 }

@@ -44,7 +44,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         } else {
             Encoding::LittleEndian
         },
-        header: Scalar::Unsigned(if root.attribute("header_type") == Some("UInt64") { 8 } else { 4 }),
+        header: Scalar::Unsigned(if root.attribute("header_type") == Some("UInt64") {
+            8
+        } else {
+            4
+        }),
         compressor: root.attribute("compressor").filter(|name| !name.is_empty()),
         appended,
         is_appended_raw: child(root, "AppendedData").is_some_and(|node| node.attribute("encoding") == Some("raw")),
@@ -60,7 +64,9 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         if count("NumberOfPolys")? as u64 > MOST_TRIANGLES {
             return Err(Fault::TooManyTriangles(count("NumberOfPolys")? as u64));
         }
-        let Some(array) = child(piece, "Points").and_then(|points| child(points, "DataArray")) else { continue };
+        let Some(array) = child(piece, "Points").and_then(|points| child(points, "DataArray")) else {
+            continue;
+        };
         let points = scalars::points(&layout.values(array)?);
         for (section, kind) in [("Polys", Some(POLYGON)), ("Strips", Some(STRIP)), ("Cells", None)] {
             let stated = count(&format!("NumberOf{section}"))?;
@@ -71,10 +77,15 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
                 let array = child(piece, section).and_then(|cells| named(cells, name));
                 layout.values(array.ok_or_else(|| damaged(format!("its {section} have no {name}")))?)
             };
-            let cells =
-                Cells { offsets: [vec![0.0], values("offsets")?].concat(), connectivity: values("connectivity")? };
+            let cells = Cells {
+                offsets: [vec![0.0], values("offsets")?].concat(),
+                connectivity: values("connectivity")?,
+            };
             if cells.offsets.len() - 1 != stated {
-                return Err(damaged(format!("it announces {stated} cells and holds {}", cells.offsets.len() - 1)));
+                return Err(damaged(format!(
+                    "it announces {stated} cells and holds {}",
+                    cells.offsets.len() - 1
+                )));
             }
             cells.add_typed_to(
                 &mut builder,
@@ -99,7 +110,11 @@ fn is_deeply_nested(markup: &str) -> bool {
     let mut depth = 0usize;
     markup.split('<').skip(1).any(|tag| {
         let is_leaf = tag.starts_with(['?', '!']) || tag.trim_end().ends_with("/>");
-        depth = if tag.starts_with('/') { depth.saturating_sub(1) } else { depth + usize::from(!is_leaf) };
+        depth = if tag.starts_with('/') {
+            depth.saturating_sub(1)
+        } else {
+            depth + usize::from(!is_leaf)
+        };
         depth > MOST_NESTING
     })
 }
@@ -110,7 +125,10 @@ fn split_appended(bytes: &[u8]) -> Result<(String, &[u8]), Fault> {
         return Ok((String::from_utf8_lossy(bytes).into(), &[]));
     };
     let start = tag + text::find(&bytes[tag..], b"_").ok_or_else(|| cut_short("its appended data is missing"))?;
-    Ok((String::from_utf8_lossy(&bytes[..start]).into_owned() + "</AppendedData></VTKFile>", &bytes[start + 1..]))
+    Ok((
+        String::from_utf8_lossy(&bytes[..start]).into_owned() + "</AppendedData></VTKFile>",
+        &bytes[start + 1..],
+    ))
 }
 
 /// Hands out bytes from raw or base64 data, in which a header and its body may be encoded together or apart.
@@ -127,9 +145,13 @@ impl Stream<'_> {
             return Ok(self.rest.bytes(count).ok_or_else(ended)?.to_vec());
         }
         while self.decoded.len() < count {
-            let encoded =
-                self.rest.bytes((count - self.decoded.len()).div_ceil(3).saturating_mul(4)).ok_or_else(ended)?;
-            STANDARD.decode_vec(encoded, &mut self.decoded).map_err(|_| damaged("an array is not valid base64"))?;
+            let encoded = self
+                .rest
+                .bytes((count - self.decoded.len()).div_ceil(3).saturating_mul(4))
+                .ok_or_else(ended)?;
+            STANDARD
+                .decode_vec(encoded, &mut self.decoded)
+                .map_err(|_| damaged("an array is not valid base64"))?;
         }
         let surplus = self.decoded.split_off(count);
         Ok(std::mem::replace(&mut self.decoded, surplus))
@@ -149,27 +171,47 @@ impl Layout<'_> {
             }
             _ => return inline.map(text::number).collect(),
         };
-        Ok(bytes.chunks_exact(scalar.size()).map(|value| scalar.decode(value, self.byte_order)).collect())
+        Ok(bytes
+            .chunks_exact(scalar.size())
+            .map(|value| scalar.decode(value, self.byte_order))
+            .collect())
     }
 
     fn bytes(&self, data: &[u8], is_raw: bool) -> Result<Vec<u8>, Fault> {
-        let mut stream = Stream { rest: Cursor(data), is_raw, decoded: Vec::new() };
+        let mut stream = Stream {
+            rest: Cursor(data),
+            is_raw,
+            decoded: Vec::new(),
+        };
         let mut size =
             || Ok::<_, Fault>(self.header.decode(&stream.take(self.header.size())?, self.byte_order) as usize);
         let first = size()?;
-        let Some(compressor) = self.compressor else { return stream.take(first) };
+        let Some(compressor) = self.compressor else {
+            return stream.take(first);
+        };
         let (blocks, block_size, last_size) = (first, size()?, size()?);
         let packed_sizes: Vec<usize> = (0..blocks).map(|_| size()).collect::<Result<_, _>>()?;
         let lies = || damaged("a compressed array does not have the size that it announces");
-        let total = blocks.saturating_sub(1).saturating_mul(block_size).saturating_add(last_size);
+        let total = blocks
+            .saturating_sub(1)
+            .saturating_mul(block_size)
+            .saturating_add(last_size);
         if total > MOST_ARRAY_BYTES {
             return Err(lies());
         }
         let mut bytes = Vec::new();
         for (block, packed_size) in packed_sizes.into_iter().enumerate() {
             let packed = stream.take(packed_size)?;
-            let expected = if block + 1 == blocks && last_size > 0 { last_size } else { block_size };
-            if expected > packed_size.saturating_mul(MOST_INFLATION as usize).min(MOST_ARRAY_BYTES) {
+            let expected = if block + 1 == blocks && last_size > 0 {
+                last_size
+            } else {
+                block_size
+            };
+            if expected
+                > packed_size
+                    .saturating_mul(MOST_INFLATION as usize)
+                    .min(MOST_ARRAY_BYTES)
+            {
                 return Err(lies());
             }
             let before = bytes.len();
@@ -179,7 +221,12 @@ impl Layout<'_> {
                     inflated.read_to_end(&mut bytes).map_err(|_| lies())?;
                 }
                 "vtkLZ4DataCompressor" => bytes.extend(lz4_flex::decompress(&packed, expected).map_err(|_| lies())?),
-                other => return Err(Fault::Unsupported(format!("compression by {}", text::excerpt(other.as_bytes())))),
+                other => {
+                    return Err(Fault::Unsupported(format!(
+                        "compression by {}",
+                        text::excerpt(other.as_bytes())
+                    )));
+                }
             }
             if bytes.len() - before != expected {
                 return Err(lies());

@@ -15,9 +15,11 @@ const TOLERANCES: [f64; 4] = [1e-4, 1e-3, 1e-2, 1e-1];
 const LONGEST_EDGE_MM: f64 = 1.5;
 
 pub fn weld(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Cancelled> {
-    let Some(edge_mm) = median(mesh.faces().map(|[a, b, c]| a.distance(b).min(b.distance(c)).min(c.distance(a))))
-        .filter(|&length| length > 1e-9)
-    else {
+    let Some(edge_mm) = median(
+        mesh.faces()
+            .map(|[a, b, c]| a.distance(b).min(b.distance(c)).min(c.distance(a))),
+    )
+    .filter(|&length| length > 1e-9) else {
         return Ok(None);
     };
     let (mut places, mut widest_mm) = (Vec::new(), 0.0f64);
@@ -38,8 +40,13 @@ pub fn weld(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
             let lowest = bucket(point - tolerance);
             let near =
                 (0..8).filter_map(|k| keepers.get(&lowest.wrapping_add(I64Vec3::new(k & 1, k >> 1 & 1, k >> 2))));
-            let gaps = near.flatten().map(|&keeper| (keeper, mesh.vertices[keeper as usize].distance(point)));
-            match gaps.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, gap)| gap <= tolerance) {
+            let gaps = near
+                .flatten()
+                .map(|&keeper| (keeper, mesh.vertices[keeper as usize].distance(point)));
+            match gaps
+                .min_by(|a, b| a.1.total_cmp(&b.1))
+                .filter(|&(_, gap)| gap <= tolerance)
+            {
                 Some((keeper, gap)) => {
                     target[vertex] = keeper;
                     widest_mm = widest_mm.max(gap);
@@ -48,9 +55,15 @@ pub fn weld(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
                 None => keepers.entry(bucket(point)).or_default().push(vertex as u32),
             }
         }
-        mesh.triangles.iter_mut().flatten().for_each(|vertex| *vertex = target[*vertex as usize]);
+        mesh.triangles
+            .iter_mut()
+            .flatten()
+            .for_each(|vertex| *vertex = target[*vertex as usize]);
         mesh.triangles.retain(|[a, b, c]| a != b && b != c && c != a);
     }
-    let message = format!("Closed cracks up to {widest_mm:.4} mm wide by joining {}.", counted(places.len(), "corner"));
+    let message = format!(
+        "Closed cracks up to {widest_mm:.4} mm wide by joining {}.",
+        counted(places.len(), "corner")
+    );
     Ok((!places.is_empty()).then(|| Notice::new("cracks-closed", message).at(places)))
 }

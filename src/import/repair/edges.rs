@@ -36,7 +36,9 @@ impl Edges {
 
     /// For each edge, its sides.
     pub fn fans(&self) -> impl Iterator<Item = &[Side]> {
-        self.0.iter().flat_map(|sides| sides.chunk_by(|a, b| a.higher() == b.higher()))
+        self.0
+            .iter()
+            .flat_map(|sides| sides.chunk_by(|a, b| a.higher() == b.higher()))
     }
 
     pub fn fan(&self, a: u32, b: u32) -> &[Side] {

@@ -48,17 +48,28 @@ pub fn drop_fins(mesh: &mut Mesh) -> Option<Notice> {
         .zip(&patch_of)
         .for_each(|(face, &patch)| areas[patch as usize] += triangle::area_vector(face).length());
     let seams: Vec<_> = edges.fans().filter(|fan| fan.len() != 2).collect();
-    let uses = seams.iter().zip(0u32..).flat_map(|(fan, seam)| fan.iter().map(move |side| (side.triangle, seam)));
-    let mut seams_of = Groups::new(patch_count, uses.map(|(triangle, seam)| (patch_of[triangle as usize], seam)));
+    let uses = seams
+        .iter()
+        .zip(0u32..)
+        .flat_map(|(fan, seam)| fan.iter().map(move |side| (side.triangle, seam)));
+    let mut seams_of = Groups::new(
+        patch_count,
+        uses.map(|(triangle, seam)| (patch_of[triangle as usize], seam)),
+    );
     let mut sides_left: Vec<usize> = seams.iter().map(|fan| fan.len()).collect();
 
     let most_area = MOST_FIN_SHARE * areas.iter().sum::<f64>();
-    let mut small: Vec<u32> = (0..patch_count as u32).filter(|&patch| areas[patch as usize] < most_area).collect();
+    let mut small: Vec<u32> = (0..patch_count as u32)
+        .filter(|&patch| areas[patch as usize] < most_area)
+        .collect();
     small.sort_by(|&a, &b| areas[a as usize].total_cmp(&areas[b as usize]));
     let mut is_fin = vec![false; patch_count];
     for patch in small {
         // A patch that uses a seam twice is closed there.
-        let borders = seams_of.get_mut(patch).chunk_by(|a, b| a == b).filter(|run| run.len() % 2 == 1);
+        let borders = seams_of
+            .get_mut(patch)
+            .chunk_by(|a, b| a == b)
+            .filter(|run| run.len() % 2 == 1);
         let counts: Vec<usize> = borders.map(|run| sides_left[run[0] as usize]).collect();
         let odd = counts.iter().filter(|&count| count % 2 == 1).count();
         if 2 * odd > counts.len() && counts.iter().any(|&count| count > 2) {
@@ -66,9 +77,14 @@ pub fn drop_fins(mesh: &mut Mesh) -> Option<Notice> {
             seams_of[patch].iter().for_each(|&seam| sides_left[seam as usize] -= 1);
         }
     }
-    let places = remove(mesh, &patch_of.iter().map(|&patch| is_fin[patch as usize]).collect::<Vec<_>>());
-    let message =
-        format!("Removed {} that stood off the surface and enclosed nothing.", counted(places.len(), "triangle"));
+    let places = remove(
+        mesh,
+        &patch_of.iter().map(|&patch| is_fin[patch as usize]).collect::<Vec<_>>(),
+    );
+    let message = format!(
+        "Removed {} that stood off the surface and enclosed nothing.",
+        counted(places.len(), "triangle")
+    );
     (!places.is_empty()).then(|| Notice::new("loose-faces", message).at(places))
 }
 
@@ -84,13 +100,19 @@ pub fn flip_flat(mesh: &mut Mesh, edges: &Edges) -> Option<Notice> {
             places.extend(more);
         }
     }
-    let message = format!("Merged {} into the surface beside them.", counted(places.len(), "flat triangle"));
+    let message = format!(
+        "Merged {} into the surface beside them.",
+        counted(places.len(), "flat triangle")
+    );
     (!places.is_empty()).then(|| Notice::new("flat-faces", message).at(places))
 }
 
 fn flip_pass(mesh: &mut Mesh, edges: &Edges) -> Vec<DVec3> {
     let is_flat = |[a, b, c]: [DVec3; 3]| {
-        let longest = a.distance_squared(b).max(b.distance_squared(c)).max(c.distance_squared(a));
+        let longest = a
+            .distance_squared(b)
+            .max(b.distance_squared(c))
+            .max(c.distance_squared(a));
         (b - a).cross(c - a).length_squared() < (FLAT_RATIO * longest).powi(2)
     };
     let mut changed = FxHashSet::default();
@@ -105,9 +127,13 @@ fn flip_pass(mesh: &mut Mesh, edges: &Edges) -> Vec<DVec3> {
         let [a, b, middle] = corners;
         let [first, second] = edges.fan(a, b) else { continue };
         let other = (first.triangle ^ second.triangle) as usize ^ index;
-        let Some(&far) = mesh.triangles[other].iter().find(|&&vertex| vertex != a && vertex != b) else { continue };
+        let Some(&far) = mesh.triangles[other].iter().find(|&&vertex| vertex != a && vertex != b) else {
+            continue;
+        };
         let halves = [[a, far, middle], [far, b, middle]];
-        let is_better = !halves.iter().any(|half| is_flat(half.map(|vertex| mesh.vertices[vertex as usize])));
+        let is_better = !halves
+            .iter()
+            .any(|half| is_flat(half.map(|vertex| mesh.vertices[vertex as usize])));
         if is_better && !changed.contains(&other) && edges.fan(middle, far).is_empty() {
             [mesh.triangles[index], mesh.triangles[other]] = halves;
             changed.extend([index, other]);

@@ -30,9 +30,12 @@ pub fn fill(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
         } else {
             let hub = mesh.vertices.len() as u32;
             mesh.vertices.push(centre);
-            mesh.triangles.extend((0..rim.len()).map(|k| [hub, rim[k], rim[(k + 1) % rim.len()]]));
+            mesh.triangles
+                .extend((0..rim.len()).map(|k| [hub, rim[k], rim[(k + 1) % rim.len()]]));
         }
-        widest_mm = points.iter().fold(widest_mm, |widest, point| widest.max(2.0 * point.distance(centre)));
+        widest_mm = points
+            .iter()
+            .fold(widest_mm, |widest, point| widest.max(2.0 * point.distance(centre)));
         places.push(centre);
     }
     let added = mesh.area() - area_before;
@@ -40,8 +43,11 @@ pub fn fill(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
         "Closed {} with {added:.1} mm² of new surface; the widest is {widest_mm:.1} mm across.",
         counted(places.len(), "opening")
     );
-    Ok((!places.is_empty())
-        .then(|| Notice::new("holes-filled", message).serious_if(added > SERIOUS_SHARE * area_before).at(places)))
+    Ok((!places.is_empty()).then(|| {
+        Notice::new("holes-filled", message)
+            .serious_if(added > SERIOUS_SHARE * area_before)
+            .at(places)
+    }))
 }
 
 /// Simple cycles of the edges that lack a triangle, in the direction that it would run.
@@ -49,7 +55,11 @@ pub fn rims(edges: &Edges) -> Vec<Vec<u32>> {
     let mut missing: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for fan in edges.fans().filter(|fan| fan.len() % 2 == 1) {
         let is_majority = 2 * fan.iter().filter(|side| side.from == fan[0].from).count() > fan.len();
-        let (from, to) = if is_majority { (fan[0].to, fan[0].from) } else { (fan[0].from, fan[0].to) };
+        let (from, to) = if is_majority {
+            (fan[0].to, fan[0].from)
+        } else {
+            (fan[0].from, fan[0].to)
+        };
         missing.entry(from).or_default().push(to);
     }
     let mut rims = Vec::new();
@@ -81,7 +91,10 @@ fn least_patch(rim: &[u32], points: &[DVec3], edges: &Edges) -> Vec<[u32; 3]> {
             let area = triangle::area_vector([points[from], points[apex], points[to]]).length();
             (best[from][apex].0 + best[apex][to].0 + area + chord, apex)
         };
-        best[from][to] = (from + 1..to).map(cost).min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+        best[from][to] = (from + 1..to)
+            .map(cost)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .unwrap_or_default();
     }
     let (mut patch, mut pending) = (Vec::new(), vec![(0, count - 1)]);
     while let Some((from, to)) = pending.pop() {

@@ -10,7 +10,9 @@ pub fn make_consistent(mesh: &mut Mesh) -> usize {
         .fans()
         .filter(|fan| fan.len() == 2)
         .map(|fan| (fan[0].triangle, fan[1].triangle, fan[0].from == fan[1].from));
-    let pairs: Vec<_> = pairs.flat_map(|(a, b, clash)| [(a, (b, clash)), (b, (a, clash))]).collect();
+    let pairs: Vec<_> = pairs
+        .flat_map(|(a, b, clash)| [(a, (b, clash)), (b, (a, clash))])
+        .collect();
     let neighbours = Groups::new(mesh.triangles.len(), pairs.into_iter());
     let mut is_seen = vec![false; mesh.triangles.len()];
     let mut turned = 0;

@@ -26,7 +26,12 @@ struct Shell {
 pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
     let measure = |mesh: Mesh| {
         let volume = mesh.volume();
-        Shell { bounds: mesh.bounds(), volume, calibre: 2.0 * volume.abs() / mesh.area(), mesh }
+        Shell {
+            bounds: mesh.bounds(),
+            volume,
+            calibre: 2.0 * volume.abs() / mesh.area(),
+            mesh,
+        }
     };
     let mut shells: Vec<Shell> = mesh.shells().into_iter().map(measure).collect();
     shells.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
@@ -53,20 +58,26 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
         }
         kept.push(shell);
     }
-    for (code, verb, noun, shells) in
-        [("specks-removed", "Removed", "speck", specks), ("voids-filled", "Filled", "inner void", voids)]
-    {
+    for (code, verb, noun, shells) in [
+        ("specks-removed", "Removed", "speck", specks),
+        ("voids-filled", "Filled", "inner void", voids),
+    ] {
         if !shells.is_empty() {
             let volume: f64 = shells.iter().map(|shell| shell.volume.abs()).sum();
             let message = format!("{verb} {}, {volume:.1} mm³ in all.", counted(shells.len(), noun));
             let is_much = volume > SERIOUS_SHARE * kept[0].volume.abs();
             notices.push(
-                Notice::new(code, message).serious_if(is_much).at(shells.iter().map(|shell| shell.bounds.centre())),
+                Notice::new(code, message)
+                    .serious_if(is_much)
+                    .at(shells.iter().map(|shell| shell.bounds.centre())),
             );
         }
     }
     if inverted > 0 {
-        notices.push(Notice::new("inward-winding", format!("Turned {} right side out.", counted(inverted, "surface"))));
+        notices.push(Notice::new(
+            "inward-winding",
+            format!("Turned {} right side out.", counted(inverted, "surface")),
+        ));
     }
     Ok(Mesh::joined(kept.iter().map(|shell| &shell.mesh)))
 }
@@ -74,8 +85,22 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
 fn encloses(outer: &Shell, inner: &Shell, allowed_misses: usize) -> bool {
     let vertices = &inner.mesh.vertices;
     let is_outside = |point: &&glam::DVec3| {
-        outer.mesh.faces().map(|face| triangle::solid_angle(face, **point)).sum::<f64>().abs() < TAU
+        outer
+            .mesh
+            .faces()
+            .map(|face| triangle::solid_angle(face, **point))
+            .sum::<f64>()
+            .abs()
+            < TAU
     };
-    outer.bounds.grown(if allowed_misses > 0 { 3.0 } else { 0.0 }).encloses(inner.bounds)
-        && vertices.iter().step_by(vertices.len().div_ceil(PROBES)).filter(is_outside).nth(allowed_misses).is_none()
+    outer
+        .bounds
+        .grown(if allowed_misses > 0 { 3.0 } else { 0.0 })
+        .encloses(inner.bounds)
+        && vertices
+            .iter()
+            .step_by(vertices.len().div_ceil(PROBES))
+            .filter(is_outside)
+            .nth(allowed_misses)
+            .is_none()
 }

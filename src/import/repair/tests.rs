@@ -22,25 +22,40 @@ fn moved(mut mesh: Mesh, by: DVec3) -> Mesh {
 type Damage = fn(&mut Mesh, &mut fastrand::Rng);
 
 const DAMAGES: [(&str, Damage); 8] = [
-    ("holes-filled", |mesh, random| mesh.triangles.retain(|_| random.u32(0..60) > 0)),
+    ("holes-filled", |mesh, random| {
+        mesh.triangles.retain(|_| random.u32(0..60) > 0)
+    }),
     ("loose-faces", |mesh, random| {
         let [a, b, _] = mesh.triangles[random.usize(..mesh.triangles.len())];
         mesh.vertices.push(mesh.vertices[a as usize] + DVec3::Z * 0.7);
         mesh.triangles.push([a, b, mesh.vertices.len() as u32 - 1]);
     }),
-    ("specks-removed", |mesh, _| mesh.append(&moved(shapes::sphere(0.5, 4), DVec3::Z * 15.0))),
-    ("voids-filled", |mesh, _| mesh.append(&moved(shapes::sphere(2.5, 5), DVec3::X * 20.0))),
+    ("specks-removed", |mesh, _| {
+        mesh.append(&moved(shapes::sphere(0.5, 4), DVec3::Z * 15.0))
+    }),
+    ("voids-filled", |mesh, _| {
+        mesh.append(&moved(shapes::sphere(2.5, 5), DVec3::X * 20.0))
+    }),
     ("redundant-faces", |mesh, random| {
         let [a, b, c] = mesh.triangles[random.usize(..mesh.triangles.len())];
         mesh.triangles.extend([[a, b, c], [a, c, b], [a, a, b]]);
     }),
     ("inward-winding", |mesh, _| mesh.flip()),
     ("mixed-winding", |mesh, random| {
-        mesh.triangles.iter_mut().filter(|_| random.u8(0..4) == 0).for_each(|triangle| triangle.swap(0, 1))
+        mesh.triangles
+            .iter_mut()
+            .filter(|_| random.u8(0..4) == 0)
+            .for_each(|triangle| triangle.swap(0, 1))
     }),
     ("cracks-closed", |mesh, random| {
-        mesh.vertices = mesh.faces().flatten().map(|corner| corner + shapes::random_point(random) * 1e-4).collect();
-        mesh.triangles = (0..mesh.triangles.len() as u32).map(|k| [3 * k, 3 * k + 1, 3 * k + 2]).collect();
+        mesh.vertices = mesh
+            .faces()
+            .flatten()
+            .map(|corner| corner + shapes::random_point(random) * 1e-4)
+            .collect();
+        mesh.triangles = (0..mesh.triangles.len() as u32)
+            .map(|k| [3 * k, 3 * k + 1, 3 * k + 2])
+            .collect();
     }),
 ];
 
@@ -67,7 +82,10 @@ fn any_mixture_of_damage_gives_the_solid_back() {
             random.bool().then(|| damage(&mut mesh, random));
         }
         let (mesh, _) = repaired(mesh);
-        assert!(mesh.is_closed() && (mesh.volume() / solid().volume() - 1.0).abs() < 0.002, "seed {seed}");
+        assert!(
+            mesh.is_closed() && (mesh.volume() / solid().volume() - 1.0).abs() < 0.002,
+            "seed {seed}"
+        );
     }
 }
 
@@ -102,7 +120,8 @@ fn an_inner_and_an_outer_surface_are_joined_into_a_cup() {
 fn a_t_junction_becomes_a_valid_surface() {
     let mut mesh = shapes::cuboid(DVec3::splat(10.0));
     let [a, b, c] = mesh.triangles.remove(0);
-    mesh.vertices.push(mesh.vertices[a as usize].midpoint(mesh.vertices[b as usize]));
+    mesh.vertices
+        .push(mesh.vertices[a as usize].midpoint(mesh.vertices[b as usize]));
     mesh.triangles.extend([[a, 8, c], [8, b, c]]);
     assert!((crate::tetra::stress::checked(&repaired(mesh).0).volume() - 1000.0).abs() < 1e-6);
 }

@@ -69,9 +69,22 @@ struct MeshEntry {
 
 impl Saved {
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let Study { label, inputs, settings, edits, obstructions, delivery } = self.study.clone();
+        let Study {
+            label,
+            inputs,
+            settings,
+            edits,
+            obstructions,
+            delivery,
+        } = self.study.clone();
         let entry = |input: &Input| {
-            let Source { mesh, format, triangles_read, frame, notices } = &*input.source;
+            let Source {
+                mesh,
+                format,
+                triangles_read,
+                frame,
+                notices,
+            } = &*input.source;
             let (vertices, triangles) = (mesh.vertices.len() as u64, mesh.triangles.len() as u64);
             MeshEntry {
                 role: input.role,
@@ -104,26 +117,43 @@ impl Saved {
         packed.write_all(&manifest)?;
         for mesh in inputs.iter().map(|input| &input.source.mesh) {
             packed.write_all(
-                &mesh.vertices.iter().flat_map(DVec3::to_array).flat_map(f64::to_le_bytes).collect::<Vec<u8>>(),
+                &mesh
+                    .vertices
+                    .iter()
+                    .flat_map(DVec3::to_array)
+                    .flat_map(f64::to_le_bytes)
+                    .collect::<Vec<u8>>(),
             )?;
             packed.write_all(
-                &mesh.triangles.iter().flatten().flat_map(|index| index.to_le_bytes()).collect::<Vec<u8>>(),
+                &mesh
+                    .triangles
+                    .iter()
+                    .flatten()
+                    .flat_map(|index| index.to_le_bytes())
+                    .collect::<Vec<u8>>(),
             )?;
         }
         packed.finish()?.flush()
     }
 
     pub fn open(path: &Path) -> Result<Self, StudyError> {
-        let refuse = |reason: String| StudyError::BadStudyFile { file: path.display().to_string(), reason };
+        let refuse = |reason: String| StudyError::BadStudyFile {
+            file: path.display().to_string(),
+            reason,
+        };
         let mut file = BufReader::new(
             File::open(path).map_err(|error| refuse(format!("the file cannot be read ({error}). Check its path.")))?,
         );
         let damaged = |error: io::Error| {
-            refuse(format!("the study is damaged ({error}). Open a backup, or the original meshes."))
+            refuse(format!(
+                "the study is damaged ({error}). Open a backup, or the original meshes."
+            ))
         };
         let head: [u8; 12] = read_array(&mut file).map_err(damaged)?;
-        let version =
-            head.strip_prefix(MAGIC).and_then(|rest| rest.first_chunk()).map(|&version| u32::from_le_bytes(version));
+        let version = head
+            .strip_prefix(MAGIC)
+            .and_then(|rest| rest.first_chunk())
+            .map(|&version| u32::from_le_bytes(version));
         log::info!("opening a study of version {version:?}");
         match version {
             Some(1) => read_body::<version_1::Edits, version_1::Point>(GzDecoder::new(file)).map_err(damaged),
@@ -131,16 +161,25 @@ impl Saved {
             Some(version) if version > VERSION => Err(refuse(format!(
                 "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
             ))),
-            _ => Err(refuse("this is not a Coraxis study. Open meshes with --arteries and --myocardium.".into())),
+            _ => Err(refuse(
+                "this is not a Coraxis study. Open meshes with --arteries and --myocardium.".into(),
+            )),
         }
     }
 }
 
 /// By its first bytes, or by its name if those are damaged.
 pub fn is_study(path: &Path) -> bool {
-    let has_magic = || File::open(path).and_then(|mut file| read_array(&mut file)).is_ok_and(|head| head == *MAGIC);
+    let has_magic = || {
+        File::open(path)
+            .and_then(|mut file| read_array(&mut file))
+            .is_ok_and(|head| head == *MAGIC)
+    };
     path.is_file()
-        && (has_magic() || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)))
+        && (has_magic()
+            || path
+                .extension()
+                .is_some_and(|extension| extension.eq_ignore_ascii_case(EXTENSION)))
 }
 
 fn read_array<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
@@ -152,7 +191,11 @@ fn read_array<const N: usize>(stream: &mut impl Read) -> io::Result<[u8; N]> {
 fn read_bytes(stream: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     stream.take(count).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 == count { Ok(bytes) } else { Err(io::Error::other("it ends too soon")) }
+    if bytes.len() as u64 == count {
+        Ok(bytes)
+    } else {
+        Err(io::Error::other("it ends too soon"))
+    }
 }
 
 fn read_body<E, O>(mut stream: impl Read) -> io::Result<Saved>
@@ -160,13 +203,30 @@ where
     E: DeserializeOwned + Into<Edits>,
     O: DeserializeOwned + Into<Anchor>,
 {
-    let require = |holds: bool, what: &str| if holds { Ok(()) } else { Err(io::Error::other(what.to_owned())) };
+    let require = |holds: bool, what: &str| {
+        if holds {
+            Ok(())
+        } else {
+            Err(io::Error::other(what.to_owned()))
+        }
+    };
     let length = u32::from_le_bytes(read_array(&mut stream)?);
     require(length <= MOST_MANIFEST_BYTES, "its manifest is too long")?;
     let manifest: Manifest<E, O> = serde_json::from_slice(&read_bytes(&mut stream, length.into())?)?;
     let mut inputs = Vec::new();
-    for (number, MeshEntry { role, unit, frame, format, triangles_read, notices, vertices, triangles }) in
-        (1..).zip(manifest.meshes)
+    for (
+        number,
+        MeshEntry {
+            role,
+            unit,
+            frame,
+            format,
+            triangles_read,
+            notices,
+            vertices,
+            triangles,
+        },
+    ) in (1..).zip(manifest.meshes)
     {
         require(
             (1..=MOST_TRIANGLES).contains(&triangles) && vertices <= 3 * MOST_TRIANGLES,
@@ -195,13 +255,46 @@ where
         };
         inputs.push(Input {
             unit,
-            ..Input::new(format!("Saved mesh {number}"), Source { mesh, format, triangles_read, frame, notices }, role)
+            ..Input::new(
+                format!("Saved mesh {number}"),
+                Source {
+                    mesh,
+                    format,
+                    triangles_read,
+                    frame,
+                    notices,
+                },
+                role,
+            )
         });
     }
     // Reading to the end verifies the checksum.
     require(stream.read(&mut [0])? == 0, "it has data after its last mesh")?;
-    let Manifest { label, settings, edits, obstructions, delivery, view, figures, .. } = manifest;
-    require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
+    let Manifest {
+        label,
+        settings,
+        edits,
+        obstructions,
+        delivery,
+        view,
+        figures,
+        ..
+    } = manifest;
+    require(
+        (0.0..=6.0).contains(&settings.flow_exponent),
+        "its flow exponent is out of range",
+    )?;
     let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
-    Ok(Saved { study: Study { label, inputs: inputs.into(), settings, edits, obstructions, delivery }, view, figures })
+    Ok(Saved {
+        study: Study {
+            label,
+            inputs: inputs.into(),
+            settings,
+            edits,
+            obstructions,
+            delivery,
+        },
+        view,
+        figures,
+    })
 }

@@ -52,7 +52,16 @@ impl From<Point> for Anchor {
 }
 
 impl From<Edits> for edits::Edits {
-    fn from(Edits { flow, naming, base, apex, turn_degrees, supply }: Edits) -> Self {
+    fn from(
+        Edits {
+            flow,
+            naming,
+            base,
+            apex,
+            turn_degrees,
+            supply,
+        }: Edits,
+    ) -> Self {
         let anchors = |points: Vec<Point>| points.into_iter().map(Anchor::from).collect();
         let (mut identified, mut labels) = (Vec::new(), Vec::new());
         for (point, text) in naming.names {
@@ -61,8 +70,11 @@ impl From<Edits> for edits::Edits {
                 None => labels.push(Label { at: point.into(), text }),
             }
         }
-        let fragments =
-            flow.fragments.into_iter().map(|(point, fate)| FragmentChoice { at: point.into(), fate }).collect();
+        let fragments = flow
+            .fragments
+            .into_iter()
+            .map(|(point, fate)| FragmentChoice { at: point.into(), fate })
+            .collect();
         let switch = |Switch { from, to, supplies }| SupplySwitch {
             from: from.into(),
             to: to.into(),
@@ -76,7 +88,10 @@ impl From<Edits> for edits::Edits {
                 removed: anchors(flow.removed),
                 fragments,
             },
-            vessels: VesselEdits { identified, continuations: anchors(naming.continuations) },
+            vessels: VesselEdits {
+                identified,
+                continuations: anchors(naming.continuations),
+            },
             labels,
             base,
             apex,

@@ -12,8 +12,16 @@ use crate::study::{Case, Change, Delivery, Method, Role, Settings, demo};
 use crate::unapplied::EditKind;
 
 fn unapplied(case: &Case) -> Vec<EditKind> {
-    let serious = |code: &str| case.notices.iter().filter(|notice| notice.code == code && notice.is_serious).count();
-    assert_eq!(serious("obstruction-dropped") + serious("edit-not-applied"), case.unapplied.len());
+    let serious = |code: &str| {
+        case.notices
+            .iter()
+            .filter(|notice| notice.code == code && notice.is_serious)
+            .count()
+    };
+    assert_eq!(
+        serious("obstruction-dropped") + serious("edit-not-applied"),
+        case.unapplied.len()
+    );
     case.unapplied.iter().map(|edit| edit.kind).collect()
 }
 
@@ -43,7 +51,10 @@ fn an_obstruction_goes_with_its_vessel_and_comes_back_with_it() {
         (vec![EditKind::Obstruction], "obstruction-dropped")
     );
     assert_eq!(pruned.obstructed_nodes(), [node_at(&pruned, "OM1", 9.0)]);
-    assert_eq!(changed(&pruned, [Change::DiscardCorrections]).obstructed_nodes(), obstructed.obstructed_nodes());
+    assert_eq!(
+        changed(&pruned, [Change::DiscardCorrections]).obstructed_nodes(),
+        obstructed.obstructed_nodes()
+    );
     let discarded = changed(&pruned, [Change::Discard(pruned.unapplied[0])]);
     assert!(discarded.unapplied.is_empty() && discarded.obstructed_nodes() == pruned.obstructed_nodes());
 }
@@ -52,8 +63,19 @@ fn an_obstruction_goes_with_its_vessel_and_comes_back_with_it() {
 fn an_obstruction_keeps_its_vessel_under_the_other_method_or_is_dropped() {
     let nodes: Vec<_> = HEART.analysis.tree().nodes.keys().step_by(3).collect();
     let obstructed = changed(&HEART, nodes.iter().map(|&node| Change::AddObstruction(node)));
-    let paper = changed(&obstructed, [Change::SetSettings(Settings { method: Method::Paper, ..Settings::default() })]);
-    assert!(paper.obstructions.len() * 10 > nodes.len() * 8, "{} of {}", paper.obstructions.len(), nodes.len());
+    let paper = changed(
+        &obstructed,
+        [Change::SetSettings(Settings {
+            method: Method::Paper,
+            ..Settings::default()
+        })],
+    );
+    assert!(
+        paper.obstructions.len() * 10 > nodes.len() * 8,
+        "{} of {}",
+        paper.obstructions.len(),
+        nodes.len()
+    );
     let lines = demo::centrelines();
     let lines_within = |case: &Case, node: NodeId, reach_mm: f64| -> Vec<&str> {
         let position = case.analysis.tree().nodes[node].position;
@@ -65,7 +87,10 @@ fn an_obstruction_keeps_its_vessel_under_the_other_method_or_is_dropped() {
         // Inside a fork no one vessel is the true one.
         if let [own] = lines_within(&HEART, nodes[usize::from(obstruction.id)], 1.5)[..] {
             let found = lines_within(&paper, obstruction.node, 1.0);
-            assert!(found.is_empty() || found.contains(&own), "moved from {own} to {found:?}");
+            assert!(
+                found.is_empty() || found.contains(&own),
+                "moved from {own} to {found:?}"
+            );
             checked += usize::from(!found.is_empty());
         }
     }
@@ -75,7 +100,10 @@ fn an_obstruction_keeps_its_vessel_under_the_other_method_or_is_dropped() {
 #[test]
 fn a_removal_announces_the_names_that_it_changes() {
     let message = |case: &Case| {
-        case.notices.iter().find(|notice| notice.code == "vessels-renamed").map(|notice| notice.message.clone())
+        case.notices
+            .iter()
+            .find(|notice| notice.code == "vessels-renamed")
+            .map(|notice| notice.message.clone())
     };
     assert_eq!(
         message(&remove(&HEART, "D1", 0.0)).unwrap(),
@@ -88,7 +116,15 @@ fn a_removal_announces_the_names_that_it_changes() {
 
 #[test]
 fn what_a_vessel_is_called_changes_no_figure() {
-    let ask = |case: &Case| changed(case, [Change::SupplyPreset, Change::AddObstruction(node_at(&HEART, "LAD", 20.0))]);
+    let ask = |case: &Case| {
+        changed(
+            case,
+            [
+                Change::SupplyPreset,
+                Change::AddObstruction(node_at(&HEART, "LAD", 20.0)),
+            ],
+        )
+    };
     let plain = figures(&result(&ask(&HEART)));
     let spellings: [fn(&str) -> String; 4] = [
         str::to_lowercase,
@@ -100,9 +136,21 @@ fn what_a_vessel_is_called_changes_no_figure() {
         let names = &HEART.analysis.names;
         let renamed = changed(
             &HEART,
-            HEART.analysis.tree().branches.keys().map(|branch| Change::rename(branch, &spell(&names[branch]))),
+            HEART
+                .analysis
+                .tree()
+                .branches
+                .keys()
+                .map(|branch| Change::rename(branch, &spell(&names[branch]))),
         );
-        assert!(renamed.analysis.tree().branches.keys().all(|branch| renamed.analysis.names[branch] != names[branch]));
+        assert!(
+            renamed
+                .analysis
+                .tree()
+                .branches
+                .keys()
+                .all(|branch| renamed.analysis.names[branch] != names[branch])
+        );
         assert!(figures(&result(&ask(&renamed))) == plain);
     }
 }
@@ -113,7 +161,10 @@ fn a_standard_name_says_which_artery_it_is() {
     let ramus = changed(&HEART, [Change::rename(d1, "RI")]);
     assert!(ramus.analysis.group_percent(Group::Ri).unwrap() > 5.0 && codes(&ramus).contains(&"vessels-identified"));
     let labelled = changed(&ramus, [Change::rename(branch(&ramus, "RI"), "Intermediate")]);
-    assert_eq!(labelled.analysis.group_percent(Group::Ri), ramus.analysis.group_percent(Group::Ri));
+    assert_eq!(
+        labelled.analysis.group_percent(Group::Ri),
+        ramus.analysis.group_percent(Group::Ri)
+    );
     let trunk = changed(&HEART, [Change::rename(d1, "LAD")]);
     assert_eq!(name_at(&trunk.analysis, middle(&true_line("D1"))), "LAD");
 }
@@ -125,15 +176,32 @@ fn edits_on_a_vessel_that_is_gone_are_reported_and_can_be_discarded() {
     let edited = changed(
         &HEART,
         [
-            Change::Identify { branch: d1, kind: Some(VesselKind::Ramus) },
+            Change::Identify {
+                branch: d1,
+                kind: Some(VesselKind::Ramus),
+            },
             Change::Continue(branch(&HEART, "D2")),
-            Change::Label { branch: twig, text: "Twig".into() },
-            Change::SetSupply { nodes: tree.branches[d1].nodes, supplies: false },
+            Change::Label {
+                branch: twig,
+                text: "Twig".into(),
+            },
+            Change::SetSupply {
+                nodes: tree.branches[d1].nodes,
+                supplies: false,
+            },
         ],
     );
     assert_eq!(unapplied(&edited), []);
     let pruned = remove(&edited, "LAD", 5.0);
-    assert_eq!(unapplied(&pruned), [EditKind::Identity, EditKind::Continuation, EditKind::Label, EditKind::Supply]);
+    assert_eq!(
+        unapplied(&pruned),
+        [
+            EditKind::Identity,
+            EditKind::Continuation,
+            EditKind::Label,
+            EditKind::Supply
+        ]
+    );
     let cleaned = changed(&pruned, pruned.unapplied.iter().copied().map(Change::Discard));
     assert!(cleaned.study.edits == remove(&HEART, "LAD", 5.0).study.edits);
 }
@@ -141,17 +209,31 @@ fn edits_on_a_vessel_that_is_gone_are_reported_and_can_be_discarded() {
 #[test]
 fn without_arteries_every_edit_of_them_is_reported() {
     let node = node_at(&HEART, "D2", 9.0);
-    let edited = changed(&HEART, [Change::MoveRoot(node), Change::MoveCut(node), Change::AddObstruction(node)]);
+    let edited = changed(
+        &HEART,
+        [
+            Change::MoveRoot(node),
+            Change::MoveCut(node),
+            Change::AddObstruction(node),
+        ],
+    );
     assert_eq!(unapplied(&edited), [EditKind::Cut]);
     let mut study = edited.study;
     study.inputs = study_of(None, Some(demo::wall(4.0))).inputs;
-    assert_eq!(unapplied(&analyse(study)), [EditKind::Obstruction, EditKind::Root, EditKind::Cut]);
+    assert_eq!(
+        unapplied(&analyse(study)),
+        [EditKind::Obstruction, EditKind::Root, EditKind::Cut]
+    );
 }
 
 #[test]
 fn a_switch_still_holds_for_what_is_left_of_its_stretch() {
     let nodes = Span::inclusive(node_at(&HEART, "LCx", 10.0), node_at(&HEART, "LCx", 60.0));
-    let pruned = remove(&changed(&HEART, [Change::SetSupply { nodes, supplies: false }]), "LCx", 50.0);
+    let pruned = remove(
+        &changed(&HEART, [Change::SetSupply { nodes, supplies: false }]),
+        "LCx",
+        50.0,
+    );
     let supplies = [5.0, 15.0, 45.0].map(|at_mm| pruned.analysis.supplies.by_node[node_at(&pruned, "LCx", at_mm)]);
     assert_eq!((supplies, unapplied(&pruned)), ([true, false, false], vec![]));
 }
@@ -171,17 +253,36 @@ fn an_unusable_axis_is_reported_and_the_found_one_stays() {
         );
     }
     let ball = analyse(study_of(None, Some(shapes::sphere(30.0, 8))));
-    let delivery = Delivery { segments: vec![Segment::all()[0]], scar: Some(0.into()), ..Delivery::default() };
+    let delivery = Delivery {
+        segments: vec![Segment::all()[0]],
+        scar: Some(0.into()),
+        ..Delivery::default()
+    };
     let case = changed(
         &ball,
-        [Change::MoveBase(DVec3::ZERO), Change::TurnSegments { degrees: 9.0 }, Change::SetDelivery(delivery)],
+        [
+            Change::MoveBase(DVec3::ZERO),
+            Change::TurnSegments { degrees: 9.0 },
+            Change::SetDelivery(delivery),
+        ],
     );
-    assert_eq!(unapplied(&case), [EditKind::LongAxis, EditKind::Turn, EditKind::TargetSegments, EditKind::TargetScar]);
+    assert_eq!(
+        unapplied(&case),
+        [
+            EditKind::LongAxis,
+            EditKind::Turn,
+            EditKind::TargetSegments,
+            EditKind::TargetScar
+        ]
+    );
 }
 
 #[test]
 fn a_corrected_axis_gets_its_own_thickness() {
-    let (eye, wall) = (HEART.analysis.bulls_eye().unwrap(), &HEART.analysis.wall().unwrap().surface);
+    let (eye, wall) = (
+        HEART.analysis.bulls_eye().unwrap(),
+        &HEART.analysis.wall().unwrap().surface,
+    );
     let corrected = changed(&HEART, [Change::MoveBase(eye.axis.base + eye.lateral * 20.0)]).analysis;
     let expected = Thickness::measure(wall, &corrected.bulls_eye().unwrap().axis).unwrap();
     assert!(corrected.thickness().unwrap().gauges == expected.gauges);
@@ -191,7 +292,9 @@ fn a_corrected_axis_gets_its_own_thickness() {
 #[test]
 fn the_scar_follows_its_input_when_another_is_removed() {
     let mut study = HEART.study.clone();
-    study.inputs.extend([10.0, 12.0].map(|radius_mm| demo::input("ball", shapes::sphere(radius_mm, 6), Role::Context)));
+    study
+        .inputs
+        .extend([10.0, 12.0].map(|radius_mm| demo::input("ball", shapes::sphere(radius_mm, 6), Role::Context)));
     study.delivery.scar = Some(3.into());
     Change::RemoveInput(2.into()).apply(&mut study, &HEART.analysis);
     assert_eq!(study.delivery.scar, Some(2.into()));
@@ -202,14 +305,27 @@ fn the_scar_follows_its_input_when_another_is_removed() {
 #[test]
 fn a_name_that_is_taken_from_another_vessel_is_announced() {
     let case = changed(&HEART, [Change::rename(branch(&HEART, "D2"), "RCA.1")]);
-    assert!(case.notices.iter().any(|notice| notice.code == "vessels-renamed" && notice.message.contains("RCA.1 (2)")));
+    assert!(
+        case.notices
+            .iter()
+            .any(|notice| notice.code == "vessels-renamed" && notice.message.contains("RCA.1 (2)"))
+    );
 }
 
 #[test]
 fn the_preset_replaces_its_own_earlier_choice_and_not_the_users() {
-    let off = Change::SetSupply { nodes: HEART.analysis.tree().branches[branch(&HEART, "D2")].nodes, supplies: false };
-    let identify = Change::Identify { branch: branch(&HEART, "AM"), kind: VesselKind::from_standard_name("R-PDA") };
-    let [again, once] = [vec![off.clone(), Change::SupplyPreset, identify.clone()], vec![off, identify]]
-        .map(|changes| changed(&changed(&HEART, changes), [Change::SupplyPreset]).analysis);
+    let off = Change::SetSupply {
+        nodes: HEART.analysis.tree().branches[branch(&HEART, "D2")].nodes,
+        supplies: false,
+    };
+    let identify = Change::Identify {
+        branch: branch(&HEART, "AM"),
+        kind: VesselKind::from_standard_name("R-PDA"),
+    };
+    let [again, once] = [
+        vec![off.clone(), Change::SupplyPreset, identify.clone()],
+        vec![off, identify],
+    ]
+    .map(|changes| changed(&changed(&HEART, changes), [Change::SupplyPreset]).analysis);
     assert!(again.supplies.by_node == once.supplies.by_node);
 }

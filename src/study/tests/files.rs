@@ -39,7 +39,10 @@ fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
             Change::AddObstruction(node_at(&HEART, "D2", 20.0)),
             Change::rename(branch(&HEART, "OM1"), "=1+1"),
             Change::RemoveVessel(node_at(&HEART, "D2", 10.0)),
-            Change::SetDelivery(Delivery { segments: Segment::all()[6..8].into(), ..Delivery::default() }),
+            Change::SetDelivery(Delivery {
+                segments: Segment::all()[6..8].into(),
+                ..Delivery::default()
+            }),
         ],
     );
     let mut saved = case.saved(json!({ "any": 1 }));
@@ -55,13 +58,21 @@ fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
 #[test]
 fn a_damaged_or_newer_study_is_refused() {
     let study = study_of(None, Some(shapes::sphere(30.0, 6)));
-    let bytes = bytes_of(&Saved { study: study.clone(), view: Value::Null, figures: Default::default() });
+    let bytes = bytes_of(&Saved {
+        study: study.clone(),
+        view: Value::Null,
+        figures: Default::default(),
+    });
     let mut random = fastrand::Rng::with_seed(8);
     for _ in 0..200 {
         // The gzip header's time and system bytes, which follow the first 12, carry nothing.
         let (mut changed, at) = (bytes.clone(), random.usize(22..bytes.len()));
         changed[at] ^= 1 << random.u8(0..8);
-        assert!(read(&changed).ok().is_none_or(|saved| saved.study.inputs.raw[0].source == study.inputs.raw[0].source));
+        assert!(
+            read(&changed)
+                .ok()
+                .is_none_or(|saved| saved.study.inputs.raw[0].source == study.inputs.raw[0].source)
+        );
         assert!(read(&bytes[..at]).is_err());
     }
     let mut newer = bytes;
@@ -72,7 +83,10 @@ fn a_damaged_or_newer_study_is_refused() {
 #[test]
 fn the_first_version_1_fixture_opens_whole() {
     let case = open(include_bytes!("../../../tests/fixtures/demo-v1.coraxis")).case;
-    let (study, segments) = (&case.study, case.study.delivery.segments.iter().map(|segment| segment.number()));
+    let (study, segments) = (
+        &case.study,
+        case.study.delivery.segments.iter().map(|segment| segment.number()),
+    );
     assert!(study.label == "Demo heart" && case.obstructions.len() == 2 && segments.eq([5, 11]));
     assert!(case.analysis.names.find("Marginal").is_some() && case.analysis.supplies.by_node.contains(&false));
     assert!(study.edits.turn_degrees == 5.0 && case.notices.iter().all(|notice| !notice.is_serious));
@@ -90,15 +104,26 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
     for bytes in EVERY_EDIT {
         let Opened { case, view } = open(bytes);
         let (mut study, edits) = (case.study.clone(), &case.study.edits);
-        let counts =
-            [edits.flow.roots.len(), edits.flow.cuts.len(), edits.flow.removed.len(), edits.flow.fragments.len()];
+        let counts = [
+            edits.flow.roots.len(),
+            edits.flow.cuts.len(),
+            edits.flow.removed.len(),
+            edits.flow.fragments.len(),
+        ];
         assert!(
             counts
                 .iter()
-                .chain(&[edits.vessels.identified.len(), edits.vessels.continuations.len(), edits.labels.len()])
+                .chain(&[
+                    edits.vessels.identified.len(),
+                    edits.vessels.continuations.len(),
+                    edits.labels.len()
+                ])
                 .all(|&count| count > 0)
         );
-        assert!(study.anchors_mut().all(|anchor| anchor.course.is_some()), "a bare point is left");
+        assert!(
+            study.anchors_mut().all(|anchor| anchor.course.is_some()),
+            "a bare point is left"
+        );
         assert!(
             case.unapplied.is_empty() && !codes(&case).contains(&"figures-changed") && view.is_object(),
             "{:?}",
@@ -107,9 +132,14 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
         let found = result(&case);
         for (pointer, expected) in expected.as_object().unwrap() {
             let found = found.pointer(pointer).unwrap_or_else(|| panic!("{pointer} is missing"));
-            let is_close =
-                found.as_f64().zip(expected.as_f64()).is_some_and(|(found, expected)| (found - expected).abs() < 1e-6);
-            assert!(is_close || found == expected, "{pointer} is {found}, and was {expected}");
+            let is_close = found
+                .as_f64()
+                .zip(expected.as_f64())
+                .is_some_and(|(found, expected)| (found - expected).abs() < 1e-6);
+            assert!(
+                is_close || found == expected,
+                "{pointer} is {found}, and was {expected}"
+            );
         }
     }
 }

@@ -44,8 +44,14 @@ fn workspace(folder: &tempfile::TempDir, queue: &Queue) -> Workspace {
 
 /// What the user did, in a form that survives saving.
 pub fn work_in(study: &Study) -> String {
-    serde_json::json!([study.label, study.edits, study.obstructions.raw, study.settings, study.inputs.len()])
-        .to_string()
+    serde_json::json!([
+        study.label,
+        study.edits,
+        study.obstructions.raw,
+        study.settings,
+        study.inputs.len()
+    ])
+    .to_string()
 }
 
 pub fn work_in_file(path: &std::path::Path) -> Option<String> {
@@ -56,8 +62,15 @@ impl Bench {
     /// With `a.coraxis` open, and `b.coraxis` beside it.
     pub fn new() -> Self {
         let (folder, queue) = (tempfile::tempdir().unwrap(), Queue::default());
-        let mut bench = Self { workspace: workspace(&folder, &queue), queue, folder, now_s: 0.0 };
-        ["a.coraxis", "b.coraxis"].iter().for_each(|name| std::fs::write(bench.path(name), &*STUDY).unwrap());
+        let mut bench = Self {
+            workspace: workspace(&folder, &queue),
+            queue,
+            folder,
+            now_s: 0.0,
+        };
+        ["a.coraxis", "b.coraxis"]
+            .iter()
+            .for_each(|name| std::fs::write(bench.path(name), &*STUDY).unwrap());
         bench.open("a.coraxis");
         bench.finish_jobs();
         bench
@@ -77,7 +90,12 @@ impl Bench {
 
     /// The node nearest to a point on the trunk.
     pub fn node(&self, x_mm: f64) -> NodeId {
-        self.document().case.analysis.tree().nearest(glam::DVec3::X * x_mm).unwrap()
+        self.document()
+            .case
+            .analysis
+            .tree()
+            .nearest(glam::DVec3::X * x_mm)
+            .unwrap()
     }
 
     /// One frame, as the window makes it.
@@ -97,7 +115,10 @@ impl Bench {
     }
 
     pub fn choose(&mut self, purpose: Purpose, name: &str) {
-        self.act(Command::Chosen { purpose, paths: vec![self.path(name)] });
+        self.act(Command::Chosen {
+            purpose,
+            paths: vec![self.path(name)],
+        });
     }
 
     pub fn label(&mut self, text: &str) {
@@ -112,7 +133,13 @@ impl Bench {
 
     pub fn fail(&mut self, index: usize) {
         let (_, task) = self.queue.borrow_mut().remove(index);
-        task.fail(WriteError { path: "somewhere".into(), cause: std::io::ErrorKind::StorageFull.into() }.into());
+        task.fail(
+            WriteError {
+                path: "somewhere".into(),
+                cause: std::io::ErrorKind::StorageFull.into(),
+            }
+            .into(),
+        );
         self.wait(0.0);
     }
 
@@ -149,7 +176,12 @@ impl Bench {
 
     /// The work in each recovery copy.
     pub fn copies(&self) -> Vec<String> {
-        let files = self.path("home/recovery").read_dir().into_iter().flatten().map(|entry| entry.unwrap().path());
+        let files = self
+            .path("home/recovery")
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().path());
         files
             .filter(|path| path.extension().is_some_and(|extension| extension == "coraxis"))
             .map(|path| work_in_file(&path).unwrap())

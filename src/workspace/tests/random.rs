@@ -35,11 +35,18 @@ impl User {
         let document = self.bench.workspace.document()?;
         let steps = document.history.steps().iter().map(work_in).collect();
         let (id, work) = (document.id, self.bench.work());
-        Some(Before { id, is_as_opened_or_saved: self.is_on_disk(&work), work, steps })
+        Some(Before {
+            id,
+            is_as_opened_or_saved: self.is_on_disk(&work),
+            work,
+            steps,
+        })
     }
 
     fn is_on_disk(&self, work: &str) -> bool {
-        FILES.iter().any(|name| work_in_file(&self.bench.path(name)).as_deref() == Some(work))
+        FILES
+            .iter()
+            .any(|name| work_in_file(&self.bench.path(name)).as_deref() == Some(work))
     }
 
     fn edit(&mut self) {
@@ -49,20 +56,33 @@ impl User {
         }
         let node = self.random.usize(..tree.nodes.len()).into();
         let action = match self.random.u8(..8) {
-            0 | 1 => Action::Obstruct { node, is_added: self.random.bool() },
+            0 | 1 => Action::Obstruct {
+                node,
+                is_added: self.random.bool(),
+            },
             2 => Change::RemoveVessel(node).into(),
             3 => Change::MoveRoot(node).into(),
-            4 => Change::Label { branch: tree.nodes[node].branch, text: self.random.u32(..).to_string() }.into(),
+            4 => Change::Label {
+                branch: tree.nodes[node].branch,
+                text: self.random.u32(..).to_string(),
+            }
+            .into(),
             // Nothing is left to analyse, so the update fails.
-            5 => Change::SetRole { input: 0.into(), role: Role::Context }.into(),
+            5 => Change::SetRole {
+                input: 0.into(),
+                role: Role::Context,
+            }
+            .into(),
             _ => Change::SetCaseLabel(self.random.u32(..).to_string()).into(),
         };
         self.bench.act(action);
     }
 
     fn reply(&mut self) {
-        let reply =
-            [Reply::Yes, Reply::Yes, Reply::No, Reply::Dismiss].into_iter().nth(self.random.usize(..4)).unwrap();
+        let reply = [Reply::Yes, Reply::Yes, Reply::No, Reply::Dismiss]
+            .into_iter()
+            .nth(self.random.usize(..4))
+            .unwrap();
         match (self.bench.workspace.question(), &reply) {
             (Some(Question::Unsaved(_)), Reply::No) => self.declined = Some(self.bench.work()),
             (Some(Question::Recover(_)), Reply::Yes) => _ = self.seen.insert("recover"),
@@ -86,7 +106,10 @@ impl User {
             14 => bench.act(Action::Redo),
             15 | 16 => bench.act(Command::CancelWork),
             17 => bench.act(Command::Save),
-            18 => bench.choose(Purpose::Save, if self.random.bool() { "c" } else { "missing/c.coraxis" }),
+            18 => bench.choose(
+                Purpose::Save,
+                if self.random.bool() { "c" } else { "missing/c.coraxis" },
+            ),
             19 => bench.act(Command::Quit),
             _ => {
                 self.edit();
@@ -104,7 +127,9 @@ impl User {
                 _ => has_quit = true,
             }
         }
-        let (Some(before), Some(document)) = (before, self.bench.workspace.document()) else { return };
+        let (Some(before), Some(document)) = (before, self.bench.workspace.document()) else {
+            return;
+        };
         if document.id != before.id || has_quit {
             let is_safe = before.is_as_opened_or_saved || self.is_on_disk(&before.work);
             assert!(
@@ -115,7 +140,10 @@ impl User {
             self.was_copied = false;
         } else if !was_edit {
             let steps: Vec<String> = document.history.steps().iter().map(work_in).collect();
-            assert!(before.steps.iter().all(|step| steps.contains(step)), "a step of the history is gone");
+            assert!(
+                before.steps.iter().all(|step| steps.contains(step)),
+                "a step of the history is gone"
+            );
         }
         if has_quit {
             self.bench.finish_jobs();
@@ -128,7 +156,10 @@ impl User {
         } else if copies.contains(&self.bench.work()) {
             self.was_copied |= document.id == before.id && self.bench.workspace.recovery.copied.is_some();
         }
-        assert!(!self.was_copied || !copies.is_empty(), "the recovery copy of unsaved work is gone");
+        assert!(
+            !self.was_copied || !copies.is_empty(),
+            "the recovery copy of unsaved work is gone"
+        );
     }
 
     fn restart(&mut self) {
@@ -142,14 +173,23 @@ impl User {
         self.bench.finish_jobs();
         self.check(before, false);
         self.bench.settle();
-        let Some(document) = self.bench.workspace.document() else { return };
+        let Some(document) = self.bench.workspace.document() else {
+            return;
+        };
         let work = self.bench.work();
         assert!(
             !document.is_stale()
                 && result(&document.case.clone().telling([])) == result(&analyse(document.study().clone()))
         );
-        assert!(!document.has_unsaved_work() || self.bench.copies().contains(&work), "unsaved work has no copy");
-        self.seen.insert(if document.has_unsaved_work() { "rest unsaved" } else { "rest saved" });
+        assert!(
+            !document.has_unsaved_work() || self.bench.copies().contains(&work),
+            "unsaved work has no copy"
+        );
+        self.seen.insert(if document.has_unsaved_work() {
+            "rest unsaved"
+        } else {
+            "rest saved"
+        });
     }
 }
 
@@ -160,7 +200,13 @@ fn nothing_the_user_did_is_ever_lost() {
     for seed in 0..seeds {
         println!("seed {seed}");
         let random = fastrand::Rng::with_seed(seed);
-        let mut user = User { bench: Bench::new(), random, declined: None, was_copied: false, seen };
+        let mut user = User {
+            bench: Bench::new(),
+            random,
+            declined: None,
+            was_copied: false,
+            seen,
+        };
         for _ in 0..4 {
             for _ in 0..50 {
                 let before = user.before();
@@ -176,5 +222,8 @@ fn nothing_the_user_did_is_ever_lost() {
         }
         seen = user.seen;
     }
-    assert_eq!(seen, BTreeSet::from(["left saved", "left unsaved", "recover", "rest saved", "rest unsaved"]));
+    assert_eq!(
+        seen,
+        BTreeSet::from(["left saved", "left unsaved", "recover", "rest saved", "rest unsaved"])
+    );
 }
