@@ -11,8 +11,7 @@ const LANDMARK_MM: f64 = 12.0;
 /// About a vessel's radius. With no axis as close as this, a landmark's vessel is gone, and it says nothing.
 const FOUND_WITHIN_MM: f64 = 1.5;
 
-/// A landmark on each vessel that leads away from a place, by the side of the place that it is on. Empty where there is
-/// no fork near.
+/// A landmark on each vessel that leads away from a place, by the side of the place that it is on.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Sides {
     ahead: Vec<DVec3>,
@@ -26,7 +25,7 @@ impl Sides {
             from: Option<NodeId>,
             along_mm: f64,
         }
-        let (mut sides, mut has_fork) = (Self::default(), false);
+        let mut sides = Self::default();
         let mut pending = vec![Step {
             node: place,
             from: None,
@@ -42,7 +41,7 @@ impl Sides {
                 side.push(tree.nodes[node].position);
                 continue;
             }
-            has_fork |= tree.is_fork(node);
+
             let neighbours = tree
                 .children(node)
                 .chain(tree.nodes[node].parent)
@@ -54,7 +53,13 @@ impl Sides {
             };
             pending.extend(neighbours.map(step));
         }
-        if has_fork { sides } else { Self::default() }
+        sides
+    }
+
+    /// Any one will do, since a moved cut reshapes the axis around it.
+    pub(super) fn lie_exactly_on(&self, tree: &Tree) -> bool {
+        let mut landmarks = self.ahead.iter().chain(&self.astern).peekable();
+        landmarks.peek().is_none() || landmarks.any(|&mark| tree.nodes.iter().any(|node| node.position == mark))
     }
 
     /// A test of whether a node of another tree parts the landmarks in the same way, whichever way the blood flows.

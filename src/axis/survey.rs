@@ -97,13 +97,15 @@ impl Survey {
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
-        let best = anchor.resolve(self.candidates(anchor));
-        if best.is_ok_and(|node| anchor.is_at(self.whole.nodes[node].position)) {
-            return best;
+        let (tree, best) = (&self.whole, anchor.resolve(self.candidates(anchor))?);
+        // On the same axis only the user's own cuts can have changed the sides. One exact point is no proof of that, since
+        // two methods share a few nodes.
+        if anchor.is_at(tree.nodes[best].position) && anchor.sides.lie_exactly_on(tree) {
+            return Ok(best);
         }
-        let is_on_its_side = anchor.sides.test_in(&self.whole);
-        let on_its_side = anchor.resolve(self.candidates(anchor).filter(|candidate| is_on_its_side(candidate.id)));
-        on_its_side.map_err(|miss| best.err().map_or(Miss::ForkMoved, |_| miss))
+        let is_on_its_side = anchor.sides.test_in(tree);
+        let on_its_side = self.candidates(anchor).filter(|candidate| is_on_its_side(candidate.id));
+        anchor.resolve(on_its_side).map_err(|_| Miss::ForkMoved)
     }
 
     /// The joint nearest to a point, if it is on a vessel that `tree` lacks.

@@ -29,10 +29,11 @@ fn remove(case: &Case, name: &str, from_mm: f64) -> Case {
     changed(case, [Change::RemoveVessel(node_at(case, name, from_mm))])
 }
 
-/// Every number and switch in a result.
+/// Every number and switch in a result, but for its notices.
 fn figures(value: &Value) -> Vec<Value> {
     match value {
         Value::Array(values) => values.iter().flat_map(figures).collect(),
+        Value::Object(fields) if fields.contains_key("code") => Vec::new(),
         Value::Object(fields) => fields.values().flat_map(figures).collect(),
         Value::String(_) => Vec::new(),
         other => vec![other.clone()],
