@@ -43,23 +43,13 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     let progress = &Progress::default();
     let files: Vec<_> = files.iter().map(|path| (path.as_path(), None)).collect();
     let load = || Input::load_all(&files, &LabelChoice::default(), progress).expect(FAILED);
-    let study = if files.is_empty() {
-        demo_at(1.0)
-    } else {
-        Study::of(load())
-    };
+    let study = if files.is_empty() { demo_at(1.0) } else { Study::of(load()) };
     let case = Case::analyse(study.clone(), progress).expect(FAILED);
     let (analysis, rules) = (&case.analysis, &case.analysis.rules);
-    let (arteries, wall, tree) = (
-        analysis.arteries.as_ref().expect(FAILED),
-        analysis.wall().expect(FAILED),
-        analysis.tree(),
-    );
-    let (lumen, axis, supplies) = (
-        &arteries.cells,
-        analysis.bulls_eye().expect(FAILED).axis,
-        &analysis.supplies.by_node,
-    );
+    let (arteries, wall, tree) =
+        (analysis.arteries.as_ref().expect(FAILED), analysis.wall().expect(FAILED), analysis.tree());
+    let (lumen, axis, supplies) =
+        (&arteries.cells, analysis.bulls_eye().expect(FAILED).axis, &analysis.supplies.by_node);
     macro_rules! stage {
         ($name:expr, $work:expr) => {
             measure($name, &mut || _ = black_box($work))
@@ -80,41 +70,18 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     );
     stage!("artery cells", Lumen::fill(&lumen.surface, &rules.cell_size, progress));
     stage!("adjacency graph", CellGraph::new(lumen, &rules.placement));
-    stage!(
-        "adjacency tree",
-        spanning::extract(&arteries.graph, &arteries.starts, progress)
-    );
-    stage!(
-        "outside nodes",
-        outside::remove(lumen, &arteries.graph, &arteries.tree, &rules.outside)
-    );
-    stage!(
-        "hair shaving",
-        shave::shave(&arteries.graph, &arteries.inside, &rules.hairs)
-    );
-    stage!(
-        "straightening",
-        Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps)
-    );
+    stage!("adjacency tree", spanning::extract(&arteries.graph, &arteries.starts, progress));
+    stage!("outside nodes", outside::remove(lumen, &arteries.graph, &arteries.tree, &rules.outside));
+    stage!("hair shaving", shave::shave(&arteries.graph, &arteries.inside, &rules.hairs));
+    stage!("straightening", Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps));
     stage!("wall cells", Wall::fill(&wall.surface, &rules.wall, progress));
     stage!("long axis", LongAxis::find(&wall.surface));
     stage!("thickness", Thickness::measure(&wall.surface, &axis));
-    stage!(
-        "flow",
-        flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow)
-    );
-    let ventricle = Some(Ventricle {
-        axis,
-        wall: &wall.surface,
-    });
+    stage!("flow", flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow));
+    let ventricle = Some(Ventricle { axis, wall: &wall.surface });
     stage!(
         "names",
-        Vessels::recognise(
-            &analysis.flow.tree,
-            &analysis.flow.survey,
-            ventricle,
-            &study.edits.vessels
-        )
+        Vessels::recognise(&analysis.flow.tree, &analysis.flow.survey, ventricle, &study.edits.vessels)
     );
     stage!("stenoses", anatomy::find_stenoses(tree, &lumen.surface));
     stage!(
@@ -127,19 +94,13 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
         Model::ThroughWall => Supply::through_wall(tree, supplies, &wall.surface, progress).expect(FAILED),
         Model::Calibre => Supply::calibre(tree, supplies, &diameters_mm, study.settings.flow_exponent),
     };
-    Model::ALL.into_iter().for_each(|model| {
-        stage!(
-            &format!("model {}", model.name()),
-            Linkage::new(tree, wall, supply(model))
-        )
-    });
+    Model::ALL
+        .into_iter()
+        .for_each(|model| stage!(&format!("model {}", model.name()), Linkage::new(tree, wall, supply(model))));
 
     let (look, node) = (Look::default(), analysis.node_along("LAD", 25.0).expect(FAILED));
     stage!("edit", case.changed([Change::MoveRoot(node)], progress));
-    stage!(
-        "rename",
-        case.changed([Change::rename(tree.nodes[node].branch, "Anterior")], progress)
-    );
+    stage!("rename", case.changed([Change::rename(tree.nodes[node].branch, "Anterior")], progress));
     stage!("drawing", Scenery::new(analysis));
     let camera = Pose::Home
         .camera(analysis)

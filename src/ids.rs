@@ -89,10 +89,7 @@ pub struct Span<I> {
 
 impl<I: Id> Span<I> {
     pub fn new(start: I, end: I) -> Self {
-        Self {
-            start,
-            end: end.max(start),
-        }
+        Self { start, end: end.max(start) }
     }
 
     pub fn inclusive(first: I, last: I) -> Self {
@@ -156,10 +153,7 @@ mod tests {
     #[test]
     fn an_optional_index_is_four_bytes_and_is_saved_as_its_number() {
         assert_eq!(size_of::<Option<TestId>>(), 4);
-        assert_eq!(
-            serde_json::to_string(&[Some(TestId::new(0)), None]).unwrap(),
-            "[0,null]"
-        );
+        assert_eq!(serde_json::to_string(&[Some(TestId::new(0)), None]).unwrap(), "[0,null]");
         assert_eq!(serde_json::from_str::<TestId>("7").unwrap().index(), 7);
     }
 

@@ -26,10 +26,7 @@ pub fn start(path: &Path) -> io::Result<()> {
     let length = file.metadata()?.len();
     let mut head = [0; HEADER.len()];
     if length > 0 && (file.read_exact(&mut head).is_err() || head != HEADER.as_bytes()) {
-        return Err(io::Error::new(
-            io::ErrorKind::AlreadyExists,
-            "it exists, and is not a log",
-        ));
+        return Err(io::Error::new(io::ErrorKind::AlreadyExists, "it exists, and is not a log"));
     } else if length > MOST_BYTES {
         File::create(path)?;
     }
@@ -44,13 +41,7 @@ pub fn start(path: &Path) -> io::Result<()> {
     let logger = env_logger::Builder::new()
         .filter_module(env!("CARGO_CRATE_NAME"), log::LevelFilter::Info)
         .format(move |out, record| {
-            writeln!(
-                out,
-                "{:9.3} {:5} {}",
-                start.elapsed().as_secs_f64(),
-                record.level(),
-                record.args()
-            )
+            writeln!(out, "{:9.3} {:5} {}", start.elapsed().as_secs_f64(), record.level(), record.args())
         })
         .target(env_logger::Target::Pipe(Box::new(file)))
         .try_init();

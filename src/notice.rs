@@ -43,10 +43,7 @@ impl Notice {
     pub fn at(self, places: impl IntoIterator<Item = DVec3>) -> Self {
         let places: Vec<DVec3> = places.into_iter().collect();
         let stride = places.len().div_ceil(MOST_PLACES).max(1);
-        Self {
-            places: places.into_iter().step_by(stride).collect(),
-            ..self
-        }
+        Self { places: places.into_iter().step_by(stride).collect(), ..self }
     }
 }
 

@@ -32,11 +32,7 @@ pub struct Unapplied {
 
 impl Unapplied {
     pub fn new(kind: EditKind, place: impl Into<Option<DVec3>>, reason: &'static str) -> Self {
-        Self {
-            kind,
-            place: place.into(),
-            reason,
-        }
+        Self { kind, place: place.into(), reason }
     }
 
     pub fn notice(&self) -> Notice {

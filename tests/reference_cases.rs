@@ -12,14 +12,8 @@ use serde_json::Value;
 fn data() -> Option<PathBuf> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data");
     if !folder.is_dir() {
-        assert!(
-            std::env::var_os("CI").is_none(),
-            "CI must have the reference cases in ../shared/data"
-        );
-        _ = writeln!(
-            std::io::stderr(),
-            "skipped: the reference cases are not beside this checkout"
-        );
+        assert!(std::env::var_os("CI").is_none(), "CI must have the reference cases in ../shared/data");
+        _ = writeln!(std::io::stderr(), "skipped: the reference cases are not beside this checkout");
     }
     Some(folder).filter(|folder| folder.is_dir())
 }
@@ -30,11 +24,7 @@ fn run(command: &str, arguments: impl IntoIterator<Item = PathBuf>) -> Option<Va
         .args(arguments)
         .output()
         .unwrap();
-    assert!(
-        matches!(output.status.code(), Some(0 | 2)),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(matches!(output.status.code(), Some(0 | 2)), "{}", String::from_utf8_lossy(&output.stderr));
     serde_json::from_slice(&output.stdout).ok()
 }
 
@@ -74,19 +64,10 @@ fn every_case_has_its_roots_names_and_dominance() {
             .iter()
             .chain([&case["myocardium"]])
             .filter_map(Value::as_str);
-        let (result, truth) = (
-            run("analyze", files.map(|file| folder.join(file))).unwrap(),
-            &case["truth"],
-        );
+        let (result, truth) = (run("analyze", files.map(|file| folder.join(file))).unwrap(), &case["truth"]);
         let nodes = field(&result, "nodes").as_array().unwrap();
         for ostium in list(&truth["ostia"]) {
-            assert!(
-                nearest(
-                    nodes.iter().filter(|node| field(node, "parent").is_null()),
-                    point(ostium)
-                )
-                .1 < 12.0
-            );
+            assert!(nearest(nodes.iter().filter(|node| field(node, "parent").is_null()), point(ostium)).1 < 12.0);
         }
         for named in list(&truth["names"]) {
             let branch = nearest(nodes, point(&named["point"])).0["branch"].as_u64().unwrap();

@@ -20,13 +20,7 @@ pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> 
     // Whether the first surface on the way out is left or entered; `None` for a node outside the ventricle.
     let is_in_muscle = |node: &Node| {
         let outwards = axis.outwards(node.position);
-        let hit = wall.cast(
-            &Ray {
-                origin: node.position,
-                direction: outwards,
-            },
-            f64::INFINITY,
-        )?;
+        let hit = wall.cast(&Ray { origin: node.position, direction: outwards }, f64::INFINITY)?;
         Some(triangle::area_vector(wall.mesh.corners(hit.triangle)).dot(outwards) > 0.0)
     };
     let is_clear = |node: &Node, by_mm: f64| wall.nearest(node.position, by_mm).is_none();
@@ -50,16 +44,10 @@ pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> 
             .serious()
             .at(nodes.iter().map(|node| node.position))
     };
-    match (
-        in_cavity.len() as f64 / probes.len() as f64,
-        lumen(&in_muscle) / lumen(&probes),
-    ) {
-        (share, _) if share > MOST_SHARE_IN_CAVITY => Some(notice(
-            "arteries-in-cavity",
-            &in_cavity,
-            share,
-            "run through the cavity",
-        )),
+    match (in_cavity.len() as f64 / probes.len() as f64, lumen(&in_muscle) / lumen(&probes)) {
+        (share, _) if share > MOST_SHARE_IN_CAVITY => {
+            Some(notice("arteries-in-cavity", &in_cavity, share, "run through the cavity"))
+        }
         (_, share) if share > MOST_SHARE_IN_MUSCLE => {
             Some(notice("arteries-in-wall", &in_muscle, share, "lie inside the muscle"))
         }

@@ -99,17 +99,9 @@ impl LongAxis {
         };
         let outer = wall.cast(&back, length_mm / 2.0);
         let inner = outer.and_then(|outer| {
-            wall.cast(
-                &Ray {
-                    origin: outer.point - direction * STEP_OFF_MM,
-                    ..back
-                },
-                length_mm / 2.0,
-            )
+            wall.cast(&Ray { origin: outer.point - direction * STEP_OFF_MM, ..back }, length_mm / 2.0)
         });
-        let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| {
-            (inner.point - base).dot(direction)
-        });
+        let cavity_mm = inner.map_or(length_mm - THINNEST_APEX_MM, |inner| (inner.point - base).dot(direction));
         (cavity_mm > SHORTEST_CAVITY_MM).then_some(Self { base, apex, cavity_mm })
     }
 
@@ -138,10 +130,7 @@ impl LongAxis {
 fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
     let golden_angle = std::f64::consts::PI * (3.0 - 5f64.sqrt());
     let direction = |k: usize| {
-        let (z, (sine, cosine)) = (
-            1.0 - (2 * k + 1) as f64 / RAYS as f64,
-            (k as f64 * golden_angle).sin_cos(),
-        );
+        let (z, (sine, cosine)) = (1.0 - (2 * k + 1) as f64 / RAYS as f64, (k as f64 * golden_angle).sin_cos());
         (glam::DVec2::new(cosine, sine) * (1.0 - z * z).sqrt()).extend(z)
     };
     let reach = |direction: DVec3| {
@@ -181,10 +170,7 @@ fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
         return None;
     }
     // The nearer side of the rim gets more rays, so each point counts for the stretch of rim that it stands for.
-    let (mean, (u, v)) = (
-        rim.iter().sum::<DVec3>() / rim.len() as f64,
-        opening.any_orthonormal_pair(),
-    );
+    let (mean, (u, v)) = (rim.iter().sum::<DVec3>() / rim.len() as f64, opening.any_orthonormal_pair());
     let angle = |point: &DVec3| (*point - mean).dot(v).atan2((*point - mean).dot(u));
     rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
     let sectors = rim.iter().zip(rim.iter().cycle().skip(1)).map(|(&a, &b)| {
@@ -195,8 +181,7 @@ fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
                 .abs(),
         )
     });
-    let (sum, total) = sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| {
-        (sum + middle * length, total + length)
-    });
+    let (sum, total) =
+        sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| (sum + middle * length, total + length));
     (total > 0.0).then(|| sum / total)
 }

@@ -60,11 +60,7 @@ impl Segment {
 
     /// `level` runs from 0 at the base to 3 at the end of the cavity.
     pub fn at(level: f64, degrees: f64) -> Self {
-        let Ring {
-            first,
-            count,
-            start_degrees,
-        } = RINGS[level.clamp(0.0, 3.0) as usize];
+        let Ring { first, count, start_degrees } = RINGS[level.clamp(0.0, 3.0) as usize];
         Self(first + ((degrees - start_degrees + 720.0) / 360.0 * f64::from(count)) as u8 % count)
     }
 }
@@ -110,26 +106,10 @@ pub struct Ring {
 
 /// From the base.
 pub const RINGS: [Ring; 4] = [
-    Ring {
-        first: 0,
-        count: 6,
-        start_degrees: 60.0,
-    },
-    Ring {
-        first: 6,
-        count: 6,
-        start_degrees: 60.0,
-    },
-    Ring {
-        first: 12,
-        count: 4,
-        start_degrees: 45.0,
-    },
-    Ring {
-        first: 16,
-        count: 1,
-        start_degrees: 0.0,
-    },
+    Ring { first: 0, count: 6, start_degrees: 60.0 },
+    Ring { first: 6, count: 6, start_degrees: 60.0 },
+    Ring { first: 12, count: 4, start_degrees: 45.0 },
+    Ring { first: 16, count: 1, start_degrees: 0.0 },
 ];
 
 /// The long axis with an origin for angles. Seen from the apex, lateral is 0°, anterior 90° and the septum 180°.
@@ -152,12 +132,7 @@ impl BullsEye {
             .reject_from_normalized(direction)
             .normalize_or(direction.any_orthonormal_vector());
         let lateral = groove.rotate_axis(direction, -LAD_DEGREES.to_radians());
-        Self {
-            axis,
-            lateral,
-            anterior: direction.cross(lateral),
-            direction,
-        }
+        Self { axis, lateral, anterior: direction.cross(lateral), direction }
     }
 
     pub fn degrees(&self, point: DVec3) -> f64 {

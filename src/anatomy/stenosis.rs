@@ -219,10 +219,8 @@ pub fn find_stenoses(tree: &Tree, surface: &Bvh) -> Vec<Stenosis> {
 
 /// The lumen's area at right angles to the axis, from a fan of rays.
 pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: NodeId) -> f64 {
-    let (origin, limit_mm) = (
-        tree.nodes[node].position,
-        LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM,
-    );
+    let (origin, limit_mm) =
+        (tree.nodes[node].position, LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM);
     let (u, v) = tree.tangent(node).any_orthonormal_pair();
     let reach_mm = |direction: DVec3| {
         surface

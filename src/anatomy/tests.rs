@@ -82,10 +82,7 @@ fn thickness_by_segment(wall: Mesh) -> [Spread; 17] {
 fn thickness_holds_up_to_the_base_and_ignores_a_papillary_muscle() {
     // Marching cubes bevels the rim by a fraction of its 1.7 mm step, and the minimum sees that.
     for spread in thickness_by_segment(cup(|_| -1.0)) {
-        assert!(
-            (spread.median - 9.0).abs() < 0.1 && spread.minimum > 8.2 && spread.maximum < 9.6,
-            "{spread:?}"
-        );
+        assert!((spread.median - 9.0).abs() < 0.1 && spread.minimum > 8.2 && spread.maximum < 9.6, "{spread:?}");
     }
     let papillary = |point: DVec3| 4.5 - from_segment(DVec3::new(20.0, 0.0, -24.0), DVec3::new(13.0, 0.0, 12.0), point);
     assert!(
@@ -125,11 +122,7 @@ fn both_ventricles_and_a_blood_pool_get_no_segments_and_say_why() {
     ] {
         let case = analyse(study_of(None, Some(wall)));
         assert!(case.analysis.findings.segments.is_none() && case.analysis.thickness().is_none());
-        assert!(
-            codes(&case).contains(&code) && codes(&case).contains(&"no-long-axis"),
-            "{:?}",
-            codes(&case)
-        );
+        assert!(codes(&case).contains(&code) && codes(&case).contains(&"no-long-axis"), "{:?}", codes(&case));
     }
 }
 
@@ -172,10 +165,7 @@ fn short_and_long_stenoses_are_found_and_thin_vessels_are_not_judged() {
             .for_each(|(k, radius)| *radius *= narrowing(k));
         let found = find_stenoses(&sketch::flow(&lines).tree, &Bvh::new(demo::tubes(&lines, 0.3)));
         let is_right = |stenosis: &Stenosis| (stenosis.diameter_percent - percent).abs() < 5.0;
-        assert!(
-            found.len() == expected && found.iter().all(is_right),
-            "{percent}%: {found:?}"
-        );
+        assert!(found.len() == expected && found.iter().all(is_right), "{percent}%: {found:?}");
     }
 }
 
@@ -186,13 +176,9 @@ fn voxel_steps_are_no_stenosis() {
         let (share, on_axis) = polyline::closest_on_segment(from, to, point);
         on_axis.distance(point) < 1.8 - 1.1 * share
     };
-    let analysis = analyse(study_of(
-        Some(shapes::implicit(to + 3.0, 0.5, |point| {
-            f64::from(is_inside(point)) - 0.5
-        })),
-        None,
-    ))
-    .analysis;
+    let analysis =
+        analyse(study_of(Some(shapes::implicit(to + 3.0, 0.5, |point| f64::from(is_inside(point)) - 0.5)), None))
+            .analysis;
     assert!(analysis.findings.stenoses.is_empty() && analysis.tree().branches.len() == 1);
 }
 

@@ -48,25 +48,13 @@ impl Thickness {
             let (face, outwards) = (mesh.corners(face), axis.outwards(point));
             let is_outer = facing(face) > FACING_COSINE
                 && wall
-                    .cast(
-                        &Ray {
-                            origin: point + outwards * STEP_OFF_MM,
-                            direction: outwards,
-                        },
-                        f64::INFINITY,
-                    )
+                    .cast(&Ray { origin: point + outwards * STEP_OFF_MM, direction: outwards }, f64::INFINITY)
                     .is_none();
             let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
             let chord = (point - hit.point) / hit.distance;
             // Where one label map holds both, a septal artery leaves a tunnel in the wall, whose side is no inner surface.
             if wall
-                .cast(
-                    &Ray {
-                        origin: hit.point - chord * STEP_OFF_MM,
-                        direction: -chord,
-                    },
-                    WIDEST_TUNNEL_MM,
-                )
+                .cast(&Ray { origin: hit.point - chord * STEP_OFF_MM, direction: -chord }, WIDEST_TUNNEL_MM)
                 .is_some()
             {
                 return None;
@@ -97,10 +85,6 @@ impl Thickness {
             .map(|gauge| self.values_mm[gauge])
             .collect();
         let at = |share: f64| quantile(chosen.iter().copied(), share);
-        Some(Spread {
-            minimum: at(0.0)?,
-            median: at(0.5)?,
-            maximum: at(1.0)?,
-        })
+        Some(Spread { minimum: at(0.0)?, median: at(0.5)?, maximum: at(1.0)? })
     }
 }

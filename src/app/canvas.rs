@@ -56,11 +56,8 @@ impl Graphics {
 
     /// `compose` gets the size in pixels, and whether coarse geometry will do.
     pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2], bool) -> Scene) {
-        let (canvas, now_s, pixel_scale) = (
-            &mut self.canvases[slot as usize],
-            ui.input(|input| input.time),
-            ui.pixels_per_point(),
-        );
+        let (canvas, now_s, pixel_scale) =
+            (&mut self.canvases[slot as usize], ui.input(|input| input.time), ui.pixels_per_point());
         let size = [rect.width(), rect.height()].map(|side| (side * pixel_scale).round().max(1.0) as u32);
         let best = Scene {
             pixel_scale,
@@ -81,11 +78,7 @@ impl Graphics {
         let scene = if self.is_software && (now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some())
         {
             ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
-            let shrink = if is_moving {
-                MOVING_RESOLUTION / pixel_scale
-            } else {
-                1.0
-            };
+            let shrink = if is_moving { MOVING_RESOLUTION / pixel_scale } else { 1.0 };
             Scene {
                 pixel_scale: pixel_scale * shrink,
                 sampling: 1.0,
@@ -107,12 +100,8 @@ impl Graphics {
             }
         }
         canvas.texture.map(|texture| {
-            ui.painter().image(
-                texture,
-                rect,
-                Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
-                Color32::WHITE,
-            )
+            ui.painter()
+                .image(texture, rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE)
         });
     }
 }

@@ -22,10 +22,7 @@ impl Chooser {
         let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
         std::thread::spawn(move || {
             _ = sender.send(match pollster::block_on(asked) {
-                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath {
-                    purpose,
-                    text: purpose.suggestion(),
-                },
+                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath { purpose, text: purpose.suggestion() },
                 chosen => Command::Chosen {
                     purpose,
                     paths: chosen.iter().flatten().map(|handle| handle.path().to_owned()).collect(),

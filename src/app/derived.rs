@@ -86,10 +86,7 @@ impl Derived {
     pub fn follow(&mut self, document: Option<&Document>) {
         let shown = document.map_or_else(Weak::new, |document| Arc::downgrade(&document.shown));
         if !self.of.ptr_eq(&shown) {
-            *self = Self {
-                of: shown,
-                ..Self::default()
-            };
+            *self = Self { of: shown, ..Self::default() };
         }
     }
 }

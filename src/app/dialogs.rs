@@ -16,11 +16,7 @@ pub fn show(context: &egui::Context, workspace: &Workspace, graphics: &Graphics)
     let response = egui::Modal::new(egui::Id::unique("dialog"))
         .frame(frame)
         .show(context, |ui| {
-            ui.set_width(if matches!(question, Question::Labels(_)) {
-                600.0
-            } else {
-                480.0
-            });
+            ui.set_width(if matches!(question, Question::Labels(_)) { 600.0 } else { 480.0 });
             contents(ui, question, workspace, graphics)
         });
     let is_dismissed = response.should_close() && response.inner.is_empty();
@@ -41,12 +37,8 @@ fn buttons<const N: usize>(ui: &mut Ui, options: [(&str, Reply); N]) -> Vec<Repl
             .filter_map(|(title, reply)| ui.button(title).clicked().then_some(reply))
             .collect()
     };
-    ui.allocate_ui_with_layout(
-        egui::vec2(ui.available_width(), 26.0),
-        Layout::right_to_left(Align::Center),
-        row,
-    )
-    .inner
+    ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), 26.0), Layout::right_to_left(Align::Center), row)
+        .inner
 }
 
 fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &Graphics) -> Vec<Reply> {

@@ -30,10 +30,7 @@ pub fn keys(ui: &mut Ui) {
         format!("{}, {}", ui.ctx().format_shortcut(a), ui.ctx().format_shortcut(b))
     };
     let rows = [
-        (
-            "Click a vessel".into(),
-            "Place the obstruction; with Shift, add another",
-        ),
+        ("Click a vessel".into(), "Place the obstruction; with Shift, add another"),
         ("Click the wall".into(), "Show the vessel that feeds it"),
         ("Right-click a vessel".into(), "Move the root or a cut, remove, rename"),
         ("Drag".into(), "Turn; with Shift or another button, pan"),

@@ -25,15 +25,7 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
         (help::SAVE_AS, Command::ChooseFile(Purpose::Save).into(), has_case),
         (help::SAVE, Command::Save.into(), has_case),
         (help::OPEN, Command::ChooseFile(Purpose::Open).into(), true),
-        (
-            help::OPEN_PATH,
-            Command::TypePath {
-                purpose: Purpose::Open,
-                text: String::new(),
-            }
-            .into(),
-            true,
-        ),
+        (help::OPEN_PATH, Command::TypePath { purpose: Purpose::Open, text: String::new() }.into(), true),
         (help::REPORT, Command::ChooseFile(Purpose::Report).into(), has_case),
         (help::EXPORT, Command::ChooseFile(Purpose::Export).into(), has_case),
         (help::QUIT, Command::Quit.into(), true),
@@ -52,12 +44,9 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
     let is_free = context.memory(|memory| memory.focused().is_none()) && !context.any_popup_open();
     if let Some(document) = workspace.document().filter(|_| is_free) {
         let plain = |event: &egui::Event| match *event {
-            egui::Event::Key {
-                key,
-                pressed: true,
-                modifiers,
-                ..
-            } if !modifiers.command && !modifiers.alt => press(document, key, modifiers.shift),
+            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => {
+                press(document, key, modifiers.shift)
+            }
             _ => Vec::new(),
         };
         context.input(|input| actions.extend(input.events.iter().flat_map(plain)));
@@ -102,27 +91,9 @@ fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
         Key::C => Some(LookChange::ToggleSection.into()),
         Key::PageUp => Some(LookChange::MovePlane { by_mm: PLANE_STEP_MM }.into()),
         Key::PageDown => Some(LookChange::MovePlane { by_mm: -PLANE_STEP_MM }.into()),
-        Key::A => Some(
-            LookChange::Style(Look {
-                arteries: next(look.arteries),
-                ..look
-            })
-            .into(),
-        ),
-        Key::W => Some(
-            LookChange::Style(Look {
-                wall: next(look.wall),
-                ..look
-            })
-            .into(),
-        ),
-        Key::N => Some(
-            LookChange::Style(Look {
-                shows_names: !look.shows_names,
-                ..look
-            })
-            .into(),
-        ),
+        Key::A => Some(LookChange::Style(Look { arteries: next(look.arteries), ..look }).into()),
+        Key::W => Some(LookChange::Style(Look { wall: next(look.wall), ..look }).into()),
+        Key::N => Some(LookChange::Style(Look { shows_names: !look.shows_names, ..look }).into()),
         _ => POSE_KEYS
             .into_iter()
             .zip(Pose::MENU)

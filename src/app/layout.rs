@@ -32,10 +32,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
     let Some(document) = workspace.document() else {
         let centre = egui::CentralPanel::no_frame().frame(Frame::new().fill(colours.backdrop));
         actions.extend(centre.show(ui, |ui| welcome::show(ui, workspace.foremost_job())).inner);
-        return Drawn {
-            actions,
-            view_rect: Rect::ZERO,
-        };
+        return Drawn { actions, view_rect: Rect::ZERO };
     };
     let state = &State::new(document, derived, preferences.tab, theme::rgb(colours.accent));
     let [left, right, bottom] = preferences.layout.panel_sizes;
@@ -114,13 +111,8 @@ fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
 
 fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
     let (colours, notices, mut tab) = (theme::colours(ui), &state.document.case.notices, state.tab);
-    let counted = |title: &str, count: usize| {
-        RichText::new(if count > 0 {
-            format!("{title} ({count})")
-        } else {
-            title.into()
-        })
-    };
+    let counted =
+        |title: &str, count: usize| RichText::new(if count > 0 { format!("{title} ({count})") } else { title.into() });
     let notice_colour = if notices.iter().any(|notice| notice.is_serious) {
         colours.warning
     } else {
@@ -129,10 +121,7 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
     let titles = [
         (Tab::Branches, "Mass properties".into()),
         (Tab::Profile, "Along the vessel".into()),
-        (
-            Tab::Stenoses,
-            counted("Stenoses", state.analysis.findings.stenoses.len()),
-        ),
+        (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
         (Tab::Segments, "Segments".into()),
         (Tab::Notices, counted("Notices", notices.len()).color(notice_colour)),
     ];
@@ -149,11 +138,7 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
             .for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
         ui.add_space(18.0);
         for (option, title) in further {
-            let colour = if state.tab == option {
-                colours.text
-            } else {
-                colours.faint
-            };
+            let colour = if state.tab == option { colours.text } else { colours.faint };
             ui.selectable_value(&mut tab, option, RichText::new(title).color(colour));
         }
     });

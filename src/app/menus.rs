@@ -41,15 +41,7 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
     ui.separator();
     actions.extend(identity_row(ui, state, branch));
     ui.separator();
-    actions.extend(entry(
-        ui,
-        "Obstruct at its origin",
-        true,
-        Action::Obstruct {
-            node: nodes.start,
-            is_added: false,
-        },
-    ));
+    actions.extend(entry(ui, "Obstruct at its origin", true, Action::Obstruct { node: nodes.start, is_added: false }));
     if let Some(parent) = state.tree.branches[branch].parent {
         actions.extend(entry(
             ui,
@@ -62,12 +54,7 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
     if ui.checkbox(&mut supplies, "Supplies the ventricle").changed() {
         actions.push(Change::SetSupply { nodes, supplies }.into());
     }
-    actions.extend(entry(
-        ui,
-        "Remove it, as a false branch",
-        true,
-        Change::RemoveVessel(nodes.start),
-    ));
+    actions.extend(entry(ui, "Remove it, as a false branch", true, Change::RemoveVessel(nodes.start)));
     closing(ui, actions)
 }
 
@@ -124,51 +111,26 @@ fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> 
                 .add(Button::new(kind.to_string()).small().selected(own == Some(kind)))
                 .clicked()
             {
-                chosen = Some(
-                    Change::Identify {
-                        branch,
-                        kind: Some(kind),
-                    }
-                    .into(),
-                );
+                chosen = Some(Change::Identify { branch, kind: Some(kind) }.into());
             }
         }
     });
     widgets::hint(ui, "The shares and the other names follow this.");
-    let undone = is_identified.then(|| {
-        entry(
-            ui,
-            "Let Coraxis decide which it is",
-            true,
-            Change::Identify { branch, kind: None },
-        )
-    });
+    let undone = is_identified
+        .then(|| entry(ui, "Let Coraxis decide which it is", true, Change::Identify { branch, kind: None }));
     chosen.or(undone.flatten())
 }
 
 pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
-    let (analysis, position, branch) = (
-        state.analysis,
-        state.tree.nodes[node].position,
-        state.tree.nodes[node].branch,
-    );
+    let (analysis, position, branch) = (state.analysis, state.tree.nodes[node].position, state.tree.nodes[node].branch);
     widgets::hint(ui, analysis.describe(node));
-    let mut actions = Vec::from_iter(entry(
-        ui,
-        "Add an obstruction here",
-        true,
-        Action::Obstruct { node, is_added: true },
-    ));
+    let mut actions =
+        Vec::from_iter(entry(ui, "Add an obstruction here", true, Action::Obstruct { node, is_added: true }));
     ui.separator();
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
     actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));
     actions.extend(entry(ui, "Move the loop's cut here", is_on_loop, Change::MoveCut(node)));
-    actions.extend(entry(
-        ui,
-        "Remove the vessel from here on",
-        true,
-        Change::RemoveVessel(node),
-    ));
+    actions.extend(entry(ui, "Remove the vessel from here on", true, Change::RemoveVessel(node)));
     ui.separator();
     let (own, supplies) = (state.tree.branches[branch].nodes, !analysis.supplies.by_node[node]);
     let verb = if supplies { "Supplies" } else { "Does not supply" };
@@ -176,12 +138,7 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
         ("up to here", Span::inclusive(own.start, node)),
         ("from here on", Span::new(node, own.end)),
     ] {
-        actions.extend(entry(
-            ui,
-            &format!("{verb} the ventricle {part}"),
-            true,
-            Change::SetSupply { nodes, supplies },
-        ));
+        actions.extend(entry(ui, &format!("{verb} the ventricle {part}"), true, Change::SetSupply { nodes, supplies }));
     }
     ui.separator();
     egui::containers::menu::SubMenuButton::new(format!("Branch {}", &analysis.names[branch]))

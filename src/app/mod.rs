@@ -42,23 +42,10 @@ pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
         .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/coraxis.png")).unwrap_or_default())
         .with_inner_size(Preferences::load(home.as_deref()).layout.window_size)
         .with_min_inner_size([960.0, 600.0]);
-    let options = eframe::NativeOptions {
-        viewport,
-        dithering: false,
-        ..Default::default()
-    };
-    let first = if files.is_empty() {
-        Command::Demo
-    } else {
-        Command::Open(files)
-    };
-    let launch = || {
-        eframe::run_native(
-            "Coraxis",
-            options,
-            Box::new(|context| Ok(Box::new(App::new(context, first, home)?))),
-        )
-    };
+    let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
+    let first = if files.is_empty() { Command::Demo } else { Command::Open(files) };
+    let launch =
+        || eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(App::new(context, first, home)?))));
     // The windowing library panics if a system library is missing.
     let reason = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(launch)) {
         Ok(Ok(())) => return Ok(()),

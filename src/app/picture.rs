@@ -40,17 +40,12 @@ impl PendingPicture {
             context.request_screenshot(move |screen| _ = sender.send(screen));
         }
         let screen = pending.screen.try_recv().ok()?;
-        let whole = egui::Rect::from_min_size(
-            egui::Pos2::ZERO,
-            egui::vec2(screen.width() as f32, screen.height() as f32),
-        );
+        let whole =
+            egui::Rect::from_min_size(egui::Pos2::ZERO, egui::vec2(screen.width() as f32, screen.height() as f32));
         let view = screen.region(&(view_rect * context.pixels_per_point()).intersect(whole), None);
         Some(Command::WritePicture {
             path: slot.take()?.path,
-            picture: Picture {
-                size: view.size,
-                rgba: view.as_raw().to_vec(),
-            },
+            picture: Picture { size: view.size, rgba: view.as_raw().to_vec() },
         })
     }
 }

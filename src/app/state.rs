@@ -38,11 +38,7 @@ impl<'a> State<'a> {
             .then(|| derived.plan.get(delivery.clone(), |delivery| analysis.plan(delivery)))
             .flatten();
         let emphasis = Emphasis {
-            at_risk: if is_planning {
-                Region::default()
-            } else {
-                document.case.at_risk()
-            },
+            at_risk: if is_planning { Region::default() } else { document.case.at_risk() },
             preview: analysis.behind(document.hover.node.as_slice()),
             reached: plan
                 .as_ref()
@@ -61,9 +57,9 @@ impl<'a> State<'a> {
                 plane,
                 shows_thickness: look.colouring == MapColouring::Thickness,
             };
-            let face = derived.section.get(key, |key| {
-                view::section(analysis, plane, key.shows_thickness.then_some(scale_mm))
-            })?;
+            let face = derived
+                .section
+                .get(key, |key| view::section(analysis, plane, key.shows_thickness.then_some(scale_mm)))?;
             Some(CutFace { plane, face })
         });
         let lines = |key: &StageKey| {
@@ -73,15 +69,7 @@ impl<'a> State<'a> {
                 .map(|axis| view::stage_lines(axis, key.step, key.ink))
         };
         let stage = (tab == Tab::Stages)
-            .then(|| {
-                derived.stage.get(
-                    StageKey {
-                        step: choices.stage,
-                        ink,
-                    },
-                    lines,
-                )
-            })
+            .then(|| derived.stage.get(StageKey { step: choices.stage, ink }, lines))
             .flatten();
         let has_zone = look.shows_border_zone && analysis.muscle_by_model(&emphasis.at_risk).is_some();
         let marks = MarksKey {
@@ -114,10 +102,7 @@ impl<'a> State<'a> {
     }
 
     pub fn picker(&self) -> Picker<'_> {
-        Picker {
-            analysis: self.analysis,
-            look: self.document.look(),
-        }
+        Picker { analysis: self.analysis, look: self.document.look() }
     }
 
     pub fn craft(&self, is_coarse: bool, background: Rgb) -> Stagecraft<'_> {
@@ -173,8 +158,5 @@ fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: 
         }
     }
     let marked = Shared::from(geometry);
-    Some(Detail {
-        coarse: marked.clone(),
-        fine: marked,
-    })
+    Some(Detail { coarse: marked.clone(), fine: marked })
 }

@@ -61,10 +61,7 @@ pub fn show<K: Copy + PartialEq>(
             Layout::right_to_left(Align::Center)
         }
     };
-    let mut pointed = Pointed {
-        hovered: None,
-        clicked: None,
-    };
+    let mut pointed = Pointed { hovered: None, clicked: None };
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(9.0, 0.0);
         let widths: Vec<f32> = (0..table.headers.len())
@@ -81,11 +78,7 @@ pub fn show<K: Copy + PartialEq>(
         let builder = widths
             .iter()
             .fold(builder, |builder, width| builder.column(Column::exact(width + spare)));
-        let builder = if let Some(row) = reveal {
-            builder.scroll_to_row(row, None)
-        } else {
-            builder
-        };
+        let builder = if let Some(row) = reveal { builder.scroll_to_row(row, None) } else { builder };
         let headed = builder.header(34.0, |mut row| {
             for (column, header) in table.headers.iter().enumerate() {
                 let (_, cell) = row.col(|ui| {
@@ -98,14 +91,8 @@ pub fn show<K: Copy + PartialEq>(
                     // Numbers start with the largest; a third click restores the anatomical order.
                     let first = !table.is_text(column);
                     state.sorted_by = match state.sorted_by.filter(|sorted| sorted.column == column) {
-                        None => Some(Sorting {
-                            column,
-                            descends: first,
-                        }),
-                        Some(sorted) => (sorted.descends == first).then_some(Sorting {
-                            column,
-                            descends: !first,
-                        }),
+                        None => Some(Sorting { column, descends: first }),
+                        Some(sorted) => (sorted.descends == first).then_some(Sorting { column, descends: !first }),
                     };
                 }
             }
@@ -117,18 +104,10 @@ pub fn show<K: Copy + PartialEq>(
                 for (column, cell) in cells.iter().enumerate() {
                     let (_, response) = row.col(|ui| {
                         ui.with_layout(
-                            if column == 0 {
-                                Layout::left_to_right(Align::Center)
-                            } else {
-                                layout(column)
-                            },
+                            if column == 0 { Layout::left_to_right(Align::Center) } else { layout(column) },
                             |ui| {
                                 (column == 0).then(|| widgets::swatch(ui, swatch(key)));
-                                ui.add_space(if column > 0 && table.is_text(column) {
-                                    TEXT_INDENT
-                                } else {
-                                    1.0
-                                });
+                                ui.add_space(if column > 0 && table.is_text(column) { TEXT_INDENT } else { 1.0 });
                                 ui.add(egui::Label::new(cell.shown()).truncate());
                             },
                         );
@@ -180,10 +159,7 @@ fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: O
         .map(|sorted| if sorted.descends { "↓ " } else { "↑ " });
     let (rect, is_left) = (ui.max_rect(), is_text || column == 0);
     let (x, align) = if is_left {
-        (
-            rect.left() + TEXT_INDENT * f32::from(column > 0),
-            egui::Align2::LEFT_TOP,
-        )
+        (rect.left() + TEXT_INDENT * f32::from(column > 0), egui::Align2::LEFT_TOP)
     } else {
         (rect.right(), egui::Align2::RIGHT_TOP)
     };

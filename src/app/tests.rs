@@ -61,10 +61,7 @@ fn on_screen(window: &Window, point: DVec3) -> Pos2 {
 
 fn on_vessel(window: &Window, name: &str, distance_mm: f64) -> Pos2 {
     let case = &document(window).case;
-    on_screen(
-        window,
-        case.analysis.tree().nodes[node_at(case, name, distance_mm)].position,
-    )
+    on_screen(window, case.analysis.tree().nodes[node_at(case, name, distance_mm)].position)
 }
 
 fn drag(window: &mut Window, from: Pos2, to: Pos2) {
@@ -133,10 +130,7 @@ fn clicking_a_vessel_shows_the_muscle_at_risk() {
     window.key_press_modifiers(Modifiers::SHIFT, Key::ArrowDown);
     settle(&mut window);
     assert!((obstructed_at(&window).1 - distance_mm - 5.0).abs() < 0.3);
-    let (from, to) = (
-        window.get_by_label("Obstruction 1").rect().center(),
-        on_vessel(&window, "D2", 20.0),
-    );
+    let (from, to) = (window.get_by_label("Obstruction 1").rect().center(), on_vessel(&window, "D2", 20.0));
     drag(&mut window, from, to);
     assert_eq!(obstructed_at(&window).0, "D2");
     window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
@@ -149,21 +143,14 @@ fn dragging_the_plane_cuts_the_wall() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Cut open");
     press(&mut window, "Short axis");
-    let (first, heart) = (
-        document(&window).look().plane.unwrap(),
-        crate::study::demo::lps_from_heart(),
-    );
+    let (first, heart) = (document(&window).look().plane.unwrap(), crate::study::demo::lps_from_heart());
     let (from, to) = (
         window.get_by_label("Move the plane").rect().center(),
         on_screen(&window, first.origin - first.normal * 18.0),
     );
     drag(&mut window, from, to);
     let plane = document(&window).look().plane.unwrap();
-    assert!(
-        (first.height(plane.origin) + 18.0).abs() < 4.0,
-        "moved by {}",
-        first.height(plane.origin)
-    );
+    assert!((first.height(plane.origin) + 18.0).abs() < 4.0, "moved by {}", first.height(plane.origin));
 
     // In the middle of the septum, which is 10.8 mm thick at the equator.
     let height_mm = heart.inverse().transform_point3(plane.origin).z;
@@ -187,16 +174,10 @@ fn dragging_the_plane_cuts_the_wall() {
 fn a_selection_is_shared_and_every_tab_opens() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Branch OM1");
-    assert_eq!(
-        document(&window).choices.branch,
-        document(&window).case.analysis.names.find("OM1")
-    );
+    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("OM1"));
     let at = on_screen(&window, true_line("D2").points[30]) + vec2(12.0, -4.0);
     click(&mut window, at);
-    assert_eq!(
-        document(&window).choices.branch,
-        document(&window).case.analysis.names.find("D2")
-    );
+    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("D2"));
     for tab in [
         "Along the vessel",
         "Segments",
@@ -246,13 +227,7 @@ fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
     window.key_press(Key::C);
     settle(&mut window);
     let look = document(&window).look().clone();
-    command(
-        &mut window,
-        Command::Chosen {
-            purpose: Purpose::Save,
-            paths: vec![study.clone()],
-        },
-    );
+    command(&mut window, Command::Chosen { purpose: Purpose::Save, paths: vec![study.clone()] });
     command(&mut window, Command::Open(vec![study]));
     assert!(look.plane.is_some() && *document(&window).look() == look && !document(&window).has_unsaved_work());
     assert_eq!(home.path().join("recovery").read_dir().unwrap().count(), 0);

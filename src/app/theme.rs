@@ -115,8 +115,5 @@ fn restyle(style: &mut egui::Style, colours: Colours) {
             (fill.lerp_to_gamma(colours.faint, 0.12), fill, colours.text);
         (state.bg_stroke, state.corner_radius, state.expansion) = (Stroke::NONE, 4.into(), 0.0);
     }
-    (
-        widgets.noninteractive.fg_stroke.color,
-        widgets.noninteractive.bg_stroke.color,
-    ) = (colours.text, colours.line);
+    (widgets.noninteractive.fg_stroke.color, widgets.noninteractive.bg_stroke.color) = (colours.text, colours.line);
 }

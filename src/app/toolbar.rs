@@ -38,9 +38,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
         ui.menu_button("File", |ui| file_menu(ui, workspace, &mut actions));
         if let Some(document) = workspace.document() {
             ui.menu_button("Edit", |ui| edit_menu(ui, document, &mut actions));
-            ui.menu_button("Views", |ui| {
-                views_menu(ui, workspace.preferences().is_light, &mut actions)
-            });
+            ui.menu_button("Views", |ui| views_menu(ui, workspace.preferences().is_light, &mut actions));
             egui::containers::menu::MenuButton::new("Layers")
                 .config(widgets::lasting_menu())
                 .ui(ui, |ui| actions.extend(layers_menu(ui, document)));
@@ -83,11 +81,7 @@ fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
         let bar = egui::ProgressBar::new(job.progress.stages_finished() as f32 / STAGE_COUNT)
             .desired_width(90.0)
             .desired_height(6.0);
-        widgets::name(
-            &ui.add(bar.fill(theme::colours(ui).accent)),
-            egui::Role::ProgressIndicator,
-            "Progress",
-        );
+        widgets::name(&ui.add(bar.fill(theme::colours(ui).accent)), egui::Role::ProgressIndicator, "Progress");
     }
     ui.add(egui::Label::new(job.doing()).truncate());
     action
@@ -100,25 +94,13 @@ fn short_name(files: &[PathBuf]) -> String {
         .and_then(|file| file.parent())
         .map(name)
         .unwrap_or_default();
-    format!(
-        "{folder} / {}",
-        files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", ")
-    )
+    format!("{folder} / {}", files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", "))
 }
 
 fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
     let (has_case, recent) = (workspace.document().is_some(), &workspace.preferences().recent);
-    let by_path = Command::TypePath {
-        purpose: Purpose::Open,
-        text: String::new(),
-    };
-    actions.extend(item(
-        ui,
-        "Open…",
-        Some(&help::OPEN),
-        true,
-        Command::ChooseFile(Purpose::Open),
-    ));
+    let by_path = Command::TypePath { purpose: Purpose::Open, text: String::new() };
+    actions.extend(item(ui, "Open…", Some(&help::OPEN), true, Command::ChooseFile(Purpose::Open)));
     actions.extend(item(ui, "Open by path…", Some(&help::OPEN_PATH), true, by_path));
     ui.add_enabled_ui(!recent.is_empty(), |ui| {
         ui.menu_button("Open recent", |ui| {
@@ -129,31 +111,13 @@ fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
             actions.extend(item(ui, "Forget these", None, true, Action::ForgetRecent));
         })
     });
-    actions.extend(item(
-        ui,
-        "Add to this case…",
-        None,
-        has_case,
-        Command::ChooseFile(Purpose::Add),
-    ));
+    actions.extend(item(ui, "Add to this case…", None, has_case, Command::ChooseFile(Purpose::Add)));
     actions.extend(item(ui, "Open the demo heart", None, true, Command::Demo));
     ui.separator();
     actions.extend(item(ui, "Save study", Some(&help::SAVE), has_case, Command::Save));
-    actions.extend(item(
-        ui,
-        "Save study as…",
-        Some(&help::SAVE_AS),
-        has_case,
-        Command::ChooseFile(Purpose::Save),
-    ));
+    actions.extend(item(ui, "Save study as…", Some(&help::SAVE_AS), has_case, Command::ChooseFile(Purpose::Save)));
     ui.separator();
-    actions.extend(item(
-        ui,
-        "Report as PDF…",
-        Some(&help::REPORT),
-        has_case,
-        Command::ChooseFile(Purpose::Report),
-    ));
+    actions.extend(item(ui, "Report as PDF…", Some(&help::REPORT), has_case, Command::ChooseFile(Purpose::Report)));
     actions.extend(item(
         ui,
         "Export VTK, STL and CSV…",
@@ -161,13 +125,7 @@ fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         has_case,
         Command::ChooseFile(Purpose::Export),
     ));
-    actions.extend(item(
-        ui,
-        "Picture of the view…",
-        None,
-        has_case,
-        Command::ChooseFile(Purpose::Picture),
-    ));
+    actions.extend(item(ui, "Picture of the view…", None, has_case, Command::ChooseFile(Purpose::Picture)));
     ui.separator();
     actions.extend(item(ui, "Quit", Some(&help::QUIT), true, Command::Quit));
 }
@@ -266,27 +224,17 @@ fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         (MapColouring::Thickness, "Thickness"),
         (MapColouring::Segments, "AHA segment"),
     ] {
-        let button = ui.add_enabled(
-            document.can_colour_by(colouring),
-            Button::selectable(look.colouring == colouring, title),
-        );
+        let button =
+            ui.add_enabled(document.can_colour_by(colouring), Button::selectable(look.colouring == colouring, title));
         if button
             .on_disabled_hover_text("This needs the wall of a left ventricle; see Notices.")
             .clicked()
         {
-            actions.push(
-                LookChange::Style(Look {
-                    colouring,
-                    ..look.clone()
-                })
-                .into(),
-            );
+            actions.push(LookChange::Style(Look { colouring, ..look.clone() }).into());
         }
     }
     ui.add(egui::Separator::default().spacing(22.0));
-    let cut = ui.add_enabled(
-        document.case.analysis.wall().is_some(),
-        Button::selectable(look.plane.is_some(), "Cut open"),
-    );
+    let cut =
+        ui.add_enabled(document.case.analysis.wall().is_some(), Button::selectable(look.plane.is_some(), "Cut open"));
     actions.extend(cut.clicked().then_some(LookChange::ToggleSection.into()));
 }

@@ -65,13 +65,7 @@ pub fn plate(ui: &Ui, bounds: Rect, corner: egui::Pos2, text: String, colour: Co
     let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
     let size = galley.size() + vec2(14.0, 10.0);
     let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
-    painter.rect(
-        rect,
-        5.0,
-        colours.panel.gamma_multiply(0.94),
-        (1.0, colours.line),
-        egui::StrokeKind::Inside,
-    );
+    painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
     painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
     rect
 }

@@ -85,11 +85,7 @@ impl App {
         let Some(document) = self.workspace.document() else {
             return;
         };
-        let title = format!(
-            "{}{} – Coraxis",
-            document.title(),
-            if document.has_unsaved_work() { " *" } else { "" }
-        );
+        let title = format!("{}{} – Coraxis", document.title(), if document.has_unsaved_work() { " *" } else { "" });
         if title != self.title {
             context.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.title = title;
@@ -117,10 +113,8 @@ impl eframe::App for App {
             .for_each(|effect| self.carry_out(effect, &context));
         self.show_title(&context);
         if self.traces_frames {
-            let (own_ms, previous_ms) = (
-                start.elapsed().as_secs_f64() * 1000.0,
-                1000.0 * frame.info().cpu_usage.unwrap_or(0.0),
-            );
+            let (own_ms, previous_ms) =
+                (start.elapsed().as_secs_f64() * 1000.0, 1000.0 * frame.info().cpu_usage.unwrap_or(0.0));
             eprintln!("frame at {now_s:.3} s: {own_ms:.1} ms; the one before took {previous_ms:.1} ms with painting");
         }
     }

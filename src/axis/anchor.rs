@@ -125,11 +125,6 @@ impl Anchor {
         };
         let degrees = own.direction.dot(other.direction).abs().min(1.0).acos().to_degrees();
         let widening = (other.radius_mm / own.radius_mm).ln().abs();
-        DVec3::new(
-            gap_mm / REACH_MM,
-            degrees / MOST_DEGREES,
-            widening / MOST_CALIBRE_RATIO.ln(),
-        )
-        .length()
+        DVec3::new(gap_mm / REACH_MM, degrees / MOST_DEGREES, widening / MOST_CALIBRE_RATIO.ln()).length()
     }
 }

@@ -24,10 +24,7 @@ impl CellTree {
             order: self.order.clone(),
             is_member,
         };
-        debug_assert!(
-            tree.links().all(|[parent, _]| tree.is_member[parent]),
-            "the tree has fallen apart"
-        );
+        debug_assert!(tree.links().all(|[parent, _]| tree.is_member[parent]), "the tree has fallen apart");
         tree
     }
 

@@ -50,10 +50,7 @@ pub fn find(
             !is_near
         });
         if pending.len() == before {
-            let Some(Touch {
-                joints: [a, b], cells, ..
-            }) = pending.pop()
-            else {
+            let Some(Touch { joints: [a, b], cells, .. }) = pending.pop() else {
                 return loops;
             };
             zipped.link(a, b);
@@ -79,11 +76,7 @@ fn widest_touches(
             };
             if !is_just_before(skeleton, joint, other_joint) {
                 let width_mm = graph.clearance_mm(cell).min(graph.clearance_mm(other));
-                let touch = Touch {
-                    joints: [joint, other_joint],
-                    cells: [cell, other],
-                    width_mm,
-                };
+                let touch = Touch { joints: [joint, other_joint], cells: [cell, other], width_mm };
                 let best = widest.entry(touch.joints).or_insert(touch);
                 if width_mm > best.width_mm {
                     *best = touch;

@@ -35,11 +35,7 @@ impl Forest {
         for (parent, joint) in order.iter().rev().filter_map(|&joint| Some((parent[joint]?, joint))) {
             behind_mm[parent] += behind_mm[joint] + skeleton.link_mm(parent, joint);
         }
-        Self {
-            order,
-            parent,
-            behind_mm,
-        }
+        Self { order, parent, behind_mm }
     }
 
     /// Each connected part that the roots do not reach, from an arbitrary joint of it, longest first.

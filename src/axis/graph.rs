@@ -77,10 +77,7 @@ impl CellGraph {
             }
         };
         let links: Vec<Links> = nodes.raw.par_iter().zip(&solid.neighbours.raw).map(links).collect();
-        Self {
-            links: links.into(),
-            nodes,
-        }
+        Self { links: links.into(), nodes }
     }
 
     pub fn position(&self, cell: CellId) -> DVec3 {

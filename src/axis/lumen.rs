@@ -59,11 +59,7 @@ impl Lumen {
             if (1..fine.triangles.len()).contains(&exposed.triangles.len()) {
                 let again = tetrahedralise_by(&exposed, |point| winding().contains(point), progress)?;
                 // Triangles that are buried only in part still reach into the lumen, so widths are taken from the cells.
-                let solid = Solid {
-                    faults: solid.faults,
-                    is_constrained: false,
-                    ..again
-                };
+                let solid = Solid { faults: solid.faults, is_constrained: false, ..again };
                 return Ok(Self {
                     surface: Arc::new(Bvh::new(solid.boundary())),
                     fine: exposed,
@@ -71,10 +67,6 @@ impl Lumen {
                 });
             }
         }
-        Ok(Self {
-            surface: surface.clone(),
-            fine,
-            solid,
-        })
+        Ok(Self { surface: surface.clone(), fine, solid })
     }
 }

@@ -91,10 +91,7 @@ fn leaves_by_length(axis: &MedialAxis, links: &Links) -> Vec<usize> {
 fn steps_1_and_2_put_a_node_at_each_circumcentre_and_a_link_through_each_shared_face() {
     for_each_axis(|axis| {
         let solid = &axis.cells.solid;
-        assert_eq!(
-            axis.cells.fine, axis.cells.surface.mesh,
-            "the surface is triangulated as it is"
-        );
+        assert_eq!(axis.cells.fine, axis.cells.surface.mesh, "the surface is triangulated as it is");
         assert!(solid.is_constrained && (solid.volume() / axis.cells.fine.volume() - 1.0).abs() < 1e-6);
         for cell in solid.ids() {
             let radii = solid
@@ -163,12 +160,7 @@ fn step_4_removes_exactly_the_outside_ends() {
             .iter_mut()
             .step_by(3)
             .for_each(|node| node.position.y += 4.0);
-        let remaining = links(&outside::remove(
-            &axis.cells,
-            &graph,
-            &axis.tree,
-            &outside::Rule::CrossingParity,
-        ));
+        let remaining = links(&outside::remove(&axis.cells, &graph, &axis.tree, &outside::Rule::CrossingParity));
         assert_eq!(remaining, without_outside_ends(axis, &graph));
         let is_out_of_sight = |cell: CellId| axis.cells.solid.locate(cell, graph.position(cell)).is_none();
         assert!(leaves(&remaining).into_iter().map(CellId::new).any(is_out_of_sight));
@@ -203,10 +195,7 @@ fn without_outside_ends(axis: &MedialAxis, graph: &CellGraph) -> Links {
 fn step_5_is_algorithm_2() {
     for_each_axis(|axis| {
         let tree = links(&axis.inside);
-        let (graph, root) = (
-            weighted(axis, tree.iter().map(|(&a, &b)| (a, b))),
-            axis.starts.cells[0].index(),
-        );
+        let (graph, root) = (weighted(axis, tree.iter().map(|(&a, &b)| (a, b))), axis.starts.cells[0].index());
         // The paper's Δ: the sum over all nodes of the distance to a subtree, within which links cost nothing.
         let distance_to = |subtree: &BTreeSet<usize>| -> f64 {
             let is_within = |edge| {
@@ -236,10 +225,7 @@ fn step_5_is_algorithm_2() {
             .zip(gains)
             .filter(|&(_, gain)| gain >= mean)
             .flat_map(|(&leaf, _)| way_up(&tree, leaf));
-        assert_eq!(
-            axis.shaved.members().map(Id::index).collect::<BTreeSet<_>>(),
-            kept.collect()
-        );
+        assert_eq!(axis.shaved.members().map(Id::index).collect::<BTreeSet<_>>(), kept.collect());
     });
 }
 
@@ -288,11 +274,7 @@ fn step_6_tests_every_four_consecutive_nodes_also_at_junctions() {
 #[test]
 fn steps_8_and_9_give_each_whole_cell_to_the_node_nearest_its_centre() {
     let analysis = case(0).analysis;
-    let (tree, wall, lumen) = (
-        analysis.tree(),
-        &analysis.wall().unwrap().solid,
-        &analysis.lumen().unwrap().solid,
-    );
+    let (tree, wall, lumen) = (analysis.tree(), &analysis.wall().unwrap().solid, &analysis.lumen().unwrap().solid);
     let nearest = |point: DVec3| nearest_site(tree.nodes.iter().map(|node| node.position), point).map(Id::new);
     let mut volumes_ml = tree.table(0.0);
     wall.ids()

@@ -130,10 +130,7 @@ impl Reached {
 
     fn add(&mut self, centre: DVec3, radius: f64) {
         let (low, high) = (Self::bucket(centre - radius), Self::bucket(centre + radius));
-        let ball = Reach {
-            centre,
-            radius_squared: radius * radius,
-        };
+        let ball = Reach { centre, radius_squared: radius * radius };
         for (x, y) in (low.x..=high.x).flat_map(|x| (low.y..=high.y).map(move |y| (x, y))) {
             (low.z..=high.z).for_each(|z| self.0.entry(IVec3::new(x, y, z)).or_default().push(ball));
         }

@@ -26,11 +26,7 @@ impl Sides {
             along_mm: f64,
         }
         let mut sides = Self::default();
-        let mut pending = vec![Step {
-            node: place,
-            from: None,
-            along_mm: 0.0,
-        }];
+        let mut pending = vec![Step { node: place, from: None, along_mm: 0.0 }];
         while let Some(Step { node, from, along_mm }) = pending.pop() {
             if along_mm >= LANDMARK_MM {
                 let side = if tree.behind(place).contains(node) {

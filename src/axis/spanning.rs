@@ -56,11 +56,7 @@ impl Search {
         self.stamp += 2;
         self.queue.clear();
         self.queue.push(Reverse(Entry::new(0.0, start)));
-        self.visits[start] = Visit {
-            cost: 0.0,
-            from: None,
-            stamp: self.stamp,
-        };
+        self.visits[start] = Visit { cost: 0.0, from: None, stamp: self.stamp };
         while let Some(Reverse(entry)) = self.queue.pop() {
             let cell = entry.cell();
             let visit = self.visits[cell];
@@ -74,11 +70,7 @@ impl Search {
             for (next, step) in graph.links(cell) {
                 let (known, cost) = (&mut self.visits[next], visit.cost + f64::from(step));
                 if known.stamp < self.stamp || (known.stamp == self.stamp && cost < known.cost) {
-                    *known = Visit {
-                        cost,
-                        from: Some(cell),
-                        stamp: self.stamp,
-                    };
+                    *known = Visit { cost, from: Some(cell), stamp: self.stamp };
                     self.queue.push(Reverse(Entry::new(cost, next)));
                 }
             }
@@ -127,9 +119,5 @@ pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Resul
     }
     order.extend(forward.order.iter().filter(|&&cell| !is_member[cell]));
     debug_assert_eq!(order.len(), count, "every cell is listed once");
-    Ok(CellTree {
-        parent: Arc::new(parent),
-        order: Arc::new(order),
-        is_member,
-    })
+    Ok(CellTree { parent: Arc::new(parent), order: Arc::new(order), is_member })
 }

@@ -49,11 +49,8 @@ pub fn choose(lumen: &Lumen, graph: &CellGraph, rule: &Rule) -> Starts {
                 .nodes
                 .iter_enumerated()
                 .filter(|(_, node)| anchor.reaches(node.position));
-            let candidates = near.map(|(id, node)| Candidate {
-                id,
-                vessel: part_of[id],
-                place: Anchor::bare(node.position),
-            });
+            let candidates =
+                near.map(|(id, node)| Candidate { id, vessel: part_of[id], place: Anchor::bare(node.position) });
             match anchor.resolve(candidates) {
                 Ok(cell) => cells[part_of[cell].index()] = cell,
                 Err(miss) => unapplied.push(miss.of(EditKind::Root, anchor)),

@@ -127,10 +127,10 @@ fn smoothed(
 /// The widest in each cubic millimetre.
 fn wide_balls(graph: &CellGraph) -> Vec<Ball> {
     let mut widest = FxHashMap::<IVec3, Ball>::default();
-    let balls = graph.nodes.iter().map(|node| Ball {
-        centre: node.position,
-        radius_mm: node.clearance_mm.into(),
-    });
+    let balls = graph
+        .nodes
+        .iter()
+        .map(|node| Ball { centre: node.position, radius_mm: node.clearance_mm.into() });
     for ball in balls.filter(|ball| ball.radius_mm > AORTA_RADIUS_MM) {
         let known = widest.entry(ball.centre.floor().as_ivec3()).or_default();
         if ball.radius_mm > known.radius_mm {

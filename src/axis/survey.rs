@@ -30,18 +30,13 @@ impl Survey {
             .into_iter()
             .map(|part| part.order[0]);
         let roots: Vec<JointId> = roots.iter().copied().chain(loose).collect();
-        Self {
-            whole: Tree::from_skeleton(skeleton, &roots),
-        }
+        Self { whole: Tree::from_skeleton(skeleton, &roots) }
     }
 
     /// The anchor of a node of a tree that was made from the same skeleton.
     pub fn anchor(&self, tree: &Tree, node: NodeId) -> Anchor {
         let node = &tree.nodes[node];
-        debug_assert!(
-            self.whole.node_of(node.joint).is_some(),
-            "the tree is of another skeleton"
-        );
+        debug_assert!(self.whole.node_of(node.joint).is_some(), "the tree is of another skeleton");
         self.anchor_of(node.joint).unwrap_or(Anchor::bare(node.position))
     }
 
@@ -77,10 +72,7 @@ impl Survey {
             direction: (tree.nodes[last].position - tree.nodes[first].position).normalize_or(tree.tangent(node)),
             radius_mm: median(radii_mm).unwrap_or(own.radius_mm).max(LEAST_RADIUS_MM),
         };
-        Anchor {
-            course: Some(course),
-            ..Anchor::bare(own.position)
-        }
+        Anchor { course: Some(course), ..Anchor::bare(own.position) }
     }
 
     fn candidates(&self, anchor: &Anchor) -> impl Iterator<Item = Candidate<NodeId, BranchId>> {
@@ -89,11 +81,7 @@ impl Survey {
             .nodes
             .iter_enumerated()
             .filter(|(_, node)| anchor.reaches(node.position));
-        near.map(|(id, node)| Candidate {
-            id,
-            vessel: node.branch,
-            place: self.place(id),
-        })
+        near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) })
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {
@@ -138,13 +126,9 @@ impl Survey {
     /// A bare point with the course of the vessel that it is found on. Any other anchor stays as it is.
     pub fn completed(&self, anchor: Anchor) -> Anchor {
         match self.find(&anchor) {
-            Ok(node) if anchor.course.is_none() => self.told_from_others(
-                Anchor {
-                    course: self.place(node).course,
-                    ..anchor
-                },
-                node,
-            ),
+            Ok(node) if anchor.course.is_none() => {
+                self.told_from_others(Anchor { course: self.place(node).course, ..anchor }, node)
+            }
             _ => anchor,
         }
     }

@@ -37,13 +37,9 @@ fn the_demo_has_its_true_centrelines_and_no_others() {
 fn what_lies_behind_a_node_is_what_no_root_reaches_without_it() {
     let mut random = fastrand::Rng::with_seed(3);
     for _ in 0..50 {
-        let tree = Tree::of_nodes((0..40).map(|k| {
-            (
-                shapes::random_point(&mut random),
-                1.0,
-                (k > 1).then(|| random.usize(0..k)),
-            )
-        }));
+        let tree = Tree::of_nodes(
+            (0..40).map(|k| (shapes::random_point(&mut random), 1.0, (k > 1).then(|| random.usize(0..k)))),
+        );
         for node in tree.nodes.keys() {
             let cut_off = tree
                 .nodes
@@ -96,11 +92,7 @@ fn the_papers_method_follows_the_vessels_and_each_step_removes_nodes() {
     assert!(mean_error_mm(tree, &lines) < 0.5);
     let tip = tree.nearest(DVec3::new(60.0, 15.0, 0.0)).unwrap();
     assert!(tip.index() > 0);
-    assert_rooted_at(
-        changed(&case, [Change::MoveRoot(tip)]).analysis.tree(),
-        &[tree.nodes[tip].position],
-        1e-9,
-    );
+    assert_rooted_at(changed(&case, [Change::MoveRoot(tip)]).analysis.tree(), &[tree.nodes[tip].position], 1e-9);
 }
 
 #[test]
@@ -130,15 +122,8 @@ fn vessels_that_touch_or_run_fused_keep_their_own_parents() {
             ),
         ];
         let analysis = analyse(arteries_of(&lines)).analysis;
-        assert!(
-            lines.iter().all(|line| is_fed_along(analysis.tree(), line)),
-            "gap {gap_mm}"
-        );
-        assert_eq!(
-            (tips(analysis.tree()), analysis.flow.cuts.len()),
-            (3, 1),
-            "gap {gap_mm}"
-        );
+        assert!(lines.iter().all(|line| is_fed_along(analysis.tree(), line)), "gap {gap_mm}");
+        assert_eq!((tips(analysis.tree()), analysis.flow.cuts.len()), (3, 1), "gap {gap_mm}");
         assert!(analysis.flow.cuts[0].position.distance(DVec3::new(32.5, 26.0, 0.0)) < 9.0);
     }
 }
@@ -153,11 +138,7 @@ fn an_aorta_is_set_aside_and_each_tree_starts_at_its_ostium() {
     mesh.append(&shapes::revolved(&[(8.0, -14.0), (14.0, -9.0), (14.0, 30.0)], 48));
     let case = analyse(study_of(Some(mesh), None));
     let tree = case.analysis.tree();
-    assert_rooted_at(
-        tree,
-        &[DVec3::X * 14.0, DVec3::new(-25.0, -30.0, 0.0).normalize() * 14.0],
-        2.0,
-    );
+    assert_rooted_at(tree, &[DVec3::X * 14.0, DVec3::new(-25.0, -30.0, 0.0).normalize() * 14.0], 2.0);
     assert!(codes(&case).contains(&"aorta-found") && tree.nodes.iter().all(|node| node.radius_mm < 3.0));
 }
 

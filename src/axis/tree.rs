@@ -113,14 +113,7 @@ impl Tree {
 
     /// The same nodes, renumbered so that each course, a path with the flow, is one branch.
     pub fn regrouped<'a>(&self, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
-        let seed = |&Node {
-                        position,
-                        radius_mm,
-                        parent,
-                        is_bridge,
-                        joint,
-                        ..
-                    }: &Node| Seed {
+        let seed = |&Node { position, radius_mm, parent, is_bridge, joint, .. }: &Node| Seed {
             position,
             radius_mm,
             parent,
@@ -159,13 +152,7 @@ impl Tree {
             let (branch, start) = (branches.next_key(), nodes.next_key());
             let (mut current, mut distance_mm) = (Some(first), 0.0);
             while let Some(old) = current {
-                let Seed {
-                    position,
-                    radius_mm,
-                    parent,
-                    is_bridge,
-                    joint,
-                } = seeds[old];
+                let Seed { position, radius_mm, parent, is_bridge, joint } = seeds[old];
                 distance_mm += parent.map_or(0.0, |parent| seeds[parent].position.distance(position));
                 let parent = parent.map(|parent| renumbered[parent]);
                 renumbered[old] = nodes.push_and_get_key(Node {
@@ -181,10 +168,7 @@ impl Tree {
                 pending.extend(children[old].iter().filter(|&&child| Some(child) != current));
             }
             let parent = nodes[start].parent.map(|parent| nodes[parent].branch);
-            branches.push(Branch {
-                parent,
-                nodes: Span::new(start, nodes.next_key()),
-            });
+            branches.push(Branch { parent, nodes: Span::new(start, nodes.next_key()) });
         }
         Self::indexed(nodes, branches)
     }
@@ -205,13 +189,7 @@ impl Tree {
                 .parent
                 .map(|parent| hierarchy.add_edge(NodeIndex::new(parent.index()), added, ()));
         }
-        let tree = Self {
-            nodes,
-            branches,
-            ends,
-            node_of_joint,
-            hierarchy,
-        };
+        let tree = Self { nodes, branches, ends, node_of_joint, hierarchy };
         debug_assert!(tree.is_depth_first(), "what lies behind a node is not one span");
         tree
     }
@@ -355,9 +333,7 @@ fn main_children(seeds: &IdVec<NodeId, Seed>, children: &Groups<NodeId, NodeId>)
             [only] => Some(only),
             ref several => several.iter().copied().max_by(|a, b| weight(a).total_cmp(&weight(b))),
         };
-        reach_mm[id] = next[id].map_or(0.0, |child| {
-            reach_mm[child] + seeds[child].position.distance(seed.position)
-        });
+        reach_mm[id] = next[id].map_or(0.0, |child| reach_mm[child] + seeds[child].position.distance(seed.position));
     }
     next
 }

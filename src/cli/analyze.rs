@@ -48,10 +48,7 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
             Some(Case::open(path, progress)?)
         }
         [path, ..] => {
-            return Err(Failure::Usage(format!(
-                "{}: a study holds its own meshes. Give it alone.",
-                path.display()
-            )));
+            return Err(Failure::Usage(format!("{}: a study holds its own meshes. Give it alone.", path.display())));
         }
     };
     let mut study = match &opened {
@@ -94,10 +91,7 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
     study.label = options.label.clone().unwrap_or(study.label);
     options.common.apply_to(&mut study);
     Ok(match opened {
-        Some(Opened { case, view }) => Opened {
-            case: case.updated(study, progress)?,
-            view,
-        },
+        Some(Opened { case, view }) => Opened { case: case.updated(study, progress)?, view },
         None => Opened {
             case: Case::analyse(study, progress)?,
             view: serde_json::Value::Null,

@@ -222,10 +222,9 @@ pub struct Identity {
 
 fn place(text: &str) -> Result<Place, String> {
     match text.rsplit_once(':') {
-        Some((name, distance)) => numbers::<1>(distance).map(|[distance_mm]| Place::Along {
-            name: name.trim().into(),
-            distance_mm,
-        }),
+        Some((name, distance)) => {
+            numbers::<1>(distance).map(|[distance_mm]| Place::Along { name: name.trim().into(), distance_mm })
+        }
         None => numbers::<3>(text).map(|point| Place::Point(point.into())),
     }
     .map_err(|_| "give a point such as 12.5,-3,40 or a distance along a branch such as LAD:20".into())
@@ -254,10 +253,9 @@ fn segment(text: &str) -> Result<Segment, &'static str> {
 }
 
 fn renaming(text: &str) -> Result<Renaming, &'static str> {
-    let names = text.split_once('=').map(|(old, new)| Renaming {
-        old: old.trim().into(),
-        new: new.trim().into(),
-    });
+    let names = text
+        .split_once('=')
+        .map(|(old, new)| Renaming { old: old.trim().into(), new: new.trim().into() });
     names
         .filter(|names| !names.new.is_empty())
         .ok_or("give the old and the new name, such as OM1=Marginal")
@@ -269,8 +267,5 @@ fn identity(text: &str) -> Result<Identity, &'static str> {
         .ok_or("give a branch and an artery, such as D1=RI")?;
     let kind = VesselKind::from_standard_name(artery.trim())
         .ok_or("the artery is one of LM, LAD, D1.., S1.., RI, LCx, OM1.., L-PDA, L-PLB, RCA, AM, R-PDA and R-PLB")?;
-    Ok(Identity {
-        name: name.trim().into(),
-        kind,
-    })
+    Ok(Identity { name: name.trim().into(), kind })
 }

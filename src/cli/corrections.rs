@@ -64,10 +64,7 @@ fn names(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
         });
     }
     for renaming in &options.rename {
-        changes.push(Change::rename(
-            case.analysis.branch_named(&renaming.old)?,
-            &renaming.new,
-        ));
+        changes.push(Change::rename(case.analysis.branch_named(&renaming.old)?, &renaming.new));
     }
     Ok(changes)
 }
@@ -75,10 +72,7 @@ fn names(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
 fn supply(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes = Vec::from_iter(options.common.supply_preset.then_some(Change::SupplyPreset));
     for text in &options.no_supply {
-        changes.push(Change::SetSupply {
-            nodes: stretch(&case.analysis, text)?,
-            supplies: false,
-        });
+        changes.push(Change::SetSupply { nodes: stretch(&case.analysis, text)?, supplies: false });
     }
     Ok(changes)
 }
@@ -105,18 +99,13 @@ fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes: Vec<Change> = options.obstruct.iter().map(obstruct).collect::<Result<_, _>>()?;
     let mut delivery = case.study.delivery.clone();
     delivery.segments.extend(&options.target_segments);
-    let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch {
-        centre: DVec3::new(x, y, z),
-        radius_mm,
-    };
+    let patch = |&[x, y, z, radius_mm]: &[f64; 4]| Patch { centre: DVec3::new(x, y, z), radius_mm };
     delivery.patches.extend(options.target_patch.iter().map(patch));
     delivery.sites = options.sites.map_or(delivery.sites, usize::from);
     delivery.trade_off = options.trade_off.unwrap_or(delivery.trade_off);
     delivery.least_diameter_mm = options.least_diameter.unwrap_or(delivery.least_diameter_mm);
     if delivery.has_target() && case.analysis.linkage().is_none() {
-        return Err(Failure::Usage(
-            "a delivery plan needs both arteries and myocardium.".into(),
-        ));
+        return Err(Failure::Usage("a delivery plan needs both arteries and myocardium.".into()));
     } else if !options.target_segments.is_empty() && case.analysis.bulls_eye().is_none() {
         let message = "this wall has no 17 segments. Give --base and --apex, or use --target-patch or --target-scar.";
         return Err(Failure::Usage(message.into()));
@@ -126,11 +115,7 @@ fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
 }
 
 fn discards(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
-    let discarded = if options.discard_unapplied {
-        &case.unapplied[..]
-    } else {
-        &[]
-    };
+    let discarded = if options.discard_unapplied { &case.unapplied[..] } else { &[] };
     discarded
         .iter()
         .for_each(|edit| tell(&format!("discarded: {}", edit.notice().message)));

@@ -17,11 +17,7 @@ use crate::tetra::tetrahedralise;
 pub fn run(options: &Inspect) -> Result<(), Failure> {
     protect_inputs([options.file.as_path()], options.json.as_deref())?;
     let progress = Progress::default();
-    let Findings {
-        mut lines,
-        json: mut findings,
-        notices,
-    } = match import::read(&options.file, &progress)? {
+    let Findings { mut lines, json: mut findings, notices } = match import::read(&options.file, &progress)? {
         Contents::Surface(source) => surface(&source, options, &progress)?,
         Contents::Labels(map) => labels(&map),
     };
@@ -107,11 +103,7 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
         .cloned()
         .chain(fallback_notice("Mesh", &solid))
         .collect();
-    Ok(Findings {
-        lines,
-        json: findings,
-        notices,
-    })
+    Ok(Findings { lines, json: findings, notices })
 }
 
 fn labels(map: &LabelMap) -> Findings {
@@ -131,18 +123,10 @@ fn labels(map: &LabelMap) -> Findings {
     let mut labels = Vec::new();
     for segment in &map.segments {
         let role = guess(&segment.label).map_or(String::new(), |role| format!(", taken as the {role}"));
-        lines.push(format!(
-            "Label {}: {:.2} mL{role}",
-            segment.title(),
-            map.volume_ml(segment)
-        ));
+        lines.push(format!("Label {}: {:.2} mL{role}", segment.title(), map.volume_ml(segment)));
         labels.push(json!({ "label": segment.label, "name": segment.name, "volume_ml": map.volume_ml(segment), "looks_like": guess(&segment.label) }));
     }
     let json =
         json!({ "format": map.format, "triangles": null, "voxels": size, "spacing_mm": spacing, "labels": labels });
-    Findings {
-        lines,
-        json,
-        notices: map.notices.clone(),
-    }
+    Findings { lines, json, notices: map.notices.clone() }
 }

@@ -42,12 +42,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn carry_out(Arguments { command, files, log }: Arguments) -> Result<(), Failure> {
     if let Some(path) = log {
-        let refusal = |cause| {
-            format!(
-                "{}: the log cannot be written ({cause}). Choose another name.",
-                path.display()
-            )
-        };
+        let refusal = |cause| format!("{}: the log cannot be written ({cause}). Choose another name.", path.display());
         logging::start(&path).map_err(|cause| Failure::Usage(refusal(cause)))?;
     }
     match command {
@@ -69,16 +64,11 @@ fn open_window(files: Vec<PathBuf>) -> Result<(), Failure> {
     match graphics::open_window(files) {
         Ok(()) => Ok(()),
         Err(reason) if is_demo => {
-            tell(&format!(
-                "No window can open: {reason}\nHere is the demo heart's analysis instead.\n"
-            ));
-            analyze::run(&Analyze {
-                demo: true,
-                ..Analyze::default()
-            })
+            tell(&format!("No window can open: {reason}\nHere is the demo heart's analysis instead.\n"));
+            analyze::run(&Analyze { demo: true, ..Analyze::default() })
         }
-        Err(reason) => Err(Failure::Other(format!(
-            "no window can open: {reason}\nWithout one, use: coraxis analyze FILE..."
-        ))),
+        Err(reason) => {
+            Err(Failure::Other(format!("no window can open: {reason}\nWithout one, use: coraxis analyze FILE...")))
+        }
     }
 }

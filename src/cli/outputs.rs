@@ -20,10 +20,8 @@ pub fn protect_inputs<'a>(
             continue;
         };
         if inputs.contains(&existing) {
-            let message = format!(
-                "{}: this is an input, and would be overwritten. Choose another name.",
-                output.display()
-            );
+            let message =
+                format!("{}: this is an input, and would be overwritten. Choose another name.", output.display());
             return Err(Failure::Usage(message));
         } else if logging::path().is_some_and(|log| resolved(log) == existing) {
             return Err(clash(output));
@@ -74,10 +72,7 @@ pub fn check(options: &Analyze) -> Result<(), Failure> {
 }
 
 fn clash(path: &Path) -> Failure {
-    Failure::Usage(format!(
-        "{}: two outputs have this name. Give each its own.",
-        path.display()
-    ))
+    Failure::Usage(format!("{}: two outputs have this name. Give each its own.", path.display()))
 }
 
 /// Without links and `..`, as far as it exists.

@@ -13,23 +13,16 @@ pub fn tell(line: &str) {
 }
 
 pub fn notice_line(notice: &Notice) -> String {
-    format!(
-        "{} [{}]: {}",
-        if notice.is_serious { "warning" } else { "note" },
-        notice.code,
-        notice.message
-    )
+    format!("{} [{}]: {}", if notice.is_serious { "warning" } else { "note" }, notice.code, notice.message)
 }
 
 /// A reader that stops early, such as `head`, is no error.
 pub fn print(bytes: &[u8]) -> Result<(), Failure> {
     let mut out = io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(WriteError {
-            path: "standard output".into(),
-            cause,
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(WriteError { path: "standard output".into(), cause }.into())
         }
-        .into()),
         _ => Ok(()),
     }
 }

@@ -15,10 +15,7 @@ pub struct WriteError {
 
 impl WriteError {
     pub fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
-        |cause| Self {
-            path: path.to_owned(),
-            cause,
-        }
+        |cause| Self { path: path.to_owned(), cause }
     }
 }
 

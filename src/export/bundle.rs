@@ -49,10 +49,7 @@ pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
         .iter()
         .filter_map(|input| input.path.as_deref())
         .collect();
-    staging.commit(
-        |name| OPTIONAL_FILES.contains(&name) || earlier.iter().any(|file| file == name),
-        &inputs,
-    )
+    staging.commit(|name| OPTIONAL_FILES.contains(&name) || earlier.iter().any(|file| file == name), &inputs)
 }
 
 /// Whether an export may have a file of this name.
@@ -63,11 +60,7 @@ pub fn is_bundle_name(name: &str) -> bool {
 
 fn territory_file(branch_number: usize, branch_name: &str) -> String {
     let safe = |letter: char| {
-        if letter.is_alphanumeric() || "-.".contains(letter) {
-            letter
-        } else {
-            '_'
-        }
+        if letter.is_alphanumeric() || "-.".contains(letter) { letter } else { '_' }
     };
     let name: String = branch_name.chars().take(MOST_LETTERS).map(safe).collect();
     format!("{TERRITORY_PREFIX}{branch_number:02}-{name}.stl")
@@ -98,10 +91,7 @@ fn node_arrays(analysis: &Analysis, owners: &[Option<NodeId>], at_risk: &Region)
     };
     vec![
         Array::integers("node", each(-1, |_, node| node.index())),
-        Array::integers(
-            "branch",
-            each(-1, |analysis, node| analysis.tree().nodes[node].branch.index()),
-        ),
+        Array::integers("branch", each(-1, |analysis, node| analysis.tree().nodes[node].branch.index())),
         Array::integers(
             "at_risk",
             owners
@@ -134,28 +124,20 @@ fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) 
         vtk::write_cells(out, &names, &lumen.solid.vertices, &lumen.solid.cells.raw, &data)
     })?;
     let mut data = node_arrays(analysis, &tree.nodes.keys().map(Some).collect::<Vec<_>>(), at_risk);
-    data.push(Array::reals(
-        "MaximumInscribedSphereRadius",
-        tree.nodes.iter().map(|node| node.radius_mm),
-    ));
+    data.push(Array::reals("MaximumInscribedSphereRadius", tree.nodes.iter().map(|node| node.radius_mm)));
     if let Some(linkage) = analysis.linkage() {
         data.push(Array::reals(
             "downstream_ml",
             tree.nodes.keys().map(|node| linkage.volume_ml.over(tree.behind(node))),
         ));
     }
-    staging.write("centrelines.vtp", |out| {
-        vtk::write_centrelines(out, &names, tree, &data)
-    })
+    staging.write("centrelines.vtp", |out| vtk::write_centrelines(out, &names, tree, &data))
 }
 
 fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: &Region) -> Result<(), WriteError> {
     let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
-    let pieces = supply.map(|supply| {
-        Pieces::new(&wall.solid, supply, |node| {
-            (tree.nodes[node].branch, at_risk.contains(node))
-        })
-    });
+    let pieces =
+        supply.map(|supply| Pieces::new(&wall.solid, supply, |node| (tree.nodes[node].branch, at_risk.contains(node))));
     // Cells that each went to one node whole are written as they are.
     let (vertices, cells) = match pieces.as_ref().filter(|_| wall.sampling != Sampling::WholeCells) {
         Some(pieces) => (&pieces.vertices, pieces.cells.iter().map(|cell| cell.corners).collect()),
@@ -171,22 +153,18 @@ fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: 
     };
     let mut data = node_arrays(analysis, &owners, at_risk);
     if let Some(eye) = analysis.bulls_eye() {
-        data.push(Array::integers(
-            "segment",
-            centres.iter().map(|&centre| eye.segment(centre).number().into()),
-        ));
+        data.push(Array::integers("segment", centres.iter().map(|&centre| eye.segment(centre).number().into())));
     }
     data.extend(
         analysis
             .thickness()
             .map(|thickness| Array::reals("thickness_mm", thickness.at_each(&centres))),
     );
-    staging.write("myocardium.vtu", |out| {
-        vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data)
-    })?;
-    pieces.as_ref().zip(supply).map_or(Ok(()), |(pieces, supply)| {
-        write_territories(staging, analysis, pieces, supply, at_risk)
-    })
+    staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))?;
+    pieces
+        .as_ref()
+        .zip(supply)
+        .map_or(Ok(()), |(pieces, supply)| write_territories(staging, analysis, pieces, supply, at_risk))
 }
 
 fn write_territories(
@@ -196,12 +174,11 @@ fn write_territories(
     supply: &Supply,
     at_risk: &Region,
 ) -> Result<(), WriteError> {
-    let territories = analysis.tree().branches.iter_enumerated().map(|(id, branch)| {
-        (
-            territory_file(id.index(), &analysis.names[id]),
-            Region::of(branch.nodes),
-        )
-    });
+    let territories = analysis
+        .tree()
+        .branches
+        .iter_enumerated()
+        .map(|(id, branch)| (territory_file(id.index(), &analysis.names[id]), Region::of(branch.nodes)));
     for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
         let surface = pieces.surface(supply, |node| region.contains(node));
         if !surface.triangles.is_empty() {

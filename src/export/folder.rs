@@ -84,10 +84,10 @@ impl Staging {
             from: folder.join(name),
             to: hidden.join(format!("old-{name}")),
         });
-        let into = self.names.iter().map(|name| Move {
-            from: hidden.join(name),
-            to: folder.join(name),
-        });
+        let into = self
+            .names
+            .iter()
+            .map(|name| Move { from: hidden.join(name), to: folder.join(name) });
         let moves: Vec<Move> = out.chain(into).collect();
         for (done, Move { from, to }) in moves.iter().enumerate() {
             let Err(cause) = rename(from, to) else { continue };
@@ -100,10 +100,8 @@ impl Staging {
             {
                 return Err(WriteError { path, cause }.into());
             }
-            let cause = io::Error::other(format!(
-                "{cause}; the earlier export is kept in {}",
-                self.hidden.keep().display()
-            ));
+            let cause =
+                io::Error::other(format!("{cause}; the earlier export is kept in {}", self.hidden.keep().display()));
             return Err(WriteError { path, cause }.into());
         }
         Ok(())

@@ -50,10 +50,7 @@ impl Pieces {
         };
         let whole = solid.cells.iter().zip(&solid.neighbours);
         let mut active: Vec<Cell> = whole
-            .map(|(&corners, around)| Cell {
-                corners,
-                exposed: exposed(around),
-            })
+            .map(|(&corners, around)| Cell { corners, exposed: exposed(around) })
             .collect();
         for _ in 0..REFINEMENTS {
             let midpoints = pieces.halve_border_edges(&active, supply, &class);

@@ -7,19 +7,14 @@ use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
 /// One line for each fact about the whole heart.
 pub fn overview(analysis: &Analysis) -> Vec<String> {
     let mut lines = Vec::new();
-    lines.extend(analysis.wall().map(|wall| {
-        format!(
-            "Myocardium: {:.1} g, {:.1} mL",
-            wall.volume_ml * DENSITY_G_PER_ML,
-            wall.volume_ml
-        )
-    }));
+    lines.extend(
+        analysis
+            .wall()
+            .map(|wall| format!("Myocardium: {:.1} g, {:.1} mL", wall.volume_ml * DENSITY_G_PER_ML, wall.volume_ml)),
+    );
     let thickness = analysis.whole_thickness();
     lines.extend(thickness.map(|wall| {
-        format!(
-            "Wall thickness: median {:.1} mm, from {:.1} to {:.1}",
-            wall.median, wall.minimum, wall.maximum
-        )
+        format!("Wall thickness: median {:.1} mm, from {:.1} to {:.1}", wall.median, wall.minimum, wall.maximum)
     }));
     lines.extend(
         analysis
@@ -85,10 +80,7 @@ pub fn text(case: &Case) -> String {
     if !obstructions.is_empty() {
         let region = analysis.behind(&obstructions);
         let total = analysis.muscle(&region).map(|all| {
-            format!(
-                "At risk: {:.1} g, {:.1} mL, {:.1}% of the wall",
-                all.mass_g, all.volume_ml, all.percent
-            )
+            format!("At risk: {:.1} g, {:.1} mL, {:.1}% of the wall", all.mass_g, all.volume_ml, all.percent)
         });
         let lines = total
             .into_iter()

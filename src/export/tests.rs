@@ -19,12 +19,7 @@ static VESSEL: LazyLock<Case> =
 fn contents(folder: &Path) -> BTreeMap<String, Vec<u8>> {
     let entries = fs::read_dir(folder).unwrap().map(Result::unwrap);
     entries
-        .map(|entry| {
-            (
-                entry.file_name().into_string().unwrap(),
-                fs::read(entry.path()).unwrap_or_default(),
-            )
-        })
+        .map(|entry| (entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap_or_default()))
         .collect()
 }
 
@@ -53,11 +48,7 @@ fn exported_surfaces_are_closed_and_have_the_reported_volumes() {
     }
 
     // A second export replaces all of the first, and leaves the user's own files alone.
-    fs::copy(
-        folder.path().join("at-risk.stl"),
-        folder.path().join("territory-99-mine.stl"),
-    )
-    .unwrap();
+    fs::copy(folder.path().join("at-risk.stl"), folder.path().join("territory-99-mine.stl")).unwrap();
     write_bundle(folder.path(), &VESSEL).unwrap();
     let left = [
         "arteries.vtu",
@@ -101,14 +92,8 @@ fn an_export_neither_overwrites_nor_removes_an_input_that_an_earlier_export_wrot
         let (folder, mut case) = (tempfile::tempdir().unwrap(), VESSEL.clone());
         fs::write(folder.path().join(name), STL_HEADER).unwrap();
         case.study.inputs.raw[0].path = folder.path().join(name).canonicalize().ok();
-        assert!(matches!(
-            write_bundle(folder.path(), &case),
-            Err(ExportError::IsInput(_))
-        ));
-        assert_eq!(
-            contents(folder.path()),
-            BTreeMap::from([(name.into(), STL_HEADER.into())])
-        );
+        assert!(matches!(write_bundle(folder.path(), &case), Err(ExportError::IsInput(_))));
+        assert_eq!(contents(folder.path()), BTreeMap::from([(name.into(), STL_HEADER.into())]));
     }
 }
 
@@ -143,14 +128,8 @@ fn a_failed_export_leaves_the_old_one_and_a_killed_one_leaves_no_mix() {
                     .into_values()
                     .filter(|bytes| !bytes.is_empty())
                     .collect();
-                assert!(
-                    files.windows(2).all(|pair| pair[0] == pair[1]),
-                    "old and new files lie side by side"
-                );
-                assert!(
-                    files.len() == 3 || !folder.path().join("last").exists(),
-                    "a part passes for the whole"
-                );
+                assert!(files.windows(2).all(|pair| pair[0] == pair[1]), "old and new files lie side by side");
+                assert!(files.len() == 3 || !folder.path().join("last").exists(), "a part passes for the whole");
                 count += 1;
                 if count == failing + 1 {
                     Err(io::ErrorKind::PermissionDenied.into())
@@ -159,10 +138,7 @@ fn a_failed_export_leaves_the_old_one_and_a_killed_one_leaves_no_mix() {
                 }
             },
         );
-        assert_eq!(
-            (outcome.is_err(), contents(folder.path()) == old),
-            (failing < 6, failing < 6)
-        );
+        assert_eq!((outcome.is_err(), contents(folder.path()) == old), (failing < 6, failing < 6));
     }
 }
 
@@ -186,15 +162,10 @@ fn a_failed_write_leaves_the_old_file_whole() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("study");
     write_atomically(&path, |out| out.write_all(b"old")).unwrap();
-    let error = write_atomically(&path, |out| {
-        out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into()))
-    })
-    .unwrap_err();
+    let error = write_atomically(&path, |out| out.write_all(&[0; 100_000]).and(Err(io::ErrorKind::StorageFull.into())))
+        .unwrap_err();
     assert!(error.to_string().contains("study: cannot be written"));
-    assert_eq!(
-        contents(folder.path()),
-        BTreeMap::from([("study".into(), b"old".into())])
-    );
+    assert_eq!(contents(folder.path()), BTreeMap::from([("study".into(), b"old".into())]));
 }
 
 #[test]

@@ -62,11 +62,7 @@ fn named(out: &mut dyn Write, section: &str, arrays: &[Array]) -> io::Result<()>
         array(out, kind, &format!(r#"Name="{name}""#), bytes)?;
     }
     // The cell types of a grid follow in the same section.
-    if section == "Cells" {
-        Ok(())
-    } else {
-        writeln!(out, "</{section}>")
-    }
+    if section == "Cells" { Ok(()) } else { writeln!(out, "</{section}>") }
 }
 
 fn string_array(out: &mut dyn Write, name: &str, strings: &[&str]) -> io::Result<()> {
@@ -95,11 +91,7 @@ fn begin(out: &mut dyn Write, kind: &str, branch_names: &[&str], counts: &str, p
     if !branch_names.is_empty() {
         string_array(out, "branch_names", branch_names)?;
     }
-    writeln!(
-        out,
-        "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>",
-        points.len()
-    )?;
+    writeln!(out, "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>", points.len())?;
     array(
         out,
         "Float64",
@@ -120,13 +112,7 @@ pub fn write_cells(
     cells: &[[u32; 4]],
     data: &[Array],
 ) -> io::Result<()> {
-    begin(
-        out,
-        "UnstructuredGrid",
-        branch_names,
-        &format!(r#"NumberOfCells="{}""#, cells.len()),
-        points,
-    )?;
+    begin(out, "UnstructuredGrid", branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
     let connectivity = Array::integers("connectivity", cells.iter().flatten().map(|&vertex| vertex as i32));
     named(
         out,
@@ -160,13 +146,7 @@ pub fn write_centrelines(out: &mut dyn Write, branch_names: &[&str], tree: &Tree
         offsets.push(connectivity.len() as i32);
         branches.push(id.index() as i32);
     }
-    begin(
-        out,
-        "PolyData",
-        branch_names,
-        &format!(r#"NumberOfLines="{}""#, offsets.len()),
-        &points,
-    )?;
+    begin(out, "PolyData", branch_names, &format!(r#"NumberOfLines="{}""#, offsets.len()), &points)?;
     named(
         out,
         "Lines",

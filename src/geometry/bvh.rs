@@ -34,11 +34,7 @@ impl Bvh {
     pub fn new(mesh: Mesh) -> Self {
         let sorted = morton_order(&mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
         let order = sorted.iter().map(|entry| entry.1).collect();
-        let mut bvh = Self {
-            nodes: Vec::with_capacity(sorted.len() / 2),
-            mesh,
-            order,
-        };
+        let mut bvh = Self { nodes: Vec::with_capacity(sorted.len() / 2), mesh, order };
         bvh.build(&sorted, 0..sorted.len());
         bvh
     }
@@ -110,25 +106,14 @@ impl Bvh {
     pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
         let inverse = DVec3::select(ray.direction.cmpeq(DVec3::ZERO), DVec3::splat(1e-300), ray.direction).recip();
         let entry = |bounds: &Bounds| {
-            let (low, high) = (
-                (bounds.min - 1e-9 - ray.origin) * inverse,
-                (bounds.max + 1e-9 - ray.origin) * inverse,
-            );
+            let (low, high) = ((bounds.min - 1e-9 - ray.origin) * inverse, (bounds.max + 1e-9 - ray.origin) * inverse);
             let (enter, leave) = (low.min(high).max_element().max(0.0), low.max(high).min_element());
             if enter <= leave { enter } else { f64::INFINITY }
         };
         let mut best = (limit, None);
-        self.search(
-            0,
-            &entry,
-            &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray),
-            &mut best,
-        );
-        best.1.map(|triangle| Hit {
-            triangle,
-            point: ray.at(best.0),
-            distance: best.0,
-        })
+        self.search(0, &entry, &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
+        best.1
+            .map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
     }
 
     /// How many triangles the segment passes through. On a closed surface the count is odd exactly if the ends are on
@@ -181,10 +166,7 @@ impl Bvh {
             }
             return;
         }
-        let (a, b) = (
-            (least(&self.nodes[node + 1].bounds), node + 1),
-            (least(&self.nodes[second].bounds), second),
-        );
+        let (a, b) = ((least(&self.nodes[node + 1].bounds), node + 1), (least(&self.nodes[second].bounds), second));
         for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
             if bound < best.0 {
                 self.search(child, least, measure, best);

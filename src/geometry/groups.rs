@@ -25,11 +25,7 @@ impl<T: Copy + Default, K: Id> Groups<T, K> {
             *next += 1;
         });
         starts.pop();
-        Self {
-            starts,
-            values,
-            key: PhantomData,
-        }
+        Self { starts, values, key: PhantomData }
     }
 }
 

@@ -30,12 +30,8 @@ fn loops(inside: u8) -> Vec<Loop> {
     for (axis, side) in (0..3).flat_map(|axis| [(axis, 0), (axis, 1)]) {
         let (u, v) = (1 << ((axis + 1) % 3), 1 << ((axis + 2) % 3));
         let ring: [u8; 4] = if side == 1 { [0, u, u | v, v] } else { [0, v, u | v, u] }.map(|bits| bits | side << axis);
-        let edge = |k: usize| {
-            (
-                ring[k % 4] & ring[(k + 1) % 4],
-                (ring[k % 4] ^ ring[(k + 1) % 4]).trailing_zeros() as u8,
-            )
-        };
+        let edge =
+            |k: usize| (ring[k % 4] & ring[(k + 1) % 4], (ring[k % 4] ^ ring[(k + 1) % 4]).trailing_zeros() as u8);
         for leave in (0..4).filter(|&k| is_inside(ring[k]) && !is_inside(ring[(k + 1) % 4])) {
             let enter = (leave + 1..leave + 4).find(|&k| is_inside(ring[(k + 1) % 4]));
             links.extend(enter.map(|enter| (edge(enter), edge(leave))));
@@ -51,10 +47,7 @@ fn loops(inside: u8) -> Vec<Loop> {
         let count = edges.len();
         let apex = (0..count).find(|&k| (2..count - 1).all(|step| !share_a_face(edges[k], edges[(k + step) % count])));
         edges.rotate_left(apex.unwrap_or(0));
-        found.push(Loop {
-            edges,
-            needs_centre: apex.is_none() || count > 6,
-        });
+        found.push(Loop { edges, needs_centre: apex.is_none() || count > 6 });
     }
     found
 }
@@ -64,11 +57,7 @@ fn share_a_face(a: Edge, b: Edge) -> bool {
 }
 
 fn offset(corner: u8) -> IVec3 {
-    IVec3::new(
-        i32::from(corner & 1),
-        i32::from(corner >> 1 & 1),
-        i32::from(corner >> 2),
-    )
+    IVec3::new(i32::from(corner & 1), i32::from(corner >> 1 & 1), i32::from(corner >> 2))
 }
 
 /// The surface around the positive values of a field, built cube by cube in grid coordinates.
@@ -153,9 +142,7 @@ mod tests {
 
     #[test]
     fn a_ball_has_its_volume() {
-        let ball = isosurface(IVec3::splat(-13), IVec3::splat(13), |point| {
-            12.3 - point.as_dvec3().length()
-        });
+        let ball = isosurface(IVec3::splat(-13), IVec3::splat(13), |point| 12.3 - point.as_dvec3().length());
         assert!((ball.volume() / (4.0 / 3.0 * std::f64::consts::PI * 12.3f64.powi(3)) - 1.0).abs() < 0.005);
     }
 

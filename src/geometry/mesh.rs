@@ -67,10 +67,7 @@ impl Mesh {
 
     /// For each vertex, the ends of the edges that leave it: on a closed surface, each neighbour once.
     pub fn vertex_neighbours(&self) -> Groups<u32> {
-        Groups::new(
-            self.vertices.len(),
-            self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]),
-        )
+        Groups::new(self.vertices.len(), self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]))
     }
 
     /// Values at the vertices, each replaced by the mean over itself and its neighbours, `rounds` times.
@@ -121,10 +118,7 @@ impl Mesh {
 
     /// The chosen triangles, with only the vertices that they use.
     pub fn filtered(&self, keep: impl Fn(usize) -> bool) -> Mesh {
-        self.extract(
-            (0..self.triangles.len()).filter(|&triangle| keep(triangle)),
-            &mut vec![NONE; self.vertices.len()],
-        )
+        self.extract((0..self.triangles.len()).filter(|&triangle| keep(triangle)), &mut vec![NONE; self.vertices.len()])
     }
 
     /// The parts that share no vertex.

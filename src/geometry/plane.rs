@@ -10,10 +10,7 @@ pub struct Plane {
 
 impl Plane {
     pub fn new(origin: DVec3, normal: DVec3) -> Self {
-        Self {
-            origin,
-            normal: normal.normalize_or(DVec3::Z),
-        }
+        Self { origin, normal: normal.normalize_or(DVec3::Z) }
     }
 
     /// Positive on the side that the normal points to.

@@ -39,14 +39,7 @@ pub fn stations(points: &[DVec3], step: f64) -> Vec<(usize, f64)> {
             link += 1;
         }
         let span = arcs[link + 1] - arcs[link];
-        (
-            link,
-            if span > 0.0 {
-                ((arc - arcs[link]) / span).min(1.0)
-            } else {
-                0.0
-            },
-        )
+        (link, if span > 0.0 { ((arc - arcs[link]) / span).min(1.0) } else { 0.0 })
     };
     (0..=count as usize).map(locate).collect()
 }

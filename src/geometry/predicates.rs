@@ -55,10 +55,8 @@ fn widen(row: I64Vec3) -> Wide {
 /// +1 if `point` is inside the sphere around the positively oriented `cell`, -1 outside, 0 on it.
 #[inline]
 pub fn in_sphere(cell: [DVec3; 4], point: DVec3) -> i32 {
-    filtered_in_sphere(cell, point).map_or_else(
-        |bound| exact_in_sphere(cell, point, bound),
-        |is_inside| 2 * i32::from(is_inside) - 1,
-    )
+    filtered_in_sphere(cell, point)
+        .map_or_else(|bound| exact_in_sphere(cell, point, bound), |is_inside| 2 * i32::from(is_inside) - 1)
 }
 
 /// [`in_sphere`] where floating point is sure of it; otherwise the squared error bound.
@@ -74,11 +72,7 @@ pub fn filtered_in_sphere(cell: [DVec3; 4], point: DVec3) -> Result<bool, f64> {
     let value = lifted_determinant([a.to_array(), b.to_array(), c.to_array(), d.to_array()], lifts);
     let [la, lb, lc, ld] = lifts;
     let bound = IN_SPHERE_ERROR_SQUARED * (la * lb) * (lc * ld) * ((la + lb) + (lc + ld));
-    if value * value > bound {
-        Ok(value > 0.0)
-    } else {
-        Err(bound)
-    }
+    if value * value > bound { Ok(value > 0.0) } else { Err(bound) }
 }
 
 #[inline]
@@ -87,14 +81,7 @@ where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
     let minor = |p: [T; 3], q: [T; 3]| p[0] * q[1] - q[0] * p[1];
-    let (ab, ac, ad, bc, bd, cd) = (
-        minor(a, b),
-        minor(a, c),
-        minor(a, d),
-        minor(b, c),
-        minor(b, d),
-        minor(c, d),
-    );
+    let (ab, ac, ad, bc, bd, cd) = (minor(a, b), minor(a, c), minor(a, d), minor(b, c), minor(b, d), minor(c, d));
     let abc = a[2] * bc - b[2] * ac + c[2] * ab;
     let abd = a[2] * bd - b[2] * ad + d[2] * ab;
     let acd = a[2] * cd - c[2] * ad + d[2] * ac;
@@ -124,11 +111,7 @@ fn adaptive_in_sphere(cell: [DVec3; 4], point: DVec3) -> i32 {
 }
 
 fn coordinate(point: DVec3) -> robust::Coord3D<f64> {
-    robust::Coord3D {
-        x: point.x,
-        y: point.y,
-        z: point.z,
-    }
+    robust::Coord3D { x: point.x, y: point.y, z: point.z }
 }
 
 fn sign(value: f64) -> i32 {
@@ -160,12 +143,7 @@ mod tests {
         let mut ties = 0;
         for _ in 0..100_000 {
             let [a, b, c, d, e] = nearly_degenerate(&mut random);
-            let expected = -sign(robust::orient3d(
-                coordinate(a),
-                coordinate(b),
-                coordinate(c),
-                coordinate(d),
-            ));
+            let expected = -sign(robust::orient3d(coordinate(a), coordinate(b), coordinate(c), coordinate(d)));
             assert_eq!(orient(a, b, c, d), expected);
             assert_eq!(orient_from_centroid([a + e, a - e, a], [b, c, d]), expected);
             assert_eq!(in_sphere([a, b, c, d], e), adaptive_in_sphere([a, b, c, d], e));

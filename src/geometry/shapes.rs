@@ -38,10 +38,7 @@ pub fn torus(major: f64, minor: f64, around: u32, across: u32) -> Mesh {
     let mut mesh = Mesh::default();
     let index = |i: u32, j: u32| i % around * across + j % across;
     for (i, j) in (0..around).flat_map(|i| (0..across).map(move |j| (i, j))) {
-        let (u, v) = (
-            TAU * f64::from(i) / f64::from(around),
-            TAU * f64::from(j) / f64::from(across),
-        );
+        let (u, v) = (TAU * f64::from(i) / f64::from(around), TAU * f64::from(j) / f64::from(across));
         let radius = major + minor * v.cos();
         mesh.vertices
             .push(DVec3::new(radius * u.cos(), radius * u.sin(), minor * v.sin()));

@@ -30,13 +30,7 @@ pub fn nearest_sites(sites: &[DVec3], points: &[DVec3]) -> Vec<u32> {
         let mut entries: Vec<Entry> = points.iter().copied().zip(0..).collect();
         let mut found = vec![NONE; points.len()];
         let bounds = Bounds::of(points.iter().copied());
-        assign(
-            &mut entries,
-            &mut found,
-            bounds,
-            &mut sites.iter().copied().zip(0..).collect(),
-            0,
-        );
+        assign(&mut entries, &mut found, bounds, &mut sites.iter().copied().zip(0..).collect(), 0);
         entries
             .iter()
             .zip(found)
@@ -108,13 +102,7 @@ mod tests {
     #[test]
     fn agrees_with_brute_force() {
         let mut random = fastrand::Rng::with_seed(4);
-        let helix = |k: i32| {
-            DVec3::new(
-                (f64::from(k) / 40.0).cos(),
-                (f64::from(k) / 40.0).sin(),
-                f64::from(k) / 300.0,
-            )
-        };
+        let helix = |k: i32| DVec3::new((f64::from(k) / 40.0).cos(), (f64::from(k) / 40.0).sin(), f64::from(k) / 300.0);
         let sites: Vec<_> = (0..400).map(helix).collect();
         let mut points: Vec<_> = (0..30_000).map(|_| shapes::random_point(&mut random) * 2.0).collect();
         points.extend([DVec3::ZERO; 100]);

@@ -1,11 +1,7 @@
 use glam::DVec3;
 
 /// The steps of Roberts' R₃ sequence, which fills a cube more evenly than random points do.
-const SEQUENCE_STEP: DVec3 = DVec3::new(
-    0.819_172_513_396_164_5,
-    0.671_043_606_703_789_3,
-    0.549_700_477_901_970_3,
-);
+const SEQUENCE_STEP: DVec3 = DVec3::new(0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549_700_477_901_970_3);
 
 /// Picks `count` elements in proportion to their sizes: one each time the running total passes another equal share.
 /// With each comes a point of the unit cube, for a place within it.
@@ -40,10 +36,7 @@ mod tests {
 
     #[test]
     fn quantiles_of_unsorted_values() {
-        assert_eq!(
-            [0.0, 0.5, 1.0].map(|share| quantile([3.0, 1.0, 2.0], share)),
-            [Some(1.0), Some(2.0), Some(3.0)]
-        );
+        assert_eq!([0.0, 0.5, 1.0].map(|share| quantile([3.0, 1.0, 2.0], share)), [Some(1.0), Some(2.0), Some(3.0)]);
         assert_eq!(median([]), None);
     }
 }

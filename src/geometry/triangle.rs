@@ -45,11 +45,7 @@ pub fn hit([a, b, c]: [DVec3; 3], ray: &Ray) -> Option<f64> {
 /// Whether the segment passes through the inside of the triangle, by exact arithmetic.
 pub fn is_pierced([a, b, c]: [DVec3; 3], from: DVec3, to: DVec3) -> bool {
     let is_above = |points: [DVec3; 4]| {
-        let [p, q, r, s] = points.map(|point| robust::Coord3D {
-            x: point.x,
-            y: point.y,
-            z: point.z,
-        });
+        let [p, q, r, s] = points.map(|point| robust::Coord3D { x: point.x, y: point.y, z: point.z });
         robust::orient3d(p, q, r, s) > 0.0
     };
     if is_above([a, b, c, from]) == is_above([a, b, c, to]) {
@@ -63,10 +59,7 @@ pub fn is_pierced([a, b, c]: [DVec3; 3], from: DVec3, to: DVec3) -> bool {
 pub fn solid_angle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
     let (a, b, c) = (a - point, b - point, c - point);
     let (la, lb, lc) = (a.length(), b.length(), c.length());
-    let (rise, run) = (
-        a.dot(b.cross(c)),
-        la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb,
-    );
+    let (rise, run) = (a.dot(b.cross(c)), la * lb * lc + a.dot(b) * lc + b.dot(c) * la + c.dot(a) * lb);
     // Most triangles look small, and then a rational function is within 0.0001 of the arc tangent.
     2.0 * if 4.0 * rise.abs() < run {
         3.0 * rise * run / (3.0 * run * run + rise * rise)

@@ -46,11 +46,7 @@ impl Winding {
                     add(child.centre, child.area_vector, child.area);
                 }
             }
-            sum.centre = if sum.area > 0.0 {
-                sum.centre / sum.area
-            } else {
-                node.bounds.centre()
-            };
+            sum.centre = if sum.area > 0.0 { sum.centre / sum.area } else { node.bounds.centre() };
             let corner = (node.bounds.max - sum.centre).max(sum.centre - node.bounds.min);
             sum.far_squared = FAR_RADII * FAR_RADII * corner.length_squared();
             dipoles[index] = sum;

@@ -57,10 +57,7 @@ pub enum Fault {
 
 impl Fault {
     pub fn in_file(self, file: impl Display) -> ImportError {
-        ImportError {
-            file: file.to_string(),
-            fault: self,
-        }
+        ImportError { file: file.to_string(), fault: self }
     }
 }
 

@@ -58,11 +58,7 @@ impl LabelMap {
 
     pub fn index_of(&self, voxel: u32) -> IVec3 {
         let voxel = voxel as i32;
-        IVec3::new(
-            voxel % self.size.x,
-            voxel / self.size.x % self.size.y,
-            voxel / self.size.x / self.size.y,
-        )
+        IVec3::new(voxel % self.size.x, voxel / self.size.x % self.size.y, voxel / self.size.x / self.size.y)
     }
 
     pub fn which_label(&self, wanted: impl Into<String>) -> Fault {
@@ -167,11 +163,7 @@ impl LabelMapBuilder {
             let is_taken = segments.iter().any(|segment| segment.label == value);
             spare_label = spare_label.saturating_add(i64::from(is_taken));
             let label = if is_taken { spare_label } else { value };
-            segments.push(Segment {
-                label,
-                name: name.map(|named| named.name.clone()),
-                runs,
-            });
+            segments.push(Segment { label, name: name.map(|named| named.name.clone()), runs });
         }
         segments.sort_by_key(|segment| segment.label);
         if self.has_fractions {

@@ -95,10 +95,7 @@ impl LabelMap {
 
         let list: Vec<String> = labels.iter().map(i64::to_string).collect();
         let volume_ml = voxel_count as f64 * self.voxel_mm3() / 1000.0;
-        let message = format!(
-            "Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.",
-            list.join(" + ")
-        );
+        let message = format!("Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.", list.join(" + "));
         let notices = self
             .notices
             .iter()
@@ -124,9 +121,7 @@ impl LabelMap {
             let voxels = (0..self.size.dot(u)).flat_map(|i| (0..self.size.dot(v)).map(move |j| corner + u * i + v * j));
             let (count, sum) = voxels
                 .filter(|&index| mask.has(index))
-                .fold((0.0, DVec3::ZERO), |(count, sum), index| {
-                    (count + 1.0, sum + index.as_dvec3())
-                });
+                .fold((0.0, DVec3::ZERO), |(count, sum), index| (count + 1.0, sum + index.as_dvec3()));
             let axes = self.lps_from_index.matrix3;
             (
                 count * (axes * u.as_dvec3()).cross(axes * v.as_dvec3()).length(),

@@ -36,10 +36,7 @@ impl Part {
             mesh.transform(|point| point * used.in_mm());
         }
         if source.frame == Some(Frame::Ras) {
-            notices.push(Notice::new(
-                "frame-converted",
-                "The file is marked as RAS; converted to LPS.",
-            ));
+            notices.push(Notice::new("frame-converted", "The file is marked as RAS; converted to LPS."));
             mesh.transform(Frame::half_turn);
         }
         let mesh = repair::repair(mesh, &mut notices, progress)?;
@@ -49,11 +46,6 @@ impl Part {
             return Err(Fault::Oversized(mesh.bounds().diagonal()));
         }
         let surface = Bvh::new(mesh);
-        Ok(Self {
-            shape: Shape::of(&surface),
-            surface,
-            unit: used,
-            notices,
-        })
+        Ok(Self { shape: Shape::of(&surface), surface, unit: used, notices })
     }
 }

@@ -47,10 +47,7 @@ impl Shape {
 
     fn probe(&mut self, surface: &Bvh, point: DVec3, normal: DVec3, weight: f64) {
         let reach = |origin: DVec3, direction: DVec3| {
-            let ray = Ray {
-                origin: origin + direction * STEP_OFF_MM,
-                direction,
-            };
+            let ray = Ray { origin: origin + direction * STEP_OFF_MM, direction };
             surface
                 .cast(&ray, f64::INFINITY)
                 .map_or(f64::INFINITY, |hit| hit.distance + STEP_OFF_MM)

@@ -168,10 +168,8 @@ impl SourceBuilder {
             )));
         }
         if self.invalid > 0 {
-            let message = format!(
-                "Left out {} whose coordinates are not valid numbers.",
-                counted(self.invalid, "triangle")
-            );
+            let message =
+                format!("Left out {} whose coordinates are not valid numbers.", counted(self.invalid, "triangle"));
             self.notices.push(Notice::new("invalid-coordinates", message));
         }
         Ok(Source {
@@ -186,10 +184,7 @@ impl SourceBuilder {
 
 fn look_up(points: &[DVec3], index: f64) -> Result<DVec3, Fault> {
     let point = points.get(index as usize).filter(|_| index >= 0.0);
-    point.copied().ok_or_else(|| {
-        damaged(format!(
-            "a face uses vertex {index}, and there are only {}",
-            points.len()
-        ))
-    })
+    point
+        .copied()
+        .ok_or_else(|| damaged(format!("a face uses vertex {index}, and there are only {}", points.len())))
 }

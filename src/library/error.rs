@@ -26,22 +26,12 @@ pub enum ErrorKind {
 
 impl Error {
     pub(super) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self {
-            kind,
-            message: message.into(),
-        }
+        Self { kind, message: message.into() }
     }
 
     pub(super) fn of_study(error: StudyError) -> Self {
         let is_internal = matches!(error, StudyError::Internal(_) | StudyError::Cancelled);
-        Self::new(
-            if is_internal {
-                ErrorKind::Internal
-            } else {
-                ErrorKind::Input
-            },
-            error.to_string(),
-        )
+        Self::new(if is_internal { ErrorKind::Internal } else { ErrorKind::Input }, error.to_string())
     }
 
     pub(super) fn of_place(error: PlaceError) -> Self {

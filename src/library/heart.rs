@@ -97,10 +97,7 @@ impl Heart {
         let paths: Vec<_> = paths.into_iter().collect();
         let files: Vec<_> = paths.iter().map(|path| (path.as_ref(), None)).collect();
         Self::made(|progress| {
-            Case::analyse(
-                Study::of(Input::load_all(&files, &LabelChoice::default(), progress)?),
-                progress,
-            )
+            Case::analyse(Study::of(Input::load_all(&files, &LabelChoice::default(), progress)?), progress)
         })
     }
 
@@ -164,10 +161,9 @@ impl Heart {
             None if analysis.wall().is_some() => {
                 Err(Error::new(ErrorKind::Place, "there are no arteries. Open them too."))
             }
-            None => Err(Error::new(
-                ErrorKind::NoMyocardium,
-                "there is no myocardium. Open it together with the arteries.",
-            )),
+            None => {
+                Err(Error::new(ErrorKind::NoMyocardium, "there is no myocardium. Open it together with the arteries."))
+            }
         }
     }
 

@@ -110,10 +110,7 @@ mod tests {
             (refusal(&[[f64::NAN; 3]; 4], &FACES), "vertex 0 is not a number"),
             (refusal(&[[1.0; 3]; 4], &FACES), "across"),
         ] {
-            assert!(
-                error.kind() == ErrorKind::Input && error.to_string().contains(expected),
-                "{error}"
-            );
+            assert!(error.kind() == ErrorKind::Input && error.to_string().contains(expected), "{error}");
         }
     }
 

@@ -61,15 +61,7 @@ impl BullsEyeMap {
             .iter()
             .flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel))))
             .collect();
-        Some(Self {
-            frame,
-            grid,
-            side,
-            pixels,
-            owners,
-            thickness_mm,
-            segments,
-        })
+        Some(Self { frame, grid, side, pixels, owners, thickness_mm, segments })
     }
 
     pub fn segment_at(place: DVec2) -> Segment {
@@ -154,17 +146,10 @@ impl BullsEyeMap {
             };
             let is_dimmed = !is_at_risk[pixel]
                 && focus.is_some_and(|focus| !self.owners[index].is_some_and(|owner| focus.contains(owner)));
-            let [red, green, blue] = if is_dimmed {
-                palette::mix(colour, [128, 130, 136], 0.65)
-            } else {
-                colour
-            };
+            let [red, green, blue] = if is_dimmed { palette::mix(colour, [128, 130, 136], 0.65) } else { colour };
             rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
         }
-        Picture {
-            size: [self.side; 2],
-            rgba,
-        }
+        Picture { size: [self.side; 2], rgba }
     }
 }
 
@@ -188,19 +173,11 @@ fn mid_wall(frame: &BullsEye, wall: &Bvh) -> Vec<DVec3> {
         let level = 4.0 * ring as f64 / (RINGS - 1) as f64;
         let height_mm =
             axis.cavity_mm * level.min(3.0) / 3.0 + (axis.length_mm() - axis.cavity_mm) * (level - 3.0).max(0.0);
-        let (centre, radial) = (
-            axis.base + axis.direction() * height_mm,
-            frame.radial(360.0 * spoke as f64 / SPOKES as f64),
-        );
+        let (centre, radial) =
+            (axis.base + axis.direction() * height_mm, frame.radial(360.0 * spoke as f64 / SPOKES as f64));
         let inwards = |origin: DVec3| {
-            wall.cast(
-                &Ray {
-                    origin,
-                    direction: -radial,
-                },
-                origin.distance(centre),
-            )
-            .map(|hit| hit.point)
+            wall.cast(&Ray { origin, direction: -radial }, origin.distance(centre))
+                .map(|hit| hit.point)
         };
         grid[ring * SPOKES + spoke] = match inwards(centre + radial * OUTSIDE_MM).filter(|_| ring + 1 < RINGS) {
             Some(outer) => outer.midpoint(inwards(outer - radial * 1e-3).unwrap_or(centre)),

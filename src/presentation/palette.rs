@@ -93,11 +93,7 @@ pub fn segment_colour(segment: Segment) -> Rgb {
 /// `share` runs from 0 to 1.
 pub fn thickness_colour(share: f64) -> Rgb {
     let at = share.clamp(0.0, 0.9999) * (THICKNESS_STOPS.len() - 1) as f64;
-    mix(
-        THICKNESS_STOPS[at as usize],
-        THICKNESS_STOPS[at as usize + 1],
-        at.fract() as f32,
-    )
+    mix(THICKNESS_STOPS[at as usize], THICKNESS_STOPS[at as usize + 1], at.fract() as f32)
 }
 
 /// Whole millimetres around this wall's thickness, and wide enough that an even wall looks even.

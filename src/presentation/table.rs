@@ -64,11 +64,7 @@ pub struct Table<K> {
 impl<K: Copy> Table<K> {
     pub fn new<const N: usize>(headers: [&str; N], rows: impl IntoIterator<Item = (K, [Cell; N])>) -> Self {
         let (keys, rows) = rows.into_iter().map(|(key, row)| (key, row.to_vec())).unzip();
-        Self {
-            headers: headers.map(String::from).to_vec(),
-            rows,
-            keys,
-        }
+        Self { headers: headers.map(String::from).to_vec(), rows, keys }
     }
 
     pub fn is_text(&self, column: usize) -> bool {
@@ -110,9 +106,7 @@ impl<K: Copy> Table<K> {
         let split = |header: &String| {
             header
                 .split_once(" (")
-                .map_or((header.clone(), String::new()), |(name, unit)| {
-                    (name.into(), format!("({unit}"))
-                })
+                .map_or((header.clone(), String::new()), |(name, unit)| (name.into(), format!("({unit}")))
         };
         let (names, units) = self.headers.iter().map(split).unzip();
         let lines: Vec<Vec<String>> = [names, units]

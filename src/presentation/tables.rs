@@ -88,11 +88,7 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
             supplier.map_or(Cell::Empty, |group| Cell::text(group.name())),
             Cell::text(segment.textbook_supply().name()),
             supplier.map_or(Cell::Empty, |group| {
-                Cell::text(if group == segment.textbook_supply() {
-                    ""
-                } else {
-                    "differs"
-                })
+                Cell::text(if group == segment.textbook_supply() { "" } else { "differs" })
             }),
         ];
         (segment, cells)
@@ -113,10 +109,7 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     for (offset, group) in analysis.present_groups().into_iter().enumerate() {
         table.headers.insert(7 + offset, format!("{} (%)", group.name()));
         for (&segment, row) in table.keys.iter().zip(&mut table.rows) {
-            row.insert(
-                7 + offset,
-                Cell::number(analysis.segment_supply_percent(segment, group), 0),
-            );
+            row.insert(7 + offset, Cell::number(analysis.segment_supply_percent(segment, group), 0));
         }
     }
     table
@@ -166,8 +159,5 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
         ];
         (node, cells)
     });
-    Table::new(
-        [title, "Diameter (mm)", "Behind (g)", "Behind (mL)", "Behind (%)"],
-        rows,
-    )
+    Table::new([title, "Diameter (mm)", "Behind (g)", "Behind (mL)", "Behind (%)"], rows)
 }

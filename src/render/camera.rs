@@ -27,11 +27,7 @@ impl Camera {
             .try_normalize()
             .unwrap_or_else(|| back.any_orthonormal_vector());
         let world_from_view = DQuat::from_mat3(&DMat3::from_cols(right, back.cross(right), back));
-        Self {
-            target: DVec3::ZERO,
-            world_from_view,
-            distance: 500.0,
-        }
+        Self { target: DVec3::ZERO, world_from_view, distance: 500.0 }
     }
 
     /// Moved, without turning, so that the points fill the view.
@@ -44,11 +40,7 @@ impl Camera {
             .map(|point| needed(point - centre))
             .fold(DISTANCE_RANGE.0, f64::max);
         if centre.is_finite() {
-            Self {
-                target: self.world_from_view * centre,
-                distance,
-                ..self
-            }
+            Self { target: self.world_from_view * centre, distance, ..self }
         } else {
             self
         }

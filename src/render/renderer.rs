@@ -62,10 +62,8 @@ impl Renderer {
         // OpenGL comes second, because merely probing for it prints errors where there is no display.
         let find = |backends: wgpu::Backends| {
             let usual = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
-            let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
-                backends: usual.backends & backends,
-                ..usual
-            });
+            let instance =
+                wgpu::Instance::new(wgpu::InstanceDescriptor { backends: usual.backends & backends, ..usual });
             pollster::block_on(instance.request_adapter(&Default::default())).ok()
         };
         let adapter = find(wgpu::Backends::PRIMARY).or_else(|| find(wgpu::Backends::SECONDARY))?;
@@ -129,18 +127,10 @@ impl Renderer {
             let Some((vertices, indices)) = self.upload(&layer.geometry) else {
                 continue;
             };
-            let uniforms = self.buffer(
-                "layer",
-                bytemuck::bytes_of(&surface_uniforms(scene, layer)),
-                wgpu::BufferUsages::UNIFORM,
-            );
+            let uniforms =
+                self.buffer("layer", bytemuck::bytes_of(&surface_uniforms(scene, layer)), wgpu::BufferUsages::UNIFORM);
             let opacity = f64::from(layer.opacity);
-            pass.set_blend_constant(wgpu::Color {
-                r: opacity,
-                g: opacity,
-                b: opacity,
-                a: opacity,
-            });
+            pass.set_blend_constant(wgpu::Color { r: opacity, g: opacity, b: opacity, a: opacity });
             pass.set_vertex_buffer(0, vertices.slice(..));
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             let kinds: &[Pass] = match layer.geometry.0.is_lines {
@@ -153,10 +143,7 @@ impl Renderer {
                 pass.set_pipeline(&pipeline);
                 pass.set_bind_group(
                     0,
-                    &self.bind(
-                        &pipeline,
-                        [uniforms.as_entire_binding(), wgpu::BindingResource::TextureView(&tints)],
-                    ),
+                    &self.bind(&pipeline, [uniforms.as_entire_binding(), wgpu::BindingResource::TextureView(&tints)]),
                     &[],
                 );
                 pass.draw_indexed(0..layer.geometry.0.indices.len() as u32, 0, 0..1);
@@ -195,11 +182,8 @@ impl Renderer {
     }
 
     fn buffer(&self, label: &str, contents: &[u8], usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some(label),
-            contents,
-            usage,
-        })
+        self.device
+            .create_buffer_init(&wgpu::util::BufferInitDescriptor { label: Some(label), contents, usage })
     }
 
     fn bind<const N: usize>(
@@ -222,21 +206,10 @@ impl Renderer {
     fn upload(&mut self, Shared(geometry): &Shared) -> Option<(wgpu::Buffer, wgpu::Buffer)> {
         let weak = Arc::downgrade(geometry);
         if !geometry.indices.is_empty() && !self.uploads.iter().any(|upload| upload.geometry.ptr_eq(&weak)) {
-            let vertices = self.buffer(
-                "vertices",
-                bytemuck::cast_slice(&geometry.vertices),
-                wgpu::BufferUsages::VERTEX,
-            );
-            let indices = self.buffer(
-                "indices",
-                bytemuck::cast_slice(&geometry.indices),
-                wgpu::BufferUsages::INDEX,
-            );
-            self.uploads.push(Upload {
-                geometry: weak.clone(),
-                vertices,
-                indices,
-            });
+            let vertices =
+                self.buffer("vertices", bytemuck::cast_slice(&geometry.vertices), wgpu::BufferUsages::VERTEX);
+            let indices = self.buffer("indices", bytemuck::cast_slice(&geometry.indices), wgpu::BufferUsages::INDEX);
+            self.uploads.push(Upload { geometry: weak.clone(), vertices, indices });
         }
         self.uploads
             .iter()
@@ -281,20 +254,13 @@ impl Renderer {
             usage,
             mapped_at_creation: false,
         });
-        let mut encoder = self.device.create_command_encoder(&wgpu::CommandEncoderDescriptor {
-            label: Some("photograph"),
-        });
-        let layout = wgpu::TexelCopyBufferLayout {
-            offset: 0,
-            bytes_per_row: Some(stride),
-            rows_per_image: None,
-        };
+        let mut encoder = self
+            .device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("photograph") });
+        let layout = wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(stride), rows_per_image: None };
         encoder.copy_texture_to_buffer(
             texture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo {
-                buffer: &buffer,
-                layout,
-            },
+            wgpu::TexelCopyBufferInfo { buffer: &buffer, layout },
             texture.size(),
         );
         self.queue.submit([encoder.finish()]);
@@ -321,12 +287,7 @@ fn attachment(view: &wgpu::TextureView, clear: wgpu::Color) -> Option<wgpu::Rend
         load: wgpu::LoadOp::Clear(clear),
         store: wgpu::StoreOp::Store,
     };
-    Some(wgpu::RenderPassColorAttachment {
-        view,
-        depth_slice: None,
-        resolve_target: None,
-        ops,
-    })
+    Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
 }
 
 fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
@@ -346,11 +307,7 @@ fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
         gloss: f32::from(layer.is_glossy),
         tint_offset: layer.tint_offset as u32,
         sector_offset: sector_offset as u32,
-        plain_mask: if layer.is_glossy && layer.opacity >= 1.0 {
-            0.5
-        } else {
-            0.0
-        },
+        plain_mask: if layer.is_glossy && layer.opacity >= 1.0 { 0.5 } else { 0.0 },
         pixel: [scene.pixel_scale * scene.sampling; 4],
     }
 }

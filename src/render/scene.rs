@@ -41,11 +41,7 @@ impl Geometry {
             let normal = Vec3::from(vertex.normal);
             let side = normal.abs().max_position();
             *clusters
-                .entry((
-                    (Vec3::from(vertex.position) / cell).floor().as_ivec3(),
-                    side,
-                    normal[side] > 0.0,
-                ))
+                .entry(((Vec3::from(vertex.position) / cell).floor().as_ivec3(), side, normal[side] > 0.0))
                 .or_insert_with(|| {
                     coarse.vertices.push(*vertex);
                     coarse.vertices.len() as u32 - 1

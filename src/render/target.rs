@@ -30,11 +30,7 @@ impl Target {
                      [width, height]: [u32; 2],
                      format: wgpu::TextureFormat,
                      usage: Usage| {
-            let size = wgpu::Extent3d {
-                width,
-                height,
-                depth_or_array_layers: 1,
-            };
+            let size = wgpu::Extent3d { width, height, depth_or_array_layers: 1 };
             slot.take_if(|texture| texture.size() != size);
             let (dimension, usage) = (wgpu::TextureDimension::D2, usage | Usage::RENDER_ATTACHMENT);
             let descriptor = wgpu::TextureDescriptor {
@@ -51,21 +47,9 @@ impl Target {
                 .create_view(&Default::default())
         };
         [
-            sized(
-                &mut self.colour,
-                "colour",
-                sampled,
-                COLOUR_FORMAT,
-                Usage::TEXTURE_BINDING,
-            ),
+            sized(&mut self.colour, "colour", sampled, COLOUR_FORMAT, Usage::TEXTURE_BINDING),
             sized(&mut self.depth, "depth", sampled, DEPTH_FORMAT, Usage::empty()),
-            sized(
-                &mut self.output,
-                "output",
-                size,
-                COLOUR_FORMAT,
-                Usage::TEXTURE_BINDING | Usage::COPY_SRC,
-            ),
+            sized(&mut self.output, "output", size, COLOUR_FORMAT, Usage::TEXTURE_BINDING | Usage::COPY_SRC),
         ]
     }
 }

@@ -92,9 +92,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     }
     let calibre_mm = |input: InputId| 2.0 * parts[input].surface.mesh.volume() / parts[input].surface.mesh.area();
     if let Some(&input) = arteries.iter().find(|&&input| calibre_mm(input) > WIDEST_CALIBRE_MM) {
-        return Err(StudyError::NoVessels {
-            file: inputs[input].name.clone(),
-        });
+        return Err(StudyError::NoVessels { file: inputs[input].name.clone() });
     }
     if let [wall] = walls[..] {
         notices.extend(fit_to_wall(&mut parts, &arteries, wall, inputs)?);
@@ -104,10 +102,11 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         let number = peers.iter().position(|&peer| peer == input).filter(|_| peers.len() > 1);
         let title =
             roles[input].title().to_owned() + &number.map_or(String::new(), |number| format!(" {}", number + 1));
-        notices.extend(part.notices.drain(..).map(|notice| Notice {
-            message: format!("{title}: {}", notice.message),
-            ..notice
-        }));
+        notices.extend(
+            part.notices
+                .drain(..)
+                .map(|notice| Notice { message: format!("{title}: {}", notice.message), ..notice }),
+        );
     }
     if arteries.iter().any(|&input| !parts[input].shape.is_vessels()) {
         let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
@@ -119,18 +118,12 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         .zip(&roles)
         .map(|(part, &role)| Reading { role, unit: part.unit })
         .collect();
-    let wall_shape = if let [only] = walls[..] {
-        Some(parts[only].shape)
-    } else {
-        None
-    };
+    let wall_shape = if let [only] = walls[..] { Some(parts[only].shape) } else { None };
     let surfaces: IdVec<InputId, Staged<Bvh>> = parts.into_iter().map(|part| Staged::new(part.surface)).collect();
     let merged = |inputs: &[InputId]| match *inputs {
         [] => None,
         [only] => Some(surfaces[only].clone()),
-        _ => Some(Staged::new(Bvh::new(Mesh::joined(
-            inputs.iter().map(|&input| &surfaces[input].mesh),
-        )))),
+        _ => Some(Staged::new(Bvh::new(Mesh::joined(inputs.iter().map(|&input| &surfaces[input].mesh))))),
     };
     let wall = merged(&walls);
     let wall_doubt = wall
@@ -138,10 +131,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         .and_then(|wall| judge_wall(wall, wall_shape.unwrap_or_else(|| Shape::of(wall)), &mut notices));
     let context = with_role(Role::Context)
         .into_iter()
-        .map(|input| Context {
-            input,
-            surface: surfaces[input].clone(),
-        })
+        .map(|input| Context { input, surface: surfaces[input].clone() })
         .collect();
     Ok(Assembly {
         readings,

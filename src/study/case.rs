@@ -62,10 +62,7 @@ impl Case {
             .for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));
         let case = as_saved.updated(study, progress)?;
         let changed_figures = compare(&figures, &case.main_figures());
-        Ok(Opened {
-            case: case.telling(changed_figures).logged(),
-            view,
-        })
+        Ok(Opened { case: case.telling(changed_figures).logged(), view })
     }
 
     /// The case of an edited study. It repeats only the stages that the edit touches.
@@ -88,11 +85,7 @@ impl Case {
 
     /// The same analysis, with the label, the obstructions and the target of another study.
     pub fn asking_like(&self, study: &Study) -> Self {
-        Self::new(
-            self.study.asking_like(study),
-            self.analysis.clone(),
-            self.opening_notices.clone(),
-        )
+        Self::new(self.study.asking_like(study), self.analysis.clone(), self.opening_notices.clone())
     }
 
     /// With these notices about how it was opened, in place of any earlier ones.
@@ -163,11 +156,7 @@ impl Case {
                 input.role = input.role.or(Some(reading.role));
             }
         }
-        Saved {
-            study,
-            view,
-            figures: self.main_figures(),
-        }
+        Saved { study, view, figures: self.main_figures() }
     }
 
     fn main_figures(&self) -> BTreeMap<String, f64> {

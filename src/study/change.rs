@@ -95,14 +95,8 @@ impl Change {
     /// What `--rename` means: a standard name says which artery the branch is, and any other text is only its label.
     pub fn rename(branch: BranchId, text: &str) -> Self {
         match VesselKind::from_standard_name(&printable(text)) {
-            Some(kind) => Self::Identify {
-                branch,
-                kind: Some(kind),
-            },
-            None => Self::Label {
-                branch,
-                text: text.into(),
-            },
+            Some(kind) => Self::Identify { branch, kind: Some(kind) },
+            None => Self::Label { branch, text: text.into() },
         }
     }
 
@@ -154,13 +148,7 @@ impl Change {
             Self::SupplyPreset => {
                 edits.supply.retain(|earlier| !earlier.is_preset);
                 for nodes in anatomy::non_supplying(&analysis.vessels) {
-                    add_switch(
-                        edits,
-                        SupplySwitch {
-                            is_preset: true,
-                            ..switch(analysis, nodes, false)
-                        },
-                    );
+                    add_switch(edits, SupplySwitch { is_preset: true, ..switch(analysis, nodes, false) });
                 }
             }
             Self::ClearSupply => edits.supply.clear(),
@@ -232,10 +220,7 @@ fn label(edits: &mut Edits, analysis: &Analysis, branch: BranchId, text: String)
     if !text.is_empty() {
         let tree = analysis.tree();
         let node = tree.at_distance(branch, LABEL_MM_IN.min(tree.length_mm(branch) / 2.0));
-        edits.labels.push(Label {
-            at: analysis.anchor(node),
-            text,
-        });
+        edits.labels.push(Label { at: analysis.anchor(node), text });
     }
 }
 

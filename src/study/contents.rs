@@ -50,10 +50,7 @@ impl Default for Settings {
 
 impl Study {
     pub fn of(inputs: impl IntoIterator<Item = Input>) -> Self {
-        Self {
-            inputs: inputs.into_iter().collect(),
-            ..Self::default()
-        }
+        Self { inputs: inputs.into_iter().collect(), ..Self::default() }
     }
 
     /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.
@@ -69,10 +66,7 @@ impl Study {
         } else {
             self.delivery.scar
         };
-        let delivery = Delivery {
-            scar,
-            ..other.delivery.clone()
-        };
+        let delivery = Delivery { scar, ..other.delivery.clone() };
         Self {
             label: other.label.clone(),
             obstructions: other.obstructions.clone(),

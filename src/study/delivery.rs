@@ -51,13 +51,8 @@ impl Delivery {
             .filter(|segment| self.segments.contains(segment));
         let numbers: Vec<String> = chosen.map(|segment| segment.number().to_string()).collect();
         let parts = [
-            (!numbers.is_empty()).then(|| {
-                format!(
-                    "segment{} {}",
-                    if numbers.len() > 1 { "s" } else { "" },
-                    numbers.join(", ")
-                )
-            }),
+            (!numbers.is_empty())
+                .then(|| format!("segment{} {}", if numbers.len() > 1 { "s" } else { "" }, numbers.join(", "))),
             (!self.patches.is_empty()).then(|| "a marked patch".into()),
             self.scar.map(|_| "a scar mesh".into()),
         ];

@@ -15,14 +15,8 @@ struct Ellipsoid {
     half_length_mm: f64,
 }
 
-const EPICARDIUM: Ellipsoid = Ellipsoid {
-    radius_mm: 35.0,
-    half_length_mm: 68.0,
-};
-const ENDOCARDIUM: Ellipsoid = Ellipsoid {
-    radius_mm: 25.5,
-    half_length_mm: 61.5,
-};
+const EPICARDIUM: Ellipsoid = Ellipsoid { radius_mm: 35.0, half_length_mm: 68.0 };
+const ENDOCARDIUM: Ellipsoid = Ellipsoid { radius_mm: 25.5, half_length_mm: 61.5 };
 /// The height of their centre.
 const EQUATOR_MM: f64 = 22.0;
 /// The cavity is off centre, which makes the septum the thickest part.
@@ -39,11 +33,7 @@ const STENOSIS_WIDTH_MM: f64 = 2.4;
 type Route = (&'static str, (f64, f64), &'static [[f64; 3]]);
 
 const ROUTES: [Route; 15] = [
-    (
-        "LM",
-        (2.3, 2.15),
-        &[[128.0, -33.0, 0.0], [114.0, -27.0, 3.5], [104.0, -20.0, 4.0]],
-    ),
+    ("LM", (2.3, 2.15), &[[128.0, -33.0, 0.0], [114.0, -27.0, 3.5], [104.0, -20.0, 4.0]]),
     (
         "LAD",
         (1.9, 0.8),
@@ -153,11 +143,7 @@ const ROUTES: [Route; 15] = [
             [244.0, -11.0, 2.5],
         ],
     ),
-    (
-        "RCA.1",
-        (0.85, 0.6),
-        &[[156.0, -14.0, 20.0], [148.0, -6.0, 21.0], [141.0, 0.0, 18.0]],
-    ),
+    ("RCA.1", (0.85, 0.6), &[[156.0, -14.0, 20.0], [148.0, -6.0, 21.0], [141.0, 0.0, 18.0]]),
     (
         "AM",
         (1.05, 0.6),
@@ -192,11 +178,7 @@ const ROUTES: [Route; 15] = [
             [287.0, 35.0, 0.8],
         ],
     ),
-    (
-        "D1.1",
-        (0.75, 0.6),
-        &[[80.0, 14.0, 1.2], [63.0, 15.0, 1.0], [48.0, 21.0, 0.8]],
-    ),
+    ("D1.1", (0.75, 0.6), &[[80.0, 14.0, 1.2], [63.0, 15.0, 1.0], [48.0, 21.0, 0.8]]),
 ];
 
 /// A true centreline, with the radius at each of its points.
@@ -226,10 +208,7 @@ pub fn centrelines() -> Vec<Centreline> {
     let trace = |&(name, (first_mm, last_mm), route): &Route| {
         let knot = |index: isize| DVec3::from(route[index.clamp(0, route.len() as isize - 1) as usize]);
         let spline = |step: isize| {
-            let ([a, b, c, d], t) = (
-                [-1, 0, 1, 2].map(|offset| knot(step / 40 + offset)),
-                (step % 40) as f64 / 40.0,
-            );
+            let ([a, b, c, d], t) = ([-1, 0, 1, 2].map(|offset| knot(step / 40 + offset)), (step % 40) as f64 / 40.0);
             b + 0.5 * t * (c - a + t * (2.0 * a - 5.0 * b + 4.0 * c - d + t * (3.0 * (b - c) + d - a)))
         };
         let fine: Vec<DVec3> = (0..=40 * (route.len() as isize - 1))
@@ -303,11 +282,7 @@ fn smooth_max(a: f64, b: f64, width: f64) -> f64 {
 }
 
 pub fn wall(step_mm: f64) -> Mesh {
-    let beyond = |point: DVec3,
-                  Ellipsoid {
-                      radius_mm,
-                      half_length_mm,
-                  }: Ellipsoid| {
+    let beyond = |point: DVec3, Ellipsoid { radius_mm, half_length_mm }: Ellipsoid| {
         let axes = DVec3::new(radius_mm, radius_mm, half_length_mm);
         let scaled = (point - DVec3::Z * EQUATOR_MM) / axes;
         (scaled.length() - 1.0) * scaled.length() / (scaled / axes).length().max(1e-9)
@@ -321,11 +296,9 @@ pub fn wall(step_mm: f64) -> Mesh {
         ((EQUATOR_MM + EPICARDIUM.half_length_mm) / step_mm) as i32 + 2,
     );
     let place = |index: DVec3| (index + DVec3::new(0.21, 0.37, 0.5)) * step_mm;
-    let mut mesh = isosurface(
-        IVec3::new(-reach, -reach, -2),
-        IVec3::new(reach, reach, height),
-        |index| depth(place(index.as_dvec3())),
-    );
+    let mut mesh = isosurface(IVec3::new(-reach, -reach, -2), IVec3::new(reach, reach, height), |index| {
+        depth(place(index.as_dvec3()))
+    });
     mesh.transform(|index| lps_from_heart().transform_point3(place(index)));
     mesh
 }
@@ -350,10 +323,7 @@ pub fn study_at(artery_step_mm: f64, wall_step_mm: f64) -> Study {
         input("Demo arteries", arteries, Role::Arteries),
         input("Demo myocardium", wall, Role::Myocardium),
     ];
-    Study {
-        label: "Demo heart".into(),
-        ..Study::of(inputs)
-    }
+    Study { label: "Demo heart".into(), ..Study::of(inputs) }
 }
 
 pub fn study() -> Study {

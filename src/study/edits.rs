@@ -46,18 +46,8 @@ impl Edits {
             apex: _,
             turn_degrees: _,
         } = self;
-        let (
-            FlowEdits {
-                roots,
-                cuts,
-                removed,
-                fragments,
-            },
-            VesselEdits {
-                identified,
-                continuations,
-            },
-        ) = (flow, vessels);
+        let (FlowEdits { roots, cuts, removed, fragments }, VesselEdits { identified, continuations }) =
+            (flow, vessels);
         [roots, cuts, removed, continuations]
             .into_iter()
             .flatten()

@@ -197,12 +197,7 @@ impl Analysis {
             let mut branches = tree.side_branches(parent);
             let is_right_tree = |branch: BranchId| parent.is_none() && vessels.groups[branch] == Group::Rca;
             branches.sort_by_key(|&branch| {
-                (
-                    vessels.is_twig(branch),
-                    tree.origin(branch),
-                    is_right_tree(branch),
-                    vessels.groups[branch],
-                )
+                (vessels.is_twig(branch), tree.origin(branch), is_right_tree(branch), vessels.groups[branch])
             });
             branches
                 .into_iter()
@@ -224,11 +219,7 @@ impl Analysis {
 
     /// With a question mark if it is doubtful which artery it is.
     pub fn branch_title(&self, branch: BranchId) -> String {
-        format!(
-            "{}{}",
-            &self.names[branch],
-            if self.vessels.is_doubtful(branch) { "?" } else { "" }
-        )
+        format!("{}{}", &self.names[branch], if self.vessels.is_doubtful(branch) { "?" } else { "" })
     }
 
     /// Like "LAD, 21 mm, before D1".
@@ -249,11 +240,7 @@ impl Analysis {
             (None, Some(&last)) => format!(", after {}", &self.names[last]),
             (None, None) => String::new(),
         };
-        format!(
-            "{}, {:.0} mm{relation}",
-            self.branch_title(branch),
-            tree.nodes[node].distance_mm
-        )
+        format!("{}, {:.0} mm{relation}", self.branch_title(branch), tree.nodes[node].distance_mm)
     }
 
     /// The node that supplies a point of the wall.
@@ -270,11 +257,7 @@ impl Analysis {
         let segment = self.bulls_eye().map(|eye| eye.segment(point));
         let segment = segment.map(|segment| format!("Segment {}, {}", segment.number(), segment.name()));
         let lines: Vec<String> = [thickness, feeder, segment].into_iter().flatten().collect();
-        if lines.is_empty() {
-            "Myocardium".into()
-        } else {
-            lines.join("\n")
-        }
+        if lines.is_empty() { "Myocardium".into() } else { lines.join("\n") }
     }
 
     /// What to say in place of an empty list of stenoses.

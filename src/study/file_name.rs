@@ -17,10 +17,7 @@ pub enum Hint {
 }
 
 const TERMS: [(Option<Hint>, &[&str]); 5] = [
-    (
-        Some(Hint::Myocardium),
-        &["myo", "myocard", "myocardium", "myocardial", "myokard", "myocarde"],
-    ),
+    (Some(Hint::Myocardium), &["myo", "myocard", "myocardium", "myocardial", "myokard", "myocarde"]),
     (Some(Hint::Ventricle), &["lv", "wall"]),
     (Some(Hint::Vein), &["vein", "veins", "venous", "sinus"]),
     (
@@ -132,10 +129,7 @@ mod tests {
             assert_eq!(of(&format!("{name}_01.stl")), [], "{name}");
         }
         assert_eq!(of("Patrick_LV.stl"), [Hint::Ventricle]);
-        assert_eq!(
-            hints(&["Blood_LV.stl", "Blood_tree.stl"]),
-            [BTreeSet::from([Hint::Ventricle]), BTreeSet::new()]
-        );
+        assert_eq!(hints(&["Blood_LV.stl", "Blood_tree.stl"]), [BTreeSet::from([Hint::Ventricle]), BTreeSet::new()]);
     }
 
     #[test]

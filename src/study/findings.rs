@@ -22,10 +22,7 @@ pub struct Stenoses {
 
 pub fn seek_stenoses(axis: &Option<Staged<Straightened>>, recognised: &Recognised, why_not: &Option<&str>) -> Stenoses {
     match (axis, why_not) {
-        (None, _) => Stenoses {
-            found: Vec::new(),
-            notice: None,
-        },
+        (None, _) => Stenoses { found: Vec::new(), notice: None },
         (_, Some(why_not)) => Stenoses {
             found: Vec::new(),
             notice: Some(Notice::new("no-stenoses", *why_not)),
@@ -93,10 +90,7 @@ fn far_notice(percent: f64) -> Notice {
 pub fn fallback_notice(title: &str, solid: &Solid) -> Option<Notice> {
     let cause = match solid.faults.len() {
         0 => "The surface could not be closed".into(),
-        count => format!(
-            "The surface crosses itself, and the cells do not follow {}",
-            counted(count, "triangle")
-        ),
+        count => format!("The surface crosses itself, and the cells do not follow {}", counted(count, "triangle")),
     };
     let message = format!("{title}: {cause}. What is inside was estimated there, by winding number.");
     (!solid.is_constrained).then(|| Notice::new("unconstrained", message).at(solid.faults.iter().copied()))

@@ -32,19 +32,12 @@ pub fn study_of(arteries: Option<Mesh>, wall: Option<Mesh>) -> Study {
 
 /// A tapering vessel through the corners, with its bends rounded.
 pub fn vessel(corners: &[[f64; 3]], first_mm: f64, last_mm: f64) -> Centreline {
-    let points = polyline::resample(
-        &corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(),
-        0.75,
-    );
+    let points = polyline::resample(&corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(), 0.75);
     let points = polyline::smooth(&points, |_| 3.0);
     let radii_mm = (0..points.len())
         .map(|index| first_mm + (last_mm - first_mm) * index as f64 / (points.len() - 1) as f64)
         .collect();
-    Centreline {
-        name: "",
-        points,
-        radii_mm,
-    }
+    Centreline { name: "", points, radii_mm }
 }
 
 pub fn arteries_of(lines: &[Centreline]) -> Study {

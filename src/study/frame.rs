@@ -28,16 +28,9 @@ pub fn find_axis(heart: &Assembly) -> Option<LongAxis> {
 
 pub fn place_axis(heart: &Assembly, found: Option<LongAxis>, edits: &Edits) -> PlacedAxis {
     if !edits.has_moved_axis() {
-        return PlacedAxis {
-            axis: found,
-            found,
-            unapplied: None,
-        };
+        return PlacedAxis { axis: found, found, unapplied: None };
     }
-    let (base, apex) = (
-        edits.base.or(found.map(|axis| axis.base)),
-        edits.apex.or(found.map(|axis| axis.apex)),
-    );
+    let (base, apex) = (edits.base.or(found.map(|axis| axis.base)), edits.apex.or(found.map(|axis| axis.apex)));
     let placed = match (&heart.wall, base.zip(apex)) {
         (None, _) => Err("there is no myocardium"),
         (_, None) => Err("this wall has no axis of its own, so both a base and an apex are needed"),
@@ -46,11 +39,7 @@ pub fn place_axis(heart: &Assembly, found: Option<LongAxis>, edits: &Edits) -> P
     let unapplied = placed
         .err()
         .map(|reason| Unapplied::new(EditKind::LongAxis, edits.base.or(edits.apex), reason));
-    PlacedAxis {
-        axis: placed.ok().or(found),
-        found,
-        unapplied,
-    }
+    PlacedAxis { axis: placed.ok().or(found), found, unapplied }
 }
 
 pub fn measure_thickness(heart: &Assembly, axis: &Option<LongAxis>) -> Option<Thickness> {
@@ -97,11 +86,8 @@ fn without_axis(heart: &Assembly, tree_count: usize) -> Vec<Notice> {
     if heart.wall.is_none() {
         return Vec::new();
     }
-    let one_tree = Notice::new(
-        "one-tree",
-        "Only one coronary tree is present, and it is given all the muscle.",
-    )
-    .serious();
+    let one_tree =
+        Notice::new("one-tree", "Only one coronary tree is present, and it is given all the muscle.").serious();
     let reason = heart
         .wall_doubt
         .unwrap_or("the wall is not a cup with an opening at its base, so no apex can be found");

@@ -108,12 +108,7 @@ impl Input {
                 }])
             }
             Contents::Labels(map) => {
-                log::info!(
-                    "read {}: {} voxels, {} labels",
-                    map.format,
-                    map.size,
-                    map.segments.len()
-                );
+                log::info!("read {}: {} voxels, {} labels", map.format, map.size, map.segments.len());
                 Self::from_map(&path.display().to_string(), &Arc::new(map), role, choice, progress)
             }
         };
@@ -128,11 +123,7 @@ impl Input {
         choice: &LabelChoice,
         progress: &Progress,
     ) -> Result<Vec<Self>, ImportError> {
-        let only_label = if let [only] = &map.segments[..] {
-            Some(only.label)
-        } else {
-            None
-        };
+        let only_label = if let [only] = &map.segments[..] { Some(only.label) } else { None };
         let mut inputs = Vec::new();
         for wanted in role.map_or(vec![Role::Arteries, Role::Myocardium], |role| vec![role]) {
             let (chosen, mut guessed) = match wanted {
@@ -195,10 +186,7 @@ impl Input {
     ) -> Result<Self, ImportError> {
         let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
         Ok(Self {
-            from_labels: Some(FromLabels {
-                map: map.clone(),
-                labels,
-            }),
+            from_labels: Some(FromLabels { map: map.clone(), labels }),
             ..Self::new(name, source, role)
         })
     }

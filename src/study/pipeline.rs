@@ -21,12 +21,7 @@ use crate::territory::Wall;
 
 /// Every stage whose inputs are as they were in `previous` is taken from there.
 pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) -> Result<Analysis, StudyError> {
-    let Study {
-        inputs,
-        settings,
-        edits,
-        ..
-    } = study;
+    let Study { inputs, settings, edits, .. } = study;
     let rules = Rules::of(settings.method, &edits.flow.roots);
     let run = Run::new(previous.map(|previous| &previous.stages), progress);
     let heart = try_stage!(run, "repair", assemble(inputs, progress))?;
@@ -37,26 +32,11 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         let graph = stage!(run, "adjacency graph", CellGraph::new(&cells, &rules.placement));
         let starts = stage!(run, "starting cells", starts::choose(&cells, &graph, &rules.starts));
         let tree = try_stage!(run, Step::Tree.stage(), spanning::extract(&graph, &starts, progress))?;
-        let inside = stage!(
-            run,
-            Step::Inside.stage(),
-            outside::remove(&cells, &graph, &tree, &rules.outside)
-        );
+        let inside = stage!(run, Step::Inside.stage(), outside::remove(&cells, &graph, &tree, &rules.outside));
         let shaved = stage!(run, Step::Shaved.stage(), shave::shave(&graph, &inside, &rules.hairs));
-        let straightened = stage!(
-            run,
-            Step::Straightened.stage(),
-            Straightened::new(&cells, &graph, &shaved, &rules.bumps)
-        );
-        Ok(MedialAxis {
-            cells,
-            graph,
-            starts,
-            tree,
-            inside,
-            shaved,
-            straightened,
-        })
+        let straightened =
+            stage!(run, Step::Straightened.stage(), Straightened::new(&cells, &graph, &shaved, &rules.bumps));
+        Ok(MedialAxis { cells, graph, starts, tree, inside, shaved, straightened })
     };
     // Step 7: the cells of the wall. Its long axis and its thickness need only its surface.
     let fill = |surface: &Staged<Bvh>| try_stage!(run, "wall cells", Wall::fill(surface, &rules.wall, progress));
@@ -76,16 +56,8 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
 
     // The direction of flow, and which artery is which: first as found, then as the user has corrected them.
     let recognise = |long_axis: &Option<LongAxis>, shape: &FlowEdits, anatomy: &VesselEdits| {
-        let flow = stage!(
-            run,
-            "flow",
-            vessel_stages::direct(&straightened, long_axis, shape, &rules.flow)
-        );
-        let vessels = stage!(
-            run,
-            "names",
-            vessel_stages::recognise(&heart, &flow, long_axis, anatomy)
-        );
+        let flow = stage!(run, "flow", vessel_stages::direct(&straightened, long_axis, shape, &rules.flow));
+        let vessels = stage!(run, "names", vessel_stages::recognise(&heart, &flow, long_axis, anatomy));
         vessel_stages::Recognised { flow, vessels }
     };
     let as_found = recognise(&placed.found, &FlowEdits::default(), &VesselEdits::default());
@@ -93,55 +65,26 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         return Err(heart.no_vessels(inputs));
     }
     let corrected = recognise(&placed.axis, &edits.flow, &edits.vessels);
-    let consequences = stage!(
-        run,
-        "consequences",
-        vessel_stages::consequences(&as_found, &corrected, &edits.vessels)
-    );
+    let consequences = stage!(run, "consequences", vessel_stages::consequences(&as_found, &corrected, &edits.vessels));
     let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
     let supplies = stage!(run, "supply switches", Supplies::new(&corrected, &edits.supply));
-    let stenoses = stage!(
-        run,
-        "stenoses",
-        findings::seek_stenoses(&straightened, &corrected, &rules.no_stenoses)
-    );
+    let stenoses = stage!(run, "stenoses", findings::seek_stenoses(&straightened, &corrected, &rules.no_stenoses));
     progress.check()?;
 
     // Steps 8 and 9: the wall and the lumen go to the nodes.
-    let linkages = stage!(
-        run,
-        "models",
-        Linkages::new(&wall, &corrected, &supplies, &stenoses, &settings.flow_exponent)
-    );
+    let linkages =
+        stage!(run, "models", Linkages::new(&wall, &corrected, &supplies, &stenoses, &settings.flow_exponent));
     let (linkage, lumen_shares) = rayon::join(
-        || {
-            try_stage!(
-                run,
-                "wall territories",
-                Linkages::make(&linkages, &settings.model, progress)
-            )
-        },
-        || {
-            stage!(
-                run,
-                "lumen shares",
-                vessel_stages::share_lumen(&arteries, &corrected, &rules.lumen)
-            )
-        },
+        || try_stage!(run, "wall territories", Linkages::make(&linkages, &settings.model, progress)),
+        || stage!(run, "lumen shares", vessel_stages::share_lumen(&arteries, &corrected, &rules.lumen)),
     );
     let linkage = linkage?;
 
     // What follows from them: segments, the muscle behind each stenosis, and whether it all fits together.
-    let orientation = stage!(
-        run,
-        "orientation",
-        frame::orient(&heart, &placed, &thickness, &corrected, &edits.turn_degrees)
-    );
-    let findings = stage!(
-        run,
-        "segments",
-        Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &stenoses)
-    );
+    let orientation =
+        stage!(run, "orientation", frame::orient(&heart, &placed, &thickness, &corrected, &edits.turn_degrees));
+    let findings =
+        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &stenoses));
     progress.check()?;
 
     let vessel_stages::Recognised { flow, vessels } = corrected;

@@ -37,11 +37,7 @@ impl Analysis {
                 let names: Vec<&str> = self.outline().iter().map(|row| &self.names[row.branch]).collect();
                 PlaceError::NoSuchBranch {
                     name: name.into(),
-                    known: if names.is_empty() {
-                        "none".into()
-                    } else {
-                        names.join(", ")
-                    },
+                    known: if names.is_empty() { "none".into() } else { names.join(", ") },
                 }
             })
     }
@@ -52,11 +48,7 @@ impl Analysis {
         if (0.0..=length_mm + ROUNDING_MM).contains(&distance_mm) {
             Ok(self.tree().at_distance(branch, distance_mm))
         } else {
-            Err(PlaceError::OffBranch {
-                name: name.into(),
-                distance_mm,
-                length_mm,
-            })
+            Err(PlaceError::OffBranch { name: name.into(), distance_mm, length_mm })
         }
     }
 

@@ -38,9 +38,7 @@ impl Rules {
             Method::Paper => Self {
                 cell_size: CellSize::AsGiven,
                 placement: Placement::Circumcentres,
-                starts: starts::Rule::LargestFace {
-                    chosen: chosen_roots.to_vec(),
-                },
+                starts: starts::Rule::LargestFace { chosen: chosen_roots.to_vec() },
                 outside: outside::Rule::CrossingParity,
                 hairs: shave::Rule::MeanGain,
                 bumps: straighten::Rule::DropBumps,

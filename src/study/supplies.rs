@@ -24,16 +24,9 @@ impl Supplies {
             }
         }
         if !tree.is_empty() && !by_node.contains(&true) {
-            let notice = Notice::new(
-                "no-supply",
-                "Every vessel is switched off, so the switches were ignored.",
-            )
-            .serious();
-            return Self {
-                by_node: tree.table(true),
-                notice: Some(notice),
-                unapplied,
-            };
+            let notice =
+                Notice::new("no-supply", "Every vessel is switched off, so the switches were ignored.").serious();
+            return Self { by_node: tree.table(true), notice: Some(notice), unapplied };
         }
         let off_mm: f64 = tree
             .nodes
@@ -64,9 +57,5 @@ fn nodes_of(recognised: &Recognised, switch: &SupplySwitch) -> Result<Vec<NodeId
         .into_iter()
         .filter_map(|joint| recognised.vessels.tree.node_of(joint))
         .collect();
-    if nodes.is_empty() {
-        Err(Miss::Lost.reason())
-    } else {
-        Ok(nodes)
-    }
+    if nodes.is_empty() { Err(Miss::Lost.reason()) } else { Ok(nodes) }
 }

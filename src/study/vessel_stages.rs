@@ -58,15 +58,10 @@ pub fn consequences(as_found: &Recognised, corrected: &Recognised, edits: &Vesse
         .filter(|&branch| is_identified(branch))
         .filter_map(|branch| vessels.kind(branch).map(String::from))
         .collect();
-    let message = format!(
-        "You said which vessel is the {}. The shares follow that.",
-        identified.join(" and which the ")
-    );
-    let renamed = Names::changes(
-        (&as_found.vessels, &as_found.flow.survey),
-        (vessels, &corrected.flow.survey),
-        is_identified,
-    );
+    let message =
+        format!("You said which vessel is the {}. The shares follow that.", identified.join(" and which the "));
+    let renamed =
+        Names::changes((&as_found.vessels, &as_found.flow.survey), (vessels, &corrected.flow.survey), is_identified);
     (!identified.is_empty())
         .then(|| Notice::new("vessels-identified", message))
         .into_iter()
@@ -75,14 +70,6 @@ pub fn consequences(as_found: &Recognised, corrected: &Recognised, edits: &Vesse
 }
 
 pub fn share_lumen(arteries: &Option<MedialAxis>, recognised: &Recognised, rule: &LumenRule) -> Option<LumenShares> {
-    let MedialAxis {
-        cells, straightened, ..
-    } = arteries.as_ref()?;
-    Some(LumenShares::new(
-        cells,
-        straightened,
-        &recognised.vessels.tree,
-        &recognised.flow.heirs,
-        *rule,
-    ))
+    let MedialAxis { cells, straightened, .. } = arteries.as_ref()?;
+    Some(LumenShares::new(cells, straightened, &recognised.vessels.tree, &recognised.flow.heirs, *rule))
 }

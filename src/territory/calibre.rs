@@ -30,11 +30,7 @@ pub fn strongest_sites(positions: &[DVec3], reaches: &[f64], points: &[DVec3]) -
     let sites: Vec<Site> = (0..)
         .zip(positions)
         .zip(reaches)
-        .map(|((index, &position), reach)| Site {
-            position,
-            scale: reach.powi(-2),
-            index,
-        })
+        .map(|((index, &position), reach)| Site { position, scale: reach.powi(-2), index })
         .collect();
     let order = morton_order(points);
     let contenders = |sites: &[Site], block: &[(u64, u32)]| {
@@ -65,11 +61,7 @@ pub fn strongest_sites(positions: &[DVec3], reaches: &[f64], points: &[DVec3]) -
                     let mut least = f64::INFINITY;
                     for site in &nearer {
                         let cost = site.position.distance_squared(points[entry.1 as usize]) * site.scale;
-                        (least, *found) = if cost < least {
-                            (cost, site.index)
-                        } else {
-                            (least, *found)
-                        };
+                        (least, *found) = if cost < least { (cost, site.index) } else { (least, *found) };
                     }
                 }
             }

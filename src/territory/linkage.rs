@@ -20,18 +20,13 @@ pub struct Linkage {
 
 impl Linkage {
     pub fn new(tree: &Tree, wall: &Wall, supply: Supply) -> Self {
-        let (owners, on_surface) = rayon::join(
-            || supply.owners(&wall.inside.points),
-            || supply.owners(&wall.on_surface.points),
-        );
+        let (owners, on_surface) =
+            rayon::join(|| supply.owners(&wall.inside.points), || supply.owners(&wall.on_surface.points));
         let tally = |owners: &[NodeId], weights: &[f64]| {
             Tally::new(tree.nodes.len(), owners.iter().copied().zip(weights.iter().copied()))
         };
         let volume_ml = tally(&owners, &wall.inside.weights);
-        debug_assert!(
-            (volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml,
-            "muscle was lost"
-        );
+        debug_assert!((volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml, "muscle was lost");
         Self {
             volume_ml,
             surface_mm2: tally(&on_surface, &wall.on_surface.weights),

@@ -46,10 +46,7 @@ impl LumenShares {
                 .sum()
         };
         let tally = |amount: &dyn Fn(CellId) -> f64| {
-            Tally::new(
-                tree.nodes.len(),
-                solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))),
-            )
+            Tally::new(tree.nodes.len(), solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))))
         };
         Self {
             volume_mm3: tally(&|cell| solid.cell_volume(cell)),
@@ -68,14 +65,7 @@ impl LumenShares {
             unowned_majority: i32,
         }
         let solid = &lumen.solid;
-        let mut claims = vec![
-            Claim {
-                node: None,
-                gap_mm: f64::INFINITY,
-                unowned_majority: 0
-            };
-            solid.vertices.len()
-        ];
+        let mut claims = vec![Claim { node: None, gap_mm: f64::INFINITY, unowned_majority: 0 }; solid.vertices.len()];
         for (cell, &owner) in solid.cells.iter().zip(&self.node_of_cell) {
             for vertex in cell.map(Id::index) {
                 let claim = &mut claims[vertex];

@@ -62,11 +62,8 @@ impl Painted {
                     .map(|(edge, &share)| edge.ends[0].lerp(edge.ends[1], share))
                     .collect();
                 for ((share, owner), edge) in shares.iter_mut().zip(supply.owners(&middles)).zip(edges) {
-                    *share += if are_joined(tree, Some(owner), edge.first_owner) {
-                        0.25
-                    } else {
-                        -0.25
-                    } / f64::from(1 << round);
+                    *share += if are_joined(tree, Some(owner), edge.first_owner) { 0.25 } else { -0.25 }
+                        / f64::from(1 << round);
                 }
             }
             shares
@@ -109,10 +106,7 @@ impl Painted {
             .map(|(&point, &owner)| fractional(tree, owner, point))
             .collect();
         let mut painted = Self {
-            mesh: Mesh {
-                vertices: mesh.vertices,
-                triangles: whole,
-            },
+            mesh: Mesh { vertices: mesh.vertices, triangles: whole },
             nodes,
             blends: Vec::new(),
         };
@@ -123,10 +117,7 @@ impl Painted {
                 let share = number_of
                     .get(&(a.min(b), a.max(b)))
                     .map(|&edge| if a < b { shares[edge] } else { 1.0 - shares[edge] });
-                (
-                    DVec3::AXES[k].lerp(DVec3::AXES[(k + 1) % 3], share.unwrap_or(0.5)),
-                    f64::from(share.is_some()),
-                )
+                (DVec3::AXES[k].lerp(DVec3::AXES[(k + 1) % 3], share.unwrap_or(0.5)), f64::from(share.is_some()))
             };
             let partings = [0, 1, 2].map(parting);
             let hub = partings.iter().map(|(at, weight)| *at * *weight).sum::<DVec3>()
@@ -138,10 +129,9 @@ impl Painted {
                         .sum();
                     painted.mesh.vertices.push(point);
                     painted.nodes.push(fractional(tree, owners[corners[k] as usize], point));
-                    painted.blends.push(Blend {
-                        corners,
-                        weights: weights.as_vec3().to_array(),
-                    });
+                    painted
+                        .blends
+                        .push(Blend { corners, weights: weights.as_vec3().to_array() });
                     painted.mesh.vertices.len() as u32 - 1
                 });
                 painted

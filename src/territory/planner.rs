@@ -47,10 +47,7 @@ pub fn plan(tree: &Tree, muscle_ml: &Tally, target_ml: &Tally, goal: &Goal) -> P
     let most_sites = goal.most_sites.min(count);
     let mut best = vec![ids::filled::<NodeId, f64>(0.0, count + 1); most_sites + 1];
     for (sites, node) in (1..=most_sites).flat_map(|sites| tree.nodes.keys().rev().map(move |node| (sites, node))) {
-        let (skipped, taken) = (
-            best[sites][node.next()],
-            gain(node) + best[sites - 1][tree.behind(node).end],
-        );
+        let (skipped, taken) = (best[sites][node.next()], gain(node) + best[sites - 1][tree.behind(node).end]);
         let is_site = is_reachable[node] && !tree.nodes[node].is_bridge && taken > skipped + LEAST_GAIN_ML;
         best[sites][node] = if is_site { taken } else { skipped };
     }

@@ -72,10 +72,7 @@ impl Wall {
                 points: solid.ids().map(|cell| solid.centroid(cell)).collect(),
                 weights: volumes_ml,
             },
-            Sampling::Even => equal(
-                systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(),
-                volume_ml,
-            ),
+            Sampling::Even => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
         };
         Ok(Self {
             volume_ml,

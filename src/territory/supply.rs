@@ -85,10 +85,7 @@ impl Supply {
             .iter()
             .map(|&node| calibre::reach(diameters_mm[node], exponent))
             .collect();
-        Self {
-            rule: Rule::Calibre { reaches },
-            ..plain
-        }
+        Self { rule: Rule::Calibre { reaches }, ..plain }
     }
 
     /// The node that supplies each point.
@@ -100,10 +97,7 @@ impl Supply {
                 // Muscle that no path reaches, an island, goes to the nearest vessel.
                 let mut sites = field.sites(points);
                 let lost: Vec<usize> = (0..points.len()).filter(|&index| sites[index] == NONE).collect();
-                let nearest = nearest_sites(
-                    &self.sites,
-                    &lost.iter().map(|&index| points[index]).collect::<Vec<_>>(),
-                );
+                let nearest = nearest_sites(&self.sites, &lost.iter().map(|&index| points[index]).collect::<Vec<_>>());
                 lost.into_iter()
                     .zip(nearest)
                     .for_each(|(index, site)| sites[index] = site);

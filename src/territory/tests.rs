@@ -23,16 +23,10 @@ fn every_figure_agrees_with_a_count_on_a_grid() {
         .filter(|&point| wall.surface.nearest(point, 6.0).is_some() && winding.contains(point))
         .collect();
     let owners = points.iter().map(|&point| analysis.tree().nearest(point).unwrap());
-    let counted = Tally::new(
-        analysis.tree().nodes.len(),
-        owners.map(|owner| (owner, 100.0 / points.len() as f64)),
-    );
+    let counted = Tally::new(analysis.tree().nodes.len(), owners.map(|owner| (owner, 100.0 / points.len() as f64)));
     for node in analysis.tree().nodes.keys() {
         let reported = analysis.muscle_behind(node).unwrap().percent;
-        assert!(
-            (reported - counted.over(analysis.tree().behind(node))).abs() < 0.15,
-            "{node:?}"
-        );
+        assert!((reported - counted.over(analysis.tree().behind(node))).abs() < 0.15, "{node:?}");
     }
 }
 
@@ -80,10 +74,7 @@ fn paths_through_a_shell_are_its_geodesics() {
                 (direction * radius_mm).distance(source * outer_mm)
             };
         let found_mm = field.path_to(direction * radius_mm).unwrap().length_mm;
-        assert!(
-            (found_mm - exact_mm).abs() < 0.025 * exact_mm + 0.2,
-            "{found_mm} for {exact_mm}"
-        );
+        assert!((found_mm - exact_mm).abs() < 0.025 * exact_mm + 0.2, "{found_mm} for {exact_mm}");
     }
 }
 
@@ -99,10 +90,7 @@ fn no_territory_jumps_a_gap() {
         (DVec3::new(10.0, -12.5, 0.0), 1.0, None),
     ]);
     let across = [DVec3::new(55.0, -8.0, 0.0)];
-    assert_eq!(
-        Supply::nearest(&tree, &tree.table(true)).owners(&across),
-        [NodeId::new(0)]
-    );
+    assert_eq!(Supply::nearest(&tree, &tree.table(true)).owners(&across), [NodeId::new(0)]);
     assert_eq!(
         Supply::through_wall(&tree, &tree.table(true), &wall, &Progress::default())
             .unwrap()
@@ -132,11 +120,8 @@ fn parallel_vessels_divide_the_gap_by_the_flow_law() {
 #[test]
 fn a_stenosis_does_not_shrink_the_territory_behind_it() {
     let mut healthy = demo::centrelines();
-    let (first, last, count) = (
-        healthy[1].radii_mm[0],
-        *healthy[1].radii_mm.last().unwrap(),
-        healthy[1].radii_mm.len(),
-    );
+    let (first, last, count) =
+        (healthy[1].radii_mm[0], *healthy[1].radii_mm.last().unwrap(), healthy[1].radii_mm.len());
     healthy[1].radii_mm = (0..count)
         .map(|k| first + (last - first) * k as f64 / (count - 1) as f64)
         .collect();
@@ -145,12 +130,7 @@ fn a_stenosis_does_not_shrink_the_territory_behind_it() {
         let tree = sketch::flow(&lines).tree;
         let stenoses = anatomy::find_stenoses(&tree, &Bvh::new(demo::tubes(&lines[..2], 0.4)));
         assert_eq!(stenoses.len(), expected);
-        let supply = Supply::calibre(
-            &tree,
-            &tree.table(true),
-            &anatomy::healthy_diameters_mm(&tree, &stenoses),
-            2.3,
-        );
+        let supply = Supply::calibre(&tree, &tree.table(true), &anatomy::healthy_diameters_mm(&tree, &stenoses), 2.3);
         let behind = tree.behind(tree.nearest(lines[1].points[4]).unwrap());
         supply
             .owners(&points)
@@ -177,13 +157,7 @@ fn the_planner_matches_brute_force() {
     let mut random = fastrand::Rng::with_seed(7);
     for _ in 0..200 {
         let nodes: Vec<_> = (0..11)
-            .map(|k| {
-                (
-                    shapes::random_point(&mut random),
-                    0.5 + random.f64(),
-                    (k > 1).then(|| random.usize(0..k)),
-                )
-            })
+            .map(|k| (shapes::random_point(&mut random), 0.5 + random.f64(), (k > 1).then(|| random.usize(0..k))))
             .collect();
         let tree = Tree::of_nodes(nodes);
         let muscle: Vec<f64> = (0..11).map(|_| random.f64()).collect();

@@ -98,11 +98,7 @@ impl PathField {
 
     fn voxel(&self, index: usize) -> IVec3 {
         let index = index as i32;
-        IVec3::new(
-            index % self.size.x,
-            index / self.size.x % self.size.y,
-            index / self.size.x / self.size.y,
-        )
+        IVec3::new(index % self.size.x, index / self.size.x % self.size.y, index / self.size.x / self.size.y)
     }
 
     fn mark_inside(&mut self, wall: &Bvh) {
@@ -112,13 +108,7 @@ impl PathField {
             .enumerate()
             .for_each(|(row, states)| {
                 let start = origin + IVec3::new(0, row as i32 % size.y, row as i32 / size.y).as_dvec3() * step_mm;
-                let (mut ray, mut winding) = (
-                    Ray {
-                        origin: start,
-                        direction: DVec3::X,
-                    },
-                    0,
-                );
+                let (mut ray, mut winding) = (Ray { origin: start, direction: DVec3::X }, 0);
                 while let Some(hit) = wall.cast(&ray, f64::INFINITY) {
                     if winding > 0 {
                         let [from, to] =

@@ -28,35 +28,20 @@ pub fn checked(surface: &Mesh) -> Solid {
         for (face, link) in cell.links.into_iter().enumerate() {
             let [a, b, c] = cell.face(face);
             if link == Link::NONE {
-                assert!(
-                    a.max(b).max(c) < PointId::FIRST_VERTEX,
-                    "a face inside the hull has no neighbour"
-                );
+                assert!(a.max(b).max(c) < PointId::FIRST_VERTEX, "a face inside the hull has no neighbour");
                 continue;
             }
             let (other, back) = (&triangulation.cells[link.slot()], link.face());
-            assert!(
-                other.is_live() && other.links[back] == Link::new(slot, face),
-                "neighbours are not mutual"
-            );
-            assert!(
-                [[a, c, b], [c, b, a], [b, a, c]].contains(&other.face(back)),
-                "neighbours share no face"
-            );
+            assert!(other.is_live() && other.links[back] == Link::new(slot, face), "neighbours are not mutual");
+            assert!([[a, c, b], [c, b, a], [b, a, c]].contains(&other.face(back)), "neighbours share no face");
             match facets.containing([a, b, c]) {
                 Some(facet) => {
                     let plane = facets.triangles[facet];
                     let is_in_plane = |vertex| triangulation.side(plane, triangulation.point(vertex)) == 0;
-                    assert!(
-                        [a, b, c].into_iter().all(is_in_plane),
-                        "a Steiner point is off its triangle"
-                    );
+                    assert!([a, b, c].into_iter().all(is_in_plane), "a Steiner point is off its triangle");
                     covered[facet] += area([a, b, c]) / 2.0;
                 }
-                None => assert!(
-                    !triangulation.conflicts(cell.vertices, other.vertices[back]),
-                    "not locally Delaunay"
-                ),
+                None => assert!(!triangulation.conflicts(cell.vertices, other.vertices[back]), "not locally Delaunay"),
             }
         }
     }
@@ -67,9 +52,6 @@ pub fn checked(surface: &Mesh) -> Solid {
 
     let solid = interior::extract(&constrained, surface, |_| panic!("fell back"), &progress).expect("nothing cancels");
     let snapping = 1e-8 * surface.area() * surface.bounds().diagonal();
-    assert!(
-        (solid.volume() - surface.volume().abs()).abs() <= snapping,
-        "the cells do not fill the surface"
-    );
+    assert!((solid.volume() - surface.volume().abs()).abs() <= snapping, "the cells do not fill the surface");
     solid
 }

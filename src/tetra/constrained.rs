@@ -28,16 +28,8 @@ impl Constrained {
         let mut facets = Facets::new(points.len(), triangles);
         let mut triangulation = delaunay::triangulate(points, progress)?;
         let broken_edges = segments::recover(&mut triangulation, &mut facets, progress)?;
-        let faces::Recovered {
-            surface_faces,
-            unrecovered,
-        } = faces::recover(&mut triangulation, &facets, &broken_edges, progress)?;
-        Ok(Self {
-            grid,
-            triangulation,
-            facets,
-            surface_faces,
-            unrecovered,
-        })
+        let faces::Recovered { surface_faces, unrecovered } =
+            faces::recover(&mut triangulation, &facets, &broken_edges, progress)?;
+        Ok(Self { grid, triangulation, facets, surface_faces, unrecovered })
     }
 }

@@ -24,10 +24,7 @@ const CHECK_EVERY: usize = 1024;
 pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
     let vertices = Span::new(PointId::FIRST_VERTEX, points.next_key());
     let mut cells = IdVec::with_capacity(points.len() * CELLS_PER_POINT);
-    let first = cells.push_and_get_key(Cell {
-        vertices: PointId::CORNERS,
-        links: [Link::NONE; 4],
-    });
+    let first = cells.push_and_get_key(Cell { vertices: PointId::CORNERS, links: [Link::NONE; 4] });
     let mut triangulation = Triangulation {
         cell_at: ids::filled(first, points.len()),
         points,
@@ -47,11 +44,7 @@ pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result
         if done % CHECK_EVERY == 0 {
             progress.check()?;
         }
-        let start = triangulation.walk(
-            triangulation.cell_at[previous],
-            triangulation.point(vertex),
-            PointId::NONE,
-        );
+        let start = triangulation.walk(triangulation.cell_at[previous], triangulation.point(vertex), PointId::NONE);
         inserter.insert(&mut triangulation, vertex, start);
         previous = vertex;
     }
@@ -206,10 +199,7 @@ impl Inserter {
         let mut count = 0;
         for &([a, b, c], outer) in &self.boundary {
             let links = [Link::NONE, Link::NONE, Link::NONE, outer];
-            let cell = triangulation.add(Cell {
-                vertices: [a, b, c, vertex],
-                links,
-            });
+            let cell = triangulation.add(Cell { vertices: [a, b, c, vertex], links });
             if outer != Link::NONE {
                 triangulation.cells[outer.slot()].links[outer.face()] = Link::new(cell, 3);
             }

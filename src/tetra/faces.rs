@@ -57,10 +57,7 @@ pub fn recover(
             unrecovered.push(facet);
         }
     }
-    Ok(Recovered {
-        surface_faces,
-        unrecovered,
-    })
+    Ok(Recovered { surface_faces, unrecovered })
 }
 
 /// The surface's faces in each cell, and how many sides of faces each triangle has.
@@ -72,9 +69,8 @@ fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, I
         let signature = |corner: usize| signatures[cell.vertices[corner]];
         let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
         let common = [b & c & d, a & c & d, a & b & d, a & b & c];
-        let mut likely = (0..4).fold(0u8, |bits, face| {
-            bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face
-        });
+        let mut likely = (0..4)
+            .fold(0u8, |bits, face| bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face);
         while likely != 0 {
             let face = likely.trailing_zeros() as usize;
             likely &= likely - 1;
@@ -90,11 +86,7 @@ fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, I
 
 fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
     let bit = |face: usize| u8::from(facets.containing(cell.face(face)).is_some()) << face;
-    if cell.is_live() {
-        bit(0) | bit(1) | bit(2) | bit(3)
-    } else {
-        0
-    }
+    if cell.is_live() { bit(0) | bit(1) | bit(2) | bit(3) } else { 0 }
 }
 
 /// A polygon of n vertices is tiled by n - 2 faces, each with two sides.
@@ -249,12 +241,7 @@ impl Cavity {
         self.cells.iter().for_each(|&cell| triangulation.delete(cell));
         let cells: Vec<Slot> = filling
             .iter()
-            .map(|&vertices| {
-                triangulation.add(Cell {
-                    vertices,
-                    links: [Link::NONE; 4],
-                })
-            })
+            .map(|&vertices| triangulation.add(Cell { vertices, links: [Link::NONE; 4] }))
             .collect();
         let mut links: FxHashMap<Face, Link> = self.outer_links.iter().copied().collect();
         for (cell, face) in cells.iter().flat_map(|&cell| (0..4).map(move |face| (cell, face))) {

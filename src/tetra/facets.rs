@@ -57,23 +57,14 @@ impl Facets {
         let entries = triangles
             .iter_enumerated()
             .map(|(facet, &[a, b, c])| (a, ([b, c], facet)));
-        let mut edge_ends = Groups::new(
-            point_count,
-            triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]),
-        );
+        let mut edge_ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
         Span::first_n(point_count)
             .iter()
             .for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
         Self {
             by_first_vertex: Groups::new(point_count, entries),
             edge_ends,
-            splits: vec![
-                Splits {
-                    newest: PointId::NONE,
-                    count: 0
-                };
-                3 * triangles.len()
-            ],
+            splits: vec![Splits { newest: PointId::NONE, count: 0 }; 3 * triangles.len()],
             triangles,
             first_steiner: PointId::new(point_count),
             steiner: Vec::new(),
@@ -172,10 +163,8 @@ impl Facets {
             .edge_ends
             .position(edge[0], &edge[1])
             .map(|entry| self.splits[entry].newest);
-        std::iter::successors(newest, |&vertex| {
-            self.as_steiner(vertex).map(|steiner| steiner.previous)
-        })
-        .take_while(|&vertex| vertex != PointId::NONE)
+        std::iter::successors(newest, |&vertex| self.as_steiner(vertex).map(|steiner| steiner.previous))
+            .take_while(|&vertex| vertex != PointId::NONE)
     }
 
     /// An edge's ends and its Steiner points.

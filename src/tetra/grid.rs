@@ -52,14 +52,7 @@ impl Grid {
                 point_of_vertex[vertex as usize] = PointId::new(points.len() - 1);
             }
         }
-        (
-            Self {
-                centre,
-                step,
-                point_of_vertex,
-            },
-            points,
-        )
+        (Self { centre, step, point_of_vertex }, points)
     }
 
     pub fn point_of(&self, vertex: u32) -> PointId {

@@ -25,13 +25,7 @@ pub fn extract(
     is_inside: impl Fn(DVec3) -> bool + Sync,
     progress: &Progress,
 ) -> Result<Solid, Cancelled> {
-    let Constrained {
-        grid,
-        triangulation,
-        facets,
-        unrecovered,
-        ..
-    } = constrained;
+    let Constrained { grid, triangulation, facets, unrecovered, .. } = constrained;
     let vertices: Vec<DVec3> = triangulation.points[PointId::FIRST_VERTEX..]
         .iter()
         .map(|&point| grid.to_model(point))
@@ -44,11 +38,7 @@ pub fn extract(
             && progress.check().is_ok()
             && is_inside(cell.vertices.into_iter().map(position).sum::<DVec3>() / 4.0)
     };
-    let inside = if is_constrained {
-        by_parity(constrained)
-    } else {
-        by_test(constrained, test)
-    };
+    let inside = if is_constrained { by_parity(constrained) } else { by_test(constrained, test) };
     progress.check()?;
 
     // Ordered by their lowest vertex, cells that are near in space are near in memory.
@@ -90,13 +80,7 @@ pub fn extract(
 }
 
 /// Floods from outside; each crossing of the surface changes sides.
-fn by_parity(
-    Constrained {
-        triangulation,
-        surface_faces,
-        ..
-    }: &Constrained,
-) -> IdVec<Slot, bool> {
+fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> IdVec<Slot, bool> {
     const UNSEEN: u8 = 2;
     let mut sides = ids::filled(UNSEEN, triangulation.cells.len());
     let outside = triangulation.cell_at[PointId::CORNERS[0]];
@@ -120,12 +104,7 @@ fn by_parity(
 
 /// Tests the cells around each fault one by one, and the regions that the surface encloses elsewhere as wholes.
 fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> IdVec<Slot, bool> {
-    let Constrained {
-        triangulation,
-        facets,
-        unrecovered,
-        ..
-    } = constrained;
+    let Constrained { triangulation, facets, unrecovered, .. } = constrained;
     let cells = &triangulation.cells;
     let mut is_at_fault = ids::filled(false, triangulation.points.len());
     let open = facets.open_edges().flat_map(|edge| facets.along(edge));
@@ -184,11 +163,7 @@ struct Region {
 }
 
 fn regions(
-    Constrained {
-        triangulation,
-        surface_faces,
-        ..
-    }: &Constrained,
+    Constrained { triangulation, surface_faces, .. }: &Constrained,
     is_doubtful: &IdVec<Slot, bool>,
 ) -> Vec<Region> {
     let mut region_of = ids::filled::<Slot, Option<u32>>(None, is_doubtful.len());
@@ -197,13 +172,7 @@ fn regions(
         if is_doubtful[seed] || region_of[seed].is_some() || !triangulation.cells[seed].is_live() {
             continue;
         }
-        let (mut region, mut next) = (
-            Region {
-                cells: vec![seed],
-                leaks: false,
-            },
-            0,
-        );
+        let (mut region, mut next) = (Region { cells: vec![seed], leaks: false }, 0);
         let number = Some(u32::new(found.len()));
         region_of[seed] = number;
         while let Some(&cell) = region.cells.get(next) {

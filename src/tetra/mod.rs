@@ -44,11 +44,7 @@ use constrained::Constrained;
 /// Fills the surface with cells.
 pub fn tetrahedralise(surface: &Mesh, progress: &Progress) -> Result<Solid, Cancelled> {
     let winding = OnceLock::new();
-    tetrahedralise_by(
-        surface,
-        |point| winding.get_or_init(|| Winding::new(surface)).contains(point),
-        progress,
-    )
+    tetrahedralise_by(surface, |point| winding.get_or_init(|| Winding::new(surface)).contains(point), progress)
 }
 
 /// The same, with `is_inside` to ask where the surface is open or crosses itself.

@@ -63,12 +63,7 @@ pub fn recover(
                 && crossings.is_crossed(triangulation, facets, edge, blocker);
         if is_hopeless
             || high - low < 2
-            || facets.steiner_count()
-                >= if broken.is_empty() {
-                    budget
-                } else {
-                    budget / FAULTY_BUDGET_DIVISOR
-                }
+            || facets.steiner_count() >= if broken.is_empty() { budget } else { budget / FAULTY_BUDGET_DIVISOR }
         {
             broken.insert(edge);
             continue;
@@ -117,11 +112,7 @@ fn most_in_the_way(triangulation: &Triangulation, ends: [PointId; 2], cell: Slot
 /// Beside the blocker. If that is on an edge that meets this one, both end up at the same distance from their common
 /// end: otherwise edges at a sharp angle would split each other without end.
 fn split_share(triangulation: &Triangulation, facets: &Facets, edge: Edge, blocker: PointId) -> f64 {
-    let (from, to, point) = (
-        triangulation.point(edge[0]),
-        triangulation.point(edge[1]),
-        triangulation.point(blocker),
-    );
+    let (from, to, point) = (triangulation.point(edge[0]), triangulation.point(edge[1]), triangulation.point(blocker));
     let is_joined = |end: PointId| match facets.host(blocker) {
         [first, second] if first == second => facets.has_edge(first, end),
         host => host.contains(&end),

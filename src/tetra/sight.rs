@@ -26,19 +26,13 @@ impl<'a> Walls<'a> {
             face,
             bounds: Bounds::of(face.map(|corner| triangulation.point(corner))),
         };
-        Self {
-            triangulation,
-            walls: faces.iter().map(wall).collect(),
-        }
+        Self { triangulation, walls: faces.iter().map(wall).collect() }
     }
 
     /// Whether any wall, edges included, stands between the face's centroid and the vertex.
     pub fn hide(&mut self, face: Face, vertex: PointId) -> bool {
         let triangulation = self.triangulation;
-        let (eye, target) = (
-            face.map(|corner| triangulation.point(corner)),
-            triangulation.point(vertex),
-        );
+        let (eye, target) = (face.map(|corner| triangulation.point(corner)), triangulation.point(vertex));
         let reach = Bounds::of([eye[0], eye[1], eye[2], target]);
         let is_in_the_way = |wall: &Wall| {
             (wall.bounds.min.cmple(reach.max) & wall.bounds.max.cmpge(reach.min)).all()

@@ -72,10 +72,7 @@ impl Solid {
                 .filter(|(_, neighbour)| neighbour.is_none())
                 .map(|(&[a, b, c], _)| [cell[a], cell[c], cell[b]])
         });
-        Mesh {
-            vertices: self.vertices.clone(),
-            triangles: faces.collect(),
-        }
+        Mesh { vertices: self.vertices.clone(), triangles: faces.collect() }
     }
 
     /// `None` for a cell that is flat to within rounding.

@@ -49,9 +49,7 @@ fn smooth_noise(random: &mut fastrand::Rng) -> Mesh {
             .map(|(wave, phase)| (wave.dot(point) + phase).sin())
             .sum::<f64>()
     };
-    shapes::implicit(DVec3::splat(7.0), 1.0, |point| {
-        3.9 - point.length() + 0.6 * noise(point)
-    })
+    shapes::implicit(DVec3::splat(7.0), 1.0, |point| 3.9 - point.length() + 0.6 * noise(point))
 }
 
 /// A hollow ball whose inner surface is turned against the outer one.
@@ -76,10 +74,7 @@ fn folded_sheet(random: &mut fastrand::Rng) -> Mesh {
 }
 
 fn lattice(random: &mut fastrand::Rng) -> Mesh {
-    let mut mesh = block(
-        IVec3::new(random.i32(1..7), random.i32(1..7), random.i32(1..7)),
-        Some(random),
-    );
+    let mut mesh = block(IVec3::new(random.i32(1..7), random.i32(1..7), random.i32(1..7)), Some(random));
     let stretch = DVec3::new(1.0, f64::from(random.u8(1..4)), f64::from(random.u8(1..20)));
     mesh.transform(|point| point * stretch);
     mesh
@@ -93,12 +88,7 @@ pub fn block(size: IVec3, mut random: Option<&mut fastrand::Rng>) -> Mesh {
         let (u, v) = (IVec3::AXES[(axis + 1) % 3], IVec3::AXES[(axis + 2) % 3]);
         for (i, j) in (0..size.dot(u)).flat_map(|i| (0..size.dot(v)).map(move |j| (i, j))) {
             let origin = IVec3::AXES[axis] * size * i32::from(is_high) + u * i + v * j;
-            let mut quad = if is_high {
-                [IVec3::ZERO, u, u + v, v]
-            } else {
-                [IVec3::ZERO, v, u + v, u]
-            }
-            .map(|step| {
+            let mut quad = if is_high { [IVec3::ZERO, u, u + v, v] } else { [IVec3::ZERO, v, u + v, u] }.map(|step| {
                 *numbers.entry(origin + step).or_insert_with(|| {
                     mesh.vertices.push((origin + step).as_dvec3());
                     mesh.vertices.len() as u32 - 1

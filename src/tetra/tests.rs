@@ -49,9 +49,7 @@ fn tori_and_long_tubes() {
 #[test]
 fn raw_marching_cubes() {
     let is_inside = |point: DVec3| (point.truncate().length() - 9.0).hypot(point.z) < 3.2;
-    checked(&shapes::implicit(DVec3::splat(14.0), 0.7, |point| {
-        f64::from(is_inside(point)) - 0.5
-    }));
+    checked(&shapes::implicit(DVec3::splat(14.0), 0.7, |point| f64::from(is_inside(point)) - 0.5));
 }
 
 #[test]
@@ -68,10 +66,7 @@ fn overlapping_parts_give_their_union() {
     second.transform(|point| point + DVec3::new(6.0, 8.0, 0.0));
     let solid = fallback(Mesh::joined([&shapes::sphere(10.0, 40), &second]));
     assert!(!solid.is_constrained && !solid.faults.is_empty());
-    let (ball, lens) = (
-        4000.0 / 3.0 * std::f64::consts::PI,
-        5000.0 / 12.0 * std::f64::consts::PI,
-    );
+    let (ball, lens) = (4000.0 / 3.0 * std::f64::consts::PI, 5000.0 / 12.0 * std::f64::consts::PI);
     assert!((solid.volume() / (2.0 * ball - lens) - 1.0).abs() < 0.005);
 }
 
@@ -88,10 +83,7 @@ fn a_fault_leaves_the_volume_of_a_distant_part_nearly_whole() {
         let solid = fallback(Mesh::joined([&sound, &faulty]));
         let far_from_fault = solid.ids().filter(|&cell| solid.centroid(cell).x < 400.0);
         let volume: f64 = far_from_fault.map(|cell| solid.cell_volume(cell)).sum();
-        assert!(
-            !solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02,
-            "{volume}"
-        );
+        assert!(!solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02, "{volume}");
     }
 }
 

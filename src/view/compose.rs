@@ -72,17 +72,10 @@ impl Stagecraft<'_> {
         let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree().nodes.len());
         let seen = |layer: Layer, visibility: Visibility| match visibility {
             Visibility::Solid => Some(layer),
-            Visibility::Translucent => Some(Layer {
-                opacity: TRANSLUCENT,
-                ..layer
-            }),
+            Visibility::Translucent => Some(Layer { opacity: TRANSLUCENT, ..layer }),
             Visibility::Hidden => None,
         };
-        let vessel = |geometry: &Shared| Layer {
-            is_glossy: true,
-            tint_offset: count,
-            ..Layer::new(geometry)
-        };
+        let vessel = |geometry: &Shared| Layer { is_glossy: true, tint_offset: count, ..Layer::new(geometry) };
         let arteries = scenery
             .arteries
             .as_ref()
@@ -93,10 +86,7 @@ impl Stagecraft<'_> {
             layers.extend(
                 arteries
                     .filter(|_| look.arteries != Visibility::Hidden)
-                    .map(|layer| Layer {
-                        opacity: GHOST,
-                        ..layer
-                    }),
+                    .map(|layer| Layer { opacity: GHOST, ..layer }),
             );
         } else {
             // Inside solid arteries only the bridges of the centrelines would show.
@@ -125,11 +115,7 @@ impl Stagecraft<'_> {
 
     /// The cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        self.with_layers(
-            self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(),
-            camera,
-            size,
-        )
+        self.with_layers(self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(), camera, size)
     }
 
     fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
@@ -166,16 +152,7 @@ impl Stagecraft<'_> {
 
     /// For each node its muscle, then for each node its vessel, a wall without arteries, and the 17 segments.
     fn tints(&self) -> Vec<Tint> {
-        let (
-            analysis,
-            Emphasis {
-                at_risk,
-                preview,
-                focus,
-                reached,
-                segment,
-            },
-        ) = (self.analysis, self.emphasis);
+        let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
         let own = |node: NodeId| self.scenery.branch_colours[analysis.tree().nodes[node].branch];
         let is_dimmed = |node: NodeId| focus.as_ref().is_some_and(|focus| !focus.contains(node));
         let muscle = |node: NodeId| {
@@ -209,17 +186,9 @@ impl Stagecraft<'_> {
         };
         let sector = |index: Segment| {
             let light = if *segment == Some(index) { LIT_SEGMENT } else { 0.0 };
-            Tint::new(
-                palette::mix(palette::segment_colour(index), [255; 3], light),
-                1.0,
-                false,
-            )
+            Tint::new(palette::mix(palette::segment_colour(index), [255; 3], light), 1.0, false)
         };
-        let unfed = Tint::new(
-            palette::PLAIN_MUSCLE,
-            f32::from(self.look.colouring == MapColouring::Territory),
-            false,
-        );
+        let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
         let nodes = analysis.tree().nodes.keys();
         nodes
             .clone()

@@ -87,20 +87,10 @@ impl Picker<'_> {
                 .map(|hit| hit.distance);
         }
         let hit = surface
-            .cast(
-                &Ray {
-                    origin: ray.at(crossing),
-                    ..*ray
-                },
-                f64::INFINITY,
-            )
+            .cast(&Ray { origin: ray.at(crossing), ..*ray }, f64::INFINITY)
             .filter(|_| crossing > 0.0 && crossing.is_finite())?;
         let is_leaving_muscle = triangle::area_vector(surface.mesh.corners(hit.triangle)).dot(ray.direction) > 0.0;
-        Some(if is_leaving_muscle {
-            crossing
-        } else {
-            crossing + hit.distance
-        })
+        Some(if is_leaving_muscle { crossing } else { crossing + hit.distance })
     }
 
     /// Whether a ball can be seen from `eye`.

@@ -46,10 +46,7 @@ impl Pose {
     pub fn camera(self, analysis: &Analysis) -> Camera {
         let projection = |lao_degrees: f64, cranial_degrees: f64| {
             let (lao, cranial) = (lao_degrees.to_radians(), cranial_degrees.to_radians());
-            (
-                DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()),
-                DVec3::Z,
-            )
+            (DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()), DVec3::Z)
         };
         let facing_wall = |degrees: f64, tilt: f64, otherwise: (DVec3, DVec3)| {
             analysis.bulls_eye().map_or(otherwise, |eye| {

@@ -50,10 +50,7 @@ impl Detail {
         };
         let (coarse, limited) = (reduced(COARSE_TRIANGLES), reduced(MOST_TRIANGLES));
         let fine = limited.unwrap_or_else(|| geometry.into());
-        Self {
-            coarse: coarse.unwrap_or_else(|| fine.clone()),
-            fine,
-        }
+        Self { coarse: coarse.unwrap_or_else(|| fine.clone()), fine }
     }
 
     pub fn at(&self, is_coarse: bool) -> &Shared {
@@ -77,11 +74,8 @@ impl Scenery {
         let thickness_scale_mm = palette::thickness_scale_mm(analysis);
         let paint_arteries = || {
             let (lumen, shares) = analysis.lumen().zip(analysis.lumen_shares())?;
-            let painted = Painted::by_vertex(
-                lumen.fine.clone(),
-                analysis.tree(),
-                &shares.node_of_vertex(lumen, analysis.tree()),
-            );
+            let painted =
+                Painted::by_vertex(lumen.fine.clone(), analysis.tree(), &shares.node_of_vertex(lumen, analysis.tree()));
             let normals = painted.extend(soft_normals(&lumen.fine));
             Some(Detail::new(
                 geometry(&painted, |vertex| (normals[vertex], palette::PLAIN_VESSEL, 1.0)),
@@ -105,9 +99,7 @@ impl Scenery {
                 let surface = &context.surface;
                 let normals = soft_normals(&surface.mesh);
                 Detail::new(
-                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| {
-                        (normals[vertex], colour, 1.0)
-                    }),
+                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| (normals[vertex], colour, 1.0)),
                     surface.mesh.area(),
                 )
             });
@@ -223,11 +215,7 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
     Detail::new(
         geometry(&painted, |vertex| {
-            (
-                normals[vertex],
-                muscle_colour(thickness.get(vertex), scale_mm),
-                openness[vertex],
-            )
+            (normals[vertex], muscle_colour(thickness.get(vertex), scale_mm), openness[vertex])
         }),
         wall.surface_mm2,
     )
@@ -240,11 +228,7 @@ fn centrelines(tree: &Tree) -> Geometry {
     for (index, branch) in tree.branches.iter_enumerated() {
         let mut across = DVec3::ZERO;
         for (ring, node) in tree.origin(index).into_iter().chain(branch.nodes.iter()).enumerate() {
-            let own = if branch.nodes.contains(node) {
-                node
-            } else {
-                branch.nodes.start
-            };
+            let own = if branch.nodes.contains(node) { node } else { branch.nodes.start };
             let tangent = tree.tangent(own);
             across = across
                 .reject_from(tangent)

@@ -22,11 +22,7 @@ pub fn section(analysis: &Analysis, plane: Plane, thickness_scale_mm: Option<[f6
     let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
     // Unlit, so that it reads as a cut and its colours are true.
     let face = geometry(&painted, |vertex| {
-        (
-            DVec3::ZERO,
-            muscle_colour(thickness.get(vertex), thickness_scale_mm.unwrap_or([0.0, 1.0])),
-            1.0,
-        )
+        (DVec3::ZERO, muscle_colour(thickness.get(vertex), thickness_scale_mm.unwrap_or([0.0, 1.0])), 1.0)
     });
     Some(face.into())
 }
@@ -57,9 +53,6 @@ impl SectionPreset {
             Self::TwoChamber => -eye.lateral,
             Self::FourChamber => eye.anterior,
         };
-        Some(Plane::new(
-            eye.axis.base + eye.axis.direction() * eye.axis.cavity_mm / 2.0,
-            normal,
-        ))
+        Some(Plane::new(eye.axis.base + eye.axis.direction() * eye.axis.cavity_mm / 2.0, normal))
     }
 }

@@ -39,20 +39,14 @@ fn names(analysis: &Analysis, taken: &[Vec2], place: impl Fn(NodeId) -> Option<V
         let found = places
             .filter_map(|share| place(tree.at_distance(branch, share * tree.length_mm(branch))))
             .find(is_free);
-        names.extend(found.map(|place| PlacedName {
-            place,
-            name: analysis.branch_title(branch),
-        }));
+        names.extend(found.map(|place| PlacedName { place, name: analysis.branch_title(branch) }));
     }
     names
 }
 
 pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery) -> Vec<View> {
     let analysis = &*case.analysis;
-    let emphasis = Emphasis {
-        at_risk: case.at_risk(),
-        ..Emphasis::default()
-    };
+    let emphasis = Emphasis { at_risk: case.at_risk(), ..Emphasis::default() };
     let look = Look::default();
     let craft = Stagecraft {
         analysis,
@@ -78,10 +72,7 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery) -> 
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
     let still = |(camera, (_, caption)): (Camera, (Pose, &'static str))| {
         let camera = Camera { distance, ..camera };
-        let (size, rgba) = renderer.photograph(Scene {
-            pixel_scale: 2.0,
-            ..craft.scene(camera, SIZE)
-        })?;
+        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 2.0, ..craft.scene(camera, SIZE) })?;
         let place = |node: NodeId| {
             let node = &analysis.tree().nodes[node];
             let seen = camera.project(node.position).filter(|_| {

@@ -162,13 +162,11 @@ impl Workspace {
                 jobs.start(Kind::Write, "Saving", move |progress| snapshot.save(path, progress))
             }
             (Purpose::Report, Some(snapshot)) => {
-                jobs.start(Kind::Write, "Writing", move |progress| {
-                    snapshot.report(&path, &painter, progress)
-                });
+                jobs.start(Kind::Write, "Writing", move |progress| snapshot.report(&path, &painter, progress));
             }
-            (Purpose::Export, Some(snapshot)) => jobs.start(Kind::Write, "Exporting", move |progress| {
-                snapshot.export(&path, progress)
-            }),
+            (Purpose::Export, Some(snapshot)) => {
+                jobs.start(Kind::Write, "Exporting", move |progress| snapshot.export(&path, progress))
+            }
             (Purpose::Open | Purpose::Add, _) | (_, None) => {}
         }
     }
@@ -204,9 +202,8 @@ impl Workspace {
 
     fn use_labels(&mut self, question: Box<LabelQuestion>) {
         if question.is_added {
-            self.jobs.start(Kind::Add, "Meshing the labels", move |progress| {
-                Ok(Outcome::Added(question.inputs(progress)?))
-            });
+            self.jobs
+                .start(Kind::Add, "Meshing the labels", move |progress| Ok(Outcome::Added(question.inputs(progress)?)));
         } else {
             self.leave(Leaving::Load(Source::Labels(question)));
         }
@@ -229,11 +226,7 @@ impl Workspace {
             Leaving::Quit => self.effects.push(Effect::Close),
             Leaving::Show(loaded) => self.replace_document(*loaded),
             Leaving::Load(source) => {
-                let title = if matches!(source, Source::Recovery(_)) {
-                    "Recovering"
-                } else {
-                    "Opening"
-                };
+                let title = if matches!(source, Source::Recovery(_)) { "Recovering" } else { "Opening" };
                 self.jobs.abandon(&[Kind::Load]);
                 self.jobs
                     .start(Kind::Load, title, move |progress| files::load(source, progress));

@@ -89,10 +89,8 @@ impl Workspace {
             }
             Kind::Add | Kind::Models => {}
         }
-        self.questions.push(Question::Error {
-            title: format!("{title} failed"),
-            message: error.to_string(),
-        });
+        self.questions
+            .push(Question::Error { title: format!("{title} failed"), message: error.to_string() });
     }
 
     /// Starts whatever the frame's actions call for. While `is_interacting`, a drag or typing goes on, and is one step to
@@ -165,9 +163,7 @@ impl Workspace {
         self.recovery.due_s = None;
         let (snapshot, path) = (Snapshot::of(document), self.recovery.own_path());
         self.jobs
-            .start(Kind::Autosave, "Keeping a recovery copy", move |progress| {
-                snapshot.save(path?, progress)
-            });
+            .start(Kind::Autosave, "Keeping a recovery copy", move |progress| snapshot.save(path?, progress));
         None
     }
 

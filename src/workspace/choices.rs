@@ -43,17 +43,11 @@ pub struct Hover {
 
 impl Hover {
     pub fn on_node(node: NodeId) -> Self {
-        Self {
-            node: Some(node),
-            ..Self::default()
-        }
+        Self { node: Some(node), ..Self::default() }
     }
 
     pub fn on_wall(point: DVec3) -> Self {
-        Self {
-            wall_point: Some(point),
-            ..Self::default()
-        }
+        Self { wall_point: Some(point), ..Self::default() }
     }
 
     pub(super) fn or(self, other: Self) -> Self {

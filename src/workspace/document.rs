@@ -50,11 +50,7 @@ impl Document {
             id: DocumentId(COUNT.fetch_add(1, Ordering::Relaxed)),
             history: History::new(case.study.clone()),
             saved: (!matches!(origin, Origin::Recovered)).then(|| case.study.clone()),
-            path: if let Origin::StudyFile(path) = origin {
-                Some(path)
-            } else {
-                None
-            },
+            path: if let Origin::StudyFile(path) = origin { Some(path) } else { None },
             case,
             shown: Arc::new(prepared),
             choices: Choices::default(),
@@ -174,11 +170,7 @@ impl Document {
         };
         let tree = self.case.analysis.tree();
         let next = |&node: &NodeId| {
-            if steps < 0 {
-                tree.nodes[node].parent
-            } else {
-                tree.children(node).next()
-            }
+            if steps < 0 { tree.nodes[node].parent } else { tree.children(node).next() }
         };
         let node = std::iter::successors(Some(active.node), next)
             .take(steps.unsigned_abs() + 1)

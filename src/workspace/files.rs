@@ -89,20 +89,10 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
     };
     let (study, paths) = match source {
         Source::Recovery(copy) => {
-            return loaded(
-                Case::open(copy.path(), progress)?,
-                Origin::Recovered,
-                Vec::new(),
-                Some(copy),
-            );
+            return loaded(Case::open(copy.path(), progress)?, Origin::Recovered, Vec::new(), Some(copy));
         }
         Source::Files(paths) if matches!(&paths[..], [only] if file::is_study(only)) => {
-            return loaded(
-                Case::open(&paths[0], progress)?,
-                Origin::StudyFile(paths[0].clone()),
-                paths,
-                None,
-            );
+            return loaded(Case::open(&paths[0], progress)?, Origin::StudyFile(paths[0].clone()), paths, None);
         }
         Source::Files(paths) => match read(&paths, false, progress)? {
             Outcome::Added(inputs) => (Study::of(inputs), paths),
@@ -127,10 +117,7 @@ pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished 
     let (mut inputs, mut unclear) = (Vec::new(), None);
     for path in paths.iter().flat_map(|path| expanded(path)) {
         match Input::load_all(&[(&path, None)], &LabelChoice::default(), progress) {
-            Err(ImportError {
-                fault: Fault::WhichLabel { .. },
-                ..
-            }) if unclear.is_none() => unclear = Some(path),
+            Err(ImportError { fault: Fault::WhichLabel { .. }, .. }) if unclear.is_none() => unclear = Some(path),
             loaded => inputs.extend(loaded.map_err(StudyError::from)?),
         }
     }
@@ -171,10 +158,7 @@ pub fn copy_log(path: &Path) -> Finished {
         .ok_or(std::io::Error::other("no log is being kept"))
         .and_then(std::fs::read);
     write_atomically(path, |out| out.write_all(&log?))?;
-    Ok(Outcome::Done(format!(
-        "Wrote {}. It holds no names and no paths.",
-        path.display()
-    )))
+    Ok(Outcome::Done(format!("Wrote {}. It holds no names and no paths.", path.display())))
 }
 
 /// The open case as it was when a job was asked for. Its analysis may be an edit behind its study.
@@ -215,11 +199,7 @@ impl Snapshot {
             .current(progress)?
             .saved(serde_json::to_value(&self.look).unwrap_or_default());
         write_atomically(&path, |out| saved.write_to(out))?;
-        Ok(Outcome::Saved {
-            document: self.document,
-            path,
-            study: Box::new(self.study),
-        })
+        Ok(Outcome::Saved { document: self.document, path, study: Box::new(self.study) })
     }
 
     pub fn report(self, path: &Path, painter: &Painter, progress: &Progress) -> Finished {

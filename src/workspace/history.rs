@@ -67,10 +67,7 @@ impl History {
     pub fn return_to(&mut self, shown: &Study) {
         self.commit();
         let is_like = |&step: &usize| self.steps[step].analyses_like(shown);
-        let (before, after) = (
-            (0..=self.at).rev().find(is_like),
-            (self.at..self.steps.len()).find(is_like),
-        );
+        let (before, after) = ((0..=self.at).rev().find(is_like), (self.at..self.steps.len()).find(is_like));
         if let Some(step) = after.filter(|_| self.went_back || before.is_none()) {
             return self.go_to(step);
         }

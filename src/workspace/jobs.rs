@@ -70,10 +70,9 @@ pub struct Job {
 impl Job {
     /// Like "Opening: repair…".
     pub fn doing(&self) -> String {
-        self.progress.current().map_or_else(
-            || format!("{}…", self.title),
-            |stage| format!("{}: {stage}…", self.title),
-        )
+        self.progress
+            .current()
+            .map_or_else(|| format!("{}…", self.title), |stage| format!("{}: {stage}…", self.title))
     }
 }
 
@@ -84,10 +83,7 @@ pub struct Jobs {
 
 impl Jobs {
     pub fn new(executor: Executor) -> Self {
-        Self {
-            executor,
-            list: Vec::new(),
-        }
+        Self { executor, list: Vec::new() }
     }
 
     pub fn start(
@@ -102,13 +98,8 @@ impl Jobs {
             progress: progress.clone(),
             result: sender,
         };
-        self.list.push(Job {
-            kind,
-            title,
-            progress,
-            waiting: Some(task),
-            result,
-        });
+        self.list
+            .push(Job { kind, title, progress, waiting: Some(task), result });
         self.dispatch();
     }
 

@@ -62,13 +62,7 @@ impl LabelQuestion {
                 .filter(|(_, own)| **own == Some(role));
             let labels: Vec<i64> = chosen.map(|(segment, _)| segment.label).collect();
             for group in labels.chunks(if role == Role::Context { 1 } else { usize::MAX }) {
-                inputs.push(Input::of_labels(
-                    &self.name,
-                    &self.map,
-                    group.to_vec(),
-                    Some(role),
-                    progress,
-                )?);
+                inputs.push(Input::of_labels(&self.name, &self.map, group.to_vec(), Some(role), progress)?);
             }
         }
         Ok(inputs)

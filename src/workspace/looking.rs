@@ -44,13 +44,7 @@ impl Looking {
     pub(super) fn apply(&mut self, change: LookChange, analysis: &Analysis) {
         let look = &mut self.look;
         match change {
-            LookChange::Style(style) => {
-                *look = Look {
-                    camera: look.camera,
-                    plane: look.plane,
-                    ..style
-                }
-            }
+            LookChange::Style(style) => *look = Look { camera: look.camera, plane: look.plane, ..style },
             LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
             LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
             LookChange::Fit => self.next_pose = look.camera,
@@ -79,15 +73,7 @@ fn facing_plane(analysis: &Analysis, back: DVec3) -> Option<Plane> {
     let presets = SectionPreset::ALL
         .into_iter()
         .filter_map(|preset| preset.plane(analysis));
-    let both_ways = presets.flat_map(|plane| {
-        [
-            plane,
-            Plane {
-                normal: -plane.normal,
-                ..plane
-            },
-        ]
-    });
+    let both_ways = presets.flat_map(|plane| [plane, Plane { normal: -plane.normal, ..plane }]);
     let best = both_ways.max_by(|a, b| a.normal.dot(back).total_cmp(&b.normal.dot(back)));
     best.or(analysis
         .wall()

@@ -75,10 +75,7 @@ impl Preferences {
         let stored: Option<Self> = path
             .as_ref()
             .and_then(|path| serde_json::from_slice(&std::fs::read(path).ok()?).ok());
-        let mut preferences = Self {
-            path,
-            ..stored.unwrap_or_default()
-        };
+        let mut preferences = Self { path, ..stored.unwrap_or_default() };
         preferences.layout.window_size = preferences
             .layout
             .window_size

@@ -46,10 +46,7 @@ impl RecoveryCopy {
             .tempfile_in(folder)?
             .keep()?;
         _ = lock.try_lock();
-        Ok(Self {
-            path: path.with_extension(EXTENSION),
-            lock,
-        })
+        Ok(Self { path: path.with_extension(EXTENSION), lock })
     }
 
     pub fn path(&self) -> &Path {

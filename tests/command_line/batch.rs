@@ -46,10 +46,7 @@ fn a_case_removes_its_own_old_result_and_touches_no_other_file() {
             .stderr
             .contains("good.json: Coraxis did not write this")
     );
-    assert_eq!(
-        ["out/broken.json", "out/good.json"].map(|name| folder.text(name)),
-        ["mine"; 2]
-    );
+    assert_eq!(["out/broken.json", "out/good.json"].map(|name| folder.text(name)), ["mine"; 2]);
 
     assert!(folder.path("out/later-broken.json").exists());
     folder.write("cases/later-broken/study.coraxis", "");

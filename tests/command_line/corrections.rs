@@ -7,10 +7,7 @@ fn an_obstruction_on_a_removed_vessel_is_dropped_until_it_is_discarded() {
     let folder = Folder::new();
     let before = folder.json(&["analyze", STUDY, "--obstruct", "D1:1", "--save", "a.coraxis"]);
     let after = folder.json(&["analyze", "a.coraxis", "--remove", "D1:0", "--save", "a.coraxis"]);
-    assert_eq!(
-        [&before, &after].map(|result| list(result, "/at_risk/nodes").len()),
-        [3, 2]
-    );
+    assert_eq!([&before, &after].map(|result| list(result, "/at_risk/nodes").len()), [3, 2]);
     assert!(number(&after, "/at_risk/mass_g") < number(&before, "/at_risk/mass_g"));
     assert_eq!(serious(&after), ["obstruction-dropped"]);
     assert!(
@@ -19,10 +16,7 @@ fn an_obstruction_on_a_removed_vessel_is_dropped_until_it_is_discarded() {
             .any(|notice| notice["message"].to_string().contains("D2 is now D1"))
     );
 
-    assert_eq!(
-        serious(&folder.json(&["analyze", "a.coraxis"])),
-        ["obstruction-dropped"]
-    );
+    assert_eq!(serious(&folder.json(&["analyze", "a.coraxis"])), ["obstruction-dropped"]);
     assert!(serious(&folder.json(&["analyze", "a.coraxis", "--discard-unapplied"])).is_empty());
 }
 
@@ -50,11 +44,7 @@ fn a_correction_that_applies_to_nothing_is_a_serious_notice() {
 fn a_point_on_a_removed_vessel_does_not_stand_for_the_vessel_beside_it() {
     let folder = Folder::new();
     let whole = folder.json(&["analyze", STUDY, "--obstruct", "D1:4"]);
-    let position = field(
-        &whole,
-        &format!("/nodes/{}/position", field(&whole, "/at_risk/nodes/2")),
-    )
-    .to_string();
+    let position = field(&whole, &format!("/nodes/{}/position", field(&whole, "/at_risk/nodes/2"))).to_string();
     let point = position.trim_matches(['[', ']']);
     let after = folder.json(&[
         "analyze",
@@ -66,10 +56,7 @@ fn a_point_on_a_removed_vessel_does_not_stand_for_the_vessel_beside_it() {
         "--save",
         "a.coraxis",
     ]);
-    assert_eq!(
-        (serious(&after), list(&after, "/at_risk/nodes").len()),
-        (vec!["obstruction-dropped"], 2)
-    );
+    assert_eq!((serious(&after), list(&after, "/at_risk/nodes").len()), (vec!["obstruction-dropped"], 2));
     assert!(folder.json(&["analyze", "a.coraxis", "--remove", point]) == after);
     folder.assert_refuses(&["analyze", "a.coraxis", "--root", point], "removed or left out");
 }

@@ -69,10 +69,7 @@ impl Folder {
 
     pub fn assert_refuses(&self, arguments: &[&str], expected: &str) {
         let Run { status, stdout, stderr } = self.run(arguments);
-        assert!(
-            status == Some(2) && stdout.is_empty() && stderr.contains(expected),
-            "{arguments:?}: {stderr}"
-        );
+        assert!(status == Some(2) && stdout.is_empty() && stderr.contains(expected), "{arguments:?}: {stderr}");
     }
 }
 

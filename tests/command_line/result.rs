@@ -37,20 +37,14 @@ fn type_name(value: &Value) -> &'static str {
 fn the_json_has_every_released_field_with_its_type() {
     let folder = Folder::new();
     let mut found = BTreeSet::new();
-    describe(
-        &folder.json(&["analyze", STUDY, "--export", "out"]),
-        "analyze",
-        &mut found,
-    );
+    describe(&folder.json(&["analyze", STUDY, "--export", "out"]), "analyze", &mut found);
     describe(&folder.json(&["inspect", "out/at-risk.stl"]), "inspect", &mut found);
     let expected: BTreeSet<String> = include_str!("../fixtures/json-fields.txt")
         .lines()
         .map(String::from)
         .collect();
-    let (missing, unlisted): (Vec<_>, Vec<_>) = (
-        expected.difference(&found).collect(),
-        found.difference(&expected).collect(),
-    );
+    let (missing, unlisted): (Vec<_>, Vec<_>) =
+        (expected.difference(&found).collect(), found.difference(&expected).collect());
     assert!(
         missing.is_empty() && unlisted.is_empty(),
         "missing: {missing:?}; not in json-fields.txt: {unlisted:?}"
@@ -61,10 +55,7 @@ fn the_json_has_every_released_field_with_its_type() {
 fn the_demo_is_analysed_saved_and_reopened() {
     let folder = Folder::new();
     let result = folder.json(&["analyze", "--demo", "--obstruct", "LAD:0", "--save", "a.coraxis"]);
-    assert_eq!(
-        number(&result, "/at_risk/mass_g"),
-        number(branch(&result, "LAD"), "/downstream_g")
-    );
+    assert_eq!(number(&result, "/at_risk/mass_g"), number(branch(&result, "LAD"), "/downstream_g"));
     assert!(field(&result, "/format") == 1 && field(&result, "/dominance") == "right");
     assert!(field(&result, "/delivery").is_null() && field(&result, "/aha_segments/16/number") == 17);
     assert!(result == folder.json(&["analyze", "a.coraxis"]));
@@ -92,19 +83,10 @@ fn bad_input_is_refused_with_status_2_and_its_cause() {
     let folder = Folder::new();
     folder.write("empty.stl", "");
     for (arguments, expected) in [
-        (
-            &["analyze", "--arteries", "missing.stl"][..],
-            "missing.stl: the file cannot be read",
-        ),
-        (
-            &["analyze", "--myocardium", "empty.stl"],
-            "empty.stl: the file is empty",
-        ),
+        (&["analyze", "--arteries", "missing.stl"][..], "missing.stl: the file cannot be read"),
+        (&["analyze", "--myocardium", "empty.stl"], "empty.stl: the file is empty"),
         (&["analyze"], "nothing to analyse"),
-        (
-            &["analyze", STUDY, "--obstruct", "XYZ:3"],
-            "there is no branch \"XYZ\". This heart has: LM, LAD",
-        ),
+        (&["analyze", STUDY, "--obstruct", "XYZ:3"], "there is no branch \"XYZ\". This heart has: LM, LAD"),
         (&["analyze", STUDY, "--obstruct", "LAD:900"], "is not on the branch"),
         (&["analyze", STUDY, "--obstruct", "-500,0,0"], "from the nearest vessel"),
         (&["analyze", STUDY, "--obstruct", "nan,0,0"], "give a point"),

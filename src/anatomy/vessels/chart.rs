@@ -68,11 +68,7 @@ impl<'a> Chart<'a> {
         let position = |node: NodeId| tree.nodes[node].position;
         let rough_axis = || without_wall::rough_axis(tree.nodes.keys().map(position), towards_apex, false);
         let mut axis = ventricle.map_or_else(rough_axis, |ventricle| ventricle.axis);
-        let Sides {
-            left_roots,
-            right_root,
-            leftmost,
-        } = sides(tree, &axis);
+        let Sides { left_roots, right_root, leftmost } = sides(tree, &axis);
         if ventricle.is_none() && !left_roots.is_empty() {
             let left = left_roots
                 .iter()
@@ -139,14 +135,8 @@ impl<'a> Chart<'a> {
     pub fn lift_mm(&self, node: NodeId) -> f64 {
         let origin = self.tree.nodes[node].position;
         let is_outside = |wall: &&Bvh| {
-            wall.cast(
-                &Ray {
-                    origin,
-                    direction: self.axis.outwards(origin),
-                },
-                f64::INFINITY,
-            )
-            .is_none()
+            wall.cast(&Ray { origin, direction: self.axis.outwards(origin) }, f64::INFINITY)
+                .is_none()
         };
         self.wall.filter(is_outside).map_or(0.0, |wall| wall.distance(origin))
     }
@@ -210,10 +200,7 @@ impl<'a> Chart<'a> {
         let tip = tips.max_by(|&a, &b| totals[a].total_cmp(&totals[b]))?;
         let mut nodes: Vec<NodeId> = tree.upstream(tip).take_while(|&node| node >= from).collect();
         nodes.reverse();
-        Some(BestPath {
-            nodes,
-            gain: totals[tip],
-        })
+        Some(BestPath { nodes, gain: totals[tip] })
     }
 }
 
@@ -231,9 +218,10 @@ fn degrees(tree: &Tree, axis: &LongAxis) -> IdVec<NodeId, f64> {
     for node in &tree.nodes {
         let offset = node.position - axis.base;
         let angle = offset.dot(direction.cross(zero)).atan2(offset.dot(zero)).to_degrees();
-        degrees.push(node.parent.map_or(angle, |parent| {
-            angle - 360.0 * ((angle - degrees[parent]) / 360.0).round()
-        }));
+        degrees.push(
+            node.parent
+                .map_or(angle, |parent| angle - 360.0 * ((angle - degrees[parent]) / 360.0).round()),
+        );
     }
     degrees
 }
@@ -252,11 +240,7 @@ fn sides(tree: &Tree, axis: &LongAxis) -> Sides {
     let mut roots: Vec<NodeId> = tree.roots().collect();
     roots.sort_by(|&a, &b| sweep(a).total_cmp(&sweep(b)));
     let leftmost = roots[0];
-    let least = if roots.len() == 2 {
-        -RIGHT_SWEEP_DEGREES
-    } else {
-        RIGHT_SWEEP_DEGREES
-    };
+    let least = if roots.len() == 2 { -RIGHT_SWEEP_DEGREES } else { RIGHT_SWEEP_DEGREES };
     // A conus branch with its own ostium winds the same way, so of several the largest is taken.
     let rightward = roots
         .iter()
@@ -265,9 +249,5 @@ fn sides(tree: &Tree, axis: &LongAxis) -> Sides {
         .filter(|&root| sweep(root) > least);
     let right_root = rightward.max_by_key(|&root| tree.behind(root).len());
     roots.retain(|&root| Some(root) != right_root && (root == leftmost || sweep(root) <= least));
-    Sides {
-        left_roots: roots,
-        right_root,
-        leftmost,
-    }
+    Sides { left_roots: roots, right_root, leftmost }
 }

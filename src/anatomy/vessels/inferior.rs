@@ -51,14 +51,8 @@ pub fn find(chart: &Chart, trunks: &Trunks) -> Inferior {
         (None, None) => nearer_the_crux(chart, trunks),
     };
     Inferior {
-        left: Ending {
-            side: Side::Left,
-            descending: left,
-        },
-        right: Ending {
-            side: Side::Right,
-            descending: right,
-        },
+        left: Ending { side: Side::Left, descending: left },
+        right: Ending { side: Side::Right, descending: right },
         dominance,
     }
 }
@@ -68,11 +62,7 @@ fn descending(chart: &Chart, trunk: &[NodeId], groove_degrees: f64) -> Option<Be
     let gain = |node: NodeId| {
         let nearness = 1.0 - ((chart.degrees[node] - groove_degrees) / GROOVE_SPREAD_DEGREES).powi(2);
         let is_there = nearness > 0.0 && chart.heights[node] < APICAL && chart.lift_mm(node) < ON_WALL_MM;
-        if is_there {
-            nearness * chart.descent_mm(node)
-        } else {
-            0.0
-        }
+        if is_there { nearness * chart.descent_mm(node) } else { 0.0 }
     };
     chart
         .best_path(*trunk.first()?, gain, |_| true)
@@ -99,16 +89,8 @@ impl Ending {
             .map_or(trunk.len(), |path| self.split_off(chart, trunk, path, register));
         if let Some(&last) = trunk[..end].last() {
             let turn_degrees = sense(self.side) * (chart.degrees[last] - chart.degrees[trunk[0]]);
-            let kind = if self.side == Side::Right {
-                VesselKind::Rca
-            } else {
-                VesselKind::Lcx
-            };
-            register.add(
-                kind,
-                &trunk[..end],
-                turn_degrees < SURE_TURN_DEGREES && chart.path_mm(trunk) < SURE_TRUNK_MM,
-            );
+            let kind = if self.side == Side::Right { VesselKind::Rca } else { VesselKind::Lcx };
+            register.add(kind, &trunk[..end], turn_degrees < SURE_TURN_DEGREES && chart.path_mm(trunk) < SURE_TRUNK_MM);
         }
         &trunk[..end]
     }
@@ -133,11 +115,7 @@ impl Ending {
             )
         };
         let pda = register.rerouted(path[start..].to_vec());
-        register.add(
-            VesselKind::Descending(self.side),
-            &pda,
-            descending.gain < SURE_DESCENT_MM,
-        );
+        register.add(VesselKind::Descending(self.side), &pda, descending.gain < SURE_DESCENT_MM);
         if end < trunk.len() && trunk[end] != path[start] {
             let is_on_left_ventricle =
                 self.side == Side::Left || chart.path_degrees(&trunk[end..]) > chart.path_degrees(&pda);

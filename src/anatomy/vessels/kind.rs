@@ -153,10 +153,7 @@ mod tests {
         for name in [
             "LM", "LAD", "D1", "D12", "S2", "RI", "LCx", "OM3", "RCA", "AM", "L-PDA", "R-PLB", "L-PLB2",
         ] {
-            assert_eq!(
-                VesselKind::from_standard_name(name).map(String::from).as_deref(),
-                Some(name)
-            );
+            assert_eq!(VesselKind::from_standard_name(name).map(String::from).as_deref(), Some(name));
         }
         for name in [
             "",

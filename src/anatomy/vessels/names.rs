@@ -44,11 +44,7 @@ impl Names {
         for label in labels.iter().rev() {
             match survey.node(tree, &label.at).map(|node| tree.nodes[node].branch) {
                 Ok(branch) if is_labelled[branch] => {
-                    unapplied.push(Unapplied::new(
-                        EditKind::Label,
-                        label.at.position,
-                        "its vessel has a later name",
-                    ));
+                    unapplied.push(Unapplied::new(EditKind::Label, label.at.position, "its vessel has a later name"));
                 }
                 Ok(branch) => {
                     is_labelled[branch] = true;
@@ -79,12 +75,7 @@ impl Names {
             .into_iter()
             .chain(book.clash_notice(vessels))
             .collect();
-        Self {
-            texts: book.texts,
-            is_labelled,
-            notices,
-            unapplied,
-        }
+        Self { texts: book.texts, is_labelled, notices, unapplied }
     }
 
     pub fn is_labelled(&self, branch: BranchId) -> bool {
@@ -105,18 +96,9 @@ impl Names {
         (after, survey_after): (&Vessels, &Survey),
         is_chosen: impl Fn(BranchId) -> bool,
     ) -> Option<Notice> {
-        let (old_names, new_names) = (
-            Self::new(before, survey_before, &[]),
-            Self::new(after, survey_after, &[]),
-        );
+        let (old_names, new_names) = (Self::new(before, survey_before, &[]), Self::new(after, survey_after, &[]));
         let mut branches: Vec<BranchId> = before.tree.branches.keys().collect();
-        branches.sort_by_key(|&branch| {
-            (
-                before.is_twig(branch),
-                before.groups[branch],
-                before.tree.origin(branch),
-            )
-        });
+        branches.sort_by_key(|&branch| (before.is_twig(branch), before.groups[branch], before.tree.origin(branch)));
         let (mut changes, mut places) = (Vec::new(), Vec::new());
         for old in branches {
             let anchor = survey_before.anchor(&before.tree, before.tree.branches[old].nodes.middle());
@@ -162,10 +144,7 @@ impl Book {
             .take(MOST_LISTED)
             .map(|&branch| self.texts[branch].as_str())
             .collect();
-        let message = format!(
-            "A name that you gave was in use. Its earlier bearer is now {}.",
-            names.join(", ")
-        );
+        let message = format!("A name that you gave was in use. Its earlier bearer is now {}.", names.join(", "));
         let places = self.copies.iter().map(|&branch| middle(vessels, branch));
         (!names.is_empty()).then(|| Notice::new("vessels-renamed", message).at(places))
     }

@@ -54,9 +54,7 @@ pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
             .copied()
             .find(is_inferior)
             .and_then(|branch| tree.origin(branch));
-        let end = crux.map_or(own.end, |crux| {
-            tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM)
-        });
+        let end = crux.map_or(own.end, |crux| tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM));
         stretches.push(Span::new(own.start, end));
         stretches.extend(
             sides

@@ -35,10 +35,7 @@ impl Vessels {
     pub fn recognise(directed: &Tree, survey: &Survey, ventricle: Option<Ventricle>, edits: &VesselEdits) -> Self {
         let mut register = Register::new(directed, survey, edits);
         if directed.is_empty() {
-            return Self {
-                unapplied: register.finish().unapplied,
-                ..Self::default()
-            };
+            return Self { unapplied: register.finish().unapplied, ..Self::default() };
         }
         let mut chart = Chart::new(directed, ventricle);
         let mut trunks = Trunks::find(&mut chart, &register);
@@ -51,11 +48,7 @@ impl Vessels {
         sides::ramus(&chart, &mut trunks, &mut register);
         let inferior = inferior::find(&chart, &trunks);
         if !trunks.lm.is_empty() {
-            register.add(
-                VesselKind::LeftMain,
-                &trunks.lm,
-                chart.path_mm(&trunks.lm) > LONGEST_SURE_LEFT_MAIN_MM,
-            );
+            register.add(VesselKind::LeftMain, &trunks.lm, chart.path_mm(&trunks.lm) > LONGEST_SURE_LEFT_MAIN_MM);
         }
         if let Some(&tip) = trunks.lad.last() {
             register.add(
@@ -70,11 +63,7 @@ impl Vessels {
         sides::marginals(&chart, lcx, &mut register);
         sides::right_branches(&chart, rca, &mut register);
 
-        let Registered {
-            tree,
-            identities,
-            unapplied,
-        } = register.finish();
+        let Registered { tree, identities, unapplied } = register.finish();
         Self {
             groups: groups(&tree, &identities),
             tree,

@@ -58,11 +58,7 @@ impl<'a> Register<'a> {
             (Vec::new(), Vec::<ChosenChild>::new(), Vec::new());
         for edit in edits.identified.iter().rev() {
             match survey.node(tree, &edit.at) {
-                Ok(node) => chosen_kinds.push(ChosenKind {
-                    node,
-                    kind: edit.kind,
-                    anchor: edit.at.clone(),
-                }),
+                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, anchor: edit.at.clone() }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Identity, &edit.at)),
             }
         }
@@ -103,10 +99,7 @@ impl<'a> Register<'a> {
 
     /// The main path from a node to a tip.
     fn onwards(&self, from: NodeId) -> Vec<NodeId> {
-        std::iter::successors(Some(from), |&node| {
-            self.chosen_next(node).or(self.tree.children(node).next())
-        })
-        .collect()
+        std::iter::successors(Some(from), |&node| self.chosen_next(node).or(self.tree.children(node).next())).collect()
     }
 
     /// The path, turned aside at the first fork where the user chose another child.
@@ -140,10 +133,7 @@ impl<'a> Register<'a> {
             if is_given_elsewhere {
                 Identity::default()
             } else {
-                Identity {
-                    kind: Some(kind),
-                    is_doubtful,
-                }
+                Identity { kind: Some(kind), is_doubtful }
             },
             nodes,
         );
@@ -160,15 +150,9 @@ impl<'a> Register<'a> {
 
     fn push(&mut self, found: Identity, nodes: &[NodeId]) {
         let chosen = self.chosen_kinds.iter().find(|chosen| nodes.contains(&chosen.node));
-        let identity = chosen.map_or(found, |chosen| Identity {
-            kind: Some(chosen.kind),
-            is_doubtful: false,
-        });
+        let identity = chosen.map_or(found, |chosen| Identity { kind: Some(chosen.kind), is_doubtful: false });
         nodes.iter().for_each(|&node| self.is_taken[node] = true);
-        self.vessels.push(Vessel {
-            identity,
-            nodes: nodes.to_vec(),
-        });
+        self.vessels.push(Vessel { identity, nodes: nodes.to_vec() });
     }
 
     /// Whatever is left becomes branches of no kind.
@@ -213,11 +197,7 @@ impl<'a> Register<'a> {
             let reason = "the parent ends there by dividing into named arteries";
             unapplied.push(Unapplied::new(EditKind::Continuation, chosen.anchor.position, reason));
         }
-        Registered {
-            tree,
-            identities,
-            unapplied,
-        }
+        Registered { tree, identities, unapplied }
     }
 }
 
@@ -228,11 +208,7 @@ fn chosen_child(tree: &Tree, survey: &Survey, anchor: &Anchor) -> Result<ChosenC
     let mut way_back = tree.upstream(start).enumerate().take_while(is_near);
     let found = way_back.find_map(|(_, child)| {
         let fork = tree.nodes[child].parent.filter(|&parent| tree.is_fork(parent))?;
-        Some(ChosenChild {
-            fork,
-            child,
-            anchor: anchor.clone(),
-        })
+        Some(ChosenChild { fork, child, anchor: anchor.clone() })
     });
     found.ok_or("its vessel leaves no other there")
 }

@@ -89,11 +89,7 @@ pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
     let Some(origin) = tree.nodes[path[0]].parent else {
         return;
     };
-    register.add(
-        VesselKind::Ramus,
-        &path,
-        tree.gap_mm(origin, fork) > SURE_TRIFURCATION_SHARE * TRIFURCATION_MM,
-    );
+    register.add(VesselKind::Ramus, &path, tree.gap_mm(origin, fork) > SURE_TRIFURCATION_SHARE * TRIFURCATION_MM);
     for trunk in [&mut trunks.lad, &mut trunks.lcx] {
         let shared = trunk.iter().position(|&node| node == origin).map_or(0, |last| last + 1);
         trunks.lm.extend(trunk.drain(..shared));

@@ -29,10 +29,7 @@ impl Named {
         edits: impl Fn(&dyn Fn(DVec3) -> Anchor) -> VesselEdits,
     ) -> Self {
         let flow = sketch::flow(lines);
-        let ventricle = wall.map(|wall| Ventricle {
-            axis: LongAxis::find(wall).unwrap(),
-            wall,
-        });
+        let ventricle = wall.map(|wall| Ventricle { axis: LongAxis::find(wall).unwrap(), wall });
         let edits = edits(&|point| flow.survey.anchor(&flow.tree, flow.tree.nearest(point).unwrap()));
         Self {
             vessels: Vessels::recognise(&flow.tree, &flow.survey, ventricle, &edits),
@@ -53,11 +50,7 @@ impl Named {
                 .anchor(tree, tree.nearest(middle(&true_line(line))).unwrap()),
             text: text.into(),
         };
-        Names::new(
-            &self.vessels,
-            &self.flow.survey,
-            &labels.iter().map(label).collect::<Vec<_>>(),
-        )
+        Names::new(&self.vessels, &self.flow.survey, &labels.iter().map(label).collect::<Vec<_>>())
     }
 
     /// Of the demo's lines.
@@ -102,10 +95,7 @@ fn names_come_from_the_trees_alone() {
         let named = Named::new(&lines, None);
         named.assert_true_to(&lines);
         let notice = &named.vessels.notices[0];
-        assert_eq!(
-            (notice.code.as_str(), notice.is_serious),
-            ("names-without-wall", is_serious)
-        );
+        assert_eq!((notice.code.as_str(), notice.is_serious), ("names-without-wall", is_serious));
     }
 }
 
@@ -145,10 +135,7 @@ fn a_ramus_is_a_child_of_the_left_main() {
     lines.push(vessel(&corners, 1.2, 0.7));
     let vessels = Named::new(&lines, Some(&WALL)).vessels;
     for kind in [VesselKind::Ramus, VesselKind::Lad, VesselKind::Lcx] {
-        assert_eq!(
-            vessels.tree.branches[vessels.find(kind).unwrap()].parent,
-            vessels.find(VesselKind::LeftMain)
-        );
+        assert_eq!(vessels.tree.branches[vessels.find(kind).unwrap()].parent, vessels.find(VesselKind::LeftMain));
     }
 }
 
@@ -178,10 +165,7 @@ fn identified(choices: &[(&str, VesselKind)]) -> Named {
     Named::edited(&demo::centrelines(), Some(&WALL), |anchor| VesselEdits {
         identified: choices
             .iter()
-            .map(|&(line, kind)| Identification {
-                at: anchor(middle(&true_line(line))),
-                kind,
-            })
+            .map(|&(line, kind)| Identification { at: anchor(middle(&true_line(line))), kind })
             .collect(),
         ..VesselEdits::default()
     })
@@ -199,28 +183,19 @@ fn continued(line: &str) -> Named {
 fn saying_which_artery_a_vessel_is_regroups_and_renumbers_the_rest() {
     let named = identified(&[("D1", VesselKind::Ramus)]);
     assert_eq!(named.names_of(["D1", "D1.1", "D2"], &[]), ["RI", "RI.1", "D1"]);
-    assert_eq!(
-        named.vessels.groups[named.branch_at(middle(&true_line("D1.1")))],
-        Group::Ri
-    );
+    assert_eq!(named.vessels.groups[named.branch_at(middle(&true_line("D1.1")))], Group::Ri);
     assert!(named.vessels.unapplied.is_empty());
 
     let twice = identified(&[("D1", VesselKind::Ramus), ("D1", VesselKind::Diagonal(7))]);
     assert_eq!(twice.names_of(["D1"], &[]), ["D7"]);
-    assert_eq!(
-        twice.vessels.unapplied.iter().map(|edit| edit.kind).collect::<Vec<_>>(),
-        [EditKind::Identity]
-    );
+    assert_eq!(twice.vessels.unapplied.iter().map(|edit| edit.kind).collect::<Vec<_>>(), [EditKind::Identity]);
 }
 
 #[test]
 fn a_branch_continues_its_parent_or_the_user_is_told() {
     let named = continued("D2");
     assert_eq!(named.names_of(["D2"], &[]), ["LAD"]);
-    assert_ne!(
-        named.branch_at(*true_line("LAD").points.last().unwrap()),
-        named.branch_at(middle(&true_line("D2")))
-    );
+    assert_ne!(named.branch_at(*true_line("LAD").points.last().unwrap()), named.branch_at(middle(&true_line("D2"))));
     assert!(named.vessels.unapplied.is_empty());
     for line in ["LCx", "LM"] {
         assert_eq!(
@@ -238,17 +213,8 @@ fn a_branch_continues_its_parent_or_the_user_is_told() {
 #[test]
 fn a_label_changes_its_own_name_and_those_of_its_twigs_and_no_other() {
     let named = Named::new(&demo::centrelines(), Some(&WALL));
-    assert_eq!(
-        named.names_of(["D1", "D1.1", "D2"], &[("D1", "First")]),
-        ["First", "First.1", "D2"]
-    );
-    assert_eq!(
-        named.names_of(["D1", "D2"], &[("D1", "x"), ("D2", "x")]),
-        ["x (2)", "x"]
-    );
-    assert_eq!(
-        named.names_of(["OM1", "D1.1"], &[("OM1", "D1.1")]),
-        ["D1.1", "D1.1 (2)"]
-    );
+    assert_eq!(named.names_of(["D1", "D1.1", "D2"], &[("D1", "First")]), ["First", "First.1", "D2"]);
+    assert_eq!(named.names_of(["D1", "D2"], &[("D1", "x"), ("D2", "x")]), ["x (2)", "x"]);
+    assert_eq!(named.names_of(["OM1", "D1.1"], &[("OM1", "D1.1")]), ["D1.1", "D1.1 (2)"]);
     assert_eq!(named.names(&[("D1", "a"), ("D1", "b")]).unapplied.len(), 1);
 }

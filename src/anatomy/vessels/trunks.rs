@@ -88,11 +88,7 @@ impl Trunks {
                 rca,
             }
         } else {
-            Self {
-                lad: register.rerouted(lad),
-                rca,
-                ..Self::default()
-            }
+            Self { lad: register.rerouted(lad), rca, ..Self::default() }
         };
         chart.orient_by(&trunks.lad);
         trunks

@@ -41,18 +41,11 @@ pub fn lie(tree: &Tree) -> Lie {
         .sum::<DVec3>()
         .normalize_or(usual);
     if roots.len() < 2 || seen.dot(usual) > USUAL_LIE_COSINE {
-        return Lie {
-            towards_apex: usual,
-            is_usual: true,
-        };
+        return Lie { towards_apex: usual, is_usual: true };
     }
     let in_ras = usual * DVec3::new(-1.0, -1.0, 1.0);
     Lie {
-        towards_apex: if seen.dot(in_ras) > USUAL_LIE_COSINE {
-            in_ras
-        } else {
-            seen
-        },
+        towards_apex: if seen.dot(in_ras) > USUAL_LIE_COSINE { in_ras } else { seen },
         is_usual: false,
     }
 }
@@ -64,11 +57,7 @@ pub fn notice(tree: &Tree) -> Notice {
     } else {
         "which do not lie as usual in LPS; check them"
     };
-    Notice::new(
-        "names-without-wall",
-        format!("Named the vessels from the trees alone, {basis}."),
-    )
-    .serious_if(!is_usual)
+    Notice::new("names-without-wall", format!("Named the vessels from the trees alone, {basis}.")).serious_if(!is_usual)
 }
 
 /// Through the middle of the vessels, towards the apex. The left tree wraps the ventricle, so `is_left` fits a

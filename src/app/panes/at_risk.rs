@@ -26,30 +26,18 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, analysis, colours) = (state.document, state.analysis, theme::colours(ui));
     let (nodes, mut actions) = (document.case.obstructed_nodes(), Vec::new());
     let is_preview = nodes.is_empty() && document.hover.node.is_some();
-    let region = analysis.behind(if is_preview {
-        document.hover.node.as_slice()
-    } else {
-        &nodes
-    });
+    let region = analysis.behind(if is_preview { document.hover.node.as_slice() } else { &nodes });
     let amount = analysis.muscle(&region).filter(|_| !region.is_empty());
-    widgets::heading(
-        ui,
-        if is_preview {
-            "Would be at risk"
-        } else {
-            "Muscle at risk"
-        },
-        |ui| {
-            if !nodes.is_empty()
-                && ui
-                    .small_button("+ Add")
-                    .on_hover_text("Add another obstruction (Shift-click a vessel)")
-                    .clicked()
-            {
-                actions.push(Choice::Tool(Tool::AddObstruction).into());
-            }
-        },
-    );
+    widgets::heading(ui, if is_preview { "Would be at risk" } else { "Muscle at risk" }, |ui| {
+        if !nodes.is_empty()
+            && ui
+                .small_button("+ Add")
+                .on_hover_text("Add another obstruction (Shift-click a vessel)")
+                .clicked()
+        {
+            actions.push(Choice::Tool(Tool::AddObstruction).into());
+        }
+    });
     let is_stale = document.is_stale();
     figure(
         ui,
@@ -71,10 +59,7 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
                     format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
                 }),
             analysis.thickness_of(&region).map_or(String::new(), |wall| {
-                format!(
-                    "Wall {:.1} mm ({:.1} to {:.1})",
-                    wall.median, wall.minimum, wall.maximum
-                )
+                format!("Wall {:.1} mm ({:.1} to {:.1})", wall.median, wall.minimum, wall.maximum)
             }),
         ],
         (_, None) => [
@@ -135,22 +120,14 @@ fn warnings(ui: &mut Ui, state: &State) -> Option<Action> {
 
 /// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
 fn coverage(ui: &mut Ui, state: &State) {
-    let (plan, colours) = (
-        state.plan.clone().filter(|plan| plan.target_ml > 0.0),
-        theme::colours(ui),
-    );
+    let (plan, colours) = (state.plan.clone().filter(|plan| plan.target_ml > 0.0), theme::colours(ui));
     widgets::heading(ui, "Target covered", |_| {});
     let covered = |plan: &Plan| Amount {
         mass_g: plan.covered_ml * DENSITY_G_PER_ML,
         percent: 100.0 * plan.covered_ml / plan.target_ml,
         ..Amount::default()
     };
-    figure(
-        ui,
-        plan.as_ref().map(covered),
-        true,
-        if plan.is_some() { colours.text } else { colours.faint },
-    );
+    figure(ui, plan.as_ref().map(covered), true, if plan.is_some() { colours.text } else { colours.faint });
     let line = |what: &str, volume_ml: f64| format!("{what}: {:.1} g", volume_ml * DENSITY_G_PER_ML);
     let lines = plan.map(|plan| {
         [
@@ -213,11 +190,7 @@ fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstr
             );
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 widgets::swatch(ui, state.colour_of(state.tree.nodes[obstruction.node].branch));
-                let prefix = if is_one_of_several {
-                    format!("{number}  ")
-                } else {
-                    String::new()
-                };
+                let prefix = if is_one_of_several { format!("{number}  ") } else { String::new() };
                 let is_active = is_one_of_several && state.document.active_obstruction() == Some(obstruction);
                 let button = Button::selectable(is_active, prefix + &state.analysis.describe(obstruction.node));
                 actions.extend(

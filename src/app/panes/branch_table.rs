@@ -12,8 +12,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         return Vec::new();
     }
     let document = state.document;
-    let pointed = table::show(ui, &document.shown.branch_table, document.choices.branch, |branch| {
-        state.colour_of(branch)
-    });
+    let pointed =
+        table::show(ui, &document.shown.branch_table, document.choices.branch, |branch| state.colour_of(branch));
     Vec::from_iter(pointed.clicked.map(|branch| Choice::Branch(branch).into()))
 }

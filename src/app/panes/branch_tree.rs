@@ -65,36 +65,18 @@ fn is_open(state: &State, OutlineRow { branch, depth }: OutlineRow) -> bool {
 }
 
 fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_open: bool) -> Vec<Action> {
-    let (analysis, figures, colours) = (
-        state.analysis,
-        &state.document.shown.figures[branch],
-        theme::colours(ui),
-    );
+    let (analysis, figures, colours) = (state.analysis, &state.document.shown.figures[branch], theme::colours(ui));
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_POINTS), Sense::click());
-    let (title, is_selected) = (
-        analysis.branch_title(branch),
-        state.document.choices.branch == Some(branch),
-    );
+    let (title, is_selected) = (analysis.branch_title(branch), state.document.choices.branch == Some(branch));
     widgets::name(&response, egui::Role::TreeItem, &format!("Branch {title}"));
     let was_selected =
         ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected));
     (is_selected && !was_selected).then(|| response.scroll_to_me(None));
 
-    let (painter, x, y) = (
-        ui.painter(),
-        rect.left() + 8.0 + INDENT_POINTS * depth.min(DEEPEST_INDENT) as f32,
-        rect.center().y,
-    );
+    let (painter, x, y) =
+        (ui.painter(), rect.left() + 8.0 + INDENT_POINTS * depth.min(DEEPEST_INDENT) as f32, rect.center().y);
     if is_selected || response.hovered() || response.has_focus() {
-        painter.rect_filled(
-            rect,
-            4.0,
-            if is_selected {
-                ui.visuals().selection.bg_fill
-            } else {
-                colours.raised
-            },
-        );
+        painter.rect_filled(rect, 4.0, if is_selected { ui.visuals().selection.bg_fill } else { colours.raised });
     }
     let has_children = !state.tree.side_branches(Some(branch)).is_empty();
     if has_children {
@@ -149,11 +131,7 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
         .then(|| painter.circle_filled(pos2(rect.right() - 52.0, y), 2.5, colours.accent));
 
     let is_on_arrow = has_children && response.interact_pointer_pos().is_some_and(|at| at.x < x + 9.0);
-    let choice = if is_on_arrow {
-        Choice::Fold(branch)
-    } else {
-        Choice::Branch(branch)
-    };
+    let choice = if is_on_arrow { Choice::Fold(branch) } else { Choice::Branch(branch) };
     let mut actions = Vec::from_iter(response.clicked().then_some(choice.into()));
     egui::Popup::context_menu(&response)
         .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)

@@ -82,11 +82,7 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
             Align2::CENTER_CENTER,
             segment.number(),
             FontId::proportional(11.0),
-            if is_marked {
-                Color32::BLACK
-            } else {
-                theme::colour(inks[segment])
-            },
+            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
         );
     }
     for (direction, angle, word) in [

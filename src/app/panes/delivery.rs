@@ -61,11 +61,7 @@ fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec
                 .iter()
                 .filter(|_| *inputs == document.study().inputs)
             {
-                ui.selectable_value(
-                    &mut delivery.scar,
-                    Some(context.input),
-                    inputs[context.input].file_name(),
-                );
+                ui.selectable_value(&mut delivery.scar, Some(context.input), inputs[context.input].file_name());
             }
             ui.selectable_value(&mut delivery.scar, None, "None");
             actions.extend(

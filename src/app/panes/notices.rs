@@ -36,11 +36,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 
 fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     let (document, colours) = (state.document, theme::colours(ui));
-    let (sign, colour) = if notice.is_serious {
-        ("⚠", colours.warning)
-    } else {
-        ("•", colours.text)
-    };
+    let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
     ui.add_sized([16.0, 22.0], egui::Label::new(RichText::new(sign).color(colour)));
     let mut fragments = state.analysis.flow.fragments.iter();
     let fragment =
@@ -71,13 +67,7 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     }
     if let Some(fragment) = fragment {
         let fate = widgets::choice(ui, fragment.fate, &FATES);
-        actions.extend(fate.map(|fate| {
-            Change::ChooseFate {
-                joint: fragment.joint,
-                fate,
-            }
-            .into()
-        }));
+        actions.extend(fate.map(|fate| Change::ChooseFate { joint: fragment.joint, fate }.into()));
     }
     if let Some(&unapplied) = unapplied {
         let button = ui.add_enabled(!document.is_stale(), Button::new("Discard").small());

@@ -42,12 +42,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         return Vec::new();
     };
     let nodes = tree.branches[branch].nodes;
-    let series = |title, unit, values| Series {
-        title,
-        unit,
-        first: nodes.start,
-        values,
-    };
+    let series = |title, unit, values| Series { title, unit, first: nodes.start, values };
     let areas = state.derived.areas_mm2.get(branch, |_| {
         nodes
             .iter()
@@ -59,11 +54,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .map(|node| Some(analysis.muscle_behind(node)?.mass_g))
         .collect();
     let mut all = vec![
-        series(
-            "Diameter",
-            "mm",
-            nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect(),
-        ),
+        series("Diameter", "mm", nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect()),
         series("Cross-section", "mm²", areas),
     ];
     all.extend(grams.map(|grams| series("Muscle at risk", "g", grams)));
@@ -132,11 +123,7 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
                 .filter(|_| state.analysis.has_own_name(side))
             {
                 last_label_mm[level] = at_mm;
-                let anchor = if at_mm > 0.88 * length_mm {
-                    Align2::RIGHT_TOP
-                } else {
-                    Align2::LEFT_TOP
-                };
+                let anchor = if at_mm > 0.88 * length_mm { Align2::RIGHT_TOP } else { Align2::LEFT_TOP };
                 let text = RichText::new(format!(" {name} ")).size(10.5).color(colours.faint);
                 plot.text(
                     Text::new("", PlotPoint::new(at_mm, top * (1.0 - 0.1 * level as f64)), text)
@@ -219,11 +206,7 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
         .min_size(egui::vec2(40.0, 30.0))
         .show(ui, draw);
     let response = shown_plot.response;
-    widgets::name(
-        &response,
-        egui::Role::Canvas,
-        &format!("Plot of {}", title.to_lowercase()),
-    );
+    widgets::name(&response, egui::Role::Canvas, &format!("Plot of {}", title.to_lowercase()));
     let node = shown_plot.inner?;
     if response.clicked() || response.dragged() {
         Some(Action::Obstruct { node, is_added: false })

@@ -23,15 +23,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics, side: f32) -> V
         ui.small_button("Flip")
             .on_hover_text("Keep the other half")
             .clicked()
-            .then(|| {
-                actions.push(
-                    LookChange::ShowPlane(Plane {
-                        normal: -plane.normal,
-                        ..plane
-                    })
-                    .into(),
-                )
-            });
+            .then(|| actions.push(LookChange::ShowPlane(Plane { normal: -plane.normal, ..plane }).into()));
     });
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::CLICK | Sense::DRAG);
     widgets::name(&response, egui::Role::Canvas, "Section in 2D");
@@ -81,14 +73,8 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics, side: f32) -> V
     actions.extend(measure(ui, &response, lens, plane, state));
     if response.contains_pointer() {
         let scrolled = ui.input_mut(|input| std::mem::take(&mut input.smooth_scroll_delta.y));
-        (scrolled != 0.0).then(|| {
-            actions.push(
-                LookChange::MovePlane {
-                    by_mm: f64::from(scrolled) * MM_PER_SCROLLED_POINT,
-                }
-                .into(),
-            )
-        });
+        (scrolled != 0.0)
+            .then(|| actions.push(LookChange::MovePlane { by_mm: f64::from(scrolled) * MM_PER_SCROLLED_POINT }.into()));
     }
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
@@ -140,16 +126,10 @@ fn measure(ui: &Ui, response: &egui::Response, lens: Lens, plane: Plane, state: 
         return actions;
     };
     let (ray, point) = (lens.ray(pointer), on_plane(pointer));
-    let look = Look {
-        wall: Visibility::Solid,
-        ..document.look().clone()
-    };
-    let is_muscle = Picker {
-        analysis: state.analysis,
-        look: &look,
-    }
-    .wall_distance(&ray)
-    .is_some_and(|distance| ray.at(distance).distance(point) < 1e-3);
+    let look = Look { wall: Visibility::Solid, ..document.look().clone() };
+    let is_muscle = Picker { analysis: state.analysis, look: &look }
+        .wall_distance(&ray)
+        .is_some_and(|distance| ray.at(distance).distance(point) < 1e-3);
     actions.extend(is_muscle.then_some(Action::Hover(Hover::on_wall(point))));
     response.clone().on_hover_text_at_pointer(if is_muscle {
         state.analysis.describe_wall(point)

@@ -33,9 +33,10 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .show_separator_line(false);
     let mut actions = footer.show(ui, |ui| axis_controls(ui, state)).inner;
 
-    let rows = state.derived.segment_table.get(document.case.at_risk(), |at_risk| {
-        Arc::new(tables::segments(analysis, at_risk).filled())
-    });
+    let rows = state
+        .derived
+        .segment_table
+        .get(document.case.at_risk(), |at_risk| Arc::new(tables::segments(analysis, at_risk).filled()));
     let probed = document.choices.probe.map(|point| bulls_eye.segment(point));
     let pointed = table::show(ui, &rows, probed, |segment| {
         analysis

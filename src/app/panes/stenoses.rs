@@ -13,9 +13,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         return Vec::new();
     }
     let active = state.document.active_obstruction().map(|active| active.node);
-    let pointed = table::show(ui, stenoses, active, |node| {
-        state.colour_of(state.tree.nodes[node].branch)
-    });
+    let pointed = table::show(ui, stenoses, active, |node| state.colour_of(state.tree.nodes[node].branch));
     let is_added = ui.input(|input| input.modifiers.shift);
     let hovered = pointed.hovered.map(|node| Action::Hover(Hover::on_node(node)));
     hovered

@@ -10,11 +10,7 @@ use crate::view::Look;
 use crate::workspace::{Action, LookChange};
 
 const MODELS: [(Model, &str, &str); 3] = [
-    (
-        Model::Nearest,
-        "Nearest vessel",
-        "In a straight line, as in the published reference values.",
-    ),
+    (Model::Nearest, "Nearest vessel", "In a straight line, as in the published reference values."),
     (
         Model::ThroughWall,
         "Through the wall",
@@ -60,10 +56,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let far = analysis.findings.far_percent.map(|percent| {
         format!("{percent:.1}% of the wall is more than {FAR_MM} mm from its vessel; much of that means that the tree was not traced far enough. ")
     });
-    widgets::hint(
-        ui,
-        far.unwrap_or_default() + "No model has been validated here against perfusion imaging.",
-    );
+    widgets::hint(ui, far.unwrap_or_default() + "No model has been validated here against perfusion imaging.");
     actions
 }
 
@@ -75,13 +68,7 @@ fn switches(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
         .on_hover_text(tip)
         .changed()
     {
-        actions.push(
-            LookChange::Style(Look {
-                shows_border_zone,
-                ..look.clone()
-            })
-            .into(),
-        );
+        actions.push(LookChange::Style(Look { shows_border_zone, ..look.clone() }).into());
     }
     ui.add_space(12.0);
     let tip = "The left main, the proximal RCA, and right-ventricular and atrial branches. Right-click a vessel to switch any other.";
@@ -89,9 +76,6 @@ fn switches(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
         .button("Switch off vessels that do not feed the ventricle")
         .on_hover_text(tip);
     actions.extend(preset.clicked().then_some(Change::SupplyPreset.into()));
-    let all_on = ui.add_enabled(
-        !state.document.study().edits.supply.is_empty(),
-        egui::Button::new("Switch all on"),
-    );
+    let all_on = ui.add_enabled(!state.document.study().edits.supply.is_empty(), egui::Button::new("Switch all on"));
     actions.extend(all_on.clicked().then_some(Change::ClearSupply.into()));
 }

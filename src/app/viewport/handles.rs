@@ -28,11 +28,7 @@ fn grip(ui: &Ui, lens: Lens, at: Pos2, name: &str) -> Response {
 
 fn knob(ui: &Ui, lens: Lens, at: Pos2, radius: f32, name: &str) -> Response {
     let (response, colours) = (grip(ui, lens, at, name), theme::colours(ui));
-    let grown = if response.hovered() || response.dragged() {
-        2.0
-    } else {
-        0.0
-    };
+    let grown = if response.hovered() || response.dragged() { 2.0 } else { 0.0 };
     ui.painter_at(lens.rect)
         .circle(at, radius + grown, colours.accent, (1.5, colours.backdrop));
     response.on_hover_text(name)
@@ -66,27 +62,15 @@ pub fn obstructions(ui: &Ui, lens: Lens, state: &State) -> Vec<Action> {
                     .map(|node| Action::Obstruct { node, is_added: false }),
             );
         }
-        let is_visible = state.picker().is_visible(
-            lens.camera.eye(),
-            tree.nodes[node].position,
-            tree.nodes[node].radius_mm + 1.0,
-        );
+        let is_visible =
+            state
+                .picker()
+                .is_visible(lens.camera.eye(), tree.nodes[node].position, tree.nodes[node].radius_mm + 1.0);
         let strength = if is_visible { 1.0 } else { 0.45 };
-        let (painter, ink) = (
-            ui.painter_at(lens.rect),
-            Color32::from_gray(18).gamma_multiply(strength),
-        );
-        let radius = if document.active_obstruction() == Some(obstruction) {
-            9.5
-        } else {
-            8.0
-        } + f32::from(response.hovered());
-        painter.circle(
-            at,
-            radius,
-            theme::colour(palette::RISK_OUTLINE).gamma_multiply(strength),
-            (1.5, ink),
-        );
+        let (painter, ink) = (ui.painter_at(lens.rect), Color32::from_gray(18).gamma_multiply(strength));
+        let radius =
+            if document.active_obstruction() == Some(obstruction) { 9.5 } else { 8.0 } + f32::from(response.hovered());
+        painter.circle(at, radius, theme::colour(palette::RISK_OUTLINE).gamma_multiply(strength), (1.5, ink));
         if document.case.obstructions.len() > 1 {
             painter.text(at, egui::Align2::CENTER_CENTER, number, theme::bold(11.5), ink);
         } else {
@@ -101,10 +85,7 @@ pub fn obstructions(ui: &Ui, lens: Lens, state: &State) -> Vec<Action> {
 pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     let (plane, wall) = state.document.look().plane.zip(state.analysis.wall())?;
     let (painter, accent) = (ui.painter_at(lens.rect), theme::colours(ui).accent);
-    let (radius_mm, across) = (
-        0.37 * wall.surface.bounds().diagonal(),
-        plane.normal.any_orthonormal_vector(),
-    );
+    let (radius_mm, across) = (0.37 * wall.surface.bounds().diagonal(), plane.normal.any_orthonormal_vector());
     let rim = (0..=96).filter_map(|step| {
         lens.to_screen(
             plane.origin + across.rotate_axis(plane.normal, f64::from(step) * std::f64::consts::TAU / 96.0) * radius_mm,
@@ -120,11 +101,7 @@ pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     } else {
         end - centre
     };
-    end = if is_face_on {
-        centre + arm.normalized() * GRIP_POINTS
-    } else {
-        end
-    };
+    end = if is_face_on { centre + arm.normalized() * GRIP_POINTS } else { end };
     painter.line_segment([centre, end], (1.5, accent));
     let tilted = knob(ui, lens, end, 5.0, "Tilt the plane").drag_delta();
     let moved = knob(ui, lens, centre, 8.0, "Move the plane").drag_delta();
@@ -136,14 +113,8 @@ pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
 }
 
 pub fn long_axis(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
-    let (edits, axis) = (
-        &state.document.study().edits,
-        state.analysis.bulls_eye().map(|eye| eye.axis),
-    );
-    let (base, apex) = (
-        edits.base.or(axis.map(|axis| axis.base))?,
-        edits.apex.or(axis.map(|axis| axis.apex))?,
-    );
+    let (edits, axis) = (&state.document.study().edits, state.analysis.bulls_eye().map(|eye| eye.axis));
+    let (base, apex) = (edits.base.or(axis.map(|axis| axis.base))?, edits.apex.or(axis.map(|axis| axis.apex))?);
     let (from, to) = lens.to_screen(base).zip(lens.to_screen(apex))?;
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     painter.extend(egui::Shape::dashed_line(&[from, to], (1.5, colours.accent), 7.0, 5.0));
@@ -152,9 +123,6 @@ pub fn long_axis(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
         let moved = knob(ui, lens, at, 6.0, &format!("{name} of the long axis")).drag_delta();
         (moved != egui::Vec2::ZERO).then(|| lens.dragged(point, moved))
     };
-    let (base, apex) = (
-        end("Base", base, from).map(Change::MoveBase),
-        end("Apex", apex, to).map(Change::MoveApex),
-    );
+    let (base, apex) = (end("Base", base, from).map(Change::MoveBase), end("Apex", apex, to).map(Change::MoveApex));
     base.or(apex).map(Action::from)
 }

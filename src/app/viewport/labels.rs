@@ -40,11 +40,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     for branch in branches {
         let is_main = analysis.vessels.is_main(branch);
-        let font = if is_main {
-            theme::bold(12.5)
-        } else {
-            egui::FontId::proportional(11.5)
-        };
+        let font = if is_main { theme::bold(12.5) } else { egui::FontId::proportional(11.5) };
         let galley = painter.layout_no_wrap(analysis.branch_title(branch), font, colours.text);
         let place = |&share: &f64| {
             let index = tree.at_distance(branch, share * tree.length_mm(branch));
@@ -69,13 +65,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
             } else {
                 theme::colour(state.colour_of(branch)).gamma_multiply(0.8)
             };
-            painter.rect(
-                rect,
-                4.0,
-                colours.panel.gamma_multiply(0.86),
-                (1.0, edge),
-                egui::StrokeKind::Inside,
-            );
+            painter.rect(rect, 4.0, colours.panel.gamma_multiply(0.86), (1.0, edge), egui::StrokeKind::Inside);
             painter.galley(rect.min + vec2(5.0, 2.0), galley, colours.text);
             taken.push(rect);
         }

@@ -25,11 +25,7 @@ pub fn orientation(ui: &Ui, lens: Lens) {
     for (seen, letter) in ends {
         let (end, colour) = (
             centre + vec2(seen.x, -seen.y) * 30.0,
-            if seen.z > -0.05 {
-                colours.text
-            } else {
-                colours.faint.gamma_multiply(0.7)
-            },
+            if seen.z > -0.05 { colours.text } else { colours.faint.gamma_multiply(0.7) },
         );
         painter.line_segment([centre, end], (1.0, colours.faint.gamma_multiply(0.6)));
         painter.circle_filled(end, 8.5, colours.raised);
@@ -43,34 +39,19 @@ pub fn colours(ui: &Ui, rect: Rect, state: &State) {
     let font = FontId::proportional(11.5);
     let backing = |area: Rect| painter.rect_filled(area, 5.0, colours.backdrop.gamma_multiply(0.8));
     if document.look().colouring == MapColouring::Thickness {
-        backing(Rect::from_min_max(
-            rect.right_bottom() - vec2(78.0, 202.0),
-            rect.right_bottom() - vec2(8.0, 9.0),
-        ));
+        backing(Rect::from_min_max(rect.right_bottom() - vec2(78.0, 202.0), rect.right_bottom() - vec2(8.0, 9.0)));
         let [thin_mm, thick_mm] = shown.scenery.thickness_scale_mm;
         let bar = Rect::from_min_size(rect.right_bottom() - vec2(52.0, 170.0), vec2(12.0, 150.0));
         for step in 0..50 {
-            let slice = Rect::from_min_size(
-                pos2(bar.left(), bar.bottom() - 3.0 * (step + 1) as f32),
-                vec2(bar.width(), 3.5),
-            );
-            painter.rect_filled(
-                slice,
-                0.0,
-                theme::colour(palette::thickness_colour((f64::from(step) + 0.5) / 50.0)),
-            );
+            let slice =
+                Rect::from_min_size(pos2(bar.left(), bar.bottom() - 3.0 * (step + 1) as f32), vec2(bar.width(), 3.5));
+            painter.rect_filled(slice, 0.0, theme::colour(palette::thickness_colour((f64::from(step) + 0.5) / 50.0)));
         }
         for tick_mm in
             (thin_mm as usize..=thick_mm as usize).step_by(((thick_mm - thin_mm) / 7.0).ceil().max(1.0) as usize)
         {
             let y = bar.bottom() - bar.height() * ((tick_mm as f64 - thin_mm) / (thick_mm - thin_mm)) as f32;
-            painter.text(
-                pos2(bar.right() + 6.0, y),
-                Align2::LEFT_CENTER,
-                tick_mm,
-                font.clone(),
-                colours.text,
-            );
+            painter.text(pos2(bar.right() + 6.0, y), Align2::LEFT_CENTER, tick_mm, font.clone(), colours.text);
         }
         painter.text(
             pos2(rect.right() - 14.0, bar.top() - 12.0),
@@ -102,15 +83,8 @@ pub fn colours(ui: &Ui, rect: Rect, state: &State) {
         top - vec2(14.0, if is_textbook { 30.0 } else { 13.0 }),
         rect.right_bottom() - vec2(8.0, 9.0),
     ));
-    is_textbook.then(|| {
-        painter.text(
-            top + vec2(-5.0, -18.0),
-            Align2::LEFT_CENTER,
-            "Textbook",
-            font.clone(),
-            colours.faint,
-        )
-    });
+    is_textbook
+        .then(|| painter.text(top + vec2(-5.0, -18.0), Align2::LEFT_CENTER, "Textbook", font.clone(), colours.faint));
     for (row, (colour, title)) in entries.into_iter().enumerate() {
         let at = top + vec2(0.0, 18.0 * row as f32);
         let edge = if ["At risk", "Reached"].contains(&title) {
@@ -125,13 +99,7 @@ pub fn colours(ui: &Ui, rect: Rect, state: &State) {
             (1.0, theme::colour(edge)),
             egui::StrokeKind::Inside,
         );
-        painter.text(
-            at + vec2(11.0, 0.0),
-            Align2::LEFT_CENTER,
-            title,
-            font.clone(),
-            colours.text,
-        );
+        painter.text(at + vec2(11.0, 0.0), Align2::LEFT_CENTER, title, font.clone(), colours.text);
     }
 }
 
@@ -144,11 +112,5 @@ pub fn prompt(ui: &Ui, rect: Rect, state: &State) {
         (Tool::Obstruct, Some(point)) => state.analysis.describe_wall(point),
         (Tool::Obstruct, None) => return,
     };
-    widgets::plate(
-        ui,
-        rect,
-        rect.left_top() + vec2(12.0, 12.0),
-        text,
-        theme::colours(ui).text,
-    );
+    widgets::plate(ui, rect, rect.left_top() + vec2(12.0, 12.0), text, theme::colours(ui).text);
 }

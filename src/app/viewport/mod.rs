@@ -27,18 +27,13 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
         .filter(|_| next_pose.is_none())
         .unwrap_or_else(|| {
             let pose = next_pose.unwrap_or_else(|| Pose::Home.camera(state.analysis));
-            pose.fitted(
-                document.shown.scenery.extent.iter().copied(),
-                rect.aspect_ratio().into(),
-            )
+            pose.fitted(document.shown.scenery.extent.iter().copied(), rect.aspect_ratio().into())
         });
     let lens = navigated(ui, &response, Lens { camera, rect }, document.choices.tool);
     let has_moved = next_pose.is_some() || document.look().camera != Some(lens.camera);
     let mut actions = Vec::from_iter(has_moved.then_some(LookChange::Camera(lens.camera).into()));
     let background = theme::rgb(theme::colours(ui).backdrop);
-    graphics.show(ui, Slot::Main, rect, |size, is_coarse| {
-        state.craft(is_coarse, background).scene(lens.camera, size)
-    });
+    graphics.show(ui, Slot::Main, rect, |size, is_coarse| state.craft(is_coarse, background).scene(lens.camera, size));
 
     legends::orientation(ui, lens);
     if state.tab == Tab::Stages {

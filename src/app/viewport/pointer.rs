@@ -24,11 +24,7 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
     let pick = pointer.and_then(|pointer| pick(lens, state, pointer));
     let mut menu_node = state.document.choices.menu_node;
     if response.secondary_clicked() {
-        menu_node = if let Some(Pick::Vessel(node)) = pick {
-            Some(node)
-        } else {
-            None
-        };
+        menu_node = if let Some(Pick::Vessel(node)) = pick { Some(node) } else { None };
         actions.push(Choice::MenuNode(menu_node).into());
     }
     if let Some(node) = menu_node {
@@ -66,13 +62,7 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
             analysis.describe(node) + &behind.unwrap_or_default()
         }
     };
-    widgets::plate(
-        ui,
-        lens.rect,
-        pointer + vec2(16.0, 18.0),
-        readout,
-        theme::colours(ui).text,
-    );
+    widgets::plate(ui, lens.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);
     actions
 }
 

@@ -32,12 +32,7 @@ pub struct FragmentChoice {
 
 impl FlowEdits {
     pub(super) fn anchors(&self) -> impl Iterator<Item = (EditKind, &Anchor)> {
-        let Self {
-            roots,
-            cuts,
-            removed,
-            fragments,
-        } = self;
+        let Self { roots, cuts, removed, fragments } = self;
         let lists = [
             (EditKind::Root, roots),
             (EditKind::Cut, cuts),

@@ -69,12 +69,7 @@ impl Loose {
             skeleton[entry.joint].neighbours.len() != 2 || entry.cost < best.cost + MOST_EXTRA_ENTRY_COST
         });
         entries.iter_mut().for_each(|entry| entry.cost -= best.cost);
-        Self {
-            part,
-            entries,
-            bridge: None,
-            chosen: None,
-        }
+        Self { part, entries, bridge: None, chosen: None }
     }
 
     fn consider(&mut self, skeleton: &Skeleton, parents: &[JointId]) {
@@ -83,17 +78,11 @@ impl Loose {
             [only] => -heading(skeleton, end, only).direction,
             _ => DVec3::ZERO,
         };
-        for &Entry {
-            joint: start,
-            cost: entry_cost,
-        } in &self.entries
-        {
+        for &Entry { joint: start, cost: entry_cost } in &self.entries {
             let own_outwards = outwards(start);
             for &parent in parents {
-                let (span, length_mm) = (
-                    skeleton[parent].position - skeleton[start].position,
-                    skeleton.link_mm(parent, start),
-                );
+                let (span, length_mm) =
+                    (skeleton[parent].position - skeleton[start].position, skeleton.link_mm(parent, start));
                 let gap_mm = (length_mm - skeleton[parent].radius_mm - skeleton[start].radius_mm).max(0.0);
                 // Two ends that face each other are one broken vessel, whichever way the blood turns out to flow.
                 let is_in_line = span.dot(own_outwards) > FACING_COSINE * length_mm
@@ -103,12 +92,7 @@ impl Loose {
                     + LENGTH_COST * length_mm
                     + SIDEWAYS_COST * (length_mm - span.dot(own_outwards));
                 if self.bridge.is_none_or(|best| cost < best.cost) {
-                    self.bridge = Some(Bridge {
-                        parent,
-                        start,
-                        gap_mm,
-                        cost,
-                    });
+                    self.bridge = Some(Bridge { parent, start, gap_mm, cost });
                 }
             }
         }
@@ -187,11 +171,7 @@ pub fn resolve(
             gap_mm: piece.gap_mm(),
             fate,
         };
-        newly_joined = if fate == Fate::LeftOut {
-            Vec::new()
-        } else {
-            piece.part.order
-        };
+        newly_joined = if fate == Fate::LeftOut { Vec::new() } else { piece.part.order };
         if length_mm < SHORTEST_FRAGMENT_MM {
             crumbs.push(position);
         } else {
@@ -231,10 +211,8 @@ fn assign_choices(
 
 /// Adds the joints between a bridge's ends, without links.
 fn lay(skeleton: &mut Skeleton, bridge: Bridge, surface: &Bvh) -> Vec<JointId> {
-    let points = polyline::resample(
-        &[skeleton[bridge.parent].position, skeleton[bridge.start].position],
-        JOINT_SPACING_MM,
-    );
+    let points =
+        polyline::resample(&[skeleton[bridge.parent].position, skeleton[bridge.start].position], JOINT_SPACING_MM);
     let add = |&point: &DVec3| {
         let joint = skeleton.add(point, surface.distance(point));
         skeleton.joints[joint].is_bridge = true;
@@ -244,18 +222,9 @@ fn lay(skeleton: &mut Skeleton, bridge: Bridge, surface: &Bvh) -> Vec<JointId> {
 }
 
 fn describe(fragment: &Fragment, total_mm: f64) -> Notice {
-    let Fragment {
-        length_mm,
-        gap_mm,
-        fate,
-        position,
-        ..
-    } = *fragment;
+    let Fragment { length_mm, gap_mm, fate, position, .. } = *fragment;
     let (code, outcome) = match fate {
-        Fate::Bridged => (
-            "fragment-bridged",
-            format!("joined it to its likely parent across {gap_mm:.1} mm"),
-        ),
+        Fate::Bridged => ("fragment-bridged", format!("joined it to its likely parent across {gap_mm:.1} mm")),
         Fate::LeftOut => (
             "fragment-left-out",
             format!("left it out, as it is {gap_mm:.0} mm from its likely parent. Its muscle goes to other vessels"),
@@ -263,10 +232,7 @@ fn describe(fragment: &Fragment, total_mm: f64) -> Notice {
         Fate::OwnTree => ("fragment-own-tree", "made it a tree of its own".into()),
     };
     let is_serious = length_mm > SERIOUS_SHARE * total_mm && (fate != Fate::Bridged || gap_mm > PLAIN_GAP_MM);
-    Notice::new(
-        code,
-        format!("A piece of vessel {length_mm:.0} mm long is detached; {outcome}."),
-    )
-    .serious_if(is_serious)
-    .at([position])
+    Notice::new(code, format!("A piece of vessel {length_mm:.0} mm long is detached; {outcome}."))
+        .serious_if(is_serious)
+        .at([position])
 }

@@ -161,17 +161,14 @@ pub fn settle(
 fn move_to_best(skeleton: &mut Skeleton, roots: &[JointId], plausibility: &Plausibility, open: Link) -> Link {
     let course = course(&Forest::new(skeleton, roots), open);
     skeleton.link(open[0], open[1]);
-    let costs = necks(skeleton, &course).into_iter().map(
-        |Neck {
-             link: [a, b],
-             severing_cost,
-         }| {
+    let costs = necks(skeleton, &course)
+        .into_iter()
+        .map(|Neck { link: [a, b], severing_cost }| {
             skeleton.unlink(a, b);
             let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
             skeleton.link(a, b);
             ([a, b], cost + severing_cost)
-        },
-    );
+        });
     let best = costs
         .min_by(|(_, a), (_, b)| a.total_cmp(b))
         .map_or(open, |(link, _)| link);

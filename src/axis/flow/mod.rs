@@ -65,20 +65,15 @@ impl Flow {
         let unapplied = edits
             .anchors()
             .map(|(kind, anchor)| Unapplied::new(kind, anchor.position, "there are no arteries"));
-        Self {
-            unapplied: unapplied.collect(),
-            ..Self::default()
-        }
+        Self { unapplied: unapplied.collect(), ..Self::default() }
     }
 }
 
 fn as_traced(axis: &Straightened, edits: &FlowEdits) -> Flow {
     let (mut skeleton, mut roots, mut remarks) = (axis.skeleton.clone(), axis.origins.clone(), Remarks::default());
     if roots.len() > 2 {
-        let message = format!(
-            "The arteries are in {} pieces, and the paper's method roots each on its own.",
-            roots.len()
-        );
+        let message =
+            format!("The arteries are in {} pieces, and the paper's method roots each on its own.", roots.len());
         remarks.tell(
             Notice::new("extra-trees", message)
                 .serious()
@@ -126,10 +121,8 @@ fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Fl
         heirs.extend(rejoin::rejoin(&mut skeleton, &roots, cut.link, &axis.surface));
     }
     if !cuts.is_empty() {
-        let message = format!(
-            "Vessels touch and form {}; cut each at its most likely contact.",
-            counted(cuts.len(), "loop")
-        );
+        let message =
+            format!("Vessels touch and form {}; cut each at its most likely contact.", counted(cuts.len(), "loop"));
         remarks.tell(Notice::new("loops-cut", message).at(cuts.iter().map(|cut| cut.position)));
     }
 
@@ -154,11 +147,7 @@ fn move_roots(skeleton: &Skeleton, roots: &mut [JointId], chosen: &[Anchor], rem
     if chosen.is_empty() {
         return;
     }
-    let (survey, forest, found) = (
-        Survey::new(skeleton, roots),
-        Forest::new(skeleton, roots),
-        roots.to_vec(),
-    );
+    let (survey, forest, found) = (Survey::new(skeleton, roots), Forest::new(skeleton, roots), roots.to_vec());
     for anchor in chosen {
         let Some(joint) = remarks.locate(&survey, EditKind::Root, anchor) else {
             continue;

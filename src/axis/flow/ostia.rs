@@ -61,10 +61,7 @@ pub fn find(
     let pair = widest_pair(skeleton, &pieces);
     let is_clearly_better =
         |split: &Split| pair.is_none_or(|pair| split.trees.shorter_mm > SPLIT_MARGIN * pair.shorter_mm);
-    let roots = match (
-        split(skeleton, largest, &plausibility, base).filter(is_clearly_better),
-        pair,
-    ) {
+    let roots = match (split(skeleton, largest, &plausibility, base).filter(is_clearly_better), pair) {
         (Some(Split { trees, cut, .. }), _) => {
             skeleton.unlink(cut[0], cut[1]);
             open_links.push(cut);
@@ -117,11 +114,9 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], base: Option<DVec3
 /// Tries each narrow place on the way to a possible second ostium as the contact of two trees.
 fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, base: Option<DVec3>) -> Option<Split> {
     let course = way_to_second_ostium(skeleton, whole.best().joint)?;
-    let trials = loops::necks(skeleton, &course).into_iter().filter_map(
-        |Neck {
-             link: [a, b],
-             severing_cost,
-         }| {
+    let trials = loops::necks(skeleton, &course)
+        .into_iter()
+        .filter_map(|Neck { link: [a, b], severing_cost }| {
             skeleton.unlink(a, b);
             let [first, second] =
                 [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, base));
@@ -133,13 +128,8 @@ fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, ba
                     .iter()
                     .all(|&root| skeleton.link_mm(root, a) > CLEAR_OF_CUT_MM)
             })?;
-            Some(Split {
-                trees,
-                cut: [a, b],
-                cost: trees.cost + severing_cost,
-            })
-        },
-    );
+            Some(Split { trees, cut: [a, b], cost: trees.cost + severing_cost })
+        });
     trials
         .min_by(|a, b| a.cost.total_cmp(&b.cost))
         .filter(|best| whole.best().cost - best.cost > LEAST_SPLIT_GAIN)

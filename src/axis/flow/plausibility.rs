@@ -57,10 +57,7 @@ impl Plausibility {
         let covariance = mean(&|joint| (log_length(joint) - x) * (log_radius(joint) - y));
         let variance = mean(&|joint| (log_length(joint) - x).powi(2)).max(1e-9);
         let exponent = (covariance / variance).clamp(LEAST_TAPER_EXPONENT, MOST_TAPER_EXPONENT);
-        Self {
-            exponent,
-            log_scale: y - exponent * x,
-        }
+        Self { exponent, log_scale: y - exponent * x }
     }
 
     fn link_cost(&self, skeleton: &Skeleton, from: JointId, to: JointId, behind_mm: f64) -> f64 {
@@ -101,10 +98,7 @@ impl Plausibility {
         };
         tree.order
             .iter()
-            .map(|&joint| Entry {
-                joint,
-                cost: costs[joint] + entry_cost(joint),
-            })
+            .map(|&joint| Entry { joint, cost: costs[joint] + entry_cost(joint) })
             .collect()
     }
 }

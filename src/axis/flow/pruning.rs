@@ -45,11 +45,7 @@ fn stub_at(skeleton: &Skeleton, roots: &[JointId], tip: JointId) -> Option<Stub>
             let least_mm = if is_spike { LONGEST_SPIKE_MM } else { SHORTEST_BRANCH_MM };
             let surplus_mm = length_mm - skeleton[joint].radius_mm - least_mm;
             let is_stub = is_fork && surplus_mm < 0.0 && !roots.contains(&tip);
-            return is_stub.then_some(Stub {
-                joints,
-                junction: joint,
-                surplus_mm,
-            });
+            return is_stub.then_some(Stub { joints, junction: joint, surplus_mm });
         }
         joints.push(joint);
     }
@@ -64,10 +60,7 @@ pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[JointId]) -> Vec<Heir> {
     for tip in stubs.iter().map(|stub| stub.joints[0]) {
         if let Some(Stub { joints, junction, .. }) = stub_at(skeleton, roots, tip) {
             joints.iter().for_each(|&joint| skeleton.isolate(joint));
-            heirs.extend(joints.into_iter().map(|dropped| Heir {
-                dropped,
-                heir: junction,
-            }));
+            heirs.extend(joints.into_iter().map(|dropped| Heir { dropped, heir: junction }));
         }
     }
     heirs

@@ -67,11 +67,7 @@ impl Arm {
         let far = *joints.get(SHORTEST_ARM_JOINTS)?;
         let outwards = (skeleton[far].position - skeleton[joints[CLEAR_JOINTS - 1]].position).try_normalize()?;
         joints.truncate(CLEAR_JOINTS + 1);
-        Some(Self {
-            clear: joints.pop()?,
-            joints,
-            outwards,
-        })
+        Some(Self { clear: joints.pop()?, joints, outwards })
     }
 
     fn is_plain(&self, skeleton: &Skeleton) -> bool {
@@ -99,10 +95,7 @@ impl Arm {
                 .collect();
             let points = polyline::resample(&fine, JOINT_SPACING_MM);
             let clearance = |&point: &DVec3| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0);
-            Curve {
-                clearances: points.iter().map(clearance).collect(),
-                points,
-            }
+            Curve { clearances: points.iter().map(clearance).collect(), points }
         };
         STIFFNESSES
             .into_iter()
@@ -132,14 +125,8 @@ pub fn rejoin(skeleton: &mut Skeleton, roots: &[JointId], [a, b]: Link, surface:
     let mut heirs = Vec::new();
     for &dropped in entry.joints.iter().chain(&exit.joints) {
         skeleton.isolate(dropped);
-        let nearest = nearest_site(
-            stretch.iter().map(|&joint| skeleton[joint].position),
-            skeleton[dropped].position,
-        );
-        heirs.extend(nearest.map(|index| Heir {
-            dropped,
-            heir: stretch[index],
-        }));
+        let nearest = nearest_site(stretch.iter().map(|&joint| skeleton[joint].position), skeleton[dropped].position);
+        heirs.extend(nearest.map(|index| Heir { dropped, heir: stretch[index] }));
     }
     heirs
 }
@@ -194,10 +181,5 @@ fn passage(
     let fit = curve.mean_clearance()
         + other_entry.curve_to(other_exit, skeleton, surface).mean_clearance()
         + f64::from(keeps_its_side) * SAME_SIDE_BONUS;
-    Some(Passage {
-        entry: entry.clone(),
-        exit: exit.clone(),
-        curve,
-        fit,
-    })
+    Some(Passage { entry: entry.clone(), exit: exit.clone(), curve, fit })
 }

@@ -74,10 +74,7 @@ fn a_break_in_a_trunk_leaves_the_roots_at_the_ostia() {
         lines.splice(index..=index, [part(0..gap.start), part(gap.end..whole.points.len())]);
         let flow = sketch::flow(&lines);
         assert_rooted_at(&flow.tree, &ostia(), 2.0);
-        assert!(
-            has_notice(&flow, "fragment-bridged") && is_fed_along(&flow.tree, &whole),
-            "{name}"
-        );
+        assert!(has_notice(&flow, "fragment-bridged") && is_fed_along(&flow.tree, &whole), "{name}");
     }
 }
 
@@ -97,13 +94,7 @@ fn the_user_can_move_a_cut_but_only_along_a_loop() {
     assert!(found.cuts.len() == 1 && found.cuts[0].position.distance(DVec3::new(20.0, 30.0, 0.0)) < 3.0);
     let cut_at = |points: &[DVec3]| {
         let cuts = points.iter().map(|&point| anchor_near(&found, point)).collect();
-        sketch::directed(
-            &axis,
-            &FlowEdits {
-                cuts,
-                ..FlowEdits::default()
-            },
-        )
+        sketch::directed(&axis, &FlowEdits { cuts, ..FlowEdits::default() })
     };
     let moved = cut_at(&[lines[2].points[8]]);
     assert!(moved.cuts[0].position.distance(lines[2].points[8]) < 1.0 && moved.unapplied.is_empty());
@@ -141,31 +132,16 @@ fn a_fragment_is_bridged_or_left_out_and_the_user_can_choose() {
         fate: Fate::LeftOut,
     };
     let fragments = vec![choice(0, Fate::LeftOut), choice(1, Fate::OwnTree), on_tree];
-    let chosen = sketch::directed(
-        &axis,
-        &FlowEdits {
-            fragments,
-            ..FlowEdits::default()
-        },
-    );
+    let chosen = sketch::directed(&axis, &FlowEdits { fragments, ..FlowEdits::default() });
     assert!(chosen.tree.roots().count() == 2 && (chosen.tree.length_mm(0.into()) - 60.0).abs() < 0.1);
-    assert_eq!(
-        unapplied(&chosen),
-        [(EditKind::Fragment, "its vessel is now part of a tree")]
-    );
+    assert_eq!(unapplied(&chosen), [(EditKind::Fragment, "its vessel is now part of a tree")]);
     // An edit on the bridge goes with it, and does not pass to the end of the trunk beside it.
-    assert_eq!(
-        chosen.survey.node(&chosen.tree, &anchor_near(&found, DVec3::X * 60.5)),
-        Err(Miss::Lost)
-    );
+    assert_eq!(chosen.survey.node(&chosen.tree, &anchor_near(&found, DVec3::X * 60.5)), Err(Miss::Lost));
 }
 
 #[test]
 fn a_moved_root_stays_with_its_own_tree() {
-    let (axis, tip) = (
-        sketch::axis(&demo::centrelines()),
-        *true_line("LAD").points.last().unwrap(),
-    );
+    let (axis, tip) = (sketch::axis(&demo::centrelines()), *true_line("LAD").points.last().unwrap());
     let edits = FlowEdits {
         roots: vec![anchor_near(&sketch::flow(&demo::centrelines()), tip)],
         ..FlowEdits::default()
@@ -183,13 +159,7 @@ fn no_anchor_passes_from_a_removed_vessel_to_another() {
     let whole = sketch::directed(&axis, &FlowEdits::default());
     for first in whole.tree.branches.keys().map(|branch| whole.tree.first(branch)) {
         let removed = vec![whole.survey.anchor(&whole.tree, first)];
-        let pruned = sketch::directed(
-            &axis,
-            &FlowEdits {
-                removed,
-                ..FlowEdits::default()
-            },
-        );
+        let pruned = sketch::directed(&axis, &FlowEdits { removed, ..FlowEdits::default() });
         for node in whole
             .tree
             .nodes
@@ -221,17 +191,11 @@ fn an_anchor_finds_its_vessel_on_another_axis_and_no_other_vessel() {
     };
     let whole = shifted(demo::centrelines());
     for name in ["D1", "S1", "D2", "OM1", "OM2", "AM", "D1.1", "RCA.1"] {
-        let (line, rest) = (
-            true_line(name),
-            shifted(without(&[name, if name == "D1" { "D1.1" } else { name }])),
-        );
+        let (line, rest) = (true_line(name), shifted(without(&[name, if name == "D1" { "D1.1" } else { name }])));
         for &point in line.points[1..8].iter().chain([&middle(&line)]) {
             let anchor = anchor_near(&before, point);
             let found = whole.survey.node(&whole.tree, &anchor).unwrap();
-            assert!(
-                whole.tree.nodes[found].position.distance(anchor.position) < 0.6,
-                "{name}"
-            );
+            assert!(whole.tree.nodes[found].position.distance(anchor.position) < 0.6, "{name}");
             assert_eq!(
                 whole.tree.nodes[found].branch,
                 whole.tree.nodes[whole.tree.nearest(middle(&line)).unwrap()].branch
@@ -245,10 +209,7 @@ fn an_anchor_finds_its_vessel_on_another_axis_and_no_other_vessel() {
 fn an_anchor_between_two_like_vessels_is_ambiguous() {
     let along = |y: f64| vessel(&[[0.0, y, 0.0], [40.0, y, 0.0]], 0.8, 0.7);
     let anchor = anchor_near(&sketch::flow(&[along(0.0)]), DVec3::X * 20.0);
-    assert_eq!(
-        sketch::flow(&[along(1.2), along(-1.1)]).survey.joint(&anchor),
-        Err(Miss::Ambiguous)
-    );
+    assert_eq!(sketch::flow(&[along(1.2), along(-1.1)]).survey.joint(&anchor), Err(Miss::Ambiguous));
     assert!(sketch::flow(&[along(2.2), along(-0.3)]).survey.joint(&anchor).is_ok());
 }
 

@@ -47,11 +47,7 @@ pub fn start(skeleton: &Skeleton, root: JointId) -> JointId {
     // A thin start that is a plain dead end is a narrow ostium, or the cap.
     let is_dead_end =
         skeleton[root].neighbours.len() == 1 && !main[..thin].iter().any(|&joint| skeleton[joint].is_junction());
-    if is_dead_end {
-        root
-    } else {
-        end_of_stump(skeleton, main[thin], least_mm)
-    }
+    if is_dead_end { root } else { end_of_stump(skeleton, main[thin], least_mm) }
 }
 
 /// The far end of the short, wide dead end that lies behind a root, if there is one.

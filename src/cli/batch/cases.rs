@@ -31,10 +31,7 @@ fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
 
 pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
     let refuse = |why: String| {
-        Failure::Usage(format!(
-            "{}: {why}. Give a folder with one subfolder for each case.",
-            options.folder.display()
-        ))
+        Failure::Usage(format!("{}: {why}. Give a folder with one subfolder for each case.", options.folder.display()))
     };
     let out = options.out.canonicalize().ok();
     let folders = entries(&options.folder).map_err(|error| refuse(format!("it cannot be listed ({error})")))?;
@@ -94,14 +91,10 @@ impl CaseFolder {
         let mut files = self.input_files().unwrap_or_default();
         files.sort_by_key(|path| std::cmp::Reverse(path.as_os_str().len()));
         let hide = |message: String, path: &Path, instead: &str| message.replace(&path.display().to_string(), instead);
-        let message = files.iter().fold(failure.to_string(), |message, path| {
-            hide(message, path, "an input file")
-        });
-        hide(
-            hide(message, self.ledger.result_path(), "the case's result file"),
-            &self.path,
-            "the case's folder",
-        )
+        let message = files
+            .iter()
+            .fold(failure.to_string(), |message, path| hide(message, path, "an input file"));
+        hide(hide(message, self.ledger.result_path(), "the case's result file"), &self.path, "the case's folder")
     }
 }
 
@@ -110,14 +103,8 @@ fn load(files: &[PathBuf], options: &Common, progress: &Progress) -> Result<(Stu
     let (mut inputs, mut skipped) = (Vec::new(), Vec::new());
     for path in files {
         match Input::load_all(&[(path, None)], &options.labels(), progress) {
-            Err(ImportError {
-                fault: Fault::NotLabels,
-                ..
-            }) => {
-                skipped.push(Notice::new(
-                    "image-skipped",
-                    "Skipped a volume that is an image, not a label map.",
-                ));
+            Err(ImportError { fault: Fault::NotLabels, .. }) => {
+                skipped.push(Notice::new("image-skipped", "Skipped a volume that is an image, not a label map."));
             }
             loaded => inputs.extend(loaded?),
         }

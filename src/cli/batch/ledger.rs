@@ -83,10 +83,7 @@ impl Ledger {
         write_json(
             &self.record,
             &Record {
-                digests: Some(Digests {
-                    inputs,
-                    result: digest(result),
-                }),
+                digests: Some(Digests { inputs, result: digest(result) }),
                 row,
             },
         )?;

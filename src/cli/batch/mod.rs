@@ -72,10 +72,7 @@ pub fn run(options: &Batch) -> Result<(), Failure> {
 fn process_all(cases: &[CaseFolder], options: &Batch, table: &Path) -> Vec<Outcome> {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len}, {eta} left  {msg}");
     let bar = ProgressBar::new(cases.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
-    let (next, outcomes) = (
-        AtomicUsize::new(0),
-        cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>(),
-    );
+    let (next, outcomes) = (AtomicUsize::new(0), cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
     // Plain threads, one case each: rayon would start further cases while it waits, and memory would grow.
     let work = || {
         for index in
@@ -117,11 +114,8 @@ fn process(case: &CaseFolder, options: &Batch, table: &Path) -> Outcome {
         }
         let analysed = case.analyse(&files, &options.common)?;
         withdraw_table();
-        case.ledger.enter(
-            fingerprint,
-            &json_line(&json::result(&analysed))?,
-            cohort::row(&case.name, &analysed),
-        )?;
+        case.ledger
+            .enter(fingerprint, &json_line(&json::result(&analysed))?, cohort::row(&case.name, &analysed))?;
         Ok(Done::Now)
     });
     if outcome.is_err() {

@@ -35,11 +35,7 @@ pub fn pdf(case: &Case, views: &[View]) -> Result<(Vec<u8>, Vec<Notice>), Report
     document.set_metadata(Metadata::new().title("Coraxis report".into()).creator(version()));
     for number in 1..=2 {
         let mut page = document.start_page_with(PageSettings::from_wh(PAGE.x, PAGE.y).unwrap_or_default());
-        let mut sheet = Sheet {
-            surface: page.surface(),
-            typefaces: &mut typefaces,
-            y: 0.0,
-        };
+        let mut sheet = Sheet { surface: page.surface(), typefaces: &mut typefaces, y: 0.0 };
         frame(&mut sheet, &case.study, number);
         if number == 1 {
             findings(&mut sheet, case, views)
@@ -50,10 +46,7 @@ pub fn pdf(case: &Case, views: &[View]) -> Result<(Vec<u8>, Vec<Notice>), Report
     let bytes = document.finish().map_err(|error| ReportError(format!("{error:?}")))?;
     let mut remarks = Vec::new();
     if views.is_empty() {
-        remarks.push(Notice::new(
-            "no-graphics",
-            "There is no graphics adapter, so the report has no 3D views.",
-        ));
+        remarks.push(Notice::new("no-graphics", "There is no graphics adapter, so the report has no 3D views."));
     }
     if !typefaces.missing.is_empty() {
         let letters: String = typefaces.missing.iter().collect();
@@ -73,39 +66,15 @@ fn version() -> String {
 }
 
 fn frame(sheet: &mut Sheet, study: &Study, number: usize) {
-    sheet.text(
-        Vec2::new(LEFT, 52.0),
-        0.0,
-        "Myocardium at risk",
-        Style {
-            size: 17.0,
-            ..Style::HEADING
-        },
-    );
-    let style = Style {
-        size: 11.5,
-        ..Style::BODY
-    };
+    sheet.text(Vec2::new(LEFT, 52.0), 0.0, "Myocardium at risk", Style { size: 17.0, ..Style::HEADING });
+    let style = Style { size: 11.5, ..Style::BODY };
     let label = sheet.fitted(&study.label, style, 320.0);
     sheet.text(Vec2::new(RIGHT, 52.0), 1.0, &label, style);
     for y in [61.0, BOTTOM + 8.0] {
         sheet.line([Vec2::new(LEFT, y), Vec2::new(RIGHT, y)], RULE, 0.6);
     }
-    sheet.text(
-        Vec2::new(LEFT, BOTTOM + 21.0),
-        0.0,
-        DISCLAIMER,
-        Style {
-            is_bold: true,
-            ..Style::SMALL
-        },
-    );
-    sheet.text(
-        Vec2::new(RIGHT, BOTTOM + 21.0),
-        1.0,
-        &format!("{}  ·  page {number} of 2", version()),
-        Style::FAINT,
-    );
+    sheet.text(Vec2::new(LEFT, BOTTOM + 21.0), 0.0, DISCLAIMER, Style { is_bold: true, ..Style::SMALL });
+    sheet.text(Vec2::new(RIGHT, BOTTOM + 21.0), 1.0, &format!("{}  ·  page {number} of 2", version()), Style::FAINT);
     sheet.y = 66.0;
 }
 
@@ -115,12 +84,7 @@ fn abridged<K: Copy>(sheet: &mut Sheet, mut table: Table<K>, most_rows: usize) {
     table.rows.truncate(most_rows);
     sheet.table(&table, |_| None);
     if more > 0 {
-        sheet.paragraph(
-            LEFT,
-            RIGHT,
-            &format!("And {more} more, which the exported tables list."),
-            Style::FAINT,
-        );
+        sheet.paragraph(LEFT, RIGHT, &format!("And {more} more, which the exported tables list."), Style::FAINT);
     }
 }
 
@@ -135,35 +99,18 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
                 LEFT,
                 middle,
                 &format!("{:.1} g  ·  {:.1}%", all.mass_g, all.percent),
-                Style {
-                    size: 27.0,
-                    ..Style::HEADING
-                },
+                Style { size: 27.0, ..Style::HEADING },
             );
-            sheet.paragraph(
-                LEFT,
-                middle,
-                &format!("of the wall is at risk: {:.1} mL", all.volume_ml),
-                Style::BODY,
-            );
+            sheet.paragraph(LEFT, middle, &format!("of the wall is at risk: {:.1} mL", all.volume_ml), Style::BODY);
             summary::sensitivity(analysis, &at_risk)
                 .inspect(|range| sheet.paragraph(LEFT, middle - 30.0, range, Style::FAINT));
         }
-        None if analysis.linkage().is_some() => sheet.paragraph(
-            LEFT,
-            middle,
-            "No obstruction was placed.",
-            Style {
-                size: 14.0,
-                ..Style::BODY
-            },
-        ),
-        None => sheet.paragraph(
-            LEFT,
-            middle,
-            "Muscle at risk needs both the arteries and the myocardium.",
-            Style::BODY,
-        ),
+        None if analysis.linkage().is_some() => {
+            sheet.paragraph(LEFT, middle, "No obstruction was placed.", Style { size: 14.0, ..Style::BODY })
+        }
+        None => {
+            sheet.paragraph(LEFT, middle, "Muscle at risk needs both the arteries and the myocardium.", Style::BODY)
+        }
     }
     let left_end = std::mem::replace(&mut sheet.y, top);
     summary::overview(analysis)
@@ -172,31 +119,15 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
     sheet.y = sheet.y.max(left_end) + 4.0;
     let serious = case.notices.iter().filter(|notice| notice.is_serious).count();
     if serious > 0 {
-        let warning = format!(
-            "{} may affect these figures: see page 2.",
-            crate::notice::counted(serious, "warning")
-        );
-        sheet.paragraph(
-            LEFT,
-            RIGHT,
-            &warning,
-            Style {
-                colour: WARNING,
-                is_bold: true,
-                ..Style::BODY
-            },
-        );
+        let warning = format!("{} may affect these figures: see page 2.", crate::notice::counted(serious, "warning"));
+        sheet.paragraph(LEFT, RIGHT, &warning, Style { colour: WARNING, is_bold: true, ..Style::BODY });
     }
     pictures::views(sheet, views);
     pictures::bulls_eyes(sheet, analysis, &at_risk);
 
     if !obstructions.is_empty() {
         sheet.heading("Obstructions");
-        abridged(
-            sheet,
-            tables::obstructions(analysis, "Site", &obstructions),
-            MOST_OBSTRUCTIONS,
-        );
+        abridged(sheet, tables::obstructions(analysis, "Site", &obstructions), MOST_OBSTRUCTIONS);
     }
     if let Some(plan) = analysis.plan(&study.delivery) {
         sheet.heading(&format!("Delivery plan for {}", study.delivery.describe_target()));
@@ -218,11 +149,7 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
         sheet.heading("Stenoses, by the muscle behind them");
         match analysis.findings.stenoses.len() {
             0 => sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL),
-            _ => abridged(
-                sheet,
-                tables::stenoses(analysis),
-                (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2),
-            ),
+            _ => abridged(sheet, tables::stenoses(analysis), (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2)),
         }
     }
 }
@@ -305,10 +232,7 @@ fn notices(sheet: &mut Sheet, case: &Case) {
     let mut room = ((BOTTOM - METHOD_HEIGHT - sheet.y) / (1.38 * Style::SMALL.size)) as usize;
     for (shown, notice) in case.notices.iter().enumerate() {
         let style = if notice.is_serious {
-            Style {
-                colour: WARNING,
-                ..Style::SMALL
-            }
+            Style { colour: WARNING, ..Style::SMALL }
         } else {
             Style::SMALL
         };

@@ -28,24 +28,10 @@ pub struct Style {
 }
 
 impl Style {
-    pub const BODY: Self = Self {
-        size: 8.8,
-        is_bold: false,
-        colour: [24, 28, 34],
-    };
-    pub const SMALL: Self = Self {
-        size: 7.4,
-        ..Self::BODY
-    };
-    pub const FAINT: Self = Self {
-        colour: [96, 102, 112],
-        ..Self::SMALL
-    };
-    pub const HEADING: Self = Self {
-        size: 10.5,
-        is_bold: true,
-        ..Self::BODY
-    };
+    pub const BODY: Self = Self { size: 8.8, is_bold: false, colour: [24, 28, 34] };
+    pub const SMALL: Self = Self { size: 7.4, ..Self::BODY };
+    pub const FAINT: Self = Self { colour: [96, 102, 112], ..Self::SMALL };
+    pub const HEADING: Self = Self { size: 10.5, is_bold: true, ..Self::BODY };
 }
 
 pub struct Sheet<'a, 'b> {
@@ -73,24 +59,16 @@ impl Sheet<'_, '_> {
         let runs = self.typefaces.runs(text, style.is_bold);
         at.x -= align * runs.iter().map(|run| run.width * style.size).sum::<f32>();
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill {
-            paint: paint(style.colour),
-            ..Fill::default()
-        }));
+        self.surface
+            .set_fill(Some(Fill { paint: paint(style.colour), ..Fill::default() }));
         for run in runs {
             let direction = if run.is_right_to_left {
                 TextDirection::RightToLeft
             } else {
                 TextDirection::LeftToRight
             };
-            self.surface.draw_text(
-                Point::from_xy(at.x, at.y),
-                run.font,
-                style.size,
-                &run.text,
-                false,
-                direction,
-            );
+            self.surface
+                .draw_text(Point::from_xy(at.x, at.y), run.font, style.size, &run.text, false, direction);
             at.x += run.width * style.size;
         }
     }
@@ -147,29 +125,22 @@ impl Sheet<'_, '_> {
 
     pub fn line(&mut self, points: impl IntoIterator<Item = Vec2>, colour: Rgb, width: f32) {
         self.surface.set_fill(None);
-        self.surface.set_stroke(Some(Stroke {
-            paint: paint(colour),
-            width,
-            ..Stroke::default()
-        }));
+        self.surface
+            .set_stroke(Some(Stroke { paint: paint(colour), width, ..Stroke::default() }));
         self.path(points);
     }
 
     pub fn block(&mut self, corner: Vec2, size: Vec2, colour: Rgb) {
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill {
-            paint: paint(colour),
-            ..Fill::default()
-        }));
+        self.surface
+            .set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
         self.path([Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|step| corner + step * size));
     }
 
     pub fn disc(&mut self, centre: Vec2, radius: f32, colour: Rgb) {
         self.surface.set_stroke(None);
-        self.surface.set_fill(Some(Fill {
-            paint: paint(colour),
-            ..Fill::default()
-        }));
+        self.surface
+            .set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
         self.path((0..24).map(|step| centre + Vec2::from_angle(step as f32 * std::f32::consts::TAU / 24.0) * radius));
     }
 
@@ -179,10 +150,8 @@ impl Sheet<'_, '_> {
         };
         self.surface
             .push_transform(&Transform::from_translate(corner.x, corner.y));
-        self.surface.draw_image(
-            Image::from_rgba8(picture.rgba.clone(), picture.size[0] as u32, picture.size[1] as u32),
-            size,
-        );
+        self.surface
+            .draw_image(Image::from_rgba8(picture.rgba.clone(), picture.size[0] as u32, picture.size[1] as u32), size);
         self.surface.pop();
     }
 
@@ -190,15 +159,8 @@ impl Sheet<'_, '_> {
     pub fn table<K: Copy>(&mut self, table: &Table<K>, swatch: impl Fn(K) -> Option<Rgb>) {
         const GAP: f32 = 8.0;
         const WIDEST: f32 = 135.0;
-        let header = Style {
-            is_bold: true,
-            ..Style::FAINT
-        };
-        let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) {
-            13.0
-        } else {
-            3.0
-        };
+        let header = Style { is_bold: true, ..Style::FAINT };
+        let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) { 13.0 } else { 3.0 };
         let mut natural = |column: usize| {
             let cells = table
                 .rows

@@ -16,11 +16,7 @@ struct Typeface {
 impl Typeface {
     fn new(data: Vec<u8>, index: u32) -> Option<Self> {
         let data = Arc::new(data);
-        Some(Self {
-            font: Font::new(data.clone().into(), index)?,
-            data,
-            index,
-        })
+        Some(Self { font: Font::new(data.clone().into(), index)?, data, index })
     }
 
     fn has(&self, letter: char) -> bool {
@@ -55,24 +51,14 @@ impl Typefaces {
             Typeface::new(fonts::REGULAR.to_vec(), 0)?,
             Typeface::new(fonts::BOLD.to_vec(), 0)?,
         ];
-        Some(Self {
-            loaded,
-            system: None,
-            missing: Vec::new(),
-        })
+        Some(Self { loaded, system: None, missing: Vec::new() })
     }
 
     /// From left to right on the page.
     pub fn runs(&mut self, text: &str, is_bold: bool) -> Vec<Run> {
         let text: String = text
             .chars()
-            .map(|letter| {
-                if letter.is_control() || letter.is_whitespace() {
-                    ' '
-                } else {
-                    letter
-                }
-            })
+            .map(|letter| if letter.is_control() || letter.is_whitespace() { ' ' } else { letter })
             .collect();
         let bidi = unicode_bidi::BidiInfo::new(&text, None);
         let Some(paragraph) = bidi.paragraphs.first() else {
@@ -151,11 +137,7 @@ impl Typefaces {
             let mut buffer = UnicodeBuffer::new();
             buffer.push_str(&text);
             buffer.guess_segment_properties();
-            buffer.set_direction(if is_right_to_left {
-                Direction::RightToLeft
-            } else {
-                Direction::LeftToRight
-            });
+            buffer.set_direction(if is_right_to_left { Direction::RightToLeft } else { Direction::LeftToRight });
             let advance: i32 = rustybuzz::shape(&face, &[], buffer)
                 .glyph_positions()
                 .iter()
@@ -163,11 +145,6 @@ impl Typefaces {
                 .sum();
             advance as f32 / font.units_per_em()
         });
-        Run {
-            text,
-            font: font.clone(),
-            is_right_to_left,
-            width,
-        }
+        Run { text, font: font.clone(), is_right_to_left, width }
     }
 }

@@ -90,22 +90,14 @@ fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<C
 fn foreign_kind(head: &[u8]) -> Option<&'static str> {
     let signatures: [(usize, &[u8], &str); 9] = [
         (128, b"DICM", "a DICOM file, which has to be segmented first"),
-        (
-            0,
-            b"PK\x03\x04",
-            "a ZIP archive (or a 3MF or Slicer scene), which has to be unpacked",
-        ),
+        (0, b"PK\x03\x04", "a ZIP archive (or a 3MF or Slicer scene), which has to be unpacked"),
         (0, b"%PDF", "a PDF document"),
         (0, b"\x89PNG", "a picture"),
         (0, b"\xff\xd8\xff", "a picture"),
         (0, b"glTF", "a glTF scene"),
         (0, b"ObjectType", "a MetaImage volume"),
         (0, b"CORAXIS", "a Coraxis study, which is opened on its own"),
-        (
-            0,
-            b"version https://git-lfs",
-            "a Git LFS pointer, not the file that it stands for",
-        ),
+        (0, b"version https://git-lfs", "a Git LFS pointer, not the file that it stands for"),
     ];
     let found = signatures
         .into_iter()

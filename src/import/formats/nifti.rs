@@ -79,10 +79,7 @@ struct Header {
 impl Header {
     fn array<const N: usize>(&self, (offset, scalar): (usize, Scalar)) -> [f64; N] {
         std::array::from_fn(|k| {
-            scalar.decode(
-                &self.bytes[offset + k * scalar.size()..][..scalar.size()],
-                self.byte_order,
-            )
+            scalar.decode(&self.bytes[offset + k * scalar.size()..][..scalar.size()], self.byte_order)
         })
     }
 
@@ -102,20 +99,14 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     if !bytes[version.magic..].starts_with(b"n+") {
         return Err(Fault::Unsupported("a header whose voxels are in another file".into()));
     }
-    let header = Header {
-        bytes,
-        version,
-        byte_order,
-    };
+    let header = Header { bytes, version, byte_order };
 
     let dim: [f64; 8] = header.array(version.dim);
     let extent = |axis: usize| if axis as f64 <= dim[0] { dim[axis] as u64 } else { 1 };
     if !(1.0..=7.0).contains(&dim[0]) {
         return Err(damaged(format!("it claims {} dimensions", dim[0])));
     } else if (4..8).any(|axis| extent(axis) > 1) {
-        return Err(Fault::Unsupported(
-            "a series of volumes (save the one phase or channel that you need)".into(),
-        ));
+        return Err(Fault::Unsupported("a series of volumes (save the one phase or channel that you need)".into()));
     }
     let scalar = match header
         .array((version.datatype, Scalar::Signed(2)))
@@ -152,17 +143,7 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     } else {
         (1.0, 0.0)
     };
-    voxels::read(
-        stream,
-        most_bytes,
-        VoxelFormat {
-            scalar,
-            byte_order,
-            rescale,
-        },
-        &mut builder,
-        progress,
-    )?;
+    voxels::read(stream, most_bytes, VoxelFormat { scalar, byte_order, rescale }, &mut builder, progress)?;
     builder.finish("NIfTI", &[])
 }
 
@@ -181,10 +162,7 @@ fn lps_from_index(header: &Header, notices: &mut Vec<Notice>) -> DAffine3 {
     let sform = DAffine3::from_cols_array(&std::array::from_fn(|k| rows[k % 3 * 4 + k / 3]));
     let ras_from_index = if sform_code > 0.0 {
         if qform_code > 0.0 && !sform.abs_diff_eq(qform, 0.01) {
-            notices.push(Notice::new(
-                "two-orientations",
-                "The header's sform and qform disagree; used the sform.",
-            ));
+            notices.push(Notice::new("two-orientations", "The header's sform and qform disagree; used the sform."));
         }
         sform
     } else if qform_code > 0.0 {
@@ -203,11 +181,7 @@ fn lps_from_index(header: &Header, notices: &mut Vec<Notice>) -> DAffine3 {
     let is_credible = |mm_per_unit: f64| (0.01..20.0).contains(&(ras_from_index.matrix3.x_axis.length() * mm_per_unit));
     let is_misflagged = !is_credible(mm_per_unit) && is_credible(1.0);
     notices.extend(is_misflagged.then(|| {
-        Notice::new(
-            "unit-ignored",
-            "The header's unit gives impossible voxels; took them as millimetres.",
-        )
-        .serious()
+        Notice::new("unit-ignored", "The header's unit gives impossible voxels; took them as millimetres.").serious()
     }));
     let mm_per_unit = if is_misflagged { 1.0 } else { mm_per_unit };
     DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0) * mm_per_unit) * ras_from_index

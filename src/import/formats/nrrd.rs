@@ -83,11 +83,7 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
     } else {
         Encoding::LittleEndian
     };
-    let format = VoxelFormat {
-        scalar,
-        byte_order,
-        rescale: (1.0, 0.0),
-    };
+    let format = VoxelFormat { scalar, byte_order, rescale: (1.0, 0.0) };
     for _ in 0..(header.numbers("lineskip")?.first().map_or(0, |&lines| lines as u64)).min(file_bytes) {
         stream.skip_until(b'\n')?;
     }
@@ -104,10 +100,7 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
             return builder.finish("NRRD", &segments(&header));
         }
         other => {
-            return Err(Fault::Unsupported(format!(
-                "the NRRD encoding \"{}\"",
-                text::excerpt(other.as_bytes())
-            )));
+            return Err(Fault::Unsupported(format!("the NRRD encoding \"{}\"", text::excerpt(other.as_bytes()))));
         }
     };
     io::copy(&mut data.by_ref().take(skip), &mut io::sink()).map_err(voxels::stream_fault)?;
@@ -121,10 +114,7 @@ fn read_text(mut stream: impl Read, builder: &mut LabelMapBuilder, progress: &Pr
     let mut words = text::words(&bytes);
     for _ in 0..builder.value_count() {
         progress.check()?;
-        builder.push(
-            text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?,
-            1,
-        )?;
+        builder.push(text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?, 1)?;
     }
     Ok(())
 }
@@ -155,10 +145,7 @@ fn world_from_index(header: &Header) -> Result<DAffine3, Fault> {
         Some("um" | "micron" | "microns") => 0.001,
         _ => 1.0,
     };
-    Ok(DAffine3::from_mat3_translation(
-        axes * mm_per_unit,
-        origin * mm_per_unit,
-    ))
+    Ok(DAffine3::from_mat3_translation(axes * mm_per_unit, origin * mm_per_unit))
 }
 
 fn segments(header: &Header) -> Vec<NamedSegment> {

@@ -44,11 +44,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             Some(b"f") => {
                 for word in words.by_ref() {
                     let index = text::number(word.split(|&byte| byte == b'/').next().unwrap_or(word))?;
-                    indices.push(if index < 0.0 {
-                        points.len() as f64 + index
-                    } else {
-                        index - 1.0
-                    });
+                    indices.push(if index < 0.0 { points.len() as f64 + index } else { index - 1.0 });
                 }
                 face_ends.push(indices.len());
             }

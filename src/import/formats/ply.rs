@@ -28,12 +28,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     builder.frame = Frame::tagged_in(&bytes[..bytes.len() - cursor.0.len()]);
     // Faces may come before their vertices, so they wait until the end.
     let (mut points, mut indices, mut lists) = (Vec::new(), Vec::new(), Vec::new());
-    for Element {
-        name,
-        count,
-        properties,
-    } in elements.iter().filter(|element| !element.properties.is_empty())
-    {
+    for Element { name, count, properties } in elements.iter().filter(|element| !element.properties.is_empty()) {
         let has_axes = [b"x", b"y", b"z"]
             .iter()
             .all(|axis| properties.iter().any(|property| property.name == *axis));
@@ -42,10 +37,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         } else if *name == b"face" && *count as u64 > MOST_TRIANGLES {
             return Err(Fault::TooManyTriangles(*count as u64));
         } else if *count > cursor.0.len() {
-            return Err(cut_short(format!(
-                "it announces {count} elements, and {} bytes follow",
-                cursor.0.len()
-            )));
+            return Err(cut_short(format!("it announces {count} elements, and {} bytes follow", cursor.0.len())));
         }
         for _ in 0..*count {
             progress.check()?;
@@ -73,10 +65,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         .iter()
         .any(|&byte| byte != 0 && byte != 0x1a && !byte.is_ascii_whitespace())
     {
-        return Err(damaged(format!(
-            "{} bytes follow the last element that its header announces",
-            cursor.0.len()
-        )));
+        return Err(damaged(format!("{} bytes follow the last element that its header announces", cursor.0.len())));
     }
     for (range, is_strips) in lists {
         progress.check()?;
@@ -105,10 +94,7 @@ fn header<'a>(cursor: &mut Cursor<'a>) -> Result<(Encoding, Vec<Element<'a>>), F
                 } else {
                     cursor.0
                 };
-                return Ok((
-                    encoding.ok_or_else(|| damaged("its header names no known format"))?,
-                    elements,
-                ));
+                return Ok((encoding.ok_or_else(|| damaged("its header names no known format"))?, elements));
             }
             [b"format", name, ..] => {
                 encoding = match name {
@@ -120,11 +106,7 @@ fn header<'a>(cursor: &mut Cursor<'a>) -> Result<(Encoding, Vec<Element<'a>>), F
                 continue;
             }
             [b"element", name, count] => {
-                elements.push(Element {
-                    name,
-                    count: text::count(count)?,
-                    properties: Vec::new(),
-                });
+                elements.push(Element { name, count: text::count(count)?, properties: Vec::new() });
                 continue;
             }
             [b"property", b"list", length, value, name] => Property {
@@ -132,11 +114,7 @@ fn header<'a>(cursor: &mut Cursor<'a>) -> Result<(Encoding, Vec<Element<'a>>), F
                 length: Some(Scalar::named(length)?),
                 value: Scalar::named(value)?,
             },
-            [b"property", value, name] => Property {
-                name,
-                length: None,
-                value: Scalar::named(value)?,
-            },
+            [b"property", value, name] => Property { name, length: None, value: Scalar::named(value)? },
             [b"property" | b"element", ..] => {
                 return Err(damaged(format!("\"{}\" in its header", text::excerpt(line))));
             }

@@ -37,17 +37,10 @@ impl Scalar {
             "int" | "int32" | "vtkidtype" => 4,
             "long" | "longlong" | "long long" | "long long int" | "int64" => 8,
             _ => {
-                return Err(Fault::Unsupported(format!(
-                    "the number type \"{}\"",
-                    text::excerpt(name)
-                )));
+                return Err(Fault::Unsupported(format!("the number type \"{}\"", text::excerpt(name))));
             }
         };
-        Ok(if unsigned.is_some() {
-            Self::Unsigned(bytes)
-        } else {
-            Self::Signed(bytes)
-        })
+        Ok(if unsigned.is_some() { Self::Unsigned(bytes) } else { Self::Signed(bytes) })
     }
 
     pub fn size(self) -> usize {
@@ -82,10 +75,7 @@ impl Scalar {
     /// Allocates nothing for a count that the rest of the file cannot hold.
     pub fn read_many(self, count: usize, cursor: &mut Cursor, encoding: Encoding) -> Result<Vec<f64>, Fault> {
         if count > cursor.0.len() / if encoding == Encoding::Text { 1 } else { self.size() } {
-            return Err(cut_short(format!(
-                "it announces {count} values, and {} bytes follow",
-                cursor.0.len()
-            )));
+            return Err(cut_short(format!("it announces {count} values, and {} bytes follow", cursor.0.len())));
         }
         (0..count).map(|_| self.read(cursor, encoding)).collect()
     }

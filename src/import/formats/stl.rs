@@ -30,9 +30,7 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
     let stated = if is_big_endian { present } else { u64::from(stated) };
     let count = match () {
         _ if stated > present && stated <= MOST_TRIANGLES => {
-            return Err(cut_short(format!(
-                "its header announces {stated} triangles, and {present} follow"
-            )));
+            return Err(cut_short(format!("its header announces {stated} triangles, and {present} follow")));
         }
         _ if stated > present && spare != 0 => return Err(Fault::WrongKind("not in a known format")),
         _ if spare != 0 && stated > 0 => stated,
@@ -57,11 +55,7 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
     bytes[..HEADER_BYTES].fill(b'\n');
     bytes[HEADER_BYTES..PREAMBLE_BYTES as usize].copy_from_slice(&(count as u32).to_le_bytes());
     let swap = |value: f32| {
-        if is_big_endian {
-            f32::from_bits(value.to_bits().swap_bytes())
-        } else {
-            value
-        }
+        if is_big_endian { f32::from_bits(value.to_bits().swap_bytes()) } else { value }
     };
     builder.reserve(count as usize);
     for triangle in stl_io::create_stl_reader(&mut io::Cursor::new(bytes))? {

@@ -62,10 +62,7 @@ fn text_stl(faces: std::ops::Range<usize>) -> String {
             .collect();
         format!("facet normal -1.#IND nan 0\nouter loop\n{corners}endloop\nendfacet\n")
     };
-    format!(
-        "solid vertex of a facet\n{}endsolid\n",
-        faces.map(facet).collect::<String>()
-    )
+    format!("solid vertex of a facet\n{}endsolid\n", faces.map(facet).collect::<String>())
 }
 
 fn packed<W: Write>(mut encoder: W, bytes: &[u8], finish: impl FnOnce(W) -> std::io::Result<Vec<u8>>) -> Vec<u8> {
@@ -74,11 +71,7 @@ fn packed<W: Write>(mut encoder: W, bytes: &[u8], finish: impl FnOnce(W) -> std:
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
-    packed(
-        flate2::write::GzEncoder::new(Vec::new(), Default::default()),
-        bytes,
-        |encoder| encoder.finish(),
-    )
+    packed(flate2::write::GzEncoder::new(Vec::new(), Default::default()), bytes, |encoder| encoder.finish())
 }
 
 fn vtp(attributes: &str, mut array: impl FnMut(&[i32]) -> String, tail: impl FnOnce() -> Vec<u8>) -> Vec<u8> {
@@ -112,12 +105,7 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     let mesh = brick();
     let coordinates = || mesh.vertices.iter().flat_map(DVec3::to_array);
     let lines = |prefix: &str, rows: Vec<String>| rows.iter().map(|row| format!("{prefix}{row}\n")).collect::<String>();
-    let points = |prefix: &str| {
-        lines(
-            prefix,
-            mesh.vertices.iter().map(|vertex| join(vertex.to_array())).collect(),
-        )
-    };
+    let points = |prefix: &str| lines(prefix, mesh.vertices.iter().map(|vertex| join(vertex.to_array())).collect());
     let faces = |prefix: &str, index: fn(u32) -> String| {
         lines(
             prefix,
@@ -197,11 +185,10 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     let little = |values: &[i32]| values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>();
     let base64 = |bytes: &[u8]| base64::engine::general_purpose::STANDARD.encode(bytes);
     let zlib = |values: &[i32]| {
-        let data = packed(
-            flate2::write::ZlibEncoder::new(Vec::new(), Default::default()),
-            &little(values),
-            |encoder| encoder.finish(),
-        );
+        let data =
+            packed(flate2::write::ZlibEncoder::new(Vec::new(), Default::default()), &little(values), |encoder| {
+                encoder.finish()
+            });
         format!(
             r#"format="binary">{}{}</DataArray>"#,
             base64(&little(&[1, 32768, 4 * values.len() as i32, data.len() as i32])),
@@ -218,11 +205,7 @@ fn surface_files() -> Vec<(Vec<u8>, f64)> {
     };
     let end = || b"</VTKFile>".to_vec();
     let doubled = [
-        vtp(
-            "",
-            |values| format!(r#"format="ascii">{}</DataArray>"#, join(values)),
-            end,
-        ),
+        vtp("", |values| format!(r#"format="ascii">{}</DataArray>"#, join(values)), end),
         vtp(
             "",
             |values| {
@@ -259,10 +242,7 @@ fn every_spelling_of_every_format_gives_the_brick() {
             "file {index}"
         );
     }
-    assert_eq!(
-        surface(&binary_stl("3D Slicer output. SPACE=RAS", 12, f32::to_le_bytes)).frame,
-        Some(Frame::Ras)
-    );
+    assert_eq!(surface(&binary_stl("3D Slicer output. SPACE=RAS", 12, f32::to_le_bytes)).frame, Some(Frame::Ras));
 }
 
 #[test]
@@ -310,9 +290,7 @@ fn nifti(size: IVec3, has_sform: bool, label: impl Fn(IVec3) -> u8) -> Vec<u8> {
 }
 
 fn one_voxel(has_sform: bool) -> Vec<u8> {
-    nifti(IVec3::splat(6), has_sform, |index| {
-        u8::from(index == IVec3::new(2, 4, 5)) * 7
-    })
+    nifti(IVec3::splat(6), has_sform, |index| u8::from(index == IVec3::new(2, 4, 5)) * 7)
 }
 
 fn segmentation() -> Vec<u8> {
@@ -338,11 +316,7 @@ fn label_maps_land_in_lps() {
     }
     let map = labels(&segmentation());
     assert_eq!(
-        (
-            guess_artery_labels(&map),
-            guess_myocardium_labels(&map),
-            map.volume_ml(&map.segments[0])
-        ),
+        (guess_artery_labels(&map), guess_myocardium_labels(&map), map.volume_ml(&map.segments[0])),
         (vec![2], vec![1], 0.036)
     );
 }
@@ -354,10 +328,7 @@ fn meshing_keeps_the_volume_and_a_vessel_one_voxel_wide() {
         _ => 5 * u8::from(index.x == index.y && index.z == 55 + index.x / 30),
     };
     let map = labels(&nifti(IVec3::new(128, 128, 64), false, label));
-    assert_eq!(
-        (guess_artery_labels(&map), guess_myocardium_labels(&map)),
-        (vec![5], vec![3])
-    );
+    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![5], vec![3]));
     let [wall, vessel] = [3, 5].map(|label| map.surface(&[label], &Progress::default()).unwrap().mesh);
     assert!((wall.volume() / 1000.0 / map.volume_ml(&map.segments[0]) - 1.0).abs() < 1e-3);
     assert!(
@@ -372,15 +343,10 @@ fn a_wall_that_the_scan_cuts_off_is_noticed() {
     for (slices, is_cut) in [(64, false), (40, true)] {
         let is_wall =
             |index: IVec3| (22.0..30.0).contains(&(index.as_dvec3() * DVec3::new(0.5, 0.5, 1.0) - 32.0).length());
-        let source = labels(&nifti(IVec3::new(128, 128, slices), false, |index| {
-            is_wall(index).into()
-        }))
-        .surface(&[1], &Progress::default())
-        .unwrap();
-        assert_eq!(
-            source.notices.iter().any(|notice| notice.code == "label-at-edge"),
-            is_cut
-        );
+        let source = labels(&nifti(IVec3::new(128, 128, slices), false, |index| is_wall(index).into()))
+            .surface(&[1], &Progress::default())
+            .unwrap();
+        assert_eq!(source.notices.iter().any(|notice| notice.code == "label-at-edge"), is_cut);
     }
 }
 
@@ -402,10 +368,7 @@ fn named_branches_and_scar_are_taken_and_veins_are_not() {
         format!("NRRD0004\ntype: uchar\nsizes: 6 1 1\nspacings: 1 1 1\nencoding: text\n{segments}\n1 2 3 4 5 6")
             .as_bytes(),
     );
-    assert_eq!(
-        (guess_artery_labels(&map), guess_myocardium_labels(&map)),
-        (vec![1, 2], vec![4, 5])
-    );
+    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![1, 2], vec![4, 5]));
 }
 
 #[test]
@@ -421,10 +384,7 @@ fn files_that_lie_are_refused() {
     assert!(matches!(refusal(&sized(1000)), Fault::CutShort(_)));
     assert!(matches!(refusal(&sized(5)), Fault::Damaged(_)));
     assert!(matches!(refusal(&stl[..84 + 50 * 7]), Fault::CutShort(_)));
-    assert!(matches!(
-        refusal(&text_stl(0..12).as_bytes()[..300]),
-        Fault::CutShort(_) | Fault::Damaged(_)
-    ));
+    assert!(matches!(refusal(&text_stl(0..12).as_bytes()[..300]), Fault::CutShort(_) | Fault::Damaged(_)));
     assert!(matches!(
         refusal(b"ply\nformat ascii 1.0\nelement face 999999999\nproperty list uchar int vertex_indices\nend_header\n"),
         Fault::TooManyTriangles(_)
@@ -433,10 +393,7 @@ fn files_that_lie_are_refused() {
         refusal(b"# vtk DataFile Version 3.0\n\nASCII\nPOINTS 9999999999999 float\n1 2 3"),
         Fault::CutShort(_)
     ));
-    assert!(matches!(
-        refusal(b"<!DOCTYPE html><p>Please sign in</p>"),
-        Fault::WrongKind(_)
-    ));
+    assert!(matches!(refusal(b"<!DOCTYPE html><p>Please sign in</p>"), Fault::WrongKind(_)));
     let understated = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
         element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1 0 0 0 1 0\n3 0 1 2\n3 0 2 1\n";
     assert!(matches!(refusal(understated.as_bytes()), Fault::Damaged(_)));

@@ -37,19 +37,13 @@ pub fn no_orientation() -> Notice {
 pub fn read(
     mut stream: impl Read,
     most_bytes: u64,
-    VoxelFormat {
-        scalar,
-        byte_order,
-        rescale,
-    }: VoxelFormat,
+    VoxelFormat { scalar, byte_order, rescale }: VoxelFormat,
     builder: &mut LabelMapBuilder,
     progress: &Progress,
 ) -> Result<(), Fault> {
     let (size, mut remaining) = (scalar.size(), builder.value_count());
     if remaining * size as u64 > most_bytes {
-        return Err(cut_short(format!(
-            "its header announces {remaining} voxels, more than the file can hold"
-        )));
+        return Err(cut_short(format!("its header announces {remaining} voxels, more than the file can hold")));
     }
     let mut buffer = vec![0; CHUNK_VOXELS as usize * size];
     while remaining > 0 {
@@ -60,10 +54,7 @@ pub fn read(
         let mut rest = &chunk[..];
         while !rest.is_empty() {
             let run = 1 + common_prefix(rest, &rest[size..]) / size;
-            builder.push(
-                scalar.decode(&rest[..size], byte_order) * rescale.0 + rescale.1,
-                run as u64,
-            )?;
+            builder.push(scalar.decode(&rest[..size], byte_order) * rescale.0 + rescale.1, run as u64)?;
             rest = &rest[run * size..];
         }
         remaining -= count;

@@ -44,10 +44,7 @@ impl Cells {
         for (ends, kind) in self.offsets.windows(2).zip(types) {
             progress.check()?;
             let cell = self.connectivity.get(ends[0] as usize..ends[1] as usize);
-            match (
-                kind as i64,
-                cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?,
-            ) {
+            match (kind as i64, cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?) {
                 (0..=4, _) => {}
                 (5 | 7 | 9, cell) => builder.indexed_polygon(points, cell)?,
                 (6, cell) => builder.strip(points, cell)?,
@@ -100,10 +97,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             [b"metadata"] => skip_metadata(&mut cursor),
             [b"point_data" | b"cell_data", ..] => break,
             _ => {
-                return Err(damaged(format!(
-                    "\"{}\" stands where a section should begin",
-                    text::excerpt(&line)
-                )));
+                return Err(damaged(format!("\"{}\" stands where a section should begin", text::excerpt(&line))));
             }
         }
     }
@@ -137,17 +131,11 @@ fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> 
             [_, kind] => Scalar::named(kind)?.read_many(length, cursor, encoding),
             _ => Err(damaged("a cell array has no type")),
         };
-        return Ok(Cells {
-            offsets: array(count)?,
-            connectivity: array(size)?,
-        });
+        return Ok(Cells { offsets: array(count)?, connectivity: array(size)? });
     }
     // Before version 5.1, each cell is its length followed by its indices.
     let values = Scalar::Signed(4).read_many(size, cursor, encoding)?;
-    let mut cells = Cells {
-        offsets: vec![0.0],
-        connectivity: Vec::new(),
-    };
+    let mut cells = Cells { offsets: vec![0.0], connectivity: Vec::new() };
     let mut rest = &values[..];
     while let Some((&length, tail)) = rest.split_first() {
         let cell;
@@ -168,15 +156,7 @@ fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>,
     let count = text::count(components)?.saturating_mul(text::count(tuples)?);
     if kind == b"bit" {
         return Scalar::Unsigned(1)
-            .read_many(
-                if encoding == Encoding::Text {
-                    count
-                } else {
-                    count.div_ceil(8)
-                },
-                cursor,
-                encoding,
-            )
+            .read_many(if encoding == Encoding::Text { count } else { count.div_ceil(8) }, cursor, encoding)
             .map(|_| None);
     } else if !kind.ends_with(b"string") {
         return Scalar::named(kind)?.read_many(count, cursor, encoding).map(|_| None);
@@ -188,9 +168,10 @@ fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>,
         // The top two bits say whether the length takes 1, 2, 4 or 8 bytes.
         let first = cursor.bytes(1)?[0];
         let rest = cursor.bytes([7, 3, 1, 0][usize::from(first >> 6)])?;
-        cursor.bytes(rest.iter().fold(usize::from(first & 0x3f), |length, &byte| {
-            length << 8 | usize::from(byte)
-        }))
+        cursor.bytes(
+            rest.iter()
+                .fold(usize::from(first & 0x3f), |length, &byte| length << 8 | usize::from(byte)),
+        )
     };
     let last = (0..count)
         .try_fold(&[][..], |_, _| string())

@@ -44,11 +44,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         } else {
             Encoding::LittleEndian
         },
-        header: Scalar::Unsigned(if root.attribute("header_type") == Some("UInt64") {
-            8
-        } else {
-            4
-        }),
+        header: Scalar::Unsigned(if root.attribute("header_type") == Some("UInt64") { 8 } else { 4 }),
         compressor: root.attribute("compressor").filter(|name| !name.is_empty()),
         appended,
         is_appended_raw: child(root, "AppendedData").is_some_and(|node| node.attribute("encoding") == Some("raw")),
@@ -82,10 +78,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
                 connectivity: values("connectivity")?,
             };
             if cells.offsets.len() - 1 != stated {
-                return Err(damaged(format!(
-                    "it announces {stated} cells and holds {}",
-                    cells.offsets.len() - 1
-                )));
+                return Err(damaged(format!("it announces {stated} cells and holds {}", cells.offsets.len() - 1)));
             }
             cells.add_typed_to(
                 &mut builder,
@@ -178,11 +171,7 @@ impl Layout<'_> {
     }
 
     fn bytes(&self, data: &[u8], is_raw: bool) -> Result<Vec<u8>, Fault> {
-        let mut stream = Stream {
-            rest: Cursor(data),
-            is_raw,
-            decoded: Vec::new(),
-        };
+        let mut stream = Stream { rest: Cursor(data), is_raw, decoded: Vec::new() };
         let mut size =
             || Ok::<_, Fault>(self.header.decode(&stream.take(self.header.size())?, self.byte_order) as usize);
         let first = size()?;
@@ -202,11 +191,7 @@ impl Layout<'_> {
         let mut bytes = Vec::new();
         for (block, packed_size) in packed_sizes.into_iter().enumerate() {
             let packed = stream.take(packed_size)?;
-            let expected = if block + 1 == blocks && last_size > 0 {
-                last_size
-            } else {
-                block_size
-            };
+            let expected = if block + 1 == blocks && last_size > 0 { last_size } else { block_size };
             if expected
                 > packed_size
                     .saturating_mul(MOST_INFLATION as usize)
@@ -222,10 +207,7 @@ impl Layout<'_> {
                 }
                 "vtkLZ4DataCompressor" => bytes.extend(lz4_flex::decompress(&packed, expected).map_err(|_| lies())?),
                 other => {
-                    return Err(Fault::Unsupported(format!(
-                        "compression by {}",
-                        text::excerpt(other.as_bytes())
-                    )));
+                    return Err(Fault::Unsupported(format!("compression by {}", text::excerpt(other.as_bytes()))));
                 }
             }
             if bytes.len() - before != expected {

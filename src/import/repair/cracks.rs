@@ -61,9 +61,6 @@ pub fn weld(mesh: &mut Mesh, progress: &Progress) -> Result<Option<Notice>, Canc
             .for_each(|vertex| *vertex = target[*vertex as usize]);
         mesh.triangles.retain(|[a, b, c]| a != b && b != c && c != a);
     }
-    let message = format!(
-        "Closed cracks up to {widest_mm:.4} mm wide by joining {}.",
-        counted(places.len(), "corner")
-    );
+    let message = format!("Closed cracks up to {widest_mm:.4} mm wide by joining {}.", counted(places.len(), "corner"));
     Ok((!places.is_empty()).then(|| Notice::new("cracks-closed", message).at(places)))
 }

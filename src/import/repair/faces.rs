@@ -52,10 +52,7 @@ pub fn drop_fins(mesh: &mut Mesh) -> Option<Notice> {
         .iter()
         .zip(0u32..)
         .flat_map(|(fan, seam)| fan.iter().map(move |side| (side.triangle, seam)));
-    let mut seams_of = Groups::new(
-        patch_count,
-        uses.map(|(triangle, seam)| (patch_of[triangle as usize], seam)),
-    );
+    let mut seams_of = Groups::new(patch_count, uses.map(|(triangle, seam)| (patch_of[triangle as usize], seam)));
     let mut sides_left: Vec<usize> = seams.iter().map(|fan| fan.len()).collect();
 
     let most_area = MOST_FIN_SHARE * areas.iter().sum::<f64>();
@@ -77,14 +74,9 @@ pub fn drop_fins(mesh: &mut Mesh) -> Option<Notice> {
             seams_of[patch].iter().for_each(|&seam| sides_left[seam as usize] -= 1);
         }
     }
-    let places = remove(
-        mesh,
-        &patch_of.iter().map(|&patch| is_fin[patch as usize]).collect::<Vec<_>>(),
-    );
-    let message = format!(
-        "Removed {} that stood off the surface and enclosed nothing.",
-        counted(places.len(), "triangle")
-    );
+    let places = remove(mesh, &patch_of.iter().map(|&patch| is_fin[patch as usize]).collect::<Vec<_>>());
+    let message =
+        format!("Removed {} that stood off the surface and enclosed nothing.", counted(places.len(), "triangle"));
     (!places.is_empty()).then(|| Notice::new("loose-faces", message).at(places))
 }
 
@@ -100,10 +92,7 @@ pub fn flip_flat(mesh: &mut Mesh, edges: &Edges) -> Option<Notice> {
             places.extend(more);
         }
     }
-    let message = format!(
-        "Merged {} into the surface beside them.",
-        counted(places.len(), "flat triangle")
-    );
+    let message = format!("Merged {} into the surface beside them.", counted(places.len(), "flat triangle"));
     (!places.is_empty()).then(|| Notice::new("flat-faces", message).at(places))
 }
 

@@ -55,11 +55,7 @@ pub fn rims(edges: &Edges) -> Vec<Vec<u32>> {
     let mut missing: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
     for fan in edges.fans().filter(|fan| fan.len() % 2 == 1) {
         let is_majority = 2 * fan.iter().filter(|side| side.from == fan[0].from).count() > fan.len();
-        let (from, to) = if is_majority {
-            (fan[0].to, fan[0].from)
-        } else {
-            (fan[0].from, fan[0].to)
-        };
+        let (from, to) = if is_majority { (fan[0].to, fan[0].from) } else { (fan[0].from, fan[0].to) };
         missing.entry(from).or_default().push(to);
     }
     let mut rims = Vec::new();

@@ -26,10 +26,7 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
         progress.check()?;
         let turned = orientation::make_consistent(&mut mesh);
         if turned > 0 {
-            let message = format!(
-                "Turned {} to face the same way as the rest.",
-                counted(turned, "triangle")
-            );
+            let message = format!("Turned {} to face the same way as the rest.", counted(turned, "triangle"));
             notices.push(Notice::new("mixed-winding", message));
         }
         if let Some(notice) = stitching::stitch(&mut mesh) {
@@ -44,10 +41,8 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
             .map(|fan| fan[0].middle(&mesh))
             .collect();
         if !pinches.is_empty() {
-            let message = format!(
-                "The surface touches itself along {}, which does no harm.",
-                counted(pinches.len(), "edge")
-            );
+            let message =
+                format!("The surface touches itself along {}, which does no harm.", counted(pinches.len(), "edge"));
             notices.push(Notice::new("non-manifold-edges", message).at(pinches));
         }
     }

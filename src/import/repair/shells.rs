@@ -74,10 +74,7 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
         }
     }
     if inverted > 0 {
-        notices.push(Notice::new(
-            "inward-winding",
-            format!("Turned {} right side out.", counted(inverted, "surface")),
-        ));
+        notices.push(Notice::new("inward-winding", format!("Turned {} right side out.", counted(inverted, "surface"))));
     }
     Ok(Mesh::joined(kept.iter().map(|shell| &shell.mesh)))
 }

@@ -47,10 +47,7 @@ pub fn stitch(mesh: &mut Mesh) -> Option<Notice> {
         zip(mesh, &first, second);
         places.push(first_points[0]);
     }
-    let message = format!(
-        "Joined open surfaces rim to rim, with {:.0} mm² of new surface.",
-        mesh.area() - area_before
-    );
+    let message = format!("Joined open surfaces rim to rim, with {:.0} mm² of new surface.", mesh.area() - area_before);
     (!places.is_empty()).then(|| Notice::new("rims-joined", message).serious().at(places))
 }
 

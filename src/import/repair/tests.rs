@@ -22,20 +22,14 @@ fn moved(mut mesh: Mesh, by: DVec3) -> Mesh {
 type Damage = fn(&mut Mesh, &mut fastrand::Rng);
 
 const DAMAGES: [(&str, Damage); 8] = [
-    ("holes-filled", |mesh, random| {
-        mesh.triangles.retain(|_| random.u32(0..60) > 0)
-    }),
+    ("holes-filled", |mesh, random| mesh.triangles.retain(|_| random.u32(0..60) > 0)),
     ("loose-faces", |mesh, random| {
         let [a, b, _] = mesh.triangles[random.usize(..mesh.triangles.len())];
         mesh.vertices.push(mesh.vertices[a as usize] + DVec3::Z * 0.7);
         mesh.triangles.push([a, b, mesh.vertices.len() as u32 - 1]);
     }),
-    ("specks-removed", |mesh, _| {
-        mesh.append(&moved(shapes::sphere(0.5, 4), DVec3::Z * 15.0))
-    }),
-    ("voids-filled", |mesh, _| {
-        mesh.append(&moved(shapes::sphere(2.5, 5), DVec3::X * 20.0))
-    }),
+    ("specks-removed", |mesh, _| mesh.append(&moved(shapes::sphere(0.5, 4), DVec3::Z * 15.0))),
+    ("voids-filled", |mesh, _| mesh.append(&moved(shapes::sphere(2.5, 5), DVec3::X * 20.0))),
     ("redundant-faces", |mesh, random| {
         let [a, b, c] = mesh.triangles[random.usize(..mesh.triangles.len())];
         mesh.triangles.extend([[a, b, c], [a, c, b], [a, a, b]]);
@@ -82,10 +76,7 @@ fn any_mixture_of_damage_gives_the_solid_back() {
             random.bool().then(|| damage(&mut mesh, random));
         }
         let (mesh, _) = repaired(mesh);
-        assert!(
-            mesh.is_closed() && (mesh.volume() / solid().volume() - 1.0).abs() < 0.002,
-            "seed {seed}"
-        );
+        assert!(mesh.is_closed() && (mesh.volume() / solid().volume() - 1.0).abs() < 0.002, "seed {seed}");
     }
 }
 

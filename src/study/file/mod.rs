@@ -69,22 +69,9 @@ struct MeshEntry {
 
 impl Saved {
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let Study {
-            label,
-            inputs,
-            settings,
-            edits,
-            obstructions,
-            delivery,
-        } = self.study.clone();
+        let Study { label, inputs, settings, edits, obstructions, delivery } = self.study.clone();
         let entry = |input: &Input| {
-            let Source {
-                mesh,
-                format,
-                triangles_read,
-                frame,
-                notices,
-            } = &*input.source;
+            let Source { mesh, format, triangles_read, frame, notices } = &*input.source;
             let (vertices, triangles) = (mesh.vertices.len() as u64, mesh.triangles.len() as u64);
             MeshEntry {
                 role: input.role,
@@ -137,17 +124,12 @@ impl Saved {
     }
 
     pub fn open(path: &Path) -> Result<Self, StudyError> {
-        let refuse = |reason: String| StudyError::BadStudyFile {
-            file: path.display().to_string(),
-            reason,
-        };
+        let refuse = |reason: String| StudyError::BadStudyFile { file: path.display().to_string(), reason };
         let mut file = BufReader::new(
             File::open(path).map_err(|error| refuse(format!("the file cannot be read ({error}). Check its path.")))?,
         );
         let damaged = |error: io::Error| {
-            refuse(format!(
-                "the study is damaged ({error}). Open a backup, or the original meshes."
-            ))
+            refuse(format!("the study is damaged ({error}). Open a backup, or the original meshes."))
         };
         let head: [u8; 12] = read_array(&mut file).map_err(damaged)?;
         let version = head
@@ -161,9 +143,7 @@ impl Saved {
             Some(version) if version > VERSION => Err(refuse(format!(
                 "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
             ))),
-            _ => Err(refuse(
-                "this is not a Coraxis study. Open meshes with --arteries and --myocardium.".into(),
-            )),
+            _ => Err(refuse("this is not a Coraxis study. Open meshes with --arteries and --myocardium.".into())),
         }
     }
 }
@@ -204,11 +184,7 @@ where
     O: DeserializeOwned + Into<Anchor>,
 {
     let require = |holds: bool, what: &str| {
-        if holds {
-            Ok(())
-        } else {
-            Err(io::Error::other(what.to_owned()))
-        }
+        if holds { Ok(()) } else { Err(io::Error::other(what.to_owned())) }
     };
     let length = u32::from_le_bytes(read_array(&mut stream)?);
     require(length <= MOST_MANIFEST_BYTES, "its manifest is too long")?;
@@ -255,17 +231,7 @@ where
         };
         inputs.push(Input {
             unit,
-            ..Input::new(
-                format!("Saved mesh {number}"),
-                Source {
-                    mesh,
-                    format,
-                    triangles_read,
-                    frame,
-                    notices,
-                },
-                role,
-            )
+            ..Input::new(format!("Saved mesh {number}"), Source { mesh, format, triangles_read, frame, notices }, role)
         });
     }
     // Reading to the end verifies the checksum.
@@ -280,10 +246,7 @@ where
         figures,
         ..
     } = manifest;
-    require(
-        (0.0..=6.0).contains(&settings.flow_exponent),
-        "its flow exponent is out of range",
-    )?;
+    require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
     let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
     Ok(Saved {
         study: Study {

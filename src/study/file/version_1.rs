@@ -52,16 +52,7 @@ impl From<Point> for Anchor {
 }
 
 impl From<Edits> for edits::Edits {
-    fn from(
-        Edits {
-            flow,
-            naming,
-            base,
-            apex,
-            turn_degrees,
-            supply,
-        }: Edits,
-    ) -> Self {
+    fn from(Edits { flow, naming, base, apex, turn_degrees, supply }: Edits) -> Self {
         let anchors = |points: Vec<Point>| points.into_iter().map(Anchor::from).collect();
         let (mut identified, mut labels) = (Vec::new(), Vec::new());
         for (point, text) in naming.names {
@@ -88,10 +79,7 @@ impl From<Edits> for edits::Edits {
                 removed: anchors(flow.removed),
                 fragments,
             },
-            vessels: VesselEdits {
-                identified,
-                continuations: anchors(naming.continuations),
-            },
+            vessels: VesselEdits { identified, continuations: anchors(naming.continuations) },
             labels,
             base,
             apex,

@@ -18,10 +18,7 @@ fn unapplied(case: &Case) -> Vec<EditKind> {
             .filter(|notice| notice.code == code && notice.is_serious)
             .count()
     };
-    assert_eq!(
-        serious("obstruction-dropped") + serious("edit-not-applied"),
-        case.unapplied.len()
-    );
+    assert_eq!(serious("obstruction-dropped") + serious("edit-not-applied"), case.unapplied.len());
     case.unapplied.iter().map(|edit| edit.kind).collect()
 }
 
@@ -52,10 +49,7 @@ fn an_obstruction_goes_with_its_vessel_and_comes_back_with_it() {
         (vec![EditKind::Obstruction], "obstruction-dropped")
     );
     assert_eq!(pruned.obstructed_nodes(), [node_at(&pruned, "OM1", 9.0)]);
-    assert_eq!(
-        changed(&pruned, [Change::DiscardCorrections]).obstructed_nodes(),
-        obstructed.obstructed_nodes()
-    );
+    assert_eq!(changed(&pruned, [Change::DiscardCorrections]).obstructed_nodes(), obstructed.obstructed_nodes());
     let discarded = changed(&pruned, [Change::Discard(pruned.unapplied[0])]);
     assert!(discarded.unapplied.is_empty() && discarded.obstructed_nodes() == pruned.obstructed_nodes());
 }
@@ -71,12 +65,7 @@ fn an_obstruction_keeps_its_vessel_under_the_other_method_or_is_dropped() {
             ..Settings::default()
         })],
     );
-    assert!(
-        paper.obstructions.len() * 10 > nodes.len() * 8,
-        "{} of {}",
-        paper.obstructions.len(),
-        nodes.len()
-    );
+    assert!(paper.obstructions.len() * 10 > nodes.len() * 8, "{} of {}", paper.obstructions.len(), nodes.len());
     let lines = demo::centrelines();
     let lines_within = |case: &Case, node: NodeId, reach_mm: f64| -> Vec<&str> {
         let position = case.analysis.tree().nodes[node].position;
@@ -88,10 +77,7 @@ fn an_obstruction_keeps_its_vessel_under_the_other_method_or_is_dropped() {
         // Inside a fork no one vessel is the true one.
         if let [own] = lines_within(&HEART, nodes[usize::from(obstruction.id)], 1.5)[..] {
             let found = lines_within(&paper, obstruction.node, 1.0);
-            assert!(
-                found.is_empty() || found.contains(&own),
-                "moved from {own} to {found:?}"
-            );
+            assert!(found.is_empty() || found.contains(&own), "moved from {own} to {found:?}");
             checked += usize::from(!found.is_empty());
         }
     }
@@ -162,10 +148,7 @@ fn a_standard_name_says_which_artery_it_is() {
     let ramus = changed(&HEART, [Change::rename(d1, "RI")]);
     assert!(ramus.analysis.group_percent(Group::Ri).unwrap() > 5.0 && codes(&ramus).contains(&"vessels-identified"));
     let labelled = changed(&ramus, [Change::rename(branch(&ramus, "RI"), "Intermediate")]);
-    assert_eq!(
-        labelled.analysis.group_percent(Group::Ri),
-        ramus.analysis.group_percent(Group::Ri)
-    );
+    assert_eq!(labelled.analysis.group_percent(Group::Ri), ramus.analysis.group_percent(Group::Ri));
     let trunk = changed(&HEART, [Change::rename(d1, "LAD")]);
     assert_eq!(name_at(&trunk.analysis, middle(&true_line("D1"))), "LAD");
 }
@@ -177,19 +160,10 @@ fn edits_on_a_vessel_that_is_gone_are_reported_and_can_be_discarded() {
     let edited = changed(
         &HEART,
         [
-            Change::Identify {
-                branch: d1,
-                kind: Some(VesselKind::Ramus),
-            },
+            Change::Identify { branch: d1, kind: Some(VesselKind::Ramus) },
             Change::Continue(branch(&HEART, "D2")),
-            Change::Label {
-                branch: twig,
-                text: "Twig".into(),
-            },
-            Change::SetSupply {
-                nodes: tree.branches[d1].nodes,
-                supplies: false,
-            },
+            Change::Label { branch: twig, text: "Twig".into() },
+            Change::SetSupply { nodes: tree.branches[d1].nodes, supplies: false },
         ],
     );
     assert_eq!(unapplied(&edited), []);
@@ -221,20 +195,13 @@ fn without_arteries_every_edit_of_them_is_reported() {
     assert_eq!(unapplied(&edited), [EditKind::Cut]);
     let mut study = edited.study;
     study.inputs = study_of(None, Some(demo::wall(4.0))).inputs;
-    assert_eq!(
-        unapplied(&analyse(study)),
-        [EditKind::Obstruction, EditKind::Root, EditKind::Cut]
-    );
+    assert_eq!(unapplied(&analyse(study)), [EditKind::Obstruction, EditKind::Root, EditKind::Cut]);
 }
 
 #[test]
 fn a_switch_still_holds_for_what_is_left_of_its_stretch() {
     let nodes = Span::inclusive(node_at(&HEART, "LCx", 10.0), node_at(&HEART, "LCx", 60.0));
-    let pruned = remove(
-        &changed(&HEART, [Change::SetSupply { nodes, supplies: false }]),
-        "LCx",
-        50.0,
-    );
+    let pruned = remove(&changed(&HEART, [Change::SetSupply { nodes, supplies: false }]), "LCx", 50.0);
     let supplies = [5.0, 15.0, 45.0].map(|at_mm| pruned.analysis.supplies.by_node[node_at(&pruned, "LCx", at_mm)]);
     assert_eq!((supplies, unapplied(&pruned)), ([true, false, false], vec![]));
 }
@@ -280,10 +247,7 @@ fn an_unusable_axis_is_reported_and_the_found_one_stays() {
 
 #[test]
 fn a_corrected_axis_gets_its_own_thickness() {
-    let (eye, wall) = (
-        HEART.analysis.bulls_eye().unwrap(),
-        &HEART.analysis.wall().unwrap().surface,
-    );
+    let (eye, wall) = (HEART.analysis.bulls_eye().unwrap(), &HEART.analysis.wall().unwrap().surface);
     let corrected = changed(&HEART, [Change::MoveBase(eye.axis.base + eye.lateral * 20.0)]).analysis;
     let expected = Thickness::measure(wall, &corrected.bulls_eye().unwrap().axis).unwrap();
     assert!(corrected.thickness().unwrap().gauges == expected.gauges);

@@ -39,10 +39,7 @@ fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
             Change::AddObstruction(node_at(&HEART, "D2", 20.0)),
             Change::rename(branch(&HEART, "OM1"), "=1+1"),
             Change::RemoveVessel(node_at(&HEART, "D2", 10.0)),
-            Change::SetDelivery(Delivery {
-                segments: Segment::all()[6..8].into(),
-                ..Delivery::default()
-            }),
+            Change::SetDelivery(Delivery { segments: Segment::all()[6..8].into(), ..Delivery::default() }),
         ],
     );
     let mut saved = case.saved(json!({ "any": 1 }));
@@ -83,10 +80,7 @@ fn a_damaged_or_newer_study_is_refused() {
 #[test]
 fn the_first_version_1_fixture_opens_whole() {
     let case = open(include_bytes!("../../../tests/fixtures/demo-v1.coraxis")).case;
-    let (study, segments) = (
-        &case.study,
-        case.study.delivery.segments.iter().map(|segment| segment.number()),
-    );
+    let (study, segments) = (&case.study, case.study.delivery.segments.iter().map(|segment| segment.number()));
     assert!(study.label == "Demo heart" && case.obstructions.len() == 2 && segments.eq([5, 11]));
     assert!(case.analysis.names.find("Marginal").is_some() && case.analysis.supplies.by_node.contains(&false));
     assert!(study.edits.turn_degrees == 5.0 && case.notices.iter().all(|notice| !notice.is_serious));
@@ -120,10 +114,7 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
                 ])
                 .all(|&count| count > 0)
         );
-        assert!(
-            study.anchors_mut().all(|anchor| anchor.course.is_some()),
-            "a bare point is left"
-        );
+        assert!(study.anchors_mut().all(|anchor| anchor.course.is_some()), "a bare point is left");
         assert!(
             case.unapplied.is_empty() && !codes(&case).contains(&"figures-changed") && view.is_object(),
             "{:?}",
@@ -136,10 +127,7 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
                 .as_f64()
                 .zip(expected.as_f64())
                 .is_some_and(|(found, expected)| (found - expected).abs() < 1e-6);
-            assert!(
-                is_close || found == expected,
-                "{pointer} is {found}, and was {expected}"
-            );
+            assert!(is_close || found == expected, "{pointer} is {found}, and was {expected}");
         }
     }
 }

@@ -48,20 +48,14 @@ fn other_units_and_frames_give_the_same_answer_with_a_notice() {
     ];
     for (study, code) in variants {
         let case = analyse(study);
-        assert!(
-            codes(&case).contains(&code) && (lad_percent(&case) - clean).abs() < 0.3,
-            "{code}"
-        );
+        assert!(codes(&case).contains(&code) && (lad_percent(&case) - clean).abs() < 0.3, "{code}");
     }
 }
 
 #[test]
 fn a_short_vessel_in_millimetres_is_not_taken_for_centimetres() {
     let study = arteries_of(&[vessel(&[[0.0; 3], [15.0, 15.0, 5.0]], 1.6, 1.3)]);
-    assert_eq!(
-        assemble(&study.inputs, &Progress::default()).unwrap().readings.raw[0].unit,
-        Unit::Millimetres
-    );
+    assert_eq!(assemble(&study.inputs, &Progress::default()).unwrap().readings.raw[0].unit, Unit::Millimetres);
 }
 
 /// Arteries, a wall and a ball under these names, and with no roles.
@@ -88,11 +82,7 @@ fn roles_are_guessed_from_shape_whatever_the_patient_is_called() {
         ["/veins/Veinberg.stl", "/fat/Fatima.stl", "Myong.stl"],
         ["Blood_1.stl", "Blood_2.stl", "Blood_3.stl"],
     ] {
-        assert_eq!(
-            guessed(names),
-            (vec![Role::Arteries, Role::Myocardium, Role::Context], false),
-            "{names:?}"
-        );
+        assert_eq!(guessed(names), (vec![Role::Arteries, Role::Myocardium, Role::Context], false), "{names:?}");
     }
 }
 
@@ -125,10 +115,7 @@ fn a_name_that_overrules_a_shape_is_a_serious_guess() {
 #[test]
 fn what_cannot_be_analysed_is_refused() {
     let refusal = |study: Study| Case::analyse(study, &Progress::default()).err().unwrap();
-    assert!(matches!(
-        refusal(small(|point| point + 300.0, same)),
-        StudyError::NotTheSameHeart { .. }
-    ));
+    assert!(matches!(refusal(small(|point| point + 300.0, same)), StudyError::NotTheSameHeart { .. }));
     assert!(matches!(refusal(Study::default()), StudyError::NothingToAnalyse));
     let sheet = Mesh {
         vertices: vec![DVec3::ZERO, DVec3::X * 50.0, DVec3::Y * 50.0],

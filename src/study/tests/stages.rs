@@ -27,15 +27,9 @@ fn an_edit_repeats_only_the_stages_that_it_touches() {
     };
     assert_eq!(repeated(Change::rename(branch(&HEART, "LAD"), "lad")), ["labels"]);
     assert_eq!(repeated(Change::AddObstruction(node_at(&HEART, "LAD", 9.0))), [""; 0]);
+    assert_eq!(repeated(Change::TurnSegments { degrees: 5.0 }), ["orientation", "segments"]);
     assert_eq!(
-        repeated(Change::TurnSegments { degrees: 5.0 }),
-        ["orientation", "segments"]
-    );
-    assert_eq!(
-        repeated(Change::SetSettings(Settings {
-            model: Model::Calibre,
-            ..Settings::default()
-        })),
+        repeated(Change::SetSettings(Settings { model: Model::Calibre, ..Settings::default() })),
         ["segments", "wall territories"]
     );
     let after_removal = repeated(Change::RemoveVessel(node_at(&HEART, "D1", 0.0)));
@@ -56,32 +50,18 @@ fn a_chain_of_edits_gives_what_a_fresh_analysis_does() {
         let node = crate::axis::NodeId::from(random.usize(..tree.nodes.len()));
         let branch = tree.nodes[node].branch;
         let change = match step % 8 {
-            0 => Change::Label {
-                branch,
-                text: format!("vessel {step}"),
-            },
+            0 => Change::Label { branch, text: format!("vessel {step}") },
             1 => Change::RemoveVessel(tree.branches[branch].nodes.step(node, 60)),
-            2 => Change::SetSupply {
-                nodes: tree.branches[branch].nodes,
-                supplies: false,
-            },
+            2 => Change::SetSupply { nodes: tree.branches[branch].nodes, supplies: false },
             3 => Change::MoveBase(axis.base + DVec3::X),
-            4 => Change::Identify {
-                branch,
-                kind: Some(VesselKind::Ramus),
-            },
+            4 => Change::Identify { branch, kind: Some(VesselKind::Ramus) },
             5 => Change::Continue(branch),
-            6 => Change::TurnSegments {
-                degrees: random.f64() * 30.0,
-            },
+            6 => Change::TurnSegments { degrees: random.f64() * 30.0 },
             _ => Change::MoveRoot(node),
         };
         case = changed(&case, [change]);
         if step % 8 == 7 {
-            assert!(
-                result(&case) == result(&analyse(case.study.clone())),
-                "after step {step}"
-            );
+            assert!(result(&case) == result(&analyse(case.study.clone())), "after step {step}");
         }
     }
 }
@@ -90,10 +70,7 @@ fn a_chain_of_edits_gives_what_a_fresh_analysis_does() {
 fn cancelling_and_panics_become_errors() {
     let progress = Progress::default();
     progress.cancel();
-    assert!(matches!(
-        Case::analyse(demo::study_at(0.9, 4.0), &progress),
-        Err(StudyError::Cancelled)
-    ));
+    assert!(matches!(Case::analyse(demo::study_at(0.9, 4.0), &progress), Err(StudyError::Cancelled)));
     let outcome: Result<((), ()), StudyError> = guarded(|| Ok(rayon::join(|| (), || panic!("on a worker"))));
     assert!(matches!(outcome, Err(StudyError::Internal(text)) if text == "on a worker"));
 }

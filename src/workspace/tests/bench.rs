@@ -115,10 +115,7 @@ impl Bench {
     }
 
     pub fn choose(&mut self, purpose: Purpose, name: &str) {
-        self.act(Command::Chosen {
-            purpose,
-            paths: vec![self.path(name)],
-        });
+        self.act(Command::Chosen { purpose, paths: vec![self.path(name)] });
     }
 
     pub fn label(&mut self, text: &str) {

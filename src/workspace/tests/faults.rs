@@ -27,14 +27,8 @@ fn undo_and_then_cancel_keeps_the_history() {
 #[test]
 fn an_edit_that_fails_takes_nothing_else_with_it_and_can_be_redone() {
     let mut bench = Bench::new();
-    bench.act(Change::SetRole {
-        input: 0.into(),
-        role: Role::Context,
-    });
-    bench.act(Action::Obstruct {
-        node: bench.node(20.0),
-        is_added: false,
-    });
+    bench.act(Change::SetRole { input: 0.into(), role: Role::Context });
+    bench.act(Action::Obstruct { node: bench.node(20.0), is_added: false });
     bench.finish_jobs();
     assert!(matches!(bench.workspace.question(), Some(Question::Error { .. })));
     let document = bench.document();
@@ -44,10 +38,7 @@ fn an_edit_that_fails_takes_nothing_else_with_it_and_can_be_redone() {
 #[test]
 fn an_obstruction_that_a_removal_drops_is_announced_and_comes_back_with_undo() {
     let mut bench = Bench::new();
-    bench.act(Action::Obstruct {
-        node: bench.node(40.0),
-        is_added: false,
-    });
+    bench.act(Action::Obstruct { node: bench.node(40.0), is_added: false });
     bench.act(Change::RemoveVessel(bench.node(39.0)));
     bench.finish_jobs();
     assert!(
@@ -83,10 +74,7 @@ fn edits_made_during_a_slow_open_are_asked_about() {
         }
         bench.label("while it opens");
         bench.settle();
-        assert!(matches!(
-            bench.workspace.question(),
-            Some(Question::Unsaved(Leaving::Show(_)))
-        ));
+        assert!(matches!(bench.workspace.question(), Some(Question::Unsaved(Leaving::Show(_)))));
         let work = bench.work();
         assert_eq!(bench.copies(), [work.as_str()]);
         bench.act(Action::Reply(Reply::Yes));

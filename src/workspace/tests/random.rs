@@ -56,10 +56,7 @@ impl User {
         }
         let node = self.random.usize(..tree.nodes.len()).into();
         let action = match self.random.u8(..8) {
-            0 | 1 => Action::Obstruct {
-                node,
-                is_added: self.random.bool(),
-            },
+            0 | 1 => Action::Obstruct { node, is_added: self.random.bool() },
             2 => Change::RemoveVessel(node).into(),
             3 => Change::MoveRoot(node).into(),
             4 => Change::Label {
@@ -68,11 +65,7 @@ impl User {
             }
             .into(),
             // Nothing is left to analyse, so the update fails.
-            5 => Change::SetRole {
-                input: 0.into(),
-                role: Role::Context,
-            }
-            .into(),
+            5 => Change::SetRole { input: 0.into(), role: Role::Context }.into(),
             _ => Change::SetCaseLabel(self.random.u32(..).to_string()).into(),
         };
         self.bench.act(action);
@@ -106,10 +99,7 @@ impl User {
             14 => bench.act(Action::Redo),
             15 | 16 => bench.act(Command::CancelWork),
             17 => bench.act(Command::Save),
-            18 => bench.choose(
-                Purpose::Save,
-                if self.random.bool() { "c" } else { "missing/c.coraxis" },
-            ),
+            18 => bench.choose(Purpose::Save, if self.random.bool() { "c" } else { "missing/c.coraxis" }),
             19 => bench.act(Command::Quit),
             _ => {
                 self.edit();
@@ -140,10 +130,7 @@ impl User {
             self.was_copied = false;
         } else if !was_edit {
             let steps: Vec<String> = document.history.steps().iter().map(work_in).collect();
-            assert!(
-                before.steps.iter().all(|step| steps.contains(step)),
-                "a step of the history is gone"
-            );
+            assert!(before.steps.iter().all(|step| steps.contains(step)), "a step of the history is gone");
         }
         if has_quit {
             self.bench.finish_jobs();
@@ -156,10 +143,7 @@ impl User {
         } else if copies.contains(&self.bench.work()) {
             self.was_copied |= document.id == before.id && self.bench.workspace.recovery.copied.is_some();
         }
-        assert!(
-            !self.was_copied || !copies.is_empty(),
-            "the recovery copy of unsaved work is gone"
-        );
+        assert!(!self.was_copied || !copies.is_empty(), "the recovery copy of unsaved work is gone");
     }
 
     fn restart(&mut self) {
@@ -181,15 +165,9 @@ impl User {
             !document.is_stale()
                 && result(&document.case.clone().telling([])) == result(&analyse(document.study().clone()))
         );
-        assert!(
-            !document.has_unsaved_work() || self.bench.copies().contains(&work),
-            "unsaved work has no copy"
-        );
-        self.seen.insert(if document.has_unsaved_work() {
-            "rest unsaved"
-        } else {
-            "rest saved"
-        });
+        assert!(!document.has_unsaved_work() || self.bench.copies().contains(&work), "unsaved work has no copy");
+        self.seen
+            .insert(if document.has_unsaved_work() { "rest unsaved" } else { "rest saved" });
     }
 }
 
@@ -222,8 +200,5 @@ fn nothing_the_user_did_is_ever_lost() {
         }
         seen = user.seen;
     }
-    assert_eq!(
-        seen,
-        BTreeSet::from(["left saved", "left unsaved", "recover", "rest saved", "rest unsaved"])
-    );
+    assert_eq!(seen, BTreeSet::from(["left saved", "left unsaved", "recover", "rest saved", "rest unsaved"]));
 }
