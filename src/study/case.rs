@@ -9,6 +9,7 @@ use super::change::Change;
 use super::contents::{ObstructionId, Study};
 use super::error::StudyError;
 use super::file::Saved;
+use super::former_names;
 use super::input::Role;
 use super::pipeline::analyse;
 use crate::axis::NodeId;
@@ -57,6 +58,9 @@ impl Case {
         let as_saved = Self::analyse(study, progress)?;
         // Bare points are resolved once, here, and are whole anchors from then on.
         let mut study = as_saved.study.clone();
+        for label in former_names::labels(&as_saved.analysis, &as_saved.study.edits) {
+            label.apply(&mut study, &as_saved.analysis);
+        }
         study
             .anchors_mut()
             .for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));

@@ -19,6 +19,7 @@ mod file_name;
 mod findings;
 #[cfg(test)]
 pub mod fixtures;
+mod former_names;
 mod frame;
 mod input;
 mod linkages;

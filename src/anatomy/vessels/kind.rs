@@ -4,14 +4,14 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Side {
     Left,
     Right,
 }
 
 /// Those of a series are numbered from 1, from proximal to distal. It is saved as its standard name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub enum VesselKind {
     LeftMain,
@@ -51,6 +51,17 @@ impl VesselKind {
             .chain(in_series)
             .chain(sided.into_iter().flatten())
             .find(|kind| kind.to_string() == name)
+    }
+
+    /// D1 for any diagonal, and so on; a kind that has no number is a series of its own.
+    pub fn first_of_series(self) -> Self {
+        match self {
+            Self::Diagonal(_) => Self::Diagonal(1),
+            Self::Septal(_) => Self::Septal(1),
+            Self::ObtuseMarginal(_) => Self::ObtuseMarginal(1),
+            Self::Posterolateral(side, _) => Self::Posterolateral(side, 1),
+            single => single,
+        }
     }
 
     /// The group that a vessel of this kind heads, if it is a main vessel. Any other belongs to its parent's.

@@ -83,6 +83,7 @@ fn the_first_version_1_fixture_opens_whole() {
     let (study, segments) = (&case.study, case.study.delivery.segments.iter().map(|segment| segment.number()));
     assert!(study.label == "Demo heart" && case.obstructions.len() == 2 && segments.eq([5, 11]));
     assert!(case.analysis.names.find("Marginal").is_some() && case.analysis.supplies.by_node.contains(&false));
+    assert!(case.analysis.names.find("OM1").is_some() && case.analysis.names.find("OM2").is_none());
     assert!(study.edits.turn_degrees == 5.0 && case.notices.iter().all(|notice| !notice.is_serious));
 }
 
