@@ -217,6 +217,11 @@ impl Workspace {
 
     /// Every way out of the open case goes through here, both when it is asked for and when it is about to happen.
     pub(super) fn leave(&mut self, leaving: Leaving) {
+        // What is unsaved, and what a file holds, is known only once every save has landed.
+        if self.jobs.is_busy(Kind::Write) {
+            self.after_saving = Some(leaving);
+            return;
+        }
         if self.has_work_at_stake() {
             self.questions
                 .retain(|question| !matches!(question, Question::Unsaved(_)));
@@ -224,10 +229,14 @@ impl Workspace {
         }
         match leaving {
             Leaving::Quit => self.effects.push(Effect::Close),
+            Leaving::Show(loaded) if self.has_saved_during_load && loaded.document.path.is_some() => {
+                self.leave(Leaving::Load(Source::Files(loaded.paths)));
+            }
             Leaving::Show(loaded) => self.replace_document(*loaded),
             Leaving::Load(source) => {
                 let title = if matches!(source, Source::Recovery(_)) { "Recovering" } else { "Opening" };
                 self.jobs.abandon(&[Kind::Load]);
+                self.has_saved_during_load = false;
                 self.jobs
                     .start(Kind::Load, title, move |progress| files::load(source, progress));
             }

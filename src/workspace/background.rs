@@ -27,6 +27,9 @@ impl Workspace {
             Ok(outcome) => self.accept(job.kind, outcome),
             Err(error) => self.report_failure(job.kind, job.title, &error),
         }
+        if let Some(leaving) = self.after_saving.take_if(|_| job.kind == Kind::Write) {
+            self.leave(leaving);
+        }
     }
 
     fn accept(&mut self, kind: Kind, outcome: Outcome) {
@@ -52,12 +55,9 @@ impl Workspace {
                 }
                 self.status = format!("Saved {}", path.display());
                 self.preferences.remember(std::slice::from_ref(&path));
+                self.has_saved_during_load = true;
                 if let Some(open) = open {
                     open.mark_saved(path, *study);
-                    self.after_saving
-                        .take()
-                        .into_iter()
-                        .for_each(|leaving| self.leave(leaving));
                 }
             }
             Outcome::Done(status) => self.status = status,
@@ -145,7 +145,8 @@ impl Workspace {
             .document
             .as_ref()
             .filter(|_| self.recovery.is_possible() && !self.jobs.is_busy(Kind::Autosave))?;
-        if !document.has_unsaved_work() {
+        // A save that is still to land may replace what the file now holds.
+        if !document.has_unsaved_work() && !self.jobs.is_busy(Kind::Write) {
             self.recovery.give_up();
         }
         self.recovery.delete_given_up();

@@ -25,8 +25,10 @@ pub struct Workspace {
     pub(super) jobs: Jobs,
     /// The last is on top.
     pub(super) questions: Vec<Question>,
-    /// What waits for the study to be saved.
+    /// What waits for the study to be saved, and for any other file that is being written.
     pub(super) after_saving: Option<Leaving>,
+    /// Whether a study was saved since the last load began, perhaps over the very file that it read.
+    pub(super) has_saved_during_load: bool,
     /// The study of which the user said "Don't save". Any later edit is asked about again.
     pub(super) given_up: Option<Study>,
     /// The study that an update is being computed for.
@@ -51,6 +53,7 @@ impl Workspace {
             jobs: Jobs::new(executor),
             questions: recovery.abandoned().map(Question::Recover).into_iter().collect(),
             after_saving: None,
+            has_saved_during_load: false,
             given_up: None,
             awaited: None,
             has_started_models: false,

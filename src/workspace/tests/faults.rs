@@ -167,3 +167,27 @@ fn an_end_without_asking_leaves_a_copy_and_one_that_was_agreed_to_leaves_none() 
     bench.workspace.close();
     assert!(bench.copies().is_empty());
 }
+
+#[test]
+fn a_study_that_is_saved_over_while_it_opens_is_read_again() {
+    let mut bench = Bench::new();
+    bench.open("a.coraxis");
+    bench.label("newer");
+    bench.settle();
+    bench.act(Action::Reply(Reply::Yes));
+    bench.settle();
+    assert_eq!(bench.document().study().label, "newer");
+    assert!(!bench.document().can_undo(), "it was not opened again");
+}
+
+#[test]
+fn leaving_waits_for_a_save_that_was_undone_meanwhile() {
+    let mut bench = Bench::new();
+    bench.label("undone");
+    bench.act(Command::Save);
+    bench.act(Action::Undo);
+    bench.act(Command::Quit);
+    assert!(bench.workspace.take_effects().is_empty());
+    bench.finish_jobs();
+    assert!(matches!(bench.workspace.question(), Some(Question::Unsaved(Leaving::Quit))));
+}

@@ -173,7 +173,7 @@ impl User {
 
 #[test]
 fn nothing_the_user_did_is_ever_lost() {
-    let seeds = std::env::var("CORAXIS_SEEDS").map_or(16, |count| count.parse().unwrap());
+    let seeds = std::env::var("CORAXIS_SEEDS").map_or(32, |count| count.parse().unwrap());
     let mut seen = BTreeSet::new();
     for seed in 0..seeds {
         println!("seed {seed}");
