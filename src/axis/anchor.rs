@@ -1,9 +1,9 @@
 //! Where on a vessel an edit was made, and the one rule by which that place is found again.
 //!
 //! While the axis is unchanged an anchor lies exactly on a joint, and that settles it. After other input, another method
-//! or another release, the vessel there must also run the same way and be about as wide, the place must be on the same side
-//! of each fork, and no other vessel may fit
-//! nearly as well, now or when the anchor was made. Otherwise the edit is not applied: it must never pass to whatever happens to be nearest.
+//! or another release, the vessel there must also run the same way and be about as wide, the place must be on the
+//! same side of each fork, and no other vessel may fit nearly as well, now or when the anchor was made. Otherwise the
+//! edit is not applied: it must never pass to whatever happens to be nearest.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};

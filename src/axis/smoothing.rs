@@ -62,7 +62,7 @@ pub fn skeleton(
                 .map(|&(sample, radius_mm)| skeleton.add(sample.position, radius_mm)),
         );
         joints.push(end(&mut skeleton, chain[chain.len() - 1]));
-        joints.windows(2).for_each(|pair| skeleton.link(pair[0], pair[1]));
+        skeleton.link_all(&joints);
         for (index, &cell) in chain.iter().enumerate() {
             let first_from_here = line.partition_point(|(sample, _)| sample.origin < index);
             joint_of[cell] = Some(joints[first_from_here.min(joints.len() - 1)]);

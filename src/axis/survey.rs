@@ -8,7 +8,7 @@ use glam::DVec3;
 use super::anchor::{Anchor, Candidate, Course, Miss};
 use super::forest::Forest;
 use super::sides::Sides;
-use super::skeleton::{JointId, Skeleton};
+use super::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
 use super::tree::{BranchId, NodeId, Tree};
 use crate::geometry::median;
 use crate::ids::Span;
@@ -16,8 +16,6 @@ use crate::ids::Span;
 /// A course is judged over this length: enough for a side branch to have left its parent, and for the jitter of an axis
 /// to cancel.
 const COURSE_MM: f64 = 8.0;
-/// Keeps the ratio of two calibres finite where an axis grazes the surface.
-const LEAST_RADIUS_MM: f64 = 0.1;
 
 #[derive(Default)]
 pub struct Survey {
@@ -125,11 +123,11 @@ impl Survey {
 
     /// A bare point with the course of the vessel that it is found on. Any other anchor stays as it is.
     pub fn completed(&self, anchor: Anchor) -> Anchor {
-        match self.find(&anchor) {
-            Ok(node) if anchor.course.is_none() => {
-                self.told_from_others(Anchor { course: self.place(node).course, ..anchor }, node)
-            }
-            _ => anchor,
+        if anchor.course.is_none()
+            && let Ok(node) = self.find(&anchor)
+        {
+            return self.told_from_others(Anchor { course: self.place(node).course, ..anchor }, node);
         }
+        anchor
     }
 }

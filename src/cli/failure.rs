@@ -37,7 +37,8 @@ impl From<ExportError> for Failure {
 impl Failure {
     pub fn status(&self) -> u8 {
         match self {
-            Self::Study(StudyError::Internal(_) | StudyError::Cancelled) | Self::Write(_) | Self::Other(_) => 1,
+            Self::Study(error) if error.is_internal() => 1,
+            Self::Write(_) | Self::Other(_) => 1,
             Self::Usage(_) | Self::Place(_) | Self::Study(_) => 2,
         }
     }
@@ -47,7 +48,7 @@ impl Failure {
         match self {
             Self::Study(error) => error.name_for_log(),
             Self::Place(error) => variant_name(error),
-            Self::Write(error) => format!("Write ({:?})", error.cause.kind()),
+            Self::Write(error) => error.name_for_log(),
             other => variant_name(other),
         }
     }

@@ -14,6 +14,11 @@ pub struct WriteError {
 }
 
 impl WriteError {
+    /// Without the path.
+    pub fn name_for_log(&self) -> String {
+        format!("Write ({:?})", self.cause.kind())
+    }
+
     pub fn at(path: &Path) -> impl FnOnce(io::Error) -> Self {
         |cause| Self { path: path.to_owned(), cause }
     }

@@ -62,7 +62,7 @@ impl Staging {
     pub fn earlier_places(&self, name: &str) -> Vec<PathBuf> {
         let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
         let hidden = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(HIDDEN_PREFIX));
-        let of_killed = hidden.flat_map(|entry| [entry.path().join(name), entry.path().join(format!("old-{name}"))]);
+        let of_killed = hidden.flat_map(|entry| [entry.path().join(name), entry.path().join(set_aside(name))]);
         of_killed.chain([self.folder.join(name)]).collect()
     }
 
@@ -80,10 +80,9 @@ impl Staging {
     ) -> Result<(), ExportError> {
         let (folder, hidden) = (&self.folder, self.hidden.path());
         let old = self.old_names(is_part, inputs)?;
-        let out = old.iter().map(|name| Move {
-            from: folder.join(name),
-            to: hidden.join(format!("old-{name}")),
-        });
+        let out = old
+            .iter()
+            .map(|name| Move { from: folder.join(name), to: hidden.join(set_aside(name)) });
         let into = self
             .names
             .iter()
@@ -136,4 +135,9 @@ impl Staging {
         let canonical = |name: &str| self.folder.join(name).canonicalize().ok();
         a.eq_ignore_ascii_case(b) && canonical(a).is_some_and(|path| Some(path) == canonical(b))
     }
+}
+
+/// What a file of the earlier export is called in the hidden folder.
+fn set_aside(name: &str) -> String {
+    format!("old-{name}")
 }

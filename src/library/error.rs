@@ -30,8 +30,7 @@ impl Error {
     }
 
     pub(super) fn of_study(error: StudyError) -> Self {
-        let is_internal = matches!(error, StudyError::Internal(_) | StudyError::Cancelled);
-        Self::new(if is_internal { ErrorKind::Internal } else { ErrorKind::Input }, error.to_string())
+        Self::new(if error.is_internal() { ErrorKind::Internal } else { ErrorKind::Input }, error.to_string())
     }
 
     pub(super) fn of_place(error: PlaceError) -> Self {

@@ -32,6 +32,11 @@ pub enum StudyError {
 }
 
 impl StudyError {
+    /// Whether the input is not to blame.
+    pub fn is_internal(&self) -> bool {
+        matches!(self, Self::Internal(_) | Self::Cancelled)
+    }
+
     /// Without the message, which names files.
     pub fn name_for_log(&self) -> String {
         match self {

@@ -6,7 +6,7 @@
 use super::analysis::Analysis;
 use super::change::Change;
 use super::edits::Edits;
-use crate::anatomy::VesselKind;
+use crate::anatomy::{Names, VesselKind};
 use crate::axis::BranchId;
 use crate::ids::IdVec;
 
@@ -44,14 +44,12 @@ pub fn labels(analysis: &Analysis, edits: &Edits) -> Vec<Change> {
 
     // Parents come first, so each already has its former name.
     for parent in std::iter::once(None).chain(tree.branches.keys().map(Some)) {
-        let stem = parent.map_or("T".into(), |parent| format!("{}.", former[parent]));
-        let twigs = tree
-            .side_branches(parent)
-            .into_iter()
-            .filter(|&child| vessels.kind(child).is_none());
-        let counted = twigs.enumerate().filter(|(_, twig)| !labelled.contains(twig));
+        let counted = vessels
+            .unnamed_sides(parent)
+            .enumerate()
+            .filter(|(_, twig)| !labelled.contains(twig));
         for (former_place, (place, twig)) in counted.enumerate() {
-            former[twig] = format!("{stem}{}", former_place + 1);
+            former[twig] = Names::of_twig(parent.map(|parent| former[parent].as_str()), former_place);
             renumbered.extend((place != former_place).then_some(twig));
         }
     }

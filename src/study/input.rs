@@ -14,6 +14,11 @@ use crate::progress::Progress;
 /// Files are read by content; these only decide what a dialog offers and what a batch picks up.
 pub const INPUT_EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "vtp", "vtu", "vtk", "nii", "gz", "nrrd", "coraxis"];
 
+pub fn has_input_extension(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Role {

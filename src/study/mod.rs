@@ -43,7 +43,7 @@ pub use delivery::{Delivery, Patch};
 pub use error::{StudyError, guarded};
 pub use figures::{Amount, BranchFigures, OutlineRow};
 pub use findings::fallback_notice;
-pub use input::{INPUT_EXTENSIONS, Input, InputId, LabelChoice, Role};
+pub use input::{INPUT_EXTENSIONS, Input, InputId, LabelChoice, Role, has_input_extension};
 pub use medial_axis::{MedialAxis, Step};
 #[cfg(feature = "bench")]
 pub use pipeline::analyse;

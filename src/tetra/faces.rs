@@ -1,15 +1,15 @@
 //! Recovers the surface's missing triangles: removes the cells that one crosses, and gift-wraps the half-cavity on
 //! either side of it (Shewchuk, "Constrained Delaunay tetrahedralizations and provably good boundary recovery", 2002).
 //!
-//! Gift-wrapping is slow on large cavities, but once the edges are Delaunay few triangles are missing and their cavities
-//! are small. It is known to succeed only on a closed surface that does not cross itself; on any other a cavity may not
-//! close, and its triangle is reported as unrecovered. After the first fault, large cavities are not even tried,
-//! anywhere on the surface, so one fault can cost triangles elsewhere that could have been recovered.
+//! Gift-wrapping is slow on large cavities, but once the edges are Delaunay few triangles are missing, and only long
+//! slivers have large cavities. It is known to succeed only on a closed surface that does not cross itself; on any
+//! other a cavity may not close, and its triangle is reported as unrecovered. After the first fault, large cavities are
+//! not even tried, anywhere on the surface, so one fault can cost triangles elsewhere that could have been recovered.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
-use super::handles::{FacetId, Link, PointId, Slot};
+use super::handles::{Face, FacetId, Link, PointId, Slot};
 use super::sight::Walls;
 use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
 
@@ -18,8 +18,6 @@ use crate::progress::{Cancelled, Progress};
 
 /// On a surface that is already known to be faulty, a cavity with more walls than this is not worth wrapping.
 const LARGE_CAVITY: usize = 80;
-
-type Face = [PointId; 3];
 
 pub struct Recovered {
     /// For each cell, a bit for each face that lies in the surface.

@@ -63,6 +63,8 @@ impl PointId {
     }
 }
 
+pub type Face = [PointId; 3];
+
 /// One face of one cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Link(u32);

@@ -2,12 +2,10 @@
 
 use glam::DVec3;
 
-use super::handles::PointId;
+use super::handles::{Face, PointId};
 use super::triangulation::Triangulation;
 use crate::geometry::Bounds;
 use crate::geometry::predicates::orient_from_centroid;
-
-type Face = [PointId; 3];
 
 /// The walls of one half of a cavity.
 pub struct Walls<'a> {

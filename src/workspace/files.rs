@@ -12,7 +12,7 @@ use crate::export::{self, ExportError, WriteError, write_atomically};
 use crate::import::{self, Contents, Fault, ImportError};
 use crate::logging::{self, variant_name};
 use crate::progress::{Cancelled, Progress};
-use crate::study::{Case, INPUT_EXTENSIONS, Input, LabelChoice, Opened, Study, StudyError, demo, file};
+use crate::study::{Case, Input, LabelChoice, Opened, Study, StudyError, demo, file, has_input_extension};
 use crate::view::{Look, Scenery};
 
 /// Draws the report's 3D views.
@@ -73,7 +73,7 @@ impl JobError {
     pub fn name_for_log(&self) -> String {
         match self {
             Self::Study(error) => error.name_for_log(),
-            Self::Write(error) => format!("Write ({:?})", error.cause.kind()),
+            Self::Write(error) => error.name_for_log(),
             Self::Export(error) => variant_name(error),
             Self::Report(_) => variant_name(self),
         }
@@ -136,11 +136,7 @@ pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished 
 
 /// A folder stands for the meshes in it.
 fn expanded(path: &Path) -> Vec<PathBuf> {
-    let is_input = |file: &PathBuf| {
-        file.extension()
-            .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
-            && !file::is_study(file)
-    };
+    let is_input = |file: &PathBuf| has_input_extension(file) && !file::is_study(file);
     let mut files: Vec<PathBuf> = path
         .read_dir()
         .into_iter()

@@ -62,13 +62,9 @@ impl Names {
         }
         // The rest are called after their parent, by their place among its twigs, so that a label renumbers none.
         for parent in std::iter::once(None).chain(tree.branches.keys().map(Some)) {
-            let stem = parent.map_or("T".into(), |parent| format!("{}.", book.texts[parent]));
-            let twigs = tree
-                .side_branches(parent)
-                .into_iter()
-                .filter(|&child| vessels.kind(child).is_none());
-            for (number, twig) in (1..).zip(twigs) {
-                book.enter(twig, &format!("{stem}{number}"));
+            for (place, twig) in vessels.unnamed_sides(parent).enumerate() {
+                let name = Self::of_twig(parent.map(|parent| book.texts[parent].as_str()), place);
+                book.enter(twig, &name);
             }
         }
         let notices = doubt_notice(vessels, &book.texts)
@@ -76,6 +72,12 @@ impl Names {
             .chain(book.clash_notice(vessels))
             .collect();
         Self { texts: book.texts, is_labelled, notices, unapplied }
+    }
+
+    /// Such as `D1.2`, or `T1` with no parent. `place` counts from 0.
+    pub fn of_twig(parent_name: Option<&str>, place: usize) -> String {
+        let number = place + 1;
+        parent_name.map_or_else(|| format!("T{number}"), |parent| format!("{parent}.{number}"))
     }
 
     pub fn is_labelled(&self, branch: BranchId) -> bool {

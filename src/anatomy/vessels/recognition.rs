@@ -94,6 +94,14 @@ impl Vessels {
         self.kind(branch).is_none() && self.tree.branches[branch].parent.is_some()
     }
 
+    /// The side branches of no kind, from proximal to distal. Those of `None` start at a root.
+    pub fn unnamed_sides(&self, parent: Option<BranchId>) -> impl Iterator<Item = BranchId> {
+        self.tree
+            .side_branches(parent)
+            .into_iter()
+            .filter(|&side| self.kind(side).is_none())
+    }
+
     /// Whether it heads a group.
     pub fn is_main(&self, branch: BranchId) -> bool {
         self.kind(branch).and_then(VesselKind::heads).is_some()

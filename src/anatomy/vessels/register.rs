@@ -1,5 +1,7 @@
 //! The vessels recognised so far, with the user's edits taking precedence.
 
+use glam::DVec3;
+
 use super::edits::VesselEdits;
 use super::kind::VesselKind;
 use crate::axis::{Anchor, BranchId, NodeId, Survey, Tree};
@@ -26,13 +28,15 @@ struct Vessel {
 struct ChosenKind {
     node: NodeId,
     kind: VesselKind,
-    anchor: Anchor,
+    /// Of the edit.
+    place: DVec3,
 }
 
 struct ChosenChild {
     fork: NodeId,
     child: NodeId,
-    anchor: Anchor,
+    /// Of the edit.
+    place: DVec3,
 }
 
 pub struct Register<'a> {
@@ -58,7 +62,7 @@ impl<'a> Register<'a> {
             (Vec::new(), Vec::<ChosenChild>::new(), Vec::new());
         for edit in edits.identified.iter().rev() {
             match survey.node(tree, &edit.at) {
-                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, anchor: edit.at.clone() }),
+                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, place: edit.at.position }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Identity, &edit.at)),
             }
         }
@@ -186,7 +190,7 @@ impl<'a> Register<'a> {
         for chosen in &self.chosen_kinds {
             if branch_of(chosen.node).and_then(|branch| identities[branch].kind) != Some(chosen.kind) {
                 let reason = "a later choice is about the same vessel";
-                unapplied.push(Unapplied::new(EditKind::Identity, chosen.anchor.position, reason));
+                unapplied.push(Unapplied::new(EditKind::Identity, chosen.place, reason));
             }
         }
         for chosen in self
@@ -195,7 +199,7 @@ impl<'a> Register<'a> {
             .filter(|chosen| branch_of(chosen.fork) != branch_of(chosen.child))
         {
             let reason = "the parent ends there by dividing into named arteries";
-            unapplied.push(Unapplied::new(EditKind::Continuation, chosen.anchor.position, reason));
+            unapplied.push(Unapplied::new(EditKind::Continuation, chosen.place, reason));
         }
         Registered { tree, identities, unapplied }
     }
@@ -208,7 +212,7 @@ fn chosen_child(tree: &Tree, survey: &Survey, anchor: &Anchor) -> Result<ChosenC
     let mut way_back = tree.upstream(start).enumerate().take_while(is_near);
     let found = way_back.find_map(|(_, child)| {
         let fork = tree.nodes[child].parent.filter(|&parent| tree.is_fork(parent))?;
-        Some(ChosenChild { fork, child, anchor: anchor.clone() })
+        Some(ChosenChild { fork, child, place: anchor.position })
     });
     found.ok_or("its vessel leaves no other there")
 }

@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 
-use super::plausibility::{Entry, LEAST_RADIUS_MM, Plausibility, cheapest_first};
+use super::plausibility::{Entry, Plausibility, cheapest_first};
 use super::trunk;
 use crate::axis::forest::Forest;
-use crate::axis::skeleton::{JointId, Skeleton};
+use crate::axis::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
 
 /// The ostia are usually no further than this from each other, and from the centre of the ventricle's base.
 const USUAL_SPACING_MM: f64 = 45.0;

@@ -6,7 +6,7 @@
 use glam::DVec3;
 
 use crate::axis::forest::Forest;
-use crate::axis::skeleton::{JointId, Skeleton};
+use crate::axis::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
 
 /// The radius grows with the length of vessel behind it to a power in this range: from the nearly even tubes of a drawn
 /// model to a tree that is traced to its finest twigs.
@@ -24,8 +24,6 @@ const TURN_COST: f64 = 1.0;
 const MIDDLE_ENTRY_COST: f64 = TURN_COST * 0.5;
 /// Five millimetres, by which a branch has left its parent's lumen.
 const HEADING_JOINTS: usize = 10;
-/// Keeps logarithms and ratios finite where the axis grazes the surface.
-pub const LEAST_RADIUS_MM: f64 = 0.1;
 
 pub struct Plausibility {
     exponent: f64,

@@ -9,7 +9,7 @@ use crate::cli::failure::Failure;
 use crate::import::{Fault, ImportError};
 use crate::notice::Notice;
 use crate::progress::Progress;
-use crate::study::{Case, Change, INPUT_EXTENSIONS, Input, Study, StudyError, file};
+use crate::study::{Case, Change, Input, Study, StudyError, file, has_input_extension};
 
 pub struct CaseFolder {
     path: PathBuf,
@@ -55,10 +55,7 @@ pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
 impl CaseFolder {
     pub fn input_files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = entries(&self.path).map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
-        files.retain(|path| {
-            path.extension()
-                .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
-        });
+        files.retain(|path| has_input_extension(path));
         Ok(files)
     }
 

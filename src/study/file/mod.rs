@@ -178,6 +178,15 @@ fn read_bytes(stream: &mut impl Read, count: u64) -> io::Result<Vec<u8>> {
     }
 }
 
+fn read_numbers<T, const N: usize>(
+    stream: &mut impl Read,
+    count: u64,
+    decode: impl Fn([u8; N]) -> T,
+) -> io::Result<Vec<T>> {
+    let bytes = read_bytes(stream, N as u64 * count)?;
+    Ok(bytes.as_chunks().0.iter().copied().map(decode).collect())
+}
+
 fn read_body<E, O>(mut stream: impl Read) -> io::Result<Saved>
 where
     E: DeserializeOwned + Into<Edits>,
@@ -208,18 +217,8 @@ where
             (1..=MOST_TRIANGLES).contains(&triangles) && vertices <= 3 * MOST_TRIANGLES,
             "a mesh has an impossible size",
         )?;
-        let coordinates: Vec<f64> = read_bytes(&mut stream, 24 * vertices)?
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| f64::from_le_bytes(bytes))
-            .collect();
-        let indices: Vec<u32> = read_bytes(&mut stream, 12 * triangles)?
-            .as_chunks()
-            .0
-            .iter()
-            .map(|&bytes| u32::from_le_bytes(bytes))
-            .collect();
+        let coordinates = read_numbers(&mut stream, 3 * vertices, f64::from_le_bytes)?;
+        let indices = read_numbers(&mut stream, 3 * triangles, u32::from_le_bytes)?;
         require(
             coordinates.iter().all(|value| value.abs() < 1e9)
                 && indices.iter().all(|&index| u64::from(index) < vertices),
