@@ -77,18 +77,19 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     stage!("wall cells", Wall::fill(&wall.surface, &rules.wall, progress));
     stage!("long axis", LongAxis::find(&wall.surface));
     stage!("thickness", Thickness::measure(&wall.surface, &axis));
-    stage!("flow", flow::direct(&arteries.straightened, Some(axis.base), &study.edits.flow, rules.flow));
-    let ventricle = Some(Ventricle { axis, wall: &wall.surface });
     stage!(
-        "names",
-        Vessels::recognise(&analysis.flow.tree, &analysis.flow.survey, ventricle, &study.edits.vessels)
+        "flow",
+        flow::direct(&arteries.straightened, analysis.heart.surroundings(Some(axis)), &study.edits.flow, rules.flow)
     );
-    stage!("stenoses", anatomy::find_stenoses(tree, &lumen.surface));
+    let ventricle = Some(Ventricle { axis, wall: &wall.surface });
+    stage!("names", Vessels::recognise(&analysis.flow, ventricle, &[], &study.edits.vessels));
+    stage!("stenoses", anatomy::find_stenoses(tree, analysis.flow.scale, analysis.flow.has_aorta));
     stage!(
         "lumen shares",
         LumenShares::new(lumen, &arteries.straightened, tree, &analysis.flow.heirs, rules.lumen)
     );
-    let diameters_mm = anatomy::healthy_diameters_mm(tree, &analysis.findings.stenoses);
+
+    let diameters_mm = anatomy::mended_diameters_mm(tree, &analysis.findings.stenoses, &analysis.findings.dilatations);
     let supply = |model: Model| match model {
         Model::Nearest => Supply::nearest(tree, supplies),
         Model::ThroughWall => Supply::through_wall(tree, supplies, &wall.surface, progress).expect(FAILED),

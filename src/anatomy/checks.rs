@@ -16,7 +16,12 @@ const PROBE_STRIDE: usize = 8;
 
 /// A notice if the arteries pass through the cavity or sink into the wall, as when the meshes are out of register.
 pub fn check_course(tree: &Tree, wall: &Bvh, axis: &LongAxis) -> Option<Notice> {
-    let probes: Vec<&Node> = tree.nodes.iter().step_by(PROBE_STRIDE).collect();
+    let probes: Vec<&Node> = tree
+        .nodes
+        .iter()
+        .step_by(PROBE_STRIDE)
+        .filter(|node| !node.is_bridge)
+        .collect();
     // Whether the first surface on the way out is left or entered; `None` for a node outside the ventricle.
     let is_in_muscle = |node: &Node| {
         let outwards = axis.outwards(node.position);

@@ -1,7 +1,10 @@
 //! The heart in a cardiologist's terms: long axis, segments, thickness, vessels and stenoses.
 
+mod abrupt_ends;
 mod checks;
+mod dilatation;
 mod long_axis;
+mod mended;
 mod segments;
 mod stenosis;
 #[cfg(test)]
@@ -9,11 +12,15 @@ mod tests;
 mod thickness;
 mod vessels;
 
+pub use abrupt_ends::{AbruptEnd, find_abrupt_ends};
 pub use checks::check_course;
+pub use dilatation::{Dilatation, find_dilatations};
 pub use long_axis::LongAxis;
+pub use mended::mended_diameters_mm;
 pub use segments::{BullsEye, RINGS, Segment, Segments};
-pub use stenosis::{Stenosis, cross_section_mm2, find_stenoses, healthy_diameters_mm};
+pub use stenosis::{Doubt, Stenosis, StenosisKind, find_stenoses};
 pub use thickness::{Spread, Thickness};
 pub use vessels::{
-    Dominance, Group, Identification, Label, Names, Side, Ventricle, VesselEdits, VesselKind, Vessels, non_supplying,
+    Dominance, Graft, Group, Identification, Label, NamedVessel, Names, Side, Ventricle, VesselEdits, VesselKind,
+    Vessels, non_supplying,
 };

@@ -125,14 +125,20 @@ impl BullsEye {
     /// Where the groove usually lies in a patient in LPS: anterior and above.
     pub const USUAL_GROOVE: DVec3 = DVec3::new(0.0, -0.7, 0.7);
 
-    /// `groove` points from the axis towards the mid LAD.
-    pub fn new(axis: LongAxis, groove: DVec3) -> Self {
+    /// `groove` points from the axis towards the mid LAD. In a mirrored heart the angles grow the other way round.
+    pub fn new(axis: LongAxis, groove: DVec3, is_mirrored: bool) -> Self {
         let direction = axis.direction();
+        let turning_axis = if is_mirrored { -direction } else { direction };
         let groove = groove
             .reject_from_normalized(direction)
             .normalize_or(direction.any_orthonormal_vector());
-        let lateral = groove.rotate_axis(direction, -LAD_DEGREES.to_radians());
-        Self { axis, lateral, anterior: direction.cross(lateral), direction }
+        let lateral = groove.rotate_axis(turning_axis, -LAD_DEGREES.to_radians());
+        Self {
+            axis,
+            lateral,
+            anterior: turning_axis.cross(lateral),
+            direction,
+        }
     }
 
     pub fn degrees(&self, point: DVec3) -> f64 {

@@ -1,59 +1,63 @@
-//! Narrowings against a reference diameter interpolated between the healthy vessel on either side.
-//!
-//! A stenosis must be narrower than both sides, which rules out taper, the step down at a bifurcation, and tips.
+//! Where the lumen falls short of its healthy diameter: narrowings, and gaps that have no lumen at all.
 
-use std::f64::consts::TAU;
+use serde::Serialize;
 
-use glam::DVec3;
-
-use crate::axis::{BranchId, NodeId, Tree};
-use crate::geometry::{Bvh, Ray, median, quantile};
+use crate::axis::{NodeId, Section, Tree, starts_with_tube};
+use crate::geometry::median;
 use crate::ids::{IdVec, Span};
 
 /// The bands of CAD-RADS: mild from the first, then moderate, then severe.
 const LEAST_PERCENT: f64 = 25.0;
 const MODERATE_PERCENT: f64 = 50.0;
 const SEVERE_PERCENT: f64 = 70.0;
-/// A quarter of the diameter is 44% of a round lumen. Where much less is lost, the lumen is only flattened or bent.
-const LEAST_AREA_PERCENT: f64 = 35.0;
-/// CT does not resolve a narrowing in a thinner vessel.
-const THINNEST_REFERENCE_MM: f64 = 1.75;
-/// The distal shoulder has tapered, so it need only be this share of that.
-const THINNEST_SHOULDER_SHARE: f64 = 0.85;
+/// A lumen that has lost less is healthy, and a lesion ends where it has lost less than the second.
+const HEALTHY_PERCENT: f64 = 20.0;
+const EDGE_PERCENT: f64 = 10.0;
+/// Two throats are two lesions if the loss between them falls to this share of the lesser one's.
+const SADDLE_SHARE: f64 = 0.5;
+/// A lumen whose diameter differs from the healthy one by this much, as a median, is as rough as those from CT are. Each
+/// pair of limits below is for a smooth lumen and for such a rough one.
+const ROUGH_RIPPLE_MM: f64 = 0.09;
+/// A narrowing is not resolved in a thinner vessel, nor if it is a smaller loss of diameter: one voxel, or two.
+const THINNEST_REFERENCE_MM: [f64; 2] = [1.6, 2.25];
+const LEAST_LOSS_MM: [f64; 2] = [0.5, 1.0];
 /// Nearer the tip than this, a segmentation is fraying.
 const LEAST_RUN_OFF_MM: f64 = 10.0;
-/// A smaller loss of diameter is a step of one voxel.
-const LEAST_LOSS_MM: f64 = 0.55;
-/// The vessel must widen again to this multiple of the narrowest diameter.
+
+/// A quarter of the diameter is 44% of a round lumen. Where much less is lost, the lumen is only flattened or bent.
+const LEAST_AREA_PERCENT: f64 = 35.0;
+/// Behind a lesion the vessel is healthy again, and this multiple of the throat, for this many nodes. Else it is ending.
 const LEAST_RECOVERY: f64 = 1.25;
-/// How far to look for healthy vessel, and how much of it makes a shoulder.
-const SEARCH_MM: f64 = 25.0;
-const SHOULDER_MM: f64 = 6.0;
-const SHORTEST_SHOULDER_NODES: usize = 4;
-/// The lesion ends where the diameter is back to this share of the healthy one.
-const EDGE_SHARE: f64 = 0.93;
-/// Of the diameters on one side. Above the median, since the lesion itself is among them.
-const HEALTHY_QUANTILE: f64 = 0.7;
-/// About one diameter: a throat is the narrowest place within this, and a vessel has levelled if it stops growing for it.
-const NEIGHBOURHOOD_MM: f64 = 3.0;
-/// The very first millimetres of a vessel are its cap, not a lesion.
-const CAP_MM: f64 = 2.0;
-/// A side branch has its own width beyond this many of its parent's radii, and a fork bulges within this many.
-const OWN_FROM_RADII: f64 = 1.2;
-const FORK_RADII: f64 = 1.0;
-/// The ends of a broken vessel taper over this many nodes.
-const BESIDE_BRIDGE_NODES: usize = 6;
-/// A polygon of this many corners has a circle's area to within 1%.
-const SECTION_RAYS: usize = 32;
-/// A ray that goes further than this many radii, and the margin, has run off down a side branch.
-const LONGEST_RAY_RADII: f64 = 3.0;
-const RAY_MARGIN_MM: f64 = 0.5;
-/// The median over this many nodes on either side, 5 mm, takes out voxel steps and the bulge of a fork.
-const TYPICAL_NODES: usize = 10;
+const RECOVERY_NODES: usize = 4;
+/// A throat this close to either end of its vessel may be the tail of a lesion in the next.
+const AT_DIVISION_MM: f64 = 2.0;
+/// The cap of a cut end is no longer than this.
+const LONGEST_CAP_NODES: usize = 24;
+/// A rounded end is at its full width sooner than this, 2.5 mm.
+const SHORTEST_FUNNEL_NODES: usize = 5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum StenosisKind {
+    /// An occlusion, or a break in the segmentation.
+    Gap,
+    Narrowing,
+}
+
+/// Why a finding may be only a flaw of the segmentation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Doubt {
+    ThinVessel,
+    NearTip,
+    /// The lumen is flat, but has nearly all its area.
+    Flattened,
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Stenosis {
-    /// The narrowest node.
+    pub kind: StenosisKind,
+    /// The narrowest node, or the first in a gap.
     pub node: NodeId,
     pub nodes: Span<NodeId>,
     pub diameter_percent: f64,
@@ -61,11 +65,15 @@ pub struct Stenosis {
     pub minimum_diameter_mm: f64,
     pub reference_diameter_mm: f64,
     pub length_mm: f64,
+    /// Whether its diameter is the width of a flat lumen, which has lost less of its area than a round one would have.
+    pub is_slit: bool,
+    pub doubt: Option<Doubt>,
 }
 
 impl Stenosis {
     pub fn band(&self) -> &'static str {
         match self.diameter_percent.round() {
+            _ if self.kind == StenosisKind::Gap => "gap",
             ..MODERATE_PERCENT => "mild",
             ..SEVERE_PERCENT => "moderate",
             _ => "severe",
@@ -73,194 +81,196 @@ impl Stenosis {
     }
 }
 
-/// One branch's inscribed diameters, without the nodes at which they say nothing about it.
-struct Profile<'a> {
-    tree: &'a Tree,
-    nodes: Vec<NodeId>,
-    /// Whether the lumen bulges there, because a side branch leaves.
-    is_fork: Vec<bool>,
+/// In the order of the nodes. `scale` is the size of the heart as a share of an adult's. Without `has_aorta` each root is
+/// a cut end, whose cap is no lesion.
+pub fn find_stenoses(tree: &Tree, scale: f64, has_aorta: bool) -> Vec<Stenosis> {
+    let lost_percent = tree
+        .nodes
+        .iter()
+        .map(|node| 100.0 * (1.0 - node.diameter_mm() / node.healthy_mm));
+    let measured = tree
+        .nodes
+        .iter()
+        .filter(|node| !node.is_bridge && !node.section.is_crowded);
+    let ripple_mm = median(measured.map(|node| (node.diameter_mm() - node.healthy_mm).abs())).unwrap_or(0.0);
+    let roughness = (ripple_mm / (scale * ROUGH_RIPPLE_MM)).min(1.0);
+    let limit_mm = |[smooth, rough]: [f64; 2]| scale * (smooth + roughness * (rough - smooth));
+    let mut losses = Losses {
+        tree,
+        scale,
+        thinnest_mm: limit_mm(THINNEST_REFERENCE_MM),
+        least_loss_mm: limit_mm(LEAST_LOSS_MM),
+        percent: lost_percent.collect(),
+    };
+    for root in tree.roots().filter(|&root| !has_aorta || tree.is_blind(root)) {
+        losses.cap(root).of_mut(&mut losses.percent).fill(0.0);
+    }
+    let at = |node: NodeId| {
+        if tree.nodes[node].is_bridge {
+            losses.gap_from(node)
+        } else {
+            losses.narrowing_at(node)
+        }
+    };
+    tree.nodes.keys().filter_map(at).collect()
 }
 
-impl<'a> Profile<'a> {
-    fn of(tree: &'a Tree, branch: BranchId) -> Self {
-        let all = tree.branches[branch].nodes;
-        let is_within = |node: NodeId, junction: NodeId, radii: f64| {
-            tree.gap_mm(node, junction) < radii * tree.nodes[junction].radius_mm
-        };
-        let is_own = |&node: &NodeId| {
-            !tree
-                .origin(branch)
-                .is_some_and(|origin| is_within(node, origin, OWN_FROM_RADII))
-        };
-        let is_near_bridge = |node: NodeId| {
-            all.around(node, BESIDE_BRIDGE_NODES)
-                .of(&tree.nodes)
-                .iter()
-                .any(|other| other.is_bridge)
-        };
-        let nodes: Vec<NodeId> = all
+struct Losses<'a> {
+    tree: &'a Tree,
+    scale: f64,
+    /// What the mesh resolves.
+    thinnest_mm: f64,
+    least_loss_mm: f64,
+    /// Of each node's healthy diameter.
+    percent: IdVec<NodeId, f64>,
+}
+
+impl Losses<'_> {
+    /// The nodes from a root up to where the lumen is first healthy, or a tube, or about to narrow.
+    fn cap(&self, root: NodeId) -> Span<NodeId> {
+        let first = self.tree.branch_of(root).nodes.around(root, LONGEST_CAP_NODES);
+        let sections: Vec<Section> = first.of(&self.tree.nodes).iter().map(|node| node.section).collect();
+        // A lumen that is round all the way from the root is no rim, and widens from an ostial stenosis.
+        let mut narrow = first
             .iter()
-            .filter(is_own)
-            .filter(|&node| !is_near_bridge(node))
-            .collect();
-        let forks: Vec<NodeId> = all.iter().filter(|&node| tree.is_fork(node)).collect();
-        Self {
-            is_fork: nodes
+            .take_while(|&node| self.percent[node] >= HEALTHY_PERCENT)
+            .zip(&sections);
+        let is_funnel = narrow.all(|(_, section)| !section.is_crowded && section.flatness() == 0.0)
+            && first
                 .iter()
-                .map(|&node| forks.iter().any(|&fork| is_within(node, fork, FORK_RADII)))
-                .collect(),
-            tree,
+                .nth(SHORTEST_FUNNEL_NODES)
+                .is_some_and(|node| self.percent[node] >= HEALTHY_PERCENT);
+        let is_past_cap = |&(index, node): &(usize, NodeId)| {
+            let narrows = |later: &Section| LEAST_RECOVERY * later.diameter_mm() < sections[index].diameter_mm();
+            self.percent[node] < HEALTHY_PERCENT
+                || self.tree.nodes[node].is_bridge
+                || sections[index..].iter().any(narrows)
+                || starts_with_tube(&sections[index..])
+                || is_funnel
+        };
+        Span::new(
+            root,
+            first
+                .iter()
+                .enumerate()
+                .find(is_past_cap)
+                .map_or(first.end, |(_, node)| node),
+        )
+    }
+
+    fn gap_from(&self, first: NodeId) -> Option<Stenosis> {
+        let (tree, own) = (self.tree, &self.tree.nodes[first]);
+        if own.parent.is_some_and(|parent| tree.nodes[parent].is_bridge) {
+            return None;
+        }
+        let rest = Span::new(first, tree.branch_of(first).nodes.end);
+        let nodes = Span::inclusive(first, rest.iter().take_while(|&node| tree.nodes[node].is_bridge).last()?);
+        Some(Stenosis {
+            kind: StenosisKind::Gap,
+            node: first,
             nodes,
-        }
+            diameter_percent: 100.0,
+            area_percent: 100.0,
+            minimum_diameter_mm: 0.0,
+            reference_diameter_mm: own.healthy_mm,
+            length_mm: nodes.iter().map(|node| tree.link_mm(node)).sum(),
+            is_slit: false,
+            doubt: self.doubt(nodes.last()),
+        })
     }
 
-    fn diameter_mm(&self, index: usize) -> f64 {
-        2.0 * self.tree.nodes[self.nodes[index]].radius_mm
-    }
-
-    fn distance_mm(&self, index: usize) -> f64 {
-        self.tree.nodes[self.nodes[index]].distance_mm
-    }
-
-    /// The indices after `from` in one direction, up to a distance.
-    fn onwards(&self, from: usize, step: isize, reach_mm: f64) -> impl Iterator<Item = usize> + '_ {
-        let next = move |index: &usize| index.checked_add_signed(step).filter(|&next| next < self.nodes.len());
-        std::iter::successors(next(&from), next)
-            .take_while(move |&index| (self.distance_mm(index) - self.distance_mm(from)).abs() < reach_mm)
-    }
-
-    /// The end of the lesion in one direction, and the healthy stretch beyond it.
-    fn shoulder(&self, throat: usize, step: isize) -> Option<(usize, Vec<usize>)> {
-        let plain = |indices: &mut dyn Iterator<Item = usize>| {
-            indices.filter(|&index| !self.is_fork[index]).collect::<Vec<_>>()
-        };
-        let side = plain(&mut self.onwards(throat, step, SEARCH_MM));
-        let healthy_mm = quantile(side.iter().map(|&index| self.diameter_mm(index)), HEALTHY_QUANTILE)?;
-        // Upstream the vessel is wider anyway, so the lesion also ends where the diameter stops growing.
-        let has_levelled = |index: usize| {
-            self.diameter_mm(index) > LEAST_RECOVERY * self.diameter_mm(throat)
-                && self
-                    .onwards(index, step, NEIGHBOURHOOD_MM)
-                    .all(|next| self.is_fork[next] || EDGE_SHARE * self.diameter_mm(next) < self.diameter_mm(index))
-        };
-        let edge = self
-            .onwards(throat, step, SEARCH_MM)
-            .find(|&index| self.diameter_mm(index) >= EDGE_SHARE * healthy_mm || has_levelled(index))?;
-        let stretch: Vec<usize> = plain(&mut self.onwards(edge, step, SHOULDER_MM));
-        (stretch.len() >= SHORTEST_SHOULDER_NODES).then_some((edge, stretch))
-    }
-
-    fn lesion_at(&self, throat: usize, surface: &Bvh) -> Option<Stenosis> {
-        let narrowest_mm = self.diameter_mm(throat);
-        let is_lower = |index: usize| (self.diameter_mm(index), index) < (narrowest_mm, throat);
-        if self
-            .onwards(throat, -1, NEIGHBOURHOOD_MM)
-            .chain(self.onwards(throat, 1, NEIGHBOURHOOD_MM))
-            .any(is_lower)
-        {
+    fn narrowing_at(&self, throat: NodeId) -> Option<Stenosis> {
+        let (own, percent) = (&self.tree.nodes[throat], self.percent[throat]);
+        if percent < LEAST_PERCENT || !self.is_throat(throat) || !self.recovers_behind(throat) {
             return None;
         }
-        let (distal_edge, distal) = self.shoulder(throat, 1)?;
-        // A lesion at the vessel's origin has no proximal shoulder, and is judged by the distal one alone.
-        let is_ostial = self.distance_mm(throat) - self.distance_mm(0) < SHOULDER_MM
-            && self.tree.nodes[self.nodes[throat]].distance_mm > CAP_MM;
-        let (proximal_edge, proximal) = self
-            .shoulder(throat, -1)
-            .or_else(|| is_ostial.then(|| (0, distal.clone())))?;
-        if (proximal_edge..=distal_edge).any(is_lower) {
+        let area_percent = 100.0 * (1.0 - (own.section.round_diameter_mm() / own.healthy_mm).powi(2));
+        let is_resolved = own.healthy_mm - own.diameter_mm() >= self.least_loss_mm;
+        let doubt = self
+            .doubt(throat)
+            .or((!is_resolved).then_some(Doubt::ThinVessel))
+            .or((area_percent < LEAST_AREA_PERCENT).then_some(Doubt::Flattened));
+        // A doubtful finding is kept only if it would matter.
+        if doubt.is_some() && percent < MODERATE_PERCENT {
             return None;
         }
-        let middle = |stretch: &[usize]| self.distance_mm(stretch[stretch.len() / 2]);
-        let share = ((self.distance_mm(throat) - middle(&proximal)) / (middle(&distal) - middle(&proximal)).max(1e-9))
-            .clamp(0.0, 1.0);
-        let shoulders = |measure: &dyn Fn(usize) -> f64| {
-            let [before, after] =
-                [&proximal, &distal].map(|stretch| median(stretch.iter().map(|&index| measure(index))).unwrap_or(0.0));
-            (before + (after - before) * share, before.min(after))
+        let nodes = Span::inclusive(self.edge(throat, -1), self.edge(throat, 1));
+        Some(Stenosis {
+            kind: StenosisKind::Narrowing,
+            node: throat,
+            nodes,
+            diameter_percent: percent,
+            area_percent,
+            minimum_diameter_mm: own.diameter_mm(),
+            reference_diameter_mm: own.healthy_mm,
+            length_mm: nodes.iter().map(|node| self.tree.link_mm(node)).sum(),
+            is_slit: own.section.flatness() > 0.0,
+            doubt,
+        })
+    }
+
+    /// Whether it is the worst of its lesion in its own vessel. A mild tail of a lesion in the next vessel is none.
+    fn is_throat(&self, throat: NodeId) -> bool {
+        let (tree, own, percent) = (self.tree, &self.tree.nodes[throat], self.percent[throat]);
+        let from_ends_mm = own.distance_mm.min(tree.length_mm(own.branch) - own.distance_mm);
+        let may_be_tail = percent < MODERATE_PERCENT && from_ends_mm < self.scale * AT_DIVISION_MM;
+        let mut pending = vec![(throat, throat)];
+        while let Some((from, node)) = pending.pop() {
+            if (self.percent[node], throat) > (percent, node) {
+                return false;
+            }
+            let is_in_lesion = |&next: &NodeId| {
+                next != from
+                    && self.percent[next] > SADDLE_SHARE * percent
+                    && (may_be_tail || tree.nodes[next].branch == own.branch)
+            };
+            let around = tree.children(node).chain(tree.nodes[node].parent);
+            pending.extend(around.filter(is_in_lesion).map(|next| (node, next)));
+        }
+        true
+    }
+
+    fn recovers_behind(&self, throat: NodeId) -> bool {
+        let (tree, least_mm) = (self.tree, LEAST_RECOVERY * self.tree.nodes[throat].diameter_mm());
+        let is_healthy = |&node: &NodeId| {
+            self.percent[node] < HEALTHY_PERCENT
+                && tree.nodes[node].diameter_mm() > least_mm
+                && tree.has_own_lumen(node)
         };
-        let (reference_mm, lesser_mm) = shoulders(&|index| self.diameter_mm(index));
-        let diameter_percent = 100.0 * (1.0 - narrowest_mm / reference_mm);
-        let is_real = diameter_percent >= LEAST_PERCENT
-            && reference_mm >= THINNEST_REFERENCE_MM
-            && lesser_mm >= (THINNEST_SHOULDER_SHARE * THINNEST_REFERENCE_MM).max(LEAST_RECOVERY * narrowest_mm)
-            && self
-                .tree
-                .behind(self.nodes[throat])
+        tree.behind(throat)
+            .iter()
+            .filter(is_healthy)
+            .nth(RECOVERY_NODES - 1)
+            .is_some()
+    }
+
+    /// The last node of the lesion in one direction: before healthy vessel, or in the saddle before the next lesion.
+    fn edge(&self, throat: NodeId, step: isize) -> NodeId {
+        let (branch, mut last) = (self.tree.branch_of(throat).nodes, throat);
+        loop {
+            let next = branch.step(last, step);
+            let is_saddle =
+                self.percent[last] < SADDLE_SHARE * self.percent[throat] && self.percent[next] > self.percent[last];
+            if next == last || self.percent[next] < EDGE_PERCENT || is_saddle {
+                return last;
+            }
+            last = next;
+        }
+    }
+
+    fn doubt(&self, node: NodeId) -> Option<Doubt> {
+        let run_off_mm = || {
+            self.tree
+                .behind(node)
                 .iter()
                 .skip(1)
                 .map(|node| self.tree.link_mm(node))
                 .sum::<f64>()
-                >= LEAST_RUN_OFF_MM
-            && reference_mm - narrowest_mm >= LEAST_LOSS_MM;
-        let area_mm2 = |index: usize| cross_section_mm2(self.tree, surface, self.nodes[index]);
-        let stenosis = is_real.then(|| Stenosis {
-            node: self.nodes[throat],
-            nodes: Span::inclusive(self.nodes[proximal_edge], self.nodes[distal_edge]),
-            diameter_percent,
-            area_percent: 100.0 * (1.0 - area_mm2(throat) / shoulders(&area_mm2).0),
-            minimum_diameter_mm: narrowest_mm,
-            reference_diameter_mm: reference_mm,
-            length_mm: self.distance_mm(distal_edge) - self.distance_mm(proximal_edge),
-        });
-        stenosis.filter(|stenosis| stenosis.area_percent >= LEAST_AREA_PERCENT)
-    }
-}
-
-/// In the order of the nodes.
-pub fn find_stenoses(tree: &Tree, surface: &Bvh) -> Vec<Stenosis> {
-    let in_branch = |branch: BranchId| {
-        let profile = Profile::of(tree, branch);
-        (0..profile.nodes.len())
-            .filter_map(|throat| profile.lesion_at(throat, surface))
-            .collect::<Vec<_>>()
-    };
-    tree.branches.keys().flat_map(in_branch).collect()
-}
-
-/// The lumen's area at right angles to the axis, from a fan of rays.
-pub fn cross_section_mm2(tree: &Tree, surface: &Bvh, node: NodeId) -> f64 {
-    let (origin, limit_mm) =
-        (tree.nodes[node].position, LONGEST_RAY_RADII * tree.nodes[node].radius_mm + RAY_MARGIN_MM);
-    let (u, v) = tree.tangent(node).any_orthonormal_pair();
-    let reach_mm = |direction: DVec3| {
-        surface
-            .cast(&Ray { origin, direction }, limit_mm)
-            .map_or(limit_mm, |hit| hit.distance)
-    };
-    let angles = (0..SECTION_RAYS).map(|ray| TAU * ray as f64 / SECTION_RAYS as f64);
-    angles
-        .map(|angle| reach_mm(u * angle.cos() + v * angle.sin()).powi(2))
-        .sum::<f64>()
-        * TAU
-        / 2.0
-        / SECTION_RAYS as f64
-}
-
-/// The diameter that each node would have without noise and narrowings: never less than anything behind it.
-pub fn healthy_diameters_mm(tree: &Tree, stenoses: &[Stenosis]) -> IdVec<NodeId, f64> {
-    let mut raw: IdVec<NodeId, f64> = tree
-        .nodes
-        .iter()
-        .map(|node| if node.is_bridge { 0.0 } else { 2.0 * node.radius_mm })
-        .collect();
-    for stenosis in stenoses {
-        stenosis.nodes.of_mut(&mut raw).fill(stenosis.reference_diameter_mm);
-    }
-    let typical = |node: NodeId| {
-        median(
-            tree.branch_of(node)
-                .nodes
-                .around(node, TYPICAL_NODES)
-                .of(&raw)
-                .iter()
-                .copied(),
-        )
-    };
-    let mut diameters: IdVec<NodeId, f64> = raw.keys().map(|node| typical(node).unwrap_or(0.0)).collect();
-    for node in raw.keys().rev() {
-        if let Some(parent) = tree.nodes[node].parent {
-            diameters[parent] = diameters[parent].max(diameters[node]);
+        };
+        if self.tree.nodes[node].healthy_mm < self.thinnest_mm {
+            Some(Doubt::ThinVessel)
+        } else {
+            (run_off_mm() < self.scale * LEAST_RUN_OFF_MM && !self.tree.is_graft(node)).then_some(Doubt::NearTip)
         }
     }
-    diameters
 }

@@ -70,7 +70,7 @@ fn cup(extra: impl Fn(DVec3) -> f64) -> Mesh {
 fn thickness_by_segment(wall: Mesh) -> [Spread; 17] {
     let wall = Bvh::new(wall);
     let axis = LongAxis::find(&wall).unwrap();
-    let (eye, thickness) = (BullsEye::new(axis, DVec3::X), Thickness::measure(&wall, &axis).unwrap());
+    let (eye, thickness) = (BullsEye::new(axis, DVec3::X, false), Thickness::measure(&wall, &axis).unwrap());
     Segment::all().map(|segment| {
         thickness
             .spread(|gauge| eye.segment(thickness.gauges[gauge]) == segment)
@@ -163,7 +163,7 @@ fn short_and_long_stenoses_are_found_and_thin_vessels_are_not_judged() {
             .iter_mut()
             .enumerate()
             .for_each(|(k, radius)| *radius *= narrowing(k));
-        let found = find_stenoses(&sketch::flow(&lines).tree, &Bvh::new(demo::tubes(&lines, 0.3)));
+        let found = find_stenoses(&sketch::flow(&lines).tree, 1.0, false);
         let is_right = |stenosis: &Stenosis| (stenosis.diameter_percent - percent).abs() < 5.0;
         assert!(found.len() == expected && found.iter().all(is_right), "{percent}%: {found:?}");
     }

@@ -77,8 +77,8 @@ pub struct Derived {
     pub owners_by_model: Memo<(), Arc<Vec<Vec<NodeId>>>>,
     pub segment_table: Memo<Region, Arc<Table<Segment>>>,
     pub bulls_eye: Memo<MapKey, MapPicture>,
-    /// The cross-section at each node of a branch.
-    pub areas_mm2: Memo<BranchId, Vec<f64>>,
+    /// The muscle at risk behind each node of a branch, which takes a search for each where there are grafts.
+    pub grams_along: Memo<BranchId, Option<Vec<f64>>>,
 }
 
 impl Derived {

@@ -50,9 +50,16 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
             Change::Continue(branch),
         ));
     }
-    let mut supplies = nodes.of(&analysis.supplies.by_node).contains(&true);
-    if ui.checkbox(&mut supplies, "Supplies the ventricle").changed() {
+    let (mut supplies, mut is_graft) =
+        (nodes.of(&analysis.supplies.by_node).contains(&true), state.tree.is_graft(nodes.start));
+    if ui
+        .add_enabled(!is_graft, egui::Checkbox::new(&mut supplies, "Supplies the ventricle"))
+        .changed()
+    {
         actions.push(Change::SetSupply { nodes, supplies }.into());
+    }
+    if ui.checkbox(&mut is_graft, "It is a bypass graft").changed() {
+        actions.push(Change::SetGraft { node: analysis.graft_handle(branch), is_graft }.into());
     }
     actions.extend(entry(ui, "Remove it, as a false branch", true, Change::RemoveVessel(nodes.start)));
     closing(ui, actions)
@@ -130,6 +137,13 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
     actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));
     actions.extend(entry(ui, "Move the loop's cut here", is_on_loop, Change::MoveCut(node)));
+    let is_graft = !state.tree.is_graft(node);
+    let title = if is_graft {
+        "This stretch is a bypass graft"
+    } else {
+        "This stretch is no graft"
+    };
+    actions.extend(entry(ui, title, true, Change::SetGraft { node, is_graft }));
     actions.extend(entry(ui, "Remove the vessel from here on", true, Change::RemoveVessel(node)));
     ui.separator();
     let (own, supplies) = (state.tree.branches[branch].nodes, !analysis.supplies.by_node[node]);
@@ -138,7 +152,12 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
         ("up to here", Span::inclusive(own.start, node)),
         ("from here on", Span::new(node, own.end)),
     ] {
-        actions.extend(entry(ui, &format!("{verb} the ventricle {part}"), true, Change::SetSupply { nodes, supplies }));
+        actions.extend(entry(
+            ui,
+            &format!("{verb} the ventricle {part}"),
+            !state.tree.is_graft(node),
+            Change::SetSupply { nodes, supplies },
+        ));
     }
     ui.separator();
     egui::containers::menu::SubMenuButton::new(format!("Branch {}", &analysis.names[branch]))

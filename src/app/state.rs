@@ -48,7 +48,7 @@ impl<'a> State<'a> {
             focus: choices
                 .branch
                 .filter(|_| choices.is_focused)
-                .map(|branch| analysis.behind(&[analysis.tree().first(branch)])),
+                .map(|branch| analysis.downstream(&[analysis.tree().first(branch)])),
         };
 
         let scale_mm = document.shown.scenery.thickness_scale_mm;

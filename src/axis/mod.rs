@@ -7,15 +7,19 @@
 
 mod anchor;
 mod bumps;
+mod bypasses;
 mod cell_tree;
+mod centring;
 mod contacts;
 pub mod flow;
 mod forest;
 mod graph;
+mod healthy;
 mod lumen;
 pub mod outside;
 #[cfg(test)]
 mod paper_tests;
+mod section;
 pub mod shave;
 mod sides;
 mod skeleton;
@@ -34,6 +38,7 @@ pub use anchor::{Anchor, Miss};
 pub use cell_tree::CellTree;
 pub use graph::{CellGraph, Placement};
 pub use lumen::{CellSize, Lumen};
+pub use section::{Section, starts_with_tube};
 pub use skeleton::JointId;
 pub use straighten::Straightened;
 pub use survey::Survey;

@@ -6,6 +6,7 @@
 use glam::DVec3;
 use petgraph::visit::{GraphBase, IntoNeighbors, VisitMap, Visitable};
 
+use super::section::Section;
 use crate::ids::{self, IdVec, Span, define_id};
 
 /// About a voxel of a coronary CT: finer joints would add no information.
@@ -26,6 +27,9 @@ pub struct Joint {
     pub position: DVec3,
     /// The distance to the lumen's surface.
     pub radius_mm: f64,
+    pub section: Section,
+    /// The radius with lesions and aneurysms evened out, as far as that can be done without a direction.
+    pub calibre_mm: f64,
     pub neighbours: Vec<JointId>,
     /// Whether it was made up, to span a gap in the lumen.
     pub is_bridge: bool,
@@ -34,6 +38,10 @@ pub struct Joint {
 impl Joint {
     pub fn is_junction(&self) -> bool {
         self.neighbours.len() > 2
+    }
+
+    pub fn is_end(&self) -> bool {
+        self.neighbours.len() == 1
     }
 }
 
@@ -64,6 +72,8 @@ impl Skeleton {
         self.joints.push_and_get_key(Joint {
             position,
             radius_mm,
+            section: Section::round(radius_mm),
+            calibre_mm: radius_mm,
             neighbours: Vec::new(),
             is_bridge: false,
         })
@@ -102,6 +112,10 @@ impl Skeleton {
 
     pub fn link_mm(&self, a: JointId, b: JointId) -> f64 {
         self[a].position.distance(self[b].position)
+    }
+
+    pub fn length_mm(&self, path: &[JointId]) -> f64 {
+        path.windows(2).map(|pair| self.link_mm(pair[0], pair[1])).sum()
     }
 
     pub fn middle(&self, [a, b]: Link) -> DVec3 {

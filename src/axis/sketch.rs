@@ -48,7 +48,7 @@ pub fn axis(lines: &[Centreline]) -> Straightened {
 }
 
 pub fn directed(axis: &Straightened, edits: &FlowEdits) -> Flow {
-    flow::direct(axis, None, edits, flow::Rule::ByAnatomy)
+    flow::direct(axis, flow::Surroundings::default(), edits, flow::Rule::ByAnatomy)
 }
 
 pub fn flow(lines: &[Centreline]) -> Flow {

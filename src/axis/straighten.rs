@@ -10,7 +10,7 @@ use super::cell_tree::CellTree;
 use super::graph::CellGraph;
 use super::lumen::Lumen;
 use super::skeleton::{JointId, Skeleton};
-use super::{bumps, contacts, smoothing};
+use super::{bumps, centring, contacts, smoothing};
 use crate::geometry::Bvh;
 use crate::ids::{self, Id, IdVec};
 use crate::tetra::CellId;
@@ -47,7 +47,11 @@ impl Straightened {
     pub fn new(lumen: &Lumen, graph: &CellGraph, tree: &CellTree, rule: &Rule) -> Self {
         let (skeleton, joint_of_cell) = match rule {
             Rule::DropBumps => without_bumps(lumen, graph, tree),
-            Rule::Smooth => smoothed_with_loops(lumen, graph, tree),
+            Rule::Smooth => {
+                let (mut skeleton, joint_of_cell) = smoothed_with_loops(lumen, graph, tree);
+                centring::finish(&mut skeleton, &lumen.surface);
+                (skeleton, joint_of_cell)
+            }
         };
         let roots = tree.parent.keys().filter(|&cell| tree.parent[cell].is_none());
         let origins = roots.filter_map(|root| joint_of_cell[root]).collect();

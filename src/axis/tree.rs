@@ -7,7 +7,9 @@ use glam::DVec3;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, Walker};
 
+use super::bypasses::{Anastomosis, Bypasses, Ways};
 use super::forest::Forest;
+use super::section::Section;
 use super::skeleton::{JointId, Skeleton};
 use crate::geometry::{Groups, median, nearest_site};
 use crate::ids::{self, Id, IdVec, Span, define_id};
@@ -35,6 +37,9 @@ pub struct Node {
     pub position: DVec3,
     /// The distance to the lumen's surface.
     pub radius_mm: f64,
+    pub section: Section,
+    /// The diameter that it would have without disease.
+    pub healthy_mm: f64,
     pub parent: Option<NodeId>,
     pub branch: BranchId,
     /// From the origin of its branch.
@@ -61,16 +66,19 @@ pub struct Tree {
     node_of_joint: IdVec<JointId, Option<NodeId>>,
     /// From each branch to its side branches, under the branches' own numbers.
     hierarchy: DiGraph<(), ()>,
+    bypasses: Bypasses,
+    /// `None` without grafts, when blood has only one way to each node.
+    ways: Option<Ways>,
 }
 
-/// A node before it has its place in a branch.
-struct Seed {
-    position: DVec3,
-    radius_mm: f64,
-    /// It comes earlier among the seeds.
-    parent: Option<NodeId>,
-    is_bridge: bool,
-    joint: JointId,
+/// A node before it has its place in a branch. Its parent comes earlier among the seeds.
+type Seed = Node;
+
+impl Node {
+    /// 0 in a gap.
+    pub fn diameter_mm(&self) -> f64 {
+        if self.is_bridge { 0.0 } else { self.section.diameter_mm() }
+    }
 }
 
 impl Tree {
@@ -91,7 +99,11 @@ impl Tree {
         let seed = |&joint: &JointId| Seed {
             position: skeleton[joint].position,
             radius_mm: skeleton[joint].radius_mm,
+            section: skeleton[joint].section,
+            healthy_mm: 2.0 * skeleton[joint].radius_mm,
             parent: forest.parent[joint].map(|parent| seed_of[parent]),
+            branch: BranchId::default(),
+            distance_mm: 0.0,
             is_bridge: skeleton[joint].is_bridge,
             joint,
         };
@@ -104,7 +116,11 @@ impl Tree {
         let seed = |(index, (position, radius_mm, parent)): (usize, (DVec3, f64, Option<usize>))| Seed {
             position,
             radius_mm,
+            section: Section::round(radius_mm),
+            healthy_mm: 2.0 * radius_mm,
             parent: parent.map(NodeId::new),
+            branch: BranchId::default(),
+            distance_mm: 0.0,
             is_bridge: false,
             joint: JointId::new(index),
         };
@@ -113,14 +129,29 @@ impl Tree {
 
     /// The same nodes, renumbered so that each course, a path with the flow, is one branch.
     pub fn regrouped<'a>(&self, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
-        let seed = |&Node { position, radius_mm, parent, is_bridge, joint, .. }: &Node| Seed {
-            position,
-            radius_mm,
-            parent,
-            is_bridge,
-            joint,
-        };
-        Self::grown(&self.nodes.iter().map(seed).collect(), courses)
+        Self::grown(&self.nodes, courses).with_bypasses(self.bypasses.clone())
+    }
+
+    /// Each branch then continues into the child that would be its main one without disease.
+    pub(super) fn with_healthy(&self, diameters_mm: &IdVec<NodeId, f64>) -> Self {
+        let seed = |(node, &healthy_mm): (&Node, &f64)| Seed { healthy_mm, ..node.clone() };
+        Self::grown(&self.nodes.iter().zip(diameters_mm).map(seed).collect(), []).with_bypasses(self.bypasses.clone())
+    }
+
+    /// Whatever of them is not in this tree is passed over.
+    pub(super) fn with_bypasses(mut self, bypasses: Bypasses) -> Self {
+        self.bypasses = bypasses;
+        if self.anastomoses().next().is_some() {
+            let along = self
+                .nodes
+                .iter_enumerated()
+                .filter_map(|(id, node)| Some([node.parent?, id]));
+            let across = self.anastomoses().map(|Anastomosis { graft, native }| [graft, native]);
+            let links = along.chain(across).map(|link| link.map(NodeId::index));
+            let sources = self.roots().filter(|&root| !self.is_blind(root)).map(NodeId::index);
+            self.ways = Some(Ways::new(self.nodes.len(), links, sources.collect()));
+        }
+        self
     }
 
     fn grown<'a>(seeds: &IdVec<NodeId, Seed>, courses: impl IntoIterator<Item = &'a [NodeId]>) -> Self {
@@ -152,18 +183,10 @@ impl Tree {
             let (branch, start) = (branches.next_key(), nodes.next_key());
             let (mut current, mut distance_mm) = (Some(first), 0.0);
             while let Some(old) = current {
-                let Seed { position, radius_mm, parent, is_bridge, joint } = seeds[old];
+                let Seed { position, parent, .. } = seeds[old];
                 distance_mm += parent.map_or(0.0, |parent| seeds[parent].position.distance(position));
                 let parent = parent.map(|parent| renumbered[parent]);
-                renumbered[old] = nodes.push_and_get_key(Node {
-                    position,
-                    radius_mm,
-                    parent,
-                    branch,
-                    distance_mm,
-                    is_bridge,
-                    joint,
-                });
+                renumbered[old] = nodes.push_and_get_key(Node { parent, branch, distance_mm, ..seeds[old] });
                 current = next[old].filter(|&child| !starts_course[child]);
                 pending.extend(children[old].iter().filter(|&&child| Some(child) != current));
             }
@@ -189,7 +212,14 @@ impl Tree {
                 .parent
                 .map(|parent| hierarchy.add_edge(NodeIndex::new(parent.index()), added, ()));
         }
-        let tree = Self { nodes, branches, ends, node_of_joint, hierarchy };
+        let tree = Self {
+            nodes,
+            branches,
+            ends,
+            node_of_joint,
+            hierarchy,
+            ..Self::default()
+        };
         debug_assert!(tree.is_depth_first(), "what lies behind a node is not one span");
         tree
     }
@@ -264,6 +294,75 @@ impl Tree {
         self.nodes.keys().filter(|&node| self.nodes[node].parent.is_none())
     }
 
+    /// The roots of the heart's own arteries.
+    pub fn native_roots(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.roots().filter(|&root| !self.is_graft(root))
+    }
+
+    pub fn graft_roots(&self) -> impl Iterator<Item = NodeId> + '_ {
+        self.bypasses.inlets.iter().filter_map(|&inlet| self.node_of(inlet))
+    }
+
+    pub fn is_graft(&self, node: NodeId) -> bool {
+        self.graft_roots().any(|root| self.behind(root).contains(node))
+    }
+
+    /// Whether it is a root at which no blood enters.
+    pub fn is_blind(&self, node: NodeId) -> bool {
+        self.bypasses.blind_roots.contains(&self.nodes[node].joint)
+    }
+
+    pub fn anastomoses(&self) -> impl Iterator<Item = Anastomosis<NodeId>> + '_ {
+        let in_tree = |joints: &Anastomosis<JointId>| {
+            Some(Anastomosis {
+                graft: self.node_of(joints.graft)?,
+                native: self.node_of(joints.native)?,
+            })
+        };
+        self.bypasses.anastomoses.iter().filter_map(in_tree)
+    }
+
+    pub fn has_grafts(&self) -> bool {
+        self.ways.is_some()
+    }
+
+    /// For each node, whether a way leads to it from an ostium or a graft's inlet through open nodes only. From an
+    /// anastomosis blood also flows backwards.
+    pub fn reached(&self, is_open: impl Fn(NodeId) -> bool) -> IdVec<NodeId, bool> {
+        if let Some(ways) = &self.ways {
+            return ways.reached(|index| is_open(NodeId::new(index))).into();
+        }
+        let mut is_reached = IdVec::with_capacity(self.nodes.len());
+        for (id, node) in self.nodes.iter_enumerated() {
+            is_reached.push(is_open(id) && node.parent.is_none_or(|parent| is_reached[parent]));
+        }
+        is_reached
+    }
+
+    /// False in a gap, and where a side branch or a graft is within another vessel's lumen and has that one's width.
+    pub fn has_own_lumen(&self, node: NodeId) -> bool {
+        let own = &self.nodes[node];
+        let is_clear_of = |origin: NodeId| own.distance_mm > self.nodes[origin].radius_mm;
+        let is_in = |joined: Anastomosis<NodeId>| {
+            self.nodes[joined.graft].branch == own.branch
+                && self.gap_mm(node, joined.native) < self.nodes[joined.native].radius_mm + own.radius_mm
+        };
+        !own.is_bridge && self.origin(own.branch).is_none_or(is_clear_of) && !self.anastomoses().any(is_in)
+    }
+
+    /// The node whose section stands for this one's: the first of a side branch that is clear of its parent, or the last of
+    /// a graft that is clear of the vessel that it joins.
+    pub fn measured_at(&self, node: NodeId) -> &Node {
+        let branch = self.branch_of(node).nodes;
+        let is_measured = |&other: &NodeId| self.has_own_lumen(other) || self.nodes[other].is_bridge;
+        let (before, after) = (Span::new(branch.start, node), Span::new(node, branch.end));
+        &self.nodes[after
+            .iter()
+            .find(is_measured)
+            .or(before.iter().rfind(is_measured))
+            .unwrap_or(node)]
+    }
+
     /// The node and its ancestors.
     pub fn upstream(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
         std::iter::successors(Some(node), |&node| self.nodes[node].parent)
@@ -326,7 +425,7 @@ fn main_children(seeds: &IdVec<NodeId, Seed>, children: &Groups<NodeId, NodeId>)
                 .take_while(|&other| away_mm(other) < CALIBRE_TO_MM);
             let radii = course
                 .filter(|&other| away_mm(other) > CALIBRE_FROM_MM)
-                .map(|other| seeds[other].radius_mm);
+                .map(|other| seeds[other].healthy_mm / 2.0);
             median(radii).unwrap_or(STUB_RADIUS_MM).powi(2) * reach_mm[child]
         };
         next[id] = match children[id] {

@@ -88,6 +88,12 @@ pub struct Analyze {
     /// Remove the vessel from here on; repeatable
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
     pub remove: Vec<Place>,
+    /// Take the stretch of vessel that passes here for a bypass graft; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub graft: Vec<Place>,
+    /// Take the graft that passes here for a native vessel; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub no_graft: Vec<Place>,
     /// Say which artery a branch is, such as D1=RI; the shares follow; repeatable
     #[arg(long, value_name = "NAME=ARTERY", value_parser = identity, help_heading = "Corrections")]
     pub identify: Vec<Identity>,

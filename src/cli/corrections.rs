@@ -39,6 +39,8 @@ fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Resul
 fn shape(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     let mut changes = at_each(case, &options.root, Change::MoveRoot)?;
     changes.extend(at_each(case, &options.cut, Change::MoveCut)?);
+    changes.extend(at_each(case, &options.graft, |node| Change::SetGraft { node, is_graft: true })?);
+    changes.extend(at_each(case, &options.no_graft, |node| Change::SetGraft { node, is_graft: false })?);
     for place in &options.remove {
         match node(&case.analysis, place) {
             // It is gone already, as when a script is run again on its own study.

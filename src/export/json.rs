@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::anatomy::Group;
+use crate::anatomy::{Group, Stenosis};
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
 use crate::study::{Amount, Analysis, Case, Role, Study};
@@ -16,6 +16,9 @@ const FORMAT: u32 = 1;
 struct Node {
     position: glam::DVec3,
     radius_mm: f64,
+    diameter_mm: f64,
+    area_mm2: f64,
+    healthy_diameter_mm: f64,
     parent: Option<NodeId>,
     branch: BranchId,
     territory_ml: Option<f64>,
@@ -33,12 +36,16 @@ pub struct Report {
     meshes: Vec<Value>,
     myocardium: Option<Value>,
     dominance: Option<crate::anatomy::Dominance>,
+    mirrored: Option<bool>,
     shares_percent: Option<Value>,
     at_risk: Option<Value>,
     delivery: Option<Value>,
     branches: Vec<Value>,
     aha_segments: Vec<Value>,
     stenoses: Vec<Value>,
+    doubtful_stenoses: Vec<Value>,
+    dilatations: Vec<Value>,
+    grafts: Vec<Value>,
     nodes: Vec<Node>,
     timings_s: Map<String, Value>,
 }
@@ -49,6 +56,9 @@ pub fn result(case: &Case) -> Report {
     let node = |(id, node): (NodeId, &crate::axis::Node)| Node {
         position: node.position,
         radius_mm: node.radius_mm,
+        diameter_mm: analysis.tree().measured_at(id).diameter_mm(),
+        area_mm2: analysis.tree().measured_at(id).section.area_mm2,
+        healthy_diameter_mm: node.healthy_mm,
         parent: node.parent,
         branch: node.branch,
         territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.at(id)),
@@ -64,6 +74,7 @@ pub fn result(case: &Case) -> Report {
         meshes: meshes(study, analysis),
         myocardium: myocardium(analysis),
         dominance: analysis.vessels.dominance,
+        mirrored: (!analysis.tree().is_empty()).then_some(analysis.vessels.is_mirrored),
         shares_percent: analysis
             .linkage()
             .map(|_| by_group(analysis, |group| analysis.group_percent(group))),
@@ -71,7 +82,10 @@ pub fn result(case: &Case) -> Report {
         delivery: delivery(study, analysis),
         branches: branches(analysis),
         aha_segments: segments(analysis, &at_risk),
-        stenoses: stenoses(analysis),
+        stenoses: stenoses(analysis, &analysis.findings.stenoses),
+        doubtful_stenoses: stenoses(analysis, &analysis.findings.doubtful_stenoses),
+        dilatations: dilatations(analysis),
+        grafts: grafts(analysis),
         nodes: analysis.tree().nodes.iter_enumerated().map(node).collect(),
         timings_s: analysis
             .timings_s()
@@ -210,13 +224,44 @@ fn segments(analysis: &Analysis, at_risk: &Region) -> Vec<Value> {
     rows.collect()
 }
 
-fn stenoses(analysis: &Analysis) -> Vec<Value> {
-    let rows = analysis.findings.stenoses.iter().map(|stenosis| {
+fn dilatations(analysis: &Analysis) -> Vec<Value> {
+    let rows = analysis.findings.dilatations.iter().map(|dilatation| {
+        json!({
+            "node": dilatation.node,
+            "description": analysis.describe(dilatation.node),
+            "maximum_diameter_mm": dilatation.maximum_diameter_mm,
+            "reference_diameter_mm": dilatation.reference_diameter_mm,
+            "length_mm": dilatation.length_mm,
+        })
+    });
+    rows.collect()
+}
+
+fn grafts(analysis: &Analysis) -> Vec<Value> {
+    let rows = analysis.vessels.grafts.iter().map(|graft| {
+        json!({
+            "name": &analysis.names[graft.branch],
+            "branch": graft.branch,
+            "conduit": graft.conduit,
+            "node": graft.landings.last(),
+            "nodes": graft.landings,
+        })
+    });
+    rows.collect()
+}
+
+fn stenoses(analysis: &Analysis, stenoses: &[Stenosis]) -> Vec<Value> {
+    let rows = stenoses.iter().map(|stenosis| {
         let behind = analysis.muscle_behind(stenosis.node);
         json!({
             "node": stenosis.node,
             "description": analysis.describe(stenosis.node),
+            "kind": stenosis.kind,
             "band": stenosis.band(),
+            "slit": stenosis.is_slit,
+            "doubt": stenosis.doubt,
+            "bypassed": analysis.is_bypassed(stenosis.node),
+            "downstream_g": analysis.muscle_downstream(stenosis.node).map(|amount| amount.mass_g),
             "diameter_percent": stenosis.diameter_percent,
             "area_percent": stenosis.area_percent,
             "minimum_diameter_mm": stenosis.minimum_diameter_mm,

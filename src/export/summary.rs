@@ -22,6 +22,14 @@ pub fn overview(analysis: &Analysis) -> Vec<String> {
             .dominance
             .map(|dominance| format!("Dominance: {}", dominance.name())),
     );
+    let grafts: Vec<&str> = analysis
+        .vessels
+        .grafts
+        .iter()
+        .map(|graft| &analysis.names[graft.branch])
+        .collect();
+    lines.extend((!grafts.is_empty()).then(|| format!("Grafts: {}", grafts.join(", "))));
+    lines.extend(analysis.vessels.is_mirrored.then(|| "The heart is mirrored".into()));
     let share = |group: crate::anatomy::Group| Some(format!("{} {:.1}%", group.name(), analysis.group_percent(group)?));
     let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(share).collect();
     lines.extend((!shares.is_empty()).then(|| format!("Shares: {}", shares.join(", "))));
@@ -70,11 +78,15 @@ pub fn text(case: &Case) -> String {
     ];
     if !analysis.tree().is_empty() {
         blocks.push(tables::branches(analysis).only(&tables::MAIN_BRANCH_COLUMNS).aligned());
-        blocks.push(if analysis.findings.stenoses.is_empty() {
-            format!("{}\n", analysis.why_no_stenoses())
-        } else {
-            tables::stenoses(analysis).aligned()
-        });
+        blocks.extend(
+            analysis
+                .findings
+                .stenoses
+                .is_empty()
+                .then(|| format!("{}\n", analysis.why_no_stenoses())),
+        );
+        let lesions = tables::lesions(analysis);
+        blocks.extend((!lesions.rows.is_empty()).then(|| lesions.aligned()));
     }
     let obstructions = case.obstructed_nodes();
     if !obstructions.is_empty() {

@@ -51,6 +51,17 @@ pub fn resample(points: &[DVec3], step: f64) -> Vec<DVec3> {
         .collect()
 }
 
+/// A cubic Bézier curve, with a point about every `step`.
+pub fn bezier([a, b, c, d]: [DVec3; 4], step: f64) -> Vec<DVec3> {
+    /// Enough for the bends of a curve that turns by half a circle.
+    const PIECES: u32 = 60;
+    let at = |t: f64| a * (1.0 - t).powi(3) + (b * (1.0 - t) + c * t) * 3.0 * t * (1.0 - t) + d * t.powi(3);
+    let fine: Vec<DVec3> = (0..=PIECES)
+        .map(|piece| at(f64::from(piece) / f64::from(PIECES)))
+        .collect();
+    resample(&fine, step)
+}
+
 /// Gaussian smoothing of evenly spaced values, `sigma` in samples. Beyond its ends the series is continued by point
 /// reflection, which keeps the ends and any straight trend.
 pub fn smooth<T>(values: &[T], sigma: impl Fn(usize) -> f64) -> Vec<T>

@@ -14,7 +14,7 @@ mod units;
 pub use error::{Fault, ImportError, MOST_TRIANGLES};
 pub use formats::{Contents, read};
 pub use label_choice::{guess_artery_labels, guess_myocardium_labels, vessel_like};
-pub use label_map::LabelMap;
+pub use label_map::{LabelMap, Segment};
 pub use part::Part;
 pub use shape::Shape;
 pub use source::{Frame, Source};

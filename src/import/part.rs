@@ -1,5 +1,7 @@
 //! One input, made ready for the analysis.
 
+use glam::DVec3;
+
 use super::error::Fault;
 use super::shape::Shape;
 use super::{Frame, Source, Unit, repair, units};
@@ -16,6 +18,8 @@ const LEAST_DEPTH_MM: f64 = 1e-3;
 pub struct Part {
     pub surface: Bvh,
     pub unit: Unit,
+    /// Whether it was given a half turn, from RAS to LPS.
+    pub is_turned: bool,
     pub shape: Shape,
     pub notices: Vec<Notice>,
 }
@@ -46,6 +50,18 @@ impl Part {
             return Err(Fault::Oversized(mesh.bounds().diagonal()));
         }
         let surface = Bvh::new(mesh);
-        Ok(Self { shape: Shape::of(&surface), surface, unit: used, notices })
+        Ok(Self {
+            shape: Shape::of(&surface),
+            surface,
+            unit: used,
+            is_turned: source.frame == Some(Frame::Ras),
+            notices,
+        })
+    }
+
+    /// Where a point of its source has gone.
+    pub fn placed(&self, point: DVec3) -> DVec3 {
+        let point = point * self.unit.in_mm();
+        if self.is_turned { Frame::half_turn(point) } else { point }
     }
 }

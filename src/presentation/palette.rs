@@ -34,6 +34,7 @@ pub fn group_colour(group: Group) -> Rgb {
         Group::Lm => [150, 124, 216],
         Group::Ri => [208, 124, 170],
         Group::Other => [166, 150, 118],
+        Group::Graft => [86, 212, 226],
     }
 }
 
@@ -57,7 +58,7 @@ pub fn branch_colours(analysis: &Analysis) -> IdVec<BranchId, Rgb> {
     const TWIG_SHADES: [f32; 3] = [-0.13, 0.24, -0.22];
     const SHADES: [f32; 7] = [0.55, -0.3, 0.9, 0.3, -0.18, 0.72, -0.4];
     let mut colours = ids::filled(PLAIN_VESSEL, analysis.tree().branches.len());
-    let mut counts = [0; Group::ALL.len()];
+    let mut counts = [0; Group::Graft as usize + 1];
     for OutlineRow { branch, .. } in analysis.outline() {
         let (group, own) = (analysis.vessels.groups[branch], &analysis.tree().branches[branch]);
         let shaded = |from: Rgb, shade: f32| {

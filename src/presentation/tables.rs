@@ -1,7 +1,7 @@
 //! The tables of an analysis.
 
 use super::table::{Cell, Table};
-use crate::anatomy::Segment;
+use crate::anatomy::{Doubt, Segment, Stenosis, StenosisKind};
 use crate::axis::{BranchId, NodeId};
 use crate::study::{Analysis, OutlineRow};
 use crate::territory::Region;
@@ -115,22 +115,29 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     table
 }
 
+/// Ranked, with the doubtful ones last.
 pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
-    let rows = analysis.findings.stenoses.iter().map(|stenosis| {
-        let behind = analysis.muscle_behind(stenosis.node);
-        let cells = [
-            Cell::text(analysis.describe(stenosis.node)),
-            Cell::text(stenosis.band()),
-            Cell::number(stenosis.diameter_percent, 0),
-            Cell::number(stenosis.area_percent, 0),
-            Cell::number(stenosis.minimum_diameter_mm, 2),
-            Cell::number(stenosis.reference_diameter_mm, 2),
-            Cell::number(stenosis.length_mm, 1),
-            Cell::number(behind.map(|amount| amount.mass_g), 1),
-            Cell::number(behind.map(|amount| amount.percent), 1),
-        ];
-        (stenosis.node, cells)
-    });
+    let rows = analysis
+        .findings
+        .stenoses
+        .iter()
+        .chain(&analysis.findings.doubtful_stenoses)
+        .map(|stenosis| {
+            let behind = analysis.muscle_behind(stenosis.node);
+            let cells = [
+                Cell::text(analysis.describe(stenosis.node)),
+                Cell::text(if stenosis.doubt.is_some() { "doubtful" } else { stenosis.band() }),
+                Cell::number(stenosis.diameter_percent, 0),
+                Cell::number(stenosis.area_percent, 0),
+                Cell::number(stenosis.minimum_diameter_mm, 2),
+                Cell::number(stenosis.reference_diameter_mm, 2),
+                Cell::number(stenosis.length_mm, 1),
+                Cell::number(behind.map(|amount| amount.mass_g), 1),
+                Cell::number(behind.map(|amount| amount.percent), 1),
+                stenosis_note(analysis, stenosis).map_or(Cell::Empty, Cell::text),
+            ];
+            (stenosis.node, cells)
+        });
     Table::new(
         [
             "Stenosis",
@@ -142,9 +149,39 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
             "Length (mm)",
             "Behind (g)",
             "Behind (%)",
+            "Note",
         ],
         rows,
     )
+}
+
+fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
+    match stenosis.doubt {
+        Some(Doubt::ThinVessel) => Some("too thin to trust"),
+        Some(Doubt::NearTip) => Some("near the tip"),
+        Some(Doubt::Flattened) => Some("flat, area kept"),
+        None if analysis.is_bypassed(stenosis.node) => Some("bypassed"),
+        None if stenosis.kind == StenosisKind::Gap => Some("occlusion or break"),
+        None => stenosis.is_slit.then_some("slit: by width"),
+    }
+}
+
+/// The stenoses with the dilatations before the doubtful ones, and without the columns that hold nothing.
+pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
+    let mut table = stenoses(analysis);
+    for (index, dilatation) in (analysis.findings.stenoses.len()..).zip(&analysis.findings.dilatations) {
+        let cell = |header: &String| match header.as_str() {
+            "Stenosis" => Cell::text(analysis.describe(dilatation.node)),
+            "Band" => Cell::text("dilatation"),
+            "Reference (mm)" => Cell::number(dilatation.reference_diameter_mm, 2),
+            "Length (mm)" => Cell::number(dilatation.length_mm, 1),
+            "Note" => Cell::text(format!("{:.1} mm wide", dilatation.maximum_diameter_mm)),
+            _ => Cell::Empty,
+        };
+        table.rows.insert(index, table.headers.iter().map(cell).collect());
+        table.keys.insert(index, dilatation.node);
+    }
+    table.filled()
 }
 
 pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table<NodeId> {
@@ -152,12 +189,24 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
         let behind = analysis.muscle_behind(node);
         let cells = [
             Cell::text(analysis.describe(node)),
-            Cell::number(2.0 * analysis.tree().nodes[node].radius_mm, 1),
+            Cell::number(analysis.tree().measured_at(node).diameter_mm(), 1),
             Cell::number(behind.map(|amount| amount.mass_g), 1),
             Cell::number(behind.map(|amount| amount.volume_ml), 1),
             Cell::number(behind.map(|amount| amount.percent), 1),
+            analysis.describe_bypass(node).map_or(Cell::Empty, Cell::text),
         ];
         (node, cells)
     });
-    Table::new([title, "Diameter (mm)", "Behind (g)", "Behind (mL)", "Behind (%)"], rows)
+    Table::new(
+        [
+            title,
+            "Diameter (mm)",
+            "Behind (g)",
+            "Behind (mL)",
+            "Behind (%)",
+            "Note",
+        ],
+        rows,
+    )
+    .filled()
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::assembly::Assembly;
 use super::contents::Settings;
-use super::findings::{Findings, Stenoses, fallback_notice};
+use super::findings::{Findings, Lesions, fallback_notice};
 use super::frame::{Orientation, PlacedAxis};
 use super::linkages::Linkages;
 use super::medial_axis::MedialAxis;
@@ -35,7 +35,7 @@ pub struct Analysis {
     pub(super) consequences: Staged<Vec<Notice>>,
     pub names: Staged<Names>,
     pub supplies: Staged<Supplies>,
-    pub(super) stenoses: Staged<Stenoses>,
+    pub(super) lesions: Staged<Lesions>,
     pub(super) linkages: Staged<Linkages>,
     pub(super) linkage: Staged<Option<Arc<Linkage>>>,
     pub(super) lumen_shares: Staged<Option<LumenShares>>,
@@ -112,7 +112,7 @@ impl Analysis {
             &self.names.notices,
             &self.orientation.notices,
         ];
-        let single = [&self.stenoses.notice, &self.supplies.notice, &self.findings.notice];
+        let single = [&self.lesions.notice, &self.supplies.notice, &self.findings.notice];
         notices.extend(lists.into_iter().flatten().chain(single.into_iter().flatten()).cloned());
         notices
     }

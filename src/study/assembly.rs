@@ -1,5 +1,7 @@
 //! Puts the inputs together into one heart, and checks that they fit each other.
 
+use std::sync::Arc;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -7,6 +9,9 @@ use super::error::StudyError;
 use super::input::{Input, InputId, Role};
 use super::roles::{self, USUAL_WALL_ML};
 use super::stage::Staged;
+use super::structures::Structure;
+use crate::anatomy::{LongAxis, NamedVessel};
+use crate::axis::flow::{Cup, Surroundings};
 use crate::geometry::{Bvh, Mesh};
 use crate::ids::IdVec;
 use crate::import::{Frame, Part, Shape, Unit};
@@ -46,10 +51,22 @@ pub struct Assembly {
     /// Why the wall cannot be treated as a left ventricle, if it cannot.
     pub wall_doubt: Option<&'static str>,
     pub context: Vec<Context>,
+    /// An input that is named as the aorta, whatever its role.
+    pub aorta: Option<Staged<Bvh>>,
+    /// The inputs and labels that are named as arteries.
+    pub named_vessels: Vec<NamedVessel>,
     pub notices: Vec<Notice>,
 }
 
 impl Assembly {
+    pub fn surroundings(&self, long_axis: Option<LongAxis>) -> Surroundings<'_> {
+        let cup = long_axis.zip(self.wall.as_ref());
+        Surroundings {
+            cup: cup.map(|(LongAxis { base, apex, .. }, wall)| Cup { wall, base, apex }),
+            aorta: self.aorta.as_deref().map(Arc::as_ref),
+        }
+    }
+
     pub(super) fn no_vessels(&self, inputs: &IdVec<InputId, Input>) -> StudyError {
         let arteries = inputs
             .iter()
@@ -94,8 +111,11 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     if let Some(&input) = arteries.iter().find(|&&input| calibre_mm(input) > WIDEST_CALIBRE_MM) {
         return Err(StudyError::NoVessels { file: inputs[input].name.clone() });
     }
+    let is_aorta =
+        |input: &InputId| inputs[*input].structure == Some(Structure::Aorta) && roles[*input] != Role::Myocardium;
+    let coronaries: Vec<InputId> = arteries.iter().copied().filter(|input| !is_aorta(input)).collect();
     if let [wall] = walls[..] {
-        notices.extend(fit_to_wall(&mut parts, &arteries, wall, inputs)?);
+        notices.extend(fit_to_wall(&mut parts, &coronaries, wall, inputs)?);
     }
     for (input, part) in parts.iter_mut_enumerated() {
         let peers = with_role(roles[input]);
@@ -108,7 +128,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
                 .map(|notice| Notice { message: format!("{title}: {}", notice.message), ..notice }),
         );
     }
-    if arteries.iter().any(|&input| !parts[input].shape.is_vessels()) {
+    if coronaries.iter().any(|&input| !parts[input].shape.is_vessels()) {
         let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
         notices.push(Notice::new("not-vessels", message).serious());
     }
@@ -119,6 +139,10 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         .map(|(part, &role)| Reading { role, unit: part.unit })
         .collect();
     let wall_shape = if let [only] = walls[..] { Some(parts[only].shape) } else { None };
+    let named_vessels = coronaries
+        .iter()
+        .flat_map(|&input| vessels_in(&inputs[input], &parts[input]))
+        .collect();
     let surfaces: IdVec<InputId, Staged<Bvh>> = parts.into_iter().map(|part| Staged::new(part.surface)).collect();
     let merged = |inputs: &[InputId]| match *inputs {
         [] => None,
@@ -133,7 +157,12 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         .into_iter()
         .map(|input| Context { input, surface: surfaces[input].clone() })
         .collect();
+    // Given as the only arteries, it must have the coronaries on it, and is then found by its shape.
+    let is_apart = |input: &InputId| roles[*input] == Role::Context || !coronaries.is_empty();
+    let aortas: Vec<InputId> = inputs.keys().filter(is_aorta).filter(is_apart).collect();
     Ok(Assembly {
+        aorta: merged(&aortas),
+        named_vessels,
         readings,
         arteries: merged(&arteries),
         wall,
@@ -141,6 +170,26 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         context,
         notices,
     })
+}
+
+fn vessels_in(input: &Input, part: &Part) -> Vec<NamedVessel> {
+    /// About one for each square millimetre of a main vessel.
+    const POINTS_OF_SURFACE: usize = 1000;
+    if let Some(Structure::Artery(kind)) = input.structure {
+        let points = part
+            .surface
+            .mesh
+            .sampled(POINTS_OF_SURFACE)
+            .into_iter()
+            .map(|(_, point)| point);
+        return vec![NamedVessel { kind, points: points.collect() }];
+    }
+    let placed = |points: &[DVec3]| points.iter().map(|&point| part.placed(point)).collect();
+    input
+        .vessels
+        .iter()
+        .map(|vessel| NamedVessel { kind: vessel.kind, points: placed(&vessel.points) })
+        .collect()
 }
 
 /// Turns arteries that are in the other of RAS and LPS, and refuses those that are nowhere near.
@@ -198,6 +247,7 @@ fn turn(part: &mut Part) {
     let mut mesh = std::mem::take(&mut part.surface.mesh);
     mesh.transform(Frame::half_turn);
     part.surface = Bvh::new(mesh);
+    part.is_turned = !part.is_turned;
     part.notices
         .iter_mut()
         .flat_map(|notice| &mut notice.places)

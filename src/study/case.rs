@@ -111,6 +111,7 @@ impl Case {
             .cloned()
             .chain(unapplied.iter().map(Unapplied::notice))
             .collect();
+        notices.extend(analysis.cautions());
         notices.extend(analysis.notices());
         notices.sort_by_key(|notice| !notice.is_serious);
         Self {

@@ -11,7 +11,7 @@ use super::delivery::Delivery;
 use super::edits::{Edits, SupplySwitch};
 use super::input::{Input, InputId, Role};
 use crate::anatomy::{self, Identification, Label, VesselKind};
-use crate::axis::flow::{Fate, FragmentChoice};
+use crate::axis::flow::{Fate, FragmentChoice, GraftChoice};
 use crate::axis::{Anchor, BranchId, JointId, NodeId};
 use crate::ids::{Id, Span};
 use crate::import::Unit;
@@ -49,11 +49,18 @@ pub enum Change {
         joint: JointId,
         fate: Fate,
     },
+    /// Says whether the stretch of vessel that passes this node is a bypass graft.
+    SetGraft {
+        node: NodeId,
+        is_graft: bool,
+    },
     /// Says which artery a branch is, which may change figures. `None` leaves it to be recognised.
     Identify {
         branch: BranchId,
         kind: Option<VesselKind>,
     },
+    /// Says that each of these arteries passes a node, as the second-best reading has it.
+    IdentifyTrunks(Vec<(VesselKind, NodeId)>),
     /// Says what to call a branch, which changes no figure. An empty text gives it its standard name back.
     Label {
         branch: BranchId,
@@ -141,7 +148,20 @@ impl Change {
                         .map(|at| FragmentChoice { at, fate }),
                 );
             }
+            Self::SetGraft { node, is_graft } => edits
+                .flow
+                .grafts
+                .push(GraftChoice { at: analysis.anchor(node), is_graft }),
             Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
+            Self::IdentifyTrunks(trunks) => {
+                for (kind, node) in trunks {
+                    edits.vessels.identified.retain(|earlier| earlier.kind != kind);
+                    edits
+                        .vessels
+                        .identified
+                        .push(Identification { at: analysis.anchor(node), kind });
+                }
+            }
             Self::Label { branch, text } => label(edits, analysis, branch, printable(&text)),
             Self::Continue(branch) => edits.vessels.continuations.push(continuation(analysis, branch)),
             Self::SetSupply { nodes, supplies } => add_switch(edits, switch(analysis, nodes, supplies)),
@@ -265,6 +285,7 @@ fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {
         EditKind::Cut => remove(&mut edits.flow.cuts, place, |anchor| anchor),
         EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),
         EditKind::Fragment => remove(&mut edits.flow.fragments, place, |choice| &choice.at),
+        EditKind::Graft => remove(&mut edits.flow.grafts, place, |choice| &choice.at),
         EditKind::Identity => remove(&mut edits.vessels.identified, place, |choice| &choice.at),
         EditKind::Continuation => remove(&mut edits.vessels.continuations, place, |anchor| anchor),
         EditKind::Label => remove(&mut edits.labels, place, |label| &label.at),

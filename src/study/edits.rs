@@ -46,12 +46,13 @@ impl Edits {
             apex: _,
             turn_degrees: _,
         } = self;
-        let (FlowEdits { roots, cuts, removed, fragments }, VesselEdits { identified, continuations }) =
+        let (FlowEdits { roots, cuts, removed, fragments, grafts }, VesselEdits { identified, continuations }) =
             (flow, vessels);
         [roots, cuts, removed, continuations]
             .into_iter()
             .flatten()
             .chain(fragments.iter_mut().map(|choice| &mut choice.at))
+            .chain(grafts.iter_mut().map(|choice| &mut choice.at))
             .chain(identified.iter_mut().map(|choice| &mut choice.at))
             .chain(labels.iter_mut().map(|label| &mut label.at))
             .chain(supply.iter_mut().flat_map(|switch| [&mut switch.from, &mut switch.to]))

@@ -4,6 +4,7 @@ use glam::DVec3;
 
 use super::analysis::Analysis;
 use crate::anatomy::{Group, Segment, Spread};
+use crate::axis::flow::{Fate, Fragment};
 use crate::axis::{BranchId, NodeId};
 use crate::ids::IdVec;
 use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
@@ -12,6 +13,9 @@ use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
 const MAJOR_PERCENT: f64 = 10.0;
 /// Branches that leave this close to the end of a vessel are what it divides into.
 const DIVISION_MM: f64 = 4.0;
+
+/// A detached piece this long may be what is left of an occluded vessel.
+const LONG_FRAGMENT_MM: f64 = 20.0;
 
 /// A quantity of muscle.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -68,6 +72,39 @@ impl Analysis {
 
     pub fn muscle_behind(&self, node: NodeId) -> Option<Amount> {
         self.muscle(&self.behind(&[node]))
+    }
+
+    /// What the nodes feed in their own trees, whether or not a graft also feeds it.
+    pub fn downstream(&self, nodes: &[NodeId]) -> Region {
+        Region::downstream(self.tree(), nodes)
+    }
+
+    pub fn muscle_downstream(&self, node: NodeId) -> Option<Amount> {
+        self.muscle(&self.downstream(&[node]))
+    }
+
+    /// Why an obstruction here puts less at risk than its vessel feeds, if it does.
+    pub fn describe_bypass(&self, node: NodeId) -> Option<String> {
+        let (tree, grafts) = (self.tree(), &self.vessels.grafts);
+        if tree.is_graft(node) {
+            let is_needed = self.muscle_behind(node).is_some_and(|amount| amount.volume_ml > 0.0);
+            return (!is_needed).then(|| "The native vessel is still open".into());
+        }
+        let joining = grafts.iter().filter(|graft| {
+            graft
+                .landings
+                .iter()
+                .any(|&landing| tree.behind(node).contains(landing))
+        });
+        let names: Vec<&str> = joining.map(|graft| &self.names[graft.branch]).collect();
+        (!names.is_empty()).then(|| format!("Bypassed by {}", names.join(" and ")))
+    }
+
+    /// Whether a graft joins a vessel behind the node.
+    pub fn is_bypassed(&self, node: NodeId) -> bool {
+        self.tree()
+            .anastomoses()
+            .any(|anastomosis| self.tree().behind(node).contains(anastomosis.native))
     }
 
     /// The figure by each model, once all have been run.
@@ -160,12 +197,7 @@ impl Analysis {
         let tree = self.tree();
         let figures = |branch: BranchId| {
             let nodes = tree.branches[branch].nodes;
-            // Within its parent's lumen a side branch has the parent's width.
-            let origin = tree.origin(branch).map(|origin| &tree.nodes[origin]);
-            let is_own = |&node: &NodeId| {
-                origin.is_none_or(|origin| tree.nodes[node].distance_mm > origin.radius_mm)
-                    && !tree.nodes[node].is_bridge
-            };
+            let is_own = |&node: &NodeId| tree.has_own_lumen(node);
             let sum = |value: &dyn Fn(NodeId) -> f64| {
                 nodes
                     .iter()
@@ -173,7 +205,7 @@ impl Analysis {
                     .map(|node| value(node) * tree.link_mm(node))
                     .sum::<f64>()
             };
-            let mean_diameter_mm = sum(&|node| 2.0 * tree.nodes[node].radius_mm) / sum(&|_| 1.0);
+            let mean_diameter_mm = sum(&|node| tree.nodes[node].diameter_mm()) / sum(&|_| 1.0);
             let own = Region::of(nodes);
             BranchFigures {
                 length_mm: tree.length_mm(branch),
@@ -183,7 +215,7 @@ impl Analysis {
                     .map_or(0.0, |shares| shares.surface_mm2.within(&own)),
                 lumen_volume_mm3: self.lumen_shares().map_or(0.0, |shares| shares.volume_mm3.within(&own)),
                 own: self.muscle(&own),
-                downstream: self.muscle_behind(nodes.start),
+                downstream: self.muscle_downstream(nodes.start),
                 thickness_mm: self.thickness_of(&own),
             }
         };
@@ -265,8 +297,12 @@ impl Analysis {
         if self.tree().is_empty() {
             return "There are no arteries in this case.";
         }
-        self.rules
-            .no_stenoses
-            .unwrap_or("No stenosis of 25% or more was found in the lumen.")
+        let is_left_out = |fragment: &Fragment| fragment.fate == Fate::LeftOut && fragment.length_mm > LONG_FRAGMENT_MM;
+        let may_be_occluded = !self.findings.abrupt_ends.is_empty() || self.flow.fragments.iter().any(is_left_out);
+        self.rules.no_stenoses.unwrap_or(if may_be_occluded {
+            "No narrowing was found in the lumen, but a vessel may be occluded: see the notices."
+        } else {
+            "No stenosis of 25% or more was found in the lumen."
+        })
     }
 }

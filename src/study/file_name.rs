@@ -94,6 +94,14 @@ fn words(name: &str) -> BTreeSet<String> {
         .collect()
 }
 
+/// In small letters. Digits stay with the letters before them, and a capital splits nothing, since LCx is one word.
+pub fn words_and_numbers(name: &str) -> Vec<String> {
+    let words = name
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    words.map(str::to_lowercase).collect()
+}
+
 /// `None` unless the whole word is made of terms.
 fn as_terms(word: &str) -> Option<Vec<Hint>> {
     if word.is_empty() {

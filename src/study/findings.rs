@@ -1,42 +1,48 @@
-//! The stages that judge the result: stenoses, segments, and how far the wall is from its vessels.
+//! The stages that judge the result: lesions, segments, and how far the wall is from its vessels.
 
 use std::sync::Arc;
 
 use super::frame::Orientation;
 use super::stage::Staged;
 use super::vessel_stages::Recognised;
-use crate::anatomy::{self, Segments, Stenosis, Thickness};
-use crate::axis::{NodeId, Straightened};
+use crate::anatomy::{self, AbruptEnd, Dilatation, Segments, Stenosis, Thickness};
+use crate::axis::NodeId;
 use crate::notice::{Notice, counted};
 use crate::territory::{FAR_MM, Linkage, Wall};
 use crate::tetra::Solid;
 
-/// More of the wall than this far from every vessel is about a whole territory, and deserves a notice.
+/// More of the wall than this far from every vessel is about a whole territory.
 const MOST_FAR_PERCENT: f64 = 20.0;
 
-pub struct Stenoses {
-    /// In the order of their nodes.
-    pub found: Vec<Stenosis>,
+/// Each in the order of their nodes.
+#[derive(Default)]
+pub struct Lesions {
+    pub stenoses: Vec<Stenosis>,
+    pub dilatations: Vec<Dilatation>,
     pub notice: Option<Notice>,
 }
 
-pub fn seek_stenoses(axis: &Option<Staged<Straightened>>, recognised: &Recognised, why_not: &Option<&str>) -> Stenoses {
-    match (axis, why_not) {
-        (None, _) => Stenoses { found: Vec::new(), notice: None },
-        (_, Some(why_not)) => Stenoses {
-            found: Vec::new(),
-            notice: Some(Notice::new("no-stenoses", *why_not)),
+pub fn seek_lesions(Recognised { flow, vessels }: &Recognised, why_not: &Option<&str>) -> Lesions {
+    match why_not {
+        Some(why_not) => Lesions {
+            notice: (!vessels.tree.is_empty()).then(|| Notice::new("no-stenoses", *why_not)),
+            ..Lesions::default()
         },
-        (Some(axis), None) => Stenoses {
-            found: anatomy::find_stenoses(&recognised.vessels.tree, &axis.surface),
+        None => Lesions {
+            stenoses: anatomy::find_stenoses(&vessels.tree, flow.scale, flow.has_aorta),
+            dilatations: anatomy::find_dilatations(&vessels.tree, flow.scale),
             notice: None,
         },
     }
 }
 
 pub struct Findings {
-    /// Those with most muscle behind them first.
+    /// Gaps first, and then those with most muscle behind them, bypassed or not.
     pub stenoses: Vec<Stenosis>,
+    /// Those that may be only flaws of the segmentation, in the same order.
+    pub doubtful_stenoses: Vec<Stenosis>,
+    pub dilatations: Vec<Dilatation>,
+    pub abrupt_ends: Vec<AbruptEnd>,
     pub segments: Option<Segments>,
     /// The node that supplies each thickness gauge; empty without arteries.
     pub gauge_owners: Vec<NodeId>,
@@ -52,21 +58,27 @@ impl Findings {
         linkage: &Option<Arc<Linkage>>,
         orientation: &Orientation,
         thickness: &Option<Thickness>,
-        stenoses: &Stenoses,
+        lesions: &Lesions,
     ) -> Self {
         let (tree, wall, linkage) = (&recognised.vessels.tree, wall.as_ref(), linkage.as_deref());
         let behind_ml =
             |stenosis: &Stenosis| linkage.map_or(0.0, |linkage| linkage.volume_ml.over(tree.behind(stenosis.node)));
-        let mut stenoses = stenoses.found.clone();
-        stenoses.sort_by(|a, b| behind_ml(b).total_cmp(&behind_ml(a)));
-        let far_percent = wall
-            .zip(linkage)
-            .map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall) / wall.volume_ml);
+        let mut stenoses = lesions.stenoses.clone();
+        stenoses.sort_by(|a, b| a.kind.cmp(&b.kind).then(behind_ml(b).total_cmp(&behind_ml(a))));
+        let (stenoses, doubtful_stenoses) = stenoses.into_iter().partition(|stenosis| stenosis.doubt.is_none());
+        let supplied = wall.zip(linkage);
+        let far_percent =
+            supplied.map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall, FAR_MM, |_| true) / wall.volume_ml);
+        let abrupt_ends =
+            supplied.map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.flow.scale));
         let gauge_owners = linkage
             .zip(thickness.as_ref())
             .map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
         Self {
             stenoses,
+            doubtful_stenoses,
+            dilatations: lesions.dilatations.clone(),
+            abrupt_ends: abrupt_ends.unwrap_or_default(),
             segments: orientation
                 .bulls_eye
                 .zip(wall)
@@ -82,9 +94,10 @@ impl Findings {
 
 fn far_notice(percent: f64) -> Notice {
     let message = format!(
-        "{percent:.0}% of the wall is more than {FAR_MM} mm from its vessel. The arteries may not have been traced far enough."
+        "{percent:.0}% of the wall is more than {FAR_MM} mm from its vessel. The arteries may not have been traced far enough, \
+         and then that muscle has gone to the wrong ones."
     );
-    Notice::new("far-from-vessels", message)
+    Notice::new("far-from-vessels", message).serious()
 }
 
 pub fn fallback_notice(title: &str, solid: &Solid) -> Option<Notice> {

@@ -58,7 +58,7 @@ pub fn orient(
         let unapplied = (*turn_degrees != 0.0).then(|| Unapplied::new(EditKind::Turn, None, "there are no segments"));
         return Orientation {
             bulls_eye: None,
-            notices: without_axis(heart, vessels.tree.roots().count()),
+            notices: without_axis(heart, vessels.tree.native_roots().count()),
             unapplied,
         };
     };
@@ -74,9 +74,9 @@ pub fn orient(
     let groove = vessels
         .groove
         .unwrap_or(BullsEye::USUAL_GROOVE)
-        .rotate_axis(axis.direction(), turn_degrees.to_radians());
+        .rotate_axis(if vessels.is_mirrored { -axis.direction() } else { axis.direction() }, turn_degrees.to_radians());
     Orientation {
-        bulls_eye: Some(BullsEye::new(axis, groove)),
+        bulls_eye: Some(BullsEye::new(axis, groove, vessels.is_mirrored)),
         notices,
         unapplied: None,
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::structures::{self, LabelledVessel, Structure};
 use crate::ids::define_id;
 use crate::import::{self, Contents, ImportError, LabelMap, Source, Unit};
 use crate::notice::Notice;
@@ -53,6 +54,9 @@ pub struct Input {
     /// Guessed where `None`.
     pub role: Option<Role>,
     pub unit: Option<Unit>,
+    /// What its name says that it is, and the names of its labels.
+    pub structure: Option<Structure>,
+    pub vessels: Arc<[LabelledVessel]>,
     pub from_labels: Option<FromLabels>,
 }
 
@@ -86,6 +90,10 @@ pub struct LabelChoice {
     pub myocardium: Vec<i64>,
 }
 
+fn named_by_file(path: &Path) -> Option<Structure> {
+    Structure::named(path.file_name()?.to_str()?)
+}
+
 impl Input {
     pub fn new(name: impl Into<String>, source: Source, role: Option<Role>) -> Self {
         Self {
@@ -94,6 +102,8 @@ impl Input {
             source: Arc::new(source),
             role,
             unit: None,
+            structure: None,
+            vessels: Arc::default(),
             from_labels: None,
         }
     }
@@ -108,13 +118,22 @@ impl Input {
             Contents::Surface(source) => {
                 log::info!("read {}: {} triangles", source.format, source.triangles_read);
                 Ok(vec![Self {
+                    structure: named_by_file(path),
                     path: path.canonicalize().ok(),
                     ..Self::new(path.display().to_string(), source, role)
                 }])
             }
             Contents::Labels(map) => {
                 log::info!("read {}: {} voxels, {} labels", map.format, map.size, map.segments.len());
-                Self::from_map(&path.display().to_string(), &Arc::new(map), role, choice, progress)
+                let (name, map) = (path.display().to_string(), Arc::new(map));
+                let mut inputs = Self::from_map(&name, &map, role, choice, progress)?;
+                if let [only] = &mut inputs[..]
+                    && map.segments.len() == 1
+                {
+                    only.structure = only.structure.or(named_by_file(path));
+                }
+                inputs.extend(Self::unused_aorta(&name, &map, &inputs, progress)?);
+                Ok(inputs)
             }
         };
         let loaded: Vec<_> = progress.stage(Progress::READING, || files.par_iter().map(load).collect());
@@ -182,6 +201,35 @@ impl Input {
         Ok(inputs)
     }
 
+    /// A label that is named as the aorta comes along as context, since it fixes the ostia.
+    fn unused_aorta(
+        name: &str,
+        map: &Arc<LabelMap>,
+        used: &[Self],
+        progress: &Progress,
+    ) -> Result<Option<Self>, ImportError> {
+        let is_used = |label: &i64| {
+            used.iter()
+                .flat_map(|input| &input.from_labels)
+                .any(|used| used.labels.contains(label))
+        };
+        let named = map
+            .segments
+            .iter()
+            .filter(|segment| Structure::of_label(segment) == Some(Structure::Aorta));
+        let labels: Vec<i64> = named
+            .map(|segment| segment.label)
+            .filter(|label| !is_used(label))
+            .collect();
+        if labels.is_empty() {
+            return Ok(None);
+        }
+        let mut aorta = Self::of_labels(name, map, labels, Some(Role::Context), progress)?;
+        // Every scan cuts the aorta off, and no figure depends on how its surface was made.
+        Arc::make_mut(&mut aorta.source).notices.clear();
+        Ok(Some(aorta))
+    }
+
     pub fn of_labels(
         name: &str,
         map: &Arc<LabelMap>,
@@ -190,7 +238,13 @@ impl Input {
         progress: &Progress,
     ) -> Result<Self, ImportError> {
         let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
+        let chosen = map.segments.iter().filter(|segment| labels.contains(&segment.label));
+        let is_aorta = chosen
+            .map(Structure::of_label)
+            .all(|structure| structure == Some(Structure::Aorta));
         Ok(Self {
+            structure: is_aorta.then_some(Structure::Aorta),
+            vessels: structures::labelled_vessels(map, &labels).into(),
             from_labels: Some(FromLabels { map: map.clone(), labels }),
             ..Self::new(name, source, role)
         })

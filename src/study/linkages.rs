@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::findings::Stenoses;
+use super::findings::Lesions;
 use super::stage::Staged;
 use super::supplies::Supplies;
 use super::vessel_stages::Recognised;
@@ -15,7 +15,7 @@ pub struct Linkages {
     wall: Option<Staged<Wall>>,
     vessels: Staged<Vessels>,
     supplies: Staged<Supplies>,
-    stenoses: Staged<Stenoses>,
+    lesions: Staged<Lesions>,
     flow_exponent: f64,
     made: [OnceLock<Arc<Linkage>>; Model::ALL.len()],
 }
@@ -25,14 +25,14 @@ impl Linkages {
         wall: &Option<Staged<Wall>>,
         recognised: &Recognised,
         supplies: &Staged<Supplies>,
-        stenoses: &Staged<Stenoses>,
+        lesions: &Staged<Lesions>,
         flow_exponent: &f64,
     ) -> Self {
         Self {
             wall: wall.clone(),
             vessels: recognised.vessels.clone(),
             supplies: supplies.clone(),
-            stenoses: stenoses.clone(),
+            lesions: lesions.clone(),
             flow_exponent: *flow_exponent,
             made: Default::default(),
         }
@@ -56,7 +56,8 @@ impl Linkages {
             Model::Nearest => Supply::nearest(tree, supplies),
             Model::ThroughWall => Supply::through_wall(tree, supplies, &wall.surface, progress)?,
             Model::Calibre => {
-                let diameters_mm = anatomy::healthy_diameters_mm(tree, &self.stenoses.found);
+                let diameters_mm =
+                    anatomy::mended_diameters_mm(tree, &self.lesions.stenoses, &self.lesions.dilatations);
                 Supply::calibre(tree, supplies, &diameters_mm, self.flow_exponent)
             }
         };

@@ -7,6 +7,7 @@
 mod analysis;
 mod assembly;
 mod case;
+mod cautions;
 mod change;
 mod contents;
 mod delivery;
@@ -29,6 +30,7 @@ mod places;
 mod roles;
 mod rules;
 mod stage;
+mod structures;
 mod supplies;
 mod target;
 #[cfg(test)]

@@ -56,7 +56,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
 
     // The direction of flow, and which artery is which: first as found, then as the user has corrected them.
     let recognise = |long_axis: &Option<LongAxis>, shape: &FlowEdits, anatomy: &VesselEdits| {
-        let flow = stage!(run, "flow", vessel_stages::direct(&straightened, long_axis, shape, &rules.flow));
+        let flow = stage!(run, "flow", vessel_stages::direct(&heart, &straightened, long_axis, shape, &rules.flow));
         let vessels = stage!(run, "names", vessel_stages::recognise(&heart, &flow, long_axis, anatomy));
         vessel_stages::Recognised { flow, vessels }
     };
@@ -68,12 +68,12 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     let consequences = stage!(run, "consequences", vessel_stages::consequences(&as_found, &corrected, &edits.vessels));
     let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
     let supplies = stage!(run, "supply switches", Supplies::new(&corrected, &edits.supply));
-    let stenoses = stage!(run, "stenoses", findings::seek_stenoses(&straightened, &corrected, &rules.no_stenoses));
+    let lesions = stage!(run, "stenoses", findings::seek_lesions(&corrected, &rules.no_stenoses));
     progress.check()?;
 
     // Steps 8 and 9: the wall and the lumen go to the nodes.
     let linkages =
-        stage!(run, "models", Linkages::new(&wall, &corrected, &supplies, &stenoses, &settings.flow_exponent));
+        stage!(run, "models", Linkages::new(&wall, &corrected, &supplies, &lesions, &settings.flow_exponent));
     let (linkage, lumen_shares) = rayon::join(
         || try_stage!(run, "wall territories", Linkages::make(&linkages, &settings.model, progress)),
         || stage!(run, "lumen shares", vessel_stages::share_lumen(&arteries, &corrected, &rules.lumen)),
@@ -84,7 +84,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     let orientation =
         stage!(run, "orientation", frame::orient(&heart, &placed, &thickness, &corrected, &edits.turn_degrees));
     let findings =
-        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &stenoses));
+        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &lesions));
     progress.check()?;
 
     let vessel_stages::Recognised { flow, vessels } = corrected;
@@ -102,7 +102,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         consequences,
         names,
         supplies,
-        stenoses,
+        lesions,
         linkages,
         linkage,
         lumen_shares,

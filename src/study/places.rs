@@ -9,6 +9,8 @@ use crate::axis::{BranchId, JointId, NodeId};
 const FURTHEST_POINT_MM: f64 = 10.0;
 /// A length that is rounded up for the screen is still on the branch.
 const ROUNDING_MM: f64 = 0.5;
+/// Clear of a graft's cut end, and before its first anastomosis.
+const GRAFT_HANDLE_MM: f64 = 8.0;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum PlaceError {
@@ -40,6 +42,18 @@ impl Analysis {
                     known: if names.is_empty() { "none".into() } else { names.join(", ") },
                 }
             })
+    }
+
+    /// The node by which a whole branch is marked as a graft, or unmarked: in its longest stretch between forks, or at the
+    /// start of a graft, since all that follows goes with that.
+    pub fn graft_handle(&self, branch: BranchId) -> NodeId {
+        let tree = self.tree();
+        let nodes: Vec<NodeId> = tree.branches[branch].nodes.iter().collect();
+        let stretches = nodes.split(|&node| tree.is_fork(node));
+        match stretches.max_by_key(|stretch| stretch.len()) {
+            Some(longest) if !longest.is_empty() && !tree.is_graft(nodes[0]) => longest[longest.len() / 2],
+            _ => tree.at_distance(branch, GRAFT_HANDLE_MM),
+        }
     }
 
     pub fn node_along(&self, name: &str, distance_mm: f64) -> Result<NodeId, PlaceError> {

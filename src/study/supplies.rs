@@ -23,22 +23,22 @@ impl Supplies {
                 Err(reason) => unapplied.push(Unapplied::new(EditKind::Supply, switch.from.position, reason)),
             }
         }
+        let is_native: IdVec<NodeId, bool> = tree.nodes.keys().map(|node| !tree.is_graft(node)).collect();
+        // A graft feeds no muscle on its way, whatever the switches say.
+        by_node
+            .iter_mut()
+            .zip(&is_native)
+            .for_each(|(supplies, is_native)| *supplies &= is_native);
         if !tree.is_empty() && !by_node.contains(&true) {
             let notice =
                 Notice::new("no-supply", "Every vessel is switched off, so the switches were ignored.").serious();
-            return Self { by_node: tree.table(true), notice: Some(notice), unapplied };
+            return Self { by_node: is_native, notice: Some(notice), unapplied };
         }
-        let off_mm: f64 = tree
-            .nodes
-            .keys()
-            .filter(|&node| !by_node[node])
-            .map(|node| tree.link_mm(node))
-            .sum();
+        let off = tree.nodes.keys().filter(|&node| is_native[node] && !by_node[node]);
+        let off_mm: f64 = off.map(|node| tree.link_mm(node)).sum();
         let message = format!("{off_mm:.0} mm of vessel is set not to supply the ventricle.");
         Self {
-            notice: by_node
-                .contains(&false)
-                .then(|| Notice::new("supply-switched-off", message)),
+            notice: (by_node != is_native).then(|| Notice::new("supply-switched-off", message)),
             by_node,
             unapplied,
         }

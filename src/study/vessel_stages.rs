@@ -17,13 +17,14 @@ pub struct Recognised {
 }
 
 pub fn direct(
+    heart: &Assembly,
     axis: &Option<Staged<Straightened>>,
     long_axis: &Option<LongAxis>,
     edits: &FlowEdits,
     rule: &flow::Rule,
 ) -> Flow {
     match axis {
-        Some(axis) => flow::direct(axis, long_axis.map(|long_axis| long_axis.base), edits, *rule),
+        Some(axis) => flow::direct(axis, heart.surroundings(*long_axis), edits, *rule),
         None => Flow::without_arteries(edits),
     }
 }
@@ -32,7 +33,7 @@ pub fn recognise(heart: &Assembly, flow: &Flow, long_axis: &Option<LongAxis>, ed
     let ventricle = long_axis
         .zip(heart.wall.as_ref())
         .map(|(axis, wall)| Ventricle { axis, wall });
-    Vessels::recognise(&flow.tree, &flow.survey, ventricle, edits)
+    Vessels::recognise(flow, ventricle, &heart.named_vessels, edits)
 }
 
 pub fn names(recognised: &Recognised, labels: &[Label]) -> Names {

@@ -1,5 +1,7 @@
 //! Step 8: each piece of the wall belongs to one node.
 
+use glam::DVec3;
+
 use super::samples::Wall;
 use super::supply::Supply;
 use super::tally::Tally;
@@ -35,13 +37,12 @@ impl Linkage {
         }
     }
 
-    /// The volume that lies more than [`FAR_MM`] from the node that supplies it.
-    pub fn far_ml(&self, tree: &Tree, wall: &Wall) -> f64 {
+    /// The volume that lies more than a distance from the node that supplies it, of that which `is_counted` accepts.
+    pub fn far_ml(&self, tree: &Tree, wall: &Wall, far_mm: f64, is_counted: impl Fn(DVec3) -> bool) -> f64 {
         let samples = wall.inside.points.iter().zip(&wall.inside.weights).zip(&self.owners);
-        let is_far =
-            |point: &glam::DVec3, owner: NodeId| tree.nodes[owner].position.distance_squared(*point) > FAR_MM * FAR_MM;
+        let is_far = |point: DVec3, owner: NodeId| tree.nodes[owner].position.distance_squared(point) > far_mm * far_mm;
         samples
-            .filter(|&((point, _), &owner)| is_far(point, owner))
+            .filter(|&((&point, _), &owner)| is_far(point, owner) && is_counted(point))
             .fold(0.0, |sum, ((_, weight), _)| sum + weight)
     }
 }

@@ -41,8 +41,26 @@ impl Tally {
 pub struct Region(Vec<Span<NodeId>>);
 
 impl Region {
-    /// The union of everything behind the obstructions.
+    /// The nodes to which the obstructions leave no open way.
     pub fn behind(tree: &Tree, obstructions: &[NodeId]) -> Self {
+        if !tree.has_grafts() || obstructions.is_empty() {
+            return Self::downstream(tree, obstructions);
+        }
+        // A gap carries no blood. What lies beyond one still counts with its own vessel, unless a graft feeds it.
+        let has_blood = tree.reached(|node| !tree.nodes[node].is_bridge);
+        let is_reached = tree.reached(|node| !tree.nodes[node].is_bridge && !obstructions.contains(&node));
+        let mut is_lost = IdVec::<NodeId, bool>::with_capacity(tree.nodes.len());
+        for (id, node) in tree.nodes.iter_enumerated() {
+            let is_cut_off = || obstructions.contains(&id) || node.parent.is_some_and(|parent| is_lost[parent]);
+            is_lost.push(if has_blood[id] { !is_reached[id] } else { is_cut_off() });
+        }
+        let lost: Vec<NodeId> = is_lost.keys().filter(|&node| is_lost[node]).collect();
+        let runs = lost.chunk_by(|&a, &b| a.next() == b);
+        Self(runs.map(|run| Span::inclusive(run[0], run[run.len() - 1])).collect())
+    }
+
+    /// The nodes and all that they feed in their own trees, whatever grafts there are.
+    pub fn downstream(tree: &Tree, obstructions: &[NodeId]) -> Self {
         let mut spans: Vec<_> = obstructions.iter().map(|&node| tree.behind(node)).collect();
         spans.sort_by_key(|nodes| nodes.start);
         // Two subtrees are either nested or apart.
@@ -52,6 +70,14 @@ impl Region {
 
     pub fn of(nodes: Span<NodeId>) -> Self {
         Self(vec![nodes])
+    }
+
+    pub fn within(&self, nodes: Span<NodeId>) -> Self {
+        let clipped = self
+            .0
+            .iter()
+            .map(|own| Span::new(own.start.max(nodes.start), own.end.min(nodes.end)));
+        Self(clipped.filter(|span| !span.is_empty()).collect())
     }
 
     pub fn spans(&self) -> &[Span<NodeId>] {

@@ -128,9 +128,10 @@ fn a_stenosis_does_not_shrink_the_territory_behind_it() {
     let points: Vec<DVec3> = demo::wall(3.0).vertices;
     let [with, without] = [(demo::centrelines(), 1), (healthy, 0)].map(|(lines, expected)| {
         let tree = sketch::flow(&lines).tree;
-        let stenoses = anatomy::find_stenoses(&tree, &Bvh::new(demo::tubes(&lines[..2], 0.4)));
+        let stenoses = anatomy::find_stenoses(&tree, 1.0, false);
         assert_eq!(stenoses.len(), expected);
-        let supply = Supply::calibre(&tree, &tree.table(true), &anatomy::healthy_diameters_mm(&tree, &stenoses), 2.3);
+        let supply =
+            Supply::calibre(&tree, &tree.table(true), &anatomy::mended_diameters_mm(&tree, &stenoses, &[]), 2.3);
         let behind = tree.behind(tree.nearest(lines[1].points[4]).unwrap());
         supply
             .owners(&points)

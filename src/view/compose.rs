@@ -90,7 +90,8 @@ impl Stagecraft<'_> {
             );
         } else {
             // Inside solid arteries only the bridges of the centrelines would show.
-            let shows_centrelines = look.arteries != Visibility::Solid || !self.analysis.flow.fragments.is_empty();
+            let has_gaps = self.analysis.tree().nodes.iter().any(|node| node.is_bridge);
+            let shows_centrelines = look.arteries != Visibility::Solid || has_gaps;
             layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
             layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
             layers.extend(
@@ -178,7 +179,9 @@ impl Stagecraft<'_> {
                 _ if self.stage.is_some() => palette::PLAIN_VESSEL,
                 _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
                 _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, PREVIEWED_VESSEL),
-                _ if !analysis.supplies.by_node[node] => palette::mix(own(node), SWITCHED_OFF, SWITCHED_OFF_VESSEL),
+                _ if !analysis.supplies.by_node[node] && !analysis.tree().is_graft(node) => {
+                    palette::mix(own(node), SWITCHED_OFF, SWITCHED_OFF_VESSEL)
+                }
                 _ if is_dimmed(node) => palette::mix(own(node), DIMMED, DIMMED_VESSEL),
                 _ => own(node),
             };

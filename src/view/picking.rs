@@ -51,7 +51,7 @@ impl Picker<'_> {
                 node: id,
                 along_mm,
                 aside_mm: ray.at(along_mm).distance(node.position),
-                radius_mm: node.radius_mm,
+                radius_mm: if node.is_bridge { node.healthy_mm / 2.0 } else { node.radius_mm },
             }
         });
         let is_near = |passed: &Passed| {

@@ -28,6 +28,10 @@ const DUSK_DARKNESS: f64 = 0.26;
 /// Clustering in cubes of side s leaves about this many triangles for each s² of surface.
 const TRIANGLES_PER_SQUARE: f64 = 4.5;
 const CENTRELINE_RADIUS_MM: f64 = 0.2;
+/// A dash in a gap is 1 mm long, comes every 2.5 mm, and has this share of the healthy width.
+const DASH_NODES: usize = 3;
+const DASH_PERIOD_NODES: usize = 5;
+const DASH_SHARE: f64 = 0.6;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
 /// Slow adapters get about this many triangles of each surface while the view moves.
 const COARSE_TRIANGLES: usize = 22_000;
@@ -221,9 +225,9 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     )
 }
 
-/// Thin tubes, since not every adapter draws wide lines.
+/// Thin tubes, since not every adapter draws wide lines. In a gap they swell into dashes.
 fn centrelines(tree: &Tree) -> Geometry {
-    const SIDES: u32 = 5;
+    const SIDES: u32 = 7;
     let mut tubes = Geometry::default();
     for (index, branch) in tree.branches.iter_enumerated() {
         let mut across = DVec3::ZERO;
@@ -235,11 +239,15 @@ fn centrelines(tree: &Tree) -> Geometry {
                 .try_normalize()
                 .unwrap_or_else(|| tangent.any_orthonormal_vector());
             let first = tubes.vertices.len() as u32;
+            let is_dash = tree.nodes[node].is_bridge && ring % DASH_PERIOD_NODES < DASH_NODES;
+            let radius_mm = if is_dash {
+                DASH_SHARE * tree.nodes[node].healthy_mm / 2.0
+            } else {
+                CENTRELINE_RADIUS_MM
+            };
             for side in 0..SIDES {
                 let normal = across.rotate_axis(tangent, TAU * f64::from(side) / f64::from(SIDES));
-                let position = (tree.nodes[node].position + normal * CENTRELINE_RADIUS_MM)
-                    .as_vec3()
-                    .to_array();
+                let position = (tree.nodes[node].position + normal * radius_mm).as_vec3().to_array();
                 tubes.vertices.push(Vertex {
                     position,
                     normal: normal.as_vec3().to_array(),

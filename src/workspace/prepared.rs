@@ -34,7 +34,7 @@ impl Prepared {
             }),
         };
         progress.check()?;
-        let (branch_table, stenosis_table) = (tables::branches(analysis).filled(), tables::stenoses(analysis).filled());
+        let (branch_table, stenosis_table) = (tables::branches(analysis).filled(), tables::lesions(analysis));
         Ok(Self {
             figures: analysis.branch_figures(),
             branch_table,

@@ -1,6 +1,7 @@
 //! The vessels of the inferior wall, where the LCx and the RCA end, and with them the dominance.
 
-use super::chart::{APICAL, BestPath, Chart, INFERIOR_GROOVE_DEGREES, ON_WALL_MM, SHORTEST_NAMED_MM};
+use super::chart::{BestPath, Chart, INFERIOR_GROOVE_DEGREES, ON_WALL_MM, SHORTEST_NAMED_MM};
+use super::frame::APICAL;
 use super::kind::{Dominance, Side, VesselKind};
 use super::register::Register;
 use super::trunks::{Trunks, sense};
@@ -24,6 +25,9 @@ const IN_GROOVE_DESCENT_SHARE: f64 = 0.15;
 /// A trunk that turns less far round the base than this, and is shorter than this, may be a side branch.
 const SURE_TURN_DEGREES: f64 = 25.0;
 const SURE_TRUNK_MM: f64 = 50.0;
+
+/// No descending artery leaves the first third of a trunk, however the wall lies under it.
+const PROXIMAL_DIVISOR: usize = 3;
 
 pub struct Inferior {
     pub left: Ending,
@@ -64,9 +68,11 @@ fn descending(chart: &Chart, trunk: &[NodeId], groove_degrees: f64) -> Option<Be
         let is_there = nearness > 0.0 && chart.heights[node] < APICAL && chart.lift_mm(node) < ON_WALL_MM;
         if is_there { nearness * chart.descent_mm(node) } else { 0.0 }
     };
-    chart
-        .best_path(*trunk.first()?, gain, |_| true)
-        .filter(|path| path.gain > LEAST_DESCENT_MM)
+    let (proximal, rest) = trunk.split_at(trunk.len() / PROXIMAL_DIVISOR);
+    let best = chart
+        .best_path(*rest.first()?, gain)
+        .filter(|path| path.gain > LEAST_DESCENT_MM)?;
+    Some(BestPath { nodes: [proximal, &best.nodes].concat(), ..best })
 }
 
 /// With no descending artery in the mesh, dominance goes to a trunk that reaches the crux when the other does not.
@@ -100,7 +106,10 @@ impl Ending {
         let path = &descending.nodes;
         let shared = trunk.iter().zip(path).take_while(|(a, b)| a == b).count();
         let (start, end) = if shared == path.len() {
-            let turn = self.turning_point(chart, trunk).clamp(1, trunk.len() - 1);
+            let turn = self
+                .turning_point(chart, trunk)
+                .max(trunk.len() / PROXIMAL_DIVISOR)
+                .clamp(1, trunk.len() - 1);
             (turn, turn)
         } else if trunk[shared - 1..]
             .iter()

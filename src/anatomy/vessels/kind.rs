@@ -120,6 +120,8 @@ pub enum Group {
     Lm,
     Ri,
     Other,
+    /// It feeds no muscle of its own, and so is not among [`Group::ALL`].
+    Graft,
 }
 
 impl Group {
@@ -133,6 +135,7 @@ impl Group {
             Self::Lm => "LM",
             Self::Ri => "RI",
             Self::Other => "other",
+            Self::Graft => "graft",
         }
     }
 }

@@ -9,21 +9,29 @@
 
 mod chart;
 mod edits;
+mod frame;
+mod grafts;
 mod inferior;
 mod kind;
+mod likeness;
 mod names;
 mod preset;
+mod readings;
 mod recognition;
 mod register;
+mod said;
 mod sides;
 #[cfg(test)]
 mod tests;
 mod trunks;
 mod without_wall;
 
-pub use chart::{LAD_DEGREES, Ventricle};
+pub use chart::LAD_DEGREES;
 pub use edits::{Identification, Label, VesselEdits};
+pub use frame::Ventricle;
+pub use grafts::Graft;
 pub use kind::{Dominance, Group, Side, VesselKind};
 pub use names::Names;
 pub use preset::non_supplying;
 pub use recognition::Vessels;
+pub use said::NamedVessel;

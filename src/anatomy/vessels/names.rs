@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::edits::Label;
 use super::recognition::Vessels;
-use crate::axis::{BranchId, Survey};
+use crate::axis::{BranchId, NodeId, Survey};
 use crate::ids::{self, IdVec};
 use crate::notice::Notice;
 use crate::unapplied::{EditKind, Unapplied};
@@ -59,6 +59,21 @@ impl Names {
             .filter_map(|branch| Some((branch, vessels.kind(branch)?)))
         {
             book.enter(branch, &kind.to_string());
+        }
+        for graft in &vessels.grafts {
+            let target = |&landing: &NodeId| {
+                let mut way =
+                    std::iter::successors(Some(tree.nodes[landing].branch), |&branch| tree.branches[branch].parent);
+                way.find_map(|branch| vessels.kind(branch)).map(String::from)
+            };
+            let mut parts = vec![graft.conduit.abbreviation().to_owned()];
+            parts.extend(graft.landings.iter().filter_map(target));
+            parts.dedup();
+            let name = parts.join("-");
+            // Two grafts to one vessel are no clash that the user caused.
+            let copies = book.copies.len();
+            book.enter(graft.branch, &name);
+            book.copies.truncate(copies);
         }
         // The rest are called after their parent, by their place among its twigs, so that a label renumbers none.
         for parent in std::iter::once(None).chain(tree.branches.keys().map(Some)) {
@@ -156,12 +171,13 @@ fn middle(vessels: &Vessels, branch: BranchId) -> DVec3 {
     vessels.tree.nodes[vessels.tree.branches[branch].nodes.middle()].position
 }
 
+/// About side branches. A doubtful trunk is more serious, and has a notice of its own.
 fn doubt_notice(vessels: &Vessels, texts: &IdVec<BranchId, String>) -> Option<Notice> {
     let tree = &vessels.tree;
     let doubtful: Vec<BranchId> = tree
         .branches
         .keys()
-        .filter(|&branch| vessels.is_doubtful(branch))
+        .filter(|&branch| vessels.is_doubtful(branch) && !vessels.is_trunk(branch))
         .collect();
     let names: Vec<&str> = doubtful.iter().map(|&branch| texts[branch].as_str()).collect();
     let places = doubtful.iter().map(|&branch| middle(vessels, branch));

@@ -14,7 +14,14 @@ const DISTAL_RCA_MM: f64 = 20.0;
 /// Each is part of one branch.
 pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
     let tree = &vessels.tree;
-    let whole = |branch: BranchId| tree.family(branch).map(|member| tree.branches[member].nodes);
+    // A main vessel that arises from another, as an LCx from the right does, still feeds its own muscle.
+    let whole = |branch: BranchId| {
+        let group = tree.branches[branch].parent.map(|parent| vessels.groups[parent]);
+        let own = tree
+            .family(branch)
+            .filter(move |&member| Some(vessels.groups[member]) == group);
+        own.map(|member| tree.branches[member].nodes)
+    };
     let is_twig = |&branch: &BranchId| vessels.is_twig(branch);
     let mut stretches = Vec::new();
     if let Some(lm) = vessels.find(VesselKind::LeftMain) {

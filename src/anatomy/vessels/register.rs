@@ -28,8 +28,8 @@ struct Vessel {
 struct ChosenKind {
     node: NodeId,
     kind: VesselKind,
-    /// Of the edit.
-    place: DVec3,
+    /// Of the edit; `None` if a file's name said it.
+    place: Option<DVec3>,
 }
 
 struct ChosenChild {
@@ -62,7 +62,10 @@ impl<'a> Register<'a> {
             (Vec::new(), Vec::<ChosenChild>::new(), Vec::new());
         for edit in edits.identified.iter().rev() {
             match survey.node(tree, &edit.at) {
-                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, place: edit.at.position }),
+                Ok(node) if tree.is_graft(node) => {
+                    unapplied.push(Unapplied::new(EditKind::Identity, edit.at.position, "its vessel is a graft"));
+                }
+                Ok(node) => chosen_kinds.push(ChosenKind { node, kind: edit.kind, place: Some(edit.at.position) }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Identity, &edit.at)),
             }
         }
@@ -91,6 +94,13 @@ impl<'a> Register<'a> {
             .iter()
             .find(|chosen| chosen.kind == kind)
             .map(|chosen| chosen.node)
+    }
+
+    /// Takes a file's word for a side branch, after whatever the user has said.
+    pub fn believe(&mut self, kind: VesselKind, node: NodeId) {
+        if self.chosen(kind).is_none() {
+            self.chosen_kinds.push(ChosenKind { node, kind, place: None });
+        }
     }
 
     /// The child that continues a node, where the user said so.
@@ -187,7 +197,7 @@ impl<'a> Register<'a> {
 
         // Each edit is checked against the outcome, so that no rule above can overrule one in silence.
         let mut unapplied = self.unapplied;
-        for chosen in &self.chosen_kinds {
+        for chosen in self.chosen_kinds.iter().filter(|chosen| chosen.place.is_some()) {
             if branch_of(chosen.node).and_then(|branch| identities[branch].kind) != Some(chosen.kind) {
                 let reason = "a later choice is about the same vessel";
                 unapplied.push(Unapplied::new(EditKind::Identity, chosen.place, reason));

@@ -13,6 +13,11 @@ const RAMUS_DESCENT_SHARE: f64 = 0.4;
 /// A branch that leaves this close to the left main's division is a third child of it; within this share of that, surely.
 const TRIFURCATION_MM: f64 = 3.5;
 const SURE_TRIFURCATION_SHARE: f64 = 0.75;
+/// After a shorter left main, a branch of the next stretch of this length is a ramus if it is wider than the LCx and than
+/// this share of the LAD.
+const EARLY_LCX_MM: f64 = 7.0;
+const LONGEST_TRUNK_TO_RAMUS_MM: f64 = 22.0;
+const LARGE_RAMUS_SHARE: f64 = 0.7;
 /// A branch's first direction is taken between these of its nodes, 2 and 7 mm in.
 const FIRST_COURSE_NODES: [usize; 2] = [4, 14];
 
@@ -67,7 +72,7 @@ pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
     // At a sharp angle two axes part only well after the vessels do, but the branch still points back at the division.
     let points_back = |path: &[NodeId]| {
         let [near, far] = FIRST_COURSE_NODES.map(|index| tree.nodes[path[index.min(path.len() - 1)]].position);
-        (tree.nodes[fork].position - near).reject_from(far - near).length() < tree.nodes[fork].radius_mm
+        (tree.nodes[fork].position - near).reject_from(far - near).length() < tree.nodes[fork].healthy_mm / 2.0
     };
     let is_near = |path: &Vec<NodeId>| {
         let gap_mm = tree.nodes[path[0]]
@@ -76,13 +81,34 @@ pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
         !starts.contains(&Some(path[0]))
             && (gap_mm < TRIFURCATION_MM || gap_mm < 2.0 * TRIFURCATION_MM && points_back(path))
     };
+    // Where the LCx leaves almost at the ostium, the left main goes on to divide into the LAD and a ramus as large.
+    let is_lcx_early = chart.path_mm(&trunks.lm) < EARLY_LCX_MM;
+    let calibre_mm = |path: &[NodeId]| {
+        path.get(FIRST_COURSE_NODES[1])
+            .map_or(0.0, |&node| tree.nodes[node].healthy_mm)
+    };
+    let is_large = |path: &Vec<NodeId>| {
+        let origin = trunks
+            .lad
+            .iter()
+            .position(|&node| Some(node) == tree.nodes[path[0]].parent);
+        origin.is_some_and(|origin| {
+            let (trunk, lad) = trunks.lad.split_at(origin + 1);
+            chart.path_mm(trunk) < LONGEST_TRUNK_TO_RAMUS_MM
+                && calibre_mm(path) > (LARGE_RAMUS_SHARE * calibre_mm(lad)).max(calibre_mm(&trunks.lcx))
+        })
+    };
     let is_between = |path: &Vec<NodeId>| {
         chart.path_degrees(path) < chart.path_degrees(&trunks.lad)
             && chart.path_descent_mm(path) > RAMUS_DESCENT_SHARE * chart.path_mm(path)
     };
     let paths =
         [&trunks.lm, &trunks.lad, &trunks.lcx].map(|trunk| side_paths(chart, register, trunk, SHORTEST_RAMUS_MM));
-    let candidates = paths.into_iter().flatten().filter(is_near).filter(is_between);
+    let candidates = paths
+        .into_iter()
+        .flatten()
+        .filter(|path| is_near(path) || is_lcx_early && is_large(path))
+        .filter(is_between);
     let Some(path) = candidates.max_by(|a, b| chart.path_mm(a).total_cmp(&chart.path_mm(b))) else {
         return;
     };

@@ -32,7 +32,7 @@ impl Named {
         let ventricle = wall.map(|wall| Ventricle { axis: LongAxis::find(wall).unwrap(), wall });
         let edits = edits(&|point| flow.survey.anchor(&flow.tree, flow.tree.nearest(point).unwrap()));
         Self {
-            vessels: Vessels::recognise(&flow.tree, &flow.survey, ventricle, &edits),
+            vessels: Vessels::recognise(&flow, ventricle, &[], &edits),
             flow,
         }
     }

@@ -1,6 +1,6 @@
 //! A long axis guessed from the arteries alone.
 
-use glam::{DMat3, DVec3};
+use glam::{DMat3, DVec3, IVec3, Vec3Swizzles};
 
 use crate::anatomy::long_axis::LongAxis;
 use crate::axis::Tree;
@@ -9,8 +9,10 @@ use crate::notice::Notice;
 
 /// In a patient in LPS the apex points left, forwards and down.
 const USUAL_APEX: DVec3 = DVec3::new(0.62, -0.58, -0.53);
-/// A heart lies as usual if its apex is seen within 50° of that.
-const USUAL_LIE_COSINE: f64 = 0.64;
+/// What it costs a reading, in millimetres of a trunk's course, if the heart lies as a common mistake or dextrocardia would
+/// have it, and if it lies in any other way.
+const KNOWN_LIE_COST: f64 = 25.0;
+const OTHER_LIE_COST: f64 = 45.0;
 /// The nodes that are this far from the ostia, as a share of the furthest, are near the apex.
 const APICAL_SHARE: f64 = 0.85;
 /// Over this share of its height the ventricle is about a cylinder, to which a circle can be fitted.
@@ -24,34 +26,60 @@ const ABOVE_BASE_SHARE: f64 = 0.1;
 const AXIS_SHARE: f64 = 0.9;
 const CAVITY_SHARE: f64 = 0.8;
 
+/// A way in which the heart may lie.
 pub struct Lie {
-    /// Of unit length.
-    pub towards_apex: DVec3,
-    pub is_usual: bool,
+    /// Through the middle of all the arteries.
+    pub axis: LongAxis,
+    /// 0 for the usual one.
+    pub cost: f64,
 }
 
-/// Two trees show the apex roughly, since their furthest parts from the ostia are near it; one tree does not.
-pub fn lie(tree: &Tree) -> Lie {
-    let roots: Vec<DVec3> = tree.roots().map(|root| tree.nodes[root].position).collect();
+/// The usual one first. Two trees can show another; one cannot.
+pub fn lies(tree: &Tree) -> Vec<Lie> {
+    let roots = tree.native_roots().filter(|&root| !tree.is_blind(root));
+    let roots: Vec<DVec3> = roots.map(|root| tree.nodes[root].position).collect();
     let (usual, ostia) = (USUAL_APEX.normalize(), roots.iter().sum::<DVec3>() / roots.len() as f64);
-    let offsets = || tree.nodes.iter().map(|node| node.position - ostia);
-    let far_mm = APICAL_SHARE * offsets().map(DVec3::length).fold(0.0, f64::max);
-    let seen = offsets()
-        .filter(|offset| offset.length() >= far_mm)
-        .sum::<DVec3>()
-        .normalize_or(usual);
-    if roots.len() < 2 || seen.dot(usual) > USUAL_LIE_COSINE {
-        return Lie { towards_apex: usual, is_usual: true };
+    let lie = |direction: DVec3, cost: f64| Lie {
+        axis: rough_axis(native_points(tree), direction.normalize_or(usual), roots.len() == 1),
+        cost,
+    };
+    let mut lies = vec![lie(usual, 0.0)];
+    if roots.len() > 1 {
+        let (in_ras, to_the_right) = (usual * DVec3::new(-1.0, -1.0, 1.0), usual * DVec3::new(-1.0, 1.0, 1.0));
+        let in_array_order = [usual, in_ras].map(|direction| direction.zyx());
+        lies.extend(
+            [in_ras, to_the_right]
+                .into_iter()
+                .chain(in_array_order)
+                .map(|direction| lie(direction, KNOWN_LIE_COST)),
+        );
+        // The parts furthest from the ostia are near the apex, and so, less exactly, is the middle of all.
+        let offsets = || native_points(tree).map(|point| point - ostia);
+        let far_mm = APICAL_SHARE * offsets().map(DVec3::length).fold(0.0, f64::max);
+        let seen = [
+            offsets().filter(|offset| offset.length() >= far_mm).sum(),
+            offsets().sum(),
+        ];
+        // No direction is more than 36° from the way to a face or a corner of a cube.
+        let corners = (0..8).map(|bits| IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2).as_dvec3() - 0.5);
+        let others = seen
+            .into_iter()
+            .chain(corners)
+            .chain(DVec3::AXES)
+            .chain(DVec3::AXES.map(|axis| -axis));
+        lies.extend(others.map(|direction| lie(direction, OTHER_LIE_COST)));
     }
-    let in_ras = usual * DVec3::new(-1.0, -1.0, 1.0);
-    Lie {
-        towards_apex: if seen.dot(in_ras) > USUAL_LIE_COSINE { in_ras } else { seen },
-        is_usual: false,
-    }
+    lies
 }
 
-pub fn notice(tree: &Tree) -> Notice {
-    let is_usual = lie(tree).is_usual;
+fn native_points(tree: &Tree) -> impl Iterator<Item = DVec3> + Clone + '_ {
+    tree.nodes
+        .iter_enumerated()
+        .filter(|&(id, _)| !tree.is_graft(id))
+        .map(|(_, node)| node.position)
+}
+
+pub fn notice(is_usual: bool) -> Notice {
     let basis = if is_usual {
         "taking the heart to lie as usual in LPS"
     } else {

@@ -96,10 +96,12 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
         2.5,
         theme::colour(state.colour_of(branch)),
     );
-    let supplies = state.tree.branches[branch]
-        .nodes
-        .of(&analysis.supplies.by_node)
-        .contains(&true);
+    let is_graft = state.tree.is_graft(state.tree.first(branch));
+    let supplies = is_graft
+        || state.tree.branches[branch]
+            .nodes
+            .of(&analysis.supplies.by_node)
+            .contains(&true);
     let ink = if analysis.has_own_name(branch) && supplies {
         colours.text
     } else {
@@ -122,7 +124,11 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
     painter.text(
         pos2(rect.right() - 10.0, y),
         Align2::RIGHT_CENTER,
-        format!("{value:.1}"),
+        if is_graft && figures.downstream.is_some() {
+            "graft".into()
+        } else {
+            format!("{value:.1}")
+        },
         FontId::proportional(13.0),
         ink,
     );

@@ -50,7 +50,7 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         .collect();
     let key = MapKey {
         colouring: document.look().colouring,
-        at_risk: analysis.behind(&starts),
+        at_risk: analysis.downstream(&starts),
         focus: emphasis.focus.clone(),
     };
     let MapPicture { texture, inks } = state.derived.bulls_eye.get(key, |key| {

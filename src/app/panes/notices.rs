@@ -1,4 +1,4 @@
-//! Every repair, guess and fallback; with the choice about each detached piece, and about each edit that does not apply.
+//! Every repair, guess and fallback; with the choice about each detached piece, doubt, and edit that does not apply.
 
 use egui::{Button, RichText, Ui};
 use glam::DVec3;
@@ -28,13 +28,16 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.weak("Nothing had to be repaired or guessed.");
     }
     ui.spacing_mut().item_spacing.y = 3.0;
+    let doubts = state.analysis.doubts();
     for notice in notices {
-        ui.horizontal(|ui| row(ui, state, notice, &mut actions));
+        let doubt = doubts.iter().find(|doubt| doubt.notice == *notice);
+        let second_best = doubt.and_then(|doubt| doubt.second_best.as_ref());
+        ui.horizontal(|ui| row(ui, state, notice, second_best, &mut actions));
     }
     actions
 }
 
-fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
+fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>, actions: &mut Vec<Action>) {
     let (document, colours) = (state.document, theme::colours(ui));
     let (sign, colour) = if notice.is_serious { ("⚠", colours.warning) } else { ("•", colours.text) };
     ui.add_sized([16.0, 22.0], egui::Label::new(RichText::new(sign).color(colour)));
@@ -44,6 +47,8 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     let unapplied = document.case.unapplied.iter().find(|edit| edit.notice() == *notice);
     let buttons_width = if fragment.is_some() {
         330.0
+    } else if second_best.is_some() {
+        230.0
     } else if unapplied.is_some() {
         160.0
     } else {
@@ -68,6 +73,15 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, actions: &mut Vec<Action>) {
     if let Some(fragment) = fragment {
         let fate = widgets::choice(ui, fragment.fate, &FATES);
         actions.extend(fate.map(|fate| Change::ChooseFate { joint: fragment.joint, fate }.into()));
+    }
+    if let Some(change) = second_best {
+        let button = ui.add_enabled(!document.is_stale(), Button::new("Use the other reading").small());
+        actions.extend(
+            button
+                .on_hover_text("It can be undone")
+                .clicked()
+                .then(|| change.clone().into()),
+        );
     }
     if let Some(&unapplied) = unapplied {
         let button = ui.add_enabled(!document.is_stale(), Button::new("Discard").small());

@@ -3,10 +3,10 @@
 use egui::{Align2, RichText, Ui};
 use egui_plot::{Line, Plot, PlotPoint, PlotUi, Points, Text, VLine};
 
-use crate::anatomy::{VesselKind, cross_section_mm2};
+use crate::anatomy::VesselKind;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
-use crate::axis::{BranchId, NodeId};
+use crate::axis::{BranchId, Node, NodeId, Section};
 use crate::ids::Id;
 use crate::presentation::palette;
 use crate::workspace::{Action, Hover};
@@ -17,6 +17,8 @@ struct Series {
     unit: &'static str,
     first: NodeId,
     values: Vec<f64>,
+    /// What they would be without disease.
+    healthy: Option<Vec<f64>>,
 }
 
 impl Series {
@@ -31,33 +33,30 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .active_obstruction()
         .map(|active| tree.nodes[active.node].branch);
     let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
-    let Some((branch, lumen)) = document
-        .choices
-        .branch
-        .or(obstructed)
-        .or(fallback)
-        .zip(analysis.lumen())
-    else {
+    let Some(branch) = document.choices.branch.or(obstructed).or(fallback) else {
         ui.weak("There are no arteries in this case.");
         return Vec::new();
     };
     let nodes = tree.branches[branch].nodes;
-    let series = |title, unit, values| Series { title, unit, first: nodes.start, values };
-    let areas = state.derived.areas_mm2.get(branch, |_| {
+    let series = |title, unit, values, healthy| Series { title, unit, first: nodes.start, values, healthy };
+    let each = |value: fn(&Node) -> f64| {
         nodes
             .iter()
-            .map(|node| cross_section_mm2(tree, &lumen.surface, node))
+            .map(|node| value(tree.measured_at(node)))
+            .collect::<Vec<f64>>()
+    };
+    let grams = state.derived.grams_along.get(branch, |_| {
+        nodes
+            .iter()
+            .map(|node| Some(analysis.muscle_behind(node)?.mass_g))
             .collect()
     });
-    let grams: Option<Vec<f64>> = nodes
-        .iter()
-        .map(|node| Some(analysis.muscle_behind(node)?.mass_g))
-        .collect();
+    let healthy_mm2 = each(|node| Section::round(node.healthy_mm / 2.0).area_mm2);
     let mut all = vec![
-        series("Diameter", "mm", nodes.of(&tree.nodes).iter().map(|node| 2.0 * node.radius_mm).collect()),
-        series("Cross-section", "mm²", areas),
+        series("Diameter", "mm", each(Node::diameter_mm), Some(each(|node| node.healthy_mm))),
+        series("Cross-section", "mm²", each(|node| node.section.area_mm2), Some(healthy_mm2)),
     ];
-    all.extend(grams.map(|grams| series("Muscle at risk", "g", grams)));
+    all.extend(grams.map(|grams| series("Muscle at risk", "g", grams, None)));
 
     let read_at = document
         .hover
@@ -69,7 +68,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     ui.columns(all.len(), |columns| {
         for (ui, series) in columns.iter_mut().zip(all) {
             ui.horizontal(|ui| {
-                ui.label(format!("{} ({})", series.title, series.unit));
+                let title = ui.label(format!("{} ({})", series.title, series.unit));
+                series
+                    .healthy
+                    .is_some()
+                    .then(|| title.on_hover_text("The dashed line is the vessel without disease."));
                 let reading =
                     read_at.map(|node| format!(": {:.1} at {:.1} mm", series.at(node), tree.nodes[node].distance_mm));
                 widgets::hint(
@@ -101,7 +104,13 @@ fn ticks(input: egui_plot::GridInput, count: f64) -> Vec<egui_plot::GridMark> {
 
 fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option<Action> {
     let (document, tree, title, colours) = (state.document, state.tree, series.title, theme::colours(ui));
-    let top = 1.3 * series.values.iter().copied().fold(0.1, f64::max);
+    let top = 1.3
+        * series
+            .values
+            .iter()
+            .chain(series.healthy.iter().flatten())
+            .copied()
+            .fold(0.1, f64::max);
     let (nodes, length_mm) = (tree.branches[branch].nodes, tree.length_mm(branch).max(1.0));
     let point = |node: NodeId| [tree.nodes[node].distance_mm, series.at(node)];
     let draw = |plot: &mut PlotUi| {
@@ -131,6 +140,20 @@ fn plot(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Option
                         .allow_hover(false),
                 );
             }
+        }
+        if let Some(healthy) = &series.healthy {
+            let points: Vec<[f64; 2]> = nodes
+                .iter()
+                .zip(healthy)
+                .map(|(node, &value)| [tree.nodes[node].distance_mm, value])
+                .collect();
+            let style = egui_plot::LineStyle::dashed_dense();
+            plot.line(
+                Line::new("", points)
+                    .color(colours.faint)
+                    .style(style)
+                    .allow_hover(false),
+            );
         }
         let line = Line::new("", nodes.iter().map(point).collect::<Vec<_>>());
         plot.line(

@@ -1,4 +1,4 @@
-//! The narrowings, ranked by the muscle behind them.
+//! The gaps, the narrowings ranked by the muscle behind them, the dilatations, and what is too doubtful to rank.
 
 use egui::Ui;
 
@@ -8,8 +8,10 @@ use crate::workspace::{Action, Hover};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let stenoses = &state.document.shown.stenosis_table;
-    if stenoses.rows.is_empty() {
+    if state.analysis.findings.stenoses.is_empty() {
         ui.weak(state.analysis.why_no_stenoses());
+    }
+    if stenoses.rows.is_empty() {
         return Vec::new();
     }
     let active = state.document.active_obstruction().map(|active| active.node);

@@ -72,6 +72,8 @@ pub fn colours(ui: &Ui, rect: Rect, state: &State) {
         .into_iter()
         .map(|group| (palette::group_colour(group), group.name()))
         .collect();
+    let has_graft = !is_textbook && !state.analysis.vessels.grafts.is_empty();
+    entries.extend(has_graft.then(|| (palette::group_colour(crate::anatomy::Group::Graft), "Graft")));
     let is_at_risk = !is_planning && !document.case.obstructions.is_empty() && state.analysis.linkage().is_some();
     entries.extend(
         is_at_risk

@@ -13,6 +13,7 @@ pub struct FlowEdits {
     /// Each takes away the vessel from there on.
     pub removed: Vec<Anchor>,
     pub fragments: Vec<FragmentChoice>,
+    pub grafts: Vec<GraftChoice>,
 }
 
 /// What becomes of a piece of vessel that is not connected to a tree.
@@ -30,9 +31,16 @@ pub struct FragmentChoice {
     pub fate: Fate,
 }
 
+/// Whether the stretch of vessel that passes here, from one junction or end to the next, is a bypass graft.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct GraftChoice {
+    pub at: Anchor,
+    pub is_graft: bool,
+}
+
 impl FlowEdits {
     pub(super) fn anchors(&self) -> impl Iterator<Item = (EditKind, &Anchor)> {
-        let Self { roots, cuts, removed, fragments } = self;
+        let Self { roots, cuts, removed, fragments, grafts } = self;
         let lists = [
             (EditKind::Root, roots),
             (EditKind::Cut, cuts),
@@ -41,6 +49,8 @@ impl FlowEdits {
         let plain = lists
             .into_iter()
             .flat_map(|(kind, anchors)| anchors.iter().map(move |anchor| (kind, anchor)));
-        plain.chain(fragments.iter().map(|choice| (EditKind::Fragment, &choice.at)))
+        plain
+            .chain(fragments.iter().map(|choice| (EditKind::Fragment, &choice.at)))
+            .chain(grafts.iter().map(|choice| (EditKind::Graft, &choice.at)))
     }
 }

@@ -2,13 +2,17 @@
 
 use glam::DVec3;
 
+use super::aorta::Chamber;
 use super::edits::{Fate, FragmentChoice};
+use super::ends::{self, End};
 use super::plausibility::{Entry, Plausibility, cheapest_first, heading};
 use super::remarks::Remarks;
+use super::surroundings::{AT_AORTA_MM, Setting};
+use super::{bridge, trunk};
 use crate::axis::forest::Forest;
-use crate::axis::skeleton::{JOINT_SPACING_MM, JointId, Skeleton};
+use crate::axis::skeleton::{JointId, Skeleton};
 use crate::axis::survey::Survey;
-use crate::geometry::{Bvh, polyline};
+use crate::geometry::Bvh;
 use crate::notice::{Notice, counted};
 use crate::unapplied::EditKind;
 
@@ -16,7 +20,7 @@ use crate::unapplied::EditKind;
 const PLAIN_GAP_MM: f64 = 2.0;
 /// A piece is also joined across this share of its own length: the shorter it is, the less it shows where it came from.
 const BRIDGE_SHARE: f64 = 0.2;
-/// Over a longer gap a straight line is no longer the vessel's course.
+/// Over a longer gap nearness says nothing, and the two ends must fit each other.
 const LONGEST_BRIDGE_MM: f64 = 12.0;
 /// A shorter piece is a crumb, and is left out.
 const SHORTEST_FRAGMENT_MM: f64 = 3.0;
@@ -32,6 +36,26 @@ const SIDEWAYS_COST: f64 = 0.5;
 const LENGTH_COST: f64 = 0.1;
 /// The middle of a vessel is tried as its entry only if it costs less than this over the best: two right-angled turns.
 const MOST_EXTRA_ENTRY_COST: f64 = 2.0;
+/// What a unit of that cost adds to the misfit of two ends.
+const ENTRY_MISFIT: f64 = 0.5;
+/// And the most that it adds between two ends, since a vessel that fades into a gap looks like a tip there.
+const MOST_END_ENTRY_MISFIT: f64 = 1.5;
+/// A piece shows that it goes on from an end if it is this long, and at least this share of the gap.
+const SHORTEST_CONTINUATION_MM: f64 = 8.0;
+const LEAST_SHARE_OF_GAP: f64 = 0.4;
+/// A vessel that starts this close to a root, and is nearest to this first stretch of its tree, has an ostium beside it.
+const BESIDE_OSTIUM_MM: f64 = 16.0;
+const OSTIAL_MM: f64 = 4.0;
+/// The rim of an ostium is within this many joints of the root, 15 mm.
+const OSTIAL_JOINTS: usize = 30;
+/// Seen from the root, whatever a tree feeds from there lies within this of its trunk.
+const MOST_AHEAD_DEGREES: f64 = 70.0;
+/// A piece that has no parent is a coronary if it is this long and this wide, and starts this close to another.
+const SHORTEST_TREE_MM: f64 = 40.0;
+const THINNEST_TRUNK_MM: f64 = 1.1;
+const WIDEST_SPACING_MM: f64 = 50.0;
+/// A stump this short may lie before the root that it faces.
+const LONGEST_STUMP_MM: f64 = 25.0;
 
 #[derive(Debug, Clone)]
 pub struct Fragment {
@@ -43,6 +67,23 @@ pub struct Fragment {
     pub fate: Fate,
 }
 
+/// What the pieces are joined in.
+pub struct Site<'a> {
+    pub surface: &'a Bvh,
+    pub setting: &'a Setting<'a>,
+    /// An attached one.
+    pub aorta: Option<&'a Chamber>,
+    /// Where grafts join. A piece with one of these has blood, so it is never left out unasked.
+    pub landings: &'a [JointId],
+}
+
+#[derive(Default)]
+pub struct Resolved {
+    pub fragments: Vec<Fragment>,
+    /// The roots of the pieces that only a graft feeds.
+    pub blind_roots: Vec<JointId>,
+}
+
 #[derive(Clone, Copy)]
 struct Bridge {
     parent: JointId,
@@ -51,16 +92,32 @@ struct Bridge {
     cost: f64,
 }
 
+impl Bridge {
+    fn new(skeleton: &Skeleton, parent: JointId, start: JointId, cost: f64) -> Self {
+        let gap_mm = skeleton.link_mm(parent, start) - skeleton[parent].radius_mm - skeleton[start].radius_mm;
+        Self { parent, start, gap_mm: gap_mm.max(0.0), cost }
+    }
+
+    fn replace_if_cheaper(self, best: &mut Option<Bridge>) {
+        if best.is_none_or(|best| self.cost < best.cost) {
+            *best = Some(self);
+        }
+    }
+}
+
 struct Loose {
     part: Forest,
     /// Best first, each with its cost over the best.
     entries: Vec<Entry>,
-    bridge: Option<Bridge>,
+    /// To the vessel that it most likely broke off, by nearness.
+    nearest: Option<Bridge>,
+    /// To the vessel that it most likely continues, by course and calibre; its cost is the misfit.
+    continuation: Option<Bridge>,
     chosen: Option<Fate>,
 }
 
 impl Loose {
-    fn new(skeleton: &Skeleton, part: Forest, plausibility: &Plausibility) -> Self {
+    fn new(skeleton: &Skeleton, part: Forest, plausibility: &Plausibility, setting: &Setting) -> Self {
         let mut entries = plausibility.cost_by_root(skeleton, &part);
         cheapest_first(&mut entries);
         let best = entries[0];
@@ -69,10 +126,55 @@ impl Loose {
             skeleton[entry.joint].neighbours.len() != 2 || entry.cost < best.cost + MOST_EXTRA_ENTRY_COST
         });
         entries.iter_mut().for_each(|entry| entry.cost -= best.cost);
-        Self { part, entries, bridge: None, chosen: None }
+        let at_aorta = entries.iter().position(|entry| is_at_aorta(entry.joint, setting));
+        at_aorta.inspect(|&index| entries[..=index].rotate_right(1));
+        Self {
+            part,
+            entries,
+            nearest: None,
+            continuation: None,
+            chosen: None,
+        }
     }
 
-    fn consider(&mut self, skeleton: &Skeleton, parents: &[JointId]) {
+    /// `parents` are joints of `trees`.
+    fn consider(&mut self, skeleton: &Skeleton, trees: &Forest, parents: &[JointId], scale: f64) {
+        self.consider_nearness(skeleton, parents);
+        let length_mm = self.part.length_mm();
+        if length_mm < scale * SHORTEST_CONTINUATION_MM {
+            return;
+        }
+        let outlet = |&parent: &JointId| match trees.parent[parent] {
+            // The rim of an ostium points at the other ostium.
+            Some(_) if is_behind_root(skeleton, trees, parent, self.entries[0].joint) => None,
+            Some(back) => End::leaving(skeleton, parent, back),
+            None => End::at(skeleton, parent).filter(|_| length_mm < scale * LONGEST_STUMP_MM),
+        };
+        let is_near = |&&parent: &&JointId| {
+            let reaches = |entry: &Entry| ends::is_within_reach(skeleton.link_mm(parent, entry.joint), scale);
+            !skeleton[parent].is_bridge && self.entries.iter().any(reaches)
+        };
+        let outlets: Vec<End> = parents.iter().filter(is_near).filter_map(outlet).collect();
+        for entry in &self.entries
+        {
+            let Some(inlet) = End::at(skeleton, entry.joint) else {
+                continue;
+            };
+            for outlet in &outlets {
+                let Some(misfit) = outlet.misfit(&inlet, skeleton, scale) else {
+                    continue;
+                };
+                let are_ends = [outlet.joint, inlet.joint].iter().all(|&joint| skeleton[joint].is_end());
+let entry_misfit = (ENTRY_MISFIT * entry.cost).min(if are_ends { MOST_END_ENTRY_MISFIT } else { f64::INFINITY });
+let bridge = Bridge::new(skeleton, outlet.joint, inlet.joint, misfit + entry_misfit);
+                if bridge.cost < ends::MOST_MISFIT && length_mm > LEAST_SHARE_OF_GAP * bridge.gap_mm {
+                    bridge.replace_if_cheaper(&mut self.continuation);
+                }
+            }
+        }
+    }
+
+    fn consider_nearness(&mut self, skeleton: &Skeleton, parents: &[JointId]) {
         // Zero unless the joint is an end.
         let outwards = |end: JointId| match skeleton[end].neighbours[..] {
             [only] => -heading(skeleton, end, only).direction,
@@ -80,110 +182,203 @@ impl Loose {
         };
         for &Entry { joint: start, cost: entry_cost } in &self.entries {
             let own_outwards = outwards(start);
-            for &parent in parents {
+            for &parent in parents.iter().filter(|&&parent| !skeleton[parent].is_bridge) {
                 let (span, length_mm) =
                     (skeleton[parent].position - skeleton[start].position, skeleton.link_mm(parent, start));
-                let gap_mm = (length_mm - skeleton[parent].radius_mm - skeleton[start].radius_mm).max(0.0);
                 // Two ends that face each other are one broken vessel, whichever way the blood turns out to flow.
                 let is_in_line = span.dot(own_outwards) > FACING_COSINE * length_mm
                     && -span.dot(outwards(parent)) > FACING_COSINE * length_mm;
-                let cost = if is_in_line { 0.0 } else { entry_cost }
-                    + gap_mm
-                    + LENGTH_COST * length_mm
-                    + SIDEWAYS_COST * (length_mm - span.dot(own_outwards));
-                if self.bridge.is_none_or(|best| cost < best.cost) {
-                    self.bridge = Some(Bridge { parent, start, gap_mm, cost });
-                }
+                let mut bridge = Bridge::new(skeleton, parent, start, if is_in_line { 0.0 } else { entry_cost });
+                bridge.cost +=
+                    bridge.gap_mm + LENGTH_COST * length_mm + SIDEWAYS_COST * (length_mm - span.dot(own_outwards));
+                bridge.replace_if_cheaper(&mut self.nearest);
             }
         }
     }
 
-    fn cost(&self) -> f64 {
-        self.bridge.map_or(f64::INFINITY, |bridge| bridge.cost)
+    fn is_near(&self, bridge: &Bridge) -> bool {
+        bridge.gap_mm <= (PLAIN_GAP_MM + BRIDGE_SHARE * self.part.length_mm()).min(LONGEST_BRIDGE_MM)
     }
 
-    fn gap_mm(&self) -> f64 {
-        self.bridge.map_or(f64::INFINITY, |bridge| bridge.gap_mm)
+    /// A stump that leads to the piece says more than a vessel that merely passes near it; the side of a vessel does not.
+    fn bridge(&self, skeleton: &Skeleton) -> Option<Bridge> {
+        let is_better = |continuation: &Bridge| {
+            skeleton[continuation.parent].is_end() || self.nearest.is_none_or(|nearest| nearest.gap_mm > PLAIN_GAP_MM)
+        };
+        self.continuation.filter(is_better).or(self.nearest)
     }
 
-    fn fate(&self, tree_count: usize, total_mm: f64) -> Fate {
-        let length_mm = self.part.length_mm();
-        match self.chosen {
-            Some(fate) => fate,
-            None if length_mm < SHORTEST_FRAGMENT_MM => Fate::LeftOut,
-            None if self.gap_mm() <= (PLAIN_GAP_MM + BRIDGE_SHARE * length_mm).min(LONGEST_BRIDGE_MM) => Fate::Bridged,
-            None if tree_count < 2 && length_mm > SECOND_TREE_SHARE * total_mm => Fate::OwnTree,
-            None => Fate::LeftOut,
+    /// Those that have a parent come first, so that a piece between two gaps is there for the one behind it.
+    fn rank(&self, skeleton: &Skeleton) -> f64 {
+        const NO_PARENT: f64 = 1e6;
+        match self.bridge(skeleton) {
+            Some(bridge) if self.continuation.is_some() || self.is_near(&bridge) => bridge.gap_mm,
+            Some(bridge) => NO_PARENT + bridge.cost,
+            None => f64::INFINITY,
         }
     }
+
+    fn starts_at_ostium(&self, skeleton: &Skeleton, trees: &Forest, setting: &Setting) -> bool {
+        let start = self.entries[0].joint;
+        let is_beside_root = || {
+            let gap_mm = |joint: &&JointId| skeleton.link_mm(**joint, start);
+            let nearest = trees.order.iter().min_by(|a, b| gap_mm(a).total_cmp(&gap_mm(b)));
+            let way: Vec<JointId> = nearest.into_iter().flat_map(|&joint| trees.upstream(joint)).collect();
+            let continues_root = self.continuation.is_some_and(|bridge| way.contains(&bridge.parent));
+            way.last()
+                .is_some_and(|&root| skeleton.link_mm(root, start) < setting.scale * BESIDE_OSTIUM_MM)
+                && skeleton.length_mm(&way) < setting.scale * OSTIAL_MM
+                && !continues_root
+        };
+        self.part.length_mm() > setting.scale * SHORTEST_TREE_MM && (is_at_aorta(start, setting) || is_beside_root())
+    }
+
+    /// Whether it is the second coronary by its size, so that a long way to the first would cross the aorta.
+    fn outweighs(&self, skeleton: &Skeleton, roots: &[JointId], trees: &Forest, setting: &Setting) -> bool {
+        let (start, rooted_mm) = (self.entries[0].joint, roots.iter().map(|&root| trees.behind_mm[root]).sum::<f64>());
+        self.part.length_mm() > rooted_mm
+            && self
+                .bridge(skeleton)
+                .is_none_or(|bridge| bridge.gap_mm > LONGEST_BRIDGE_MM)
+            && roots
+                .iter()
+                .any(|&root| skeleton.link_mm(root, start) < setting.scale * WIDEST_SPACING_MM)
+            && setting.may_be_ostium(skeleton, start)
+            && roots.len() < 2
+    }
+
+    fn may_be_coronary(&self, skeleton: &Skeleton, roots: &[JointId], total_mm: f64, setting: &Setting) -> bool {
+        let (start, length_mm, scale) = (self.entries[0].joint, self.part.length_mm(), setting.scale);
+        let is_among_ostia = setting.may_be_ostium(skeleton, start)
+            && roots
+                .iter()
+                .all(|&root| skeleton.link_mm(root, start) < scale * WIDEST_SPACING_MM);
+        let is_trunk =
+            length_mm > scale * SHORTEST_TREE_MM && trunk::calibre_mm(skeleton, start) > scale * THINNEST_TRUNK_MM;
+        roots.len() < 2 && length_mm > SECOND_TREE_SHARE * total_mm || roots.len() < 3 && is_among_ostia && is_trunk
+    }
+}
+
+/// Whether `joint` is near its tree's root, and `other` lies on the aorta's side of that.
+fn is_behind_root(skeleton: &Skeleton, trees: &Forest, joint: JointId, other: JointId) -> bool {
+    let Some(root) = trees
+        .upstream(joint)
+        .take(OSTIAL_JOINTS)
+        .find(|&joint| trees.parent[joint].is_none())
+    else {
+        return false;
+    };
+    let ahead = trees
+        .main_course(skeleton, root)
+        .take(OSTIAL_JOINTS)
+        .last()
+        .unwrap_or(root);
+    let from_root = |joint: JointId| skeleton[joint].position - skeleton[root].position;
+    from_root(other).angle_between(from_root(ahead)).to_degrees() > MOST_AHEAD_DEGREES
+}
+
+fn is_at_aorta(joint: JointId, setting: &Setting) -> bool {
+    setting.aorta_gap_mm(joint).is_some_and(|gap_mm| gap_mm < AT_AORTA_MM)
 }
 
 /// Deals with the pieces nearest first, so that a vessel broken in several places is joined up link by link.
 pub fn resolve(
     skeleton: &mut Skeleton,
     roots: &mut Vec<JointId>,
-    surface: &Bvh,
+    site: &Site,
     choices: &[FragmentChoice],
     remarks: &mut Remarks,
-) -> Vec<Fragment> {
-    let trees = Forest::new(skeleton, roots);
+) -> Resolved {
+    let Site { surface, setting, .. } = *site;
+    let mut trees = Forest::new(skeleton, roots);
     let plausibility = Plausibility::fitted(skeleton, &trees);
     let parts = Forest::other_parts(skeleton, roots);
     let mut loose: Vec<Loose> = parts
         .into_iter()
-        .map(|part| Loose::new(skeleton, part, &plausibility))
+        .map(|part| Loose::new(skeleton, part, &plausibility, setting))
         .collect();
     assign_choices(skeleton, roots, choices, &mut loose, remarks);
 
     let total_mm = skeleton.links().map(|[a, b]| skeleton.link_mm(a, b)).sum::<f64>();
-    let (mut fragments, mut crumbs, mut newly_joined) = (Vec::new(), Vec::new(), trees.order);
+    let (mut resolved, mut crumbs, mut newly_joined) = (Resolved::default(), Vec::new(), trees.order.clone());
     loop {
         loose
             .iter_mut()
-            .for_each(|piece| piece.consider(skeleton, &newly_joined));
-        let Some(next) = (0..loose.len()).min_by(|&a, &b| loose[a].cost().total_cmp(&loose[b].cost())) else {
+            .for_each(|piece| piece.consider(skeleton, &trees, &newly_joined, setting.scale));
+        let rank = |index: &usize| loose[*index].rank(skeleton);
+        let Some(next) = (0..loose.len()).min_by(|a, b| rank(a).total_cmp(&rank(b))) else {
             break;
         };
         let piece = loose.swap_remove(next);
-        let fate = piece.fate(roots.len(), total_mm);
-        let start = piece
-            .bridge
+        let (bridge, length_mm) = (piece.bridge(skeleton), piece.part.length_mm());
+        let has_graft = site.landings.iter().any(|landing| piece.part.order.contains(landing));
+        let has_ostium = piece.starts_at_ostium(skeleton, &trees, setting);
+        let fate = match piece.chosen {
+            Some(fate) => fate,
+            None if length_mm < SHORTEST_FRAGMENT_MM => Fate::LeftOut,
+            None if has_ostium || piece.outweighs(skeleton, roots, &trees, setting) => Fate::OwnTree,
+            None if piece.continuation.is_some() || bridge.is_some_and(|bridge| piece.is_near(&bridge)) => {
+                Fate::Bridged
+            }
+            None if has_graft || piece.may_be_coronary(skeleton, roots, total_mm, setting) => Fate::OwnTree,
+            None => Fate::LeftOut,
+        };
+        let start = bridge
             .filter(|_| fate != Fate::OwnTree)
             .map_or(piece.entries[0].joint, |bridge| bridge.start);
-        match (fate, piece.bridge) {
-            (Fate::Bridged, Some(bridge)) => {
-                let joints = lay(skeleton, bridge, surface);
-                skeleton.link_all(&[&[bridge.parent], &joints[..], &[bridge.start]].concat());
-            }
+        match (fate, bridge) {
+            (Fate::Bridged, Some(bridge)) => _ = bridge::join(skeleton, [bridge.parent, start], surface, setting.cup),
             (Fate::LeftOut, _) => {}
-            _ => roots.push(start),
+            _ => {
+                let root = site.aorta.and_then(|aorta| join_to_aorta(skeleton, start, aorta, site));
+                resolved
+                    .blind_roots
+                    .extend((has_graft && !has_ostium && root.is_none()).then_some(start));
+                roots.push(root.unwrap_or(start));
+            }
         }
         // A bridge that the user took away stays as a loose vessel, so that an edit on it is known to be lost.
-        if let Some(bridge) = piece.bridge.filter(|_| piece.chosen.is_some() && fate != Fate::Bridged) {
-            let joints = lay(skeleton, bridge, surface);
+        if let Some(bridge) = bridge.filter(|_| piece.chosen.is_some() && fate != Fate::Bridged) {
+            let joints = bridge::lay(skeleton, [bridge.parent, bridge.start], surface, setting.cup);
             skeleton.link_all(&joints);
         }
-        let (position, length_mm) = (skeleton[start].position, piece.part.length_mm());
+        let gap_mm = bridge.map_or(f64::INFINITY, |bridge| bridge.gap_mm);
         let fragment = Fragment {
-            position,
+            position: skeleton[start].position,
             joint: start,
             length_mm,
-            gap_mm: piece.gap_mm(),
+            gap_mm,
             fate,
         };
         newly_joined = if fate == Fate::LeftOut { Vec::new() } else { piece.part.order };
+        if !newly_joined.is_empty() {
+            trees = Forest::new(skeleton, roots);
+        }
         if length_mm < SHORTEST_FRAGMENT_MM {
-            crumbs.push(position);
+            crumbs.push(fragment.position);
         } else {
-            remarks.tell(describe(&fragment, total_mm));
-            fragments.push(fragment);
+            remarks.tell(describe(&fragment, total_mm, resolved.blind_roots.contains(&start)));
+            resolved.fragments.push(fragment);
         }
     }
     if !crumbs.is_empty() {
         let message = format!("Left out {}, too short to be a vessel.", counted(crumbs.len(), "crumb"));
         remarks.tell(Notice::new("crumbs-left-out", message).at(crumbs));
     }
-    fragments
+    resolved
+}
+
+/// A tree that starts short of an attached aorta has a gap at its ostium. Returns the root on the aorta's wall.
+fn join_to_aorta(skeleton: &mut Skeleton, start: JointId, aorta: &Chamber, site: &Site) -> Option<JointId> {
+    let (position, inlet) = (skeleton[start].position, End::at(skeleton, start)?);
+    let on_wall = aorta.nearest(position);
+    let is_aimed_at_it = (on_wall - position).dot(inlet.outwards) > 0.0;
+    if !is_aimed_at_it || !ends::is_within_reach(position.distance(on_wall), site.setting.scale) {
+        return None;
+    }
+    let root = skeleton.add(on_wall, inlet.calibre_mm);
+    bridge::join(skeleton, [root, start], site.surface, site.setting.cup);
+    Some(root)
 }
 
 /// Of several for one piece the last counts.
@@ -209,19 +404,7 @@ fn assign_choices(
     }
 }
 
-/// Adds the joints between a bridge's ends, without links.
-fn lay(skeleton: &mut Skeleton, bridge: Bridge, surface: &Bvh) -> Vec<JointId> {
-    let points =
-        polyline::resample(&[skeleton[bridge.parent].position, skeleton[bridge.start].position], JOINT_SPACING_MM);
-    let add = |&point: &DVec3| {
-        let joint = skeleton.add(point, surface.distance(point));
-        skeleton.joints[joint].is_bridge = true;
-        joint
-    };
-    points[1..points.len() - 1].iter().map(add).collect()
-}
-
-fn describe(fragment: &Fragment, total_mm: f64) -> Notice {
+fn describe(fragment: &Fragment, total_mm: f64, is_blind: bool) -> Notice {
     let Fragment { length_mm, gap_mm, fate, position, .. } = *fragment;
     let (code, outcome) = match fate {
         Fate::Bridged => ("fragment-bridged", format!("joined it to its likely parent across {gap_mm:.1} mm")),
@@ -229,6 +412,7 @@ fn describe(fragment: &Fragment, total_mm: f64) -> Notice {
             "fragment-left-out",
             format!("left it out, as it is {gap_mm:.0} mm from its likely parent. Its muscle goes to other vessels"),
         ),
+        Fate::OwnTree if is_blind => ("fragment-own-tree", "kept it as a vessel that only its graft feeds".into()),
         Fate::OwnTree => ("fragment-own-tree", "made it a tree of its own".into()),
     };
     let is_serious = length_mm > SERIOUS_SHARE * total_mm && (fate != Fate::Bridged || gap_mm > PLAIN_GAP_MM);

@@ -61,7 +61,9 @@ fn radius_mm(skeleton: &Skeleton, [a, b]: Link) -> f64 {
 /// A first guess that needs no roots: keeps the spanning forest of the widest links. Returns those that it took out.
 pub fn open_at_narrowest(skeleton: &mut Skeleton) -> Vec<Link> {
     let mut links: Vec<Link> = skeleton.links().collect();
-    links.sort_by(|&a, &b| radius_mm(skeleton, b).total_cmp(&radius_mm(skeleton, a)));
+    // A stenosis counts as half filled, so that a contact is opened before it.
+    let width_mm = |[a, b]: Link| radius_mm(skeleton, [a, b]) + skeleton[a].calibre_mm + skeleton[b].calibre_mm;
+    links.sort_by(|&a, &b| width_mm(b).total_cmp(&width_mm(a)));
     // A link's weight is its rank, so that there are no ties.
     let ranked = links
         .iter()
@@ -82,6 +84,14 @@ pub fn open_at_narrowest(skeleton: &mut Skeleton) -> Vec<Link> {
         .collect();
     opened.iter().for_each(|&[a, b]| skeleton.unlink(a, b));
     opened
+}
+
+/// Where the way between two joints of one tree is narrowest.
+pub fn narrowest_between(skeleton: &Skeleton, forest: &Forest, ends: Link) -> Option<Link> {
+    let links = course(forest, ends)
+        .into_iter()
+        .filter(|&[a, b]| skeleton[a].neighbours.contains(&b));
+    links.min_by(|&a, &b| radius_mm(skeleton, a).total_cmp(&radius_mm(skeleton, b)))
 }
 
 /// The links of the loop that a cut opens, in order. Between two trees it runs from root to root.
@@ -118,14 +128,8 @@ pub fn necks(skeleton: &Skeleton, course: &[Link]) -> Vec<Neck> {
     (0..course.len()).filter_map(neck).collect()
 }
 
-/// Moves each open link to its best place given the roots, or to where the user put it.
-pub fn settle(
-    skeleton: &mut Skeleton,
-    roots: &[JointId],
-    mut open: Vec<Link>,
-    chosen: &[Anchor],
-    remarks: &mut Remarks,
-) -> Vec<Cut> {
+/// Moves each open link to its best place given the roots, and forgets those that are not in a tree.
+pub fn settle(skeleton: &mut Skeleton, roots: &[JointId], open: &mut Vec<Link>) {
     let forest = Forest::new(skeleton, roots);
     open.retain(|link| link.iter().all(|joint| forest.order.contains(joint)));
     let plausibility = Plausibility::fitted(skeleton, &forest);
@@ -133,6 +137,16 @@ pub fn settle(
         open.iter_mut()
             .for_each(|link| *link = move_to_best(skeleton, roots, &plausibility, *link));
     }
+}
+
+/// Moves open links to where the user put them.
+pub fn cuts(
+    skeleton: &mut Skeleton,
+    roots: &[JointId],
+    mut open: Vec<Link>,
+    chosen: &[Anchor],
+    remarks: &mut Remarks,
+) -> Vec<Cut> {
     let mut chosen_at = vec![None; open.len()];
     for anchor in chosen {
         match find_chosen(skeleton, roots, &open, &chosen_at, anchor) {
@@ -161,19 +175,33 @@ pub fn settle(
 fn move_to_best(skeleton: &mut Skeleton, roots: &[JointId], plausibility: &Plausibility, open: Link) -> Link {
     let course = course(&Forest::new(skeleton, roots), open);
     skeleton.link(open[0], open[1]);
-    let costs = necks(skeleton, &course)
-        .into_iter()
-        .map(|Neck { link: [a, b], severing_cost }| {
-            skeleton.unlink(a, b);
-            let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
-            skeleton.link(a, b);
-            ([a, b], cost + severing_cost)
-        });
-    let best = costs
-        .min_by(|(_, a), (_, b)| a.total_cmp(b))
-        .map_or(open, |(link, _)| link);
+    let best = best_cut(skeleton, roots, plausibility, &course).map_or(open, |cut| cut.link);
     skeleton.unlink(best[0], best[1]);
     best
+}
+
+/// A cut, with the cost of the trees that it leaves and of making it.
+pub struct Trial {
+    pub link: Link,
+    pub cost: f64,
+}
+
+/// Of a course that is part of a closed loop.
+pub fn best_cut(
+    skeleton: &mut Skeleton,
+    roots: &[JointId],
+    plausibility: &Plausibility,
+    course: &[Link],
+) -> Option<Trial> {
+    let mut necks = necks(skeleton, course);
+    necks.retain(|neck| !neck.link.iter().any(|&joint| skeleton[joint].is_bridge));
+    let trials = necks.into_iter().map(|Neck { link: [a, b], severing_cost }| {
+        skeleton.unlink(a, b);
+        let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
+        skeleton.link(a, b);
+        Trial { link: [a, b], cost: cost + severing_cost }
+    });
+    trials.min_by(|a, b| a.cost.total_cmp(&b.cost))
 }
 
 /// Which of the open links the user means to move, and to which link; or why none.

@@ -1,36 +1,51 @@
-//! Gives the skeleton a direction: sets the aorta aside, finds the ostia, cuts the loops, and joins or leaves out
-//! detached fragments. The user's edits overrule each of these, and any edit that finds no place is handed back.
+//! Gives the skeleton a direction: sets the aorta and the grafts aside, finds the ostia, follows the gaps, and cuts the
+//! loops. The user's edits overrule each of these, and any edit that finds no place is handed back.
 
 mod aorta;
+mod bridge;
+mod calibre;
+mod conduits;
 mod edits;
+mod ends;
 mod fragments;
+mod gaps;
+mod grafts;
 mod loops;
+mod origins;
 mod ostia;
 mod piece;
 mod plausibility;
 mod pruning;
 mod rejoin;
 mod remarks;
+mod rim;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 mod trunk;
 
-use glam::DVec3;
-
-pub use edits::{Fate, FlowEdits, FragmentChoice};
+pub use edits::{Fate, FlowEdits, FragmentChoice, GraftChoice};
 pub use fragments::Fragment;
 pub use loops::Cut;
+pub use ostia::DoubtfulRoot;
 pub use pruning::Heir;
+pub use surroundings::{Cup, Surroundings};
 
 use super::anchor::Anchor;
+use super::bypasses::Bypasses;
 use super::forest::Forest;
-use super::skeleton::{JointId, Skeleton};
+use super::healthy;
+use super::skeleton::{JointId, Link, Skeleton};
 use super::straighten::Straightened;
 use super::survey::Survey;
 use super::tree::Tree;
 use crate::notice::{Notice, counted};
 use crate::unapplied::{EditKind, Unapplied};
+use fragments::{Resolved, Site};
+use grafts::Grafts;
+use origins::Origins;
 use remarks::Remarks;
+use surroundings::Setting;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -47,15 +62,20 @@ pub struct Flow {
     pub cuts: Vec<Cut>,
     pub fragments: Vec<Fragment>,
     pub heirs: Vec<Heir>,
+    pub doubtful_roots: Vec<DoubtfulRoot>,
+    /// Whether the trees start on an attached aorta, and not at cut ends.
+    pub has_aorta: bool,
+    /// The size of the heart as a share of an adult's, at most 1.
+    pub scale: f64,
     pub notices: Vec<Notice>,
     pub unapplied: Vec<Unapplied>,
 }
 
-/// `base` is the centre of the ventricle's base, near which the ostia lie.
-pub fn direct(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits, rule: Rule) -> Flow {
+pub fn direct(axis: &Straightened, surroundings: Surroundings, edits: &FlowEdits, rule: Rule) -> Flow {
+    let setting = Setting::new(surroundings, &axis.skeleton);
     match rule {
-        Rule::AsTraced => as_traced(axis, edits),
-        Rule::ByAnatomy => by_anatomy(axis, base, edits),
+        Rule::AsTraced => as_traced(axis, setting.scale, edits),
+        Rule::ByAnatomy => by_anatomy(axis, &setting, edits),
     }
 }
 
@@ -69,7 +89,7 @@ impl Flow {
     }
 }
 
-fn as_traced(axis: &Straightened, edits: &FlowEdits) -> Flow {
+fn as_traced(axis: &Straightened, scale: f64, edits: &FlowEdits) -> Flow {
     let (mut skeleton, mut roots, mut remarks) = (axis.skeleton.clone(), axis.origins.clone(), Remarks::default());
     if roots.len() > 2 {
         let message =
@@ -82,70 +102,136 @@ fn as_traced(axis: &Straightened, edits: &FlowEdits) -> Flow {
     }
     for (kind, anchor) in edits
         .anchors()
-        .filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment))
+        .filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment | EditKind::Graft))
     {
-        remarks.pass_over(kind, anchor, "the paper's method neither moves cuts nor joins pieces");
+        remarks.pass_over(kind, anchor, "the paper's method knows no cuts, detached pieces or grafts");
     }
     let survey = Survey::new(&skeleton, &roots);
     pruning::remove_chosen(&mut skeleton, &mut roots, &survey, &edits.removed, &mut remarks);
     let Remarks { notices, unapplied } = remarks;
     Flow {
-        tree: Tree::from_skeleton(&skeleton, &roots),
+        tree: grow(&skeleton, &roots, Bypasses::default(), scale),
         survey,
+        scale,
         notices,
         unapplied,
         ..Flow::default()
     }
 }
 
-fn by_anatomy(axis: &Straightened, base: Option<DVec3>, edits: &FlowEdits) -> Flow {
-    let (mut skeleton, mut remarks) = (axis.skeleton.clone(), Remarks::default());
+fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow {
+    let (mut skeleton, mut remarks, surface) = (axis.skeleton.clone(), Remarks::default(), &*axis.surface);
     let mut heirs = pruning::drop_stubs(&mut skeleton, &[]);
-    let on_aorta = aorta::set_aside(&mut skeleton, &axis.wide_balls, &mut remarks);
-    let mut open_links = loops::open_at_narrowest(&mut skeleton);
+    heirs.extend(pruning::drop_folds(&mut skeleton));
+    heirs.extend(pruning::drop_stubs(&mut skeleton, &[]));
+    calibre::even_out(&mut skeleton);
+    let aorta = aorta::set_aside(&mut skeleton, &axis.wide_balls, setting, &mut remarks);
+    let grafts = Grafts::take_out(&mut skeleton, &aorta.mouths, surface, setting, &edits.grafts, &mut remarks);
 
-    let has_aorta = !on_aorta.is_empty();
-    let mut roots = if has_aorta {
-        on_aorta
-    } else {
-        ostia::find(&mut skeleton, &mut open_links, base, &mut remarks)
+    let Origins { mut roots, mut open_links, do_trees_touch } =
+        origins::find(&mut skeleton, &aorta.mouths, surface, setting);
+    let has_aorta = roots.iter().any(|root| aorta.mouths.contains(root));
+    if do_trees_touch {
+        let message = "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
+        remarks.tell(Notice::new("trees-touch", message).at(roots.iter().map(|&root| skeleton[root].position)));
+    }
+    let site = Site {
+        surface,
+        setting,
+        aorta: aorta.chamber.as_ref().filter(|_| has_aorta),
+        landings: &grafts.landings(),
     };
-    let fragments = fragments::resolve(&mut skeleton, &mut roots, &axis.surface, &edits.fragments, &mut remarks);
-    if !has_aorta && fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
-        ostia::reconsider(&skeleton, &mut roots, base);
+    let found_count = roots.len();
+    let Resolved { fragments, blind_roots } =
+        fragments::resolve(&mut skeleton, &mut roots, &site, &edits.fragments, &mut remarks);
+    let mut doubtful_roots = Vec::new();
+    if !has_aorta {
+        if fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
+            ostia::reconsider(&skeleton, &mut roots[..found_count], setting);
+        }
+        doubtful_roots = ostia::doubtful(&skeleton, &roots[..found_count], setting);
     }
-    move_roots(&skeleton, &mut roots, &edits.roots, &mut remarks);
+    let moved = move_roots(&skeleton, &mut roots, &edits.roots, &mut remarks);
+    doubtful_roots.retain(|doubt| roots.contains(&doubt.root) && !moved.contains(&doubt.root));
 
-    let cuts = loops::settle(&mut skeleton, &roots, open_links, &edits.cuts, &mut remarks);
+    let cuts = cut_loops(&mut skeleton, &roots, &mut open_links, &site, &edits.cuts, &mut remarks);
     for cut in cuts.iter().filter(|cut| cut.chosen_at.is_none()) {
-        heirs.extend(rejoin::rejoin(&mut skeleton, &roots, cut.link, &axis.surface));
+        heirs.extend(rejoin::rejoin(&mut skeleton, &roots, cut.link, surface));
     }
-    if !cuts.is_empty() {
-        let message =
-            format!("Vessels touch and form {}; cut each at its most likely contact.", counted(cuts.len(), "loop"));
-        remarks.tell(Notice::new("loops-cut", message).at(cuts.iter().map(|cut| cut.position)));
+    for root in roots
+        .iter_mut()
+        .filter(|root| !has_aorta && !moved.contains(root) && !blind_roots.contains(root))
+    {
+        *root = rim::centred(&mut skeleton, *root, surface);
     }
 
+    grafts.put_back(&mut skeleton);
+    roots.extend(&grafts.inlets);
     let survey = Survey::new(&skeleton, &roots);
     pruning::remove_chosen(&mut skeleton, &mut roots, &survey, &edits.removed, &mut remarks);
     heirs.extend(pruning::drop_stubs(&mut skeleton, &roots));
     debug_assert!(skeleton.is_consistent(), "links are not mutual");
+
+    let Grafts { inlets, blind_inlets, mut anastomoses, .. } = grafts;
+    for Heir { dropped, heir } in &heirs {
+        let joints = anastomoses
+            .iter_mut()
+            .flat_map(|anastomosis| [&mut anastomosis.graft, &mut anastomosis.native]);
+        joints
+            .filter(|joint| *joint == dropped)
+            .for_each(|joint| *joint = *heir);
+    }
+    let bypasses = Bypasses {
+        inlets,
+        anastomoses,
+        blind_roots: [blind_roots, blind_inlets].concat(),
+    };
     let Remarks { notices, unapplied } = remarks;
     Flow {
-        tree: Tree::from_skeleton(&skeleton, &roots),
+        tree: grow(&skeleton, &roots, bypasses, setting.scale),
         survey,
         cuts,
         fragments,
         heirs,
+        doubtful_roots,
+        has_aorta,
+        scale: setting.scale,
         notices,
         unapplied,
     }
 }
 
-/// Of several in one tree the last counts.
-fn move_roots(skeleton: &Skeleton, roots: &mut [JointId], chosen: &[Anchor], remarks: &mut Remarks) {
+fn grow(skeleton: &Skeleton, roots: &[JointId], bypasses: Bypasses, scale: f64) -> Tree {
+    let tree = Tree::from_skeleton(skeleton, roots).with_bypasses(bypasses);
+    tree.with_healthy(&healthy::diameters_mm(&tree, scale))
+}
+
+fn cut_loops(
+    skeleton: &mut Skeleton,
+    roots: &[JointId],
+    open_links: &mut Vec<Link>,
+    site: &Site,
+    chosen: &[Anchor],
+    remarks: &mut Remarks,
+) -> Vec<Cut> {
+    loops::settle(skeleton, roots, open_links);
+    if gaps::close_within_trees(skeleton, roots, open_links, site.surface, site.setting) {
+        loops::settle(skeleton, roots, open_links);
+    }
+    let cuts = loops::cuts(skeleton, roots, std::mem::take(open_links), chosen, remarks);
+    if !cuts.is_empty() {
+        let message =
+            format!("Vessels touch and form {}; cut each at its most likely contact.", counted(cuts.len(), "loop"));
+        remarks.tell(Notice::new("loops-cut", message).at(cuts.iter().map(|cut| cut.position)));
+    }
+    cuts
+}
+
+/// Returns the roots that the user chose. Of several in one tree the last counts.
+fn move_roots(skeleton: &Skeleton, roots: &mut [JointId], chosen: &[Anchor], remarks: &mut Remarks) -> Vec<JointId> {
+    let mut moved = Vec::new();
     if chosen.is_empty() {
-        return;
+        return moved;
     }
     let (survey, forest, found) = (Survey::new(skeleton, roots), Forest::new(skeleton, roots), roots.to_vec());
     for anchor in chosen {
@@ -156,8 +242,12 @@ fn move_roots(skeleton: &Skeleton, roots: &mut [JointId], chosen: &[Anchor], rem
             .iter()
             .position(|&root| forest.upstream(joint).last() == Some(root))
         {
-            Some(tree) => roots[tree] = joint,
+            Some(tree) => {
+                roots[tree] = joint;
+                moved.push(joint);
+            }
             None => remarks.pass_over(EditKind::Root, anchor, "its vessel is left out"),
         }
     }
+    moved
 }

@@ -1,16 +1,14 @@
 //! Finds where blood enters. The widest point is a poor guide, so each tree is rooted where its taper and its
 //! junctions make most sense, near the base of the ventricle and near the other tree's root.
 
-use glam::DVec3;
-
 use super::loops::{self, Neck};
 use super::piece::{Pair, Piece, WIDEST_SPACING_MM};
 use super::plausibility::Plausibility;
-use super::remarks::Remarks;
-use super::trunk;
+use super::surroundings::Setting;
+use super::{gaps, trunk};
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, Link, Skeleton};
-use crate::notice::Notice;
+use crate::geometry::{Bvh, nearest_site};
 
 /// The two trees are among this many of the longest pieces, even if each is broken in three.
 const MOST_PIECES: usize = 6;
@@ -23,6 +21,10 @@ const LEAST_JOINTS_BETWEEN_OSTIA: usize = 40;
 /// A root nearer than this to the cut would make the cut a stenosis, not a contact.
 const CLEAR_OF_CUT_MM: f64 = 10.0;
 
+/// Another root is another reading if it is this far away, and the root is doubtful if that costs less than this more.
+const OTHER_READING_MM: f64 = 25.0;
+const SURE_MARGIN: f64 = 3.0;
+
 /// One piece as two trees that touch.
 struct Split {
     trees: Pair,
@@ -30,58 +32,91 @@ struct Split {
     cost: f64,
 }
 
-/// Returns the roots. Where the two trees touch, it cuts them apart and adds that to `open_links`.
-pub fn find(
-    skeleton: &mut Skeleton,
-    open_links: &mut Vec<Link>,
-    base: Option<DVec3>,
-    remarks: &mut Remarks,
-) -> Vec<JointId> {
-    let widest = |forest: &Forest| {
-        forest
-            .order
-            .iter()
-            .copied()
-            .max_by(|&a, &b| skeleton[a].radius_mm.total_cmp(&skeleton[b].radius_mm))
-    };
-    let parts: Vec<Forest> = Forest::other_parts(skeleton, &[])
-        .into_iter()
-        .take(MOST_PIECES)
-        .collect();
-    let starts: Vec<JointId> = parts.iter().filter_map(widest).collect();
-    let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, &starts));
+#[derive(Default)]
+pub struct Ostia {
+    pub roots: Vec<JointId>,
+    /// Where the two trees must be cut apart, if they touch.
+    pub contact: Option<Link>,
+}
+
+/// A root that might as well be elsewhere.
+#[derive(Debug, Clone, Copy)]
+pub struct DoubtfulRoot {
+    pub root: JointId,
+    pub second_best: JointId,
+}
+
+/// The skeleton has no loops; `open_links` are where they were opened.
+pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &Setting) -> Ostia {
+    let mut whole = gaps::closed(skeleton, open_links, surface, setting);
+    let mut parts = Forest::other_parts(&whole, &[]);
+    parts.truncate(MOST_PIECES);
+    let plausibility = Plausibility::fitted_to_parts(&whole, &parts);
     let pieces: Vec<Piece> = parts
         .into_iter()
-        .map(|part| Piece::new(skeleton, part, &plausibility, base))
+        .map(|part| Piece::new(&whole, part, &plausibility, setting))
         .collect();
     let Some(largest) = pieces.first() else {
-        return Vec::new();
+        return Ostia::default();
     };
 
-    let pair = widest_pair(skeleton, &pieces);
+    let pair = widest_pair(&whole, &pieces, setting);
     let is_clearly_better =
         |split: &Split| pair.is_none_or(|pair| split.trees.shorter_mm > SPLIT_MARGIN * pair.shorter_mm);
-    let roots = match (split(skeleton, largest, &plausibility, base).filter(is_clearly_better), pair) {
-        (Some(Split { trees, cut, .. }), _) => {
-            skeleton.unlink(cut[0], cut[1]);
-            open_links.push(cut);
-            let message =
-                "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
-            remarks.tell(Notice::new("trees-touch", message).at(trees.roots.map(|root| skeleton[root].position)));
-            trees.roots.to_vec()
-        }
-        (None, Some(pair)) => pair.roots.to_vec(),
-        (None, None) => vec![largest.best().joint],
+    let might_be_better = pair.is_none_or(|pair| largest.forest.length_mm() / 2.0 > SPLIT_MARGIN * pair.shorter_mm);
+    let split = might_be_better
+        .then(|| split(&mut whole, largest, &plausibility, setting))
+        .flatten();
+    let split = split.filter(is_clearly_better);
+    let roots = match split.as_ref().map(|split| split.trees).or(pair) {
+        Some(pair) => pair.roots.to_vec(),
+        None => vec![largest.best().joint],
     };
-    roots.into_iter().map(|root| trunk::start(skeleton, root)).collect()
+    // The bridges that were tried are not in the skeleton, so a root or a cut on one passes to the nearest joint that is.
+    let linked: Vec<JointId> = skeleton
+        .ids()
+        .filter(|&joint| !skeleton[joint].neighbours.is_empty())
+        .collect();
+    let real = |joint: JointId| {
+        let nearest = nearest_site(linked.iter().map(|&other| skeleton[other].position), whole[joint].position);
+        nearest.map(|index| linked[index])
+    };
+    let contact = split.map(|split| split.cut);
+    let mut apart = whole.clone();
+    contact.inspect(|&[a, b]| apart.unlink(a, b));
+    Ostia {
+        roots: roots
+            .into_iter()
+            .filter_map(|root| real(trunk::start(&apart, root)))
+            .collect(),
+        contact: contact.filter(|link| link.iter().all(|&joint| joint < skeleton.joints.next_key())),
+    }
+}
+
+/// Of the first two roots, those for which another place is nearly as plausible.
+pub fn doubtful(skeleton: &Skeleton, roots: &[JointId], setting: &Setting) -> Vec<DoubtfulRoot> {
+    let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, roots));
+    let doubt = |&root: &JointId| {
+        let piece = Piece::new(skeleton, Forest::new(skeleton, &[root]), &plausibility, setting);
+        let ranked = piece.ranked(skeleton, roots.iter().copied().find(|&other| other != root));
+        let is_elsewhere = |joint: JointId| {
+            skeleton.length_mm(&piece.forest.upstream(joint).collect::<Vec<_>>()) > setting.scale * OTHER_READING_MM
+        };
+        let second = ranked
+            .iter()
+            .find(|entry| skeleton[entry.joint].is_end() && is_elsewhere(entry.joint))?;
+        (second.cost < ranked[0].cost + SURE_MARGIN)
+            .then(|| DoubtfulRoot { root, second_best: trunk::start(skeleton, second.joint) })
+    };
+    roots.iter().take(2).filter_map(doubt).collect()
 }
 
 /// Calibre counts for more than length, since a tree's proximal stump may be shorter than what broke off it.
-fn widest_pair(skeleton: &Skeleton, pieces: &[Piece]) -> Option<Pair> {
+fn widest_pair(skeleton: &Skeleton, pieces: &[Piece], setting: &Setting) -> Option<Pair> {
     let weight =
         |piece: &Piece, root: JointId| trunk::calibre_mm(skeleton, root).powi(2) * piece.forest.length_mm().sqrt();
     let weighed = |(first, second): (&Piece, &Piece)| {
-        let pair = first.as_coronaries_with(second, skeleton)?;
+        let pair = first.as_coronaries_with(second, skeleton, setting)?;
         Some((pair, weight(first, pair.roots[0]) * weight(second, pair.roots[1])))
     };
     let pairs = pieces
@@ -95,9 +130,9 @@ fn widest_pair(skeleton: &Skeleton, pieces: &[Piece]) -> Option<Pair> {
 }
 
 /// Roots the trees again once their fragments are joined on, since a fragment may hold the ostium.
-pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], base: Option<DVec3>) {
+pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], setting: &Setting) {
     let plausibility = Plausibility::fitted(skeleton, &Forest::new(skeleton, roots));
-    let piece = |&root: &JointId| Piece::new(skeleton, Forest::new(skeleton, &[root]), &plausibility, base);
+    let piece = |&root: &JointId| Piece::new(skeleton, Forest::new(skeleton, &[root]), &plausibility, setting);
     let pieces: Vec<Piece> = roots.iter().take(2).map(piece).collect();
     let best = match &pieces[..] {
         [first, second] => first
@@ -112,15 +147,15 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], base: Option<DVec3
 }
 
 /// Tries each narrow place on the way to a possible second ostium as the contact of two trees.
-fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, base: Option<DVec3>) -> Option<Split> {
+fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, setting: &Setting) -> Option<Split> {
     let course = way_to_second_ostium(skeleton, whole.best().joint)?;
     let trials = loops::necks(skeleton, &course)
         .into_iter()
         .filter_map(|Neck { link: [a, b], severing_cost }| {
             skeleton.unlink(a, b);
             let [first, second] =
-                [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, base));
-            let trees = first.as_coronaries_with(&second, skeleton);
+                [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, setting));
+            let trees = first.as_coronaries_with(&second, skeleton, setting);
             skeleton.link(a, b);
             let trees = trees.filter(|trees| {
                 trees
@@ -138,11 +173,11 @@ fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, ba
 /// A second ostium would be a place that is much wider than the way to it.
 fn way_to_second_ostium(skeleton: &Skeleton, root: JointId) -> Option<Vec<Link>> {
     let forest = Forest::new(skeleton, &[root]);
-    let mut narrowest_mm = skeleton.table(skeleton[root].radius_mm);
+    let mut narrowest_mm = skeleton.table(skeleton[root].calibre_mm);
     for [parent, child] in forest.links() {
-        narrowest_mm[child] = narrowest_mm[parent].min(skeleton[child].radius_mm);
+        narrowest_mm[child] = narrowest_mm[parent].min(skeleton[child].calibre_mm);
     }
-    let widening = |joint: &JointId| skeleton[*joint].radius_mm - narrowest_mm[*joint];
+    let widening = |joint: &JointId| skeleton[*joint].calibre_mm - narrowest_mm[*joint];
     let may_be_ostium = |&joint: &JointId| {
         forest.upstream(joint).nth(LEAST_JOINTS_BETWEEN_OSTIA).is_some()
             && skeleton.link_mm(joint, root) < WIDEST_SPACING_MM

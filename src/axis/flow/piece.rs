@@ -1,17 +1,13 @@
 //! A connected piece of the skeleton as a possible coronary tree: where it might start, alone or beside another.
 
-use glam::DVec3;
-
 use super::plausibility::{Entry, Plausibility, cheapest_first};
+use super::surroundings::{DISTANCE_COST, Setting};
 use super::trunk;
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
 
-/// The ostia are usually no further than this from each other, and from the centre of the ventricle's base.
+/// The ostia are usually no further than this from each other.
 const USUAL_SPACING_MM: f64 = 45.0;
-const USUAL_FROM_BASE_MM: f64 = 55.0;
-/// For each millimetre beyond those.
-const DISTANCE_COST: f64 = 0.3;
 /// For each millimetre between the ostia, however near; it decides where the vessels' shape says little.
 const SPACING_COST: f64 = 0.1;
 /// A tree starts at least this wide, as a share of its widest stretch; starting e times thinner has the cost below.
@@ -49,14 +45,17 @@ pub struct Pair {
     pub shorter_mm: f64,
 }
 
+fn spacing_cost(skeleton: &Skeleton, [a, b]: [JointId; 2]) -> f64 {
+    let beyond_mm = skeleton.link_mm(a, b) - USUAL_SPACING_MM;
+    SPACING_COST * beyond_mm + DISTANCE_COST * beyond_mm.max(0.0)
+}
+
 impl Piece {
-    pub fn new(skeleton: &Skeleton, forest: Forest, plausibility: &Plausibility, base: Option<DVec3>) -> Self {
+    pub fn new(skeleton: &Skeleton, forest: Forest, plausibility: &Plausibility, setting: &Setting) -> Self {
         let mut entries = plausibility.cost_by_root(skeleton, &forest);
-        if let Some(base) = base {
-            for entry in &mut entries {
-                entry.cost +=
-                    DISTANCE_COST * (skeleton[entry.joint].position.distance(base) - USUAL_FROM_BASE_MM).max(0.0);
-            }
+        entries.retain(|entry| !skeleton[entry.joint].is_bridge);
+        for entry in &mut entries {
+            entry.cost += setting.ostium_cost(skeleton, entry.joint);
         }
         cheapest_first(&mut entries);
         let mut candidates: Vec<Entry> = Vec::new();
@@ -87,17 +86,24 @@ impl Piece {
         self.candidates[0]
     }
 
+    /// Best first, given the root of the other tree.
+    pub fn ranked(&self, skeleton: &Skeleton, other_root: Option<JointId>) -> Vec<Entry> {
+        let beside_other = |&Entry { joint, cost }: &Entry| Entry {
+            joint,
+            cost: cost + other_root.map_or(0.0, |other| spacing_cost(skeleton, [joint, other])),
+        };
+        let mut entries: Vec<Entry> = self.candidates.iter().map(beside_other).collect();
+        cheapest_first(&mut entries);
+        entries
+    }
+
     /// The best roots for two pieces together.
     pub fn best_with(&self, other: &Piece, skeleton: &Skeleton) -> Option<Pair> {
         let shorter_mm = self.forest.length_mm().min(other.forest.length_mm());
-        let pair = |a: &Entry, b: &Entry| {
-            let beyond_mm = skeleton.link_mm(a.joint, b.joint) - USUAL_SPACING_MM;
-            let spacing_cost = SPACING_COST * beyond_mm + DISTANCE_COST * beyond_mm.max(0.0);
-            Pair {
-                roots: [a.joint, b.joint],
-                cost: a.cost + b.cost + spacing_cost,
-                shorter_mm,
-            }
+        let pair = |a: &Entry, b: &Entry| Pair {
+            roots: [a.joint, b.joint],
+            cost: a.cost + b.cost + spacing_cost(skeleton, [a.joint, b.joint]),
+            shorter_mm,
         };
         let pairs = self
             .candidates
@@ -107,12 +113,13 @@ impl Piece {
     }
 
     /// The same, if the two can be the left and the right coronary.
-    pub fn as_coronaries_with(&self, other: &Piece, skeleton: &Skeleton) -> Option<Pair> {
+    pub fn as_coronaries_with(&self, other: &Piece, skeleton: &Skeleton, setting: &Setting) -> Option<Pair> {
         let pair = self.best_with(other, skeleton)?;
         let [a, b] = pair.roots;
         let [a_mm, b_mm] = pair.roots.map(|root| trunk::calibre_mm(skeleton, root));
         let is_possible = skeleton.link_mm(a, b) < WIDEST_SPACING_MM
-            && pair.shorter_mm > SHORTEST_TREE_MM
+            && pair.roots.iter().all(|&root| setting.may_be_ostium(skeleton, root))
+            && pair.shorter_mm > setting.scale * SHORTEST_TREE_MM
             && a_mm.min(b_mm) > LEAST_CALIBRE_SHARE * a_mm.max(b_mm)
             && !self.has_shed(skeleton, a, b)
             && !other.has_shed(skeleton, b, a);
@@ -122,10 +129,10 @@ impl Piece {
     /// Whether the vessel that starts at `root` looks like a branch that has broken off this piece.
     fn has_shed(&self, skeleton: &Skeleton, own_root: JointId, root: JointId) -> bool {
         self.forest.order.iter().any(|&joint| {
-            let gap_mm = skeleton.link_mm(joint, root) - skeleton[joint].radius_mm - skeleton[root].radius_mm;
+            let gap_mm = skeleton.link_mm(joint, root) - skeleton[joint].calibre_mm - skeleton[root].calibre_mm;
             gap_mm < BROKEN_OFF_MM
                 && skeleton.link_mm(joint, own_root) > BESIDE_OSTIUM_MM
-                && skeleton[joint].radius_mm > LEAST_PARENT_SHARE * skeleton[root].radius_mm
+                && skeleton[joint].calibre_mm > LEAST_PARENT_SHARE * skeleton[root].calibre_mm
         })
     }
 }

@@ -58,6 +58,16 @@ impl Plausibility {
         Self { exponent, log_scale: y - exponent * x }
     }
 
+    /// Fitted to pieces that have no root yet, each directed from its widest place.
+    pub fn fitted_to_parts(skeleton: &Skeleton, parts: &[Forest]) -> Self {
+        let widest = |part: &Forest| {
+            let joints = part.order.iter().copied();
+            joints.max_by(|&a, &b| skeleton[a].calibre_mm.total_cmp(&skeleton[b].calibre_mm))
+        };
+        let starts: Vec<JointId> = parts.iter().filter_map(widest).collect();
+        Self::fitted(skeleton, &Forest::new(skeleton, &starts))
+    }
+
     fn link_cost(&self, skeleton: &Skeleton, from: JointId, to: JointId, behind_mm: f64) -> f64 {
         if skeleton[to].is_bridge {
             return 0.0;
@@ -102,7 +112,7 @@ impl Plausibility {
 }
 
 fn log_radius(skeleton: &Skeleton, joint: JointId) -> f64 {
-    skeleton[joint].radius_mm.max(LEAST_RADIUS_MM).ln()
+    skeleton[joint].calibre_mm.max(LEAST_RADIUS_MM).ln()
 }
 
 /// The vessel that leaves a joint through one of its neighbours.
@@ -119,7 +129,7 @@ pub fn heading(skeleton: &Skeleton, joint: JointId, neighbour: JointId) -> Headi
         .unwrap_or(neighbour)];
     Heading {
         direction: (ahead.position - skeleton[joint].position).normalize_or_zero(),
-        radius_mm: ahead.radius_mm,
+        radius_mm: ahead.calibre_mm,
     }
 }
 
@@ -130,7 +140,7 @@ fn turning_into(skeleton: &Skeleton, from: JointId, joint: JointId) -> f64 {
     }
     let back = heading(skeleton, joint, from).direction;
     let cost = |exit: Heading| {
-        let share = (exit.radius_mm / skeleton[joint].radius_mm.max(LEAST_RADIUS_MM)).min(1.0);
+        let share = (exit.radius_mm / skeleton[joint].calibre_mm.max(LEAST_RADIUS_MM)).min(1.0);
         TURN_COST * (1.0 + back.dot(exit.direction)) * share
     };
     skeleton[joint]

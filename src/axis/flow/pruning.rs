@@ -16,6 +16,10 @@ const LONGEST_SPIKE_MM: f64 = 3.0;
 const SPIKE_RADIUS_MM: f64 = 0.17;
 const SPIKE_RADIUS_SHARE: f64 = 0.2;
 
+/// An axis has folded if it is back within its own lumen after going this many times as far, within 15 mm.
+const FOLD_DETOUR: f64 = 2.5;
+const LONGEST_FOLD_JOINTS: usize = 30;
+
 /// A joint that is no longer on the axis, and the one that takes over its lumen.
 #[derive(Debug, Clone, Copy)]
 pub struct Heir {
@@ -61,6 +65,37 @@ pub fn drop_stubs(skeleton: &mut Skeleton, roots: &[JointId]) -> Vec<Heir> {
         if let Some(Stub { joints, junction, .. }) = stub_at(skeleton, roots, tip) {
             joints.iter().for_each(|&joint| skeleton.isolate(joint));
             heirs.extend(joints.into_iter().map(|dropped| Heir { dropped, heir: junction }));
+        }
+    }
+    heirs
+}
+
+/// The search of step 3 starts in the middle of the lumen. Near an end of the vessel, its axis may go out from there and
+/// come back; the part before the turn is dropped.
+pub fn drop_folds(skeleton: &mut Skeleton) -> Vec<Heir> {
+    let mut heirs = Vec::new();
+    for end in skeleton.ids() {
+        let [next] = skeleton[end].neighbours[..] else { continue };
+        let joints: Vec<JointId> = [end]
+            .into_iter()
+            .chain(skeleton.chain(end, next))
+            .take(LONGEST_FOLD_JOINTS)
+            .collect();
+        let is_back = |&index: &usize| {
+            let gap_mm = skeleton.link_mm(end, joints[index]);
+            gap_mm < skeleton[joints[index]].radius_mm && skeleton.length_mm(&joints[..=index]) > FOLD_DETOUR * gap_mm
+        };
+        let Some(back) = (2..joints.len()).rfind(is_back) else {
+            continue;
+        };
+        let turn = (1..back).max_by(|&a, &b| {
+            skeleton
+                .link_mm(end, joints[a])
+                .total_cmp(&skeleton.link_mm(end, joints[b]))
+        });
+        for &dropped in &joints[..turn.unwrap_or(0)] {
+            skeleton.isolate(dropped);
+            heirs.push(Heir { dropped, heir: joints[back] });
         }
     }
     heirs

@@ -24,8 +24,7 @@ const MOST_CALIBRE_RATIO: f64 = 1.6;
 const LEAST_CLEARANCE: f64 = 0.55;
 /// How far a curve keeps to the direction of its ends, as shares of its length; the one that fits best is taken.
 const STIFFNESSES: [f64; 4] = [0.1, 0.17, 0.25, 0.36];
-/// More than the longest curve has joints.
-const CURVE_STEPS: u32 = 60;
+
 /// Where the lumen does not tell, two vessels have more likely kissed than crossed.
 const SAME_SIDE_BONUS: f64 = 0.1;
 
@@ -85,15 +84,7 @@ impl Arm {
                 to.position - exit.outwards * reach,
                 to.position,
             ];
-            let bezier = |t: f64| {
-                controls[0] * (1.0 - t).powi(3)
-                    + (controls[1] * (1.0 - t) + controls[2] * t) * 3.0 * t * (1.0 - t)
-                    + controls[3] * t.powi(3)
-            };
-            let fine: Vec<DVec3> = (0..=CURVE_STEPS)
-                .map(|step| bezier(f64::from(step) / f64::from(CURVE_STEPS)))
-                .collect();
-            let points = polyline::resample(&fine, JOINT_SPACING_MM);
+            let points = polyline::bezier(controls, JOINT_SPACING_MM);
             let clearance = |&point: &DVec3| (surface.distance(point) / from.radius_mm.min(to.radius_mm)).min(1.0);
             Curve { clearances: points.iter().map(clearance).collect(), points }
         };

@@ -17,6 +17,11 @@ const CAP_MARGIN_MM: f64 = 2.0;
 
 /// A radius.
 pub fn calibre_mm(skeleton: &Skeleton, root: JointId) -> f64 {
+    typical_radius_mm(skeleton, &joints_near(skeleton, root))
+}
+
+/// Within a trunk's length of it.
+pub fn joints_near(skeleton: &Skeleton, root: JointId) -> Vec<JointId> {
     // Along the vessel, since a twig may end right beside a trunk.
     let (mut near, mut front) = (vec![root], 0..1);
     for _ in 0..TRUNK_JOINTS {
@@ -27,11 +32,11 @@ pub fn calibre_mm(skeleton: &Skeleton, root: JointId) -> f64 {
         front = near.len()..near.len() + next.len();
         near.extend(next);
     }
-    typical_radius_mm(skeleton, &near)
+    near
 }
 
 fn typical_radius_mm(skeleton: &Skeleton, joints: &[JointId]) -> f64 {
-    quantile(joints.iter().map(|&joint| skeleton[joint].radius_mm), CALIBRE_QUANTILE).unwrap_or(0.0)
+    quantile(joints.iter().map(|&joint| skeleton[joint].calibre_mm), CALIBRE_QUANTILE).unwrap_or(0.0)
 }
 
 /// The best root is only near the ostium: a conus or nodal branch that leaves there draws it out into that branch, and
@@ -42,7 +47,7 @@ pub fn start(skeleton: &Skeleton, root: JointId) -> JointId {
     let least_mm = TRUNK_SHARE * typical_radius_mm(skeleton, &main);
     let thin = main
         .iter()
-        .take_while(|&&joint| skeleton[joint].radius_mm < least_mm)
+        .take_while(|&&joint| skeleton[joint].calibre_mm < least_mm)
         .count();
     // A thin start that is a plain dead end is a narrow ostium, or the cap.
     let is_dead_end =
@@ -60,7 +65,7 @@ fn end_of_stump(skeleton: &Skeleton, root: JointId, least_mm: f64) -> JointId {
     let (mut end, mut stump_mm) = (root, 0.0);
     for [parent, child] in forest
         .links()
-        .filter(|&[_, child]| Some(child) != main && skeleton[child].radius_mm > least_mm)
+        .filter(|&[_, child]| Some(child) != main && skeleton[child].calibre_mm > least_mm)
     {
         reach_mm[child] = reach_mm[parent].map(|so_far| so_far + skeleton.link_mm(parent, child));
         if let Some(further_mm) = reach_mm[child].filter(|&reach| reach > stump_mm) {
@@ -72,7 +77,7 @@ fn end_of_stump(skeleton: &Skeleton, root: JointId, least_mm: f64) -> JointId {
     }
     // Only a tapering cap may lie beyond; if a twig does, the root stays at the last wide place.
     let is_cap = |&first: &JointId| {
-        Some(first) != main && forest.behind_mm[first] < 2.0 * skeleton[end].radius_mm + CAP_MARGIN_MM
+        Some(first) != main && forest.behind_mm[first] < 2.0 * skeleton[end].calibre_mm + CAP_MARGIN_MM
     };
     let cap = forest.heaviest(forest.children(skeleton, end).filter(is_cap));
     cap.and_then(|first| skeleton.chain(end, first).last()).unwrap_or(end)

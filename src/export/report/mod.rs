@@ -147,9 +147,12 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
     }
     if !analysis.tree().is_empty() {
         sheet.heading("Stenoses, by the muscle behind them");
-        match analysis.findings.stenoses.len() {
-            0 => sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL),
-            _ => abridged(sheet, tables::stenoses(analysis), (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2)),
+        if analysis.findings.stenoses.is_empty() {
+            sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL);
+        }
+        let lesions = tables::lesions(analysis);
+        if !lesions.rows.is_empty() {
+            abridged(sheet, lesions, (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2));
         }
     }
 }
@@ -259,8 +262,8 @@ fn method(analysis: &Analysis) -> String {
     };
     format!(
         "Centrelines come from a constrained Delaunay tetrahedralisation of the lumen, {axis} Cha, Ryu, Choi and Kim. Each point of the \
-         wall is given to {rule}; mass is volume × {DENSITY_G_PER_ML} g/mL. Collaterals, grafts and vessels too thin to segment are ignored. \
-         Stenoses are of the lumen mesh alone, against an interpolated reference diameter. The sensitivity range is not a confidence \
+         wall is given to {rule}; mass is volume × {DENSITY_G_PER_ML} g/mL. Collaterals and vessels too thin to segment are ignored. \
+         Stenoses are of the lumen mesh alone, against a healthy diameter fitted to the whole tree. The sensitivity range is not a confidence \
          interval. These figures have not been validated against perfusion imaging."
     )
 }

@@ -19,6 +19,7 @@ use super::delivery::Delivery;
 use super::edits::Edits;
 use super::error::StudyError;
 use super::input::{Input, Role};
+use super::structures::{LabelledVessel, Structure};
 use crate::axis::Anchor;
 use crate::geometry::Mesh;
 use crate::import::{Frame, MOST_TRIANGLES, Source, Unit};
@@ -26,7 +27,7 @@ use crate::notice::Notice;
 
 pub const EXTENSION: &str = "coraxis";
 const MAGIC: &[u8; 8] = b"CORAXIS\n";
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 /// Far more than any number of edits takes; a false length is refused before it is read.
 const MOST_MANIFEST_BYTES: u32 = 64 << 20;
 /// Meshes shrink little further at higher levels, which take much longer.
@@ -59,6 +60,10 @@ struct Manifest<E, O> {
 struct MeshEntry {
     role: Option<Role>,
     unit: Option<Unit>,
+    #[serde(default)]
+    structure: Option<Structure>,
+    #[serde(default)]
+    vessels: Vec<LabelledVessel>,
     frame: Option<Frame>,
     format: String,
     triangles_read: usize,
@@ -76,6 +81,8 @@ impl Saved {
             MeshEntry {
                 role: input.role,
                 unit: input.unit,
+                structure: input.structure,
+                vessels: input.vessels.to_vec(),
                 frame: *frame,
                 format: format.clone(),
                 triangles_read: *triangles_read,
@@ -139,7 +146,8 @@ impl Saved {
         log::info!("opening a study of version {version:?}");
         match version {
             Some(1) => read_body::<version_1::Edits, version_1::Point>(GzDecoder::new(file)).map_err(damaged),
-            Some(VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
+            // Version 3 only adds fields.
+            Some(2 | VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
             Some(version) if version > VERSION => Err(refuse(format!(
                 "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
             ))),
@@ -204,6 +212,8 @@ where
         MeshEntry {
             role,
             unit,
+            structure,
+            vessels,
             frame,
             format,
             triangles_read,
@@ -230,6 +240,8 @@ where
         };
         inputs.push(Input {
             unit,
+            structure,
+            vessels: vessels.into(),
             ..Input::new(format!("Saved mesh {number}"), Source { mesh, format, triangles_read, frame, notices }, role)
         });
     }

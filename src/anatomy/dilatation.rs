@@ -1,0 +1,61 @@
+//! Where the lumen exceeds its healthy diameter: aneurysms and ectasia.
+
+use crate::axis::{BranchId, NodeId, Tree};
+use crate::ids::Span;
+
+/// By convention.
+const LEAST_RATIO: f64 = 1.5;
+/// It ends where the vessel is less than this much too wide.
+const EDGE_RATIO: f64 = 1.15;
+/// The bulge of a twig's origin, or a few voxels on a thin vessel, are narrower or shorter than this.
+const LEAST_DIAMETER_MM: f64 = 3.5;
+const SHORTEST_NODES: usize = 3;
+/// A vessel flares towards the aorta over this length.
+const FUNNEL_MM: f64 = 5.0;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dilatation {
+    /// The widest.
+    pub node: NodeId,
+    pub nodes: Span<NodeId>,
+    pub maximum_diameter_mm: f64,
+    pub reference_diameter_mm: f64,
+    pub length_mm: f64,
+}
+
+/// In the order of the nodes. `scale` is the size of the heart as a share of an adult's.
+pub fn find_dilatations(tree: &Tree, scale: f64) -> Vec<Dilatation> {
+    let diameter_mm = |node: NodeId| tree.nodes[node].section.round_diameter_mm();
+    let exceeds =
+        |node: NodeId, ratio: f64| tree.has_own_lumen(node) && diameter_mm(node) > ratio * tree.nodes[node].healthy_mm;
+    let dilatation = |run: &[NodeId]| {
+        let node = run
+            .iter()
+            .copied()
+            .max_by(|&a, &b| diameter_mm(a).total_cmp(&diameter_mm(b)))?;
+        let own = &tree.nodes[node];
+        // Where the widest place is the first, the vessel only starts in something wider.
+        let is_funnel = match tree.origin(own.branch) {
+            Some(_) => node == run[0],
+            None => own.distance_mm < scale * FUNNEL_MM,
+        };
+        let is_real = run.iter().filter(|&&node| exceeds(node, LEAST_RATIO)).count() >= SHORTEST_NODES
+            && diameter_mm(node) > scale * LEAST_DIAMETER_MM
+            && !is_funnel;
+        is_real.then(|| Dilatation {
+            node,
+            nodes: Span::inclusive(run[0], run[run.len() - 1]),
+            maximum_diameter_mm: diameter_mm(node),
+            reference_diameter_mm: own.healthy_mm,
+            length_mm: run.iter().map(|&node| tree.link_mm(node)).sum(),
+        })
+    };
+    let in_branch = |branch: BranchId| {
+        let nodes: Vec<NodeId> = tree.branches[branch].nodes.iter().collect();
+        nodes
+            .split(|&node| !exceeds(node, EDGE_RATIO))
+            .filter_map(dilatation)
+            .collect::<Vec<_>>()
+    };
+    tree.branches.keys().flat_map(in_branch).collect()
+}

@@ -1,0 +1,56 @@
+//! What each bypass graft is, and which vessels it joins.
+
+use serde::Serialize;
+
+use crate::axis::{BranchId, NodeId, Tree};
+
+/// The ascending aorta ends within this of the ostia.
+const FURTHEST_AORTIC_MM: f64 = 55.0;
+
+/// Judged by where it starts, since a lumen does not show what it was made of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Conduit {
+    /// From the aorta, as a free radial artery is too.
+    Vein,
+    /// From the chest wall.
+    Mammary,
+}
+
+impl Conduit {
+    pub fn abbreviation(self) -> &'static str {
+        match self {
+            Self::Vein => "SVG",
+            Self::Mammary => "IMA",
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Graft {
+    /// The one that starts at its inlet.
+    pub branch: BranchId,
+    pub conduit: Conduit,
+    /// The native nodes that it joins, from its inlet on.
+    pub landings: Vec<NodeId>,
+}
+
+/// `scale` is the size of the heart as a share of an adult's.
+pub fn describe(tree: &Tree, scale: f64) -> Vec<Graft> {
+    let graft = |root: NodeId| {
+        let mut joined: Vec<_> = tree
+            .anastomoses()
+            .filter(|joined| tree.behind(root).contains(joined.graft))
+            .collect();
+        joined.sort_by_key(|joined| joined.graft);
+        let is_aortic = tree
+            .native_roots()
+            .any(|ostium| tree.gap_mm(ostium, root) < scale * FURTHEST_AORTIC_MM);
+        Graft {
+            branch: tree.nodes[root].branch,
+            conduit: if is_aortic { Conduit::Vein } else { Conduit::Mammary },
+            landings: joined.into_iter().map(|joined| joined.native).collect(),
+        }
+    };
+    tree.graft_roots().map(graft).collect()
+}

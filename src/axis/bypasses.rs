@@ -1,0 +1,53 @@
+//! Bypass grafts, which give blood more than one way to a place.
+
+use petgraph::graph::{NodeIndex, UnGraph};
+use petgraph::visit::{Dfs, NodeFiltered};
+
+use super::skeleton::JointId;
+
+/// Each graft is a tree of its own, which is joined to native vessels.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Bypasses {
+    /// The roots of the grafts.
+    pub inlets: Vec<JointId>,
+    pub anastomoses: Vec<Anastomosis<JointId>>,
+    /// The roots that are no ostium, so that their vessels are fed only through a graft.
+    pub blind_roots: Vec<JointId>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Anastomosis<I> {
+    pub graft: I,
+    pub native: I,
+}
+
+/// The ways that blood can take, in either direction, between places that are numbered from 0.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Ways {
+    graph: UnGraph<(), ()>,
+    sources: Vec<usize>,
+}
+
+impl Ways {
+    pub fn new(count: usize, links: impl IntoIterator<Item = [usize; 2]>, sources: Vec<usize>) -> Self {
+        let mut graph = UnGraph::with_capacity(count, count);
+        (0..count).for_each(|_| _ = graph.add_node(()));
+        for [a, b] in links {
+            graph.add_edge(NodeIndex::new(a), NodeIndex::new(b), ());
+        }
+        Self { graph, sources }
+    }
+
+    /// For each place, whether a way leads to it from a source through open places only.
+    pub fn reached(&self, is_open: impl Fn(usize) -> bool) -> Vec<bool> {
+        let open = NodeFiltered::from_fn(&self.graph, |place| is_open(place.index()));
+        let mut search = Dfs::empty(&open);
+        let sources = self.sources.iter().filter(|&&source| is_open(source));
+        search.stack.extend(sources.map(|&source| NodeIndex::new(source)));
+        let mut is_reached = vec![false; self.graph.node_count()];
+        while let Some(place) = search.next(&open) {
+            is_reached[place.index()] = true;
+        }
+        is_reached
+    }
+}

@@ -1,0 +1,118 @@
+//! The notices about disease and doubtful anatomy, which need the vessels' names; and the second-best reading of each doubt.
+
+use super::analysis::Analysis;
+use super::change::Change;
+use crate::anatomy::{AbruptEnd, Graft, Stenosis, StenosisKind, VesselKind};
+use crate::axis::flow::DoubtfulRoot;
+use crate::axis::{BranchId, NodeId};
+use crate::notice::Notice;
+
+/// A doubt, and the change that takes the other reading.
+pub struct Doubt {
+    pub notice: Notice,
+    pub second_best: Option<Change>,
+}
+
+impl Analysis {
+    pub(super) fn cautions(&self) -> Vec<Notice> {
+        let gaps = self
+            .findings
+            .stenoses
+            .iter()
+            .filter(|stenosis| stenosis.kind == StenosisKind::Gap);
+        let mut notices: Vec<Notice> = gaps.map(|gap| self.gap_notice(gap)).collect();
+        notices.extend(self.findings.abrupt_ends.iter().map(|end| self.abrupt_end_notice(end)));
+        notices.extend(self.vessels.grafts.iter().map(|graft| self.graft_notice(graft)));
+        notices.extend(self.doubts().into_iter().map(|doubt| doubt.notice));
+        notices
+    }
+
+    pub fn doubts(&self) -> Vec<Doubt> {
+        let roots = self
+            .flow
+            .doubtful_roots
+            .iter()
+            .filter_map(|doubt| self.root_doubt(doubt));
+        roots.chain(self.main_vessel_doubt()).collect()
+    }
+
+    fn notice_at(&self, code: &str, message: String, nodes: impl IntoIterator<Item = NodeId>) -> Notice {
+        Notice::new(code, message)
+            .serious()
+            .at(nodes.into_iter().map(|node| self.tree().nodes[node].position))
+    }
+
+    fn gap_notice(&self, gap: &Stenosis) -> Notice {
+        let outcome = if self.is_bypassed(gap.node) {
+            "A graft feeds"
+        } else {
+            "The shares still count"
+        };
+        let message = format!(
+            "A gap of {:.0} mm at {}: an occlusion, or a break in the segmentation. {outcome} the vessel beyond it.",
+            gap.length_mm.max(1.0),
+            self.describe(gap.node)
+        );
+        self.notice_at("gap", message, [gap.nodes.middle()])
+    }
+
+    fn abrupt_end_notice(&self, &AbruptEnd { tip, diameter_mm, bare_percent }: &AbruptEnd) -> Notice {
+        let message = format!(
+            "{} ends while it is still {diameter_mm:.1} mm wide, and {bare_percent:.0}% of the wall beyond it is far from \
+             every vessel. It may be occluded there; that muscle has gone to other vessels.",
+            self.branch_title(self.tree().nodes[tip].branch)
+        );
+        self.notice_at("may-be-occluded", message, [tip])
+    }
+
+    fn graft_notice(&self, graft: &Graft) -> Notice {
+        let landings: Vec<String> = graft.landings.iter().map(|&node| self.describe(node)).collect();
+        let joins = if landings.is_empty() { "no vessel".into() } else { landings.join(" and ") };
+        let message = format!(
+            "Took {} for an open bypass graft that joins {joins}. It feeds no muscle on its way, and muscle is at risk \
+             only when every way to it is blocked.",
+            &self.names[graft.branch]
+        );
+        self.notice_at("graft-found", message, graft.landings.iter().copied())
+    }
+
+    fn root_doubt(&self, doubt: &DoubtfulRoot) -> Option<Doubt> {
+        let other = self.tree().node_of(doubt.second_best)?;
+        let root = self.tree().upstream(other).last()?;
+        let message = format!(
+            "It is uncertain where blood enters {}: it might as well be at {}.",
+            self.branch_title(self.tree().nodes[root].branch),
+            self.describe(other)
+        );
+        Some(Doubt {
+            notice: self.notice_at("doubtful-root", message, [root, other]),
+            second_best: Some(Change::MoveRoot(other)),
+        })
+    }
+
+    fn main_vessel_doubt(&self) -> Option<Doubt> {
+        let (tree, vessels) = (self.tree(), &self.vessels);
+        let doubtful: Vec<BranchId> = tree
+            .branches
+            .keys()
+            .filter(|&branch| vessels.is_trunk(branch) && vessels.is_doubtful(branch))
+            .collect();
+        if doubtful.is_empty() {
+            return None;
+        }
+        let names: Vec<&str> = doubtful.iter().map(|&branch| &self.names[branch]).collect();
+        let mut message =
+            format!("It is uncertain which vessel is the {}, and so are the shares.", names.join(" and the "));
+        let otherwise =
+            |&(kind, node): &(VesselKind, NodeId)| format!("{} is the {kind}", &self.names[tree.nodes[node].branch]);
+        let second_best: Vec<String> = vessels.second_best.iter().map(otherwise).collect();
+        if !second_best.is_empty() {
+            message += &format!(" In the second-best reading, {}.", second_best.join(" and "));
+        }
+        let places = doubtful.iter().map(|&branch| tree.branches[branch].nodes.middle());
+        Some(Doubt {
+            notice: self.notice_at("doubtful-main-vessel", message, places),
+            second_best: (!second_best.is_empty()).then(|| Change::IdentifyTrunks(vessels.second_best.clone())),
+        })
+    }
+}
