@@ -124,6 +124,10 @@ impl Ending {
             )
         };
         let pda = register.rerouted(path[start..].to_vec());
+        // A trunk that only slopes towards the apex has given none.
+        if chart.path_mm(&pda) < LEAST_DESCENT_MM {
+            return trunk.len();
+        }
         register.add(VesselKind::Descending(self.side), &pda, descending.gain < SURE_DESCENT_MM);
         if end < trunk.len() && trunk[end] != path[start] {
             let is_on_left_ventricle =

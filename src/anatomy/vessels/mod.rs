@@ -16,6 +16,7 @@ mod kind;
 mod likeness;
 mod names;
 mod preset;
+mod ramus;
 mod readings;
 mod recognition;
 mod register;

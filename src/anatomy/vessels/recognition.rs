@@ -14,7 +14,7 @@ use super::register::{Identity, Register, Registered};
 use super::said::{self, NamedVessel};
 use super::trunks::Trunks;
 use super::without_wall::{self, Lie};
-use super::{inferior, sides};
+use super::{inferior, ramus, sides};
 use crate::anatomy::long_axis::LongAxis;
 use crate::axis::flow::Flow;
 use crate::axis::{BranchId, NodeId, Tree};
@@ -82,7 +82,7 @@ impl Vessels {
             said_notice(&said),
         ];
 
-        sides::ramus(&chart, &mut trunks, &mut register);
+        ramus::find(&chart, &mut trunks, &mut register);
         let inferior = inferior::find(&chart, &trunks);
         // A left main from the right coronary has to go round the aorta.
         let is_single = trunks

@@ -3,23 +3,8 @@
 use super::chart::{Chart, INFERIOR_GROOVE_DEGREES, ON_WALL_MM, SHORTEST_NAMED_MM};
 use super::kind::{Side, VesselKind};
 use super::register::Register;
-use super::trunks::Trunks;
 use crate::axis::NodeId;
 use crate::geometry::median;
-
-/// A ramus is a large vessel, and descends by at least this share of its length.
-const SHORTEST_RAMUS_MM: f64 = 20.0;
-const RAMUS_DESCENT_SHARE: f64 = 0.4;
-/// A branch that leaves this close to the left main's division is a third child of it; within this share of that, surely.
-const TRIFURCATION_MM: f64 = 3.5;
-const SURE_TRIFURCATION_SHARE: f64 = 0.75;
-/// After a shorter left main, a branch of the next stretch of this length is a ramus if it is wider than the LCx and than
-/// this share of the LAD.
-const EARLY_LCX_MM: f64 = 7.0;
-const LONGEST_TRUNK_TO_RAMUS_MM: f64 = 22.0;
-const LARGE_RAMUS_SHARE: f64 = 0.7;
-/// A branch's first direction is taken between these of its nodes, 2 and 7 mm in.
-const FIRST_COURSE_NODES: [usize; 2] = [4, 14];
 
 /// Septal branches are seldom segmented for long.
 const SHORTEST_SEPTAL_MM: f64 = 5.0;
@@ -50,7 +35,7 @@ const ACUTE_MARGIN_MM: f64 = 40.0;
 /// The acute marginal is doubtful if the next best has this share of its weight.
 const RIVAL_SHARE: f64 = 0.8;
 
-fn side_paths(chart: &Chart, register: &Register, trunk: &[NodeId], shortest_mm: f64) -> Vec<Vec<NodeId>> {
+pub fn side_paths(chart: &Chart, register: &Register, trunk: &[NodeId], shortest_mm: f64) -> Vec<Vec<NodeId>> {
     register
         .offshoots(trunk)
         .into_iter()
@@ -60,66 +45,6 @@ fn side_paths(chart: &Chart, register: &Register, trunk: &[NodeId], shortest_mm:
 
 fn heads_down(chart: &Chart, path: &[NodeId]) -> bool {
     chart.path_descent_mm(path) > LEAST_DESCENT_SHARE * chart.path_mm(path)
-}
-
-/// A third child of the left main seldom leaves at exactly its division. Where it leaves just after, the left main
-/// is extended that far, so that neither the LAD nor the LCx is credited with its muscle.
-pub fn ramus(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
-    let (tree, Some(&fork)) = (chart.tree, trunks.lm.last()) else {
-        return;
-    };
-    let starts = [&trunks.lad, &trunks.lcx].map(|trunk| trunk.first().copied());
-    // At a sharp angle two axes part only well after the vessels do, but the branch still points back at the division.
-    let points_back = |path: &[NodeId]| {
-        let [near, far] = FIRST_COURSE_NODES.map(|index| tree.nodes[path[index.min(path.len() - 1)]].position);
-        (tree.nodes[fork].position - near).reject_from(far - near).length() < tree.nodes[fork].healthy_mm / 2.0
-    };
-    let is_near = |path: &Vec<NodeId>| {
-        let gap_mm = tree.nodes[path[0]]
-            .parent
-            .map_or(f64::INFINITY, |origin| tree.gap_mm(origin, fork));
-        !starts.contains(&Some(path[0]))
-            && (gap_mm < TRIFURCATION_MM || gap_mm < 2.0 * TRIFURCATION_MM && points_back(path))
-    };
-    // Where the LCx leaves almost at the ostium, the left main goes on to divide into the LAD and a ramus as large.
-    let is_lcx_early = chart.path_mm(&trunks.lm) < EARLY_LCX_MM;
-    let calibre_mm = |path: &[NodeId]| {
-        path.get(FIRST_COURSE_NODES[1])
-            .map_or(0.0, |&node| tree.nodes[node].healthy_mm)
-    };
-    let is_large = |path: &Vec<NodeId>| {
-        let origin = trunks
-            .lad
-            .iter()
-            .position(|&node| Some(node) == tree.nodes[path[0]].parent);
-        origin.is_some_and(|origin| {
-            let (trunk, lad) = trunks.lad.split_at(origin + 1);
-            chart.path_mm(trunk) < LONGEST_TRUNK_TO_RAMUS_MM
-                && calibre_mm(path) > (LARGE_RAMUS_SHARE * calibre_mm(lad)).max(calibre_mm(&trunks.lcx))
-        })
-    };
-    let is_between = |path: &Vec<NodeId>| {
-        chart.path_degrees(path) < chart.path_degrees(&trunks.lad)
-            && chart.path_descent_mm(path) > RAMUS_DESCENT_SHARE * chart.path_mm(path)
-    };
-    let paths =
-        [&trunks.lm, &trunks.lad, &trunks.lcx].map(|trunk| side_paths(chart, register, trunk, SHORTEST_RAMUS_MM));
-    let candidates = paths
-        .into_iter()
-        .flatten()
-        .filter(|path| is_near(path) || is_lcx_early && is_large(path))
-        .filter(is_between);
-    let Some(path) = candidates.max_by(|a, b| chart.path_mm(a).total_cmp(&chart.path_mm(b))) else {
-        return;
-    };
-    let Some(origin) = tree.nodes[path[0]].parent else {
-        return;
-    };
-    register.add(VesselKind::Ramus, &path, tree.gap_mm(origin, fork) > SURE_TRIFURCATION_SHARE * TRIFURCATION_MM);
-    for trunk in [&mut trunks.lad, &mut trunks.lcx] {
-        let shared = trunk.iter().position(|&node| node == origin).map_or(0, |last| last + 1);
-        trunks.lm.extend(trunk.drain(..shared));
-    }
 }
 
 /// Where a branch runs in comparison with the LAD.

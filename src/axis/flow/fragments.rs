@@ -155,8 +155,7 @@ impl Loose {
             !skeleton[parent].is_bridge && self.entries.iter().any(reaches)
         };
         let outlets: Vec<End> = parents.iter().filter(is_near).filter_map(outlet).collect();
-        for entry in &self.entries
-        {
+        for entry in &self.entries {
             let Some(inlet) = End::at(skeleton, entry.joint) else {
                 continue;
             };
@@ -164,9 +163,12 @@ impl Loose {
                 let Some(misfit) = outlet.misfit(&inlet, skeleton, scale) else {
                     continue;
                 };
-                let are_ends = [outlet.joint, inlet.joint].iter().all(|&joint| skeleton[joint].is_end());
-let entry_misfit = (ENTRY_MISFIT * entry.cost).min(if are_ends { MOST_END_ENTRY_MISFIT } else { f64::INFINITY });
-let bridge = Bridge::new(skeleton, outlet.joint, inlet.joint, misfit + entry_misfit);
+                let are_ends = [outlet.joint, inlet.joint]
+                    .iter()
+                    .all(|&joint| skeleton[joint].is_end());
+                let entry_misfit =
+                    (ENTRY_MISFIT * entry.cost).min(if are_ends { MOST_END_ENTRY_MISFIT } else { f64::INFINITY });
+                let bridge = Bridge::new(skeleton, outlet.joint, inlet.joint, misfit + entry_misfit);
                 if bridge.cost < ends::MOST_MISFIT && length_mm > LEAST_SHARE_OF_GAP * bridge.gap_mm {
                     bridge.replace_if_cheaper(&mut self.continuation);
                 }

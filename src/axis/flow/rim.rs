@@ -20,8 +20,10 @@ const DIRECTION_JOINTS: usize = 8;
 const OFF_LINE_RADII: f64 = 0.45;
 /// A narrow ostium is at most 14 mm long, and each 1.5 mm of it keeps within 65° of the trunk's line.
 const OSTIUM_JOINTS: usize = 28;
-/// A lumen that has this share of the trunk's radius again, within 24 mm, is the trunk on the other side of a stenosis.
-const STUMP_SHARE: f64 = 0.7;
+/// A lumen that is this many times as wide as a throat before it, and has this share of the trunk's radius, within 24 mm, is
+/// the trunk on the other side of a stenosis.
+const STUMP_WIDENING: f64 = 1.4;
+const STUMP_SHARE: f64 = 0.55;
 const STUMP_JOINTS: usize = 48;
 const STEP_JOINTS: usize = 3;
 const LEAST_ALIGNMENT: f64 = 0.42;
@@ -123,16 +125,16 @@ impl Trunk {
     /// The far end of the spine, if that has a throat and then is wide again or ends.
     fn narrow_ostium(&self, skeleton: &Skeleton) -> Option<JointId> {
         let mut spine = self.spine(skeleton);
-        let is_wide = |joint: &JointId| skeleton[*joint].radius_mm > STUMP_SHARE * self.radius_mm;
-        let is_narrow = |joint: &JointId| skeleton[*joint].radius_mm < THROAT_SHARE * STUMP_SHARE * self.radius_mm;
-        if let Some(stump) = spine
-            .iter()
-            .copied()
-            .skip_while(|joint| !is_narrow(joint))
-            .filter(is_wide)
-            .last()
-        {
-            return Some(stump);
+        let (mut narrowest_mm, mut stump) = (f64::INFINITY, None);
+        for &joint in &spine {
+            let radius_mm = skeleton[joint].radius_mm;
+            narrowest_mm = narrowest_mm.min(radius_mm);
+            if radius_mm > (STUMP_WIDENING * narrowest_mm).max(STUMP_SHARE * self.radius_mm) {
+                stump = Some(joint);
+            }
+        }
+        if stump.is_some() {
+            return stump;
         }
         spine.truncate(OSTIUM_JOINTS);
         let last = spine[spine.len() - 1];

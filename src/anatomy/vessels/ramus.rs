@@ -1,0 +1,93 @@
+//! The ramus: a third child of the left main, between the LAD and the LCx.
+//!
+//! Two axes part at a place that a stenosis moves by millimetres. So the branches are compared by where their healthy
+//! lumens would part, which it does not move.
+
+use super::chart::Chart;
+use super::kind::VesselKind;
+use super::register::Register;
+use super::sides::side_paths;
+use super::trunks::Trunks;
+use crate::axis::{NodeId, Tree};
+
+/// A ramus is a large vessel, and descends by at least this share of its length.
+const SHORTEST_RAMUS_MM: f64 = 20.0;
+const DESCENT_SHARE: f64 = 0.4;
+/// In diameters of the left main: its axis leaves within the first of the division, and its lumen parts from the LAD's within
+/// the second of where the LCx's does; within the third, surely.
+const FURTHEST_ORIGIN: f64 = 1.4;
+const FURTHEST_PARTING: f64 = 1.25;
+const SURE_PARTING: f64 = 0.65;
+/// Two lumens have parted when this much lies between them.
+const PARTED_MM: f64 = 1.0;
+/// A vessel has its own calibre this many nodes in, 7 mm.
+const CALIBRE_NODE: usize = 14;
+/// After a shorter left main, a branch of the next stretch of this length is a ramus if it is wider than the LCx and than
+/// this share of the LAD.
+const EARLY_LCX_MM: f64 = 7.0;
+const LONGEST_TRUNK_TO_RAMUS_MM: f64 = 22.0;
+const LARGE_RAMUS_SHARE: f64 = 0.7;
+
+/// Where it leaves just after the division, the left main is extended that far, so that neither the LAD nor the LCx is
+/// credited with its muscle.
+pub fn find(chart: &Chart, trunks: &mut Trunks, register: &mut Register) {
+    let (tree, Some(&fork)) = (chart.tree, trunks.lm.last()) else {
+        return;
+    };
+    let starts = [&trunks.lad, &trunks.lcx].map(|trunk| trunk.first().copied());
+    let (width_mm, lcx_parting_mm) = (tree.nodes[fork].healthy_mm, parting_mm(tree, trunks, &trunks.lcx));
+    let lateness = |path: &[NodeId]| (parting_mm(tree, trunks, path) - lcx_parting_mm) / width_mm;
+    let is_third_child = |path: &[NodeId]| {
+        tree.nodes[path[0]]
+            .parent
+            .is_some_and(|origin| tree.gap_mm(origin, fork) < FURTHEST_ORIGIN * width_mm)
+            && lateness(path) < FURTHEST_PARTING
+    };
+    let is_candidate = |path: &Vec<NodeId>| {
+        !starts.contains(&Some(path[0]))
+            && chart.path_degrees(path) < chart.path_degrees(&trunks.lad)
+            && chart.path_descent_mm(path) > DESCENT_SHARE * chart.path_mm(path)
+            && (is_third_child(path) || is_beside_early_lcx(chart, trunks, path))
+    };
+    let paths =
+        [&trunks.lm, &trunks.lad, &trunks.lcx].map(|trunk| side_paths(chart, register, trunk, SHORTEST_RAMUS_MM));
+    let longest = paths
+        .into_iter()
+        .flatten()
+        .filter(is_candidate)
+        .max_by(|a, b| chart.path_mm(a).total_cmp(&chart.path_mm(b)));
+    let Some(path) = longest else { return };
+    register.add(VesselKind::Ramus, &path, lateness(&path) > SURE_PARTING);
+    let origin = tree.nodes[path[0]].parent;
+    for trunk in [&mut trunks.lad, &mut trunks.lcx] {
+        let shared = trunk
+            .iter()
+            .position(|&node| Some(node) == origin)
+            .map_or(0, |last| last + 1);
+        trunks.lm.extend(trunk.drain(..shared));
+    }
+}
+
+/// How far from the start of the left main a path's healthy lumen parts from the LAD's.
+fn parting_mm(tree: &Tree, trunks: &Trunks, path: &[NodeId]) -> f64 {
+    let is_clear = |node: NodeId, other: NodeId| {
+        tree.gap_mm(node, other) > tree.nodes[node].healthy_mm.midpoint(tree.nodes[other].healthy_mm) + PARTED_MM
+    };
+    let parted = path
+        .iter()
+        .find(|&&node| trunks.lad.iter().all(|&other| is_clear(node, other)));
+    parted.map_or(f64::INFINITY, |&node| tree.gap_mm(trunks.lm[0], node))
+}
+
+/// Where the LCx leaves almost at the ostium, the left main goes on to divide into the LAD and a ramus as large.
+fn is_beside_early_lcx(chart: &Chart, trunks: &Trunks, path: &[NodeId]) -> bool {
+    let nodes = &chart.tree.nodes;
+    let calibre_mm = |path: &[NodeId]| path.get(CALIBRE_NODE).map_or(0.0, |&node| nodes[node].healthy_mm);
+    let origin = trunks.lad.iter().position(|&node| Some(node) == nodes[path[0]].parent);
+    origin.is_some_and(|origin| {
+        let (trunk, lad) = trunks.lad.split_at(origin + 1);
+        chart.path_mm(&trunks.lm) < EARLY_LCX_MM
+            && chart.path_mm(trunk) < LONGEST_TRUNK_TO_RAMUS_MM
+            && calibre_mm(path) > (LARGE_RAMUS_SHARE * calibre_mm(lad)).max(calibre_mm(&trunks.lcx))
+    })
+}
