@@ -35,6 +35,7 @@ mod tests;
 mod tree;
 
 pub use anchor::{Anchor, Miss};
+pub use bypasses::Anastomosis;
 pub use cell_tree::CellTree;
 pub use graph::{CellGraph, Placement};
 pub use lumen::{CellSize, Lumen};

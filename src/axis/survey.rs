@@ -9,7 +9,7 @@ use super::anchor::{Anchor, Candidate, Course, Miss};
 use super::forest::Forest;
 use super::sides::Sides;
 use super::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
-use super::tree::{BranchId, NodeId, Tree};
+use super::tree::{NodeId, Tree};
 use crate::geometry::median;
 use crate::ids::Span;
 
@@ -45,9 +45,12 @@ impl Survey {
     }
 
     fn told_from_others(&self, place: Anchor, node: NodeId) -> Anchor {
-        let others = self
-            .candidates(&place)
-            .filter(|other| other.vessel != self.whole.nodes[node].branch);
+        let candidates: Vec<_> = self.candidates(&place).collect();
+        let own = candidates
+            .iter()
+            .find(|candidate| candidate.id == node)
+            .map(|candidate| candidate.vessel);
+        let others = candidates.into_iter().filter(|other| Some(other.vessel) != own);
         let others: Vec<Anchor> = others.map(|other| other.place).collect();
         Anchor {
             sides: Sides::of(&self.whole, node),
@@ -73,13 +76,22 @@ impl Survey {
         Anchor { course: Some(course), ..Anchor::bare(own.position) }
     }
 
-    fn candidates(&self, anchor: &Anchor) -> impl Iterator<Item = Candidate<NodeId, BranchId>> {
+    /// A branch that turns back passes twice, and is then two vessels; each is told by its first node within reach.
+    fn candidates(&self, anchor: &Anchor) -> impl Iterator<Item = Candidate<NodeId, NodeId>> {
         let near = self
             .whole
             .nodes
             .iter_enumerated()
             .filter(|(_, node)| anchor.reaches(node.position));
-        near.map(|(id, node)| Candidate { id, vessel: node.branch, place: self.place(id) })
+        near.map(|(id, node)| {
+            let before = Span::new(self.whole.first(node.branch), id).iter().rev();
+            let passing = before.take_while(|&other| anchor.reaches(self.whole.nodes[other].position));
+            Candidate {
+                id,
+                vessel: passing.last().unwrap_or(id),
+                place: self.place(id),
+            }
+        })
     }
 
     fn find(&self, anchor: &Anchor) -> Result<NodeId, Miss> {

@@ -68,8 +68,8 @@ fn a_coarse_cad_tube_has_its_length_diameter_and_volume() {
             .iter()
             .all(|node| node.position.truncate().length() < 0.08)
     );
-    // The medial axis of a flat end stops one radius short of it.
-    assert!((figures.length_mm - 76.5).abs() < 2.0 && (figures.mean_diameter_mm.unwrap() - 3.47).abs() < 0.1);
+    // The medial axis stops one radius short of a flat end, and is carried on to it.
+    assert!((figures.length_mm - 80.0).abs() < 1.0 && (figures.mean_diameter_mm.unwrap() - 3.47).abs() < 0.1);
     let mesh = &analysis.lumen().unwrap().surface.mesh;
     assert!((figures.lumen_volume_mm3 / mesh.volume() - 1.0).abs() < 1e-6);
     assert!((figures.lumen_surface_mm2 / mesh.area() - 1.0).abs() < 1e-6);
@@ -143,13 +143,17 @@ fn an_aorta_is_set_aside_and_each_tree_starts_at_its_ostium() {
 }
 
 #[test]
-fn a_bridge_is_no_stenosis() {
+fn a_break_is_one_gap_as_long_as_the_lumen_is_missing() {
     let lines = [
         vessel(&[[0.0; 3], [60.0, 0.0, 0.0]], 2.0, 1.1),
         vessel(&[[65.0, 0.0, 0.0], [90.0, 0.0, 0.0]], 1.0, 0.7),
     ];
     let case = analyse(arteries_of(&lines));
-    assert!(codes(&case).contains(&"fragment-bridged") && case.analysis.findings.stenoses.is_empty());
+    let [gap] = &case.analysis.findings.stenoses[..] else {
+        panic!("{:?}", case.analysis.findings.stenoses)
+    };
+    assert!(gap.kind == crate::anatomy::StenosisKind::Gap && (gap.length_mm - 2.9).abs() < 0.6, "{gap:?}");
+    assert!(codes(&case).contains(&"fragment-bridged") && codes(&case).contains(&"gap"));
 }
 
 #[test]

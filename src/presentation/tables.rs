@@ -193,7 +193,7 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
             Cell::number(behind.map(|amount| amount.mass_g), 1),
             Cell::number(behind.map(|amount| amount.volume_ml), 1),
             Cell::number(behind.map(|amount| amount.percent), 1),
-            analysis.describe_bypass(node).map_or(Cell::Empty, Cell::text),
+            analysis.describe_bypass(node, nodes).map_or(Cell::Empty, Cell::text),
         ];
         (node, cells)
     });

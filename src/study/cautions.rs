@@ -67,7 +67,12 @@ impl Analysis {
 
     fn graft_notice(&self, graft: &Graft) -> Notice {
         let landings: Vec<String> = graft.landings.iter().map(|&node| self.describe(node)).collect();
-        let joins = if landings.is_empty() { "no vessel".into() } else { landings.join(" and ") };
+        if landings.is_empty() {
+            let message =
+                format!("The graft {} no longer joins any vessel, and so protects none.", &self.names[graft.branch]);
+            return self.notice_at("graft-found", message, [self.tree().branches[graft.branch].nodes.last()]);
+        }
+        let joins = landings.join(" and ");
         let message = format!(
             "Took {} for an open bypass graft that joins {joins}. It feeds no muscle on its way, and muscle is at risk \
              only when every way to it is blocked.",

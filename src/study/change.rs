@@ -148,10 +148,7 @@ impl Change {
                         .map(|at| FragmentChoice { at, fate }),
                 );
             }
-            Self::SetGraft { node, is_graft } => edits
-                .flow
-                .grafts
-                .push(GraftChoice { at: analysis.anchor(node), is_graft }),
+            Self::SetGraft { node, is_graft } => set_graft(edits, analysis, node, is_graft),
             Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
             Self::IdentifyTrunks(trunks) => {
                 for (kind, node) in trunks {
@@ -220,6 +217,25 @@ fn move_cut(edits: &mut Edits, analysis: &Analysis, node: NodeId) {
         .cuts
         .retain(|earlier| nearest.is_none_or(|cut| cut.chosen_at.as_ref() != Some(earlier)));
     edits.flow.cuts.push(anchor);
+}
+
+/// In place of the user's earlier choices about the same stretch between forks.
+fn set_graft(edits: &mut Edits, analysis: &Analysis, node: NodeId, is_graft: bool) {
+    let tree = analysis.tree();
+    let is_on_stretch = |other: NodeId| {
+        tree.nodes[other].branch == tree.nodes[node].branch
+            && !Span::new(node.min(other), node.max(other))
+                .iter()
+                .any(|between| tree.is_fork(between))
+    };
+    edits
+        .flow
+        .grafts
+        .retain(|earlier| !analysis.resolve(&earlier.at).is_ok_and(is_on_stretch));
+    edits
+        .flow
+        .grafts
+        .push(GraftChoice { at: analysis.anchor(node), is_graft });
 }
 
 fn identify(edits: &mut Edits, analysis: &Analysis, branch: BranchId, kind: Option<VesselKind>) {

@@ -182,6 +182,7 @@ const ROUTES: [Route; 15] = [
 ];
 
 /// A true centreline, with the radius at each of its points.
+#[derive(Clone)]
 pub struct Centreline {
     #[cfg_attr(not(test), expect(dead_code, reason = "the tests compare names with it"))]
     pub name: &'static str,

@@ -3,9 +3,9 @@
 use glam::DVec3;
 
 use super::analysis::Analysis;
-use crate::anatomy::{Group, Segment, Spread};
+use crate::anatomy::{Graft, Group, Segment, Spread};
 use crate::axis::flow::{Fate, Fragment};
-use crate::axis::{BranchId, NodeId};
+use crate::axis::{Anastomosis, BranchId, NodeId};
 use crate::ids::IdVec;
 use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
 
@@ -16,6 +16,9 @@ const DIVISION_MM: f64 = 4.0;
 
 /// A detached piece this long may be what is left of an occluded vessel.
 const LONG_FRAGMENT_MM: f64 = 20.0;
+
+/// A bypassed obstruction still takes the muscle of its own node, which is less than this.
+const BYPASSED_PERCENT: f64 = 1.0;
 
 /// A quantity of muscle.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -74,6 +77,13 @@ impl Analysis {
         self.muscle(&self.behind(&[node]))
     }
 
+    /// Whether a graft joins a vessel behind the node.
+    pub fn is_bypassed(&self, node: NodeId) -> bool {
+        self.tree()
+            .anastomoses()
+            .any(|anastomosis| self.tree().behind(node).contains(anastomosis.native))
+    }
+
     /// What the nodes feed in their own trees, whether or not a graft also feeds it.
     pub fn downstream(&self, nodes: &[NodeId]) -> Region {
         Region::downstream(self.tree(), nodes)
@@ -83,28 +93,45 @@ impl Analysis {
         self.muscle(&self.downstream(&[node]))
     }
 
-    /// Why an obstruction here puts less at risk than its vessel feeds, if it does.
-    pub fn describe_bypass(&self, node: NodeId) -> Option<String> {
+    /// What a graft does to an obstruction here, among some others; `None` if nothing.
+    pub fn describe_bypass(&self, node: NodeId, others: &[NodeId]) -> Option<String> {
         let (tree, grafts) = (self.tree(), &self.vessels.grafts);
-        if tree.is_graft(node) {
-            let is_needed = self.muscle_behind(node).is_some_and(|amount| amount.volume_ml > 0.0);
-            return (!is_needed).then(|| "The native vessel is still open".into());
+        if !tree.has_grafts() {
+            return None;
         }
-        let joining = grafts.iter().filter(|graft| {
+        let (alone, together) = (self.behind(&[node]), self.behind(&[others, &[node]].concat()));
+        let is_beyond = |joined: &Anastomosis<NodeId>| {
+            [joined.graft, joined.native]
+                .iter()
+                .any(|&end| tree.behind(node).contains(end))
+        };
+        let spared: Vec<NodeId> = tree
+            .anastomoses()
+            .filter(is_beyond)
+            .map(|joined| joined.native)
+            .collect();
+        let spared: Vec<NodeId> = spared.into_iter().filter(|&landing| !alone.contains(landing)).collect();
+        let is_open = |graft: &&Graft| {
             graft
                 .landings
                 .iter()
-                .any(|&landing| tree.behind(node).contains(landing))
-        });
-        let names: Vec<&str> = joining.map(|graft| &self.names[graft.branch]).collect();
-        (!names.is_empty()).then(|| format!("Bypassed by {}", names.join(" and ")))
-    }
-
-    /// Whether a graft joins a vessel behind the node.
-    pub fn is_bypassed(&self, node: NodeId) -> bool {
-        self.tree()
-            .anastomoses()
-            .any(|anastomosis| self.tree().behind(node).contains(anastomosis.native))
+                .any(|&landing| spared.contains(&landing) && !together.contains(landing))
+        };
+        let names: Vec<&str> = grafts
+            .iter()
+            .filter(is_open)
+            .map(|graft| &self.names[graft.branch])
+            .collect();
+        let has_own_muscle = self
+            .muscle(&alone)
+            .is_some_and(|amount| amount.percent > BYPASSED_PERCENT);
+        Some(match () {
+            _ if spared.is_empty() => return None,
+            _ if names.is_empty() => "Counts only with the other way blocked".into(),
+            _ if tree.is_graft(node) => "The native vessel is still open".into(),
+            _ if has_own_muscle => format!("Partly bypassed by {}", names.join(" and ")),
+            _ => format!("Bypassed by {}", names.join(" and ")),
+        })
     }
 
     /// The figure by each model, once all have been run.
@@ -227,9 +254,14 @@ impl Analysis {
         let (tree, vessels) = (self.tree(), &self.vessels);
         let last_first = |parent: Option<BranchId>, depth: usize| {
             let mut branches = tree.side_branches(parent);
-            let is_right_tree = |branch: BranchId| parent.is_none() && vessels.groups[branch] == Group::Rca;
+            // The left tree, the right one, and then the grafts.
+            let tree_rank = |branch: BranchId| {
+                [Group::Rca, Group::Graft]
+                    .iter()
+                    .position(|&group| parent.is_none() && vessels.groups[branch] == group)
+            };
             branches.sort_by_key(|&branch| {
-                (vessels.is_twig(branch), tree.origin(branch), is_right_tree(branch), vessels.groups[branch])
+                (vessels.is_twig(branch), tree.origin(branch), tree_rank(branch), vessels.groups[branch])
             });
             branches
                 .into_iter()

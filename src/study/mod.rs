@@ -29,6 +29,8 @@ mod pipeline;
 mod places;
 mod roles;
 mod rules;
+#[cfg(test)]
+pub mod sick;
 mod stage;
 mod structures;
 mod supplies;

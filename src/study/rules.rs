@@ -46,7 +46,8 @@ impl Rules {
                 wall: Sampling::WholeCells,
                 lumen: LumenRule::NearestNode,
                 no_stenoses: Some(
-                    "Stenoses were not sought: the paper's axis wanders off centre, which would pass for narrowings.",
+                    "Stenoses were not sought: the paper's axis wanders off centre, which would pass for narrowings. Its \
+                     method also takes an aorta or a graft for a coronary.",
                 ),
                 provenance: "by the steps and thresholds of",
             },

@@ -28,6 +28,7 @@ const PREVIEWED_VESSEL: f32 = 0.6;
 const DIMMED_MUSCLE: f32 = 0.65;
 const DIMMED_VESSEL: f32 = 0.45;
 const SWITCHED_OFF_VESSEL: f32 = 0.7;
+const PALE_GAP: f32 = 0.55;
 const LIT_SEGMENT: f32 = 0.6;
 /// Thickness and segments show through any state.
 const OVER_A_MAP: f32 = 0.8;
@@ -183,6 +184,7 @@ impl Stagecraft<'_> {
                     palette::mix(own(node), SWITCHED_OFF, SWITCHED_OFF_VESSEL)
                 }
                 _ if is_dimmed(node) => palette::mix(own(node), DIMMED, DIMMED_VESSEL),
+                _ if analysis.tree().nodes[node].is_bridge => palette::mix(own(node), [255; 3], PALE_GAP),
                 _ => own(node),
             };
             Tint::new(colour, 1.0, false)

@@ -28,9 +28,9 @@ const DUSK_DARKNESS: f64 = 0.26;
 /// Clustering in cubes of side s leaves about this many triangles for each s² of surface.
 const TRIANGLES_PER_SQUARE: f64 = 4.5;
 const CENTRELINE_RADIUS_MM: f64 = 0.2;
-/// A dash in a gap is 1 mm long, comes every 2.5 mm, and has this share of the healthy width.
+/// A dash in a gap is 1 mm long, comes every 3 mm, and has this share of the healthy width.
 const DASH_NODES: usize = 3;
-const DASH_PERIOD_NODES: usize = 5;
+const DASH_PERIOD_NODES: usize = 6;
 const DASH_SHARE: f64 = 0.6;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
 /// Slow adapters get about this many triangles of each surface while the view moves.

@@ -26,6 +26,8 @@ use crate::unapplied::Unapplied;
 const LONGEST_SURE_LEFT_MAIN_MM: f64 = 30.0;
 /// An LAD that ends above this height may be a diagonal.
 const LEAST_SURE_LAD_HEIGHT: f64 = 0.5;
+/// The files' names go against the anatomy if a reading without them scores this much more.
+const CONTRADICTED_MARGIN: f64 = 25.0;
 
 #[derive(Default)]
 pub struct Vessels {
@@ -68,6 +70,13 @@ impl Vessels {
             return Self::default();
         };
         let Readings { best, second_best, is_close } = readings;
+        let is_contradicted = !said.is_empty() && edits.identified.is_empty() && {
+            let courses = Courses::new(directed, &lie.axis, ventricle, scale);
+            readings::read(&courses, &Known::default(), ventricle.is_some(), scale)
+                .best
+                .score
+                > best.score + CONTRADICTED_MARGIN
+        };
         let mut trunks = Trunks::of(&best, directed, &register, scale);
         let axis = ventricle.map_or_else(|| left_axis(directed, &trunks, lie.axis), |ventricle| ventricle.axis);
         let chart = Chart::new(directed, axis, ventricle, &trunks, best.is_mirrored);
@@ -79,7 +88,7 @@ impl Vessels {
             },
             best.is_mirrored.then(mirrored_notice),
             trunks.variant_notice(directed),
-            said_notice(&said),
+            said_notice(&said, is_contradicted),
         ];
 
         ramus::find(&chart, &mut trunks, &mut register);
@@ -225,10 +234,15 @@ fn mirrored_notice() -> Notice {
     Notice::new("mirrored", message).serious()
 }
 
-fn said_notice(said: &[(VesselKind, NodeId)]) -> Option<Notice> {
+fn said_notice(said: &[(VesselKind, NodeId)], is_contradicted: bool) -> Option<Notice> {
     let names: Vec<String> = said.iter().map(|(kind, _)| kind.to_string()).collect();
-    let message = format!("Took these from the names of the files or labels: {}.", names.join(", "));
-    (!names.is_empty()).then(|| Notice::new("names-from-files", message))
+    let doubt = if is_contradicted {
+        " The vessels' courses say otherwise, so check those names; all others follow them."
+    } else {
+        ""
+    };
+    let message = format!("Took these from the names of the files or labels: {}.{doubt}", names.join(", "));
+    (!names.is_empty()).then(|| Notice::new("names-from-files", message).serious_if(is_contradicted))
 }
 
 /// A main vessel claims its family. Parents come first, so one that hangs from another takes its own back.

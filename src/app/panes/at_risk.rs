@@ -5,7 +5,7 @@ use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
 
 use crate::app::state::State;
 use crate::app::{theme, widgets};
-use crate::axis::NodeId;
+
 use crate::notice::counted;
 use crate::study::{Amount, Change, Obstruction};
 use crate::territory::{DENSITY_G_PER_ML, Plan};
@@ -94,10 +94,7 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     });
     for (number, &obstruction) in (1..).zip(&document.case.obstructions) {
         actions.extend(obstruction_row(ui, state, number, obstruction));
-        // Only while the other way is open, which shows in the vessel behind the obstruction not being at risk.
-        let is_spared = |node: NodeId| !region.contains(node);
-        let has_other_way = state.tree.behind(obstruction.node).iter().any(is_spared);
-        if let Some(bypass) = analysis.describe_bypass(obstruction.node).filter(|_| has_other_way) {
+        if let Some(bypass) = analysis.describe_bypass(obstruction.node, &nodes) {
             ui.add(egui::Label::new(RichText::new(bypass).color(colours.accent)).wrap());
         }
     }

@@ -2,6 +2,7 @@
 
 use egui::{Rect, Ui, vec2};
 
+use crate::anatomy::StenosisKind;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::theme;
@@ -32,6 +33,13 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
         .into_iter()
         .filter_map(|node| lens.to_screen(tree.nodes[node].position));
     let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
+    let gaps = analysis
+        .findings
+        .stenoses
+        .iter()
+        .filter(|stenosis| stenosis.kind == StenosisKind::Gap);
+    let gap_marks = gaps.filter_map(|gap| lens.to_screen(tree.nodes[gap.nodes.middle()].position));
+    taken.extend(gap_marks.map(|at| Rect::from_min_max(at - vec2(58.0, 14.0), at + vec2(14.0, 14.0))));
     // The corners hold the orientation marker and the legend.
     taken.extend(
         [lens.rect.left_bottom(), lens.rect.right_bottom()]

@@ -59,7 +59,7 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
             let behind = analysis
                 .muscle_behind(node)
                 .map(|amount| format!("\n{:.1} g behind it, {:.1}%", amount.mass_g, amount.percent));
-            let bypass = analysis.describe_bypass(node).map(|bypass| format!("\n{bypass}"));
+            let bypass = analysis.describe_bypass(node, &[]).map(|bypass| format!("\n{bypass}"));
             analysis.describe(node) + &behind.unwrap_or_default() + &bypass.unwrap_or_default()
         }
     };

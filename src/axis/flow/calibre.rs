@@ -15,9 +15,11 @@ const SHOULDER_JOINTS: usize = 4;
 const LESION_JOINTS: usize = 90;
 /// A hollow is filled to this share, which leaves a healthy vessel's ripple as it is.
 const FILLED_SHARE: f64 = 0.9;
-/// A hump of less than twice this many joints, 24 mm, is cut down to this multiple of the vessel beside it.
-const ANEURYSM_JOINTS: usize = 24;
+/// A hump of less than twice this many joints, 40 mm, is cut down to this multiple of the vessel beside it.
+const ANEURYSM_JOINTS: usize = 40;
 const MOST_BULGE: f64 = 1.3;
+/// Within 12 mm of an end a wide stretch is a trunk's start, and no hump.
+const START_JOINTS: usize = 24;
 /// What is wider than a very wide left main is an aneurysm or the aorta, however long. Its flanks end where the radius
 /// falls by less than this from joint to joint.
 const WIDEST_MM: f64 = 3.5;
@@ -75,8 +77,7 @@ fn evened(radii_mm: &[f64]) -> Vec<f64> {
     };
     let filled_mm: Vec<f64> = (0..radii_mm.len()).map(filled).collect();
     let beside_mm = opened(&filled_mm, ANEURYSM_JOINTS);
-    // Near an end the opening may have found only the cap, and a wide start is no hump.
-    let is_inner = |index: usize| (ANEURYSM_JOINTS..radii_mm.len().saturating_sub(ANEURYSM_JOINTS)).contains(&index);
+    let is_inner = |index: usize| (START_JOINTS..radii_mm.len().saturating_sub(START_JOINTS)).contains(&index);
     let cut = |index: usize| {
         if is_inner(index) {
             filled_mm[index].min(MOST_BULGE * beside_mm[index])

@@ -54,6 +54,8 @@ const MOST_AHEAD_DEGREES: f64 = 70.0;
 const SHORTEST_TREE_MM: f64 = 40.0;
 const THINNEST_TRUNK_MM: f64 = 1.1;
 const WIDEST_SPACING_MM: f64 = 50.0;
+/// A root on the aorta's wall lies this far inside it, so that it is in the lumen.
+const INSIDE_AORTA_MM: f64 = 0.4;
 /// A stump this short may lie before the root that it faces.
 const LONGEST_STUMP_MM: f64 = 25.0;
 
@@ -328,11 +330,24 @@ pub fn resolve(
         let start = bridge
             .filter(|_| fate != Fate::OwnTree)
             .map_or(piece.entries[0].joint, |bridge| bridge.start);
+        let mut gap_mm = bridge.map_or(f64::INFINITY, |bridge| bridge.gap_mm);
         match (fate, bridge) {
-            (Fate::Bridged, Some(bridge)) => _ = bridge::join(skeleton, [bridge.parent, start], surface, setting.cup),
+            (Fate::Bridged, Some(bridge)) => {
+                let joints = bridge::join(skeleton, [bridge.parent, start], surface, setting.cup);
+                let missing = joints.windows(2).filter(|link| skeleton[link[1]].is_bridge);
+                gap_mm = missing.map(|link| skeleton.length_mm(link)).sum();
+            }
             (Fate::LeftOut, _) => {}
             _ => {
-                let root = site.aorta.and_then(|aorta| join_to_aorta(skeleton, start, aorta, site));
+                // A piece that starts at an anastomosis shows nothing of the way that it came.
+                let has_stump = site
+                    .landings
+                    .iter()
+                    .all(|&landing| skeleton.link_mm(landing, start) > SHORTEST_CONTINUATION_MM);
+                let root = site
+                    .aorta
+                    .filter(|_| has_stump)
+                    .and_then(|aorta| join_to_aorta(skeleton, start, aorta, site));
                 resolved
                     .blind_roots
                     .extend((has_graft && !has_ostium && root.is_none()).then_some(start));
@@ -344,7 +359,6 @@ pub fn resolve(
             let joints = bridge::lay(skeleton, [bridge.parent, bridge.start], surface, setting.cup);
             skeleton.link_all(&joints);
         }
-        let gap_mm = bridge.map_or(f64::INFINITY, |bridge| bridge.gap_mm);
         let fragment = Fragment {
             position: skeleton[start].position,
             joint: start,
@@ -378,7 +392,7 @@ fn join_to_aorta(skeleton: &mut Skeleton, start: JointId, aorta: &Chamber, site:
     if !is_aimed_at_it || !ends::is_within_reach(position.distance(on_wall), site.setting.scale) {
         return None;
     }
-    let root = skeleton.add(on_wall, inlet.calibre_mm);
+    let root = skeleton.add(on_wall + (on_wall - position).normalize_or_zero() * INSIDE_AORTA_MM, inlet.calibre_mm);
     bridge::join(skeleton, [root, start], site.surface, site.setting.cup);
     Some(root)
 }

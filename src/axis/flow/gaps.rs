@@ -16,6 +16,8 @@ const CLEAR_OF_JOIN_MM: f64 = 8.0;
 /// its best is likely too.
 const MOST_OSTIUM_COST: f64 = 1.5;
 const LIKELY_ROOT_MARGIN: f64 = 3.0;
+/// Another piece stands in for one as the second tree only with this share of its weight. The far side of a gap has less.
+const LEAST_OTHER_WEIGHT: f64 = 0.8;
 /// The rim of an ostium reaches this far from the root.
 const RIM_MM: f64 = 15.0;
 /// A piece this short shows no direction of its own, and a piece this long may be a tree.
@@ -89,13 +91,14 @@ pub fn closed(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: 
             .iter()
             .enumerate()
             .filter(|(index, _)| ![upstream, downstream].contains(index));
+        let weight = |piece: &Piece| piece.weight(&joined, piece.best().joint);
         let join = Join {
             facing: &facing,
             upstream: &pieces[upstream],
             downstream: &pieces[downstream],
-            has_other_tree: others
-                .into_iter()
-                .any(|(_, other)| is_coronary(other, &joined, setting)),
+            has_other_tree: others.into_iter().any(|(_, other)| {
+                is_coronary(other, &joined, setting) && weight(other) > LEAST_OTHER_WEIGHT * weight(&pieces[downstream])
+            }),
             is_short: joined.link_mm(facing.ends[0].joint, facing.ends[1].joint)
                 < setting.scale * LONGEST_LEFT_MAIN_GAP_MM,
         };

@@ -43,6 +43,9 @@ const LEAST_CALIBRE_SHARE: f64 = 0.62;
 /// A graft is sewn on facing downstream, or square. The angle to the vessel before it is taken over 8 mm.
 const MOST_ANASTOMOSIS_DEGREES: f64 = 115.0;
 const HEADING_JOINTS: usize = 16;
+/// No branch that climbs towards the base is bare for this long at this radius, whatever its angle and its parent's width.
+const LONGEST_BRANCH_MM: f64 = 70.0;
+const WIDEST_BRANCH_MM: f64 = 1.15;
 /// A vessel that leaves the groove around the base by this share of the ventricle's length is no right coronary.
 const GROOVE_DEPTH: f64 = 0.45;
 /// A way through a thinner vessel is a contact between two trees.
@@ -155,8 +158,14 @@ fn may_be_graft(conduit: &Conduit, skeleton: &Skeleton, setting: &Setting) -> bo
     let probes = conduit.legs[0].joints.iter().step_by(HEADING_JOINTS);
     let lifts_mm = probes.filter_map(|&joint| Some(setting.cup?.lift(skeleton[joint].position)?.height_mm));
     median(lifts_mm).is_none_or(|lift_mm| lift_mm > setting.scale * LEAST_LIFT_MM)
-        && conduit.calibre_mm(skeleton) > LEAST_CALIBRE_SHARE * native_mm
+        && (conduit.calibre_mm(skeleton) > LEAST_CALIBRE_SHARE * native_mm
+            || is_unlike_any_branch(conduit, skeleton, setting.scale))
         && setting.is_basal(skeleton[conduit.inlet()].position)
+}
+
+fn is_unlike_any_branch(conduit: &Conduit, skeleton: &Skeleton, scale: f64) -> bool {
+    skeleton.length_mm(&conduit.legs[0].joints) > scale * LONGEST_BRANCH_MM
+        && conduit.calibre_mm(skeleton) > scale * WIDEST_BRANCH_MM
 }
 
 /// Through the lumen that a graft shares with the vessel that it joins.
@@ -242,7 +251,7 @@ impl Natives {
             && (-below_mm(mean(&self.ostia)) < scale * LOWEST_INLET_MM || is_off_heart());
         if self.ostia.is_empty()
             || !comes_from_above
-            || is_reached && self.points_downstream(conduit, &way)
+            || is_reached && self.points_downstream(conduit, &way) && !is_unlike_any_branch(conduit, skeleton, scale)
             || Forest::new(skeleton, &[landing]).length_mm() < scale * LEAST_RUN_OFF_MM
             || from_ostium_mm < scale * CLEAR_OF_OSTIUM_MM
             || is_reached && skeleton.length_mm(&way) < scale * LEAST_BYPASSED_MM

@@ -132,7 +132,7 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         origins::find(&mut skeleton, &aorta.mouths, surface, setting);
     let has_aorta = roots.iter().any(|root| aorta.mouths.contains(root));
     if do_trees_touch {
-        let message = "The left and right trees are in one piece; rooted each at its own ostium and cut them apart.";
+        let message = "Two trees are in one piece; rooted each at its own ostium and cut them apart.";
         remarks.tell(Notice::new("trees-touch", message).at(roots.iter().map(|&root| skeleton[root].position)));
     }
     let site = Site {
@@ -149,6 +149,9 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         if fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
             ostia::reconsider(&skeleton, &mut roots[..found_count], setting);
         }
+        remarks
+            .notices
+            .extend(setting.aorta_notice(&skeleton, &roots[..found_count]));
         doubtful_roots = ostia::doubtful(&skeleton, &roots[..found_count], setting);
     }
     let moved = move_roots(&skeleton, &mut roots, &edits.roots, &mut remarks);

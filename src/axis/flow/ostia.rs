@@ -111,13 +111,10 @@ pub fn doubtful(skeleton: &Skeleton, roots: &[JointId], setting: &Setting) -> Ve
     roots.iter().take(2).filter_map(doubt).collect()
 }
 
-/// Calibre counts for more than length, since a tree's proximal stump may be shorter than what broke off it.
 fn widest_pair(skeleton: &Skeleton, pieces: &[Piece], setting: &Setting) -> Option<Pair> {
-    let weight =
-        |piece: &Piece, root: JointId| trunk::calibre_mm(skeleton, root).powi(2) * piece.forest.length_mm().sqrt();
     let weighed = |(first, second): (&Piece, &Piece)| {
         let pair = first.as_coronaries_with(second, skeleton, setting)?;
-        Some((pair, weight(first, pair.roots[0]) * weight(second, pair.roots[1])))
+        Some((pair, first.weight(skeleton, pair.roots[0]) * second.weight(skeleton, pair.roots[1])))
     };
     let pairs = pieces
         .iter()

@@ -86,6 +86,12 @@ impl Piece {
         self.candidates[0]
     }
 
+    /// How much of a coronary it is. Calibre counts for more than length, since a tree's proximal stump may be shorter than
+    /// what broke off it.
+    pub fn weight(&self, skeleton: &Skeleton, root: JointId) -> f64 {
+        trunk::calibre_mm(skeleton, root).powi(2) * self.forest.length_mm().sqrt()
+    }
+
     /// Best first, given the root of the other tree.
     pub fn ranked(&self, skeleton: &Skeleton, other_root: Option<JointId>) -> Vec<Entry> {
         let beside_other = |&Entry { joint, cost }: &Entry| Entry {

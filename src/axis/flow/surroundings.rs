@@ -5,6 +5,7 @@ use glam::DVec3;
 use crate::axis::skeleton::{JointId, Skeleton};
 use crate::geometry::{Bounds, Bvh, quantile, triangle};
 use crate::ids::IdVec;
+use crate::notice::Notice;
 
 /// The ostia are usually no further than this from the centre of the ventricle's base.
 const USUAL_FROM_BASE_MM: f64 = 55.0;
@@ -18,6 +19,8 @@ pub const AT_AORTA_MM: f64 = 3.0;
 /// For each millimetre further, up to the distance below. It outweighs whatever the vessels' shape says.
 const OFF_AORTA_COST: f64 = 3.0;
 const FAR_FROM_AORTA_MM: f64 = 25.0;
+/// A root lies a radius or so inside its cut end, so one that is further from the aorta than this does not meet it.
+const MOST_SHORT_OF_AORTA_MM: f64 = 8.0;
 /// A small adult's heart has a ventricle this long, or arteries that span this much and have trunks of this radius.
 const ADULT_VENTRICLE_MM: f64 = 72.0;
 const ADULT_SPAN_MM: f64 = 120.0;
@@ -71,6 +74,8 @@ pub struct Setting<'a> {
     /// The size of the heart as a share of an adult's, at most 1. Limits in millimetres are multiplied by it.
     pub scale: f64,
     pub aorta: Option<&'a Bvh>,
+    /// Whether one was given that no vessel comes near, such as a descending one.
+    is_aorta_ignored: bool,
     from_aorta_mm: IdVec<JointId, f64>,
 }
 
@@ -81,15 +86,40 @@ impl<'a> Setting<'a> {
                 .nearest(point, FAR_FROM_AORTA_MM)
                 .map_or(FAR_FROM_AORTA_MM, |hit| hit.distance)
         };
-        let from_aorta_mm = aorta
+        let from_aorta_mm: IdVec<JointId, f64> = aorta
             .iter()
-            .flat_map(|aorta| skeleton.joints.iter().map(|joint| distance_mm(aorta, joint.position)));
+            .flat_map(|aorta| skeleton.joints.iter().map(|joint| distance_mm(aorta, joint.position)))
+            .collect();
+        let is_near = from_aorta_mm.iter().any(|&gap_mm| gap_mm < FAR_FROM_AORTA_MM);
         Self {
             cup,
             scale: scale(cup, skeleton),
-            aorta,
-            from_aorta_mm: from_aorta_mm.collect(),
+            aorta: aorta.filter(|_| is_near),
+            is_aorta_ignored: aorta.is_some() && !is_near,
+            from_aorta_mm,
         }
+    }
+
+    /// What an aorta that was given apart from the arteries has done for these roots.
+    pub fn aorta_notice(&self, skeleton: &Skeleton, roots: &[JointId]) -> Option<Notice> {
+        if self.is_aorta_ignored {
+            let message =
+                "The input that is named as the aorta comes near no artery, so it was not used to find the ostia.";
+            return Some(Notice::new("aorta-apart", message).serious());
+        }
+        let aorta = self.aorta?;
+        let places = || roots.iter().map(|&root| skeleton[root].position);
+        let furthest_mm = places().map(|place| aorta.distance(place)).fold(0.0, f64::max);
+        let notice = if furthest_mm < MOST_SHORT_OF_AORTA_MM {
+            Notice::new("aorta-given", "Rooted the trees where they meet the input that is named as the aorta.")
+        } else {
+            let message = format!(
+                "The input that is named as the aorta guided the roots, but a tree starts {furthest_mm:.0} mm from it. Its \
+                 first part may be occluded or missing, or the aorta misplaced."
+            );
+            Notice::new("aorta-apart", message).serious()
+        };
+        Some(notice.at(places()))
     }
 
     /// `None` unless an aorta was given apart from the arteries.
@@ -113,12 +143,9 @@ impl<'a> Setting<'a> {
         self.cup.is_none_or(|cup| cup.depth(point) < LOWEST_OSTIUM)
     }
 
-    /// An aorta that no vessel comes near, such as a descending one, rules nothing out.
     pub fn may_be_ostium(&self, skeleton: &Skeleton, joint: JointId) -> bool {
-        let is_far = |gap_mm: &f64| *gap_mm >= FAR_FROM_AORTA_MM;
-        let is_off_aorta =
-            self.aorta_gap_mm(joint).as_ref().is_some_and(is_far) && !self.from_aorta_mm.iter().all(is_far);
-        self.is_basal(skeleton[joint].position) && !is_off_aorta
+        self.is_basal(skeleton[joint].position)
+            && self.aorta_gap_mm(joint).is_none_or(|gap_mm| gap_mm < FAR_FROM_AORTA_MM)
     }
 }
 

@@ -150,7 +150,16 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
         if analysis.findings.stenoses.is_empty() {
             sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL);
         }
-        let lesions = tables::lesions(analysis);
+        let mut lesions = tables::lesions(analysis);
+        // The page has room for a note only in place of another column.
+        if lesions.headers.iter().any(|header| header == "Note") {
+            let kept = lesions
+                .headers
+                .iter()
+                .map(String::as_str)
+                .filter(|header| !["Behind (%)", "Minimum (mm)"].contains(header));
+            lesions = lesions.only(&kept.collect::<Vec<_>>());
+        }
         if !lesions.rows.is_empty() {
             abridged(sheet, lesions, (((BOTTOM - sheet.y) / ROW) as usize).saturating_sub(2));
         }

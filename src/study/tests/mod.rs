@@ -1,4 +1,6 @@
+mod disease;
 mod edits;
 mod files;
+mod grafts;
 mod inputs;
 mod stages;
