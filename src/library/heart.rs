@@ -145,7 +145,8 @@ impl Heart {
         self.node_near(point).map(|node| self.site(node))
     }
 
-    /// The muscle that gets its blood through any of these points. Each stands for [the site near it](Self::site_near).
+    /// The muscle to which these points, if blocked, leave no way, also through grafts.
+    /// Each stands for [the site near it](Self::site_near).
     pub fn behind(&self, points: &[[f64; 3]]) -> Result<Muscle, Error> {
         let nodes = points
             .iter()
