@@ -9,8 +9,10 @@ mod edits;
 mod ends;
 mod fragments;
 mod gaps;
+mod graft_finding;
 mod grafts;
 mod loops;
+mod loose;
 mod origins;
 mod ostia;
 mod piece;
@@ -126,7 +128,7 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
     heirs.extend(pruning::drop_stubs(&mut skeleton, &[]));
     calibre::even_out(&mut skeleton);
     let aorta = aorta::set_aside(&mut skeleton, &axis.wide_balls, setting, &mut remarks);
-    let grafts = Grafts::take_out(&mut skeleton, &aorta.mouths, surface, setting, &edits.grafts, &mut remarks);
+    let grafts = graft_finding::take_out(&mut skeleton, &aorta.mouths, surface, setting, &edits.grafts, &mut remarks);
 
     let Origins { mut roots, mut open_links, do_trees_touch } =
         origins::find(&mut skeleton, &aorta.mouths, surface, setting);

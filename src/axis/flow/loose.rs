@@ -1,0 +1,247 @@
+//! One piece of vessel that no tree reaches: where it most likely belongs, and whether it may be a coronary itself.
+
+use glam::DVec3;
+
+use super::edits::Fate;
+use super::ends::{self, End};
+use super::plausibility::{Entry, Plausibility, cheapest_first, heading};
+use super::surroundings::{AT_AORTA_MM, Setting};
+use super::trunk;
+use crate::axis::forest::Forest;
+use crate::axis::skeleton::{JointId, Skeleton};
+
+/// A gap this short is a flaw of a few voxels, and is always bridged.
+pub const PLAIN_GAP_MM: f64 = 2.0;
+/// A piece is also joined across this share of its own length: the shorter it is, the less it shows where it came from.
+const BRIDGE_SHARE: f64 = 0.2;
+/// Over a longer gap nearness says nothing, and the two ends must fit each other.
+const LONGEST_BRIDGE_MM: f64 = 12.0;
+/// A piece with this share of all vessel, beside a single tree, is the other coronary without its first part.
+const SECOND_TREE_SHARE: f64 = 0.2;
+/// Two ends face each other if each points within 45° of the other.
+const FACING_COSINE: f64 = 0.7;
+/// The cost, for each of its millimetres, of a bridge that leaves at a right angle to the fragment.
+const SIDEWAYS_COST: f64 = 0.5;
+/// The same for any bridge; it decides between places whose lumens are equally near.
+const LENGTH_COST: f64 = 0.1;
+/// The middle of a vessel is tried as its entry only if it costs less than this over the best: two right-angled turns.
+const MOST_EXTRA_ENTRY_COST: f64 = 2.0;
+/// What a unit of that cost adds to the misfit of two ends.
+const ENTRY_MISFIT: f64 = 0.5;
+/// And the most that it adds between two ends, since a vessel that fades into a gap looks like a tip there.
+const MOST_END_ENTRY_MISFIT: f64 = 1.5;
+/// A piece shows that it goes on from an end if it is this long, and at least this share of the gap.
+pub const SHORTEST_CONTINUATION_MM: f64 = 8.0;
+const LEAST_SHARE_OF_GAP: f64 = 0.4;
+/// A vessel that starts this close to a root, and is nearest to this first stretch of its tree, has an ostium beside it.
+const BESIDE_OSTIUM_MM: f64 = 16.0;
+const OSTIAL_MM: f64 = 4.0;
+/// The rim of an ostium is within this many joints of the root, 15 mm.
+const OSTIAL_JOINTS: usize = 30;
+/// Seen from the root, whatever a tree feeds from there lies within this of its trunk.
+const MOST_AHEAD_DEGREES: f64 = 70.0;
+/// A piece that has no parent is a coronary if it is this long and this wide, and starts this close to another.
+const SHORTEST_TREE_MM: f64 = 40.0;
+const THINNEST_TRUNK_MM: f64 = 1.1;
+const WIDEST_SPACING_MM: f64 = 50.0;
+/// A stump this short may lie before the root that it faces.
+const LONGEST_STUMP_MM: f64 = 25.0;
+
+#[derive(Clone, Copy)]
+pub struct Bridge {
+    pub parent: JointId,
+    pub start: JointId,
+    pub gap_mm: f64,
+    cost: f64,
+}
+
+impl Bridge {
+    fn new(skeleton: &Skeleton, parent: JointId, start: JointId, cost: f64) -> Self {
+        let gap_mm = skeleton.link_mm(parent, start) - skeleton[parent].radius_mm - skeleton[start].radius_mm;
+        Self { parent, start, gap_mm: gap_mm.max(0.0), cost }
+    }
+
+    fn replace_if_cheaper(self, best: &mut Option<Bridge>) {
+        if best.is_none_or(|best| self.cost < best.cost) {
+            *best = Some(self);
+        }
+    }
+}
+
+pub struct Loose {
+    pub part: Forest,
+    /// Best first, each with its cost over the best.
+    pub entries: Vec<Entry>,
+    /// To the vessel that it most likely broke off, by nearness.
+    nearest: Option<Bridge>,
+    /// To the vessel that it most likely continues, by course and calibre; its cost is the misfit.
+    pub continuation: Option<Bridge>,
+    pub chosen: Option<Fate>,
+}
+
+impl Loose {
+    pub fn new(skeleton: &Skeleton, part: Forest, plausibility: &Plausibility, setting: &Setting) -> Self {
+        let mut entries = plausibility.cost_by_root(skeleton, &part);
+        cheapest_first(&mut entries);
+        let best = entries[0];
+        // A short stump before a junction has been dropped as a stub, so junctions count too.
+        entries.retain(|entry| {
+            skeleton[entry.joint].neighbours.len() != 2 || entry.cost < best.cost + MOST_EXTRA_ENTRY_COST
+        });
+        entries.iter_mut().for_each(|entry| entry.cost -= best.cost);
+        let at_aorta = entries.iter().position(|entry| is_at_aorta(entry.joint, setting));
+        at_aorta.inspect(|&index| entries[..=index].rotate_right(1));
+        Self {
+            part,
+            entries,
+            nearest: None,
+            continuation: None,
+            chosen: None,
+        }
+    }
+
+    /// `parents` are joints of `trees`.
+    pub fn consider(&mut self, skeleton: &Skeleton, trees: &Forest, parents: &[JointId], scale: f64) {
+        self.consider_nearness(skeleton, parents);
+        let length_mm = self.part.length_mm();
+        if length_mm < scale * SHORTEST_CONTINUATION_MM {
+            return;
+        }
+        let outlet = |&parent: &JointId| match trees.parent[parent] {
+            // The rim of an ostium points at the other ostium.
+            Some(_) if is_behind_root(skeleton, trees, parent, self.entries[0].joint) => None,
+            Some(back) => End::leaving(skeleton, parent, back),
+            None => End::at(skeleton, parent).filter(|_| length_mm < scale * LONGEST_STUMP_MM),
+        };
+        let is_near = |&&parent: &&JointId| {
+            let reaches = |entry: &Entry| ends::is_within_reach(skeleton.link_mm(parent, entry.joint), scale);
+            !skeleton[parent].is_bridge && self.entries.iter().any(reaches)
+        };
+        let outlets: Vec<End> = parents.iter().filter(is_near).filter_map(outlet).collect();
+        for entry in &self.entries {
+            let Some(inlet) = End::at(skeleton, entry.joint) else {
+                continue;
+            };
+            for outlet in &outlets {
+                let Some(misfit) = outlet.misfit(&inlet, skeleton, scale) else {
+                    continue;
+                };
+                let are_ends = [outlet.joint, inlet.joint]
+                    .iter()
+                    .all(|&joint| skeleton[joint].is_end());
+                let entry_misfit =
+                    (ENTRY_MISFIT * entry.cost).min(if are_ends { MOST_END_ENTRY_MISFIT } else { f64::INFINITY });
+                let bridge = Bridge::new(skeleton, outlet.joint, inlet.joint, misfit + entry_misfit);
+                if bridge.cost < ends::MOST_MISFIT && length_mm > LEAST_SHARE_OF_GAP * bridge.gap_mm {
+                    bridge.replace_if_cheaper(&mut self.continuation);
+                }
+            }
+        }
+    }
+
+    fn consider_nearness(&mut self, skeleton: &Skeleton, parents: &[JointId]) {
+        // Zero unless the joint is an end.
+        let outwards = |end: JointId| match skeleton[end].neighbours[..] {
+            [only] => -heading(skeleton, end, only).direction,
+            _ => DVec3::ZERO,
+        };
+        for &Entry { joint: start, cost: entry_cost } in &self.entries {
+            let own_outwards = outwards(start);
+            for &parent in parents.iter().filter(|&&parent| !skeleton[parent].is_bridge) {
+                let (span, length_mm) =
+                    (skeleton[parent].position - skeleton[start].position, skeleton.link_mm(parent, start));
+                // Two ends that face each other are one broken vessel, whichever way the blood turns out to flow.
+                let is_in_line = span.dot(own_outwards) > FACING_COSINE * length_mm
+                    && -span.dot(outwards(parent)) > FACING_COSINE * length_mm;
+                let mut bridge = Bridge::new(skeleton, parent, start, if is_in_line { 0.0 } else { entry_cost });
+                bridge.cost +=
+                    bridge.gap_mm + LENGTH_COST * length_mm + SIDEWAYS_COST * (length_mm - span.dot(own_outwards));
+                bridge.replace_if_cheaper(&mut self.nearest);
+            }
+        }
+    }
+
+    pub fn is_near(&self, bridge: &Bridge) -> bool {
+        bridge.gap_mm <= (PLAIN_GAP_MM + BRIDGE_SHARE * self.part.length_mm()).min(LONGEST_BRIDGE_MM)
+    }
+
+    /// A stump that leads to the piece says more than a vessel that merely passes near it; the side of a vessel does not.
+    pub fn bridge(&self, skeleton: &Skeleton) -> Option<Bridge> {
+        let is_better = |continuation: &Bridge| {
+            skeleton[continuation.parent].is_end() || self.nearest.is_none_or(|nearest| nearest.gap_mm > PLAIN_GAP_MM)
+        };
+        self.continuation.filter(is_better).or(self.nearest)
+    }
+
+    /// Those that have a parent come first, so that a piece between two gaps is there for the one behind it.
+    pub fn rank(&self, skeleton: &Skeleton) -> f64 {
+        const NO_PARENT: f64 = 1e6;
+        match self.bridge(skeleton) {
+            Some(bridge) if self.continuation.is_some() || self.is_near(&bridge) => bridge.gap_mm,
+            Some(bridge) => NO_PARENT + bridge.cost,
+            None => f64::INFINITY,
+        }
+    }
+
+    pub fn starts_at_ostium(&self, skeleton: &Skeleton, trees: &Forest, setting: &Setting) -> bool {
+        let start = self.entries[0].joint;
+        let is_beside_root = || {
+            let gap_mm = |joint: &&JointId| skeleton.link_mm(**joint, start);
+            let nearest = trees.order.iter().min_by(|a, b| gap_mm(a).total_cmp(&gap_mm(b)));
+            let way: Vec<JointId> = nearest.into_iter().flat_map(|&joint| trees.upstream(joint)).collect();
+            let continues_root = self.continuation.is_some_and(|bridge| way.contains(&bridge.parent));
+            way.last()
+                .is_some_and(|&root| skeleton.link_mm(root, start) < setting.scale * BESIDE_OSTIUM_MM)
+                && skeleton.length_mm(&way) < setting.scale * OSTIAL_MM
+                && !continues_root
+        };
+        self.part.length_mm() > setting.scale * SHORTEST_TREE_MM && (is_at_aorta(start, setting) || is_beside_root())
+    }
+
+    /// Whether it is the second coronary by its size, so that a long way to the first would cross the aorta.
+    pub fn outweighs(&self, skeleton: &Skeleton, roots: &[JointId], trees: &Forest, setting: &Setting) -> bool {
+        let (start, rooted_mm) = (self.entries[0].joint, roots.iter().map(|&root| trees.behind_mm[root]).sum::<f64>());
+        self.part.length_mm() > rooted_mm
+            && self
+                .bridge(skeleton)
+                .is_none_or(|bridge| bridge.gap_mm > LONGEST_BRIDGE_MM)
+            && roots
+                .iter()
+                .any(|&root| skeleton.link_mm(root, start) < setting.scale * WIDEST_SPACING_MM)
+            && setting.may_be_ostium(skeleton, start)
+            && roots.len() < 2
+    }
+
+    pub fn may_be_coronary(&self, skeleton: &Skeleton, roots: &[JointId], total_mm: f64, setting: &Setting) -> bool {
+        let (start, length_mm, scale) = (self.entries[0].joint, self.part.length_mm(), setting.scale);
+        let is_among_ostia = setting.may_be_ostium(skeleton, start)
+            && roots
+                .iter()
+                .all(|&root| skeleton.link_mm(root, start) < scale * WIDEST_SPACING_MM);
+        let is_trunk =
+            length_mm > scale * SHORTEST_TREE_MM && trunk::calibre_mm(skeleton, start) > scale * THINNEST_TRUNK_MM;
+        roots.len() < 2 && length_mm > SECOND_TREE_SHARE * total_mm || roots.len() < 3 && is_among_ostia && is_trunk
+    }
+}
+
+/// Whether `joint` is near its tree's root, and `other` lies on the aorta's side of that.
+fn is_behind_root(skeleton: &Skeleton, trees: &Forest, joint: JointId, other: JointId) -> bool {
+    let Some(root) = trees
+        .upstream(joint)
+        .take(OSTIAL_JOINTS)
+        .find(|&joint| trees.parent[joint].is_none())
+    else {
+        return false;
+    };
+    let ahead = trees
+        .main_course(skeleton, root)
+        .take(OSTIAL_JOINTS)
+        .last()
+        .unwrap_or(root);
+    let from_root = |joint: JointId| skeleton[joint].position - skeleton[root].position;
+    from_root(other).angle_between(from_root(ahead)).to_degrees() > MOST_AHEAD_DEGREES
+}
+
+fn is_at_aorta(joint: JointId, setting: &Setting) -> bool {
+    setting.aorta_gap_mm(joint).is_some_and(|gap_mm| gap_mm < AT_AORTA_MM)
+}
