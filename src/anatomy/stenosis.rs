@@ -26,6 +26,8 @@ const LEAST_RUN_OFF_MM: f64 = 10.0;
 
 /// A quarter of the diameter is 44% of a round lumen. Where much less is lost, the lumen is only flattened or bent.
 const LEAST_AREA_PERCENT: f64 = 35.0;
+/// An area within this many points of what the diameter gives needs no explanation.
+const AGREEMENT_PERCENT: f64 = 1.0;
 /// Behind a lesion the vessel is healthy again, and this multiple of the throat, for this many nodes. Else it is ending.
 const LEAST_RECOVERY: f64 = 1.25;
 const RECOVERY_NODES: usize = 4;
@@ -135,7 +137,7 @@ impl Losses<'_> {
             .iter()
             .take_while(|&node| self.percent[node] >= HEALTHY_PERCENT)
             .zip(&sections);
-        let is_funnel = narrow.all(|(_, section)| !section.is_crowded && section.flatness() == 0.0)
+        let is_funnel = narrow.all(|(_, section)| section.is_round())
             && first
                 .iter()
                 .nth(SHORTEST_FUNNEL_NODES)
@@ -184,7 +186,10 @@ impl Losses<'_> {
         if percent < LEAST_PERCENT || !self.is_throat(throat) || !self.recovers_behind(throat) {
             return None;
         }
-        let area_percent = 100.0 * (1.0 - (own.section.round_diameter_mm() / own.healthy_mm).powi(2));
+        let nodes = Span::inclusive(self.edge(throat, -1), self.edge(throat, 1));
+        // The least area may lie beside the least width, as where a throat is flat only because a branch leaves it.
+        let area_percent = nodes.iter().map(|node| self.lost_area_percent(node)).fold(0.0, f64::max);
+        let round_area_percent = 100.0 - (100.0 - percent).powi(2) / 100.0;
         let is_resolved = own.healthy_mm - own.diameter_mm() >= self.least_loss_mm;
         let doubt = self
             .doubt(throat)
@@ -194,7 +199,6 @@ impl Losses<'_> {
         if doubt.is_some() && percent < MODERATE_PERCENT {
             return None;
         }
-        let nodes = Span::inclusive(self.edge(throat, -1), self.edge(throat, 1));
         Some(Stenosis {
             kind: StenosisKind::Narrowing,
             node: throat,
@@ -204,9 +208,14 @@ impl Losses<'_> {
             minimum_diameter_mm: own.diameter_mm(),
             reference_diameter_mm: own.healthy_mm,
             length_mm: nodes.iter().map(|node| self.tree.link_mm(node)).sum(),
-            is_slit: own.section.flatness() > 0.0,
+            is_slit: area_percent < round_area_percent - AGREEMENT_PERCENT,
             doubt,
         })
+    }
+
+    fn lost_area_percent(&self, node: NodeId) -> f64 {
+        let node = &self.tree.nodes[node];
+        100.0 * (1.0 - (node.section.round_diameter_mm() / node.healthy_mm).powi(2))
     }
 
     /// Whether it is the worst of its lesion in its own vessel. A mild tail of a lesion in the next vessel is none.

@@ -65,6 +65,11 @@ impl Section {
         ((round_mm / self.width_mm - FLATNESS[0]) / (FLATNESS[1] - FLATNESS[0])).clamp(0.0, 1.0)
     }
 
+    /// Whether it is that of a plain tube, on its own.
+    pub fn is_round(&self) -> bool {
+        !self.is_crowded && self.flatness() == 0.0
+    }
+
     /// The round diameter, or the width of a slit, which is what the worst view of an angiogram shows.
     pub fn diameter_mm(&self) -> f64 {
         let round_mm = self.round_diameter_mm();
@@ -78,10 +83,7 @@ pub fn starts_with_tube(sections: &[Section]) -> bool {
     sections.first_chunk::<TUBE_SECTIONS>().is_some_and(|run| {
         let diameters_mm = || run.iter().map(Section::round_diameter_mm);
         let (least_mm, most_mm) = (diameters_mm().fold(f64::INFINITY, f64::min), diameters_mm().fold(0.0, f64::max));
-        most_mm < MOST_TUBE_RATIO * least_mm
-            && run
-                .iter()
-                .all(|section| !section.is_crowded && section.flatness() == 0.0)
+        most_mm < MOST_TUBE_RATIO * least_mm && run.iter().all(Section::is_round)
     })
 }
 

@@ -21,6 +21,7 @@ mod pruning;
 mod rejoin;
 mod remarks;
 mod rim;
+mod sounding;
 mod surroundings;
 #[cfg(test)]
 mod tests;
