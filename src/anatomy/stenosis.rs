@@ -21,6 +21,8 @@ const ROUGH_RIPPLE_MM: f64 = 0.09;
 /// A narrowing is not resolved in a thinner vessel, nor if it is a smaller loss of diameter: one voxel, or two.
 const THINNEST_REFERENCE_MM: [f64; 2] = [1.6, 2.25];
 const LEAST_LOSS_MM: [f64; 2] = [0.5, 1.0];
+/// A gap that is longer is resolved wherever a narrowing of a smooth lumen would be.
+const LONGEST_DROPOUT_MM: f64 = 5.0;
 /// Nearer the tip than this, a segmentation is fraying.
 const LEAST_RUN_OFF_MM: f64 = 10.0;
 
@@ -167,6 +169,14 @@ impl Losses<'_> {
         }
         let rest = Span::new(first, tree.branch_of(first).nodes.end);
         let nodes = Span::inclusive(first, rest.iter().take_while(|&node| tree.nodes[node].is_bridge).last()?);
+        let length_mm = nodes.iter().map(|node| tree.link_mm(node)).sum();
+        // However rough the lumen, only a few voxels drop out of a sizeable vessel by chance.
+        let is_dropout = length_mm < self.scale * LONGEST_DROPOUT_MM;
+        let thinnest_mm = if is_dropout {
+            self.thinnest_mm
+        } else {
+            self.scale * THINNEST_REFERENCE_MM[0]
+        };
         Some(Stenosis {
             kind: StenosisKind::Gap,
             node: first,
@@ -175,9 +185,9 @@ impl Losses<'_> {
             area_percent: 100.0,
             minimum_diameter_mm: 0.0,
             reference_diameter_mm: own.healthy_mm,
-            length_mm: nodes.iter().map(|node| tree.link_mm(node)).sum(),
+            length_mm,
             is_slit: false,
-            doubt: self.doubt(nodes.last()),
+            doubt: self.doubt(nodes.last(), thinnest_mm),
         })
     }
 
@@ -188,11 +198,14 @@ impl Losses<'_> {
         }
         let nodes = Span::inclusive(self.edge(throat, -1), self.edge(throat, 1));
         // The least area may lie beside the least width, as where a throat is flat only because a branch leaves it.
-        let area_percent = nodes.iter().map(|node| self.lost_area_percent(node)).fold(0.0, f64::max);
+        let area_percent = nodes
+            .iter()
+            .map(|node| self.lost_area_percent(node))
+            .fold(0.0, f64::max);
         let round_area_percent = 100.0 - (100.0 - percent).powi(2) / 100.0;
         let is_resolved = own.healthy_mm - own.diameter_mm() >= self.least_loss_mm;
         let doubt = self
-            .doubt(throat)
+            .doubt(throat, self.thinnest_mm)
             .or((!is_resolved).then_some(Doubt::ThinVessel))
             .or((area_percent < LEAST_AREA_PERCENT).then_some(Doubt::Flattened));
         // A doubtful finding is kept only if it would matter.
@@ -267,7 +280,7 @@ impl Losses<'_> {
         }
     }
 
-    fn doubt(&self, node: NodeId) -> Option<Doubt> {
+    fn doubt(&self, node: NodeId, thinnest_mm: f64) -> Option<Doubt> {
         let run_off_mm = || {
             self.tree
                 .behind(node)
@@ -276,7 +289,7 @@ impl Losses<'_> {
                 .map(|node| self.tree.link_mm(node))
                 .sum::<f64>()
         };
-        if self.tree.nodes[node].healthy_mm < self.thinnest_mm {
+        if self.tree.nodes[node].healthy_mm < thinnest_mm {
             Some(Doubt::ThinVessel)
         } else {
             (run_off_mm() < self.scale * LEAST_RUN_OFF_MM && !self.tree.is_graft(node)).then_some(Doubt::NearTip)

@@ -27,8 +27,13 @@ pub struct LabelledVessel {
     pub points: Vec<DVec3>,
 }
 
-/// Words that make a name that of something beside an artery, or of a part of one.
-const OTHER_THINGS: [&str; 19] = [
+/// Words that make a name that of something beside an artery, of a part of one, or of a case's disease.
+const OTHER_THINGS: [&str; 24] = [
+    "stenosis",
+    "lesion",
+    "occlusion",
+    "cto",
+    "aneurysm",
     "territory",
     "perfusion",
     "cusp",
@@ -151,6 +156,7 @@ mod tests {
             ("ascending_aorta.nii.gz", Some(Structure::Aorta)),
             ("LAD territory", None),
             ("LAD_LCx.stl", None),
+            ("case3_RCA_CTO.stl", None),
             ("left coronary artery", None),
             ("right coronary cusp", None),
             ("SVG to RCA", None),

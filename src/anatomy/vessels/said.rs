@@ -12,8 +12,8 @@ const REACH_MM: f64 = 1.5;
 /// The vessel itself is followed while one child holds this share of what is named so. Beyond, its side branches may bear
 /// the same name.
 const MAIN_CHILD_SHARE: f64 = 0.85;
-/// A name that covers two trees, the lesser with this share, is that of no one vessel.
-const MOST_SECOND_TREE_SHARE: f64 = 0.25;
+/// A name that covers two trees, the lesser with this share, is that of no one vessel. A small right coronary has more.
+const MOST_SECOND_TREE_SHARE: f64 = 0.08;
 /// The place is midway along that course, or this many nodes from the end of a short one, which may begin with the left main.
 const FROM_END_NODES: usize = 6;
 const SHORT_COURSE_NODES: usize = 80;

@@ -26,7 +26,9 @@ const USUAL_NARROWING: f64 = 0.6;
 const USUAL_WIDENING: f64 = 0.4;
 /// An occlusion that leaves no stump adds this much, and its length counts for more, since any place might be its origin.
 const NO_STUMP_MISFIT: f64 = 0.8;
-const USUAL_FLUSH_GAP_MM: f64 = 11.0;
+/// That is less so for a trunk, from the first radius to the second, which only another trunk can have fed.
+const USUAL_FLUSH_GAPS_MM: [f64; 2] = [11.0, 20.0];
+const TRUNK_RADII_MM: [f64; 2] = [1.1, 1.5];
 /// An end of the first radius may be where a healthy vessel fades out, which adds this much. One of the second must go on.
 const STUMP_RADII_MM: [f64; 2] = [0.7, 1.1];
 const TIP_MISFIT: f64 = 1.0;
@@ -44,6 +46,8 @@ pub struct End {
     footing: DVec3,
     /// Of unit length.
     pub outwards: DVec3,
+    /// The change of direction of a vessel that goes on.
+    bend: DVec3,
     /// A radius.
     pub calibre_mm: f64,
     is_stump: bool,
@@ -76,9 +80,17 @@ impl End {
             joint,
             footing: near,
             outwards: (near - far).try_normalize()?,
+            bend: DVec3::ZERO,
             calibre_mm: calibre_mm.max(LEAST_RADIUS_MM),
             is_stump: skeleton[joint].is_end(),
         })
+    }
+
+    /// The side of a vessel that goes on through `onward`.
+    pub fn beside(skeleton: &Skeleton, joint: JointId, back: JointId, onward: JointId) -> Option<Self> {
+        let end = Self::leaving(skeleton, joint, back)?;
+        let bend = heading(skeleton, joint, onward).direction - end.outwards;
+        Some(Self { bend, ..end })
     }
 
     /// How unlike one vessel it is if blood leaves here and enters at `inlet`; `None` if it cannot be.
@@ -90,20 +102,24 @@ impl End {
             return None;
         }
         let chord = (inlet.footing - self.footing).try_normalize()?;
-        let degrees = [self.outwards, -inlet.outwards].map(|direction| direction.angle_between(chord).to_degrees());
+        let width = |end: &End, [least_mm, most_mm]: [f64; 2]| {
+            ((end.calibre_mm / scale - least_mm) / (most_mm - least_mm)).clamp(0.0, 1.0)
+        };
+        // Where a trunk has closed at its origin, its parent still bends away from it.
+        let outwards = (self.outwards - width(inlet, TRUNK_RADII_MM) * self.bend).try_normalize()?;
+        let degrees = [outwards, -inlet.outwards].map(|direction| direction.angle_between(chord).to_degrees());
         // The bending energy of a spline: an S costs three times as much as an arc with the same angles.
-        let [leaving, arriving] =
-            [self.outwards, -inlet.outwards].map(|way| way.reject_from(chord).normalize_or_zero());
+        let [leaving, arriving] = [outwards, -inlet.outwards].map(|way| way.reject_from(chord).normalize_or_zero());
         let bending = degrees[0].powi(2) + degrees[1].powi(2) + degrees[0] * degrees[1] * leaving.dot(arriving);
         let widening = (inlet.calibre_mm / self.calibre_mm).ln();
         let narrowing = if self.is_stump { -widening } else { 0.0 };
         let unlikeness = (widening / USUAL_WIDENING).max(narrowing / USUAL_NARROWING).powi(2);
-        let thinness =
-            ((STUMP_RADII_MM[1] - self.calibre_mm / scale) / (STUMP_RADII_MM[1] - STUMP_RADII_MM[0])).clamp(0.0, 1.0);
         let distance = if self.is_stump {
-            length_mm / (scale * USUAL_GAP_MM) + TIP_MISFIT * thinness
+            length_mm / (scale * USUAL_GAP_MM) + TIP_MISFIT * (1.0 - width(self, STUMP_RADII_MM))
         } else {
-            NO_STUMP_MISFIT + length_mm / (scale * USUAL_FLUSH_GAP_MM)
+            let [of_branch_mm, of_trunk_mm] = USUAL_FLUSH_GAPS_MM;
+            let usual_mm = of_branch_mm + width(inlet, TRUNK_RADII_MM) * (of_trunk_mm - of_branch_mm);
+            NO_STUMP_MISFIT + length_mm / (scale * usual_mm)
         };
         let misfit = distance + bending.sqrt() / USUAL_DEGREES + unlikeness;
         (misfit < MOST_MISFIT && degrees.iter().all(|&angle| angle < MOST_DEGREES)).then_some(misfit)

@@ -87,9 +87,7 @@ pub fn resolve(
             Some(fate) => fate,
             None if length_mm < SHORTEST_FRAGMENT_MM => Fate::LeftOut,
             None if has_ostium || piece.outweighs(skeleton, roots, &trees, setting) => Fate::OwnTree,
-            None if piece.continuation.is_some() || bridge.is_some_and(|bridge| piece.is_near(&bridge)) => {
-                Fate::Bridged
-            }
+            None if piece.has_parent(skeleton) => Fate::Bridged,
             None if has_graft || piece.may_be_coronary(skeleton, roots, total_mm, setting) => Fate::OwnTree,
             None => Fate::LeftOut,
         };

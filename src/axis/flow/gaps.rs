@@ -12,17 +12,14 @@ use crate::geometry::Bvh;
 
 /// Blood that entered this close to a join would flow away from it on both sides: those are two ostia, and no gap.
 const CLEAR_OF_JOIN_MM: f64 = 8.0;
-/// A piece may be a coronary if its surroundings say no more than the first against its root. Any root within the second of
-/// its best is likely too.
-const MOST_OSTIUM_COST: f64 = 1.5;
+/// Any root whose cost is within this of a piece's best is likely too.
 const LIKELY_ROOT_MARGIN: f64 = 3.0;
 /// Another piece stands in for one as the second tree only with this share of its weight. The far side of a gap has less.
 const LEAST_OTHER_WEIGHT: f64 = 0.8;
 /// The rim of an ostium reaches this far from the root.
 const RIM_MM: f64 = 15.0;
-/// A piece this short shows no direction of its own, and a piece this long may be a tree.
+/// A piece this short shows no direction of its own.
 const LONGEST_STUMP_MM: f64 = 25.0;
-const SHORTEST_TREE_MM: f64 = 50.0;
 /// A longer gap is not in a left main, and may be the aorta between the two ostia.
 const LONGEST_LEFT_MAIN_GAP_MM: f64 = 12.0;
 /// Blood enters a piece at an end that is at least this wide, as a share of where it would enter if it were alone.
@@ -53,17 +50,21 @@ impl Facing {
     }
 }
 
-/// Best first. The ends that the opening of a loop has left are none.
-fn facing_ends(skeleton: &Skeleton, open_links: &[Link], scale: f64) -> Vec<Facing> {
+/// Best first. The ends that the opening of a loop has left are none. Blood may also enter at `entries`, since an occlusion
+/// often reaches up to a branch, into which the axis then goes on.
+fn facing_ends(skeleton: &Skeleton, open_links: &[Link], entries: &[JointId], scale: f64) -> Vec<Facing> {
     let is_true_end = |&joint: &JointId| skeleton[joint].is_end() && !open_links.as_flattened().contains(&joint);
     let ends: Vec<End> = skeleton
         .ids()
         .filter(is_true_end)
         .filter_map(|joint| End::at(skeleton, joint))
         .collect();
+    let sides = entries.iter().filter(|&&joint| !skeleton[joint].is_end());
+    let mut inlets = ends.clone();
+    inlets.extend(sides.filter_map(|&joint| End::at(skeleton, joint)));
     let pairs = ends
         .iter()
-        .flat_map(|&outlet| ends.iter().map(move |&inlet| [outlet, inlet]));
+        .flat_map(|&outlet| inlets.iter().map(move |&inlet| [outlet, inlet]));
     let fit = |ends: [End; 2]| Some(Facing { misfit: ends[0].misfit(&ends[1], skeleton, scale)?, ends });
     let mut found: Vec<Facing> = pairs.filter_map(fit).collect();
     found.sort_by(|a, b| a.misfit.total_cmp(&b.misfit));
@@ -79,12 +80,14 @@ pub fn closed(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: 
         Piece::new(skeleton, Forest::new(skeleton, &[joint]), &plausibility, setting)
     };
     let mut pieces: Vec<Piece> = parts.iter().map(|part| piece(&joined, part.order[0])).collect();
-    for facing in facing_ends(skeleton, open_links, setting.scale) {
+    let entries: Vec<JointId> = pieces.iter().map(|piece| piece.best().joint).collect();
+    for facing in facing_ends(skeleton, open_links, &entries, setting.scale) {
         let part_of = |joint: JointId| pieces.iter().position(|piece| piece.forest.order.contains(&joint));
         let [Some(upstream), Some(downstream)] = facing.link().map(part_of) else {
             continue;
         };
-        if upstream == downstream || !facing.link().iter().all(|&joint| joined[joint].is_end()) {
+        let is_taken = |&joint: &JointId| joined[joint].neighbours.len() > skeleton[joint].neighbours.len();
+        if upstream == downstream || facing.link().iter().any(is_taken) {
             continue;
         }
         let others = pieces
@@ -97,7 +100,7 @@ pub fn closed(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: 
             upstream: &pieces[upstream],
             downstream: &pieces[downstream],
             has_other_tree: others.into_iter().any(|(_, other)| {
-                is_coronary(other, &joined, setting) && weight(other) > LEAST_OTHER_WEIGHT * weight(&pieces[downstream])
+                other.is_coronary(&joined, setting) && weight(other) > LEAST_OTHER_WEIGHT * weight(&pieces[downstream])
             }),
             is_short: joined.link_mm(facing.ends[0].joint, facing.ends[1].joint)
                 < setting.scale * LONGEST_LEFT_MAIN_GAP_MM,
@@ -114,11 +117,6 @@ pub fn closed(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: 
         }
     }
     joined
-}
-
-fn is_coronary(piece: &Piece, skeleton: &Skeleton, setting: &Setting) -> bool {
-    piece.forest.length_mm() > setting.scale * SHORTEST_TREE_MM
-        && setting.ostium_cost(skeleton, piece.best().joint) < MOST_OSTIUM_COST
 }
 
 /// The two ostia also face each other, across the aorta, and must stay apart.
@@ -148,7 +146,7 @@ impl Join<'_> {
         // A heart has two trees, so the last that might be the second is given up only for a gap that is no aorta. Nor is
         // it turned round, as it would be where the tips of the two meet.
         let is_second_tree = !self.has_other_tree
-            && is_coronary(self.downstream, skeleton, setting)
+            && self.downstream.is_coronary(skeleton, setting)
             && skeleton.link_mm(own_root, self.upstream.best().joint) < setting.scale * WIDEST_SPACING_MM;
         let keeps_direction = skeleton.link_mm(own_root, inlet) < setting.scale * LONGEST_STUMP_MM;
         !is_second_tree || keeps_direction && (self.is_short || !self.may_leave_ostium(skeleton, setting.scale))
@@ -188,7 +186,7 @@ pub fn close_within_trees(
         let is_wide = |end: &End| end.calibre_mm > setting.scale * LEAST_WITHIN_TREE_RADIUS_MM;
         facing.misfit < WITHIN_TREE_MISFIT && facing.ends.iter().all(is_wide)
     };
-    for facing in facing_ends(skeleton, open_links, setting.scale)
+    for facing in facing_ends(skeleton, open_links, &[], setting.scale)
         .into_iter()
         .filter(is_likely)
     {

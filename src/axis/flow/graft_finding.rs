@@ -186,7 +186,9 @@ impl Natives {
         // Any loose piece may have passed for a tree, so without a way of its own a graft must start where no ostium is.
         let is_above = |&ostium: &DVec3| below_mm(ostium) > scale * LEAST_RISE_MM;
         let starts_elsewhere = self.ostia.iter().all(is_above) || from_ostium_mm > scale * WIDEST_SPACING_MM;
-        has_own_way || !keeps_to_groove || starts_elsewhere && !may_be_second_tree
+        // A branch that an occlusion has cut off starts below the ostia.
+        let starts_on_aorta = below_mm(mean(&self.ostia)) > 0.0;
+        has_own_way || !keeps_to_groove && starts_on_aorta || starts_elsewhere && !may_be_second_tree
     }
 }
 

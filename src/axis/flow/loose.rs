@@ -28,8 +28,12 @@ const LENGTH_COST: f64 = 0.1;
 const MOST_EXTRA_ENTRY_COST: f64 = 2.0;
 /// What a unit of that cost adds to the misfit of two ends.
 const ENTRY_MISFIT: f64 = 0.5;
-/// And the most that it adds between two ends, since a vessel that fades into a gap looks like a tip there.
-const MOST_END_ENTRY_MISFIT: f64 = 1.5;
+/// Between two ends only its logarithm counts, by this weight, since a vessel that fades into a gap looks like a tip there.
+const END_ENTRY_MISFIT: f64 = 0.7;
+/// With no end on either side two vessels may only be passing each other, which adds this much.
+const PASSING_MISFIT: f64 = 0.4;
+/// A piece without a parent counts as only a little worse than the worst fit, since a winding gap is often not followed.
+const ORPHAN_MISFIT: f64 = ends::MOST_MISFIT + 0.5;
 /// A piece shows that it goes on from an end if it is this long, and at least this share of the gap.
 pub const SHORTEST_CONTINUATION_MM: f64 = 8.0;
 const LEAST_SHARE_OF_GAP: f64 = 0.4;
@@ -75,7 +79,7 @@ pub struct Loose {
     /// To the vessel that it most likely broke off, by nearness.
     nearest: Option<Bridge>,
     /// To the vessel that it most likely continues, by course and calibre; its cost is the misfit.
-    pub continuation: Option<Bridge>,
+    continuation: Option<Bridge>,
     pub chosen: Option<Fate>,
 }
 
@@ -110,7 +114,10 @@ impl Loose {
         let outlet = |&parent: &JointId| match trees.parent[parent] {
             // The rim of an ostium points at the other ostium.
             Some(_) if is_behind_root(skeleton, trees, parent, self.entries[0].joint) => None,
-            Some(back) => End::leaving(skeleton, parent, back),
+            Some(back) => match trees.heaviest(trees.children(skeleton, parent)) {
+                Some(onward) => End::beside(skeleton, parent, back, onward),
+                None => End::leaving(skeleton, parent, back),
+            },
             None => End::at(skeleton, parent).filter(|_| length_mm < scale * LONGEST_STUMP_MM),
         };
         let is_near = |&&parent: &&JointId| {
@@ -126,11 +133,11 @@ impl Loose {
                 let Some(misfit) = outlet.misfit(&inlet, skeleton, scale) else {
                     continue;
                 };
-                let are_ends = [outlet.joint, inlet.joint]
-                    .iter()
-                    .all(|&joint| skeleton[joint].is_end());
-                let entry_misfit =
-                    (ENTRY_MISFIT * entry.cost).min(if are_ends { MOST_END_ENTRY_MISFIT } else { f64::INFINITY });
+                let entry_misfit = match [outlet.joint, inlet.joint].map(|joint| skeleton[joint].is_end()) {
+                    [true, true] => (ENTRY_MISFIT * entry.cost).min(END_ENTRY_MISFIT * entry.cost.ln_1p()),
+                    [false, false] => ENTRY_MISFIT * entry.cost + PASSING_MISFIT,
+                    _ => ENTRY_MISFIT * entry.cost,
+                };
                 let bridge = Bridge::new(skeleton, outlet.joint, inlet.joint, misfit + entry_misfit);
                 if bridge.cost < ends::MOST_MISFIT && length_mm > LEAST_SHARE_OF_GAP * bridge.gap_mm {
                     bridge.replace_if_cheaper(&mut self.continuation);
@@ -161,7 +168,7 @@ impl Loose {
         }
     }
 
-    pub fn is_near(&self, bridge: &Bridge) -> bool {
+    fn is_near(&self, bridge: &Bridge) -> bool {
         bridge.gap_mm <= (PLAIN_GAP_MM + BRIDGE_SHARE * self.part.length_mm()).min(LONGEST_BRIDGE_MM)
     }
 
@@ -173,11 +180,21 @@ impl Loose {
         self.continuation.filter(is_better).or(self.nearest)
     }
 
+    pub fn has_parent(&self, skeleton: &Skeleton) -> bool {
+        self.continuation.is_some() || self.bridge(skeleton).is_some_and(|bridge| self.is_near(&bridge))
+    }
+
+    /// How unlike a vessel of the trees it is.
+    pub fn misfit(&self, skeleton: &Skeleton) -> f64 {
+        let by_nearness = if self.has_parent(skeleton) { ends::MOST_MISFIT } else { ORPHAN_MISFIT };
+        self.continuation.map_or(by_nearness, |bridge| bridge.cost)
+    }
+
     /// Those that have a parent come first, so that a piece between two gaps is there for the one behind it.
     pub fn rank(&self, skeleton: &Skeleton) -> f64 {
         const NO_PARENT: f64 = 1e6;
         match self.bridge(skeleton) {
-            Some(bridge) if self.continuation.is_some() || self.is_near(&bridge) => bridge.gap_mm,
+            Some(bridge) if self.has_parent(skeleton) => bridge.gap_mm,
             Some(bridge) => NO_PARENT + bridge.cost,
             None => f64::INFINITY,
         }
@@ -233,11 +250,15 @@ fn is_behind_root(skeleton: &Skeleton, trees: &Forest, joint: JointId, other: Jo
     else {
         return false;
     };
-    let ahead = trees
-        .main_course(skeleton, root)
-        .take(OSTIAL_JOINTS)
-        .last()
-        .unwrap_or(root);
+    // Not the course with most vessel behind it, which in a stump is that of a conus branch.
+    let widest_child = |&joint: &JointId| {
+        let radius_mm = |child: &JointId| heading(skeleton, joint, *child).radius_mm;
+        trees
+            .children(skeleton, joint)
+            .max_by(|a, b| radius_mm(a).total_cmp(&radius_mm(b)))
+    };
+    let trunk = std::iter::successors(Some(root), widest_child);
+    let ahead = trunk.take(OSTIAL_JOINTS).last().unwrap_or(root);
     let from_root = |joint: JointId| skeleton[joint].position - skeleton[root].position;
     from_root(other).angle_between(from_root(ahead)).to_degrees() > MOST_AHEAD_DEGREES
 }

@@ -17,6 +17,9 @@ const THIN_START_COST: f64 = 30.0;
 pub const WIDEST_SPACING_MM: f64 = 70.0;
 /// A shorter piece is a fragment, even if it is as wide as a trunk.
 const SHORTEST_TREE_MM: f64 = 20.0;
+/// A whole coronary is at least this long, and its surroundings say no more than this against its root.
+const SHORTEST_CORONARY_MM: f64 = 50.0;
+const MOST_OSTIUM_COST: f64 = 1.5;
 /// The second tree starts at least this wide, as a share of the first; a thinner piece is a fragment.
 const LEAST_CALIBRE_SHARE: f64 = 0.4;
 /// A piece that starts this close to the side of another vessel has broken off it,
@@ -46,8 +49,11 @@ pub struct Pair {
 }
 
 fn spacing_cost(skeleton: &Skeleton, [a, b]: [JointId; 2]) -> f64 {
-    let beyond_mm = skeleton.link_mm(a, b) - USUAL_SPACING_MM;
-    SPACING_COST * beyond_mm + DISTANCE_COST * beyond_mm.max(0.0)
+    SPACING_COST * (skeleton.link_mm(a, b) - USUAL_SPACING_MM) + unusual_spacing_cost(skeleton, [a, b])
+}
+
+pub fn unusual_spacing_cost(skeleton: &Skeleton, [a, b]: [JointId; 2]) -> f64 {
+    DISTANCE_COST * (skeleton.link_mm(a, b) - USUAL_SPACING_MM).max(0.0)
 }
 
 impl Piece {
@@ -84,6 +90,12 @@ impl Piece {
     /// The best root for this piece alone.
     pub fn best(&self) -> Entry {
         self.candidates[0]
+    }
+
+    /// Whether it could be one on its own.
+    pub fn is_coronary(&self, skeleton: &Skeleton, setting: &Setting) -> bool {
+        self.forest.length_mm() > setting.scale * SHORTEST_CORONARY_MM
+            && setting.ostium_cost(skeleton, self.best().joint) < MOST_OSTIUM_COST
     }
 
     /// How much of a coronary it is. Calibre counts for more than length, since a tree's proximal stump may be shorter than

@@ -63,7 +63,9 @@ pub fn centred(skeleton: &mut Skeleton, root: JointId, surface: &Bvh) -> JointId
     let is_off_line = offset.reject_from_normalized(trunk.backwards).length() > OFF_LINE_RADII * trunk.radius_mm;
     let is_at_tip_of_cap = skeleton[root].radius_mm < TIP_SHARE * trunk.radius_mm
         && !trunk.is_past_funnel
-        && trunk.approach(skeleton, surface).is_some_and(|approach| approach.is_cap());
+        && trunk
+            .approach(skeleton, surface)
+            .is_some_and(|approach| approach.is_cap());
     if trunk.is_past_hairpin || is_off_line || is_at_tip_of_cap {
         centring::extend_to_cut(skeleton, trunk.joint, trunk.backwards, surface)
     } else {
@@ -112,7 +114,11 @@ impl Trunk {
     fn before_division(skeleton: &Skeleton, root: JointId) -> Option<Self> {
         let forest = Forest::new(skeleton, &[root]);
         let is_near = |&joint: &JointId| forest.upstream(joint).nth(DIRECTION_JOINTS).is_none();
-        let junctions = forest.order.iter().copied().filter(|&joint| skeleton[joint].is_junction());
+        let junctions = forest
+            .order
+            .iter()
+            .copied()
+            .filter(|&joint| skeleton[joint].is_junction());
         let stem = |joint: JointId| {
             let mut arms = skeleton[joint].neighbours.clone();
             let behind_mm = |arm: JointId| match forest.parent[arm] {
@@ -137,7 +143,10 @@ impl Trunk {
     }
 
     fn approach(&self, skeleton: &Skeleton, surface: &Bvh) -> Option<Approach> {
-        let start = Ray { origin: skeleton[self.joint].position, direction: self.backwards };
+        let start = Ray {
+            origin: skeleton[self.joint].position,
+            direction: self.backwards,
+        };
         Approach::sound(surface, &start, self.radius_mm)
     }
 
