@@ -234,8 +234,10 @@ impl Losses<'_> {
     /// Whether it is the worst of its lesion in its own vessel. A mild tail of a lesion in the next vessel is none.
     fn is_throat(&self, throat: NodeId) -> bool {
         let (tree, own, percent) = (self.tree, &self.tree.nodes[throat], self.percent[throat]);
-        let from_ends_mm = own.distance_mm.min(tree.length_mm(own.branch) - own.distance_mm);
-        let may_be_tail = percent < MODERATE_PERCENT && from_ends_mm < self.scale * AT_DIVISION_MM;
+        let is_at_division = |apart_mm: f64| apart_mm < self.scale * AT_DIVISION_MM;
+        let is_at_start = tree.origin(own.branch).is_some() && is_at_division(own.distance_mm);
+        let is_at_end = is_at_division(tree.length_mm(own.branch) - own.distance_mm);
+        let may_be_tail = percent < MODERATE_PERCENT && (is_at_start || is_at_end);
         let mut pending = vec![(throat, throat)];
         while let Some((from, node)) = pending.pop() {
             if (self.percent[node], throat) > (percent, node) {

@@ -76,7 +76,7 @@ fn evened(radii_mm: &[f64]) -> Vec<f64> {
         radii_mm[index].max(FILLED_SHARE * before_mm.min(after_mm))
     };
     let filled_mm: Vec<f64> = (0..radii_mm.len()).map(filled).collect();
-    let beside_mm = opened(&filled_mm, ANEURYSM_JOINTS);
+    let beside_mm = opened(&with_level_ends(&filled_mm), ANEURYSM_JOINTS);
     let is_inner = |index: usize| (START_JOINTS..radii_mm.len().saturating_sub(START_JOINTS)).contains(&index);
     let cut = |index: usize| {
         if is_inner(index) {
@@ -86,6 +86,18 @@ fn evened(radii_mm: &[f64]) -> Vec<f64> {
         }
     };
     (0..radii_mm.len()).map(cut).collect()
+}
+
+/// Without what narrows towards either end, a cap or an ostial stenosis, beside which a short vessel would be one hump.
+fn with_level_ends(radii_mm: &[f64]) -> Vec<f64> {
+    let (mut level_mm, reach) = (radii_mm.to_vec(), START_JOINTS.min(radii_mm.len()));
+    for index in (1..reach).rev() {
+        level_mm[index - 1] = level_mm[index - 1].max(level_mm[index]);
+    }
+    for index in radii_mm.len() - reach + 1..radii_mm.len() {
+        level_mm[index] = level_mm[index].max(level_mm[index - 1]);
+    }
+    level_mm
 }
 
 fn greatest(values: &[f64]) -> f64 {
@@ -147,4 +159,19 @@ pub fn straight_through(skeleton: &Skeleton, junction: JointId) -> Option<[Joint
         .filter_map(likeness)
         .max_by(|(_, a), (_, b)| a.total_cmp(b))
         .map(|(pair, _)| pair)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_taper_behind_an_ostial_stenosis_is_no_hump_but_an_aneurysm_in_it_is() {
+        let taper_mm = |index: usize| 2.2 - index as f64 / 80.0;
+        let mut radii_mm: Vec<f64> = (0..96).map(taper_mm).collect();
+        radii_mm[..6].fill(0.8);
+        assert_eq!(evened(&radii_mm)[6..], radii_mm[6..]);
+        radii_mm[40..56].fill(3.2);
+        assert!(evened(&radii_mm)[48] < MOST_BULGE * taper_mm(30));
+    }
 }

@@ -27,6 +27,8 @@ const CLEAR_OF_CUT_MM: f64 = 10.0;
 /// Another root is another reading if it is this far away, and the root is doubtful if that costs less than this more.
 const OTHER_READING_MM: f64 = 25.0;
 const SURE_MARGIN: f64 = 3.0;
+/// Such a root is no further than this from an end of the lumen.
+const LONGEST_OSTIUM_MM: f64 = 10.0;
 
 /// One piece as two trees that touch.
 struct Split {
@@ -107,11 +109,23 @@ pub fn doubtful(skeleton: &Skeleton, roots: &[JointId], setting: &Setting) -> Ve
         };
         let second = ranked
             .iter()
-            .find(|entry| skeleton[entry.joint].is_end() && is_elsewhere(entry.joint))?;
-        (second.cost < ranked[0].cost + SURE_MARGIN)
-            .then(|| DoubtfulRoot { root, second_best: trunk::start(skeleton, second.joint) })
+            .take_while(|entry| entry.cost < ranked[0].cost + SURE_MARGIN)
+            .find(|entry| is_elsewhere(entry.joint) && is_near_end(skeleton, &piece.forest, entry.joint, setting))?;
+        Some(DoubtfulRoot { root, second_best: trunk::start(skeleton, second.joint) })
     };
     roots.iter().take(2).filter_map(doubt).collect()
+}
+
+/// Whether no more lies behind it than an ostial stenosis and its rim would take up.
+fn is_near_end(skeleton: &Skeleton, forest: &Forest, joint: JointId, setting: &Setting) -> bool {
+    let mut behind = vec![joint];
+    while let Some(other) = behind.pop() {
+        if skeleton.link_mm(joint, other) > setting.scale * LONGEST_OSTIUM_MM {
+            return false;
+        }
+        behind.extend(forest.children(skeleton, other));
+    }
+    true
 }
 
 /// Two pieces as the two coronaries.

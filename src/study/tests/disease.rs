@@ -195,6 +195,49 @@ fn a_gap_is_followed_near_its_true_course_and_changes_no_name() {
 }
 
 #[test]
+fn a_trunk_that_is_occluded_at_its_origin_is_followed_from_there_beside_a_small_right_coronary() {
+    let small_right = Arteries::healthy()
+        .without(&["RCA.1", "AM", "R-PDA", "R-PLB"])
+        .occluded("RCA", 64.0, 999.0)
+        .narrowed("RCA", 30.0, 99.0, 30.0);
+    for name in ["LAD", "LCx"] {
+        let arteries = small_right.clone().occluded(name, 0.0, 14.0);
+        let read = Read::of(&arteries);
+        let [gap] = &read.stenoses[..] else {
+            panic!("{name}: {:?}", read.stenoses)
+        };
+        assert!(gap.kind == StenosisKind::Gap && (gap.length_mm - 14.0).abs() < 5.0, "{name}: {gap:?}");
+        sketch::assert_rooted_at(&read.vessels.tree, &[point_on("LM", 0.0), point_on("RCA", 0.0)], 2.0);
+        read.assert_named(&arteries);
+    }
+}
+
+#[test]
+fn a_stenosis_behind_a_flared_opening_is_found_and_a_healthy_flare_is_none() {
+    // A tube that tapers from a flat cut, where it opens like a trumpet.
+    let stenoses = |half_length_mm: f64, throat_mm: f64, lost_share: f64| {
+        let radius_mm = |along_mm: f64| {
+            let healthy_mm = 2.2 - 0.65 * along_mm / half_length_mm;
+            let flare_mm = 0.8 * (-along_mm.max(0.0) / 0.8).exp();
+            healthy_mm * (1.0 - lost_share * (-0.5 * ((along_mm - throat_mm) / 1.5).powi(2)).exp()) + flare_mm
+        };
+        let lumen = |point: DVec3| {
+            (radius_mm(point.z + half_length_mm) - point.xy().length()).min(half_length_mm - point.z.abs())
+        };
+        let mesh = shapes::implicit(DVec3::new(4.0, 4.0, half_length_mm + 1.0), 0.3, lumen);
+        let case = analyse(study_of(Some(mesh), None));
+        let found = case.analysis.findings.stenoses.iter();
+        found.map(|found| found.diameter_percent).collect::<Vec<_>>()
+    };
+    for (half_length_mm, throat_mm) in [(55.0, 2.5), (55.0, 1.5), (24.0, 2.5), (24.0, 1.5)] {
+        assert_eq!(stenoses(half_length_mm, throat_mm, 0.0), [0.0; 0]);
+        // The flare gives some of the 60% back.
+        let found = stenoses(half_length_mm, throat_mm, 0.6);
+        assert!(matches!(found[..], [45.0..62.0]), "{half_length_mm}, {throat_mm}: {found:?}");
+    }
+}
+
+#[test]
 fn a_wide_stump_may_be_occluded_keeps_its_name_and_is_not_joined_to_the_other_ostium() {
     let arteries = Arteries::healthy()
         .without(&["S1", "D2", "S2"])
