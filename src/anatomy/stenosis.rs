@@ -135,20 +135,18 @@ impl Losses<'_> {
         let first = self.tree.branch_of(root).nodes.around(root, LONGEST_CAP_NODES);
         let sections: Vec<Section> = first.of(&self.tree.nodes).iter().map(|node| node.section).collect();
         // A lumen that is round all the way from the root is no rim, and widens from an ostial stenosis.
-        let mut narrow = first
-            .iter()
-            .take_while(|&node| self.percent[node] >= HEALTHY_PERCENT)
-            .zip(&sections);
-        let is_funnel = narrow.all(|(_, section)| section.is_round())
+        let is_narrow = |&node: &NodeId| self.percent[node] >= HEALTHY_PERCENT;
+        let narrow = &sections[..first.iter().take_while(is_narrow).count()];
+        let is_funnel = narrow.iter().all(Section::is_round)
             && first
                 .iter()
                 .nth(SHORTEST_FUNNEL_NODES)
-                .is_some_and(|node| self.percent[node] >= HEALTHY_PERCENT);
+                .is_some_and(|node| is_narrow(&node));
         let is_past_cap = |&(index, node): &(usize, NodeId)| {
             let narrows = |later: &Section| LEAST_RECOVERY * later.diameter_mm() < sections[index].diameter_mm();
-            self.percent[node] < HEALTHY_PERCENT
+            !is_narrow(&node)
                 || self.tree.nodes[node].is_bridge
-                || sections[index..].iter().any(narrows)
+                || narrow[index..].iter().any(narrows)
                 || starts_with_tube(&sections[index..])
                 || is_funnel
         };

@@ -238,6 +238,15 @@ fn a_stenosis_behind_a_flared_opening_is_found_and_a_healthy_flare_is_none() {
 }
 
 #[test]
+fn the_cap_of_a_cut_end_is_no_lesion_even_before_a_tight_one() {
+    let mut arteries = Arteries::healthy().narrowed("RCA", 10.0, 0.0, 85.0);
+    let right = arteries.0.iter_mut().find(|line| line.name == "RCA").unwrap();
+    right.radii_mm[0] *= 0.45;
+    let found = Read::of(&arteries).stenoses;
+    assert!(matches!(&found[..], [one] if one.diameter_percent > 80.0), "{found:?}");
+}
+
+#[test]
 fn a_wide_stump_may_be_occluded_keeps_its_name_and_is_not_joined_to_the_other_ostium() {
     let arteries = Arteries::healthy()
         .without(&["S1", "D2", "S2"])
