@@ -1,7 +1,7 @@
 //! Gaps that joining detached pieces to rooted trees would miss: those that must be closed before the roots can be found,
 //! and those whose far side is not detached, because it touches another vessel.
 
-use super::ends::{End, MOST_MISFIT};
+use super::ends::{CLEAR_MISFIT, End, MOST_MISFIT};
 use super::piece::{Piece, WIDEST_SPACING_MM};
 use super::plausibility::{Entry, Plausibility};
 use super::surroundings::Setting;
@@ -149,7 +149,8 @@ impl Join<'_> {
             && self.downstream.is_coronary(skeleton, setting)
             && skeleton.link_mm(own_root, self.upstream.best().joint) < setting.scale * WIDEST_SPACING_MM;
         let keeps_direction = skeleton.link_mm(own_root, inlet) < setting.scale * LONGEST_STUMP_MM;
-        !is_second_tree || keeps_direction && (self.is_short || !self.may_leave_ostium(skeleton, setting.scale))
+        let is_clear_gap = || self.facing.misfit < CLEAR_MISFIT && !self.may_leave_ostium(skeleton, setting.scale);
+        !is_second_tree || keeps_direction && (self.is_short || is_clear_gap())
     }
 
     /// `entry` is that of the two together.

@@ -34,8 +34,6 @@ const END_ENTRY_MISFIT: f64 = 0.7;
 const PASSING_MISFIT: f64 = 0.4;
 /// A piece without a parent counts as only a little worse than the worst fit, since a winding gap is often not followed.
 const ORPHAN_MISFIT: f64 = ends::MOST_MISFIT + 0.5;
-/// Two ends with less misfit clearly belong together.
-const CLEAR_MISFIT: f64 = ends::MOST_MISFIT - 1.0;
 /// A piece shows that it goes on from an end if it is this long, and at least this share of the gap.
 pub const SHORTEST_CONTINUATION_MM: f64 = 8.0;
 const LEAST_SHARE_OF_GAP: f64 = 0.4;
@@ -177,7 +175,7 @@ impl Loose {
     /// A stump that clearly leads to the piece says more than a vessel that all but touches it; the side of a vessel does not.
     pub fn bridge(&self, skeleton: &Skeleton) -> Option<Bridge> {
         let is_better = |continuation: &Bridge| {
-            skeleton[continuation.parent].is_end() && continuation.cost < CLEAR_MISFIT
+            skeleton[continuation.parent].is_end() && continuation.cost < ends::CLEAR_MISFIT
                 || self.nearest.is_none_or(|nearest| nearest.gap_mm > PLAIN_GAP_MM)
         };
         self.continuation.filter(is_better).or(self.nearest)
