@@ -16,6 +16,8 @@ const RING_SHIFT_MM: f64 = 22.0;
 const OFF_WALL_MM: f64 = 16.0;
 /// With less vessel off the wall than this, the right ventricle is not seen.
 const LEAST_OFF_WALL_MM: f64 = 15.0;
+/// Then the first 12 mm of the left tree show where it is.
+const LEFT_MAIN_NODES: usize = 24;
 /// One vertex of the wall in this many is enough for its radius.
 const VERTEX_STRIDE: usize = 16;
 /// A vessel lies on the left ventricle up to the first height above it. From the second on it counts for the share below.
@@ -57,6 +59,8 @@ const UNSEEN_ENDS: f64 = 7.0;
 pub struct Courses<'a> {
     pub tree: &'a Tree,
     pub heights: IdVec<NodeId, f64>,
+    /// Whether every vessel lies on the left ventricle.
+    pub is_right_side_bare: bool,
     steps: IdVec<NodeId, Step>,
     /// For each node, the angle from its ostium of its tree's plainest way to the apex.
     descending_degrees: IdVec<NodeId, f64>,
@@ -107,8 +111,12 @@ impl<'a> Courses<'a> {
         let off_wall = || tree.nodes.keys().filter(is_right_sided);
         let pull = |node: NodeId| radial(node) * lifts_mm[node] * tree.nodes[node].healthy_mm.powi(2);
         let is_seen = off_wall().map(|node| tree.link_mm(node)).sum::<f64>() > scale * LEAST_OFF_WALL_MM;
-        let shift =
-            off_wall().map(pull).sum::<DVec3>().normalize_or_zero() * scale * RING_SHIFT_MM * f64::from(is_seen);
+        let towards_right = match ventricle {
+            Some(_) if is_seen => off_wall().map(pull).sum(),
+            Some(_) => towards_aorta(tree).reject_from(axis.direction()),
+            None => DVec3::ZERO,
+        };
+        let shift = towards_right.normalize_or_zero() * scale * RING_SHIFT_MM;
         // The two ventricles meet at the apex.
         let offset = |node: NodeId| radial(node) - shift * (1.0 - heights[node]).clamp(0.0, 1.0);
         let degrees = frame::degrees(tree, axis.direction(), offset);
@@ -134,7 +142,14 @@ impl<'a> Courses<'a> {
                 on_wall: (1.0 - off_wall).clamp(OFF_WALL_SHARE, 1.0),
             });
         }
-        let plain = Self { tree, heights, steps, descending_degrees: tree.table(0.0) };
+        let is_right_side_bare = ventricle.is_some() && !is_seen;
+        let plain = Self {
+            tree,
+            heights,
+            is_right_side_bare,
+            steps,
+            descending_degrees: tree.table(0.0),
+        };
         Self { descending_degrees: plain.descending_degrees(), ..plain }
     }
 
@@ -226,6 +241,15 @@ impl<'a> Courses<'a> {
         let Step { descent_mm, round_mm, weight, .. } = self.steps[node];
         (sense * round_mm * in_groove(self.heights[node]) + GROOVE_DESCENT_GAIN * descent_mm) * weight.powi(2)
     }
+}
+
+/// Against the first stretch of the largest tree. A left main leaves the aorta away from the right ventricle.
+fn towards_aorta(tree: &Tree) -> DVec3 {
+    let Some(root) = tree.native_roots().max_by_key(|&root| tree.behind(root).len()) else {
+        return DVec3::ZERO;
+    };
+    let first = tree.branch_of(root).nodes.around(root, LEFT_MAIN_NODES);
+    tree.nodes[root].position - tree.nodes[first.last()].position
 }
 
 fn in_groove(height: f64) -> f64 {

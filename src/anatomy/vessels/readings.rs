@@ -14,6 +14,8 @@ const MIRRORED_UNSEEN_COST: f64 = 100.0;
 const SEPARATE_OSTIA_COST: f64 = 5.0;
 const LCX_FROM_RIGHT_COST: f64 = 15.0;
 const SINGLE_CORONARY_COST: f64 = 35.0;
+/// Much more so if none of it reaches the right ventricle.
+const SINGLE_LEFT_SIDED_COST: f64 = 2.0 * SINGLE_CORONARY_COST;
 /// For each millimetre of left main beyond the usual.
 const USUAL_LEFT_MAIN_MM: f64 = 15.0;
 const LONG_LEFT_MAIN_COST: f64 = 0.4;
@@ -200,6 +202,7 @@ impl Judge<'_> {
         };
         score += match forks {
             _ if rca.is_none() => 0.0,
+            Forks { lad_rca: Some(_), .. } if self.courses.is_right_side_bare => -SINGLE_LEFT_SIDED_COST,
             Forks { lad_rca: Some(_), .. } => -SINGLE_CORONARY_COST,
             _ => RIGHT_TREE_GAIN,
         };

@@ -311,6 +311,29 @@ fn a_mirrored_heart_is_named_and_said_and_its_segments_follow() {
 }
 
 #[test]
+fn a_left_tree_alone_keeps_its_names_where_its_circumflex_cuts_across_the_base_and_in_a_mirror() {
+    let across = [
+        point_on("LCx", 0.0),
+        beside_heart(100.0, 14.0, -14.0),
+        beside_heart(-60.0, 6.0, -8.0),
+        beside_heart(-70.0, 30.0, 4.0),
+    ];
+    let left = Arteries::healthy()
+        .without(&RIGHT_TREE)
+        .without(&["LCx", "OM2"])
+        .narrowed("OM1", 0.0, 200.0, -25.0)
+        .rerouted("OM1", &[point_on("LAD", 6.0), beside_heart(70.0, 38.0, 6.0)], 16.0)
+        .with_conduit(&across, 1.4);
+    for is_mirrored in [false, true] {
+        let map = |point: DVec3| if is_mirrored { point.zyx() } else { point };
+        let read = Read::among(&left.clone().mapped(map, 1.0), &mapped_wall(map, is_mirrored), None, &[]);
+        let kinds = [point_on("LAD", 70.0), across[2]].map(|point| read.kind_at(map(point)));
+        assert_eq!(kinds, [Some(VesselKind::Lad), Some(VesselKind::Lcx)]);
+        assert_eq!(read.vessels.is_mirrored, is_mirrored);
+    }
+}
+
+#[test]
 fn an_aorta_and_the_names_of_files_overrule_the_vessels_shape() {
     // Traced only in part, and widest in the LAD.
     let part = Arteries::healthy()
