@@ -33,7 +33,7 @@ const TRUNK_RADII_MM: [f64; 2] = [1.1, 1.5];
 const STUMP_RADII_MM: [f64; 2] = [0.7, 1.1];
 const TIP_MISFIT: f64 = 1.0;
 pub const MOST_MISFIT: f64 = 4.0;
-/// Two ends with less clearly belong together, also where the far side has another explanation.
+/// Two ends with less clearly belong together.
 pub const CLEAR_MISFIT: f64 = 3.0;
 /// Blood would have to turn back.
 const MOST_DEGREES: f64 = 95.0;

@@ -1,7 +1,7 @@
 //! Gaps that joining detached pieces to rooted trees would miss: those that must be closed before the roots can be found,
 //! and those whose far side is not detached, because it touches another vessel.
 
-use super::ends::{CLEAR_MISFIT, End, MOST_MISFIT};
+use super::ends::{End, MOST_MISFIT};
 use super::piece::{Piece, WIDEST_SPACING_MM};
 use super::plausibility::{Entry, Plausibility};
 use super::surroundings::Setting;
@@ -20,8 +20,9 @@ const LEAST_OTHER_WEIGHT: f64 = 0.8;
 const RIM_MM: f64 = 15.0;
 /// A piece this short shows no direction of its own.
 const LONGEST_STUMP_MM: f64 = 25.0;
-/// A longer gap is not in a left main, and may be the aorta between the two ostia.
+/// A longer gap than the first is not in a left main, and one longer than the second may be the aorta between two ostia.
 const LONGEST_LEFT_MAIN_GAP_MM: f64 = 12.0;
+const NARROWEST_AORTA_MM: f64 = 20.0;
 /// Blood enters a piece at an end that is at least this wide, as a share of where it would enter if it were alone.
 const LEAST_INLET_SHARE: f64 = 0.6;
 /// A stump is at least this wide, as a share of the vessel that it leads to.
@@ -30,8 +31,8 @@ const LEAST_STUMP_SHARE: f64 = 0.85;
 /// starts where the upstream piece would have its root, as between two ostia, it must make them more plausible.
 const MOST_EXTRA_COST: f64 = 1.5;
 const LEAST_GAIN_AT_ROOT: f64 = 1.0;
-/// Two ends that nearly meet are one vessel even if disease has left the stump too thin for its load.
-const MOST_EXTRA_COST_IF_SHORT: f64 = 8.0;
+/// Two ends that cannot be two ostia are one vessel even if disease has left the stump too thin for its load.
+const MOST_EXTRA_COST_IF_NO_AORTA: f64 = 8.0;
 /// Within one tree two ends must fit this much better than between pieces, and the tree must become this much more
 /// plausible, since its vessels have a parent already.
 const WITHIN_TREE_MISFIT: f64 = 0.6 * MOST_MISFIT;
@@ -102,8 +103,7 @@ pub fn closed(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: 
             has_other_tree: others.into_iter().any(|(_, other)| {
                 other.is_coronary(&joined, setting) && weight(other) > LEAST_OTHER_WEIGHT * weight(&pieces[downstream])
             }),
-            is_short: joined.link_mm(facing.ends[0].joint, facing.ends[1].joint)
-                < setting.scale * LONGEST_LEFT_MAIN_GAP_MM,
+            length_mm: joined.link_mm(facing.ends[0].joint, facing.ends[1].joint) / setting.scale,
         };
         if !join.is_worth_trying(&joined, setting) {
             continue;
@@ -125,7 +125,8 @@ struct Join<'a> {
     upstream: &'a Piece,
     downstream: &'a Piece,
     has_other_tree: bool,
-    is_short: bool,
+    /// Of the gap, as it would be in an adult.
+    length_mm: f64,
 }
 
 impl Join<'_> {
@@ -149,8 +150,8 @@ impl Join<'_> {
             && self.downstream.is_coronary(skeleton, setting)
             && skeleton.link_mm(own_root, self.upstream.best().joint) < setting.scale * WIDEST_SPACING_MM;
         let keeps_direction = skeleton.link_mm(own_root, inlet) < setting.scale * LONGEST_STUMP_MM;
-        let is_clear_gap = || self.facing.misfit < CLEAR_MISFIT && !self.may_leave_ostium(skeleton, setting.scale);
-        !is_second_tree || keeps_direction && (self.is_short || is_clear_gap())
+        let may_span_aorta = || self.length_mm > NARROWEST_AORTA_MM && self.may_leave_ostium(skeleton, setting.scale);
+        !is_second_tree || keeps_direction && !may_span_aorta()
     }
 
     /// `entry` is that of the two together.
@@ -163,10 +164,13 @@ impl Join<'_> {
         }
         let extra_cost =
             entry.cost - self.upstream.best().cost - self.downstream.best().cost + self.facing.misfit / 2.0;
-        let most_cost = match self.may_leave_ostium(joined, scale) {
-            _ if self.is_short => MOST_EXTRA_COST_IF_SHORT,
-            true => -LEAST_GAIN_AT_ROOT,
-            false => MOST_EXTRA_COST,
+        let most_cost = match self.length_mm {
+            ..LONGEST_LEFT_MAIN_GAP_MM => MOST_EXTRA_COST_IF_NO_AORTA,
+            _ if self.may_leave_ostium(joined, scale) => -LEAST_GAIN_AT_ROOT,
+            _ if self.has_other_tree => MOST_EXTRA_COST,
+            ..NARROWEST_AORTA_MM => MOST_EXTRA_COST_IF_NO_AORTA,
+            // A lesion can leave a false stump at the end of a left main, far from the ostium.
+            _ => -LEAST_GAIN_AT_ROOT,
         };
         is_upstream && !is_near(outlet) && extra_cost < most_cost
     }

@@ -228,6 +228,7 @@ impl Loose {
                 .any(|&root| skeleton.link_mm(root, start) < setting.scale * WIDEST_SPACING_MM)
             && setting.may_be_ostium(skeleton, start)
             && roots.len() < 2
+            && !setting.keeps_to_left_ventricle(skeleton, &trees.order)
     }
 
     pub fn may_be_coronary(&self, skeleton: &Skeleton, roots: &[JointId], total_mm: f64, setting: &Setting) -> bool {

@@ -5,6 +5,7 @@ mod aorta;
 mod bridge;
 mod calibre;
 mod conduits;
+mod couple;
 mod edits;
 mod ends;
 mod fragments;

@@ -2,11 +2,10 @@
 //! junctions make most sense, near the base of the ventricle and near the other tree's root.
 
 use super::loops::{self, Neck};
-use super::loose::Loose;
-use super::piece::{Pair, Piece, WIDEST_SPACING_MM, unusual_spacing_cost};
+use super::piece::{Pair, Piece, WIDEST_SPACING_MM};
 use super::plausibility::Plausibility;
 use super::surroundings::Setting;
-use super::{gaps, trunk};
+use super::{couple, gaps, trunk};
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, Link, Skeleton};
 use crate::geometry::{Bvh, nearest_site};
@@ -17,8 +16,6 @@ const MOST_PIECES: usize = 6;
 const LEAST_SPLIT_GAIN: f64 = 8.0;
 /// and gives a second tree this many times as long as any loose piece does.
 const SPLIT_MARGIN: f64 = 2.0;
-/// A lighter piece is the second tree only if that lowers the misfit of the gaps by this much.
-const BETTER_FIT: f64 = 1.0;
 /// A second ostium is at least this many joints, 20 mm, from the first along the vessels that touch.
 const LEAST_JOINTS_BETWEEN_OSTIA: usize = 40;
 /// A root nearer than this to the cut would make the cut a stenosis, not a contact.
@@ -65,7 +62,11 @@ pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &S
         return Ostia::default();
     };
 
-    let pair = likeliest_pair(&whole, &pieces, &plausibility, setting);
+    let couple = couple::likeliest(&whole, &pieces, &plausibility, setting);
+    let only_root = couple
+        .as_ref()
+        .and_then(|couple| couple.root_as_one_tree(&whole, &plausibility, setting));
+    let pair = couple.map(|couple| couple.pair);
     let is_clearly_better =
         |split: &Split| pair.is_none_or(|pair| split.trees.shorter_mm > SPLIT_MARGIN * pair.shorter_mm);
     let might_be_better = pair.is_none_or(|pair| largest.forest.length_mm() / 2.0 > SPLIT_MARGIN * pair.shorter_mm);
@@ -73,9 +74,13 @@ pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &S
         .then(|| split(&mut whole, largest, &plausibility, setting))
         .flatten();
     let split = split.filter(is_clearly_better);
-    let roots = match split.as_ref().map(|split| split.trees).or(pair) {
+    let roots = match split
+        .as_ref()
+        .map(|split| split.trees)
+        .or(pair.filter(|_| only_root.is_none()))
+    {
         Some(pair) => pair.roots.to_vec(),
-        None => vec![largest.best().joint],
+        None => vec![only_root.unwrap_or(largest.best().joint)],
     };
     // The bridges that were tried are not in the skeleton, so a root or a cut on one passes to the nearest joint that is.
     let linked: Vec<JointId> = skeleton
@@ -126,56 +131,6 @@ fn is_near_end(skeleton: &Skeleton, forest: &Forest, joint: JointId, setting: &S
         behind.extend(forest.children(skeleton, other));
     }
     true
-}
-
-/// Two pieces as the two coronaries.
-struct Couple<'a> {
-    pieces: [&'a Piece; 2],
-    pair: Pair,
-    weight: f64,
-}
-
-impl Couple<'_> {
-    fn has(&self, piece: &Piece) -> bool {
-        self.pieces.iter().any(|&own| std::ptr::eq(own, piece))
-    }
-}
-
-/// The weightiest two, unless one of them is much more like a vessel of two others than the reverse. So a small right
-/// coronary is not displaced by the far side of an occlusion.
-fn likeliest_pair(
-    skeleton: &Skeleton,
-    pieces: &[Piece],
-    plausibility: &Plausibility,
-    setting: &Setting,
-) -> Option<Pair> {
-    let couple = |(first, second)| {
-        let pair = Piece::as_coronaries_with(first, second, skeleton, setting)?;
-        let weight = first.weight(skeleton, pair.roots[0]) * second.weight(skeleton, pair.roots[1]);
-        Some(Couple { pieces: [first, second], pair, weight })
-    };
-    let mut couples: Vec<Couple> = (pieces.iter().enumerate())
-        .flat_map(|(index, first)| pieces[index + 1..].iter().map(move |second| (first, second)))
-        .filter_map(couple)
-        .collect();
-    couples.sort_by(|a, b| b.weight.total_cmp(&a.weight));
-    let (widest, others) = couples.split_first()?;
-
-    let misfit = |couple: &Couple, piece: &Piece| {
-        let trees = Forest::new(skeleton, &couple.pair.roots);
-        let mut loose = Loose::new(skeleton, Forest::new(skeleton, &[piece.best().joint]), plausibility, setting);
-        loose.consider(skeleton, &trees, &trees.order, setting.scale);
-        loose.misfit(skeleton)
-    };
-    let cost = |couple: &Couple, rival: &Couple| {
-        let rest = rival.pieces.iter().filter(|piece| !couple.has(piece));
-        rest.map(|piece| misfit(couple, piece)).sum::<f64>() + unusual_spacing_cost(skeleton, couple.pair.roots)
-    };
-    let explains_more = |other: &&Couple| {
-        other.pieces.iter().all(|piece| piece.is_coronary(skeleton, setting))
-            && cost(other, widest) + BETTER_FIT < cost(widest, other)
-    };
-    Some(others.iter().find(explains_more).unwrap_or(widest).pair)
 }
 
 /// Roots the trees again once their fragments are joined on, since a fragment may hold the ostium.

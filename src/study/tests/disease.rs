@@ -247,6 +247,28 @@ fn the_cap_of_a_cut_end_is_no_lesion_even_before_a_tight_one() {
 }
 
 #[test]
+fn a_gap_in_a_tree_that_is_alone_makes_no_second_tree() {
+    let left = Arteries::healthy().without(&RIGHT_TREE);
+    let right = Arteries(
+        Arteries::healthy()
+            .0
+            .into_iter()
+            .filter(|line| RIGHT_TREE.contains(&line.name))
+            .collect(),
+    );
+    for (tree, name, from_mm) in [
+        (&left, "LAD", 3.0),
+        (&left, "LCx", 6.0),
+        (&left, "LCx", 36.0),
+        (&right, "RCA", 22.0),
+    ] {
+        let read = Read::of(&tree.clone().occluded(name, from_mm, from_mm + 15.0));
+        let kinds: Vec<StenosisKind> = read.stenoses.iter().map(|found| found.kind).collect();
+        assert_eq!((kinds, read.vessels.tree.roots().count()), (vec![StenosisKind::Gap], 1), "{name} from {from_mm}");
+    }
+}
+
+#[test]
 fn a_wide_stump_may_be_occluded_keeps_its_name_and_is_not_joined_to_the_other_ostium() {
     let arteries = Arteries::healthy()
         .without(&["S1", "D2", "S2"])
