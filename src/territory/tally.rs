@@ -80,8 +80,17 @@ impl Region {
         Self(clipped.filter(|span| !span.is_empty()).collect())
     }
 
-    pub fn spans(&self) -> &[Span<NodeId>] {
-        &self.0
+    pub fn union(&self, other: &Self) -> Self {
+        let mut spans = [&self.0[..], &other.0].concat();
+        spans.sort_by_key(|nodes| nodes.start);
+        spans.dedup_by(|later, earlier| {
+            let overlaps = later.start <= earlier.end;
+            if overlaps {
+                earlier.end = earlier.end.max(later.end);
+            }
+            overlaps
+        });
+        Self(spans)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -41,16 +41,9 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     let (centre, radius) = (rect.center(), side / 2.0 - MARGIN);
     let to_screen = |place: DVec2| centre + vec2(place.x as f32, -place.y as f32) * radius;
 
-    let starts: Vec<_> = emphasis
-        .at_risk
-        .spans()
-        .iter()
-        .chain(emphasis.preview.spans())
-        .map(|nodes| nodes.start)
-        .collect();
     let key = MapKey {
         colouring: document.look().colouring,
-        at_risk: analysis.downstream(&starts),
+        at_risk: emphasis.at_risk.union(&emphasis.preview),
         focus: emphasis.focus.clone(),
     };
     let MapPicture { texture, inks } = state.derived.bulls_eye.get(key, |key| {

@@ -132,3 +132,23 @@ fn a_right_coronary_without_branches_is_no_graft() {
     let tree = sketch::flow(&Arteries::healthy().without(&["RCA.1", "AM"]).0).tree;
     assert!(tree.graft_roots().next().is_none() && tree.roots().count() == 2);
 }
+
+#[test]
+fn two_regions_together_hold_their_own_nodes_and_not_what_a_graft_feeds() {
+    let (case, analysis) = (&*GRAFTED, &GRAFTED.analysis);
+    let places = [
+        ("LM", 2.0),
+        ("LAD", 11.0),
+        ("D1", 5.0),
+        ("LCx", 20.0),
+        ("IMA-LAD", 40.0),
+    ];
+    let regions = places.map(|(name, along_mm)| analysis.behind(&[node_at(case, name, along_mm)]));
+    for first in &regions {
+        for second in &regions {
+            let both = first.union(second);
+            let agrees = |node: NodeId| both.contains(node) == (first.contains(node) || second.contains(node));
+            assert!(analysis.tree().nodes.keys().all(agrees) && !both.contains(node_at(case, "LAD", 90.0)));
+        }
+    }
+}
