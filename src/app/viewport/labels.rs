@@ -2,7 +2,7 @@
 
 use egui::{Rect, Ui, vec2};
 
-use crate::anatomy::StenosisKind;
+use super::lesion_tags::Tag;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::theme;
@@ -14,7 +14,7 @@ const PLACES: [f64; 6] = [0.55, 0.72, 0.38, 0.88, 0.22, 0.08];
 /// A branch that looks shorter than this goes unnamed until the view is closer.
 const SHORTEST_POINTS: f32 = 42.0;
 
-pub fn show(ui: &Ui, lens: Lens, state: &State) {
+pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
     let (document, analysis, look) = (state.document, state.analysis, state.document.look());
     if !look.shows_names || (look.arteries == Visibility::Hidden && look.centrelines == Visibility::Hidden) {
         return;
@@ -33,13 +33,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
         .into_iter()
         .filter_map(|node| lens.to_screen(tree.nodes[node].position));
     let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
-    let gaps = analysis
-        .findings
-        .stenoses
-        .iter()
-        .filter(|stenosis| stenosis.kind == StenosisKind::Gap);
-    let gap_marks = gaps.filter_map(|gap| lens.to_screen(tree.nodes[gap.nodes.middle()].position));
-    taken.extend(gap_marks.map(|at| Rect::from_min_max(at - vec2(58.0, 14.0), at + vec2(14.0, 14.0))));
+    taken.extend(tags.iter().map(Tag::extent));
     // The corners hold the orientation marker and the legend.
     taken.extend(
         [lens.rect.left_bottom(), lens.rect.right_bottom()]

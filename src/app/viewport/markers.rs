@@ -3,14 +3,13 @@
 use egui::{Align2, Color32, Pos2, Shape, Stroke, Ui, vec2};
 use glam::DVec3;
 
-use crate::anatomy::StenosisKind;
+use super::lesion_tags::{RING_POINTS, Tag};
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::view::Visibility;
-use crate::workspace::Tab;
 
-pub fn show(ui: &Ui, lens: Lens, state: &State) {
+pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
     let (document, analysis, choices) = (state.document, state.analysis, &state.document.choices);
     let (tree, picker) = (state.tree, state.picker());
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
@@ -38,26 +37,9 @@ pub fn show(ui: &Ui, lens: Lens, state: &State) {
             ));
         }
     }
-    let shows_lesions = matches!(state.tab, Tab::Stenoses | Tab::Profile);
-    // A gap is always marked, since nothing else says that its dashes are not lumen.
-    let stenoses = analysis
-        .findings
-        .stenoses
-        .iter()
-        .filter_map(|stenosis| match stenosis.kind {
-            StenosisKind::Gap => Some((stenosis.nodes.middle(), "Gap".into())),
-            StenosisKind::Narrowing => {
-                shows_lesions.then(|| (stenosis.node, format!("{:.0}%", stenosis.diameter_percent)))
-            }
-        });
-    let dilatations = analysis.findings.dilatations.iter().filter(|_| shows_lesions);
-    let dilatations =
-        dilatations.map(|dilatation| (dilatation.node, format!("{:.0} mm", dilatation.maximum_diameter_mm)));
-    for (node, text) in stenoses.chain(dilatations) {
-        if let Some(at) = seen(tree.nodes[node].position) {
-            ring(at, 11.0, colours.warning);
-            widgets::plate(ui, lens.rect, at + vec2(-56.0, -12.0), text, colours.warning);
-        }
+    for tag in tags {
+        ring(tag.at, RING_POINTS, colours.warning);
+        widgets::plate(ui, lens.rect, tag.plate.min, tag.text.clone(), colours.warning);
     }
     for at in choices
         .notice

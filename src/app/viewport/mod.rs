@@ -3,6 +3,7 @@
 mod handles;
 mod labels;
 mod legends;
+mod lesion_tags;
 mod markers;
 mod pointer;
 
@@ -40,8 +41,9 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
         return actions;
     }
     legends::colours(ui, rect, state);
-    labels::show(ui, lens, state);
-    markers::show(ui, lens, state);
+    let tags = lesion_tags::place(lens, state);
+    labels::show(ui, lens, state, &tags);
+    markers::show(ui, lens, state, &tags);
     actions.extend(handles::plane(ui, lens, state));
     if state.tab == Tab::Segments {
         actions.extend(handles::long_axis(ui, lens, state));
