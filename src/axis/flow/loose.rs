@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::edits::Fate;
 use super::ends::{self, End};
 use super::plausibility::{Entry, Plausibility, cheapest_first, heading};
-use super::surroundings::{AT_AORTA_MM, Setting};
+use super::surroundings::Setting;
 use super::trunk;
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, Skeleton};
@@ -93,7 +93,7 @@ impl Loose {
             skeleton[entry.joint].neighbours.len() != 2 || entry.cost < best.cost + MOST_EXTRA_ENTRY_COST
         });
         entries.iter_mut().for_each(|entry| entry.cost -= best.cost);
-        let at_aorta = entries.iter().position(|entry| is_at_aorta(entry.joint, setting));
+        let at_aorta = entries.iter().position(|entry| setting.is_at_aorta(entry.joint));
         at_aorta.inspect(|&index| entries[..=index].rotate_right(1));
         Self {
             part,
@@ -213,7 +213,7 @@ impl Loose {
                 && skeleton.length_mm(&way) < setting.scale * OSTIAL_MM
                 && !continues_root
         };
-        self.part.length_mm() > setting.scale * SHORTEST_TREE_MM && (is_at_aorta(start, setting) || is_beside_root())
+        self.part.length_mm() > setting.scale * SHORTEST_TREE_MM && (setting.is_at_aorta(start) || is_beside_root())
     }
 
     /// Whether it is the second coronary by its size, so that a long way to the first would cross the aorta.
@@ -263,8 +263,4 @@ fn is_behind_root(skeleton: &Skeleton, trees: &Forest, joint: JointId, other: Jo
     let ahead = trunk.take(OSTIAL_JOINTS).last().unwrap_or(root);
     let from_root = |joint: JointId| skeleton[joint].position - skeleton[root].position;
     from_root(other).angle_between(from_root(ahead)).to_degrees() > MOST_AHEAD_DEGREES
-}
-
-fn is_at_aorta(joint: JointId, setting: &Setting) -> bool {
-    setting.aorta_gap_mm(joint).is_some_and(|gap_mm| gap_mm < AT_AORTA_MM)
 }

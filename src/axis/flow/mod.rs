@@ -169,7 +169,9 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         .iter_mut()
         .filter(|root| !has_aorta && !moved.contains(root) && !blind_roots.contains(root))
     {
-        *root = rim::centred(&mut skeleton, *root, surface);
+        if !ostia::is_narrow_way_to_aorta(&skeleton, *root, &setting) {
+            *root = rim::centred(&mut skeleton, *root, surface);
+        }
     }
 
     grafts.put_back(&mut skeleton);

@@ -97,7 +97,7 @@ pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &S
     Ostia {
         roots: roots
             .into_iter()
-            .filter_map(|root| real(trunk::start(&apart, root)))
+            .filter_map(|root| real(start(&apart, root, setting)))
             .collect(),
         contact: contact.filter(|link| link.iter().all(|&joint| joint < skeleton.joints.next_key())),
     }
@@ -147,7 +147,20 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], setting: &Setting)
     roots
         .iter_mut()
         .zip(best)
-        .for_each(|(root, best)| *root = trunk::start(skeleton, best));
+        .for_each(|(root, best)| *root = start(skeleton, best, setting));
+}
+
+fn start(skeleton: &Skeleton, root: JointId, setting: &Setting) -> JointId {
+    if is_narrow_way_to_aorta(skeleton, root, setting) {
+        root
+    } else {
+        trunk::start(skeleton, root)
+    }
+}
+
+/// Whether the root is at an aorta that its trunk does not reach, so that what lies between is no rim or twig.
+pub fn is_narrow_way_to_aorta(skeleton: &Skeleton, root: JointId, setting: &Setting) -> bool {
+    setting.is_at_aorta(root) && !setting.is_at_aorta(trunk::start(skeleton, root))
 }
 
 /// Tries each narrow place on the way to a possible second ostium as the contact of two trees.

@@ -15,7 +15,7 @@ pub const DISTANCE_COST: f64 = 0.3;
 const LOW_OSTIUM: f64 = 0.2;
 const LOWEST_OSTIUM: f64 = 0.5;
 /// Arteries that were segmented apart from the aorta start within this of it.
-pub const AT_AORTA_MM: f64 = 3.0;
+const AT_AORTA_MM: f64 = 3.0;
 /// For each millimetre further, up to the distance below. It outweighs whatever the vessels' shape says.
 const OFF_AORTA_COST: f64 = 3.0;
 const FAR_FROM_AORTA_MM: f64 = 25.0;
@@ -130,6 +130,10 @@ impl<'a> Setting<'a> {
     pub fn aorta_gap_mm(&self, joint: JointId) -> Option<f64> {
         self.aorta
             .map(|_| self.from_aorta_mm.get(joint).copied().unwrap_or(FAR_FROM_AORTA_MM))
+    }
+
+    pub fn is_at_aorta(&self, joint: JointId) -> bool {
+        self.aorta_gap_mm(joint).is_some_and(|gap_mm| gap_mm < AT_AORTA_MM)
     }
 
     /// How much the surroundings speak against an ostium at this joint.

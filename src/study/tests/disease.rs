@@ -390,6 +390,23 @@ fn an_aorta_and_the_names_of_files_overrule_the_vessels_shape() {
 }
 
 #[test]
+fn a_narrow_first_stretch_with_a_twig_keeps_its_root_at_the_aorta() {
+    let (ostium, fork) = (point_on("RCA", 0.0), point_on("RCA", 4.0));
+    let outwards = (ostium - fork).normalize();
+    let arteries = Arteries::healthy()
+        .narrowed("RCA", 2.0, 6.0, 50.0)
+        .with_conduit(&[fork, fork + outwards.any_orthonormal_vector() * 8.0], 0.5);
+    let mut aorta = shapes::sphere(14.0, 10);
+    aorta.transform(|point| point + ostium + outwards * 14.5);
+    let tree = Read::among(&arteries, &WALL, Some(&Bvh::new(aorta)), &[]).vessels.tree;
+    let apart_mm: Vec<f64> = tree
+        .roots()
+        .map(|root| tree.nodes[root].position.distance(ostium))
+        .collect();
+    assert!(apart_mm.iter().any(|&apart_mm| apart_mm < 3.0), "{apart_mm:?}");
+}
+
+#[test]
 fn a_doubtful_main_vessel_is_serious_and_its_second_best_reading_is_one_change() {
     // With no true LCx, a diagonal is the best there is.
     let arteries = Arteries::healthy().without(&["LCx", "OM1", "OM2"]);
