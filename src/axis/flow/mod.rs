@@ -169,7 +169,7 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         .iter_mut()
         .filter(|root| !has_aorta && !moved.contains(root) && !blind_roots.contains(root))
     {
-        if !ostia::is_narrow_way_to_aorta(&skeleton, *root, &setting) {
+        if !ostia::is_narrow_way_to_aorta(&skeleton, *root, setting) {
             *root = rim::centred(&mut skeleton, *root, surface);
         }
     }
