@@ -85,9 +85,8 @@ fn may_be_graft(conduit: &Conduit, skeleton: &Skeleton, setting: &Setting) -> bo
         )
         .unwrap_or(0.0)
     };
-    let probes = conduit.legs[0].joints.iter().step_by(HEADING_JOINTS);
-    let lifts_mm = probes.filter_map(|&joint| Some(setting.cup?.lift(skeleton[joint].position)?.height_mm));
-    median(lifts_mm).is_none_or(|lift_mm| lift_mm > setting.scale * LEAST_LIFT_MM)
+    let median_lift_mm = setting.lift_mm(skeleton, &conduit.legs[0].joints, 0.5);
+    median_lift_mm.is_none_or(|lift_mm| lift_mm > setting.scale * LEAST_LIFT_MM)
         && (conduit.calibre_mm(skeleton) > LEAST_CALIBRE_SHARE * native_mm
             || is_unlike_any_branch(conduit, skeleton, setting.scale))
         && setting.is_basal(skeleton[conduit.inlet()].position)

@@ -74,13 +74,11 @@ pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &S
         .then(|| split(&mut whole, largest, &plausibility, setting))
         .flatten();
     let split = split.filter(is_clearly_better);
-    let roots = match split
-        .as_ref()
-        .map(|split| split.trees)
-        .or(pair.filter(|_| only_root.is_none()))
-    {
-        Some(pair) => pair.roots.to_vec(),
-        None => vec![only_root.unwrap_or(largest.best().joint)],
+    let roots = match (&split, only_root, pair) {
+        (Some(split), ..) => split.trees.roots.to_vec(),
+        (None, Some(root), _) => vec![root],
+        (None, None, Some(pair)) => pair.roots.to_vec(),
+        (None, None, None) => vec![largest.best().joint],
     };
     // The bridges that were tried are not in the skeleton, so a root or a cut on one passes to the nearest joint that is.
     let linked: Vec<JointId> = skeleton

@@ -21,9 +21,10 @@ const OFF_AORTA_COST: f64 = 3.0;
 const FAR_FROM_AORTA_MM: f64 = 25.0;
 /// A root lies a radius or so inside its cut end, so one that is further from the aorta than this does not meet it.
 const MOST_SHORT_OF_AORTA_MM: f64 = 8.0;
-/// This share of a left tree lies within this of the wall, judged every 8 mm.
+/// This share of a left tree lies within this of the wall.
 const ON_WALL_QUANTILE: f64 = 0.8;
 const ON_WALL_MM: f64 = 16.0;
+/// A vessel's height over the wall is taken every 8 mm.
 const PROBE_JOINTS: usize = 16;
 /// A small adult's heart has a ventricle this long, or arteries that span this much and have trunks of this radius.
 const ADULT_VENTRICLE_MM: f64 = 72.0;
@@ -147,11 +148,16 @@ impl<'a> Setting<'a> {
             + OFF_AORTA_COST * (from_aorta_mm - AT_AORTA_MM).max(0.0)
     }
 
+    /// The height over the wall that this share of a vessel keeps below; `None` without a wall.
+    pub fn lift_mm(&self, skeleton: &Skeleton, joints: &[JointId], share: f64) -> Option<f64> {
+        let probes = joints.iter().step_by(PROBE_JOINTS);
+        quantile(probes.filter_map(|&joint| Some(self.cup?.lift(skeleton[joint].position)?.height_mm)), share)
+    }
+
     /// False without a wall. A right coronary never does, however small.
     pub fn keeps_to_left_ventricle(&self, skeleton: &Skeleton, joints: &[JointId]) -> bool {
-        let probes = joints.iter().step_by(PROBE_JOINTS);
-        let lifts_mm = probes.filter_map(|&joint| Some(self.cup?.lift(skeleton[joint].position)?.height_mm));
-        quantile(lifts_mm, ON_WALL_QUANTILE).is_some_and(|lift_mm| lift_mm < self.scale * ON_WALL_MM)
+        self.lift_mm(skeleton, joints, ON_WALL_QUANTILE)
+            .is_some_and(|lift_mm| lift_mm < self.scale * ON_WALL_MM)
     }
 
     pub fn is_basal(&self, point: DVec3) -> bool {
