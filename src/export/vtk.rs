@@ -1,4 +1,4 @@
-//! VTK's XML formats, compressed, and marked as LPS for 3D Slicer.
+//! VTK's XML formats, compressed and in LPS.
 
 use std::io::{self, Write};
 
@@ -12,6 +12,7 @@ use super::provenance::XML_HEADER;
 use crate::axis::Tree;
 use crate::ids::Id;
 
+const GRID: &str = "UnstructuredGrid";
 const TETRAHEDRON: u8 = 10;
 
 /// A value for each point or cell.
@@ -80,18 +81,33 @@ fn string_array(out: &mut dyn Write, name: &str, strings: &[&str]) -> io::Result
     )
 }
 
+/// meshio refuses a grid that has strings, so there the names are bytes, each ended by a zero. 3D Slicer takes a mesh
+/// with no `SPACE` for LPS.
+fn field_data(out: &mut dyn Write, kind: &str, branch_names: &[&str]) -> io::Result<()> {
+    writeln!(out, "<FieldData>")?;
+    match (kind, branch_names) {
+        (GRID, []) => {}
+        (GRID, _) => {
+            let bytes: Vec<u8> = branch_names.iter().flat_map(|name| name.bytes().chain([0])).collect();
+            array(out, "UInt8", &format!(r#"Name="branch_names_utf8" NumberOfTuples="{}""#, bytes.len()), &bytes)?;
+        }
+        _ => {
+            string_array(out, "SPACE", &["LPS"])?;
+            string_array(out, "branch_names", branch_names)?;
+        }
+    }
+    writeln!(out, "</FieldData>")
+}
+
 fn begin(out: &mut dyn Write, kind: &str, branch_names: &[&str], counts: &str, points: &[DVec3]) -> io::Result<()> {
     writeln!(out, "{XML_HEADER}")?;
     writeln!(
         out,
         r#"<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">"#
     )?;
-    writeln!(out, "<{kind}>\n<FieldData>")?;
-    string_array(out, "SPACE", &["LPS"])?;
-    if !branch_names.is_empty() {
-        string_array(out, "branch_names", branch_names)?;
-    }
-    writeln!(out, "</FieldData>\n<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>", points.len())?;
+    writeln!(out, "<{kind}>")?;
+    field_data(out, kind, branch_names)?;
+    writeln!(out, "<Piece NumberOfPoints=\"{}\" {counts}>\n<Points>", points.len())?;
     array(
         out,
         "Float64",
@@ -112,7 +128,7 @@ pub fn write_cells(
     cells: &[[u32; 4]],
     data: &[Array],
 ) -> io::Result<()> {
-    begin(out, "UnstructuredGrid", branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
+    begin(out, GRID, branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
     let connectivity = Array::integers("connectivity", cells.iter().flatten().map(|&vertex| vertex as i32));
     named(
         out,
