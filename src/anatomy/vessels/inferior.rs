@@ -69,10 +69,10 @@ fn descending(chart: &Chart, trunk: &[NodeId], groove_degrees: f64) -> Option<Be
         if is_there { nearness * chart.descent_mm(node) } else { 0.0 }
     };
     let (proximal, rest) = trunk.split_at(trunk.len() / PROXIMAL_DIVISOR);
-    let best = chart
-        .best_path(*rest.first()?, gain)
-        .filter(|path| path.gain > LEAST_DESCENT_MM)?;
-    Some(BestPath { nodes: [proximal, &best.nodes].concat(), ..best })
+    // Of two that go down side by side, the wider is the one.
+    let best = chart.best_path(*rest.first()?, |node| gain(node) * chart.tree.nodes[node].healthy_mm.sqrt())?;
+    let descent_mm = best.nodes.iter().map(|&node| gain(node)).sum();
+    (descent_mm > LEAST_DESCENT_MM).then(|| BestPath { nodes: [proximal, &best.nodes].concat(), gain: descent_mm })
 }
 
 /// With no descending artery in the mesh, dominance goes to a trunk that reaches the crux when the other does not.
