@@ -3,10 +3,10 @@
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 
-use crate::anatomy::{self, LongAxis, Thickness, Ventricle, Vessels};
+use crate::anatomy::{self, Chambers, Coverage, Flaws, LongAxis, Thickness, Ventricle, Vessels};
 use crate::axis::{CellGraph, Lumen, Straightened, flow, outside, shave, spanning};
 use crate::geometry::Plane;
-use crate::import::Part;
+use crate::import::{Part, Scale};
 use crate::progress::Progress;
 use crate::study::{Case, Change, Input, LabelChoice, Study, analyse, demo};
 use crate::territory::{Linkage, LumenShares, Model, Supply, Wall};
@@ -65,7 +65,7 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
         study
             .inputs
             .iter()
-            .map(|input| Part::prepare(&input.source, None, progress))
+            .map(|input| Part::prepare(&input.source, Scale::of(&input.source, None), progress))
             .collect::<Vec<_>>()
     );
     stage!("artery cells", Lumen::fill(&lumen.surface, &rules.cell_size, progress));
@@ -75,8 +75,12 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     stage!("hair shaving", shave::shave(&arteries.graph, &arteries.inside, &rules.hairs));
     stage!("straightening", Straightened::new(lumen, &arteries.graph, &arteries.shaved, &rules.bumps));
     stage!("wall cells", Wall::fill(&wall.surface, &rules.wall, progress));
-    stage!("long axis", LongAxis::find(&wall.surface));
-    stage!("thickness", Thickness::measure(&wall.surface, &axis));
+    stage!("chambers", Chambers::of(&wall.surface));
+    stage!("long axis", LongAxis::find(&wall.surface, analysis.heart.cavity().expect(FAILED)));
+    stage!("thickness", {
+        let coverage = Coverage::of(&wall.surface, axis);
+        Thickness::measure(&wall.surface, &coverage, &Flaws::of(&wall.surface, &coverage))
+    });
     stage!(
         "flow",
         flow::direct(&arteries.straightened, analysis.heart.surroundings(Some(axis)), &study.edits.flow, rules.flow)

@@ -1,6 +1,6 @@
 //! Whether the arteries run where arteries do.
 
-use super::long_axis::LongAxis;
+use super::wall::LongAxis;
 use crate::axis::{Node, Tree};
 use crate::geometry::{Bvh, Ray, triangle};
 use crate::notice::Notice;

@@ -3,24 +3,27 @@
 mod abrupt_ends;
 mod checks;
 mod dilatation;
-mod long_axis;
+
 mod mended;
 mod segments;
 mod stenosis;
 #[cfg(test)]
 mod tests;
-mod thickness;
 mod vessels;
+mod wall;
 
 pub use abrupt_ends::{AbruptEnd, find_abrupt_ends};
 pub use checks::check_course;
 pub use dilatation::{Dilatation, find_dilatations};
-pub use long_axis::LongAxis;
+
 pub use mended::mended_diameters_mm;
 pub use segments::{BullsEye, RINGS, Segment, Segments};
 pub use stenosis::{Doubt, Stenosis, StenosisKind, find_stenoses};
-pub use thickness::{Spread, Thickness};
 pub use vessels::{
     Dominance, Graft, Group, Identification, Label, NamedVessel, Names, Side, Ventricle, VesselEdits, VesselKind,
     Vessels, non_supplying,
+};
+pub use wall::{
+    Cavity, Chambers, Coverage, Flaws, FoundAxis, LongAxis, Neighbour, Separated, Spread, Thickness, separate,
+    septum_by_neighbours, septum_by_shape,
 };

@@ -6,8 +6,8 @@ use glam::DVec3;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::long_axis::LongAxis;
 use super::vessels::{Group, LAD_DEGREES};
+use super::wall::LongAxis;
 use crate::axis::Tree;
 use crate::territory::{Linkage, Tally, Wall};
 
@@ -125,14 +125,18 @@ impl BullsEye {
     /// Where the groove usually lies in a patient in LPS: anterior and above.
     pub const USUAL_GROOVE: DVec3 = DVec3::new(0.0, -0.7, 0.7);
 
-    /// `groove` points from the axis towards the mid LAD. In a mirrored heart the angles grow the other way round.
-    pub fn new(axis: LongAxis, groove: DVec3, is_mirrored: bool) -> Self {
-        let direction = axis.direction();
-        let turning_axis = if is_mirrored { -direction } else { direction };
+    /// Where the septum is, if the mid LAD lies in the direction `groove`. The angles grow about `turning_axis`.
+    pub fn septum_beside(groove: DVec3, turning_axis: DVec3) -> DVec3 {
         let groove = groove
-            .reject_from_normalized(direction)
-            .normalize_or(direction.any_orthonormal_vector());
-        let lateral = groove.rotate_axis(turning_axis, -LAD_DEGREES.to_radians());
+            .reject_from_normalized(turning_axis)
+            .normalize_or(turning_axis.any_orthonormal_vector());
+        groove.rotate_axis(turning_axis, (180.0 - LAD_DEGREES).to_radians())
+    }
+
+    /// `septum` is a unit vector at right angles to the axis. In a mirrored heart the angles grow the other way round.
+    pub fn new(axis: LongAxis, septum: DVec3, is_mirrored: bool) -> Self {
+        let (direction, lateral) = (axis.direction(), -septum);
+        let turning_axis = if is_mirrored { -direction } else { direction };
         Self {
             axis,
             lateral,
@@ -163,6 +167,8 @@ impl BullsEye {
 
 pub struct Segments {
     pub volume_ml: [f64; 17],
+    /// Of each one's muscle; `None` if it has none.
+    pub centres: [Option<DVec3>; 17],
     /// For each segment, the volume that each node supplies. `None` without arteries.
     pub supply_ml: Option<[Tally; 17]>,
 }
@@ -178,6 +184,12 @@ impl Segments {
         let samples = || of_sample.iter().copied().zip(&wall.inside.weights);
         let mut volume_ml = [0.0; 17];
         samples().for_each(|(segment, weight)| volume_ml[segment] += weight);
+        let mut moments = [DVec3::ZERO; 17];
+        samples()
+            .zip(&wall.inside.points)
+            .for_each(|((segment, &weight), &point)| moments[segment] += point * weight);
+        let centres =
+            Segment::all().map(|segment| (volume_ml[segment] > 0.0).then(|| moments[segment] / volume_ml[segment]));
         let supply_ml = linkage.map(|linkage| {
             let mut amounts = Segment::all().map(|_| tree.table(0.0));
             samples()
@@ -185,6 +197,6 @@ impl Segments {
                 .for_each(|((segment, weight), &owner)| amounts[segment][owner] += weight);
             amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
         });
-        Self { volume_ml, supply_ml }
+        Self { volume_ml, centres, supply_ml }
     }
 }

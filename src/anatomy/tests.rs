@@ -2,7 +2,7 @@ use glam::{DVec2, DVec3};
 
 use super::*;
 use crate::axis::sketch;
-use crate::geometry::{Bvh, Mesh, polyline, shapes};
+use crate::geometry::{Bvh, polyline, shapes};
 use crate::study::fixtures::*;
 use crate::study::{Change, demo};
 
@@ -52,78 +52,6 @@ fn the_long_axis_and_the_segments_are_where_they_should_be() {
         .bulls_eye()
         .unwrap();
     assert!((turned.anterior.angle_between(eye.anterior).to_degrees() - 60.0).abs() < 1e-6);
-}
-
-fn from_segment(from: DVec3, to: DVec3, point: DVec3) -> f64 {
-    polyline::closest_on_segment(from, to, point).1.distance(point)
-}
-
-/// A cup 9 mm thick, open upwards, with whatever else `extra` adds.
-fn cup(extra: impl Fn(DVec3) -> f64) -> Mesh {
-    shapes::implicit(DVec3::new(75.0, 45.0, 48.0), 1.7, |point| {
-        (4.5 - (from_segment(DVec3::Z * -10.0, DVec3::Z * 99.0, point) - 28.0).abs())
-            .max(extra(point))
-            .min(40.3 - point.z)
-    })
-}
-
-fn thickness_by_segment(wall: Mesh) -> [Spread; 17] {
-    let wall = Bvh::new(wall);
-    let axis = LongAxis::find(&wall).unwrap();
-    let (eye, thickness) = (BullsEye::new(axis, DVec3::X, false), Thickness::measure(&wall, &axis).unwrap());
-    Segment::all().map(|segment| {
-        thickness
-            .spread(|gauge| eye.segment(thickness.gauges[gauge]) == segment)
-            .unwrap()
-    })
-}
-
-#[test]
-fn thickness_holds_up_to_the_base_and_ignores_a_papillary_muscle() {
-    // Marching cubes bevels the rim by a fraction of its 1.7 mm step, and the minimum sees that.
-    for spread in thickness_by_segment(cup(|_| -1.0)) {
-        assert!((spread.median - 9.0).abs() < 0.1 && spread.minimum > 8.2 && spread.maximum < 9.6, "{spread:?}");
-    }
-    let papillary = |point: DVec3| 4.5 - from_segment(DVec3::new(20.0, 0.0, -24.0), DVec3::new(13.0, 0.0, 12.0), point);
-    assert!(
-        thickness_by_segment(cup(papillary))
-            .iter()
-            .all(|spread| (spread.median - 9.0).abs() < 0.2)
-    );
-}
-
-#[test]
-fn the_tunnel_of_a_septal_artery_does_not_thin_the_wall() {
-    let from = |point: DVec3, start: DVec3| from_segment(start, DVec3::Z * 99.0 + start, point);
-    let depth = |point: DVec3| {
-        let muscle = (4.5 - (from(point, DVec3::ZERO) - 28.0).abs()).min(25.3 - point.z);
-        muscle.min(from(point, DVec3::X * 28.0) - 1.3)
-    };
-    let wall = Bvh::new(shapes::implicit(DVec3::splat(35.0), 1.0, depth));
-    assert!(
-        Thickness::measure(&wall, &LongAxis::find(&wall).unwrap())
-            .unwrap()
-            .spread(|_| true)
-            .unwrap()
-            .minimum
-            > 8.4
-    );
-}
-
-#[test]
-fn both_ventricles_and_a_blood_pool_get_no_segments_and_say_why() {
-    let right = |point: DVec3| {
-        let from_axis = from_segment(DVec3::new(36.0, 0.0, 0.0), DVec3::new(36.0, 0.0, 99.0), point);
-        (2.0 - (from_axis - 32.0).abs()).min(point.truncate().length() - 28.0)
-    };
-    for (wall, code) in [
-        (cup(right), "both-ventricles"),
-        (shapes::sphere(30.0, 24), "wall-is-solid"),
-    ] {
-        let case = analyse(study_of(None, Some(wall)));
-        assert!(case.analysis.findings.segments.is_none() && case.analysis.thickness().is_none());
-        assert!(codes(&case).contains(&code) && codes(&case).contains(&"no-long-axis"), "{:?}", codes(&case));
-    }
 }
 
 #[test]
@@ -195,7 +123,7 @@ fn arteries_out_of_register_are_noticed() {
             .iter_mut()
             .flat_map(|line| &mut line.points)
             .for_each(|point| *point -= demo::lps_from_heart().matrix3.y_axis * shift_mm);
-        let notice = check_course(&sketch::flow(&lines).tree, &wall, &LongAxis::find(&wall).unwrap());
+        let notice = check_course(&sketch::flow(&lines).tree, &wall, &axis_of(&wall));
         assert_eq!(notice.map(|notice| notice.code).as_deref(), code);
     }
 }

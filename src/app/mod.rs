@@ -5,6 +5,7 @@ mod canvas;
 mod chooser;
 mod derived;
 mod dialogs;
+mod extremes;
 mod help;
 mod keys;
 mod layout;

@@ -44,7 +44,7 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
     let (studies, loose): (Vec<&PathBuf>, Vec<&PathBuf>) = options.files.iter().partition(|path| file::is_study(path));
     let opened = match studies[..] {
         [] => None,
-        [path] if loose.is_empty() && options.arteries.is_empty() && options.myocardium.is_none() => {
+        [path] if loose.is_empty() && options.arteries.is_empty() && options.myocardium.is_empty() => {
             Some(Case::open(path, progress)?)
         }
         [path, ..] => {
@@ -57,25 +57,14 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
         None => Study::default(),
     };
     let mut files: Vec<(&Path, Option<Role>)> = loose.into_iter().map(|path| (path.as_path(), None)).collect();
-    files.extend(
-        options
-            .arteries
-            .iter()
-            .map(|path| (path.as_path(), Some(Role::Arteries))),
-    );
-    files.extend(
-        options
-            .myocardium
-            .iter()
-            .map(|path| (path.as_path(), Some(Role::Myocardium))),
-    );
-    files.extend(
-        options
-            .context
-            .iter()
-            .chain(&options.target_scar)
-            .map(|path| (path.as_path(), Some(Role::Context))),
-    );
+    let with_roles = [
+        (&options.arteries, Role::Arteries),
+        (&options.myocardium, Role::Myocardium),
+        (&options.context, Role::Context),
+    ];
+    for (paths, role) in with_roles {
+        files.extend(paths.iter().map(|path| (path.as_path(), Some(role))));
+    }
     if files.is_empty() && study.inputs.is_empty() {
         let message = "there is nothing to analyse. Give --arteries FILE and --myocardium FILE, a study, or --demo.";
         return Err(Failure::Usage(message.into()));
@@ -83,11 +72,9 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
     study
         .inputs
         .extend(Input::load_all(&files, &options.common.labels(), progress)?);
-    study.delivery.scar = options
-        .target_scar
-        .as_ref()
-        .and(study.inputs.last_key())
-        .or(study.delivery.scar);
+    if let Some(path) = &options.target_scar {
+        study.delivery.scar = Some(study.inputs.push_and_get_key(Input::load_target(path, progress)?));
+    }
     study.label = options.label.clone().unwrap_or(study.label);
     options.common.apply_to(&mut study);
     Ok(match opened {

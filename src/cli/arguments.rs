@@ -36,16 +36,16 @@ pub enum Command {
 
 #[derive(Args, Default)]
 pub struct Analyze {
-    /// A saved study; or meshes and label maps, whose roles are then guessed
+    /// A saved study; or meshes, label maps and folders of them, whose roles are then guessed
     #[arg(value_name = "STUDY")]
     pub files: Vec<PathBuf>,
     /// One coronary tree or both; repeatable
     #[arg(long, value_name = "FILE")]
     pub arteries: Vec<PathBuf>,
-    /// The wall of the left ventricle
+    /// The wall of the left ventricle or of both; repeatable, for a wall in several files
     #[arg(long, value_name = "FILE")]
-    pub myocardium: Option<PathBuf>,
-    /// A structure to show in the study and the report; repeatable
+    pub myocardium: Vec<PathBuf>,
+    /// A structure to show; an aorta also fixes the ostia, and a right ventricle the septum; repeatable
     #[arg(long, value_name = "FILE")]
     pub context: Vec<PathBuf>,
     /// The built-in heart
@@ -174,9 +174,8 @@ impl Common {
             model: self.model.unwrap_or(saved.model),
             flow_exponent: self.flow_exponent.unwrap_or(saved.flow_exponent),
         };
-        // A label map states its own unit.
-        for input in study.inputs.iter_mut().filter(|input| input.from_labels.is_none()) {
-            input.unit = self.unit.or(input.unit);
+        if let Some(unit) = self.unit {
+            study.read_in(unit);
         }
     }
 }

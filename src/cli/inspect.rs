@@ -8,7 +8,8 @@ use super::outputs::protect_inputs;
 use super::terminal::{is_standard_output, notice_line, print, write_json};
 use crate::export::json::warning;
 
-use crate::import::{self, Contents, Fault, LabelMap, Part, Source};
+use crate::anatomy::Chambers;
+use crate::import::{self, Contents, Fault, LabelGuess, LabelMap, Part, Scale, Source};
 use crate::notice::Notice;
 use crate::progress::Progress;
 use crate::study::{StudyError, fallback_notice};
@@ -57,7 +58,9 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
         "format": source.format, "triangles": source.triangles_read, "vertices": source.mesh.vertices.len(), "frame": source.frame,
         "unit": null, "size_mm": null, "shells": null, "volume_ml": null, "surface_mm2": null, "looks_like": null, "constrained": null,
     });
-    let part = match Part::prepare(source, options.unit, progress) {
+    let part = match Part::prepare(source, Scale::of(source, options.unit), progress)
+        .and_then(|part| part.opened_if_hollow(progress))
+    {
         Ok(part) => part,
         Err(fault @ (Fault::NoVolume | Fault::Oversized(_))) => {
             let refusal = Notice::new("unusable", format!("It cannot be analysed: {fault}")).serious();
@@ -71,11 +74,11 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
     };
     let mesh = &part.surface.mesh;
     let solid = tetrahedralise(mesh, progress)?;
-    let looks_like = match part.shape {
-        shape if shape.is_vessels() => "vessels",
-        shape if shape.is_hollow() && shape.has_two_chambers() => "the walls of two chambers",
-        shape if shape.is_hollow() => "the wall of one chamber",
-        _ => "a solid body",
+    let looks_like = match Chambers::of(&part.surface).all.len() {
+        _ if part.shape.is_vessels() => "vessels",
+        0 => "a solid body",
+        1 => "the wall of one chamber",
+        _ => "the walls of two chambers",
     };
     let (size, volume_ml, shells) = (mesh.bounds().size(), solid.volume() / 1000.0, mesh.shells().len());
     lines.push(format!(
@@ -107,8 +110,8 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
 }
 
 fn labels(map: &LabelMap) -> Findings {
-    let spacing = [0, 1, 2].map(|axis| map.lps_from_index.matrix3.col(axis).length());
-    let (arteries, myocardium) = (import::guess_artery_labels(map), import::guess_myocardium_labels(map));
+    let spacing = map.spacing_mm();
+    let LabelGuess { arteries, myocardium, .. } = LabelGuess::of(map, &[], &[]);
     let guess = |label: &i64| {
         arteries
             .contains(label)

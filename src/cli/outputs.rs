@@ -7,7 +7,7 @@ use super::failure::Failure;
 use super::terminal::is_standard_output;
 use crate::export::{RESULT_FILE, is_bundle_name};
 use crate::logging;
-use crate::study::file;
+use crate::study::{file, has_input_extension, loading};
 
 /// Under whatever name. The log counts as an input.
 pub fn protect_inputs<'a>(
@@ -38,7 +38,14 @@ pub fn check(options: &Analyze) -> Result<(), Failure> {
         .chain(&options.myocardium)
         .chain(&options.context)
         .chain(&options.target_scar);
-    let inputs = options.files.iter().chain(meshes).map(PathBuf::as_path);
+    let mut inputs: Vec<PathBuf> = options.files.iter().chain(meshes).cloned().collect();
+    let in_folders = inputs.iter().flat_map(|path| loading::listed(path).unwrap_or_default());
+    inputs.extend(
+        in_folders
+            .filter(|path| has_input_extension(path) && !file::is_study(path))
+            .collect::<Vec<_>>(),
+    );
+    let inputs = inputs.iter().map(PathBuf::as_path);
     let saved = options.save.iter().filter(|path| !file::is_study(path));
     protect_inputs(
         inputs,

@@ -213,6 +213,7 @@ fn segments(analysis: &Analysis, at_risk: &Region) -> Vec<Value> {
         json!({
             "number": segment.number(),
             "name": segment.name(),
+            "centre": analysis.findings.segments.as_ref().and_then(|segments| segments.centres[segment]),
             "volume_ml": volume_ml,
             "thickness_mm": thicknesses[segment].map(|spread| spread.median),
             "thickness_range_mm": thicknesses[segment],

@@ -116,6 +116,18 @@ impl Bvh {
             .map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
     }
 
+    /// How far the next triangle is along a unit direction. One that the origin lies on is not counted.
+    pub fn reach(&self, origin: DVec3, direction: DVec3, limit: f64) -> Option<f64> {
+        let step_off = 1e-5 * self.bounds().diagonal();
+        let ray = Ray { origin: origin + direction * step_off, direction };
+        self.cast(&ray, limit).map(|hit| hit.distance + step_off)
+    }
+
+    /// Whether a point is within the surface, which must be closed.
+    pub fn contains(&self, point: DVec3) -> bool {
+        self.bounds().distance_squared(point) == 0.0 && self.crossings(point, self.bounds().max + 1.0) % 2 == 1
+    }
+
     /// How many triangles the segment passes through. On a closed surface the count is odd exactly if the ends are on
     /// different sides, also along a chain of segments: the tests are exact, and every point is nudged in the same way,
     /// so that none lies in a triangle and no segment meets an edge.

@@ -10,6 +10,12 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
 }
 
+#[derive(Debug, Clone, Copy)]
+pub struct SurfacePoint {
+    pub point: DVec3,
+    pub normal: DVec3,
+}
+
 impl Mesh {
     #[inline]
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
@@ -50,6 +56,17 @@ impl Mesh {
             (face, a.lerp(b.lerp(c, cube.y), cube.x.sqrt()))
         };
         super::systematic_sample(&areas, count).map(place).collect()
+    }
+
+    /// The same points, each with its normal.
+    pub fn surface_points(&self, count: usize) -> Vec<SurfacePoint> {
+        let with_normal = |(face, point): (usize, DVec3)| SurfacePoint { point, normal: self.normal(face) };
+        self.sampled(count).into_iter().map(with_normal).collect()
+    }
+
+    /// Zero for a triangle with no area.
+    pub fn normal(&self, triangle: usize) -> DVec3 {
+        triangle::area_vector(self.corners(triangle)).normalize_or_zero()
     }
 
     /// Unit normals, weighted by area.

@@ -26,6 +26,14 @@ pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64
     Some(*values.select_nth_unstable_by(index, f64::total_cmp).1)
 }
 
+/// `None` if there are no points.
+pub fn mean_point(points: impl IntoIterator<Item = DVec3>) -> Option<DVec3> {
+    let (sum, count) = points
+        .into_iter()
+        .fold((DVec3::ZERO, 0.0), |(sum, count), point| (sum + point, count + 1.0));
+    (count > 0.0).then(|| sum / count)
+}
+
 pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     quantile(values, 0.5)
 }

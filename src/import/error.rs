@@ -5,6 +5,8 @@ use crate::progress::Cancelled;
 pub const MOST_TRIANGLES: u64 = 20_000_000;
 pub const MOST_VOXELS: u64 = 1 << 30;
 pub const MOST_FILE_BYTES: u64 = 4 << 30;
+/// Both ventricles have about 60,000 mm², and the arteries with the whole aorta less.
+const MOST_SURFACE_MM2: f64 = 400_000.0;
 /// Deflate cannot expand data by more than this, which exposes a header that overstates its size.
 pub const MOST_INFLATION: u64 = 1040;
 
@@ -25,7 +27,7 @@ pub enum Fault {
     NotAFile,
     #[error("the file is empty. Export or copy it again.")]
     Empty,
-    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI or NRRD.")]
+    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI, NRRD or MetaImage.")]
     WrongKind(&'static str),
     #[error("the file ends too soon: {0}. Copy or export it again.")]
     CutShort(String),
@@ -45,8 +47,22 @@ pub enum Fault {
     NoVolume,
     #[error("it is {0:.0} mm across, far too large for a heart. Check the file, and set its unit.")]
     Oversized(f64),
-    #[error("it has so many values that it must be an image, not a label map. Segment it first.")]
+    #[error(
+        "it has so many values that it must be an image, or labels that interpolation has blurred beyond repair. Segment \
+         it first, or resample the labels with nearest neighbours."
+    )]
     NotLabels,
+    #[error(
+        "its surface is about {0:.1} m², many times that of a heart and its arteries. It looks like a thresholded scan; \
+         segment the structure alone."
+    )]
+    TooMuchSurface(f64),
+    #[error("it is a series of {0} volumes, such as the phases of a heartbeat. Save the one phase that you need.")]
+    Series(u64),
+    #[error("its voxels are in another file, which cannot be read ({0}). Keep the two files together in one folder.")]
+    NoDataFile(std::io::Error),
+    #[error("it holds no mesh or label map with anything in it. Choose the segmentation's own files.")]
+    NothingToOpen,
     #[error("every voxel is background. Check that the segmentation was saved.")]
     NoLabels,
     #[error("{wanted}. It holds {available}; choose with --artery-label or --myocardium-label.")]
@@ -56,6 +72,15 @@ pub enum Fault {
 }
 
 impl Fault {
+    /// For what is to be analysed, before any time is spent on it.
+    pub fn check_surface(area_mm2: f64) -> Result<(), Self> {
+        if area_mm2 > MOST_SURFACE_MM2 {
+            Err(Self::TooMuchSurface(area_mm2 / 1e6))
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn in_file(self, file: impl Display) -> ImportError {
         ImportError { file: file.to_string(), fault: self }
     }

@@ -2,10 +2,11 @@
 
 mod error;
 mod formats;
-mod label_choice;
-mod label_map;
-mod label_surface;
+mod hollow;
+mod labels;
+mod names;
 mod part;
+mod pieces;
 mod repair;
 mod shape;
 mod source;
@@ -13,9 +14,11 @@ mod units;
 
 pub use error::{Fault, ImportError, MOST_TRIANGLES};
 pub use formats::{Contents, read};
-pub use label_choice::{guess_artery_labels, guess_myocardium_labels, vessel_like};
-pub use label_map::{LabelMap, Segment};
+pub use labels::{LabelGuess, LabelMap, Segment};
+pub use names::{Meaning, words_and_numbers};
 pub use part::Part;
-pub use shape::Shape;
+pub use pieces::{Piece, named_pieces, vessels_and_rest};
+pub use repair::is_open_sheet;
+
 pub use source::{Frame, Source};
-pub use units::Unit;
+pub use units::{Scale, Unit};

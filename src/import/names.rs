@@ -1,86 +1,158 @@
-//! What a file's name says about its contents.
+//! What the name of a file, a label or a group says about its contents.
 //!
 //! Only whole words count, since the rest of a name is often the patient's: Patrick has no atrium, nor Silvia a left
 //! ventricle. A word may be several terms run together, such as `leftatrium`.
 
 use std::collections::BTreeSet;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Hint {
-    /// Heart muscle, whatever its shape.
-    Myocardium,
-    /// The left ventricle or a wall, which may also be said of a blood pool or an atrium.
-    Ventricle,
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    /// The lumen of coronary arteries or of their grafts.
+    Coronary,
+    /// Of some artery or vessel.
+    Artery,
+    Aorta,
     Vein,
-    /// Neither arteries nor the ventricle's wall.
-    OtherStructure,
+    /// The left ventricle's muscle, whatever its shape.
+    Myocardium,
+    Scar,
+    /// The inner or the outer side of the wall, as a sheet or filled.
+    WallSurface,
+    /// Said of both the wall and the blood.
+    LeftVentricle,
+    Cavity,
+    RightVentricle,
+    /// Of the heart, but neither lumen nor ventricle: calcium, a valve, an atrium.
+    Other,
+    /// Another organ, or a result that was drawn from a heart.
+    Unrelated,
 }
 
-const TERMS: [(Option<Hint>, &[&str]); 5] = [
-    (Some(Hint::Myocardium), &["myo", "myocard", "myocardium", "myocardial", "myokard", "myocarde"]),
-    (Some(Hint::Ventricle), &["lv", "wall"]),
-    (Some(Hint::Vein), &["vein", "veins", "venous", "sinus"]),
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Term {
+    Coronary,
+    Graft,
+    Artery,
+    Aorta,
+    Vein,
+    Sinus,
+    Muscle,
+    Wall,
+    Scar,
+    Side,
+    Ventricle,
+    LeftVentricle,
+    RightVentricle,
+    Right,
+    Blood,
+    Atrium,
+    Other,
+    Unrelated,
+    /// It says nothing, but is found run together with those that do.
+    Filler,
+}
+
+const TERMS: [(Term, &str); 19] = [
     (
-        Some(Hint::OtherStructure),
-        &[
-            "fat",
-            "atrium",
-            "atria",
-            "atrial",
-            "pericard",
-            "pericardium",
-            "pericardial",
-            "pulmonary",
-            "blood",
-        ],
+        Term::Coronary,
+        "coronary coronaries koronar circumflex diagonal marginal ramus intermedius posterolateral",
     ),
-    // These say nothing, but are found run together with those that do.
+    (Term::Graft, "graft grafts bypass"),
+    (Term::Artery, "artery arteries arterial arterie arterien branch branches vessel vessels lumen"),
+    (Term::Aorta, "aorta aortic valsalva"),
+    (Term::Vein, "vein veins venous vena vene venen cava"),
+    (Term::Sinus, "sinus"),
+    (Term::Muscle, "myo myocard myocardium myocardial myokard myocarde miocardio septum"),
+    (Term::Wall, "wall muscle"),
+    (Term::Scar, "scar infarct infarction fibrosis fibrotic edema oedema mvo reflow"),
+    (Term::Side, "epi epicardium epicardial endo endocardium endocardial"),
+    (Term::Ventricle, "ventricle ventricles ventricular"),
+    (Term::LeftVentricle, "lv"),
+    (Term::RightVentricle, "rv"),
+    (Term::Right, "right"),
+    (Term::Blood, "blood pool cavity chamber"),
+    (Term::Atrium, "atrium atria atrial appendage auricle"),
     (
-        None,
-        &[
-            "left",
-            "right",
-            "la",
-            "ra",
-            "rv",
-            "heart",
-            "cardiac",
-            "coronary",
-            "epi",
-            "epicardial",
-            "ventricle",
-            "ventricular",
-            "artery",
-            "arteries",
-            "trunk",
-            "great",
-            "pool",
-            "appendage",
-            "seg",
-            "segment",
-            "segmentation",
-            "mesh",
-            "mask",
-            "model",
-            "surface",
-        ],
+        Term::Other,
+        "fat adipose pericard pericardium pericardial pericoronary pulmonary calcium calcification calcifications calcified \
+         plaque plaques stent stents cusp cusps leaflet valve annulus papillary trabeculae thrombus centerline centreline \
+         catheter",
+    ),
+    (
+        Term::Unrelated,
+        "territory territories perfusion risk lung lungs liver spleen stomach esophagus oesophagus trachea bronchus airway \
+         airways rib ribs vertebra vertebrae sternum costal cartilages spinal scapula clavicula humerus kidney pancreas \
+         gallbladder colon duodenum bowel adrenal thyroid autochthon diaphragm carotid subclavian brachiocephalic iliac bone \
+         bones skin",
+    ),
+    (
+        Term::Filler,
+        "left la ra heart cardiac trunk great seg segment segmentation mesh mask model surface",
     ),
 ];
+/// These count only as words of their own.
+const CORONARY_INITIALS: &str = "lad lcx cx rca lca lm lmca lmb pda plb plv lpda rpda om diag svg lima rima";
+/// These could be anything in a file's name, but not in a label's.
+const CORONARY_IN_LABELS: &str = "d ri septal conus";
 /// No run of terms is longer; the limit bounds the search.
 const LONGEST_WORD: usize = 60;
 
-/// For each name. A word that all of several names have tells none from another, and is probably the patient's.
-pub fn hints(names: &[&str]) -> Vec<BTreeSet<Hint>> {
-    let words: Vec<BTreeSet<String>> = names.iter().map(|name| words(name)).collect();
-    let is_shared = |word: &String| words.len() > 1 && words.iter().all(|other| other.contains(word));
-    let of_name = |own: &BTreeSet<String>| {
-        let telling = own.iter().filter(|word| word.len() <= LONGEST_WORD && !is_shared(word));
-        telling.filter_map(|word| as_terms(word)).flatten().collect()
-    };
-    words.iter().map(of_name).collect()
+impl Meaning {
+    pub fn of_label(name: &str) -> Option<Self> {
+        let words = words(name);
+        let is_branch = |word: &String| CORONARY_IN_LABELS.split(' ').any(|known| known == word);
+        let is_bare = words.len() == 1 || words.contains("perforator");
+        Self::of_words(&words).or((is_bare && words.iter().any(is_branch)).then_some(Self::Coronary))
+    }
+
+    /// For each name. A word that all of several names have tells none from another, and is probably the patient's.
+    pub fn of_files(names: &[&str]) -> Vec<Option<Self>> {
+        let words: Vec<BTreeSet<String>> = names.iter().map(|name| words(name)).collect();
+        let is_several = names.iter().any(|name| *name != names[0]);
+        let is_shared = |word: &String| is_several && words.iter().all(|other| other.contains(word));
+        let of_name =
+            |own: &BTreeSet<String>| Self::of_words(&own.iter().filter(|word| !is_shared(word)).cloned().collect());
+        words.iter().map(of_name).collect()
+    }
+
+    /// Neither the arteries nor the left ventricle's wall.
+    pub fn is_something_else(self) -> bool {
+        matches!(self, Self::Vein | Self::Cavity | Self::RightVentricle | Self::Other | Self::Unrelated)
+    }
+
+    fn of_words(words: &BTreeSet<String>) -> Option<Self> {
+        let of_word = |word: &String| match () {
+            _ if CORONARY_INITIALS.split(' ').any(|known| known == word) => Some(vec![Term::Coronary]),
+            _ if word.len() <= LONGEST_WORD => as_terms(word),
+            _ => None,
+        };
+        let terms: BTreeSet<Term> = words.iter().filter_map(of_word).flatten().collect();
+        let (has, says) = (|term: Term| terms.contains(&term), |word: &str| words.contains(word));
+        let is_ventricle = has(Term::Ventricle) || has(Term::LeftVentricle);
+        let is_vessel = has(Term::Coronary) || has(Term::Artery);
+        let is_trunk = says("left") && says("main") || says("descending") && (says("anterior") || says("posterior"));
+        Some(match () {
+            _ if has(Term::Unrelated) => Self::Unrelated,
+            _ if has(Term::Other) || has(Term::Wall) && (is_vessel || has(Term::Aorta)) => Self::Other,
+            _ if has(Term::Graft) => Self::Coronary,
+            _ if has(Term::Vein) || has(Term::Sinus) && !has(Term::Artery) && !has(Term::Aorta) => Self::Vein,
+            _ if has(Term::Coronary) || is_trunk => Self::Coronary,
+            _ if has(Term::Aorta) && !says("arteries") => Self::Aorta,
+            _ if has(Term::Artery) && !(says("lumen") && (is_ventricle || has(Term::RightVentricle))) => Self::Artery,
+            _ if has(Term::Atrium) => Self::Other,
+            _ if has(Term::Scar) => Self::Scar,
+            _ if has(Term::Side) => Self::WallSurface,
+            _ if has(Term::RightVentricle) && !has(Term::LeftVentricle) => Self::RightVentricle,
+            _ if has(Term::Right) && !says("left") && (is_ventricle || has(Term::Muscle)) => Self::RightVentricle,
+            _ if has(Term::Muscle) || has(Term::Wall) && is_ventricle => Self::Myocardium,
+            _ if has(Term::Blood) || has(Term::Artery) => Self::Cavity,
+            _ if is_ventricle || has(Term::Wall) => Self::LeftVentricle,
+            _ => return None,
+        })
+    }
 }
 
-/// Split at whatever is no letter, and where a capital follows a small letter.
+/// Split at whatever is no letter. A word is also split where a capital follows a small letter.
 fn words(name: &str) -> BTreeSet<String> {
     let mut spaced = String::new();
     for (letter, before) in name.chars().zip(std::iter::once(' ').chain(name.chars())) {
@@ -103,23 +175,19 @@ pub fn words_and_numbers(name: &str) -> Vec<String> {
 }
 
 /// `None` unless the whole word is made of terms.
-fn as_terms(word: &str) -> Option<Vec<Hint>> {
+fn as_terms(word: &str) -> Option<Vec<Term>> {
     if word.is_empty() {
         return Some(Vec::new());
     }
     let mut terms = TERMS
         .iter()
-        .flat_map(|&(hint, terms)| terms.iter().map(move |term| (hint, term)));
-    terms.find_map(|(hint, term)| Some(hint.into_iter().chain(as_terms(word.strip_prefix(term)?)?).collect()))
+        .flat_map(|&(term, spellings)| spellings.split_whitespace().map(move |spelling| (term, spelling)));
+    terms.find_map(|(term, spelling)| Some([vec![term], as_terms(word.strip_prefix(spelling)?)?].concat()))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
-
-    fn of(name: &str) -> Vec<Hint> {
-        hints(&[name]).remove(0).into_iter().collect()
-    }
+    use super::Meaning::{self, *};
 
     #[test]
     fn a_patients_name_says_nothing() {
@@ -133,25 +201,41 @@ mod tests {
             "Youngblood",
             "Veinberg",
             "pediatric",
+            "Vlad",
         ] {
-            assert_eq!(of(&format!("{name}_01.stl")), [], "{name}");
+            assert_eq!(Meaning::of_files(&[&format!("{name}_01.stl")]), [None], "{name}");
         }
-        assert_eq!(of("Patrick_LV.stl"), [Hint::Ventricle]);
-        assert_eq!(hints(&["Blood_LV.stl", "Blood_tree.stl"]), [BTreeSet::from([Hint::Ventricle]), BTreeSet::new()]);
+        assert_eq!(Meaning::of_files(&["Patrick_LV.stl"]), [Some(LeftVentricle)]);
+        assert_eq!(Meaning::of_files(&["Blood_LV.stl", "Blood_tree.stl"]), [Some(LeftVentricle), None]);
     }
 
     #[test]
-    fn terms_are_found_apart_and_run_together() {
-        for name in [
-            "left atrium.stl",
-            "LeftAtrium.stl",
-            "leftatrium2.obj",
-            "heart_atrium_left.nii.gz",
-            "EPICARDIALFAT.ply",
+    fn each_name_has_its_meaning_apart_and_run_together() {
+        for (meaning, names) in [
+            (
+                Coronary,
+                "coronary_arteries, LCx, D2, OM1, left main, left anterior descending, saphenous vein graft, septal",
+            ),
+            (Artery, "sinus node artery, right ventricular branch, left atrial branch"),
+            (
+                Other,
+                "coronary calcium, pericardium, left coronary cusp, LeftAtrium, leftatrium2, EPICARDIALFAT, LAD stent",
+            ),
+            (Other, "pulmonary_artery, aortic valve, coronary wall, papillary muscle"),
+            (Unrelated, "LAD territory, rib_left_4, lung_vessels, subclavian_artery_left"),
+            (Vein, "coronaryveins, coronary sinus"),
+            (Aorta, "ascending aorta, sinus of Valsalva"),
+            (Myocardium, "LVMyo, heart_myocardium, LV wall, myocardium of left ventricle"),
+            (Scar, "myocardial infarction, no-reflow"),
+            (WallSurface, "LV_epi, endo_rv"),
+            (LeftVentricle, "heart_ventricle_left, left ventricle of heart"),
+            (Cavity, "LV blood pool, lv_lumen"),
+            (RightVentricle, "heart_ventricle_right, RV, RV myocardium, RVBloodPool"),
         ] {
-            assert_eq!(of(name), [Hint::OtherStructure], "{name}");
+            names
+                .split(", ")
+                .for_each(|name| assert_eq!(Meaning::of_label(name), Some(meaning), "{name}"));
         }
-        assert_eq!(of("LVMyo.stl"), [Hint::Myocardium, Hint::Ventricle]);
-        assert_eq!(of("coronaryveins.stl"), [Hint::Vein]);
+        assert_eq!(["Segment_3", "basal inferoseptal"].map(Meaning::of_label), [None; 2]);
     }
 }

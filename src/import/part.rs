@@ -1,11 +1,13 @@
-//! One input, made ready for the analysis.
+//! One body, made ready for the analysis.
 
 use glam::DVec3;
 
 use super::error::Fault;
 use super::shape::Shape;
-use super::{Frame, Source, Unit, repair, units};
-use crate::geometry::Bvh;
+use super::source::{Frame, Source};
+use super::units::{self, Scale, Unit};
+use super::{hollow, repair};
+use crate::geometry::{Bvh, Mesh};
 use crate::notice::Notice;
 use crate::progress::Progress;
 
@@ -25,23 +27,15 @@ pub struct Part {
 }
 
 impl Part {
-    /// Without a `unit` it is guessed.
-    pub fn prepare(source: &Source, unit: Option<Unit>, progress: &Progress) -> Result<Self, Fault> {
-        let mut notices = source.notices.clone();
-        let mut mesh = source.mesh.clone();
-        let used = unit.unwrap_or_else(|| Unit::guess(&mesh));
-        if used != Unit::Millimetres {
-            let (span, name) = (units::span(&mesh), used.name());
-            let message = match unit {
-                Some(_) => format!("Converted from {name}, as you chose."),
-                None => format!("At {span:.3} units across it must be in {name}; converted to millimetres."),
-            };
-            notices.push(Notice::new("unit-converted", message).serious_if(unit.is_none()));
-            mesh.transform(|point| point * used.in_mm());
-        }
-        if source.frame == Some(Frame::Ras) {
-            notices.push(Notice::new("frame-converted", "The file is marked as RAS; converted to LPS."));
-            mesh.transform(Frame::half_turn);
+    pub fn prepare(source: &Source, scale: Scale, progress: &Progress) -> Result<Self, Fault> {
+        Self::joined(&[(source, scale)], progress)
+    }
+
+    /// One surface from patches that have no inside of their own. There must be at least one.
+    pub fn joined(sources: &[(&Source, Scale)], progress: &Progress) -> Result<Self, Fault> {
+        let (mut mesh, mut notices) = (Mesh::default(), Vec::new());
+        for &(source, scale) in sources {
+            mesh.append(&converted(source, scale, &mut notices));
         }
         let mesh = repair::repair(mesh, &mut notices, progress)?;
         if mesh.triangles.is_empty() || mesh.volume() <= LEAST_DEPTH_MM * mesh.area() {
@@ -49,14 +43,35 @@ impl Part {
         } else if mesh.bounds().diagonal() > MOST_SPAN_MM {
             return Err(Fault::Oversized(mesh.bounds().diagonal()));
         }
-        let surface = Bvh::new(mesh);
+        let (surface, (source, scale)) = (Bvh::new(mesh), sources[0]);
         Ok(Self {
             shape: Shape::of(&surface),
             surface,
-            unit: used,
+            unit: scale.unit,
             is_turned: source.frame == Some(Frame::Ras),
             notices,
         })
+    }
+
+    /// A model of vessels that was hollowed for printing gives its lumen; anything else stays as it is.
+    pub fn opened_if_hollow(mut self, progress: &Progress) -> Result<Self, Fault> {
+        if !self.shape.has_bore() {
+            return Ok(self);
+        }
+        let lumen = Bvh::new(repair::repair(hollow::bore(&self.surface), &mut Vec::new(), progress)?);
+        let shape = Shape::of(&lumen);
+        let message = if shape.is_vessels() {
+            (self.surface, self.shape) = (lumen, shape);
+            "The vessels are hollow, as for printing; took the space inside them as the lumen. A branch that is not \
+             hollow is lost."
+        } else if self.shape.is_hollow() {
+            // The hollows are those between a wall's trabeculae.
+            return Ok(self);
+        } else {
+            "It seems to be a hollow model of vessels, but no lumen was found in it. Export the lumen itself."
+        };
+        self.notices.push(Notice::new("hollow-model", message).serious());
+        Ok(self)
     }
 
     /// Where a point of its source has gone.
@@ -64,4 +79,24 @@ impl Part {
         let point = point * self.unit.in_mm();
         if self.is_turned { Frame::half_turn(point) } else { point }
     }
+}
+
+fn converted(source: &Source, Scale { unit, is_guessed }: Scale, notices: &mut Vec<Notice>) -> Mesh {
+    let mut mesh = source.mesh.clone();
+    notices.extend_from_slice(&source.notices);
+    if unit != Unit::Millimetres {
+        let (span, name) = (units::bounds(&mesh).diagonal(), unit.name());
+        let message = if is_guessed {
+            format!("At {span:.3} units across it must be in {name}; converted to millimetres.")
+        } else {
+            format!("Converted from {name}, as you chose.")
+        };
+        notices.push(Notice::new("unit-converted", message).serious_if(is_guessed));
+        mesh.transform(|point| point * unit.in_mm());
+    }
+    if source.frame == Some(Frame::Ras) {
+        notices.push(Notice::new("frame-converted", "The file is marked as RAS; converted to LPS."));
+        mesh.transform(Frame::half_turn);
+    }
+    mesh
 }

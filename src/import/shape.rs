@@ -2,56 +2,57 @@
 
 use glam::DVec3;
 
-use crate::geometry::{Bvh, Ray, triangle};
+use super::hollow::is_enclosed;
+use crate::geometry::{Bvh, SurfacePoint};
 
 /// Gives each share to within a few per cent.
 const PROBES: usize = 400;
 /// Wider than a large left main, and wider than the gap between two vessels that run side by side.
 const WIDEST_CORONARY_MM: f64 = 8.0;
 const NARROWEST_CHAMBER_MM: f64 = 10.0;
-/// A ray starts this far off a surface, so as not to hit it.
-const STEP_OFF_MM: f64 = 1e-3;
+/// The shell of a printed model is thinner than this.
+const THICKEST_SHELL_MM: f64 = 4.0;
+/// A sharp edge is no thinner vessel than this.
+const THINNEST_TUBE_MM: f64 = 1.5;
 /// A tube is about as wide as it is deep in some direction; a sheet is this many times wider in all.
 const SHEET_ASPECT: f64 = 1.8;
 /// Low, because an aortic root in the same mesh can have most of the surface.
 const LEAST_TUBE_SHARE: f64 = 0.22;
 /// The lining is over a third of a healthy wall's surface, and less where the wall is thick or cut open.
 const LEAST_LINING_SHARE: f64 = 0.15;
-/// More than a papillary muscle, which also has the chamber on both sides.
-const LEAST_SEPTUM_SHARE: f64 = 0.06;
+/// Beside a long aorta the tubes have a smaller share, but are still as long as a whole tree.
+const LEAST_TUBE_SHARE_BY_AORTA: f64 = 0.08;
+const WHOLE_TREE_MM: f64 = 400.0;
+/// Longer than a papillary muscle or a stray arc of wall.
+const SHORTEST_TREE_MM: f64 = 200.0;
+/// The bore of a thin tube with a thick shell still has this share.
+const LEAST_BORE_SHARE: f64 = 0.12;
 
-/// Shares of the surface.
+/// Shares of the surface, but for the length.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Shape {
     /// On narrow tubes.
     pub tube: f64,
+    pub tube_length_mm: f64,
     /// Facing another part of the mesh across a chamber.
     pub lining: f64,
-    /// On a sheet with a chamber on both sides.
-    pub septum: f64,
+    /// Inside a narrow pipe with a thin wall.
+    pub bore: f64,
 }
 
 impl Shape {
     pub fn of(surface: &Bvh) -> Self {
         let mut shape = Self::default();
-        for (face, point) in surface.mesh.sampled(PROBES) {
-            shape.probe(
-                surface,
-                point,
-                triangle::area_vector(surface.mesh.corners(face)).normalize(),
-                1.0 / PROBES as f64,
-            );
+        for probe in surface.mesh.surface_points(PROBES) {
+            shape.probe(surface, probe, 1.0 / PROBES as f64);
         }
+        shape.tube_length_mm *= surface.mesh.area();
         shape
     }
 
-    fn probe(&mut self, surface: &Bvh, point: DVec3, normal: DVec3, weight: f64) {
-        let reach = |origin: DVec3, direction: DVec3| {
-            let ray = Ray { origin: origin + direction * STEP_OFF_MM, direction };
-            surface
-                .cast(&ray, f64::INFINITY)
-                .map_or(f64::INFINITY, |hit| hit.distance + STEP_OFF_MM)
-        };
+    fn probe(&mut self, surface: &Bvh, probe @ SurfacePoint { point, normal }: SurfacePoint, weight: f64) {
+        let reach =
+            |origin: DVec3, direction: DVec3| surface.reach(origin, direction, f64::INFINITY).unwrap_or(f64::INFINITY);
         let depth = reach(point, -normal);
         if !depth.is_finite() {
             return;
@@ -61,22 +62,32 @@ impl Shape {
         let widths =
             [u, v, (u + v).normalize(), (u - v).normalize()].map(|side| reach(middle, side) + reach(middle, -side));
         let is_sheet = widths.into_iter().all(|width| width > SHEET_ASPECT * depth);
-        let is_chamber = |gap: f64| gap.is_finite() && gap > NARROWEST_CHAMBER_MM;
-        let is_lining = is_chamber(reach(point, normal));
-        self.tube += weight * f64::from(!is_sheet && depth < WIDEST_CORONARY_MM);
-        self.lining += weight * f64::from(is_lining);
-        self.septum += weight * f64::from(is_lining && is_sheet && is_chamber(reach(point - normal * depth, -normal)));
+        if !is_sheet && depth < WIDEST_CORONARY_MM {
+            self.tube += weight;
+            self.tube_length_mm += weight / (std::f64::consts::PI * depth.max(THINNEST_TUBE_MM));
+        }
+        let gap = reach(point, normal);
+        self.lining += weight * f64::from(gap.is_finite() && gap > NARROWEST_CHAMBER_MM);
+        let is_in_pipe = depth < THICKEST_SHELL_MM && gap < WIDEST_CORONARY_MM;
+        self.bore += weight * f64::from(is_in_pipe && is_enclosed(surface, probe, 3.0 * WIDEST_CORONARY_MM));
     }
 
     pub fn is_vessels(&self) -> bool {
-        self.tube > LEAST_TUBE_SHARE && self.tube > self.lining
+        let is_by_aorta =
+            self.tube > LEAST_TUBE_SHARE_BY_AORTA && self.tube_length_mm > WHOLE_TREE_MM && !self.is_hollow();
+        self.tube > LEAST_TUBE_SHARE.max(self.lining) || is_by_aorta
+    }
+
+    /// Vessels beyond doubt: no piece of a wall looks so.
+    pub fn is_tree(&self) -> bool {
+        self.is_vessels() && self.tube_length_mm > SHORTEST_TREE_MM && !self.is_hollow()
     }
 
     pub fn is_hollow(&self) -> bool {
         self.lining > LEAST_LINING_SHARE
     }
 
-    pub fn has_two_chambers(&self) -> bool {
-        self.septum > LEAST_SEPTUM_SHARE
+    pub fn has_bore(&self) -> bool {
+        self.bore > LEAST_BORE_SHARE
     }
 }

@@ -24,7 +24,7 @@ pub enum Frame {
 
 impl Frame {
     /// Finds 3D Slicer's tag in a header or comment.
-    pub fn tagged_in(header: &[u8]) -> Option<Self> {
+    fn tagged_in(header: &[u8]) -> Option<Self> {
         let has = |tag: &[u8]| header.windows(tag.len()).any(|window| window.eq_ignore_ascii_case(tag));
         if has(b"SPACE=RAS") {
             Some(Self::Ras)
@@ -46,11 +46,32 @@ pub struct Source {
     pub format: String,
     pub triangles_read: usize,
     pub frame: Option<Frame>,
+    /// Whether its file says so, as a label map does. Otherwise its unit is unknown.
+    pub is_in_mm: bool,
+    /// Across the thick slices that it was made from, where these show the rings of a ventricle.
+    pub slice_normal: Option<DVec3>,
+    /// In the order of their triangles. They are never saved.
+    pub groups: Vec<Group>,
     pub notices: Vec<Notice>,
 }
 
+/// The triangles from one on, up to the next group's.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Group {
+    pub name: String,
+    pub first_triangle: usize,
+}
+
+/// A point as a key.
 #[derive(PartialEq, Eq)]
-struct Bits([u64; 3]);
+pub struct Bits([u64; 3]);
+
+impl From<DVec3> for Bits {
+    fn from(point: DVec3) -> Self {
+        // Adding zero turns -0.0 into 0.0.
+        Self((point + 0.0).to_array().map(f64::to_bits))
+    }
+}
 
 impl Hash for Bits {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -65,11 +86,46 @@ pub struct SourceBuilder {
     mesh: Mesh,
     numbers: FxHashMap<Bits, u32>,
     invalid: usize,
-    pub frame: Option<Frame>,
+    frame: Option<Frame>,
+    /// The factor by which 3D Slicer enlarged it on export.
+    scale: Option<f64>,
+    groups: Vec<Group>,
     pub notices: Vec<Notice>,
 }
 
 impl SourceBuilder {
+    /// Finds 3D Slicer's tags in a header or comment.
+    pub fn read_tags(&mut self, text: &[u8]) {
+        const TAG: &[u8] = b"SCALE=";
+        let frame = Frame::tagged_in(text);
+        // Other programs use the word too, but Slicer writes it only beside the frame.
+        let after_tag = text
+            .windows(TAG.len())
+            .position(|window| window == TAG)
+            .filter(|_| frame.is_some());
+        let scale = after_tag.and_then(|start| {
+            let number = text[start + TAG.len()..]
+                .split(|byte| !b"0123456789.eE+-".contains(byte))
+                .next()?;
+            str::from_utf8(number)
+                .ok()?
+                .parse()
+                .ok()
+                .filter(|scale| (1e-6..=1e6).contains(scale))
+        });
+        (self.frame, self.scale) = (self.frame.or(frame), self.scale.or(scale));
+    }
+
+    pub fn begin_group(&mut self, name: &[u8]) {
+        let first_triangle = self.mesh.triangles.len();
+        self.groups.pop_if(|last| last.first_triangle == first_triangle);
+        let name = String::from_utf8_lossy(name.trim_ascii())
+            .chars()
+            .filter(|letter| !letter.is_control())
+            .collect();
+        self.groups.push(Group { name, first_triangle });
+    }
+
     pub fn reserve(&mut self, triangles: usize) {
         self.mesh.triangles.reserve(triangles);
         self.numbers.reserve(triangles / 2 + 8);
@@ -79,14 +135,10 @@ impl SourceBuilder {
         if !point.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all() {
             return NONE;
         }
-        // Adding zero turns -0.0 into 0.0.
-        *self
-            .numbers
-            .entry(Bits((point + 0.0).to_array().map(f64::to_bits)))
-            .or_insert_with(|| {
-                self.mesh.vertices.push(point);
-                self.mesh.vertices.len() as u32 - 1
-            })
+        *self.numbers.entry(point.into()).or_insert_with(|| {
+            self.mesh.vertices.push(point);
+            self.mesh.vertices.len() as u32 - 1
+        })
     }
 
     pub fn triangle(&mut self, corners: [DVec3; 3]) -> Result<(), Fault> {
@@ -172,17 +224,34 @@ impl SourceBuilder {
                 format!("Left out {} whose coordinates are not valid numbers.", counted(self.invalid, "triangle"));
             self.notices.push(Notice::new("invalid-coordinates", message));
         }
+        if let Some(scale) = self.scale.filter(|&scale| scale != 1.0) {
+            self.mesh.transform(|point| point / scale);
+            if self
+                .mesh
+                .vertices
+                .iter()
+                .any(|vertex| vertex.abs().max_element() >= MOST_COORDINATE)
+            {
+                return Err(damaged("its scale puts it impossibly far away"));
+            }
+            let message =
+                format!("The header says that it was exported at {scale} times its size; restored the true size.");
+            self.notices.push(Notice::new("scale-undone", message));
+        }
         Ok(Source {
             mesh: self.mesh,
             format: format.into(),
             triangles_read,
             frame: self.frame,
+            is_in_mm: self.scale.is_some_and(|scale| scale != 1.0),
+            slice_normal: None,
+            groups: self.groups,
             notices: self.notices,
         })
     }
 }
 
-fn look_up(points: &[DVec3], index: f64) -> Result<DVec3, Fault> {
+pub fn look_up(points: &[DVec3], index: f64) -> Result<DVec3, Fault> {
     let point = points.get(index as usize).filter(|_| index >= 0.0);
     point
         .copied()

@@ -1,10 +1,10 @@
-//! Mesh files do not state their unit, but a heart has a known size.
+//! Mesh files do not state their unit, but a heart has a known size, and its arteries a known calibre.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::repair;
-use crate::geometry::{Mesh, quantile};
+use super::source::{Frame, Source};
+use crate::geometry::{Bounds, Bvh, Mesh, SurfacePoint, quantile};
 
 /// A heart is 100 to 300 mm across, so its span in each unit falls between two of these.
 const MOST_SPAN_IN_METRES: f64 = 0.6;
@@ -13,11 +13,23 @@ const LEAST_SPAN_IN_MICROMETRES: f64 = 10_000.0;
 /// The span is taken from this many vertices, without this share at each end, which may be strays.
 const SAMPLES: usize = 2000;
 const STRAY_SHARE: f64 = 0.005;
-/// A tree in centimetres has a mean radius below this; a wall in centimetres is stouter than a piece of vessel, and its
-/// surface would make a longer tube than fits in its span.
-const THINNEST_VESSEL_MM: f64 = 0.3;
-const MOST_RADIUS_OF_SPAN: f64 = 0.11;
-const MOST_LENGTH_OF_SPAN: f64 = 1.4;
+/// Even a whole aorta in centimetres spans less than this, and so nothing larger is probed.
+const MOST_PROBED_SPAN: f64 = 80.0;
+/// The largest part of a body that is taken for millimetres without a doubt.
+const MOST_SURE_SPAN_MM: f64 = 1000.0;
+const PROBES: usize = 400;
+/// A mesh's calibre is its depth at this quantile, which is its arteries' even if most of it is aorta. An adult's tree in
+/// centimetres is thinner than this, and a newborn's in millimetres is not.
+const THIN_SHARE: f64 = 0.05;
+const THINNEST_VESSEL_MM: f64 = 0.35;
+/// A tree spans more than this many of its calibres; a scar or a stump does not.
+const LEAST_TREE_SLENDERNESS: f64 = 25.0;
+/// In a cup this share of the surface looks across the cavity.
+const LEAST_LINING_SHARE: f64 = 0.2;
+/// A lone piece of vessel in millimetres is narrower than this share of its span; a chamber in centimetres is stouter.
+const MOST_WIDTH_OF_SPAN: f64 = 0.22;
+/// A small part belongs to the case if it comes this close to the rest.
+const NEAR_MM: f64 = 30.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
@@ -54,30 +66,112 @@ impl Unit {
             Self::Inches => "inches",
         }
     }
+}
 
-    /// Inches cannot be told from centimetres, and are never guessed.
-    pub(super) fn guess(mesh: &Mesh) -> Self {
-        match span(mesh) {
-            ..MOST_SPAN_IN_METRES => Self::Metres,
-            span @ ..MOST_SPAN_IN_CENTIMETRES if !is_short_vessel(mesh, span) => Self::Centimetres,
-            LEAST_SPAN_IN_MICROMETRES.. => Self::Micrometres,
-            _ => Self::Millimetres,
-        }
+/// The unit that a source is read in.
+#[derive(Debug, Clone, Copy)]
+pub struct Scale {
+    pub unit: Unit,
+    pub is_guessed: bool,
+}
+
+impl Scale {
+    pub fn of(source: &Source, chosen: Option<Unit>) -> Self {
+        Self::of_case(&[(source, chosen)])[0]
+    }
+
+    /// For each source, with the unit that the user chose for it. A tree or a wall shows its own unit. A scar, a stump or a
+    /// patch does not, and has that of the others if it then lies with them.
+    pub fn of_case(sources: &[(&Source, Option<Unit>)]) -> Vec<Self> {
+        let guesses: Vec<Guess> = sources
+            .iter()
+            .map(|&(source, chosen)| Guess::of(source, chosen))
+            .collect();
+        let rank = |guess: &&Guess| (guess.is_sure, guess.is_sure && !guess.is_from_file, guess.bounds.diagonal());
+        let leader = guesses
+            .iter()
+            .max_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal));
+        let scale = |(guess, (_, chosen)): (&Guess, &(&Source, Option<Unit>))| {
+            let followed = leader.filter(|leader| {
+                !guess.is_sure && (guess.lies_by(leader, leader.unit) || !guess.lies_by(leader, guess.unit))
+            });
+            Self {
+                unit: followed.unwrap_or(guess).unit,
+                is_guessed: chosen.is_none(),
+            }
+        };
+        guesses.iter().zip(sources).map(scale).collect()
     }
 }
 
-/// The diagonal of the mesh, without stray vertices.
-pub fn span(mesh: &Mesh) -> f64 {
+/// What one source says of itself. Inches cannot be told from centimetres, and are never guessed.
+struct Guess {
+    unit: Unit,
+    is_sure: bool,
+    is_from_file: bool,
+    /// In its own unit, and in LPS.
+    bounds: Bounds,
+}
+
+impl Guess {
+    fn of(source: &Source, chosen: Option<Unit>) -> Self {
+        let mut bounds = bounds(&source.mesh);
+        if source.frame == Some(Frame::Ras) {
+            bounds = Bounds::of([bounds.min, bounds.max].map(Frame::half_turn));
+        }
+        let (unit, is_sure) = match chosen.or(source.is_in_mm.then_some(Unit::Millimetres)) {
+            Some(unit) => (unit, true),
+            None => by_shape(&source.mesh, bounds.diagonal()),
+        };
+        Self { unit, is_sure, is_from_file: source.is_in_mm, bounds }
+    }
+
+    fn lies_by(&self, other: &Guess, unit: Unit) -> bool {
+        let in_mm =
+            |bounds: Bounds, unit: Unit| Bounds::of([bounds.min, bounds.max].map(|corner| corner * unit.in_mm()));
+        let (own, other) = (in_mm(self.bounds, unit), in_mm(other.bounds, other.unit));
+        (1.0..MOST_SURE_SPAN_MM).contains(&own.diagonal())
+            && other.distance_squared(own.centre()).sqrt() < NEAR_MM + own.diagonal() / 2.0
+    }
+}
+
+/// The unit, and whether no other is possible.
+fn by_shape(mesh: &Mesh, span: f64) -> (Unit, bool) {
+    match span {
+        LEAST_SPAN_IN_MICROMETRES.. => return (Unit::Micrometres, true),
+        MOST_PROBED_SPAN.. => return (Unit::Millimetres, span < MOST_SURE_SPAN_MM),
+        _ => {}
+    }
+    let surface = Bvh::new(mesh.clone());
+    // The winding is not known yet, so the nearer side is taken for the inside.
+    let both_ways =
+        |probe: &SurfacePoint| [probe.normal, -probe.normal].map(|way| surface.reach(probe.point, way, f64::INFINITY));
+    let reaches: Vec<[Option<f64>; 2]> = mesh.surface_points(PROBES).iter().map(both_ways).collect();
+    let depths = || {
+        reaches
+            .iter()
+            .filter_map(|pair| pair.iter().flatten().copied().reduce(f64::min))
+    };
+    let (calibre, width) = (quantile(depths(), THIN_SHARE).unwrap_or(span), quantile(depths(), 0.5).unwrap_or(span));
+    let is_slender = span > LEAST_TREE_SLENDERNESS * calibre;
+    let lining = reaches.iter().filter(|pair| pair.iter().all(Option::is_some)).count();
+    let is_cup = lining as f64 > LEAST_LINING_SHARE * PROBES as f64;
+    match span {
+        ..MOST_SPAN_IN_METRES => (Unit::Metres, is_slender || is_cup),
+        _ if is_slender && calibre < THINNEST_VESSEL_MM && !(is_cup && span > MOST_SPAN_IN_CENTIMETRES) => {
+            (Unit::Centimetres, true)
+        }
+        MOST_SPAN_IN_CENTIMETRES.. => (Unit::Millimetres, true),
+        _ if is_cup => (Unit::Centimetres, true),
+        _ if width < MOST_WIDTH_OF_SPAN * span => (Unit::Millimetres, false),
+        _ => (Unit::Centimetres, false),
+    }
+}
+
+/// Without stray vertices.
+pub fn bounds(mesh: &Mesh) -> Bounds {
     let sample = || mesh.vertices.iter().step_by(mesh.vertices.len() / SAMPLES + 1);
     let corner =
         |share| DVec3::from([0, 1, 2].map(|axis| quantile(sample().map(|vertex| vertex[axis]), share).unwrap_or(0.0)));
-    corner(1.0 - STRAY_SHARE).distance(corner(STRAY_SHARE))
-}
-
-/// Whether, read as millimetres, this is one piece of a vessel of coronary calibre.
-fn is_short_vessel(mesh: &Mesh, span: f64) -> bool {
-    let area = mesh.area();
-    let radius = 2.0 * repair::enclosed_volume(mesh) / area;
-    let length = area / (std::f64::consts::TAU * radius);
-    radius > THINNEST_VESSEL_MM && radius < MOST_RADIUS_OF_SPAN * span && length < MOST_LENGTH_OF_SPAN * span
+    Bounds { min: corner(STRAY_SHARE), max: corner(1.0 - STRAY_SHARE) }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::assembly::Assembly;
 use super::contents::Settings;
 use super::findings::{Findings, Lesions, fallback_notice};
-use super::frame::{Orientation, PlacedAxis};
+use super::frame::{Measured, Orientation, PlacedAxis};
 use super::linkages::Linkages;
 use super::medial_axis::MedialAxis;
 use super::rules::Rules;
@@ -29,7 +29,7 @@ pub struct Analysis {
     pub arteries: Option<MedialAxis>,
     pub(super) wall: Option<Staged<Wall>>,
     pub(super) placed: PlacedAxis,
-    pub(super) thickness: Staged<Option<Thickness>>,
+    pub(super) measured: Staged<Measured>,
     pub flow: Staged<Flow>,
     pub vessels: Staged<Vessels>,
     pub(super) consequences: Staged<Vec<Notice>>,
@@ -64,7 +64,7 @@ impl Analysis {
     }
 
     pub fn thickness(&self) -> Option<&Thickness> {
-        Option::as_ref(&self.thickness)
+        self.measured.thickness.as_ref()
     }
 
     pub fn bulls_eye(&self) -> Option<BullsEye> {
@@ -110,6 +110,7 @@ impl Analysis {
             &self.vessels.notices,
             &self.consequences,
             &self.names.notices,
+            &self.measured.notices,
             &self.orientation.notices,
         ];
         let single = [&self.lesions.notice, &self.supplies.notice, &self.findings.notice];

@@ -3,33 +3,29 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
+use super::bodies::{self, Body};
 use super::error::StudyError;
+use super::fit::fit_to_wall;
 use super::input::{Input, InputId, Role};
-use super::roles::{self, USUAL_WALL_ML};
+use super::roles;
 use super::stage::Staged;
 use super::structures::Structure;
-use crate::anatomy::{LongAxis, NamedVessel};
+use super::ventricle::{Beside, LeftVentricle, Muscle};
+use crate::anatomy::{Cavity, LongAxis, NamedVessel, Neighbour};
 use crate::axis::flow::{Cup, Surroundings};
 use crate::geometry::{Bvh, Mesh};
 use crate::ids::IdVec;
-use crate::import::{Frame, Part, Shape, Unit};
+use crate::import::{Part, Unit};
 use crate::notice::Notice;
 use crate::progress::Progress;
 
-/// An artery this close to the wall lies on it. On a whole heart about half of the arteries' surface does.
-const ON_WALL_MM: f64 = 10.0;
-const USUAL_SHARE_ON_WALL: f64 = 0.5;
-const LEAST_SHARE_ON_WALL: f64 = 0.15;
-/// A half turn must put this many times as much of the arteries on the wall, to be more than chance.
-const LEAST_TURN_GAIN: f64 = 2.0;
-/// Arteries that come no closer than this belong to another heart or frame.
-const FURTHEST_MM: f64 = 25.0;
-/// Twice the volume over the area, which is a tube's radius. Even with the whole aorta it stays below this.
+/// A tube's radius. Even with the whole aorta the arteries' stays below this.
 const WIDEST_CALIBRE_MM: f64 = 25.0;
-/// Enough to know a share to within a few percent.
-const FIT_PROBES: usize = 150;
+/// Even a stump on a whole aorta has this share of the surface.
+const LEAST_TUBE_SHARE: f64 = 0.02;
+/// Both trees have about 1 m of vessel, and with the veins and every twig that a scan shows a few times that.
+const LONGEST_TREES_MM: f64 = 10_000.0;
 
 /// How an input was taken.
 #[derive(Debug, Clone, Copy)]
@@ -40,16 +36,18 @@ pub struct Reading {
 
 /// A structure that is shown but not analysed.
 pub struct Context {
-    pub input: InputId,
+    /// `None` for what was cut away from the wall.
+    pub input: Option<InputId>,
+    pub structure: Option<Structure>,
     pub surface: Staged<Bvh>,
 }
 
 pub struct Assembly {
     pub readings: IdVec<InputId, Reading>,
     pub arteries: Option<Staged<Bvh>>,
-    pub wall: Option<Staged<Bvh>>,
-    /// Why the wall cannot be treated as a left ventricle, if it cannot.
-    pub wall_doubt: Option<&'static str>,
+    pub ventricle: Option<LeftVentricle>,
+    /// Across the wall's slices, if it came as thick ones.
+    slice_normal: Option<DVec3>,
     pub context: Vec<Context>,
     /// An input that is named as the aorta, whatever its role.
     pub aorta: Option<Staged<Bvh>>,
@@ -59,8 +57,45 @@ pub struct Assembly {
 }
 
 impl Assembly {
+    /// The left ventricle's.
+    pub fn wall(&self) -> Option<&Staged<Bvh>> {
+        self.ventricle.as_ref().map(|ventricle| &ventricle.wall)
+    }
+
+    pub fn cavity(&self) -> Option<Cavity<'_>> {
+        let ventricle = self.ventricle.as_ref()?;
+        let pool = ventricle.pool.as_deref().map(Arc::as_ref);
+        Some(Cavity {
+            centre: ventricle.centre.ok()?,
+            pool,
+            slice_normal: self.slice_normal,
+        })
+    }
+
+    /// Without the left ventricle's blood, which would only veil the inside of its wall.
+    pub fn shown_context(&self) -> impl Iterator<Item = &Context> {
+        let pool = self.ventricle.as_ref().and_then(|ventricle| ventricle.pool.as_ref());
+        self.context
+            .iter()
+            .filter(move |context| Some(&context.surface) != pool)
+    }
+
+    /// The bodies that may be the right ventricle.
+    pub fn neighbours(&self) -> Vec<Neighbour<'_>> {
+        let candidates = self
+            .context
+            .iter()
+            .filter(|context| matches!(context.structure, None | Some(Structure::RightVentricle)));
+        candidates
+            .map(|context| Neighbour {
+                surface: &context.surface,
+                is_known_as_right: context.structure.is_some(),
+            })
+            .collect()
+    }
+
     pub fn surroundings(&self, long_axis: Option<LongAxis>) -> Surroundings<'_> {
-        let cup = long_axis.zip(self.wall.as_ref());
+        let cup = long_axis.zip(self.wall());
         Surroundings {
             cup: cup.map(|(LongAxis { base, apex, .. }, wall)| Cup { wall, base, apex }),
             aorta: self.aorta.as_deref().map(Arc::as_ref),
@@ -82,94 +117,132 @@ impl Assembly {
 }
 
 pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<Assembly, StudyError> {
-    let prepare =
-        |input: &Input| Part::prepare(&input.source, input.unit, progress).map_err(|fault| fault.in_file(&input.name));
-    let prepared: Vec<_> = inputs.raw.par_iter().map(prepare).collect();
-    let mut parts = prepared.into_iter().collect::<Result<IdVec<InputId, Part>, _>>()?;
-    let mut notices = Vec::new();
-    let roles = roles::assign(inputs, &parts, &mut notices);
-    let with_role = |role: Role| {
-        roles
-            .keys()
-            .filter(|&input| roles[input] == role)
-            .collect::<Vec<InputId>>()
-    };
-    let (arteries, walls) = (with_role(Role::Arteries), with_role(Role::Myocardium));
-    for (input, part) in parts.iter_enumerated() {
-        log::info!(
-            "{input:?}: {:?} in {:?}, {} triangles, {:?}",
-            roles[input],
-            part.unit,
-            part.surface.mesh.triangles.len(),
-            part.shape
-        );
+    let (mut bodies, mut notices) = (bodies::prepare(inputs, progress)?, Vec::new());
+    let roles = roles::assign(&bodies, &mut notices);
+    for (body, role) in bodies.iter().zip(&roles) {
+        let Part { surface, shape, .. } = &body.part;
+        log::info!("{:?}: {role:?}, {} triangles, {shape:?}", body.inputs, surface.mesh.triangles.len());
     }
+    let having = |wanted: Role| {
+        (0..roles.len())
+            .filter(|&place| roles[place] == wanted)
+            .collect::<Vec<usize>>()
+    };
+    let (arteries, walls, others) = (having(Role::Arteries), having(Role::Myocardium), having(Role::Context));
     if arteries.is_empty() && walls.is_empty() {
         return Err(StudyError::NothingToAnalyse);
     }
-    let calibre_mm = |input: InputId| 2.0 * parts[input].surface.mesh.volume() / parts[input].surface.mesh.area();
-    if let Some(&input) = arteries.iter().find(|&&input| calibre_mm(input) > WIDEST_CALIBRE_MM) {
-        return Err(StudyError::NoVessels { file: inputs[input].name.clone() });
-    }
-    let is_aorta =
-        |input: &InputId| inputs[*input].structure == Some(Structure::Aorta) && roles[*input] != Role::Myocardium;
-    let coronaries: Vec<InputId> = arteries.iter().copied().filter(|input| !is_aorta(input)).collect();
-    if let [wall] = walls[..] {
-        notices.extend(fit_to_wall(&mut parts, &coronaries, wall, inputs)?);
-    }
-    for (input, part) in parts.iter_mut_enumerated() {
-        let peers = with_role(roles[input]);
-        let number = peers.iter().position(|&peer| peer == input).filter(|_| peers.len() > 1);
-        let title =
-            roles[input].title().to_owned() + &number.map_or(String::new(), |number| format!(" {}", number + 1));
-        notices.extend(
-            part.notices
-                .drain(..)
-                .map(|notice| Notice { message: format!("{title}: {}", notice.message), ..notice }),
-        );
-    }
-    if coronaries.iter().any(|&input| !parts[input].shape.is_vessels()) {
-        let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
-        notices.push(Notice::new("not-vessels", message).serious());
-    }
+    let is_aorta = |place: &usize| bodies[*place].first.structure == Some(Structure::Aorta);
+    let coronaries: Vec<usize> = arteries.iter().copied().filter(|place| !is_aorta(place)).collect();
+    // Given as the only arteries, an aorta must have the coronaries on it, and is then found by its shape.
+    let aortas = others.iter().chain(arteries.iter().filter(|_| !coronaries.is_empty()));
+    let aortas: Vec<usize> = aortas.copied().filter(is_aorta).collect();
+    notices.extend(check_vessels(&arteries.iter().map(|&place| &bodies[place]).collect::<Vec<_>>())?);
 
-    let readings = parts
-        .iter()
-        .zip(&roles)
-        .map(|(part, &role)| Reading { role, unit: part.unit })
-        .collect();
-    let wall_shape = if let [only] = walls[..] { Some(parts[only].shape) } else { None };
+    let wall_pieces: Vec<Staged<Bvh>> = walls.iter().map(|&place| take_surface(&mut bodies[place])).collect();
+    let muscle = Muscle::of(&wall_pieces, &mut notices, progress)?;
+    if let Some(muscle) = &muscle {
+        let wall_name = &bodies[walls[0]].first.name;
+        let chosen = bodies
+            .iter_mut()
+            .enumerate()
+            .filter(|(place, _)| coronaries.contains(place));
+        notices.extend(fit_to_wall(chosen.map(|(_, body)| body).collect(), &muscle.surface, wall_name)?);
+    }
+    notices.extend(titled_notices(&bodies, &roles));
     let named_vessels = coronaries
         .iter()
-        .flat_map(|&input| vessels_in(&inputs[input], &parts[input]))
+        .flat_map(|&place| vessels_in(bodies[place].first, &bodies[place].part))
         .collect();
-    let surfaces: IdVec<InputId, Staged<Bvh>> = parts.into_iter().map(|part| Staged::new(part.surface)).collect();
-    let merged = |inputs: &[InputId]| match *inputs {
+
+    let surfaces: Vec<Staged<Bvh>> = bodies.iter_mut().map(take_surface).collect();
+    let merged = |places: &[usize]| match *places {
         [] => None,
         [only] => Some(surfaces[only].clone()),
-        _ => Some(Staged::new(Bvh::new(Mesh::joined(inputs.iter().map(|&input| &surfaces[input].mesh))))),
+        _ => Some(Staged::new(Bvh::new(Mesh::joined(places.iter().map(|&place| &surfaces[place].mesh))))),
     };
-    let wall = merged(&walls);
-    let wall_doubt = wall
-        .as_ref()
-        .and_then(|wall| judge_wall(wall, wall_shape.unwrap_or_else(|| Shape::of(wall)), &mut notices));
-    let context = with_role(Role::Context)
-        .into_iter()
-        .map(|input| Context { input, surface: surfaces[input].clone() })
+    let shown = |&place: &usize| Context {
+        input: Some(bodies[place].inputs[0].0),
+        structure: bodies[place].first.structure,
+        surface: surfaces[place].clone(),
+    };
+    let mut context: Vec<Context> = others.iter().map(shown).collect();
+    let beside: Vec<Beside> = context
+        .iter()
+        .map(|body| Beside { surface: body.surface.clone(), structure: body.structure })
         .collect();
-    // Given as the only arteries, it must have the coronaries on it, and is then found by its shape.
-    let is_apart = |input: &InputId| roles[*input] == Role::Context || !coronaries.is_empty();
-    let aortas: Vec<InputId> = inputs.keys().filter(is_aorta).filter(is_apart).collect();
+    let ventricle = muscle
+        .map(|muscle| muscle.left_ventricle(&beside, &mut notices, progress))
+        .transpose()?;
+    let right_wall = ventricle.as_ref().and_then(|ventricle| ventricle.right_wall.clone());
+    context.extend(right_wall.map(|surface| Context {
+        input: None,
+        structure: Some(Structure::RightVentricle),
+        surface,
+    }));
     Ok(Assembly {
+        readings: readings(&bodies, &roles),
+        arteries: merged(&arteries),
+        ventricle,
+        slice_normal: walls.iter().find_map(|&place| bodies[place].first.source.slice_normal),
+        context,
         aorta: merged(&aortas),
         named_vessels,
-        readings,
-        arteries: merged(&arteries),
-        wall,
-        wall_doubt,
-        context,
         notices,
     })
+}
+
+/// It leaves the body with an empty one.
+fn take_surface(body: &mut Body) -> Staged<Bvh> {
+    Staged::new(std::mem::replace(&mut body.part.surface, Bvh::new(Mesh::default())))
+}
+
+fn readings(bodies: &[Body], roles: &[Role]) -> IdVec<InputId, Reading> {
+    let mut readings = std::collections::BTreeMap::new();
+    for (body, &role) in bodies.iter().zip(roles) {
+        readings.extend(body.inputs.iter().map(|&(input, unit)| (input, Reading { role, unit })));
+    }
+    readings.into_values().collect()
+}
+
+/// Refuses what cannot be coronary arteries before any time is spent on tracing it.
+fn check_vessels(arteries: &[&Body]) -> Result<Option<Notice>, StudyError> {
+    let has_tubes = arteries.iter().any(|body| body.part.shape.tube > LEAST_TUBE_SHARE);
+    let mut has_other_shape = false;
+    for body in arteries {
+        let (shape, file) = (body.part.shape, body.first.name.clone());
+        let is_aorta = body.first.structure == Some(Structure::Aorta);
+        if shape.tube_length_mm > LONGEST_TREES_MM {
+            return Err(StudyError::TooManyVessels { file, length_m: shape.tube_length_mm / 1000.0 });
+        } else if shape.is_hollow() && !shape.is_vessels() && !is_aorta && body.has_chamber() {
+            return Err(StudyError::WallAsArteries { file });
+        } else if !has_tubes || body.calibre_mm() > WIDEST_CALIBRE_MM {
+            return Err(StudyError::NoVessels { file });
+        }
+        has_other_shape |= !shape.is_vessels() && !is_aorta;
+    }
+    let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
+    Ok(has_other_shape.then(|| Notice::new("not-vessels", message).serious()))
+}
+
+/// Each after the role of its body, but for those about files that were skipped.
+fn titled_notices(bodies: &[Body], roles: &[Role]) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    for (place, (body, role)) in bodies.iter().zip(roles).enumerate() {
+        let peers = |roles: &[Role]| roles.iter().filter(|&other| other == role).count();
+        let number = if peers(roles) > 1 {
+            format!(" {}", peers(&roles[..=place]))
+        } else {
+            String::new()
+        };
+        for mut notice in body.part.notices.iter().cloned() {
+            if !notice.code.ends_with("-skipped") {
+                notice.message = format!("{}{number}: {}", role.title(), notice.message);
+            }
+            notices.push(notice);
+        }
+    }
+    notices
 }
 
 fn vessels_in(input: &Input, part: &Part) -> Vec<NamedVessel> {
@@ -190,90 +263,4 @@ fn vessels_in(input: &Input, part: &Part) -> Vec<NamedVessel> {
         .iter()
         .map(|vessel| NamedVessel { kind: vessel.kind, points: placed(&vessel.points) })
         .collect()
-}
-
-/// Turns arteries that are in the other of RAS and LPS, and refuses those that are nowhere near.
-fn fit_to_wall(
-    parts: &mut IdVec<InputId, Part>,
-    arteries: &[InputId],
-    wall: InputId,
-    inputs: &IdVec<InputId, Input>,
-) -> Result<Option<Notice>, StudyError> {
-    let share_on = |wall: &Part, points: &[DVec3], map: fn(DVec3) -> DVec3| {
-        points
-            .iter()
-            .filter(|&&point| wall.surface.nearest(map(point), ON_WALL_MM).is_some())
-            .count() as f64
-            / points.len() as f64
-    };
-    let mut best_share = 0.0f64;
-    for &input in arteries {
-        let vertices = &parts[input].surface.mesh.vertices;
-        let probes: Vec<DVec3> = vertices
-            .iter()
-            .step_by(vertices.len() / FIT_PROBES + 1)
-            .copied()
-            .collect();
-        let share = share_on(&parts[wall], &probes, |point| point);
-        let turned_share = if share < USUAL_SHARE_ON_WALL {
-            share_on(&parts[wall], &probes, Frame::half_turn)
-        } else {
-            0.0
-        };
-        if turned_share > (LEAST_TURN_GAIN * share).max(share + LEAST_SHARE_ON_WALL) {
-            turn(&mut parts[input]);
-            best_share = best_share.max(turned_share);
-        } else if share == 0.0 {
-            let gap_mm = probes
-                .iter()
-                .map(|&point| parts[wall].surface.distance(point))
-                .fold(f64::INFINITY, f64::min);
-            if gap_mm > FURTHEST_MM {
-                let [arteries, wall] = [input, wall].map(|input| inputs[input].name.clone());
-                return Err(StudyError::NotTheSameHeart { arteries, wall, gap_mm });
-            }
-        }
-        best_share = best_share.max(share);
-    }
-    let message = format!(
-        "Only {:.0}% of the arteries lie within {ON_WALL_MM} mm of the wall. Check that both come from the same scan.",
-        100.0 * best_share
-    );
-    Ok((!arteries.is_empty() && best_share < LEAST_SHARE_ON_WALL)
-        .then(|| Notice::new("arteries-off-wall", message).serious()))
-}
-
-fn turn(part: &mut Part) {
-    let mut mesh = std::mem::take(&mut part.surface.mesh);
-    mesh.transform(Frame::half_turn);
-    part.surface = Bvh::new(mesh);
-    part.is_turned = !part.is_turned;
-    part.notices
-        .iter_mut()
-        .flat_map(|notice| &mut notice.places)
-        .for_each(|place| *place = Frame::half_turn(*place));
-    let message =
-        "They lie on the wall only after a half turn, so one file is RAS and the other LPS; turned the arteries.";
-    part.notices.push(Notice::new("frame-guessed", message).serious());
-}
-
-fn judge_wall(wall: &Bvh, shape: Shape, notices: &mut Vec<Notice>) -> Option<&'static str> {
-    let volume_ml = wall.mesh.volume() / 1000.0;
-    if !USUAL_WALL_ML.contains(&volume_ml) {
-        let message =
-            format!("At {volume_ml:.0} mL the myocardium is not the size of a left ventricle's wall. Check its unit.");
-        notices.push(Notice::new("unusual-size", message).serious());
-    }
-    if !shape.is_hollow() {
-        let message = "The myocardium has no cavity: it looks like a blood pool or a filled ventricle, so its grams are not muscle.";
-        notices.push(Notice::new("wall-is-solid", message).serious());
-        Some("the myocardium has no cavity")
-    } else if shape.has_two_chambers() {
-        let message =
-            "The myocardium seems to hold both ventricles, so shares are of both and not of the left ventricle.";
-        notices.push(Notice::new("both-ventricles", message).serious());
-        Some("the myocardium holds both ventricles")
-    } else {
-        None
-    }
 }

@@ -156,7 +156,9 @@ impl Case {
     pub fn saved(&self, view: serde_json::Value) -> Saved {
         // Guesses that leaned on file names could not be repeated, since those are not saved.
         let (mut study, heart) = (self.study.clone(), &self.analysis.heart);
-        if heart.readings.iter().any(|reading| reading.role == Role::Context) || heart.wall_doubt.is_some() {
+        let with_role = |role: Role| heart.readings.iter().filter(|reading| reading.role == role).count();
+        let is_plain_wall = with_role(Role::Myocardium) == usize::from(heart.cavity().is_some());
+        if with_role(Role::Context) > 0 || !is_plain_wall {
             for (input, reading) in study.inputs.iter_mut().zip(&heart.readings) {
                 input.role = input.role.or(Some(reading.role));
             }

@@ -1,8 +1,8 @@
-//! The notices about disease and doubtful anatomy, which need the vessels' names; and the second-best reading of each doubt.
+//! The notices about disease and doubtful anatomy, which need names and segments; and the second-best reading of each doubt.
 
 use super::analysis::Analysis;
 use super::change::Change;
-use crate::anatomy::{AbruptEnd, Graft, Stenosis, StenosisKind, VesselKind};
+use crate::anatomy::{AbruptEnd, Graft, Segment, Stenosis, StenosisKind, VesselKind};
 use crate::axis::flow::DoubtfulRoot;
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
@@ -24,7 +24,23 @@ impl Analysis {
         notices.extend(self.findings.abrupt_ends.iter().map(|end| self.abrupt_end_notice(end)));
         notices.extend(self.vessels.grafts.iter().map(|graft| self.graft_notice(graft)));
         notices.extend(self.doubts().into_iter().map(|doubt| doubt.notice));
+        notices.extend(self.borrowed_thickness_notice());
         notices
+    }
+
+    fn borrowed_thickness_notice(&self) -> Option<Notice> {
+        let (centres, measured) = (self.findings.segments.as_ref()?.centres, self.measured_segment_thicknesses());
+        let is_borrowed = |segment: &Segment| {
+            self.thickness().is_some() && measured[*segment].is_none() && centres[*segment].is_some()
+        };
+        let borrowed: Vec<Segment> = Segment::all().into_iter().filter(is_borrowed).collect();
+        let numbers: Vec<String> = borrowed.iter().map(|segment| segment.number().to_string()).collect();
+        let message = format!(
+            "Too little of segment {} is there to measure; its thickness is that of the nearest wall.",
+            numbers.join(" and of ")
+        );
+        let places = borrowed.iter().filter_map(|&segment| centres[segment]);
+        (!borrowed.is_empty()).then(|| Notice::new("thickness-borrowed", message).serious().at(places))
     }
 
     pub fn doubts(&self) -> Vec<Doubt> {

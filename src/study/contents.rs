@@ -4,10 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::delivery::Delivery;
 use super::edits::Edits;
-use super::input::{Input, InputId};
+use super::input::{Input, InputId, Role};
 use super::rules::Method;
 use crate::axis::Anchor;
 use crate::ids::{IdVec, define_id};
+use crate::import::Unit;
+use crate::notice::Notice;
 use crate::territory::Model;
 
 /// The exponent that was measured in coronary trees; `docs/method.md` has the model.
@@ -51,6 +53,25 @@ impl Default for Settings {
 impl Study {
     pub fn of(inputs: impl IntoIterator<Item = Input>) -> Self {
         Self { inputs: inputs.into_iter().collect(), ..Self::default() }
+    }
+
+    /// Sets the unit of the meshes. A label map states its own, which stands unless the case has no meshes and is far too
+    /// small as it is.
+    pub fn read_in(&mut self, unit: Unit) {
+        const SMALLEST_HEART_MM: f64 = 30.0;
+        let is_too_small =
+            |input: &Input| input.source.is_in_mm && input.source.mesh.bounds().diagonal() < SMALLEST_HEART_MM;
+        let overrules_maps = unit.in_mm() > 1.0 && self.inputs.iter().all(is_too_small);
+        for input in &mut self.inputs {
+            if !input.source.is_in_mm || overrules_maps || unit == Unit::Millimetres {
+                input.unit = Some(unit);
+            } else if input.role != Some(Role::Context) {
+                input.tell(Notice::new(
+                    "unit-ignored",
+                    format!("Its file states its unit, so it was not read in {}.", unit.name()),
+                ));
+            }
+        }
     }
 
     /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.

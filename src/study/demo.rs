@@ -312,7 +312,7 @@ pub fn input(name: &str, mut mesh: Mesh, role: Role) -> Input {
         mesh,
         format: "generated".into(),
         frame: Some(Frame::Lps),
-        notices: Vec::new(),
+        ..Source::default()
     };
     Input::new(name, source, Some(role))
 }

@@ -15,6 +15,15 @@ pub enum StudyError {
     #[error("{file}: it is given as the arteries, but no vessel could be traced in it. Check which file is which.")]
     NoVessels { file: String },
     #[error(
+        "{file}: it is given as the arteries, but is a wall around a cavity. Give it as the myocardium or as context."
+    )]
+    WallAsArteries { file: String },
+    #[error(
+        "{file}: it holds about {length_m:.0} m of strands, and the coronary arteries are about 1 m. It looks like a \
+         thresholded scan or another organ; segment the arteries alone."
+    )]
+    TooManyVessels { file: String, length_m: f64 },
+    #[error(
         "{arteries} and {wall} do not belong together: the arteries are {gap_mm:.0} mm from the wall at their nearest. \
          Export both from the same scan, in the same unit and coordinate system."
     )]

@@ -160,7 +160,19 @@ impl Analysis {
         })
     }
 
+    /// A segment that has muscle but no place to measure it has the value of the nearest patch.
     pub fn segment_thicknesses(&self) -> [Option<Spread>; 17] {
+        let measured = self.measured_segment_thicknesses();
+        let borrowed = |segment: Segment| {
+            Some(
+                self.thickness()?
+                    .spread_at(self.findings.segments.as_ref()?.centres[segment]?),
+            )
+        };
+        Segment::all().map(|segment| measured[segment].or_else(|| borrowed(segment)))
+    }
+
+    pub(super) fn measured_segment_thicknesses(&self) -> [Option<Spread>; 17] {
         let Some((thickness, bulls_eye)) = self.thickness().zip(self.bulls_eye()) else {
             return [None; 17];
         };
@@ -314,9 +326,10 @@ impl Analysis {
 
     /// The thickness, the vessel and the segment at a point of the wall, a line each.
     pub fn describe_wall(&self, point: DVec3) -> String {
-        let thickness = self
-            .thickness()
-            .map(|thickness| format!("Wall {:.1} mm thick", thickness.at(point)));
+        let thickness = self.thickness().map(|thickness| {
+            let place = if thickness.is_measured_at(point) { "" } else { " nearby; not measured here" };
+            format!("Wall {:.1} mm thick{place}", thickness.at(point))
+        });
         let feeder = self.feeder(point).map(|node| format!("Fed by {}", self.describe(node)));
         let segment = self.bulls_eye().map(|eye| eye.segment(point));
         let segment = segment.map(|segment| format!("Segment {}, {}", segment.number(), segment.name()));

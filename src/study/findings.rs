@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::frame::Orientation;
+use super::frame::{Measured, Orientation};
 use super::stage::Staged;
 use super::vessel_stages::Recognised;
-use crate::anatomy::{self, AbruptEnd, Dilatation, Segments, Stenosis, Thickness};
+use crate::anatomy::{self, AbruptEnd, Dilatation, Segments, Stenosis};
 use crate::axis::NodeId;
 use crate::notice::{Notice, counted};
 use crate::territory::{FAR_MM, Linkage, Wall};
@@ -57,7 +57,7 @@ impl Findings {
         recognised: &Recognised,
         linkage: &Option<Arc<Linkage>>,
         orientation: &Orientation,
-        thickness: &Option<Thickness>,
+        measured: &Measured,
         lesions: &Lesions,
     ) -> Self {
         let (tree, wall, linkage) = (&recognised.vessels.tree, wall.as_ref(), linkage.as_deref());
@@ -72,7 +72,7 @@ impl Findings {
         let abrupt_ends =
             supplied.map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.flow.scale));
         let gauge_owners = linkage
-            .zip(thickness.as_ref())
+            .zip(measured.thickness.as_ref())
             .map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
         Self {
             stenoses,

@@ -6,8 +6,9 @@ use glam::DVec3;
 
 use super::demo::{self, Centreline};
 use super::{Analysis, Case, Change, Role, Study};
+use crate::anatomy::{Cavity, Chambers, LongAxis};
 use crate::axis::{BranchId, NodeId};
-use crate::geometry::{Mesh, polyline};
+use crate::geometry::{Bvh, Mesh, polyline, shapes};
 use crate::progress::Progress;
 
 /// The demo heart on a coarse wall. It is analysed once, for the tests that need the whole pipeline.
@@ -15,6 +16,41 @@ pub static HEART: LazyLock<Case> = LazyLock::new(|| analyse(demo::study_at(0.55,
 
 pub fn analyse(study: Study) -> Case {
     Case::analyse(study, &Progress::default()).unwrap()
+}
+
+pub fn axis_of(wall: &Bvh) -> LongAxis {
+    LongAxis::find(wall, Cavity::at(Chambers::of(wall).all[0].centre))
+        .unwrap()
+        .axis
+}
+
+pub fn from_segment(from: DVec3, to: DVec3, point: DVec3) -> f64 {
+    polyline::closest_on_segment(from, to, point).1.distance(point)
+}
+
+/// How far a point is within a ventricle's outer surface, which tapers along z to a tip at -48 mm. A wall 9 mm thick has
+/// its cavity where this exceeds 9.
+pub fn within_epicardium(point: DVec3) -> f64 {
+    let slope = 0.2_f64;
+    let along = (point.z + point.truncate().length() * slope.asin().tan()).max(-26.0);
+    22.0 + slope * (along + 26.0) - point.distance(DVec3::Z * along)
+}
+
+/// That wall, open at its base at 40 mm.
+pub fn within_cup(point: DVec3) -> f64 {
+    let depth = within_epicardium(point);
+    depth.min(9.0 - depth).min(40.3 - point.z)
+}
+
+/// The blood of a right ventricle on that wall's +x side.
+pub fn within_crescent(point: DVec3) -> f64 {
+    let beside = 28.0 - from_segment(DVec3::new(26.0, 0.0, 0.0), DVec3::new(30.0, 0.0, 99.0), point);
+    beside.min(-within_epicardium(point))
+}
+
+/// Where `depth` is positive, around that ventricle.
+pub fn body(step_mm: f64, depth: impl Fn(DVec3) -> f64) -> Mesh {
+    shapes::implicit(DVec3::new(66.0, 46.0, 54.0), step_mm, depth)
 }
 
 pub fn changed(case: &Case, changes: impl IntoIterator<Item = Change>) -> Case {

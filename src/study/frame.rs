@@ -1,19 +1,36 @@
 //! The stages that give the wall a long axis, a thickness and an origin for its segments.
 
+use glam::DVec3;
+
 use super::assembly::Assembly;
 use super::edits::Edits;
 use super::vessel_stages::Recognised;
-use crate::anatomy::{self, BullsEye, LongAxis, Thickness};
+use crate::anatomy::{self, BullsEye, Coverage, Flaws, FoundAxis, LongAxis, Thickness};
 use crate::notice::Notice;
 use crate::unapplied::{EditKind, Unapplied};
+
+/// Two signs of the septum that differ by most of a segment disagree.
+const MOST_DISAGREEMENT_DEGREES: f64 = 45.0;
+
+/// A long axis this close to the usual one is in the patient's own coordinates.
+const USUAL_LIE_DEGREES: f64 = 35.0;
 
 /// The long axis with the user's correction.
 #[derive(Clone, PartialEq)]
 pub struct PlacedAxis {
     pub axis: Option<LongAxis>,
     /// Without the correction.
-    pub found: Option<LongAxis>,
+    pub found: Option<FoundAxis>,
     pub unapplied: Option<Unapplied>,
+}
+
+/// What follows from the wall and its axis alone.
+#[derive(Default)]
+pub struct Measured {
+    coverage: Option<Coverage>,
+    pub thickness: Option<Thickness>,
+    septum_by_right_ventricle: Option<DVec3>,
+    pub notices: Vec<Notice>,
 }
 
 pub struct Orientation {
@@ -22,16 +39,17 @@ pub struct Orientation {
     pub unapplied: Option<Unapplied>,
 }
 
-pub fn find_axis(heart: &Assembly) -> Option<LongAxis> {
-    LongAxis::find(heart.wall.as_ref().filter(|_| heart.wall_doubt.is_none())?)
+pub fn find_axis(heart: &Assembly) -> Option<FoundAxis> {
+    LongAxis::find(heart.wall()?, heart.cavity()?)
 }
 
-pub fn place_axis(heart: &Assembly, found: Option<LongAxis>, edits: &Edits) -> PlacedAxis {
+pub fn place_axis(heart: &Assembly, found: Option<FoundAxis>, edits: &Edits) -> PlacedAxis {
+    let own = found.map(|found| found.axis);
     if !edits.has_moved_axis() {
-        return PlacedAxis { axis: found, found, unapplied: None };
+        return PlacedAxis { axis: own, found, unapplied: None };
     }
-    let (base, apex) = (edits.base.or(found.map(|axis| axis.base)), edits.apex.or(found.map(|axis| axis.apex)));
-    let placed = match (&heart.wall, base.zip(apex)) {
+    let (base, apex) = (edits.base.or(own.map(|axis| axis.base)), edits.apex.or(own.map(|axis| axis.apex)));
+    let placed = match (heart.wall(), base.zip(apex)) {
         (None, _) => Err("there is no myocardium"),
         (_, None) => Err("this wall has no axis of its own, so both a base and an apex are needed"),
         (Some(wall), Some((base, apex))) => LongAxis::placed(wall, base, apex),
@@ -39,22 +57,39 @@ pub fn place_axis(heart: &Assembly, found: Option<LongAxis>, edits: &Edits) -> P
     let unapplied = placed
         .err()
         .map(|reason| Unapplied::new(EditKind::LongAxis, edits.base.or(edits.apex), reason));
-    PlacedAxis { axis: placed.ok().or(found), found, unapplied }
+    PlacedAxis { axis: placed.ok().or(own), found, unapplied }
 }
 
-pub fn measure_thickness(heart: &Assembly, axis: &Option<LongAxis>) -> Option<Thickness> {
-    Thickness::measure(heart.wall.as_ref()?, axis.as_ref()?)
+pub fn measure(heart: &Assembly, axis: &Option<LongAxis>) -> Measured {
+    let Some((wall, axis)) = heart.wall().zip(*axis) else {
+        return Measured::default();
+    };
+    let coverage = Coverage::of(wall, axis);
+    let flaws = Flaws::of(wall, &coverage);
+    let thickness = Thickness::measure(wall, &coverage, &flaws);
+    let mut notices = flaws.notices;
+    if thickness.is_none() {
+        let message = "Left out the wall thickness: the inner and outer surfaces cannot be told apart.";
+        notices.push(Notice::new("no-thickness", message));
+    }
+    let septum_by_right_ventricle = anatomy::septum_by_neighbours(&coverage, &heart.neighbours());
+    Measured {
+        coverage: Some(coverage),
+        thickness,
+        septum_by_right_ventricle,
+        notices,
+    }
 }
 
 pub fn orient(
     heart: &Assembly,
     placed: &PlacedAxis,
-    thickness: &Option<Thickness>,
+    measured: &Measured,
     recognised: &Recognised,
     turn_degrees: &f64,
 ) -> Orientation {
     let vessels = &recognised.vessels;
-    let Some((wall, axis)) = heart.wall.as_ref().zip(placed.axis) else {
+    let Some((wall, coverage)) = heart.wall().zip(measured.coverage.as_ref()) else {
         let unapplied = (*turn_degrees != 0.0).then(|| Unapplied::new(EditKind::Turn, None, "there are no segments"));
         return Orientation {
             bulls_eye: None,
@@ -62,35 +97,77 @@ pub fn orient(
             unapplied,
         };
     };
+    let axis = coverage.axis;
     let mut notices = Vec::from_iter(anatomy::check_course(&vessels.tree, wall, &axis));
-    if vessels.groove.is_none() {
-        let message = "There is no mid LAD to mark the septum, so the segments are turned as in a usual patient in LPS. Check them.";
-        notices.push(Notice::new("septum-guessed", message).serious());
+    if placed.found == Some(FoundAxis { axis, may_be_reversed: true }) {
+        let message =
+            "The two ends of the wall are much alike, so its apex and its base may be exchanged. Check the long axis.";
+        notices.push(Notice::new("doubtful-apex", message).serious().at([axis.apex]));
     }
-    if thickness.is_none() {
-        let message = "Left out the wall thickness: the inner and outer surfaces cannot be told apart.";
-        notices.push(Notice::new("no-thickness", message));
-    }
-    let groove = vessels
+
+    let turning_axis = if vessels.is_mirrored { -axis.direction() } else { axis.direction() };
+    let by_vessels = vessels
         .groove
-        .unwrap_or(BullsEye::USUAL_GROOVE)
-        .rotate_axis(if vessels.is_mirrored { -axis.direction() } else { axis.direction() }, turn_degrees.to_radians());
+        .map(|groove| BullsEye::septum_beside(groove, turning_axis));
+    let (septum, notice) = match (measured.septum_by_right_ventricle, by_vessels) {
+        (Some(septum), _) => (septum, Some(right_ventricle_notice(septum, by_vessels))),
+        (None, Some(septum)) => (septum, None),
+        (None, None) => guess_septum(coverage, turning_axis),
+    };
+    notices.extend(notice);
+    let septum = septum.rotate_axis(turning_axis, turn_degrees.to_radians());
     Orientation {
-        bulls_eye: Some(BullsEye::new(axis, groove, vessels.is_mirrored)),
+        bulls_eye: Some(BullsEye::new(axis, septum, vessels.is_mirrored)),
         notices,
         unapplied: None,
     }
 }
 
-fn without_axis(heart: &Assembly, tree_count: usize) -> Vec<Notice> {
-    if heart.wall.is_none() {
-        return Vec::new();
+fn right_ventricle_notice(septum: DVec3, by_vessels: Option<DVec3>) -> Notice {
+    let apart_degrees = by_vessels.map_or(0.0, |other| other.angle_between(septum).to_degrees());
+    let message = "Placed the septum, and so the segments, by the right ventricle.";
+    if apart_degrees > MOST_DISAGREEMENT_DEGREES {
+        let doubt =
+            format!("The LAD would put it {apart_degrees:.0}° away, so check the segments and that vessel's name.");
+        Notice::new("septum-doubtful", format!("{message} {doubt}")).serious()
+    } else {
+        Notice::new("septum-found", message)
     }
+}
+
+fn guess_septum(coverage: &Coverage, turning_axis: DVec3) -> (DVec3, Option<Notice>) {
+    let usual = BullsEye::septum_beside(BullsEye::USUAL_GROOVE, turning_axis);
+    let lies_as_usual = coverage
+        .axis
+        .direction()
+        .angle_between(LongAxis::USUAL_DIRECTION)
+        .to_degrees()
+        < USUAL_LIE_DEGREES;
+    let agrees = |septum: DVec3| lies_as_usual && septum.angle_between(usual).to_degrees() < MOST_DISAGREEMENT_DEGREES;
+    let (septum, how) = match anatomy::septum_by_shape(coverage, turning_axis) {
+        Some(septum) if agrees(septum) => {
+            ((septum + usual).normalize(), "by the notch in the wall's rim and by how the heart lies")
+        }
+        Some(septum) => (septum, "by the notch that the outflow tract leaves in the wall's rim"),
+        None if lies_as_usual => (usual, "as in a usual patient in LPS"),
+        None => (usual, "at a guess that may be anywhere, since this heart does not lie as usual in LPS"),
+    };
+    let message = format!(
+        "There is no right ventricle or mid LAD to mark the septum, so the segments are turned {how}. Check them."
+    );
+    (septum, Some(Notice::new("septum-guessed", message).serious()))
+}
+
+fn without_axis(heart: &Assembly, tree_count: usize) -> Vec<Notice> {
+    let Some(ventricle) = &heart.ventricle else {
+        return Vec::new();
+    };
     let one_tree =
         Notice::new("one-tree", "Only one coronary tree is present, and it is given all the muscle.").serious();
-    let reason = heart
-        .wall_doubt
-        .unwrap_or("the wall is not a cup with an opening at its base, so no apex can be found");
+    let reason = ventricle
+        .centre
+        .err()
+        .unwrap_or("the wall surrounds too little of a cavity to show a direction");
     let message = format!("Left out the long axis, the 17 segments and the wall thickness, because {reason}.");
     (tree_count == 1)
         .then_some(one_tree)

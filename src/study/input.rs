@@ -1,24 +1,15 @@
-//! From a path to the surfaces that it gives.
+//! One surface of a study, and where it came from.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::structures::{self, LabelledVessel, Structure};
 use crate::ids::define_id;
-use crate::import::{self, Contents, ImportError, LabelMap, Source, Unit};
+use crate::import::{Fault, ImportError, LabelMap, Meaning, Segment, Source, Unit};
 use crate::notice::Notice;
 use crate::progress::Progress;
-
-/// Files are read by content; these only decide what a dialog offers and what a batch picks up.
-pub const INPUT_EXTENSIONS: [&str; 10] = ["stl", "obj", "ply", "vtp", "vtu", "vtk", "nii", "gz", "nrrd", "coraxis"];
-
-pub fn has_input_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|found| INPUT_EXTENSIONS.iter().any(|known| found.eq_ignore_ascii_case(known)))
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -48,7 +39,9 @@ define_id! {
 pub struct Input {
     /// For the screen and for errors. It is never saved or exported, since it may name the patient.
     pub name: String,
-    /// The mesh file that it was read from, which nothing may overwrite. It is never saved either.
+    /// That of its label or group, if it is only a part of its file. It is never saved either.
+    pub piece_name: Option<String>,
+    /// The mesh file that it was read from, which nothing may overwrite. Nor is that saved.
     pub path: Option<PathBuf>,
     pub source: Arc<Source>,
     /// Guessed where `None`.
@@ -83,21 +76,11 @@ impl PartialEq for Input {
     }
 }
 
-/// The labels that the user named; the others are guessed.
-#[derive(Debug, Clone, Default)]
-pub struct LabelChoice {
-    pub arteries: Vec<i64>,
-    pub myocardium: Vec<i64>,
-}
-
-fn named_by_file(path: &Path) -> Option<Structure> {
-    Structure::named(path.file_name()?.to_str()?)
-}
-
 impl Input {
     pub fn new(name: impl Into<String>, source: Source, role: Option<Role>) -> Self {
         Self {
             name: name.into(),
+            piece_name: None,
             path: None,
             source: Arc::new(source),
             role,
@@ -108,128 +91,6 @@ impl Input {
         }
     }
 
-    /// Reads the files side by side. A label map without a role may give both arteries and myocardium.
-    pub fn load_all(
-        files: &[(&Path, Option<Role>)],
-        choice: &LabelChoice,
-        progress: &Progress,
-    ) -> Result<Vec<Self>, ImportError> {
-        let load = |&(path, role): &(&Path, Option<Role>)| match import::read(path, progress)? {
-            Contents::Surface(source) => {
-                log::info!("read {}: {} triangles", source.format, source.triangles_read);
-                Ok(vec![Self {
-                    structure: named_by_file(path),
-                    path: path.canonicalize().ok(),
-                    ..Self::new(path.display().to_string(), source, role)
-                }])
-            }
-            Contents::Labels(map) => {
-                log::info!("read {}: {} voxels, {} labels", map.format, map.size, map.segments.len());
-                let (name, map) = (path.display().to_string(), Arc::new(map));
-                let mut inputs = Self::from_map(&name, &map, role, choice, progress)?;
-                if let [only] = &mut inputs[..]
-                    && map.segments.len() == 1
-                {
-                    only.structure = only.structure.or(named_by_file(path));
-                }
-                inputs.extend(Self::unused_aorta(&name, &map, &inputs, progress)?);
-                Ok(inputs)
-            }
-        };
-        let loaded: Vec<_> = progress.stage(Progress::READING, || files.par_iter().map(load).collect());
-        Ok(loaded.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
-    }
-
-    fn from_map(
-        name: &str,
-        map: &Arc<LabelMap>,
-        role: Option<Role>,
-        choice: &LabelChoice,
-        progress: &Progress,
-    ) -> Result<Vec<Self>, ImportError> {
-        let only_label = if let [only] = &map.segments[..] { Some(only.label) } else { None };
-        let mut inputs = Vec::new();
-        for wanted in role.map_or(vec![Role::Arteries, Role::Myocardium], |role| vec![role]) {
-            let (chosen, mut guessed) = match wanted {
-                Role::Arteries => (&choice.arteries[..], import::guess_artery_labels(map)),
-                Role::Myocardium => (&choice.myocardium[..], import::guess_myocardium_labels(map)),
-                Role::Context => (&[][..], map.segments.iter().map(|segment| segment.label).collect()),
-            };
-            guessed.retain(|label| {
-                inputs
-                    .iter()
-                    .all(|input: &Self| !input.from_labels.iter().any(|used| used.labels.contains(label)))
-            });
-            match (chosen, only_label) {
-                ([], Some(only)) => return Ok(vec![Self::of_labels(name, map, vec![only], role, progress)?]),
-                ([], None) if guessed.is_empty() => {}
-                ([], None) => {
-                    let mut input = Self::of_labels(name, map, guessed.clone(), Some(wanted), progress)?;
-                    let taken: Vec<String> = guessed.iter().map(i64::to_string).collect();
-                    let is_named = map
-                        .segments
-                        .iter()
-                        .any(|segment| guessed.contains(&segment.label) && segment.name.is_some());
-                    let unused = import::vessel_like(map)
-                        .filter(|segment| wanted == Role::Arteries && !guessed.contains(&segment.label));
-                    let unused: Vec<String> = unused.map(|segment| segment.label.to_string()).collect();
-                    let mut message = format!(
-                        "Took label {}, judging by {}.",
-                        taken.join(" + "),
-                        if is_named { "name" } else { "shape" }
-                    );
-                    if !unused.is_empty() {
-                        message += &format!(
-                            " Label {} also looks like vessels and was left out; choose it too if it is arteries.",
-                            unused.join(", ")
-                        );
-                    }
-                    Arc::make_mut(&mut input.source)
-                        .notices
-                        .push(Notice::new("label-guessed", message).serious_if(!is_named || !unused.is_empty()));
-                    inputs.push(input);
-                }
-                _ => inputs.push(Self::of_labels(name, map, chosen.to_vec(), Some(wanted), progress)?),
-            }
-        }
-        if inputs.is_empty() {
-            let sought = role.map_or("arteries or myocardium".into(), |role| role.title().to_lowercase());
-            return Err(map
-                .which_label(format!("no label looks like the {sought}"))
-                .in_file(name));
-        }
-        Ok(inputs)
-    }
-
-    /// A label that is named as the aorta comes along as context, since it fixes the ostia.
-    fn unused_aorta(
-        name: &str,
-        map: &Arc<LabelMap>,
-        used: &[Self],
-        progress: &Progress,
-    ) -> Result<Option<Self>, ImportError> {
-        let is_used = |label: &i64| {
-            used.iter()
-                .flat_map(|input| &input.from_labels)
-                .any(|used| used.labels.contains(label))
-        };
-        let named = map
-            .segments
-            .iter()
-            .filter(|segment| Structure::of_label(segment) == Some(Structure::Aorta));
-        let labels: Vec<i64> = named
-            .map(|segment| segment.label)
-            .filter(|label| !is_used(label))
-            .collect();
-        if labels.is_empty() {
-            return Ok(None);
-        }
-        let mut aorta = Self::of_labels(name, map, labels, Some(Role::Context), progress)?;
-        // Every scan cuts the aorta off, and no figure depends on how its surface was made.
-        Arc::make_mut(&mut aorta.source).notices.clear();
-        Ok(Some(aorta))
-    }
-
     pub fn of_labels(
         name: &str,
         map: &Arc<LabelMap>,
@@ -237,17 +98,77 @@ impl Input {
         role: Option<Role>,
         progress: &Progress,
     ) -> Result<Self, ImportError> {
-        let source = map.surface(&labels, progress).map_err(|fault| fault.in_file(name))?;
-        let chosen = map.segments.iter().filter(|segment| labels.contains(&segment.label));
-        let is_aorta = chosen
-            .map(Structure::of_label)
-            .all(|structure| structure == Some(Structure::Aorta));
-        Ok(Self {
-            structure: is_aorta.then_some(Structure::Aorta),
+        let analysed = map
+            .segments
+            .iter()
+            .filter(|segment| labels.contains(&segment.label) && role != Some(Role::Context));
+        let source = Fault::check_surface(analysed.map(|segment| map.rough_area_mm2(segment)).sum())
+            .and_then(|()| map.surface(&labels, progress))
+            .map_err(|fault| fault.in_file(name))?;
+        Ok(Self::of_surface(name, map, labels, source, role))
+    }
+
+    /// With a surface that was made of these labels.
+    pub(super) fn of_surface(
+        name: &str,
+        map: &Arc<LabelMap>,
+        labels: Vec<i64>,
+        source: Source,
+        role: Option<Role>,
+    ) -> Self {
+        let chosen: Vec<&Segment> = map
+            .segments
+            .iter()
+            .filter(|segment| labels.contains(&segment.label))
+            .collect();
+        let structure = chosen.first().and_then(|first| Structure::of_label(first));
+        let is_one_structure = chosen.iter().all(|segment| Structure::of_label(segment) == structure);
+        Self {
+            piece_name: if let [only] = chosen[..] { only.name.clone() } else { None },
+            // A label's own voxels say where an artery is.
+            structure: structure.filter(|structure| is_one_structure && !matches!(structure, Structure::Artery(_))),
             vessels: structures::labelled_vessels(map, &labels).into(),
             from_labels: Some(FromLabels { map: map.clone(), labels }),
             ..Self::new(name, source, role)
-        })
+        }
+    }
+
+    pub fn tell(&mut self, notice: Notice) {
+        if !self.source.notices.contains(&notice) {
+            Arc::make_mut(&mut self.source).notices.push(notice);
+        }
+    }
+
+    /// What the names of these inputs say. That of a label or a group comes before that of its file.
+    pub(super) fn meanings<'a>(inputs: impl Iterator<Item = &'a Self> + Clone) -> Vec<Option<Meaning>> {
+        let of_files = Meaning::of_files(&inputs.clone().map(Self::file_name).collect::<Vec<_>>());
+        let meaning = |(input, of_file): (&Self, Option<Meaning>)| {
+            let is_whole_file = input
+                .from_labels
+                .as_ref()
+                .map_or(input.piece_name.is_none(), |from| from.map.segments.len() == 1);
+            input
+                .piece_name
+                .as_deref()
+                .and_then(Meaning::of_label)
+                .or(of_file.filter(|_| is_whole_file))
+        };
+        inputs.zip(of_files).map(meaning).collect()
+    }
+
+    /// Like "heart.nii.gz, label 3 (aorta)".
+    pub fn title(&self) -> String {
+        let listed = |from: &FromLabels| from.labels.iter().map(i64::to_string).collect::<Vec<_>>().join(" + ");
+        let labels = self
+            .from_labels
+            .as_ref()
+            .map(|from| format!(", label {}", listed(from)));
+        let piece = self
+            .piece_name
+            .as_ref()
+            .filter(|name| !name.is_empty())
+            .map(|name| format!(" ({name})"));
+        format!("{}{}{}", self.file_name(), labels.unwrap_or_default(), piece.unwrap_or_default())
     }
 
     pub fn file_name(&self) -> &str {

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod assembly;
+mod bodies;
 mod case;
 mod cautions;
 mod change;
@@ -16,14 +17,16 @@ mod edits;
 mod error;
 mod figures;
 pub mod file;
-mod file_name;
 mod findings;
+mod fit;
 #[cfg(test)]
 pub mod fixtures;
 mod former_names;
 mod frame;
+mod fusion;
 mod input;
 mod linkages;
+pub mod loading;
 mod medial_axis;
 mod pipeline;
 mod places;
@@ -37,6 +40,7 @@ mod supplies;
 mod target;
 #[cfg(test)]
 mod tests;
+mod ventricle;
 mod vessel_stages;
 
 pub use analysis::Analysis;
@@ -47,7 +51,8 @@ pub use delivery::{Delivery, Patch};
 pub use error::{StudyError, guarded};
 pub use figures::{Amount, BranchFigures, OutlineRow};
 pub use findings::fallback_notice;
-pub use input::{INPUT_EXTENSIONS, Input, InputId, LabelChoice, Role, has_input_extension};
+pub use input::{Input, InputId, Role};
+pub use loading::{INPUT_EXTENSIONS, LabelChoice, has_input_extension};
 pub use medial_axis::{MedialAxis, Step};
 #[cfg(feature = "bench")]
 pub use pipeline::analyse;

@@ -43,12 +43,12 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     let measure = || {
         let found = stage!(run, "long axis", frame::find_axis(&heart));
         let placed = frame::place_axis(&heart, **found, edits);
-        let thickness = stage!(run, "wall thickness", frame::measure_thickness(&heart, &placed.axis));
-        (placed, thickness)
+        let measured = stage!(run, "wall thickness", frame::measure(&heart, &placed.axis));
+        (placed, measured)
     };
     // The two long tasks start at once, and the short one fills whichever core is free first.
-    let (wall, (arteries, (placed, thickness))) = rayon::join(
-        || heart.wall.as_ref().map(fill).transpose(),
+    let (wall, (arteries, (placed, measured))) = rayon::join(
+        || heart.wall().map(fill).transpose(),
         || rayon::join(|| heart.arteries.as_ref().map(trace).transpose(), measure),
     );
     let (wall, arteries) = (wall?, arteries?);
@@ -60,7 +60,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         let vessels = stage!(run, "names", vessel_stages::recognise(&heart, &flow, long_axis, anatomy));
         vessel_stages::Recognised { flow, vessels }
     };
-    let as_found = recognise(&placed.found, &FlowEdits::default(), &VesselEdits::default());
+    let as_found = recognise(&placed.found.map(|found| found.axis), &FlowEdits::default(), &VesselEdits::default());
     if arteries.is_some() && as_found.vessels.tree.is_empty() {
         return Err(heart.no_vessels(inputs));
     }
@@ -82,9 +82,9 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
 
     // What follows from them: segments, the muscle behind each stenosis, and whether it all fits together.
     let orientation =
-        stage!(run, "orientation", frame::orient(&heart, &placed, &thickness, &corrected, &edits.turn_degrees));
+        stage!(run, "orientation", frame::orient(&heart, &placed, &measured, &corrected, &edits.turn_degrees));
     let findings =
-        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &thickness, &lesions));
+        stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &measured, &lesions));
     progress.check()?;
 
     let vessel_stages::Recognised { flow, vessels } = corrected;
@@ -96,7 +96,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         arteries,
         wall,
         placed,
-        thickness,
+        measured,
         flow,
         vessels,
         consequences,

@@ -1,112 +1,167 @@
-//! Which input is the arteries, which the wall, and which only context.
+//! Which body is the arteries, which the wall, and which only context.
 
-use std::collections::BTreeSet;
+use rayon::prelude::*;
 
-use super::file_name::{self, Hint};
-use super::input::{Input, InputId, Role};
-use crate::ids::{Id, IdVec};
-use crate::import::{Part, Shape};
+use super::bodies::Body;
+use super::input::Role;
+use crate::geometry::SurfacePoint;
+use crate::ids::Id;
+use crate::import::Meaning;
 use crate::notice::Notice;
 
 /// The range of a left ventricle's wall, from a child's to a severely hypertrophied one.
 pub const USUAL_WALL_ML: std::ops::Range<f64> = 25.0..450.0;
-/// Any cup has this share of lining, so more does not make a better wall.
-const AMPLE_LINING: f64 = 0.3;
-/// What a fitting name, or a usual volume, adds to that: enough to decide between two cups.
+/// What a cup counts for; and a fitting name, a usual volume or a left ventricle's thickness, which decide between two.
+const CUP: f64 = 0.7;
 const TIE_BREAK: f64 = 0.2;
+const USUAL_THICKNESS_MM: f64 = 8.0;
+const PROBES: usize = 200;
+/// Probes lie this far beneath a surface, so that one which two bodies share is in neither's doubt.
+const PROBE_DEPTH_MM: f64 = 1.0;
+/// A cavity may stand out of the outer solid at the valves, and holds at least this share of its volume.
+const LEAST_NESTED_SHARE: f64 = 0.7;
+const LEAST_CAVITY_SHARE: f64 = 0.1;
 
-/// What is known of one input.
-struct Evidence {
-    given: Option<Role>,
-    shape: Shape,
-    volume_ml: f64,
-    hints: BTreeSet<Hint>,
+fn is_named_otherwise(body: &Body) -> bool {
+    body.meaning.is_some_and(Meaning::is_something_else)
 }
 
-impl Evidence {
-    fn is_named_otherwise(&self) -> bool {
-        self.hints.contains(&Hint::OtherStructure) || self.hints.contains(&Hint::Vein)
-    }
-
-    fn wall_likeness(&self) -> f64 {
-        let is_named_so = self.hints.contains(&Hint::Myocardium) || self.hints.contains(&Hint::Ventricle);
-        self.shape.lining.min(AMPLE_LINING)
-            + f64::from(is_named_so) * TIE_BREAK
-            + f64::from(USUAL_WALL_ML.contains(&self.volume_ml)) * TIE_BREAK
-            - f64::from(self.is_named_otherwise())
-    }
-}
-
-pub fn assign(
-    inputs: &IdVec<InputId, Input>,
-    parts: &IdVec<InputId, Part>,
-    notices: &mut Vec<Notice>,
-) -> IdVec<InputId, Role> {
-    let hints = file_name::hints(&inputs.iter().map(Input::file_name).collect::<Vec<_>>());
-    let gather = |((input, part), hints): ((&Input, &Part), _)| Evidence {
-        given: input.role,
-        shape: part.shape,
-        volume_ml: part.surface.mesh.volume() / 1000.0,
-        hints,
-    };
-    let evidence: IdVec<InputId, Evidence> = inputs.iter().zip(parts).zip(hints).map(gather).collect();
-    let given = |role: Role| evidence.iter().filter(move |input| input.given == Some(role));
+/// In the order of the bodies.
+pub fn assign(bodies: &[Body], notices: &mut Vec<Notice>) -> Vec<Role> {
+    let given = |role: Role| bodies.iter().filter(move |body| body.first.role == Some(role));
     let has_given_wall = given(Role::Myocardium).next().is_some();
+    // What the user said stands, unless it is impossible.
+    let has_wall_as_arteries = given(Role::Arteries).any(|body| body.part.shape.is_hollow());
+    let is_no_wall = |body: &Body| body.part.shape.is_tree() || has_wall_as_arteries && body.part.shape.is_vessels();
     let is_swapped = has_given_wall
-        && given(Role::Myocardium).all(|input| input.shape.is_vessels())
-        && !given(Role::Arteries).any(|input| input.shape.is_vessels());
+        && given(Role::Myocardium).all(is_no_wall)
+        && !given(Role::Arteries).any(|body| body.part.shape.is_vessels());
     if is_swapped {
         let message =
             "What was given as the myocardium is vessels, so the roles of arteries and myocardium were exchanged.";
         notices.push(Notice::new("roles-swapped", message).serious());
     }
-    let wall = guess_wall(&evidence).filter(|_| !has_given_wall);
-    let role = |(id, input): (InputId, &Evidence)| match input.given {
+    let walls = if has_given_wall { Vec::new() } else { guess_walls(bodies) };
+    let role = |(place, body): (usize, &Body)| match body.first.role {
         Some(Role::Arteries) if is_swapped => Role::Myocardium,
         Some(Role::Myocardium) if is_swapped => Role::Arteries,
         Some(role) => role,
-        None if wall == Some(id) => Role::Myocardium,
-        None if input.shape.is_vessels() && !input.hints.contains(&Hint::Vein) => Role::Arteries,
+        None if walls.contains(&place) => Role::Myocardium,
+        None if looks_like_arteries(body) && !is_named_otherwise(body) => Role::Arteries,
         None => Role::Context,
     };
-    let roles = evidence.iter_enumerated().map(role).collect();
-    notices.extend(guess_notice(&evidence, &roles));
+    let roles: Vec<Role> = bodies.iter().enumerate().map(role).collect();
+    notices.extend(guess_notice(bodies, &roles));
     roles
 }
 
-fn guess_wall(evidence: &IdVec<InputId, Evidence>) -> Option<InputId> {
-    let candidates = evidence
-        .iter_enumerated()
-        .filter(|(_, input)| input.given.is_none() && !input.shape.is_vessels());
-    let (id, best) = candidates.max_by(|(_, a), (_, b)| a.wall_likeness().total_cmp(&b.wall_likeness()))?;
-    let is_cup = best.shape.is_hollow() && !best.is_named_otherwise();
-    (is_cup || best.hints.contains(&Hint::Myocardium) || evidence.len() == 1).then_some(id)
+/// A scrap of wall is as narrow as a vessel, so its name counts unless it is a whole tree.
+fn looks_like_arteries(body: &Body) -> bool {
+    let is_named_as_wall = matches!(body.meaning, Some(Meaning::Myocardium | Meaning::Scar | Meaning::WallSurface));
+    body.part.shape.is_tree() || body.part.shape.is_vessels() && !body.part.shape.is_hollow() && !is_named_as_wall
 }
 
-/// Serious where a name alone kept an input from the role that its shape has. A heart has one wall, so a second cup is
-/// no loss; but any number of files may hold arteries.
-fn guess_notice(evidence: &IdVec<InputId, Evidence>, roles: &IdVec<InputId, Role>) -> Option<Notice> {
-    let guessed: Vec<InputId> = evidence.keys().filter(|&id| evidence[id].given.is_none()).collect();
-    let listed: Vec<String> = guessed
+fn wall_likeness(body: &Body, is_cup: bool) -> f64 {
+    let is_named_so = matches!(body.meaning, Some(Meaning::Myocardium | Meaning::LeftVentricle));
+    let thickness = (body.calibre_mm() / USUAL_THICKNESS_MM).min(1.0);
+    CUP * f64::from(is_cup)
+        + TIE_BREAK * (f64::from(is_named_so) + f64::from(USUAL_WALL_ML.contains(&body.volume_ml())) + thickness)
+        - f64::from(is_named_otherwise(body))
+}
+
+/// The best cup with the pieces that complete it, or else an outer solid and its cavity.
+fn guess_walls(bodies: &[Body]) -> Vec<usize> {
+    let open: Vec<usize> = (0..bodies.len())
+        .filter(|&place| bodies[place].first.role.is_none() && !looks_like_arteries(&bodies[place]))
+        .collect();
+    // A lone body that looks hollow needs no closer look.
+    let is_cup = |body: &Body| open.len() == 1 && body.part.shape.is_hollow() || body.has_chamber();
+    let judged: Vec<(usize, bool)> = open.par_iter().map(|&place| (place, is_cup(&bodies[place]))).collect();
+    let likeness = |&(place, is_cup): &(usize, bool)| wall_likeness(&bodies[place], is_cup);
+    let Some(&(best, is_cup)) = judged.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
+        return Vec::new();
+    };
+    let wall = &bodies[best];
+    let is_cup = is_cup && !is_named_otherwise(wall);
+    let mut pairs = open
         .iter()
-        .map(|&id| format!("input {} as {}", id.index() + 1, roles[id].title().to_lowercase()))
+        .flat_map(|&outer| open.iter().map(move |&inner| [outer, inner]));
+    if !is_cup
+        && let Some(pair) =
+            pairs.find(|&[outer, inner]| outer != inner && is_wall_between(&bodies[outer], &bodies[inner]))
+    {
+        return pair.into();
+    } else if !(is_cup || wall.meaning == Some(Meaning::Myocardium) || bodies.len() == 1) {
+        return Vec::new();
+    }
+    let completes = |piece: &Body| {
+        let touches = || {
+            piece
+                .part
+                .surface
+                .mesh
+                .sampled(PROBES)
+                .iter()
+                .any(|&(_, point)| wall.part.surface.nearest(point, PROBE_DEPTH_MM).is_some())
+        };
+        matches!(piece.meaning, Some(Meaning::Myocardium | Meaning::Scar))
+            && share_within(piece, wall) < 0.5
+            && touches()
+    };
+    open.into_iter()
+        .filter(|&place| place == best || completes(&bodies[place]))
+        .collect()
+}
+
+fn is_wall_between(outer: &Body, inner: &Body) -> bool {
+    let may_be_side = |body: &Body| matches!(body.meaning, None | Some(Meaning::WallSurface | Meaning::LeftVentricle));
+    (may_be_side(outer) || outer.meaning == Some(Meaning::Myocardium))
+        && (may_be_side(inner) || inner.meaning == Some(Meaning::Cavity))
+        && USUAL_WALL_ML.contains(&(outer.volume_ml() - inner.volume_ml()))
+        && inner.volume_ml() > LEAST_CAVITY_SHARE * outer.volume_ml()
+        && share_within(inner, outer) > LEAST_NESTED_SHARE
+}
+
+fn share_within(inner: &Body, outer: &Body) -> f64 {
+    let is_within = |probe: &&SurfacePoint| outer.part.surface.contains(probe.point - probe.normal * PROBE_DEPTH_MM);
+    inner
+        .part
+        .surface
+        .mesh
+        .surface_points(PROBES)
+        .iter()
+        .filter(is_within)
+        .count() as f64
+        / PROBES as f64
+}
+
+/// Serious where a name alone kept a body from the role that its shape has. A heart has one wall, so a second cup is no
+/// loss; but any number of files may hold arteries.
+fn guess_notice(bodies: &[Body], roles: &[Role]) -> Option<Notice> {
+    let guessed = || bodies.iter().zip(roles).filter(|(body, _)| body.first.role.is_none());
+    let numbers = |body: &Body| {
+        body.inputs
+            .iter()
+            .map(|(input, _)| (input.index() + 1).to_string())
+            .collect::<Vec<_>>()
+            .join(" + ")
+    };
+    let listed: Vec<String> = guessed()
+        .map(|(body, role)| format!("input {} as {}", numbers(body), role.title().to_lowercase()))
         .collect();
     let mut message = format!("Judging by shape, took {} (in the order given).", listed.join(", "));
     let mut is_serious = false;
-    for &id in guessed
-        .iter()
-        .filter(|&&id| roles[id] == Role::Context && evidence[id].is_named_otherwise())
-    {
-        let shape = evidence[id].shape;
+    for (body, _) in guessed().filter(|&(body, &role)| role == Role::Context && is_named_otherwise(body)) {
+        let shape = body.part.shape;
         let by_shape = if shape.is_vessels() {
             Some(Role::Arteries)
         } else {
             shape.is_hollow().then_some(Role::Myocardium)
         };
         let Some(by_shape) = by_shape else { continue };
-        let (number, title) = (id.index() + 1, by_shape.title().to_lowercase());
-        message += &format!(" Input {number} has the shape of {title}, but its file is named as something else.");
+        let (number, title) = (numbers(body), by_shape.title().to_lowercase());
+        message += &format!(" Input {number} has the shape of {title}, but is named as something else.");
         is_serious |= by_shape == Role::Arteries || !roles.contains(&by_shape);
     }
-    (!guessed.is_empty()).then(|| Notice::new("roles-guessed", message).serious_if(is_serious))
+    (!listed.is_empty()).then(|| Notice::new("roles-guessed", message).serious_if(is_serious))
 }

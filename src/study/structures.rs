@@ -1,13 +1,12 @@
-//! What the name of a file or of a label says that its surface is: the aorta, or one of the coronary arteries.
+//! What the name of a file or of a label says that its surface is: the aorta, a ventricle, or one of the coronary arteries.
 //!
 //! Only the conclusion is kept and saved, never the name.
 
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use super::file_name;
 use crate::anatomy::{Side, VesselKind};
-use crate::import::{LabelMap, Segment};
+use crate::import::{LabelMap, Meaning, Segment, words_and_numbers};
 
 /// About one for each 2 mm of a main vessel, many times over.
 const POINTS_OF_LABEL: usize = 600;
@@ -17,6 +16,12 @@ const POINTS_OF_LABEL: usize = 600;
 pub enum Structure {
     Aorta,
     Artery(VesselKind),
+    /// Its blood, unless its shape is that of a wall.
+    LeftVentricle,
+    /// Its blood or its wall.
+    RightVentricle,
+    /// Something that guides nothing, whatever its shape.
+    Other,
 }
 
 /// A label that is named as one artery, within a surface that was made of several.
@@ -60,7 +65,7 @@ const WITH_ARTERIES: [&str; 7] = ["coronary", "coronaries", "arteries", "tree", 
 impl Structure {
     /// `None` unless the name is that of exactly one.
     pub fn named(name: &str) -> Option<Self> {
-        let words = file_name::words_and_numbers(name);
+        let words = words_and_numbers(name);
         let has = |word: &str| words.iter().any(|own| own == word);
         if OTHER_THINGS.into_iter().any(has) {
             return None;
@@ -105,7 +110,16 @@ impl Structure {
     }
 
     pub fn of_label(segment: &Segment) -> Option<Self> {
-        Self::named(segment.name.as_deref()?)
+        Self::named(segment.name.as_deref()?).or(segment.meaning().and_then(Self::meant))
+    }
+
+    pub fn meant(meaning: Meaning) -> Option<Self> {
+        match meaning {
+            Meaning::LeftVentricle | Meaning::Cavity => Some(Self::LeftVentricle),
+            Meaning::RightVentricle => Some(Self::RightVentricle),
+            Meaning::Vein | Meaning::Scar | Meaning::Other | Meaning::Unrelated => Some(Self::Other),
+            Meaning::Coronary | Meaning::Artery | Meaning::Aorta | Meaning::Myocardium | Meaning::WallSurface => None,
+        }
     }
 }
 
@@ -123,12 +137,7 @@ pub fn labelled_vessels(map: &LabelMap, labels: &[i64]) -> Vec<LabelledVessel> {
             .iter()
             .flat_map(Clone::clone)
             .step_by(segment.voxel_count() / POINTS_OF_LABEL + 1);
-        let place = |voxel: u32| {
-            map.lps_from_index
-                .transform_point3(map.index_of(voxel).as_dvec3())
-                .as_vec3()
-                .as_dvec3()
-        };
+        let place = |voxel: u32| map.place(voxel).as_vec3().as_dvec3();
         Some(LabelledVessel { kind, points: voxels.map(place).collect() })
     };
     map.segments

@@ -15,7 +15,7 @@ impl Analysis {
             .heart
             .context
             .iter()
-            .find(|context| Some(context.input) == delivery.scar)?;
+            .find(|context| context.input.is_some() && context.input == delivery.scar)?;
         Some(&context.surface)
     }
 

@@ -30,9 +30,7 @@ pub fn direct(
 }
 
 pub fn recognise(heart: &Assembly, flow: &Flow, long_axis: &Option<LongAxis>, edits: &VesselEdits) -> Vessels {
-    let ventricle = long_axis
-        .zip(heart.wall.as_ref())
-        .map(|(axis, wall)| Ventricle { axis, wall });
+    let ventricle = long_axis.zip(heart.wall()).map(|(axis, wall)| Ventricle { axis, wall });
     Vessels::recognise(flow, ventricle, &heart.named_vessels, edits)
 }
 

@@ -8,7 +8,7 @@ use crate::study::Analysis;
 /// A wall is seen with the apex leaning to one side by this slope, as the heart lies in the chest.
 const LEAN: f64 = 0.35;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pose {
     /// On the anterior wall, whichever way the heart lies.
     Home,
@@ -24,6 +24,7 @@ pub enum Pose {
     FromBase,
     LateralWall,
     InferiorWall,
+    OnWallAt(DVec3),
 }
 
 impl Pose {
@@ -60,6 +61,9 @@ impl Pose {
             Self::Home => facing_wall(100.0, 0.12, projection(25.0, 30.0)),
             Self::LateralWall => facing_wall(10.0, 0.15, projection(110.0, 0.0)),
             Self::InferiorWall => facing_wall(250.0, 0.15, (-DVec3::Z, DVec3::Y)),
+            Self::OnWallAt(point) => analysis.bulls_eye().map_or(projection(0.0, 0.0), |eye| {
+                (eye.axis.outwards(point), eye.radial(eye.degrees(point)) - eye.axis.direction())
+            }),
             Self::Anterior => projection(0.0, 0.0),
             Self::Posterior => projection(180.0, 0.0),
             Self::Left => projection(90.0, 0.0),

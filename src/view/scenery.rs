@@ -96,8 +96,7 @@ impl Scenery {
         );
         let context = analysis
             .heart
-            .context
-            .iter()
+            .shown_context()
             .zip(CONTEXT_COLOURS.into_iter().cycle())
             .map(|(context, colour)| {
                 let surface = &context.surface;

@@ -9,10 +9,12 @@ use super::prepared::Prepared;
 use super::recovery::RecoveryCopy;
 use crate::export::report::{self, ReportError, View};
 use crate::export::{self, ExportError, WriteError, write_atomically};
-use crate::import::{self, Contents, Fault, ImportError};
+
 use crate::logging::{self, variant_name};
+use crate::presentation::MapColouring;
 use crate::progress::{Cancelled, Progress};
-use crate::study::{Case, Input, LabelChoice, Opened, Study, StudyError, demo, file, has_input_extension};
+use crate::study::loading::{self, Unclear};
+use crate::study::{Case, Input, LabelChoice, Opened, Role, Study, StudyError, demo, file};
 use crate::view::{Look, Scenery};
 
 /// Draws the report's 3D views.
@@ -84,7 +86,11 @@ pub type Finished = Result<Outcome, JobError>;
 
 pub fn load(source: Source, progress: &Progress) -> Finished {
     let loaded = |Opened { case, view }, origin, paths, copy| {
-        let document = Document::new(Prepared::new(case, None, progress)?, Look::restored(view), origin);
+        let mut look = Look::restored(view);
+        if look.camera.is_none() && case.analysis.tree().is_empty() {
+            look.colouring = MapColouring::Thickness;
+        }
+        let document = Document::new(Prepared::new(case, None, progress)?, look, origin);
         Ok(Outcome::Loaded(Box::new(Loaded { document, paths, copy })))
     };
     let (study, paths) = match source {
@@ -114,39 +120,17 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
 
 /// The inputs in these files, or the question about a map whose labels cannot be guessed.
 pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished {
-    let (mut inputs, mut unclear) = (Vec::new(), None);
-    for path in paths.iter().flat_map(|path| expanded(path)) {
-        match Input::load_all(&[(&path, None)], &LabelChoice::default(), progress) {
-            Err(ImportError { fault: Fault::WhichLabel { .. }, .. }) if unclear.is_none() => unclear = Some(path),
-            loaded => inputs.extend(loaded.map_err(StudyError::from)?),
+    let files: Vec<(&Path, Option<Role>)> = paths.iter().map(|path| (path.as_path(), None)).collect();
+    let loading::Loaded { inputs, unclear } =
+        loading::load(&files, &LabelChoice::default(), progress).map_err(StudyError::from)?;
+    let mut unclear = unclear.into_iter();
+    match (unclear.next(), unclear.next()) {
+        (None, _) => Ok(Outcome::Added(inputs)),
+        (Some(Unclear { name, map }), None) => {
+            Ok(Outcome::AskLabels(Box::new(LabelQuestion::new(name, map, inputs, is_added))))
         }
+        (_, Some(second)) => Err(StudyError::from(second.error()).into()),
     }
-    if let Some(path) = unclear
-        && let Contents::Labels(map) = import::read(&path, progress).map_err(StudyError::from)?
-    {
-        return Ok(Outcome::AskLabels(Box::new(LabelQuestion::new(
-            path.display().to_string(),
-            Arc::new(map),
-            inputs,
-            is_added,
-        ))));
-    }
-    Ok(Outcome::Added(inputs))
-}
-
-/// A folder stands for the meshes in it.
-fn expanded(path: &Path) -> Vec<PathBuf> {
-    let is_input = |file: &PathBuf| has_input_extension(file) && !file::is_study(file);
-    let mut files: Vec<PathBuf> = path
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(is_input)
-        .collect();
-    files.sort();
-    if files.is_empty() { vec![path.to_owned()] } else { files }
 }
 
 pub fn copy_log(path: &Path) -> Finished {

@@ -3,5 +3,6 @@
 mod batch;
 mod corrections;
 mod files;
+mod inputs;
 mod program;
 mod result;

@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::frame::{self, APICAL, Ventricle};
 use super::trunks::Trunks;
-use crate::anatomy::long_axis::LongAxis;
+use crate::anatomy::wall::LongAxis;
 use crate::axis::{NodeId, Tree};
 use crate::geometry::median;
 use crate::ids::IdVec;

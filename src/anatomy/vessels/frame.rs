@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::anatomy::long_axis::LongAxis;
+use crate::anatomy::wall::LongAxis;
 use crate::axis::{NodeId, Tree};
 use crate::geometry::{Bvh, Ray};
 use crate::ids::IdVec;

@@ -6,7 +6,7 @@
 use glam::DVec3;
 
 use super::frame::{self, APICAL, Ventricle};
-use crate::anatomy::long_axis::LongAxis;
+use crate::anatomy::wall::LongAxis;
 use crate::axis::{NodeId, Tree};
 use crate::geometry::{median, quantile};
 use crate::ids::IdVec;

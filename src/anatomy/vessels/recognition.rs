@@ -15,7 +15,7 @@ use super::said::{self, NamedVessel};
 use super::trunks::Trunks;
 use super::without_wall::{self, Lie};
 use super::{inferior, ramus, sides};
-use crate::anatomy::long_axis::LongAxis;
+use crate::anatomy::wall::LongAxis;
 use crate::axis::flow::Flow;
 use crate::axis::{BranchId, NodeId, Tree};
 use crate::ids::IdVec;

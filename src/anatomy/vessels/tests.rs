@@ -3,12 +3,12 @@ use std::sync::LazyLock;
 use glam::{DQuat, DVec2, DVec3};
 
 use super::*;
-use crate::anatomy::LongAxis;
+
 use crate::axis::flow::Flow;
 use crate::axis::{Anchor, BranchId, sketch};
 use crate::geometry::Bvh;
 use crate::study::demo::{self, Centreline};
-use crate::study::fixtures::{RIGHT_TREE, middle, true_line, vessel, without};
+use crate::study::fixtures::{RIGHT_TREE, axis_of, middle, true_line, vessel, without};
 use crate::unapplied::EditKind;
 
 static WALL: LazyLock<Bvh> = LazyLock::new(|| Bvh::new(demo::wall(3.0)));
@@ -29,7 +29,7 @@ impl Named {
         edits: impl Fn(&dyn Fn(DVec3) -> Anchor) -> VesselEdits,
     ) -> Self {
         let flow = sketch::flow(lines);
-        let ventricle = wall.map(|wall| Ventricle { axis: LongAxis::find(wall).unwrap(), wall });
+        let ventricle = wall.map(|wall| Ventricle { axis: axis_of(wall), wall });
         let edits = edits(&|point| flow.survey.anchor(&flow.tree, flow.tree.nearest(point).unwrap()));
         Self {
             vessels: Vessels::recognise(&flow, ventricle, &[], &edits),

@@ -2,13 +2,11 @@
 
 use glam::{DMat3, DVec3, IVec3, Vec3Swizzles};
 
-use crate::anatomy::long_axis::LongAxis;
+use crate::anatomy::wall::LongAxis;
 use crate::axis::Tree;
 use crate::geometry::Bounds;
 use crate::notice::Notice;
 
-/// In a patient in LPS the apex points left, forwards and down.
-const USUAL_APEX: DVec3 = DVec3::new(0.62, -0.58, -0.53);
 /// What it costs a reading, in millimetres of a trunk's course, if the heart lies as a common mistake or dextrocardia would
 /// have it, and if it lies in any other way.
 const KNOWN_LIE_COST: f64 = 25.0;
@@ -38,7 +36,7 @@ pub struct Lie {
 pub fn lies(tree: &Tree) -> Vec<Lie> {
     let roots = tree.native_roots().filter(|&root| !tree.is_blind(root));
     let roots: Vec<DVec3> = roots.map(|root| tree.nodes[root].position).collect();
-    let (usual, ostia) = (USUAL_APEX.normalize(), roots.iter().sum::<DVec3>() / roots.len() as f64);
+    let (usual, ostia) = (LongAxis::USUAL_DIRECTION.normalize(), roots.iter().sum::<DVec3>() / roots.len() as f64);
     let lie = |direction: DVec3, cost: f64| Lie {
         axis: rough_axis(native_points(tree), direction.normalize_or(usual), roots.len() == 1),
         cost,

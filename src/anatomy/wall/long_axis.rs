@@ -1,21 +1,21 @@
-//! The long axis runs from the centre of the opening at the base to the furthest point of the wall.
+//! The long axis is the cavity's. It runs from the level of the wall's rim to that of its tip.
+
+use std::f64::consts::TAU;
 
 use glam::DVec3;
-use rayon::prelude::*;
 
+use super::chambers::Cavity;
+use super::rings::Stack;
 use crate::geometry::{Bvh, Ray};
 
-/// About 5° apart, which puts some fifty on the rim.
-const RAYS: usize = 1600;
-/// A ray is beside those within this many of that spacing, and the rim between two is found by this many halvings.
-const BESIDE_SPACINGS: f64 = 1.3;
-const RIM_BISECTIONS: usize = 4;
-/// With fewer points on its rim an opening is only a hole.
-const LEAST_RIM_POINTS: usize = 6;
-/// The eye is sought on a grid of this step around the mean, which is about half a wall's thickness.
-const EYE_STEP_MM: f64 = 6.0;
-/// A second look is taken from this share of the way down the cavity, from where all of the rim is seen.
-const SECOND_EYE_SHARE: f64 = 0.4;
+/// The rim's level is taken in this many sectors, and the highest and the lowest quarter are left out.
+const RIM_SECTORS: usize = 24;
+/// A closed end counts towards being the apex like this much taper. A usual cavity has three times that.
+const CLOSED_END_TAPER: f64 = 0.15;
+/// With less evidence than this the other end might be the apex.
+const LEAST_SURE_TAPER: f64 = 0.08;
+/// From the base to the apex in a usual adult.
+const USUAL_LENGTH_MM: f64 = 90.0;
 /// Beyond this share of the cavity the wall curves round the apex, so outwards is measured from here.
 const STRAIGHT_SHARE: f64 = 0.7;
 /// The search for the apical wall starts this far beyond the apex, which may have been placed inside it.
@@ -28,12 +28,6 @@ const THINNEST_APEX_MM: f64 = 1.0;
 /// an apex that is placed by eye in a view without depth.
 const FURTHEST_APEX_MM: f64 = 25.0;
 const FURTHEST_BASE_MM: f64 = 50.0;
-/// Escaping rays this far from the main opening pass through holes in a thin apex.
-const OPENING_COSINE: f64 = 0.3;
-/// A cavity that is open to more of the sphere than this is no cup.
-const MOST_OPEN_SHARE: f64 = 0.4;
-/// The apex is the mean of the surface this close to being furthest, which evens out the mesh.
-const APEX_DEPTH_MM: f64 = 1.5;
 /// Shorter than a newborn's.
 const SHORTEST_CAVITY_MM: f64 = 15.0;
 
@@ -45,35 +39,43 @@ pub struct LongAxis {
     pub cavity_mm: f64,
 }
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct FoundAxis {
+    pub axis: LongAxis,
+    /// Whether the two ends are so alike that they may have been taken for each other.
+    pub may_be_reversed: bool,
+}
+
 impl LongAxis {
-    /// `None` if the wall is not a cup with an opening.
-    pub fn find(wall: &Bvh) -> Option<Self> {
-        let mesh = &wall.mesh;
-        let mut eye = mesh.vertices.iter().sum::<DVec3>() / mesh.vertices.len() as f64;
-        // The mean may lie in the muscle; the cavity's centre is the nearby point with most room around it.
-        let step =
-            |k: u8| DVec3::new(f64::from(k % 3), f64::from(k / 3 % 3), f64::from(k / 9)) * EYE_STEP_MM - EYE_STEP_MM;
-        let places = (0..27).map(|k| (eye + step(k), wall.distance(eye + step(k))));
-        (eye, _) = places.max_by(|(_, a), (_, b)| a.total_cmp(b))?;
-        let mut axis = None;
-        for _ in 0..2 {
-            let base = centre_of_opening(wall, eye)?;
-            let furthest = mesh
-                .vertices
-                .iter()
-                .map(|vertex| vertex.distance(base))
-                .fold(0.0, f64::max);
-            let weighted = mesh
-                .vertices
-                .iter()
-                .map(|&vertex| (vertex, (vertex.distance(base) - furthest + APEX_DEPTH_MM).max(0.0)));
-            let direction =
-                (weighted.map(|(vertex, weight)| (vertex - base) * weight).sum::<DVec3>()).try_normalize()?;
-            let found = Self::between(wall, base, base + direction * furthest)?;
-            eye = base + direction * found.cavity_mm * SECOND_EYE_SHARE;
-            axis = Some(found);
+    /// In LPS: to the left, forwards and down.
+    pub const USUAL_DIRECTION: DVec3 = DVec3::new(0.62, -0.58, -0.53);
+
+    /// `None` if the cavity is too shallow to have a direction.
+    pub fn find(wall: &Bvh, cavity: Cavity) -> Option<FoundAxis> {
+        let stack = Stack::find(wall, cavity)?;
+        let to_end_mm = |heading: DVec3| wall.reach(stack.centre, heading, f64::INFINITY);
+        let closure = |heading: DVec3| CLOSED_END_TAPER * f64::from(to_end_mm(heading).is_some());
+        let evidence = stack.taper() + closure(stack.direction) - closure(-stack.direction);
+        let stack = if evidence < 0.0 { stack.reversed() } else { stack };
+        let (centre, direction) = (stack.centre, stack.direction);
+
+        let first = stack.rings.first()?.centre;
+        let lid_mm = wall
+            .reach(first, -direction, f64::INFINITY)
+            .map(|reach_mm| reach_mm - (first - centre).dot(direction));
+        let rim_mm = rim_mm(wall, centre, -direction)?;
+        let base = centre - direction * lid_mm.map_or(rim_mm, |lid_mm| lid_mm.min(rim_mm));
+        let heights = wall
+            .mesh
+            .vertices
+            .iter()
+            .map(|&vertex| (vertex - centre).dot(direction));
+        let apex = centre + direction * heights.fold(0.0, f64::max);
+        let mut axis = Self::between(wall, base, apex)?;
+        if wall.reach(centre, direction, f64::INFINITY).is_none() {
+            axis.cavity_mm = axis.length_mm();
         }
-        axis
+        Some(FoundAxis { axis, may_be_reversed: evidence.abs() < LEAST_SURE_TAPER })
     }
 
     /// An axis that the user placed. The error completes "because".
@@ -119,69 +121,40 @@ impl LongAxis {
         (point - self.base).dot(self.direction())
     }
 
+    /// 1 in a usual adult.
+    pub fn scale(&self) -> f64 {
+        self.length_mm() / USUAL_LENGTH_MM
+    }
+
+    /// The height beyond which the wall curves round the apex.
+    pub fn straight_mm(&self) -> f64 {
+        STRAIGHT_SHARE * self.cavity_mm
+    }
+
     /// The direction in which a point lies from the middle of the cavity beside it.
     pub fn outwards(&self, point: DVec3) -> DVec3 {
-        let height_mm = self.height_mm(point).min(STRAIGHT_SHARE * self.cavity_mm);
+        let height_mm = self.height_mm(point).min(self.straight_mm());
         (point - self.base - self.direction() * height_mm).normalize_or_zero()
     }
 }
 
-/// The rim is where the rays from inside the cavity that hit the wall lie next to rays that escape.
-fn centre_of_opening(wall: &Bvh, eye: DVec3) -> Option<DVec3> {
-    let golden_angle = std::f64::consts::PI * (3.0 - 5f64.sqrt());
-    let direction = |k: usize| {
-        let (z, (sine, cosine)) = (1.0 - (2 * k + 1) as f64 / RAYS as f64, (k as f64 * golden_angle).sin_cos());
-        (glam::DVec2::new(cosine, sine) * (1.0 - z * z).sqrt()).extend(z)
-    };
-    let reach = |direction: DVec3| {
-        wall.cast(&Ray { origin: eye, direction }, f64::INFINITY)
-            .map(|hit| hit.point)
-    };
-    let rays: Vec<(DVec3, Option<DVec3>)> = (0..RAYS)
-        .into_par_iter()
-        .map(direction)
-        .map(|direction| (direction, reach(direction)))
-        .collect();
-    let mut escapes: Vec<DVec3> = rays
+/// How far the wall reaches from a point in a direction, on most sides.
+fn rim_mm(wall: &Bvh, centre: DVec3, direction: DVec3) -> Option<f64> {
+    let (u, v) = direction.any_orthonormal_pair();
+    let mut tops_mm = [f64::NEG_INFINITY; RIM_SECTORS];
+    for offset in wall
+        .mesh
+        .vertices
         .iter()
-        .filter(|(_, hit)| hit.is_none())
-        .map(|&(direction, _)| direction)
-        .collect();
-    let opening = escapes.iter().sum::<DVec3>().try_normalize()?;
-    if escapes.len() as f64 > MOST_OPEN_SHARE * RAYS as f64 {
-        return None;
+        .map(|&vertex| vertex - centre)
+        .filter(|offset| offset.dot(direction) > 0.0)
+    {
+        let turns = offset.dot(v).atan2(offset.dot(u)) / TAU + 1.0;
+        let top_mm = &mut tops_mm[(turns * RIM_SECTORS as f64) as usize % RIM_SECTORS];
+        *top_mm = top_mm.max(offset.dot(direction));
     }
-    escapes.retain(|escape| escape.dot(opening) > OPENING_COSINE);
-    let beside = (BESIDE_SPACINGS * (4.0 * std::f64::consts::PI / RAYS as f64).sqrt()).cos();
-    let on_rim = |&(direction, hit): &(DVec3, Option<DVec3>)| {
-        let (mut point, mut inner) = (hit?, direction);
-        let mut outer = *escapes.iter().find(|escape| escape.dot(direction) > beside)?;
-        for _ in 0..RIM_BISECTIONS {
-            let middle = (inner + outer).normalize();
-            match reach(middle) {
-                Some(hit) => (point, inner) = (hit, middle),
-                None => outer = middle,
-            }
-        }
-        Some(point)
-    };
-    let mut rim: Vec<DVec3> = rays.iter().filter_map(on_rim).collect();
-    if rim.len() < LEAST_RIM_POINTS {
-        return None;
-    }
-    // The nearer side of the rim gets more rays, so each point counts for the stretch of rim that it stands for.
-    let (mean, (u, v)) = (rim.iter().sum::<DVec3>() / rim.len() as f64, opening.any_orthonormal_pair());
-    let angle = |point: &DVec3| (*point - mean).dot(v).atan2((*point - mean).dot(u));
-    rim.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
-    let sectors = rim.iter().zip(rim.iter().cycle().skip(1)).map(|(&a, &b)| {
-        (
-            a.midpoint(b),
-            (b - a)
-                .dot(opening.cross(a.midpoint(b) - mean).normalize_or_zero())
-                .abs(),
-        )
-    });
-    let (sum, total) =
-        sectors.fold((DVec3::ZERO, 0.0), |(sum, total), (middle, length)| (sum + middle * length, total + length));
-    (total > 0.0).then(|| sum / total)
+    let mut tops_mm: Vec<f64> = tops_mm.into_iter().filter(|top_mm| top_mm.is_finite()).collect();
+    tops_mm.sort_by(f64::total_cmp);
+    let middle = &tops_mm[tops_mm.len() / 4..tops_mm.len() - tops_mm.len() / 4];
+    (!middle.is_empty()).then(|| middle.iter().sum::<f64>() / middle.len() as f64)
 }

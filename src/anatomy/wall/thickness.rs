@@ -1,78 +1,119 @@
 //! Wall thickness in 3D: from evenly spread points of the outer surface to the nearest point of the inner one.
 //!
-//! The rim at the base is neither surface, so the wall does not seem to thin towards it; and measuring from outside
-//! leaves papillary muscles out, as clinical measurement does.
+//! Measuring from outside leaves papillary muscles out, as clinical measurement does. Each value is the median of a patch
+//! about a centimetre across, so no extreme is a single voxel. A wall feathers out at its rim and around a hole, which is
+//! no thinning, so those margins are left out.
 
 use glam::DVec3;
 use rayon::prelude::*;
 
+use super::coverage::Coverage;
+use super::flaws::Flaws;
 use super::long_axis::LongAxis;
-use crate::geometry::{Bvh, Ray, nearest_site, nearest_sites, quantile, triangle};
+use crate::geometry::{Bvh, Ray, SurfacePoint, median, nearest_site, nearest_sites, triangle};
 
 /// This many points of the surface are tried; those on the outer surface become gauges.
 const TRIALS: usize = 7000;
 /// A face is inner or outer if its normal is within this cosine of pointing at the cavity or away from it.
 const FACING_COSINE: f64 = 0.45;
-/// A chord that leans further than this from the normal at either end cuts across the rim.
-const UPRIGHT_COSINE: f64 = 0.9;
-/// Wider than a septal artery, and narrower than any cavity.
-const WIDEST_TUNNEL_MM: f64 = 4.0;
+/// From the inner surface a way leads through blood to the axis: straight, or for this share of it this far to a side.
+const FIRST_LEG_SHARE: f64 = 0.6;
+const ASIDE_DEGREES: f64 = 40.0;
 /// Beyond the thickest hypertrophy; it bounds the search.
 const THICKEST_MM: f64 = 45.0;
 /// A cup gives about 3,000 gauges; a tenth of that is no wall.
 const LEAST_GAUGES: usize = TRIALS / 25;
-/// A ray starts this far off the surface, so that it does not meet the triangle that it leaves.
-const STEP_OFF_MM: f64 = 0.01;
+/// Both in an adult.
+const PATCH_RADIUS_MM: f64 = 5.0;
+const MARGIN_MM: f64 = 10.0;
+/// A third of a whole patch. Fewer gauges are a scrap of surface.
+const LEAST_IN_PATCH: usize = 4;
 
 #[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
 pub struct Spread {
     pub minimum: f64,
     pub median: f64,
     pub maximum: f64,
+    /// The middles of the thinnest and of the thickest patch.
+    pub minimum_at: DVec3,
+    pub maximum_at: DVec3,
 }
 
 pub struct Thickness {
     /// The middle of each chord through the wall. Each stands for the same area of outer surface.
     pub gauges: Vec<DVec3>,
     pub values_mm: Vec<f64>,
+    /// Those in a margin come after this many, and count only for a part of the wall that has no others.
+    clear_count: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Gauge {
+    middle: DVec3,
+    value_mm: f64,
 }
 
 impl Thickness {
     /// `None` if too little of the surface is inner or outer.
-    pub fn measure(wall: &Bvh, axis: &LongAxis) -> Option<Self> {
-        let mesh = &wall.mesh;
-        let normal = |face: [DVec3; 3]| triangle::area_vector(face).normalize_or_zero();
-        let facing = |face: [DVec3; 3]| normal(face).dot(axis.outwards(triangle::centroid(face)));
-        let inner = Bvh::new(mesh.filtered(|face| facing(mesh.corners(face)) < -FACING_COSINE));
-        let gauge = |&(face, point): &(usize, DVec3)| {
-            let (face, outwards) = (mesh.corners(face), axis.outwards(point));
-            let is_outer = facing(face) > FACING_COSINE
-                && wall
-                    .cast(&Ray { origin: point + outwards * STEP_OFF_MM, direction: outwards }, f64::INFINITY)
-                    .is_none();
-            let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
-            let chord = (point - hit.point) / hit.distance;
-            // Where one label map holds both, a septal artery leaves a tunnel in the wall, whose side is no inner surface.
-            if wall
-                .cast(&Ray { origin: hit.point - chord * STEP_OFF_MM, direction: -chord }, WIDEST_TUNNEL_MM)
-                .is_some()
-            {
-                return None;
-            }
-            let is_upright = |normal: DVec3| chord.dot(normal) > UPRIGHT_COSINE;
-            (is_upright(normal(face)) && is_upright(-normal(inner.mesh.corners(hit.triangle))))
-                .then(|| (point.midpoint(hit.point), hit.distance))
+    pub fn measure(wall: &Bvh, coverage: &Coverage, flaws: &Flaws) -> Option<Self> {
+        let (mesh, axis) = (&wall.mesh, &coverage.axis);
+        let facing = |face: usize| {
+            mesh.normal(face)
+                .dot(axis.outwards(triangle::centroid(mesh.corners(face))))
         };
-        let (gauges, values_mm): (Vec<DVec3>, Vec<f64>) = mesh.sampled(TRIALS).par_iter().filter_map(gauge).unzip();
-        (gauges.len() > LEAST_GAUGES).then_some(Self { gauges, values_mm })
+        let inner = Bvh::new(mesh.filtered(|face| facing(face) < -FACING_COSINE));
+        let trials = mesh.surface_points(TRIALS);
+        let gauge = |probe: &SurfacePoint| gauge(wall, &inner, axis, probe).filter(|_| !flaws.is_on_cut(probe.point));
+        let gauges: Vec<Gauge> = trials.par_iter().filter_map(gauge).collect();
+
+        let margin_mm = MARGIN_MM * axis.scale();
+        let edges: Vec<Ray> = coverage
+            .sights
+            .iter()
+            .filter(|sight| sight.is_at_edge)
+            .map(|sight| sight.ray)
+            .collect();
+        let is_clear = |gauge: &Gauge| {
+            let gap_mm = |ray: &Ray| {
+                ray.at((gauge.middle - ray.origin).dot(ray.direction).max(0.0))
+                    .distance(gauge.middle)
+            };
+            axis.height_mm(gauge.middle) > margin_mm / 2.0 && edges.iter().all(|edge| gap_mm(edge) > margin_mm)
+        };
+        let (clear, marginal): (Vec<Gauge>, Vec<Gauge>) = gauges.into_par_iter().partition(is_clear);
+        let [clear, marginal] = [clear, marginal].map(|gauges| patches(gauges, axis));
+        let clear_count = if clear.is_empty() { marginal.len() } else { clear.len() };
+        let (gauges, values_mm): (Vec<DVec3>, Vec<f64>) = clear
+            .iter()
+            .chain(&marginal)
+            .map(|gauge| (gauge.middle, gauge.value_mm))
+            .unzip();
+        (gauges.len() > LEAST_GAUGES).then_some(Self { gauges, values_mm, clear_count })
     }
 
     pub fn at(&self, point: DVec3) -> f64 {
-        nearest_site(self.gauges.iter().copied(), point).map_or(0.0, |gauge| self.values_mm[gauge])
+        nearest_site(self.gauges[..self.clear_count].iter().copied(), point).map_or(0.0, |gauge| self.values_mm[gauge])
+    }
+
+    pub fn spread_at(&self, point: DVec3) -> Spread {
+        let value_mm = self.at(point);
+        Spread {
+            minimum: value_mm,
+            median: value_mm,
+            maximum: value_mm,
+            minimum_at: point,
+            maximum_at: point,
+        }
+    }
+
+    /// Whether [`Self::at`] gives a value of this place, and not of the nearest that has one.
+    pub fn is_measured_at(&self, point: DVec3) -> bool {
+        let is_near = |(gauge, value_mm): (&DVec3, &f64)| gauge.distance(point) < PATCH_RADIUS_MM + value_mm / 2.0;
+        self.gauges[..self.clear_count].iter().zip(&self.values_mm).any(is_near)
     }
 
     pub fn at_each(&self, points: &[DVec3]) -> Vec<f64> {
-        nearest_sites(&self.gauges, points)
+        nearest_sites(&self.gauges[..self.clear_count], points)
             .into_iter()
             .map(|gauge| self.values_mm[gauge as usize])
             .collect()
@@ -80,11 +121,61 @@ impl Thickness {
 
     /// Over the gauges that `is_chosen` accepts by index; `None` if it accepts none.
     pub fn spread(&self, is_chosen: impl Fn(usize) -> bool) -> Option<Spread> {
-        let chosen: Vec<f64> = (0..self.gauges.len())
-            .filter(|&gauge| is_chosen(gauge))
-            .map(|gauge| self.values_mm[gauge])
-            .collect();
-        let at = |share: f64| quantile(chosen.iter().copied(), share);
-        Some(Spread { minimum: at(0.0)?, median: at(0.5)?, maximum: at(1.0)? })
+        let mut chosen: Vec<usize> = (0..self.clear_count).filter(|&gauge| is_chosen(gauge)).collect();
+        if chosen.is_empty() {
+            chosen.extend((self.clear_count..self.gauges.len()).filter(|&gauge| is_chosen(gauge)));
+        }
+        let thinner = |a: &usize, b: &usize| self.values_mm[*a].total_cmp(&self.values_mm[*b]);
+        let (thinnest, thickest) = (chosen.iter().copied().min_by(thinner)?, chosen.iter().copied().max_by(thinner)?);
+        Some(Spread {
+            minimum: self.values_mm[thinnest],
+            median: median(chosen.iter().map(|&gauge| self.values_mm[gauge]))?,
+            maximum: self.values_mm[thickest],
+            minimum_at: self.gauges[thinnest],
+            maximum_at: self.gauges[thickest],
+        })
     }
+}
+
+fn gauge(wall: &Bvh, inner: &Bvh, axis: &LongAxis, &SurfacePoint { point, normal }: &SurfacePoint) -> Option<Gauge> {
+    let outwards = axis.outwards(point);
+    let is_outer = normal.dot(outwards) > FACING_COSINE && wall.reach(point, outwards, f64::INFINITY).is_none();
+    let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
+    let inwards = (hit.point - point).try_normalize()?;
+    let is_across = inwards.dot(outwards) < -FACING_COSINE;
+    (is_across && faces_cavity(wall, axis, hit.point))
+        .then(|| Gauge { middle: point.midpoint(hit.point), value_mm: hit.distance })
+}
+
+/// Not so the side of a septal artery's tunnel, or of a crevice. From behind a papillary muscle one of the ways is free.
+fn faces_cavity(wall: &Bvh, axis: &LongAxis, point: DVec3) -> bool {
+    let middle = axis.base + axis.direction() * axis.height_mm(point).min(axis.straight_mm());
+    let is_free = |degrees: f64| {
+        let way = -axis.outwards(point).rotate_axis(axis.direction(), degrees.to_radians());
+        let leg_mm = FIRST_LEG_SHARE * point.distance(middle);
+        let corner = point + way * leg_mm;
+        let onwards = (middle - corner).normalize_or_zero();
+        wall.reach(point, way, leg_mm).is_none() && wall.reach(corner, onwards, corner.distance(middle)).is_none()
+    };
+    [0.0, -ASIDE_DEGREES, ASIDE_DEGREES].into_iter().any(is_free)
+}
+
+/// Each gauge with the median of those around it.
+fn patches(mut gauges: Vec<Gauge>, axis: &LongAxis) -> Vec<Gauge> {
+    let (radius_mm, direction) = (PATCH_RADIUS_MM * axis.scale(), axis.direction());
+    let level_mm = |gauge: &Gauge| gauge.middle.dot(direction);
+    gauges.sort_by(|a, b| level_mm(a).total_cmp(&level_mm(b)));
+    let patch = |own: &Gauge| {
+        let first_above = |offset_mm: f64| gauges.partition_point(|other| level_mm(other) < level_mm(own) + offset_mm);
+        let band = &gauges[first_above(-radius_mm)..first_above(radius_mm)];
+        let around = band
+            .iter()
+            .filter(|other| other.middle.distance_squared(own.middle) < radius_mm * radius_mm);
+        let values_mm: Vec<f64> = around.map(|other| other.value_mm).collect();
+        let is_whole = values_mm.len() >= LEAST_IN_PATCH;
+        median(values_mm)
+            .filter(|_| is_whole)
+            .map(|value_mm| Gauge { value_mm, ..*own })
+    };
+    gauges.par_iter().filter_map(patch).collect()
 }

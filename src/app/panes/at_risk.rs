@@ -1,26 +1,40 @@
-//! The answer: how much muscle lies behind the obstructions.
+//! The answer: how much muscle lies behind the obstructions or, with no arteries, how much there is and how thick.
 
 use egui::text::LayoutJob;
 use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
 
 use crate::app::state::State;
-use crate::app::{theme, widgets};
+use crate::app::{extremes, theme, widgets};
 
 use crate::notice::counted;
 use crate::study::{Amount, Change, Obstruction};
-use crate::territory::{DENSITY_G_PER_ML, Plan};
+use crate::territory::{DENSITY_G_PER_ML, Plan, Wall};
 use crate::unapplied::EditKind;
 use crate::workspace::{Action, Choice, Tab, Tool};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let mut actions = Vec::new();
-    if state.is_planning() {
+    if let Some(wall) = state.analysis.wall().filter(|_| state.tree.is_empty()) {
+        actions = whole_wall(ui, state, wall);
+    } else if state.is_planning() {
         coverage(ui, state);
     } else {
         actions = muscle_at_risk(ui, state);
     }
     actions.extend(warnings(ui, state));
     actions
+}
+
+fn whole_wall(ui: &mut Ui, state: &State, wall: &Wall) -> Vec<Action> {
+    let (thickness, colours) = (state.analysis.whole_thickness(), theme::colours(ui));
+    widgets::heading(ui, "Myocardium", |_| {});
+    let mass = (format!("{:.1}", wall.volume_ml * DENSITY_G_PER_ML), " g");
+    let median = (thickness.map_or("–".into(), |spread| format!("{:.1}", spread.median)), " mm");
+    large(ui, [mass, median], if state.document.is_stale() { colours.faint } else { colours.text });
+    ui.weak(format!("{:.1} mL, and its median thickness", wall.volume_ml));
+    let actions = thickness.map(|spread| ui.horizontal_wrapped(|ui| extremes::buttons(ui, spread)).inner);
+    ui.weak("For the muscle at risk, add the arteries under Inputs.");
+    actions.unwrap_or_default()
 }
 
 fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -68,11 +82,7 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
             "Add it under Inputs to get grams.".into(),
             String::new(),
         ],
-        _ if analysis.linkage().is_none() => [
-            "There are no arteries.".into(),
-            "Add them under Inputs.".into(),
-            String::new(),
-        ],
+
         (None, Some(wall)) => [
             "Click a vessel to place an obstruction.".into(),
             format!("The whole wall is {:.1} g.", wall.volume_ml * DENSITY_G_PER_ML),
@@ -150,12 +160,17 @@ fn coverage(ui: &mut Ui, state: &State) {
 }
 
 fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Color32) {
-    let mut job = LayoutJob::default();
-    let values = amount.map_or(
+    let [grams, percent] = amount.map_or(
         ["0.0".to_owned(), "0.0".to_owned()].map(|zero| if can_have { zero } else { "–".into() }),
         |amount| [amount.mass_g, amount.percent].map(|value| format!("{value:.1}")),
     );
-    for ((value, unit), gap) in values.iter().zip([" g", " %"]).zip([0.0, 18.0]) {
+    large(ui, [(grams, " g"), (percent, " %")], colour);
+}
+
+/// Two numbers, each with its unit.
+fn large(ui: &mut Ui, values: [(String, &str); 2], colour: egui::Color32) {
+    let mut job = LayoutJob::default();
+    for ((value, unit), gap) in values.iter().zip([0.0, 18.0]) {
         job.append(
             value,
             gap,

@@ -54,14 +54,9 @@ fn target(ui: &mut Ui, state: &State, delivery: &mut Delivery, actions: &mut Vec
         ui.menu_button("Scar mesh…", |ui| {
             // The numbers of the inputs are those of the analysis.
             let inputs = &document.case.study.inputs;
-            for context in state
-                .analysis
-                .heart
-                .context
-                .iter()
-                .filter(|_| *inputs == document.study().inputs)
-            {
-                ui.selectable_value(&mut delivery.scar, Some(context.input), inputs[context.input].file_name());
+            let context = state.analysis.heart.context.iter().filter_map(|context| context.input);
+            for input in context.filter(|_| *inputs == document.study().inputs) {
+                ui.selectable_value(&mut delivery.scar, Some(input), inputs[input].title());
             }
             ui.selectable_value(&mut delivery.scar, None, "None");
             actions.extend(

@@ -52,11 +52,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 fn row(ui: &mut Ui, state: &State, id: InputId, actions: &mut Vec<Action>) {
     let (case, reading) = (&state.document.case, state.analysis.heart.readings[id]);
     let input = &case.study.inputs[id];
-    let labels = input
-        .from_labels
-        .as_ref()
-        .map(|from| format!(", label {}", from.labels.iter().map(i64::to_string).collect::<Vec<_>>().join(" + ")));
-    ui.label(format!("{}  {}{}", id.index() + 1, input.file_name(), labels.unwrap_or_default()))
+    ui.label(format!("{}  {}", id.index() + 1, input.title()))
         .on_hover_text(&input.name);
     ui.weak(format!("{} triangles", input.source.triangles_read));
     let roles = [Role::Arteries, Role::Myocardium, Role::Context].map(|role| (role, role.title()));

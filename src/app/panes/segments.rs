@@ -3,19 +3,17 @@
 use std::sync::Arc;
 
 use egui::Ui;
-use glam::DVec3;
 
-use crate::anatomy::Segment;
+use crate::anatomy::{LongAxis, Segment};
 use crate::app::state::State;
-use crate::app::{table, widgets};
+use crate::app::{extremes, table, widgets};
 use crate::presentation::{BullsEyeMap, palette, tables};
 use crate::study::Change;
 use crate::territory::Wall;
 use crate::workspace::{Action, Choice, Hover};
 
-/// An axis that is placed by hand starts as in a usual patient: in this direction, and with its ends at these shares of
-/// the wall's diagonal from its centre.
-const USUAL_DIRECTION: DVec3 = DVec3::new(0.6, -0.58, -0.55);
+/// An axis that is placed by hand starts as in a usual patient, with its ends at these shares of the wall's diagonal from
+/// its centre.
 const BASE_SHARE: f64 = -0.2;
 const APEX_SHARE: f64 = 0.3;
 
@@ -72,7 +70,7 @@ fn offer_axis(ui: &mut Ui, wall: &Wall) -> Vec<Action> {
         return Vec::new();
     }
     let bounds = wall.surface.bounds();
-    let at = |share: f64| bounds.centre() + USUAL_DIRECTION * share * bounds.diagonal();
+    let at = |share: f64| bounds.centre() + LongAxis::USUAL_DIRECTION * share * bounds.diagonal();
     vec![
         Change::MoveBase(at(BASE_SHARE)).into(),
         Change::MoveApex(at(APEX_SHARE)).into(),
@@ -100,7 +98,22 @@ fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
                 .clicked()
                 .then_some(Change::ResetAxis.into()),
         );
-        widgets::hint(ui, "Drag the base or the apex in the view to move the long axis.");
+        // Of the segment that was clicked, or else of the whole wall.
+        let probed = state
+            .document
+            .choices
+            .probe
+            .zip(state.analysis.bulls_eye())
+            .map(|(point, eye)| eye.segment(point));
+        let spread =
+            probed.map_or(state.analysis.whole_thickness(), |segment| state.analysis.segment_thicknesses()[segment]);
+        if let Some(spread) = spread {
+            ui.separator();
+            ui.label(probed.map_or("Whole wall".into(), |segment| format!("Segment {}", segment.number())));
+            actions.extend(extremes::buttons(ui, spread));
+            ui.separator();
+        }
+        widgets::hint(ui, "Drag the base or the apex to move the axis.");
     });
     actions
 }

@@ -1,15 +1,13 @@
 //! The subfolders of a batch, and the analysis of one.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::ledger::Ledger;
 use crate::cli::arguments::{Batch, Common};
 use crate::cli::failure::Failure;
-use crate::import::{Fault, ImportError};
-use crate::notice::Notice;
+use crate::import::Fault;
 use crate::progress::Progress;
-use crate::study::{Case, Change, Input, Study, StudyError, file, has_input_extension};
+use crate::study::{Case, Change, Input, Study, StudyError, file, has_input_extension, loading};
 
 pub struct CaseFolder {
     path: PathBuf,
@@ -17,24 +15,12 @@ pub struct CaseFolder {
     pub ledger: Ledger,
 }
 
-fn entries(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut paths = fs::read_dir(folder)?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<std::io::Result<Vec<PathBuf>>>()?;
-    paths.retain(|path| {
-        path.file_name()
-            .is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
-    });
-    paths.sort();
-    Ok(paths)
-}
-
 pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
     let refuse = |why: String| {
         Failure::Usage(format!("{}: {why}. Give a folder with one subfolder for each case.", options.folder.display()))
     };
     let out = options.out.canonicalize().ok();
-    let folders = entries(&options.folder).map_err(|error| refuse(format!("it cannot be listed ({error})")))?;
+    let folders = loading::listed(&options.folder).map_err(|error| refuse(format!("it cannot be listed ({error})")))?;
     let case = |path: PathBuf| CaseFolder {
         name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
         ledger: Ledger::new(&options.out, &path),
@@ -54,8 +40,11 @@ pub fn find(options: &Batch) -> Result<Vec<CaseFolder>, Failure> {
 
 impl CaseFolder {
     pub fn input_files(&self) -> Result<Vec<PathBuf>, Failure> {
-        let mut files = entries(&self.path).map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
-        files.retain(|path| has_input_extension(path));
+        let mut files =
+            loading::listed(&self.path).map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
+        // The voxels of a MetaImage header decide the result too.
+        let is_voxels = |path: &Path| path.extension().is_some_and(|found| found == "raw" || found == "zraw");
+        files.retain(|path| has_input_extension(path) || is_voxels(path));
         Ok(files)
     }
 
@@ -73,9 +62,9 @@ impl CaseFolder {
                 opened.updated(study, progress)?
             }
             [] => {
-                let (mut study, skipped) = load(files, options, progress)?;
+                let mut study = Study::of(Input::load_all(&[(&self.path, None)], &options.labels(), progress)?);
                 options.apply_to(&mut study);
-                Case::analyse(study, progress)?.telling(skipped)
+                Case::analyse(study, progress)?
             }
         };
         let case = case.changed(options.supply_preset.then_some(Change::SupplyPreset), progress)?;
@@ -93,18 +82,4 @@ impl CaseFolder {
             .fold(failure.to_string(), |message, path| hide(message, path, "an input file"));
         hide(hide(message, self.ledger.result_path(), "the case's result file"), &self.path, "the case's folder")
     }
-}
-
-/// Also returns a notice for each file that was skipped.
-fn load(files: &[PathBuf], options: &Common, progress: &Progress) -> Result<(Study, Vec<Notice>), Failure> {
-    let (mut inputs, mut skipped) = (Vec::new(), Vec::new());
-    for path in files {
-        match Input::load_all(&[(path, None)], &options.labels(), progress) {
-            Err(ImportError { fault: Fault::NotLabels, .. }) => {
-                skipped.push(Notice::new("image-skipped", "Skipped a volume that is an image, not a label map."));
-            }
-            loaded => inputs.extend(loaded?),
-        }
-    }
-    Ok((Study::of(inputs), skipped))
 }

@@ -109,7 +109,25 @@ fn findings(sheet: &mut Sheet, case: &Case, views: &[View]) {
             sheet.paragraph(LEFT, middle, "No obstruction was placed.", Style { size: 14.0, ..Style::BODY })
         }
         None => {
-            sheet.paragraph(LEFT, middle, "Muscle at risk needs both the arteries and the myocardium.", Style::BODY)
+            if let Some(wall) = analysis.wall() {
+                let thickness = analysis
+                    .whole_thickness()
+                    .map(|spread| format!("  ·  {:.1} mm", spread.median));
+                let caption = if thickness.is_some() {
+                    "The wall's mass and median thickness."
+                } else {
+                    "The wall's mass."
+                };
+                let headline = format!("{:.1} g{}", wall.volume_ml * DENSITY_G_PER_ML, thickness.unwrap_or_default());
+                sheet.paragraph(LEFT, middle, &headline, Style { size: 27.0, ..Style::HEADING });
+                sheet.paragraph(LEFT, middle, caption, Style::BODY);
+            }
+            sheet.paragraph(
+                LEFT,
+                middle - 30.0,
+                "Muscle at risk needs both the arteries and the myocardium.",
+                Style::FAINT,
+            )
         }
     }
     let left_end = std::mem::replace(&mut sheet.y, top);

@@ -1,5 +1,7 @@
 //! One reader for each format, chosen by the file's content and never by its name.
 
+mod cells;
+mod metaimage;
 mod nifti;
 mod nrrd;
 mod obj;
@@ -11,6 +13,7 @@ mod tests;
 mod text;
 mod voxels;
 mod vtk;
+mod vtk_image;
 mod vtp;
 
 use std::fs::File;
@@ -39,12 +42,13 @@ pub fn read(path: &Path, progress: &Progress) -> Result<Contents, ImportError> {
         }
         let file = File::open(path)?;
         let size = file.metadata()?.len();
-        parse(file, size, progress)
+        parse(file, size, path.parent().unwrap_or(path), progress)
     };
     open().map_err(|fault| fault.in_file(path.display()))
 }
 
-fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<Contents, Fault> {
+/// `folder` is the file's own.
+fn parse(mut file: impl Read + Seek, size: u64, folder: &Path, progress: &Progress) -> Result<Contents, Fault> {
     match size {
         0 => return Err(Fault::Empty),
         _ if size > MOST_FILE_BYTES => return Err(Fault::TooLarge),
@@ -62,6 +66,8 @@ fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<C
             return nifti::parse(BufReader::new(file), size, progress).map(Contents::Labels);
         } else if head.starts_with(b"NRRD000") {
             return nrrd::parse(BufReader::new(file), size, progress).map(Contents::Labels);
+        } else if metaimage::recognises(&head) {
+            return metaimage::parse(BufReader::new(file), size, folder, progress).map(Contents::Labels);
         } else if let Some(kind) = foreign_kind(&head) {
             return Err(Fault::WrongKind(kind));
         }
@@ -69,9 +75,16 @@ fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<C
 
     let opening = text::decode(head.clone()).trim_ascii_start().to_ascii_lowercase();
     let mentions = |word: &[u8]| text::find(&opening, word).is_some();
+    let whole = |file: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).map(|_| text::decode(bytes))
+    };
     let parser: fn(&[u8], &Progress) -> Result<Source, Fault> = match () {
         _ if is_exact_stl => return stl::parse_binary(file, &head, size, progress).map(Contents::Surface),
         _ if opening.starts_with(b"ply") && (mentions(b"format ascii") || mentions(b"format binary_")) => ply::parse,
+        _ if opening.starts_with(b"# vtk datafile") && mentions(b"dataset structured_points") => {
+            return vtk_image::parse(&whole(&mut file)?, progress).map(Contents::Labels);
+        }
         _ if opening.starts_with(b"# vtk datafile") => vtk::parse,
         _ if opening.starts_with(b"<") && mentions(b"<vtkfile") => vtp::parse,
         _ if mentions(b"facet normal") && mentions(b"outer loop") => stl::parse_text,
@@ -81,9 +94,7 @@ fn parse(mut file: impl Read + Seek, size: u64, progress: &Progress) -> Result<C
         _ if obj::recognises(&opening) => obj::parse,
         _ => return Err(Fault::WrongKind("text in no known mesh format")),
     };
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    parser(&text::decode(bytes), progress).map(Contents::Surface)
+    parser(&whole(&mut file)?, progress).map(Contents::Surface)
 }
 
 /// Files that users pick by mistake.
@@ -95,7 +106,7 @@ fn foreign_kind(head: &[u8]) -> Option<&'static str> {
         (0, b"\x89PNG", "a picture"),
         (0, b"\xff\xd8\xff", "a picture"),
         (0, b"glTF", "a glTF scene"),
-        (0, b"ObjectType", "a MetaImage volume"),
+        (0, b"\x00\x05\x16\x07", "a file in which macOS keeps another's attributes"),
         (0, b"CORAXIS", "a Coraxis study, which is opened on its own"),
         (0, b"version https://git-lfs", "a Git LFS pointer, not the file that it stands for"),
     ];

@@ -5,11 +5,17 @@ use std::io::{self, Read};
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use super::scalars::{Encoding, Scalar};
+use super::text;
 use super::voxels::{self, VoxelFormat};
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::label_map::{LabelMap, LabelMapBuilder};
+use crate::import::labels::{LabelMap, LabelMapBuilder, NamedSegment};
 use crate::notice::Notice;
 use crate::progress::Progress;
+
+/// No table of labels is longer, so no more of the extensions is kept.
+const MOST_EXTENSION_BYTES: u64 = 1 << 20;
+/// Two sizes of a voxel agree within this share.
+const SIZE_TOLERANCE: f64 = 0.01;
 
 /// Where one version keeps its fields, and in what types.
 struct Version {
@@ -106,7 +112,7 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     if !(1.0..=7.0).contains(&dim[0]) {
         return Err(damaged(format!("it claims {} dimensions", dim[0])));
     } else if (4..8).any(|axis| extent(axis) > 1) {
-        return Err(Fault::Unsupported("a series of volumes (save the one phase or channel that you need)".into()));
+        return Err(Fault::Series((4..8).map(extent).fold(1, u64::saturating_mul)));
     }
     let scalar = match header
         .array((version.datatype, Scalar::Signed(2)))
@@ -127,14 +133,18 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     let mut notices = Vec::new();
     let lps_from_index = lps_from_index(&header, &mut notices);
     let mut builder = LabelMapBuilder::new([1, 2, 3].map(extent), 1, lps_from_index)?;
-    builder.notices = notices;
+    builder.notices.extend(notices);
 
     // Four bytes after the header say whether extensions follow; some writers leave the offset at 0.
     let [offset] = header.array(version.vox_offset);
     let gap = (offset as u64).max(version.header_bytes as u64 + 4) - version.header_bytes as u64;
-    if gap > most_bytes
-        || io::copy(&mut stream.by_ref().take(gap), &mut io::sink()).map_err(voxels::stream_fault)? < gap
-    {
+    let (mut between, mut extensions) = (stream.by_ref().take(gap.min(most_bytes)), Vec::new());
+    between
+        .by_ref()
+        .take(MOST_EXTENSION_BYTES)
+        .read_to_end(&mut extensions)
+        .map_err(voxels::stream_fault)?;
+    if extensions.len() as u64 + io::copy(&mut between, &mut io::sink()).map_err(voxels::stream_fault)? < gap {
         return Err(cut_short("its voxels would begin after its end"));
     }
     let [slope, intercept] = header.reals(version.scl_slope);
@@ -144,7 +154,63 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
         (1.0, 0.0)
     };
     voxels::read(stream, most_bytes, VoxelFormat { scalar, byte_order, rescale }, &mut builder, progress)?;
-    builder.finish("NIfTI", &[])
+    builder.finish("NIfTI", &label_table(&extensions), progress)
+}
+
+/// The names in a Caret label table, as TotalSegmentator and Connectome Workbench write one:
+/// `<Label Key="1" ...><![CDATA[name]]></Label>`.
+fn label_table(extensions: &[u8]) -> Vec<NamedSegment> {
+    let Some(start) = text::find(extensions, b"<LabelTable") else {
+        return Vec::new();
+    };
+    let label = |element: &str| {
+        let (attributes, content) = element.split_once("</Label>")?.0.split_once('>')?;
+        let value = attributes
+            .split_once("Key=")?
+            .1
+            .split(['"', '\''])
+            .nth(1)?
+            .parse()
+            .ok()?;
+        let name = content.trim().trim_start_matches("<![CDATA[").trim_end_matches("]]>");
+        Some(NamedSegment {
+            name: name.chars().filter(|letter| !letter.is_control()).collect(),
+            layer: 0,
+            value,
+        })
+    };
+    String::from_utf8_lossy(&extensions[start..])
+        .split("<Label ")
+        .skip(1)
+        .filter_map(label)
+        .collect()
+}
+
+/// Some tools leave a unit matrix as the sform, beside the true size of a voxel.
+fn checked_sform(sform: DAffine3, qform: Option<DAffine3>, voxel: DVec3, notices: &mut Vec<Notice>) -> DAffine3 {
+    let own = DVec3::from([0, 1, 2].map(|axis| sform.matrix3.col(axis).length()));
+    let agree = |a: DVec3, b: DVec3| (a / b).abs_diff_eq(DVec3::ONE, SIZE_TOLERANCE);
+    // With a tilted gantry the slices' distance is less than the sform's step, but the volumes are the same.
+    let has_same_volume = (sform.matrix3.determinant().abs() / voxel.element_product() - 1.0).abs() < SIZE_TOLERANCE;
+    let is_stated = voxel.is_finite() && voxel.min_element() > 0.0 && !agree(voxel, DVec3::ONE);
+    let is_contradicted = is_stated && !agree(own, voxel);
+    let sizes = |size: DVec3| format!("{:.2} × {:.2} × {:.2}", size.x, size.y, size.z);
+    if is_contradicted && agree(own, DVec3::ONE) {
+        let message =
+            format!("The header's sform is a bare unit matrix; used its voxel size of {} instead.", sizes(voxel));
+        notices.push(Notice::new("sform-ignored", message).serious());
+        return qform.unwrap_or(sform * DAffine3::from_scale(voxel));
+    } else if is_contradicted && !has_same_volume {
+        let message = format!(
+            "The header gives two sizes for a voxel, {} and {}; used the first, the sform's.",
+            sizes(own),
+            sizes(voxel)
+        );
+        notices.push(Notice::new("two-voxel-sizes", message).serious());
+    } else if qform.is_some_and(|qform| !sform.abs_diff_eq(qform, 0.01)) {
+        notices.push(Notice::new("two-orientations", "The header's sform and qform disagree; used the sform."));
+    }
+    sform
 }
 
 fn lps_from_index(header: &Header, notices: &mut Vec<Notice>) -> DAffine3 {
@@ -161,10 +227,7 @@ fn lps_from_index(header: &Header, notices: &mut Vec<Notice>) -> DAffine3 {
     let rows: [f64; 12] = header.reals(version.srow_x);
     let sform = DAffine3::from_cols_array(&std::array::from_fn(|k| rows[k % 3 * 4 + k / 3]));
     let ras_from_index = if sform_code > 0.0 {
-        if qform_code > 0.0 && !sform.abs_diff_eq(qform, 0.01) {
-            notices.push(Notice::new("two-orientations", "The header's sform and qform disagree; used the sform."));
-        }
-        sform
+        checked_sform(sform, (qform_code > 0.0).then_some(qform), scale.abs(), notices)
     } else if qform_code > 0.0 {
         qform
     } else {

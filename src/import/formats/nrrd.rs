@@ -11,7 +11,7 @@ use super::text;
 use super::voxels::{self, VoxelFormat};
 use crate::import::error::MOST_INFLATION;
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::label_map::{LabelMap, LabelMapBuilder, NamedSegment};
+use crate::import::labels::{LabelMap, LabelMapBuilder, NamedSegment};
 use crate::progress::Progress;
 
 const MOST_HEADER_BYTES: u64 = 4 << 20;
@@ -67,9 +67,17 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
     let has_layers_first = header
         .get("spacedirections")
         .is_some_and(|directions| directions.starts_with("none"));
+    // 3D Slicer gives a sequence an index, such as "axis 0 index type".
+    let is_series = header
+        .0
+        .keys()
+        .any(|key| key.starts_with("axis ") && key.ends_with(" index type"))
+        || header.get("kinds").is_some_and(|kinds| kinds.contains("time"));
     let (layers, size) = match header.numbers("sizes")?[..] {
         [x, y, z] | [x, y, z, 1.0] if !has_layers_first => (1.0, [x, y, z]),
+        [phases, _, _, _] if has_layers_first && is_series && phases > 1.0 => return Err(Fault::Series(phases as u64)),
         [layers, x, y, z] if has_layers_first => (layers, [x, y, z]),
+        [_, _, _, .., phases] if is_series || segments(&header).is_empty() => return Err(Fault::Series(phases as u64)),
         _ => return Err(Fault::Unsupported("a volume that is not three-dimensional".into())),
     };
     let signs = anatomical_signs(&header);
@@ -96,8 +104,8 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
         "raw" => (Box::new(stream), file_bytes),
         "gz" | "gzip" => (Box::new(MultiGzDecoder::new(stream)), file_bytes * MOST_INFLATION),
         "txt" | "text" | "ascii" => {
-            read_text(stream, &mut builder, progress)?;
-            return builder.finish("NRRD", &segments(&header));
+            voxels::read_text(stream, &mut builder, progress)?;
+            return builder.finish("NRRD", &segments(&header), progress);
         }
         other => {
             return Err(Fault::Unsupported(format!("the NRRD encoding \"{}\"", text::excerpt(other.as_bytes()))));
@@ -105,18 +113,7 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
     };
     io::copy(&mut data.by_ref().take(skip), &mut io::sink()).map_err(voxels::stream_fault)?;
     voxels::read(data, most_bytes, format, &mut builder, progress)?;
-    builder.finish("NRRD", &segments(&header))
-}
-
-fn read_text(mut stream: impl Read, builder: &mut LabelMapBuilder, progress: &Progress) -> Result<(), Fault> {
-    let mut bytes = Vec::new();
-    stream.read_to_end(&mut bytes)?;
-    let mut words = text::words(&bytes);
-    for _ in 0..builder.value_count() {
-        progress.check()?;
-        builder.push(text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?, 1)?;
-    }
-    Ok(())
+    builder.finish("NRRD", &segments(&header), progress)
 }
 
 /// What turns the header's space into LPS.

@@ -1,10 +1,12 @@
 //! Wavefront OBJ: vertices and faces of every object and group. Other statements carry no surface.
 
+use std::collections::BTreeMap;
+
 use glam::DVec3;
 
 use super::text::{self, Cursor};
 use crate::import::error::{Fault, damaged};
-use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::import::source::{Source, SourceBuilder};
 use crate::progress::Progress;
 
 pub fn recognises(opening: &[u8]) -> bool {
@@ -23,11 +25,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     let mut builder = SourceBuilder::default();
     let mut cursor = Cursor(bytes);
     let (mut points, mut indices, mut face_ends) = (Vec::new(), Vec::new(), vec![0]);
-    let mut statement = Vec::new();
+    let (mut statement, mut groups, mut has_own_name) = (Vec::new(), BTreeMap::new(), false);
     while let Some(line) = cursor.line() {
         progress.check()?;
         let (code, comment) = line.split_at(line.iter().position(|&byte| byte == b'#').unwrap_or(line.len()));
-        builder.frame = builder.frame.or(Frame::tagged_in(comment));
+        builder.read_tags(comment);
         let continued = code.trim_ascii_end().strip_suffix(b"\\");
         statement.extend_from_slice(continued.unwrap_or(code));
         statement.push(b' ');
@@ -48,14 +50,22 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
                 }
                 face_ends.push(indices.len());
             }
+            // Materials stand for structures only in a file with no groups.
+            Some(keyword @ (b"g" | b"o" | b"usemtl")) if !has_own_name || keyword != b"usemtl" => {
+                has_own_name = keyword != b"usemtl";
+                groups.insert(face_ends.len() - 1, words.by_ref().collect::<Vec<_>>().join(&b' '));
+            }
             Some(b"surf") => return Err(Fault::Unsupported("a free-form surface in OBJ".into())),
             _ => {}
         }
         drop(words);
         statement.clear();
     }
-    for ends in face_ends.windows(2) {
+    for (face, ends) in face_ends.windows(2).enumerate() {
         progress.check()?;
+        if let Some(name) = groups.get(&face) {
+            builder.begin_group(name);
+        }
         builder.indexed_polygon(&points, &indices[ends[0]..ends[1]])?;
     }
     builder.finish("OBJ")

@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::scalars::{Encoding, Scalar};
 use super::text::{self, Cursor};
 use crate::import::error::{Fault, MOST_TRIANGLES, cut_short, damaged};
-use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::import::source::{Source, SourceBuilder};
 use crate::progress::Progress;
 
 struct Property<'a> {
@@ -25,7 +25,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     let mut cursor = Cursor(bytes);
     let (encoding, elements) = header(&mut cursor)?;
     let mut builder = SourceBuilder::default();
-    builder.frame = Frame::tagged_in(&bytes[..bytes.len() - cursor.0.len()]);
+    builder.read_tags(&bytes[..bytes.len() - cursor.0.len()]);
     // Faces may come before their vertices, so they wait until the end.
     let (mut points, mut indices, mut lists) = (Vec::new(), Vec::new(), Vec::new());
     for Element { name, count, properties } in elements.iter().filter(|element| !element.properties.is_empty()) {

@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::text::{self, Cursor};
 use crate::import::error::{Fault, MOST_TRIANGLES, cut_short, damaged};
-use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::import::source::{Source, SourceBuilder};
 use crate::notice::Notice;
 use crate::progress::Progress;
 
@@ -41,7 +41,7 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
     }
 
     let mut builder = SourceBuilder::default();
-    builder.frame = Frame::tagged_in(&head[..HEADER_BYTES]);
+    builder.read_tags(&head[..HEADER_BYTES]);
     if count != stated {
         let message = format!("The header announces {stated} triangles; read the {count} that the file holds.");
         builder.notices.push(Notice::new("wrong-triangle-count", message));
@@ -95,8 +95,11 @@ pub fn parse_text(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             let name = cursor
                 .bytes(text::find(&line, b"facet normal").unwrap_or(line.len()))
                 .unwrap_or_default();
-            builder.frame = builder.frame.or(Frame::tagged_in(name));
+            builder.read_tags(name);
             is_ended = !is(b"solid");
+            if !is_ended {
+                builder.begin_group(name);
+            }
         }
     }
     if is_in_facet {

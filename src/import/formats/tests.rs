@@ -5,10 +5,11 @@ use glam::{DVec3, IVec3};
 
 use super::*;
 use crate::geometry::{Mesh, shapes};
-use crate::import::{Frame, guess_artery_labels, guess_myocardium_labels};
+use crate::import::{Frame, LabelGuess};
+use crate::notice::Notice;
 
 fn read_bytes(bytes: &[u8]) -> Result<Contents, Fault> {
-    parse(Cursor::new(bytes), bytes.len() as u64, &Progress::default())
+    parse(Cursor::new(bytes), bytes.len() as u64, Path::new(""), &Progress::default())
 }
 
 fn surface(bytes: &[u8]) -> Source {
@@ -23,6 +24,11 @@ fn labels(bytes: &[u8]) -> LabelMap {
         Contents::Labels(map) => map,
         Contents::Surface(_) => panic!("not a label map"),
     }
+}
+
+fn guessed(map: &LabelMap) -> (Vec<i64>, Vec<i64>) {
+    let LabelGuess { arteries, myocardium, .. } = LabelGuess::of(map, &[], &[]);
+    (arteries, myocardium)
 }
 
 fn brick() -> Mesh {
@@ -315,10 +321,7 @@ fn label_maps_land_in_lps() {
         );
     }
     let map = labels(&segmentation());
-    assert_eq!(
-        (guess_artery_labels(&map), guess_myocardium_labels(&map), map.volume_ml(&map.segments[0])),
-        (vec![2], vec![1], 0.036)
-    );
+    assert_eq!((guessed(&map), map.volume_ml(&map.segments[0])), ((vec![2], vec![1]), 0.036));
 }
 
 #[test]
@@ -328,7 +331,7 @@ fn meshing_keeps_the_volume_and_a_vessel_one_voxel_wide() {
         _ => 5 * u8::from(index.x == index.y && index.z == 55 + index.x / 30),
     };
     let map = labels(&nifti(IVec3::new(128, 128, 64), false, label));
-    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![5], vec![3]));
+    assert_eq!(guessed(&map), (vec![5], vec![3]));
     let [wall, vessel] = [3, 5].map(|label| map.surface(&[label], &Progress::default()).unwrap().mesh);
     assert!((wall.volume() / 1000.0 / map.volume_ml(&map.segments[0]) - 1.0).abs() < 1e-3);
     assert!(
@@ -368,7 +371,140 @@ fn named_branches_and_scar_are_taken_and_veins_are_not() {
         format!("NRRD0004\ntype: uchar\nsizes: 6 1 1\nspacings: 1 1 1\nencoding: text\n{segments}\n1 2 3 4 5 6")
             .as_bytes(),
     );
-    assert_eq!((guess_artery_labels(&map), guess_myocardium_labels(&map)), (vec![1, 2], vec![4, 5]));
+    assert_eq!(guessed(&map), (vec![1, 2], vec![4, 5]));
+}
+
+fn centre_of(map: &LabelMap) -> DVec3 {
+    map.place(map.segments[0].runs[0].start)
+}
+
+#[test]
+fn a_unit_sform_gives_way_to_the_true_voxel_size() {
+    let with_sform = |diagonal: [f32; 3], qform_code: u8| {
+        let mut file = one_voxel(true);
+        file[252] = qform_code;
+        (0..3).for_each(|axis| file[280 + 20 * axis..][..4].copy_from_slice(&diagonal[axis].to_le_bytes()));
+        let map = labels(&file);
+        (map.voxel_mm3(), centre_of(&map), map.notices.iter().map(Notice::code_for_log).collect::<String>())
+    };
+    assert_eq!(with_sform([-1.0, -1.0, 1.0], 0), (0.25, DVec3::new(1.0, 2.0, 5.0), "sform-ignored!".into()));
+    assert_eq!(with_sform([1.0; 3], 1), (0.25, DVec3::new(-9.0, -18.0, 35.0), "sform-ignored!".into()));
+    assert_eq!(with_sform([2.0; 3], 0), (8.0, DVec3::new(-4.0, -8.0, 10.0), "two-voxel-sizes!".into()));
+}
+
+fn with_label_table() -> Vec<u8> {
+    let table = r#"<LabelTable><Label Key="7" Red="1"><![CDATA[heart_myocardium]]></Label></LabelTable>"#;
+    let mut file = one_voxel(true);
+    file[108..112].copy_from_slice(&464f32.to_le_bytes());
+    file.splice(
+        348..352,
+        [1, 0, 0, 0, 112, 0, 0, 0, 0, 0, 0, 0]
+            .into_iter()
+            .chain(format!("{table:104}").bytes()),
+    );
+    file
+}
+
+#[test]
+fn a_nifti_extension_names_the_labels() {
+    assert_eq!(labels(&with_label_table()).segments[0].title(), "7 (heart_myocardium)");
+}
+
+/// The voxel at (1, 0, 1) of 2 × 2 × 2 is 300.
+const BIG_ENDIAN_VOXELS: [u8; 16] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 44, 0, 0, 0, 0];
+
+fn metaimage(data_file: &str) -> Vec<u8> {
+    let header = format!(
+        "ObjectType = Image\nNDims = 3\nBinaryDataByteOrderMSB = True\nCompressedData = True\nOffset = 10 20 30\n\
+         TransformMatrix = 0 1 0 -1 0 0 0 0 1\nElementSpacing = 2 3 4\nDimSize = 2 2 2\nElementType = MET_USHORT\n\
+         ElementDataFile = {data_file}\n"
+    );
+    [
+        header.into_bytes(),
+        if data_file == "LOCAL" { zlib(&BIG_ENDIAN_VOXELS) } else { Vec::new() },
+    ]
+    .concat()
+}
+
+fn zlib(bytes: &[u8]) -> Vec<u8> {
+    packed(flate2::write::ZlibEncoder::new(Vec::new(), Default::default()), bytes, |encoder| encoder.finish())
+}
+
+fn vtk_image() -> Vec<u8> {
+    let header = "# vtk DataFile Version 3.0\nITK\nBINARY\nDATASET STRUCTURED_POINTS\nDIMENSIONS 2 2 2\nSPACING 2 3 4\n\
+        ORIGIN 10 20 30\nPOINT_DATA 8\nSCALARS scalars unsigned_short 1\nLOOKUP_TABLE default\n";
+    [header.as_bytes(), &BIG_ENDIAN_VOXELS].concat()
+}
+
+#[test]
+fn metaimage_and_vtk_volumes_land_in_their_place() {
+    let folder = tempfile::tempdir().unwrap();
+    let header = folder.path().join("a.mhd");
+    std::fs::write(&header, metaimage("../elsewhere/a.zraw")).unwrap();
+    let detached = || read(&header, &Progress::default());
+    assert!(matches!(detached().err().unwrap().fault, Fault::NoDataFile(_)));
+    std::fs::write(folder.path().join("a.zraw"), zlib(&BIG_ENDIAN_VOXELS)).unwrap();
+    let Contents::Labels(detached) = detached().unwrap() else {
+        panic!()
+    };
+    for (map, place) in [
+        (labels(&metaimage("LOCAL")), [10.0, 22.0, 34.0]),
+        (detached, [10.0, 22.0, 34.0]),
+        (labels(&vtk_image()), [12.0, 20.0, 34.0]),
+    ] {
+        assert_eq!((map.segments[0].label, centre_of(&map), map.voxel_mm3()), (300, place.into(), 24.0));
+    }
+}
+
+#[test]
+fn phases_are_refused_and_layers_are_not() {
+    let nrrd = |fields: &str, values: &str| {
+        let header =
+            "NRRD0004\ntype: uchar\nsizes: 2 3 1 1\nspace directions: none (1,0,0) (0,1,0) (0,0,1)\nencoding: text";
+        read_bytes(format!("{header}\n{fields}\n{values}").as_bytes())
+    };
+    assert!(matches!(nrrd("axis 0 index type:=numeric\n", "1 0 0 0 0 1"), Err(Fault::Series(2))));
+    assert!(matches!(nrrd("", "1 1 1 1 0 1"), Err(Fault::Series(2))));
+    assert!(nrrd("", "1 0 0 0 0 1").is_ok());
+}
+
+#[test]
+fn slicers_scale_is_undone() {
+    let source = surface(&binary_stl("3D Slicer output. SPACE=LPS;SCALE=0.5", 12, f32::to_le_bytes));
+    assert!(source.is_in_mm && source.mesh.volume() == 8.0 * brick().volume());
+    assert_eq!(surface(&binary_stl("SCALE=0.5", 12, f32::to_le_bytes)).mesh.volume(), brick().volume());
+}
+
+/// Of the brick's corners; half of them are listed the wrong way round.
+const TETRAHEDRA: [&str; 6] = ["0 1 3 7", "0 1 5 7", "0 2 3 7", "0 2 6 7", "0 4 5 7", "0 4 6 7"];
+
+/// With a triangle that marks a part of the boundary.
+fn volume_mesh(kind: u8, cells: &[&str]) -> Vec<u8> {
+    let rows: String = cells
+        .iter()
+        .map(|cell| format!("{} {cell}\n", cell.split(' ').count()))
+        .collect();
+    let (count, size) = (cells.len() + 1, rows.split_whitespace().count() + 4);
+    let (points, types) = (join(brick().vertices.iter().flat_map(DVec3::to_array)), join(vec![kind; cells.len()]));
+    format!(
+        "# vtk DataFile Version 3.0\n\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 8 float\n{points}\n\
+         CELLS {count} {size}\n{rows}3 0 1 3\nCELL_TYPES {count}\n{types} 5\n"
+    )
+    .into_bytes()
+}
+
+#[test]
+fn volume_cells_give_their_boundary() {
+    for (kind, cells) in [
+        (10, &TETRAHEDRA[..]),
+        (11, &["0 1 2 3 4 5 6 7"]),
+        (12, &["0 1 3 2 4 5 7 6"]),
+        (13, &["0 1 3 4 5 7", "0 2 3 4 6 7"]),
+        (14, &["0 1 3 2 7", "0 1 5 4 7", "0 2 6 4 7"]),
+    ] {
+        let mesh = surface(&volume_mesh(kind, cells)).mesh;
+        assert!(mesh.is_closed() && mesh.triangles.len() == 12 && (mesh.volume() - 12.0).abs() < 1e-9, "{kind}");
+    }
 }
 
 #[test]
@@ -406,6 +542,10 @@ fn mutated_files_are_refused_or_give_a_valid_mesh() {
         one_voxel(true),
         gzip(&one_voxel(false)),
         segmentation(),
+        with_label_table(),
+        metaimage("LOCAL"),
+        vtk_image(),
+        volume_mesh(10, &TETRAHEDRA),
     ]);
     let mut random = fastrand::Rng::with_seed(10);
     for file in files {

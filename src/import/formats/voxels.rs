@@ -3,8 +3,9 @@
 use std::io::{self, Read};
 
 use super::scalars::{Encoding, Scalar};
+use super::text;
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::label_map::LabelMapBuilder;
+use crate::import::labels::LabelMapBuilder;
 use crate::notice::Notice;
 use crate::progress::Progress;
 
@@ -64,6 +65,17 @@ pub fn read(
         0..=MOST_PADDING_BYTES => Ok(()),
         _ => Err(damaged("it holds more voxels than its header announces")),
     }
+}
+
+pub fn read_text(mut stream: impl Read, builder: &mut LabelMapBuilder, progress: &Progress) -> Result<(), Fault> {
+    let mut bytes = Vec::new();
+    stream.read_to_end(&mut bytes)?;
+    let mut words = text::words(&bytes);
+    for _ in 0..builder.value_count() {
+        progress.check()?;
+        builder.push(text::number(words.next().ok_or_else(|| cut_short("it lacks voxels"))?)?, 1)?;
+    }
+    Ok(())
 }
 
 fn common_prefix(a: &[u8], b: &[u8]) -> usize {

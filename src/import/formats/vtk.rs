@@ -1,65 +1,18 @@
-//! Legacy VTK, versions 1 to 5.1, as text or binary: polygonal data, or an unstructured grid of surface cells.
+//! Legacy VTK, versions 1 to 5.1, as text or binary: polygonal data, or an unstructured grid.
 
-use glam::DVec3;
-
+use super::cells::{CellReader, Cells, POLYGON, STRIP};
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::import::source::Source;
 use crate::progress::Progress;
-
-/// The lists of point indices of a set of cells, in one array.
-#[derive(Default)]
-pub struct Cells {
-    /// Starts with 0.
-    pub offsets: Vec<f64>,
-    pub connectivity: Vec<f64>,
-}
-
-pub const STRIP: f64 = 6.0;
-pub const POLYGON: f64 = 7.0;
-
-impl Cells {
-    pub fn add_typed_to(
-        &self,
-        builder: &mut SourceBuilder,
-        points: &[DVec3],
-        types: &[f64],
-        progress: &Progress,
-    ) -> Result<(), Fault> {
-        if types.len() + 1 != self.offsets.len() {
-            return Err(damaged("it has more or fewer cell types than cells"));
-        }
-        self.add_to(builder, points, types.iter().copied(), progress)
-    }
-
-    /// `types` are VTK's cell type numbers.
-    pub fn add_to(
-        &self,
-        builder: &mut SourceBuilder,
-        points: &[DVec3],
-        types: impl Iterator<Item = f64>,
-        progress: &Progress,
-    ) -> Result<(), Fault> {
-        for (ends, kind) in self.offsets.windows(2).zip(types) {
-            progress.check()?;
-            let cell = self.connectivity.get(ends[0] as usize..ends[1] as usize);
-            match (kind as i64, cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?) {
-                (0..=4, _) => {}
-                (5 | 7 | 9, cell) => builder.indexed_polygon(points, cell)?,
-                (6, cell) => builder.strip(points, cell)?,
-                (8, &[a, b, c, d]) => builder.indexed_polygon(points, &[a, b, d, c])?,
-                _ => return Err(Fault::Unsupported("a mesh of volume or curved cells".into())),
-            }
-        }
-        Ok(())
-    }
-}
 
 pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
     let mut cursor = Cursor(bytes.trim_ascii_start());
-    let mut builder = SourceBuilder::default();
-    builder.frame = cursor.line().and(cursor.line()).and_then(Frame::tagged_in);
+    let mut reader = CellReader::default();
+    reader
+        .builder
+        .read_tags(cursor.line().and(cursor.line()).unwrap_or_default());
     let mut encoding = Encoding::Text;
     let (mut points, mut grid_cells) = (Vec::new(), Cells::default());
     while let Some(line) = cursor.line() {
@@ -79,19 +32,21 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             ] => {
                 let cells = cells(&mut cursor, text::count(count)?, text::count(size)?, encoding)?;
                 match section {
-                    b"polygons" => cells.add_to(&mut builder, &points, std::iter::repeat(POLYGON), progress)?,
-                    b"triangle_strips" => cells.add_to(&mut builder, &points, std::iter::repeat(STRIP), progress)?,
+                    b"polygons" => reader.add_all_as(&cells, &points, POLYGON, progress)?,
+                    b"triangle_strips" => reader.add_all_as(&cells, &points, STRIP, progress)?,
                     b"cells" => grid_cells = cells,
                     _ => {}
                 }
             }
             [b"cell_types", count] => {
                 let types = Scalar::Signed(4).read_many(text::count(count)?, &mut cursor, encoding)?;
-                grid_cells.add_typed_to(&mut builder, &points, &types, progress)?;
+                reader.add(&grid_cells, &points, &types, progress)?;
             }
             [b"field", _, arrays] => {
                 for _ in 0..text::count(arrays)? {
-                    builder.frame = field_array(&mut cursor, encoding)?.or(builder.frame);
+                    reader
+                        .builder
+                        .read_tags(&field_array(&mut cursor, encoding)?.unwrap_or_default());
                 }
             }
             [b"metadata"] => skip_metadata(&mut cursor),
@@ -101,11 +56,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             }
         }
     }
-    builder.finish("legacy VTK")
+    reader.into_builder()?.finish("legacy VTK")
 }
 
 /// The next line that is not empty, past any metadata of the array before it.
-fn heading<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<&'a [u8]>, Fault> {
+pub fn heading<'a>(cursor: &mut Cursor<'a>) -> Result<Vec<&'a [u8]>, Fault> {
     loop {
         let words: Vec<_> = text::words(cursor.line().ok_or_else(|| cut_short("an array is missing"))?).collect();
         match words[..] {
@@ -148,8 +103,8 @@ fn cells(cursor: &mut Cursor, count: usize, size: usize, encoding: Encoding) -> 
     Ok(cells)
 }
 
-/// Reads past one array, and returns the frame if that is what it holds.
-fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>, Fault> {
+/// Reads past one array. One of strings gives `name=string`.
+pub fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Vec<u8>>, Fault> {
     let [name, components, tuples, kind] = heading(cursor)?[..] else {
         return Ok(None);
     };
@@ -176,5 +131,5 @@ fn field_array(cursor: &mut Cursor, encoding: Encoding) -> Result<Option<Frame>,
     let last = (0..count)
         .try_fold(&[][..], |_, _| string())
         .ok_or_else(|| cut_short("a string is missing"))?;
-    Ok(Frame::tagged_in(&[name, b"=", last].concat()))
+    Ok(Some([name, b"=", last].concat()))
 }

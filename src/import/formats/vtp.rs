@@ -1,4 +1,4 @@
-//! VTK's XML polygonal data, or a grid of surface cells: as text, inline or appended; raw or base64; plain, zlib or LZ4.
+//! VTK's XML polygonal data, or an unstructured grid: as text, inline or appended; raw or base64; plain, zlib or LZ4.
 
 use std::io::Read;
 
@@ -6,12 +6,12 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use roxmltree::Node;
 
+use super::cells::{CellReader, Cells, POLYGON, STRIP};
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
-use super::vtk::{Cells, POLYGON, STRIP};
 use crate::import::error::MOST_INFLATION;
 use crate::import::error::{Fault, MOST_TRIANGLES, cut_short, damaged};
-use crate::import::source::{Frame, Source, SourceBuilder};
+use crate::import::source::Source;
 use crate::progress::Progress;
 
 /// Three 64-bit indices for each triangle.
@@ -50,10 +50,12 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
         is_appended_raw: child(root, "AppendedData").is_some_and(|node| node.attribute("encoding") == Some("raw")),
     };
 
-    let mut builder = SourceBuilder::default();
+    let mut reader = CellReader::default();
     if let Some(space) = child(data, "FieldData").and_then(|fields| named(fields, "SPACE")) {
         let name = layout.values(space)?.into_iter().map(|code| code as u8);
-        builder.frame = Frame::tagged_in(&b"SPACE=".iter().copied().chain(name).collect::<Vec<_>>());
+        reader
+            .builder
+            .read_tags(&b"SPACE=".iter().copied().chain(name).collect::<Vec<_>>());
     }
     for piece in data.children().filter(|node| node.has_tag_name("Piece")) {
         let count = |attribute: &str| text::count(piece.attribute(attribute).unwrap_or("0").as_bytes());
@@ -80,15 +82,13 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {
             if cells.offsets.len() - 1 != stated {
                 return Err(damaged(format!("it announces {stated} cells and holds {}", cells.offsets.len() - 1)));
             }
-            cells.add_typed_to(
-                &mut builder,
-                &points,
-                &kind.map_or_else(|| values("types"), |kind| Ok(vec![kind; stated]))?,
-                progress,
-            )?;
+            match kind {
+                Some(kind) => reader.add_all_as(&cells, &points, kind, progress)?,
+                None => reader.add(&cells, &points, &values("types")?, progress)?,
+            }
         }
     }
-    builder.finish("VTK XML")
+    reader.into_builder()?.finish("VTK XML")
 }
 
 fn child<'a>(node: Node<'a, 'a>, tag: &str) -> Option<Node<'a, 'a>> {

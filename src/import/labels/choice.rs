@@ -1,104 +1,214 @@
-//! Guesses which labels are the arteries and the myocardium: by name where there are names, otherwise by shape.
+//! Guesses which labels are the arteries, the wall and the chambers beside it: by name where a name says, and otherwise
+//! by shape.
+
+use std::cell::LazyCell;
+use std::ops::Range;
 
 use glam::DVec3;
 
-use super::label_map::{LabelMap, Segment};
+use super::contacts::Contacts;
+use super::map::{LabelMap, Segment};
+use crate::geometry::Mask;
+use crate::import::names::Meaning;
 
 /// A line through coronaries is inside them for about their diameter at a time.
 const MOST_ARTERY_CHORD_MM: f64 = 5.5;
-const LEAST_WALL_ML: f64 = 25.0;
+/// Both trees hold about 5 mL. A thin label with more than this is a sheet.
+const MOST_ARTERY_ML: f64 = 30.0;
+/// From a child's wall to both ventricles of a giant.
+const WALL_ML: Range<f64> = 15.0..600.0;
+const WALL_CHORD_MM: Range<f64> = 3.0..35.0;
+/// A scar is no stouter than this many times the wall, and has this share of its surface against wall or cavity.
+const STOUTEST_SCAR: f64 = 1.25;
+const LEAST_SCAR_CONTACT: f64 = 0.5;
+const THINNEST_TRANSMURAL: f64 = 0.5;
+const LEAST_EDGE_CONTACT: f64 = 0.15;
+/// The cavity and the right ventricle touch the wall most, and over more than this share of it.
+const CHAMBERS: usize = 2;
+const LEAST_CHAMBER_CONTACT: f64 = 0.04;
+/// A whole heart's arteries are two trees, so a piece with this share of a label is one of them.
+const LEAST_TREE_SHARE: f64 = 0.1;
 
-fn words(segment: &Segment) -> Vec<String> {
-    let name = segment.name.as_deref().unwrap_or_default().to_lowercase();
-    name.split(|letter: char| !letter.is_alphabetic())
-        .map(str::to_owned)
-        .collect()
+/// Each list is empty if nothing looks so.
+#[derive(Default)]
+pub struct LabelGuess {
+    pub arteries: Vec<i64>,
+    /// With any scar that is labelled apart.
+    pub myocardium: Vec<i64>,
+    /// Labels that look like vessels too, and were left out.
+    pub other_vessels: Vec<i64>,
+    /// The aorta, the cavity and the right ventricle, or the bodies that may be those two.
+    pub context: Vec<i64>,
 }
 
-fn has_stem(segment: &Segment, stems: &[&str]) -> bool {
-    words(segment)
-        .iter()
-        .any(|word| stems.iter().any(|stem| word.starts_with(stem)))
+fn labels<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<i64> {
+    segments.into_iter().map(|segment| segment.label).collect()
+}
+
+impl LabelGuess {
+    /// The labels that the user chose stand, and the rest is guessed around them.
+    pub fn of(map: &LabelMap, arteries: &[i64], myocardium: &[i64]) -> Self {
+        let contacts = LazyCell::new(|| Contacts::of(map));
+        let but = |taken: &[i64]| {
+            map.segments
+                .iter()
+                .filter(|segment| !taken.contains(&segment.label))
+                .collect::<Vec<_>>()
+        };
+        let myocardium = if myocardium.is_empty() {
+            wall(map, &but(arteries), &contacts)
+        } else {
+            myocardium.to_vec()
+        };
+        let (guessed, other_vessels) = vessels(map, &but(&myocardium));
+        let arteries = if arteries.is_empty() { guessed } else { arteries.to_vec() };
+        let context = context(&but(&[&myocardium[..], &arteries, &other_vessels].concat()), &myocardium, &contacts);
+        Self { arteries, myocardium, other_vessels, context }
+    }
+
+    /// For a map that is said to be the wall and has no label that is one: all its labels, if together they are.
+    pub fn wall_in_parts(map: &LabelMap) -> Vec<i64> {
+        let parts: Vec<&Segment> = map
+            .segments
+            .iter()
+            .filter(|segment| segment.meaning().is_none())
+            .collect();
+        let volume_ml: f64 = parts.iter().map(|segment| map.volume_ml(segment)).sum();
+        let is_wall = WALL_ML.contains(&volume_ml) && !parts.iter().any(|part| has(part, centre(map, &parts)));
+        if is_wall { labels(parts) } else { Vec::new() }
+    }
 }
 
 fn mean_chord_mm(map: &LabelMap, segment: &Segment) -> f64 {
-    segment.voxel_count() as f64 / segment.runs.len() as f64 * map.lps_from_index.matrix3.x_axis.length()
+    segment.voxel_count() as f64 / segment.runs.len() as f64 * map.spacing_mm().x
 }
 
-/// Whether the segment's centre of mass lies outside it, as that of a ventricle's wall does.
-fn is_hollow(map: &LabelMap, segment: &Segment) -> bool {
-    let moment =
-        |run: &std::ops::Range<u32>| map.index_of(run.start + run.len() as u32 / 2).as_dvec3() * run.len() as f64;
-    let centre = (segment.runs.iter().map(moment).sum::<DVec3>() / segment.voxel_count() as f64)
+/// The voxel at the centre of mass.
+fn centre(map: &LabelMap, segments: &[&Segment]) -> u32 {
+    let runs = || segments.iter().flat_map(|segment| &segment.runs);
+    let moment = |run: &Range<u32>| map.index_of(run.start + run.len() as u32 / 2).as_dvec3() * run.len() as f64;
+    let centre = (runs().map(moment).sum::<DVec3>() / runs().map(Range::len).sum::<usize>() as f64)
         .round()
         .as_ivec3();
-    let voxel = ((centre.z * map.size.y + centre.y) * map.size.x + centre.x) as u32;
-    !segment.runs.iter().any(|run| run.contains(&voxel))
+    ((centre.z * map.size.y + centre.y) * map.size.x + centre.x) as u32
 }
 
-/// The thin segments that no name rules out as arteries.
-pub fn vessel_like(map: &LabelMap) -> impl Iterator<Item = &Segment> {
-    let is_other = |segment: &Segment| {
-        has_stem(
-            segment,
-            &[
-                "vein", "ven", "sinus", "pulmon", "myo", "scar", "infarct", "plaque", "calci", "stent", "valve",
-                "papill", "fat",
-            ],
+fn has(segment: &Segment, voxel: u32) -> bool {
+    segment.runs.iter().any(|run| run.contains(&voxel))
+}
+
+fn wall(map: &LabelMap, segments: &[&Segment], contacts: &LazyCell<Contacts, impl FnOnce() -> Contacts>) -> Vec<i64> {
+    let meaning = |wanted: Meaning| {
+        labels(
+            segments
+                .iter()
+                .copied()
+                .filter(|segment| segment.meaning() == Some(wanted)),
         )
     };
-    map.segments.iter().filter(move |segment| {
-        is_coronary(segment) && !has_stem(segment, &["vein", "sinus"])
-            || !is_other(segment) && mean_chord_mm(map, segment) < MOST_ARTERY_CHORD_MM
-    })
-}
-
-fn is_coronary(segment: &Segment) -> bool {
-    has_stem(segment, &["coronar", "circumflex", "diagonal", "marginal", "ramus"])
-        || words(segment)
-            .iter()
-            .any(|word| ["lad", "lcx", "cx", "rca", "lca", "lm", "pda", "plb"].contains(&word.as_str()))
-}
-
-/// Empty if nothing looks like arteries. Where some are named as coronaries, the other named vessels are their
-/// branches. Of several unnamed ones the lowest is taken: shape cannot tell arteries from veins, and data sets list
-/// arteries first.
-pub fn guess_artery_labels(map: &LabelMap) -> Vec<i64> {
-    if vessel_like(map).any(is_coronary) {
-        return vessel_like(map)
-            .filter(|segment| segment.name.is_some())
-            .map(|segment| segment.label)
-            .collect();
+    if !meaning(Meaning::Myocardium).is_empty() {
+        return [meaning(Meaning::Myocardium), meaning(Meaning::Scar)].concat();
     }
-    let guess = vessel_like(map)
-        .find(|segment| has_stem(segment, &["arter"]))
-        .or(vessel_like(map).next());
-    guess.map(|segment| segment.label).into_iter().collect()
-}
-
-/// Empty if nothing looks like a ventricle's wall. A scar that is labelled apart is part of it.
-pub fn guess_myocardium_labels(map: &LabelMap) -> Vec<i64> {
-    let named = |stems: &[&str]| {
-        let segments = map
-            .segments
-            .iter()
-            .filter(|segment| has_stem(segment, stems) && !has_stem(segment, &["right", "rv", "atri"]));
-        segments.map(|segment| segment.label).collect::<Vec<i64>>()
-    };
-    if !named(&["myo"]).is_empty() {
-        return named(&["myo", "scar", "infarct", "fibros"]);
-    }
+    // An "epicardium" or a "left ventricle" may be the wall or the blood.
+    let may_be_wall =
+        |segment: &&Segment| matches!(segment.meaning(), None | Some(Meaning::LeftVentricle | Meaning::WallSurface));
     let is_wall = |segment: &&Segment| {
-        (LEAST_WALL_ML..500.0).contains(&map.volume_ml(segment))
-            && (MOST_ARTERY_CHORD_MM..30.0).contains(&mean_chord_mm(map, segment))
-            && is_hollow(map, segment)
+        WALL_ML.contains(&map.volume_ml(segment))
+            && WALL_CHORD_MM.contains(&mean_chord_mm(map, segment))
+            && !is_thin(map, segment)
+            && !has(segment, centre(map, &[segment]))
     };
-    // A curved aorta or right ventricle may miss its own centre too, but is thicker.
-    let thinnest = || {
-        map.segments
+    let holder = |wall: &Segment| {
+        let middle = centre(map, &[wall]);
+        segments
             .iter()
-            .filter(is_wall)
-            .min_by(|a, b| mean_chord_mm(map, a).total_cmp(&mean_chord_mm(map, b)))
+            .find(|segment| has(segment, middle))
+            .map(|segment| segment.label)
     };
-    thinnest().map(|segment| segment.label).into_iter().collect()
+    // A curved aorta or right ventricle may miss its own centre too, but is thicker and has no other label there.
+    let rank = |segment: &Segment| (holder(segment).is_none(), mean_chord_mm(map, segment));
+    let candidates = segments.iter().copied().filter(may_be_wall).filter(is_wall);
+    let Some(muscle) = candidates.min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
+    else {
+        return Vec::new();
+    };
+
+    let (cavity, mut wall) = (holder(muscle), [vec![muscle.label], meaning(Meaning::Scar)].concat());
+    let stoutness = |segment: &Segment| map.volume_ml(segment) / contacts.area_mm2(segment.label);
+    let is_in_wall = |segment: &Segment, wall: &[i64]| {
+        let around: Vec<i64> = wall.iter().copied().chain(cavity).collect();
+        let share = contacts.touching_mm2(segment.label, &around) / contacts.area_mm2(segment.label);
+        let ratio = stoutness(segment) / stoutness(muscle);
+        // With no cavity to touch, a scar through the whole wall touches only along its edge.
+        let is_transmural = cavity.is_none() && ratio > THINNEST_TRANSMURAL && share > LEAST_EDGE_CONTACT;
+        segment.meaning().is_none()
+            && !around.contains(&segment.label)
+            && ratio < STOUTEST_SCAR
+            && (share > LEAST_SCAR_CONTACT || is_transmural)
+    };
+    // A scar's core touches only the scar.
+    while let Some(scar) = segments.iter().find(|segment| is_in_wall(segment, &wall)) {
+        wall.push(scar.label);
+    }
+    wall.sort_unstable();
+    wall
+}
+
+fn is_thin(map: &LabelMap, segment: &Segment) -> bool {
+    mean_chord_mm(map, segment) < MOST_ARTERY_CHORD_MM && map.volume_ml(segment) < MOST_ARTERY_ML
+}
+
+/// The arteries, and the other thin labels that no name rules out.
+fn vessels(map: &LabelMap, segments: &[&Segment]) -> (Vec<i64>, Vec<i64>) {
+    let is_artery = |segment: &&Segment| match segment.meaning() {
+        Some(Meaning::Coronary) => true,
+        Some(Meaning::Artery) => is_thin(map, segment),
+        _ => false,
+    };
+    let named = labels(segments.iter().copied().filter(is_artery));
+    let unnamed: Vec<&Segment> = segments
+        .iter()
+        .copied()
+        .filter(|segment| segment.meaning().is_none() && is_thin(map, segment))
+        .collect();
+    let taken = match unnamed[..] {
+        _ if !named.is_empty() => return (named, labels(unnamed)),
+        // Shape cannot tell arteries from veins, and data sets list arteries first.
+        [first, _] if holds_several_trees(map, first) => 1,
+        _ => unnamed.len(),
+    };
+    (labels(unnamed[..taken].iter().copied()), labels(unnamed[taken..].iter().copied()))
+}
+
+fn holds_several_trees(map: &LabelMap, segment: &Segment) -> bool {
+    let mut mask = Mask::new(map.size);
+    segment
+        .runs
+        .iter()
+        .flat_map(Clone::clone)
+        .for_each(|voxel| mask.insert_number(voxel as usize));
+    // Grown, since a thin vessel may hold together only by its corners.
+    let mask = mask.grown();
+    mask.pieces()
+        .get(1)
+        .is_some_and(|second| second.len() as f64 > LEAST_TREE_SHARE * mask.count() as f64)
+}
+
+fn context(segments: &[&Segment], wall: &[i64], contacts: &LazyCell<Contacts, impl FnOnce() -> Contacts>) -> Vec<i64> {
+    use Meaning::*;
+    let is_named_so =
+        |segment: &&Segment| matches!(segment.meaning(), Some(Aorta | LeftVentricle | Cavity | RightVentricle));
+    let named = labels(segments.iter().copied().filter(is_named_so));
+    let mut unnamed = labels(
+        segments
+            .iter()
+            .copied()
+            .filter(|segment| segment.meaning().is_none() && !wall.is_empty()),
+    );
+    let touching_mm2 = |label: &i64| contacts.touching_mm2(*label, wall);
+    unnamed.retain(|label| {
+        touching_mm2(label) > LEAST_CHAMBER_CONTACT * wall.iter().map(|&part| contacts.area_mm2(part)).sum::<f64>()
+    });
+    unnamed.sort_by(|a, b| touching_mm2(b).total_cmp(&touching_mm2(a)));
+    named.into_iter().chain(unnamed.into_iter().take(CHAMBERS)).collect()
 }

@@ -10,7 +10,7 @@ mod stitching;
 #[cfg(test)]
 mod tests;
 
-use crate::geometry::Mesh;
+use crate::geometry::{Mesh, polyline};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 use edges::Edges;
@@ -54,9 +54,24 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
     shells::tidy(&mesh, notices, progress)
 }
 
-/// The volume that a mesh of any winding encloses, roughly if it is open.
-pub fn enclosed_volume(mesh: &Mesh) -> f64 {
-    let mut mesh = mesh.clone();
-    orientation::make_consistent(&mut mesh);
-    mesh.shells().iter().map(|shell| shell.volume().abs()).sum()
+/// The length of its longest rim over the root of its area, which does not depend on its unit.
+fn openness(mesh: &Mesh) -> f64 {
+    let length = |rim: &Vec<u32>| {
+        polyline::length(
+            &rim.iter()
+                .map(|&vertex| mesh.vertices[vertex as usize])
+                .collect::<Vec<_>>(),
+        )
+    };
+    holes::rims(&Edges::of(mesh)).iter().map(length).fold(0.0, f64::max) / mesh.area().sqrt()
+}
+
+/// A cup or a patch, as opposed to a body or a vessel with open ends. A hemisphere has 2.5, and a deep cup about 1.3.
+pub fn is_open_sheet(mesh: &Mesh) -> bool {
+    openness(mesh) > 0.9
+}
+
+/// With no more than the open end of a long vessel.
+pub fn is_nearly_closed(mesh: &Mesh) -> bool {
+    openness(mesh) < 0.5
 }

@@ -1,8 +1,11 @@
 //! Whole shells: drops specks and inner voids, and turns each that stays to face out of the solid.
 
+use std::cell::{Cell, OnceCell};
 use std::f64::consts::TAU;
 
-use crate::geometry::{Bounds, Mesh, triangle};
+use glam::DVec3;
+
+use crate::geometry::{Bounds, Mesh, Winding, triangle};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 
@@ -12,6 +15,8 @@ const SPECK_SPAN_MM: f64 = 3.5;
 const SHEET_CALIBRE_MM: f64 = 0.01;
 /// An inner shell above this calibre is a chamber of the heart, not a bubble.
 const CHAMBER_CALIBRE_MM: f64 = 7.0;
+/// So is one that reaches over this share of the shell around it: the lumen of a hollow model, or a very small cavity.
+const LEAST_HOLLOW_SPAN_SHARE: f64 = 0.6;
 const PROBES: usize = 24;
 /// Specks or voids of more than this share of the largest shell's volume may change a figure.
 const SERIOUS_SHARE: f64 = 0.05;
@@ -21,6 +26,27 @@ struct Shell {
     bounds: Bounds,
     volume: f64,
     calibre: f64,
+    /// How many points have been tested, and the tree that takes over once that is many.
+    tests: Cell<usize>,
+    winding: OnceCell<Winding>,
+}
+
+impl Shell {
+    fn contains(&self, point: DVec3) -> bool {
+        /// Building the tree costs about as much as this many sums over all triangles.
+        const PLAIN_TESTS: usize = 30;
+        self.tests.update(|tests| tests + 1);
+        let turns = if self.tests.get() > PLAIN_TESTS {
+            self.winding.get_or_init(|| Winding::new(&self.mesh)).number(point)
+        } else {
+            self.mesh
+                .faces()
+                .map(|face| triangle::solid_angle(face, point))
+                .sum::<f64>()
+                / (2.0 * TAU)
+        };
+        turns.abs() >= 0.5
+    }
 }
 
 pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
@@ -31,6 +57,8 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
             volume,
             calibre: 2.0 * volume.abs() / mesh.area(),
             mesh,
+            tests: Cell::new(0),
+            winding: OnceCell::new(),
         }
     };
     let mut shells: Vec<Shell> = mesh.shells().into_iter().map(measure).collect();
@@ -47,8 +75,14 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
         // A chamber may reach the outer surface where both were capped at the base.
         let is_large = shell.calibre > CHAMBER_CALIBRE_MM;
         let misses = if is_large { PROBES / 6 } else { 0 };
-        let is_solid = kept.iter().filter(|outer| encloses(outer, &shell, misses)).count() % 2 == 1;
-        if is_solid && !is_large {
+        let around: Vec<&Shell> = kept.iter().filter(|outer| encloses(outer, &shell, misses)).collect();
+        let is_solid = around.len() % 2 == 1;
+        // A copy of a surface lies within it by chance, and has as much volume.
+        let is_hollow_of = |outer: &&Shell| {
+            shell.bounds.diagonal() > LEAST_HOLLOW_SPAN_SHARE * outer.bounds.diagonal()
+                && shell.volume.abs() < 0.9 * outer.volume.abs()
+        };
+        if is_solid && !is_large && !around.iter().any(is_hollow_of) {
             voids.push(shell);
             continue;
         }
@@ -81,15 +115,7 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
 
 fn encloses(outer: &Shell, inner: &Shell, allowed_misses: usize) -> bool {
     let vertices = &inner.mesh.vertices;
-    let is_outside = |point: &&glam::DVec3| {
-        outer
-            .mesh
-            .faces()
-            .map(|face| triangle::solid_angle(face, **point))
-            .sum::<f64>()
-            .abs()
-            < TAU
-    };
+
     outer
         .bounds
         .grown(if allowed_misses > 0 { 3.0 } else { 0.0 })
@@ -97,7 +123,7 @@ fn encloses(outer: &Shell, inner: &Shell, allowed_misses: usize) -> bool {
         && vertices
             .iter()
             .step_by(vertices.len().div_ceil(PROBES))
-            .filter(is_outside)
+            .filter(|&&vertex| !outer.contains(vertex))
             .nth(allowed_misses)
             .is_none()
 }

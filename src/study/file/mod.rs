@@ -27,7 +27,7 @@ use crate::notice::Notice;
 
 pub const EXTENSION: &str = "coraxis";
 const MAGIC: &[u8; 8] = b"CORAXIS\n";
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// Far more than any number of edits takes; a false length is refused before it is read.
 const MOST_MANIFEST_BYTES: u32 = 64 << 20;
 /// Meshes shrink little further at higher levels, which take much longer.
@@ -65,6 +65,9 @@ struct MeshEntry {
     #[serde(default)]
     vessels: Vec<LabelledVessel>,
     frame: Option<Frame>,
+    /// Absent before version 4, when only a label map stated its unit.
+    is_in_mm: Option<bool>,
+    slice_normal: Option<DVec3>,
     format: String,
     triangles_read: usize,
     notices: Vec<Notice>,
@@ -76,7 +79,16 @@ impl Saved {
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         let Study { label, inputs, settings, edits, obstructions, delivery } = self.study.clone();
         let entry = |input: &Input| {
-            let Source { mesh, format, triangles_read, frame, notices } = &*input.source;
+            let Source {
+                mesh,
+                format,
+                triangles_read,
+                frame,
+                is_in_mm,
+                slice_normal,
+                notices,
+                groups: _,
+            } = &*input.source;
             let (vertices, triangles) = (mesh.vertices.len() as u64, mesh.triangles.len() as u64);
             MeshEntry {
                 role: input.role,
@@ -84,6 +96,8 @@ impl Saved {
                 structure: input.structure,
                 vessels: input.vessels.to_vec(),
                 frame: *frame,
+                is_in_mm: Some(*is_in_mm),
+                slice_normal: *slice_normal,
                 format: format.clone(),
                 triangles_read: *triangles_read,
                 notices: notices.clone(),
@@ -146,8 +160,8 @@ impl Saved {
         log::info!("opening a study of version {version:?}");
         match version {
             Some(1) => read_body::<version_1::Edits, version_1::Point>(GzDecoder::new(file)).map_err(damaged),
-            // Version 3 only adds fields.
-            Some(2 | VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
+            // Versions 3 and 4 only add fields and values.
+            Some(2..=VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
             Some(version) if version > VERSION => Err(refuse(format!(
                 "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
             ))),
@@ -215,6 +229,8 @@ where
             structure,
             vessels,
             frame,
+            is_in_mm,
+            slice_normal,
             format,
             triangles_read,
             notices,
@@ -238,11 +254,22 @@ where
             vertices: coordinates.chunks_exact(3).map(DVec3::from_slice).collect(),
             triangles: indices.as_chunks().0.to_vec(),
         };
+        let is_in_mm = is_in_mm.unwrap_or(["NIfTI", "NRRD"].contains(&format.as_str()));
+        let source = Source {
+            mesh,
+            format,
+            triangles_read,
+            frame,
+            is_in_mm,
+            slice_normal,
+            groups: Vec::new(),
+            notices,
+        };
         inputs.push(Input {
             unit,
             structure,
             vessels: vessels.into(),
-            ..Input::new(format!("Saved mesh {number}"), Source { mesh, format, triangles_read, frame, notices }, role)
+            ..Input::new(format!("Saved mesh {number}"), source, role)
         });
     }
     // Reading to the end verifies the checksum.

@@ -2,9 +2,7 @@
 
 use glam::{DVec3, Vec3Swizzles};
 
-use crate::anatomy::{
-    self, Doubt, LongAxis, NamedVessel, Stenosis, StenosisKind, Ventricle, VesselEdits, VesselKind, Vessels,
-};
+use crate::anatomy::{self, Doubt, NamedVessel, Stenosis, StenosisKind, Ventricle, VesselEdits, VesselKind, Vessels};
 use crate::axis::flow::{self, Cup, Flow, FlowEdits, Surroundings};
 use crate::axis::sketch;
 use crate::geometry::{Bvh, Mesh, shapes};
@@ -25,7 +23,7 @@ impl Read {
     }
 
     fn among(arteries: &Arteries, wall: &Bvh, aorta: Option<&Bvh>, named: &[NamedVessel]) -> Self {
-        let axis = LongAxis::find(wall).unwrap();
+        let axis = axis_of(wall);
         let surroundings = Surroundings {
             cup: Some(Cup { wall, base: axis.base, apex: axis.apex }),
             aorta,
@@ -326,7 +324,9 @@ fn a_mirrored_heart_is_named_and_said_and_its_segments_follow() {
     let read = Read::among(&arteries, &wall, None, &[]);
     read.assert_named(&arteries);
     assert!(read.vessels.is_mirrored && read.has_notice("mirrored"));
-    let eye = anatomy::BullsEye::new(LongAxis::find(&wall).unwrap(), read.vessels.groove.unwrap(), true);
+    let axis = axis_of(&wall);
+    let septum = anatomy::BullsEye::septum_beside(read.vessels.groove.unwrap(), -axis.direction());
+    let eye = anatomy::BullsEye::new(axis, septum, true);
     let numbers =
         [90.0, 150.0, 270.0, 30.0].map(|degrees| eye.segment(beside_heart(degrees, 28.0, 42.0).zyx()).number());
     assert_eq!(numbers, [7, 8, 10, 12]);

@@ -7,6 +7,7 @@ use crate::geometry::shapes;
 use crate::progress::Progress;
 use crate::study::file::Saved;
 use crate::study::fixtures::*;
+use crate::study::structures::Structure;
 use crate::study::{Case, Change, Delivery, Opened, StudyError};
 
 fn bytes_of(saved: &Saved) -> Vec<u8> {
@@ -53,6 +54,17 @@ fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
 }
 
 #[test]
+fn what_a_file_said_of_its_surface_is_saved() {
+    let mut study = study_of(None, Some(shapes::sphere(30.0, 6)));
+    let source = std::sync::Arc::make_mut(&mut study.inputs.raw[0].source);
+    (source.is_in_mm, source.slice_normal) = (true, Some(glam::DVec3::Y));
+    study.inputs.raw[0].structure = Some(Structure::RightVentricle);
+    let saved = Saved { study, view: Value::Null, figures: Default::default() };
+    let (before, after) = (&saved.study.inputs.raw[0], read(&bytes_of(&saved)).unwrap().study.inputs.raw.remove(0));
+    assert!(after.source == before.source && after.structure == before.structure);
+}
+
+#[test]
 fn a_damaged_or_newer_study_is_refused() {
     let study = study_of(None, Some(shapes::sphere(30.0, 6)));
     let bytes = bytes_of(&Saved {
@@ -89,10 +101,11 @@ fn the_first_version_1_fixture_opens_whole() {
 
 /// Each holds the same study, with every kind of edit that its version has; the expected figures are those of the release
 /// that wrote version 1.
-const EVERY_EDIT: [&[u8]; 3] = [
+const EVERY_EDIT: [&[u8]; 4] = [
     include_bytes!("../../../tests/fixtures/every-edit-v1.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v2.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v3.coraxis"),
+    include_bytes!("../../../tests/fixtures/every-edit-v4.coraxis"),
 ];
 /// That release read the study's stenosis too tight, and its axis passed off centre at four nodes. The calibre model weighs
 /// the LAD by that diameter, so these figures have been corrected, by less than this in their own units.

@@ -58,6 +58,88 @@ fn a_short_vessel_in_millimetres_is_not_taken_for_centimetres() {
     assert_eq!(assemble(&study.inputs, &Progress::default()).unwrap().readings.raw[0].unit, Unit::Millimetres);
 }
 
+fn units(study: &Study) -> Vec<Unit> {
+    assemble(&study.inputs, &Progress::default())
+        .unwrap()
+        .readings
+        .iter()
+        .map(|reading| reading.unit)
+        .collect()
+}
+
+#[test]
+fn a_small_part_has_the_unit_of_its_case() {
+    for (unit, factor) in [
+        (Unit::Millimetres, 1.0),
+        (Unit::Centimetres, 0.1),
+        (Unit::Metres, 0.001),
+    ] {
+        let mut study = small(|point| point * factor, |point| point * factor);
+        let mut scar = shapes::sphere(6.0, 12);
+        scar.transform(|point| (point + middle(&true_line("LAD")) + 60.0) * factor);
+        study.inputs.push(demo::input("", scar, Role::Context));
+        assert_eq!(units(&study), [unit; 3]);
+    }
+}
+
+#[test]
+fn an_aorta_with_its_trees_in_centimetres_is_no_short_vessel() {
+    let aorta = vessel(&[[0.0, 0.0, -20.0], [0.0, 0.0, 150.0]], 15.0, 15.0);
+    let trees =
+        [1.0, -1.0].map(|side| vessel(&[[0.0; 3], [45.0 * side, 0.0, -10.0], [50.0 * side, 30.0, -110.0]], 1.9, 1.0));
+    let mut mesh = demo::tubes(&[&[aorta][..], &trees].concat(), 0.8);
+    mesh.transform(|point| point / 10.0);
+    assert_eq!(units(&study_of(Some(mesh), None)), [Unit::Centimetres]);
+}
+
+#[test]
+fn a_hollow_model_gives_its_lumen_whether_open_or_closed() {
+    let (from, to) = (DVec3::new(-40.0, -3.0, 0.0), DVec3::new(40.0, 3.0, 1.0));
+    for end_mm in [38.1, 99.0] {
+        let shell = |point: DVec3| (0.6 - (from_segment(from, to, point) - 2.1).abs()).min(end_mm - point.x);
+        let case = analyse(study_of(Some(shapes::implicit(DVec3::new(45.0, 8.0, 6.0), 0.4, shell)), None));
+        let tree = case.analysis.tree();
+        let diameter_mm = tree.nodes[tree.nearest(DVec3::ZERO).unwrap()].diameter_mm();
+        assert!((diameter_mm - 3.0).abs() < 0.1 && codes(&case).contains(&"hollow-model"), "{diameter_mm}");
+    }
+}
+
+#[test]
+fn one_file_with_wall_and_arteries_is_taken_apart() {
+    let study = small(same, same);
+    let mut groups = [String::new(), String::new()];
+    let mut first = 1;
+    for (input, text) in study.inputs.iter().zip(&mut groups) {
+        let mesh = &input.source.mesh;
+        text.extend(
+            mesh.vertices
+                .iter()
+                .map(|vertex| format!("v {} {} {}\n", vertex.x, vertex.y, vertex.z)),
+        );
+        text.extend(
+            mesh.triangles
+                .iter()
+                .map(|face| face.map(|k| k + first))
+                .map(|[a, b, c]| format!("f {a} {b} {c}\n")),
+        );
+        first += mesh.vertices.len() as u32;
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let (file, [arteries, wall]) = (folder.path().join("heart.obj"), groups);
+    for (text, role, expected) in [
+        (format!("g grp1\n{arteries}g grp2\n{wall}"), None, &[Role::Arteries, Role::Myocardium][..]),
+        (format!("g veins\n{arteries}g wall\n{wall}"), None, &[Role::Context, Role::Myocardium]),
+        (format!("{arteries}{wall}"), None, &[Role::Arteries, Role::Myocardium]),
+        (format!("{arteries}{wall}"), Some(Role::Myocardium), &[Role::Myocardium]),
+    ] {
+        std::fs::write(&file, text).unwrap();
+        let inputs = Input::load_all(&[(&file, role)], &Default::default(), &Progress::default()).unwrap();
+        let heart = assemble(&inputs.into(), &Progress::default()).unwrap();
+        assert!(heart.readings.iter().map(|reading| &reading.role).eq(expected));
+        assert!((heart.wall().unwrap().mesh.volume() / study.inputs.raw[1].source.mesh.volume() - 1.0).abs() < 1e-6);
+    }
+}
+
 /// Arteries, a wall and a ball under these names, and with no roles.
 fn guessed(names: [&str; 3]) -> (Vec<Role>, bool) {
     let mut study = small(same, same);
@@ -117,6 +199,12 @@ fn what_cannot_be_analysed_is_refused() {
     let refusal = |study: Study| Case::analyse(study, &Progress::default()).err().unwrap();
     assert!(matches!(refusal(small(|point| point + 300.0, same)), StudyError::NotTheSameHeart { .. }));
     assert!(matches!(refusal(Study::default()), StudyError::NothingToAnalyse));
+    let sponge = shapes::implicit(DVec3::splat(40.0), 1.3, |point| {
+        let [x, y, z] = (point / 1.3).to_array().map(f64::cos);
+        x + y + z + 0.6 * (x * y + y * z + z * x) - 0.5
+    });
+    assert!(matches!(refusal(study_of(Some(sponge), None)), StudyError::TooManyVessels { .. }));
+    assert!(matches!(refusal(study_of(Some(shapes::sphere(20.0, 24)), None)), StudyError::NoVessels { .. }));
     let sheet = Mesh {
         vertices: vec![DVec3::ZERO, DVec3::X * 50.0, DVec3::Y * 50.0],
         triangles: vec![[0, 1, 2]],

@@ -4,3 +4,4 @@ mod files;
 mod grafts;
 mod inputs;
 mod stages;
+mod walls;

@@ -1,0 +1,28 @@
+//! Buttons that show the thinnest and the thickest patch of some wall.
+
+use egui::Ui;
+
+use crate::anatomy::Spread;
+use crate::view::Pose;
+use crate::workspace::{Action, Choice, LookChange};
+
+pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
+    let mut actions = Vec::new();
+    let patches = [
+        ("Thinnest", spread.minimum, spread.minimum_at),
+        ("Thickest", spread.maximum, spread.maximum_at),
+    ];
+    for (title, value_mm, point) in patches {
+        let button = ui.small_button(format!("{title} {value_mm:.1} mm"));
+        if button
+            .on_hover_text("Show this patch of the wall, which is about a centimetre across")
+            .clicked()
+        {
+            actions.extend([
+                Choice::Probe(point).into(),
+                Action::Look(LookChange::Pose(Pose::OnWallAt(point))),
+            ]);
+        }
+    }
+    actions
+}

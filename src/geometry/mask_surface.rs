@@ -1,0 +1,83 @@
+//! The surface of a mask: marching cubes, smoothed without shrinking (Taubin, 1995) and then brought back to the volume
+//! of the voxels.
+
+use glam::{DVec3, IVec3};
+use rayon::prelude::*;
+
+use super::{Contour, Mask, Mesh};
+use crate::progress::{Cancelled, Progress};
+
+/// Enough to take out the voxels' steps, with Taubin's usual factors.
+const SMOOTHING_PASSES: usize = 10;
+const TAUBIN_STEPS: [f64; 2] = [0.5, -0.53];
+/// No vertex moves further than this many voxels, so a vessel one voxel wide survives.
+const MOST_SHIFT_VOXELS: f64 = 0.3;
+/// The volume is restored in steps too small to fold a surface, which add up to half a voxel at most.
+const OFFSET_STEPS: usize = 5;
+const MOST_OFFSET_VOXELS: f64 = 0.1;
+
+impl Mask {
+    /// In the coordinates of its indices, and with this volume, which must be close to its own.
+    pub fn surface(&self, volume: f64, progress: &Progress) -> Result<Mesh, Cancelled> {
+        // Every cube that the surface passes through has a corner on the border.
+        let around =
+            |index: IVec3| (0..8).map(move |k| [index.z - (k >> 2), index.y - (k >> 1 & 1), index.x - (k & 1)]);
+        let mut cubes: Vec<[i32; 3]> = self.border().flat_map(around).collect();
+        cubes.par_sort_unstable();
+        cubes.dedup();
+        let mut contour = Contour::default();
+        for [z, y, x] in cubes {
+            progress.check()?;
+            contour.add_cube(IVec3::new(x, y, z), |index| f64::from(self.has(index)) - 0.5);
+        }
+        let mut mesh = contour.mesh;
+        if !mesh.triangles.is_empty() {
+            smooth(&mut mesh, progress)?;
+            restore_volume(&mut mesh, volume);
+        }
+        Ok(mesh)
+    }
+}
+
+fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
+    let neighbours = mesh.vertex_neighbours();
+    let anchors = mesh.vertices.clone();
+    for step in TAUBIN_STEPS.repeat(SMOOTHING_PASSES) {
+        progress.check()?;
+        let moved = |(vertex, &anchor): (usize, &DVec3)| {
+            let around = &neighbours[vertex as u32];
+            let mean = around.iter().map(|&other| mesh.vertices[other as usize]).sum::<DVec3>() / around.len() as f64;
+            anchor + (mesh.vertices[vertex].lerp(mean, step) - anchor).clamp_length_max(MOST_SHIFT_VOXELS)
+        };
+        mesh.vertices = anchors.par_iter().enumerate().map(moved).collect();
+    }
+    // Even so a vessel of a voxel or two has shrunk. Steps were moved both in and out, which averages to nothing over
+    // a neighbourhood; what remains of the average is shrinkage, and is given back.
+    let normals = mesh.vertex_normals();
+    let lost = anchors
+        .iter()
+        .zip(&mesh.vertices)
+        .zip(&normals)
+        .map(|((anchor, vertex), normal)| (*anchor - *vertex).dot(*normal))
+        .collect();
+    let lost = mesh.blurred(lost, SMOOTHING_PASSES);
+    mesh.vertices
+        .iter_mut()
+        .zip(normals)
+        .zip(lost)
+        .for_each(|((vertex, normal), lost)| *vertex += normal * lost);
+    Ok(())
+}
+
+/// Marching cubes cuts the corners off, which takes most from the thinnest vessels; an even offset gives most back
+/// to them.
+fn restore_volume(mesh: &mut Mesh, volume: f64) {
+    let normals = mesh.vertex_normals();
+    for _ in 0..OFFSET_STEPS {
+        let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-MOST_OFFSET_VOXELS, MOST_OFFSET_VOXELS);
+        mesh.vertices
+            .iter_mut()
+            .zip(&normals)
+            .for_each(|(vertex, normal)| *vertex += *normal * offset);
+    }
+}

@@ -1,0 +1,16 @@
+//! Label maps: from the values of voxels to labels, which label is what, and their surfaces.
+
+mod builder;
+mod choice;
+mod contacts;
+mod map;
+mod runs;
+mod slices;
+mod surface;
+#[cfg(test)]
+mod tests;
+mod values;
+
+pub use builder::{LabelMapBuilder, NamedSegment};
+pub use choice::LabelGuess;
+pub use map::{LabelMap, Segment};

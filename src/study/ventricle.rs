@@ -1,0 +1,164 @@
+//! From what is given as the myocardium to the wall of the left ventricle.
+
+use glam::DVec3;
+
+use super::fusion::{Fused, fuse};
+use super::roles::USUAL_WALL_ML;
+use super::stage::Staged;
+use super::structures::Structure;
+use crate::anatomy::{self, Cavity, Chambers, Separated};
+use crate::geometry::{Bvh, Mesh};
+use crate::notice::Notice;
+use crate::progress::{Cancelled, Progress};
+use crate::territory::DENSITY_G_PER_ML;
+
+/// A smaller shell is no cavity, nor a piece worth joining.
+const LEAST_SHELL_SHARE: f64 = 0.03;
+
+/// A body that is not analysed, and what it is named as.
+#[derive(Clone)]
+pub struct Beside {
+    pub surface: Staged<Bvh>,
+    pub structure: Option<Structure>,
+}
+
+pub struct LeftVentricle {
+    pub wall: Staged<Bvh>,
+    /// A point in the blood; or why there is no cavity, which completes "because".
+    pub centre: Result<DVec3, &'static str>,
+    /// The blood's own surface, where an input has it.
+    pub pool: Option<Staged<Bvh>>,
+    /// What was cut away from a wall of both ventricles.
+    pub right_wall: Option<Staged<Bvh>>,
+}
+
+/// All the muscle that was given, as one surface.
+pub struct Muscle {
+    pub surface: Staged<Bvh>,
+    chambers: Chambers,
+}
+
+impl Muscle {
+    /// `None` without pieces.
+    pub fn of(
+        pieces: &[Staged<Bvh>],
+        notices: &mut Vec<Notice>,
+        progress: &Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        let Some(largest) = pieces.iter().max_by(|a, b| a.mesh.volume().total_cmp(&b.mesh.volume())) else {
+            return Ok(None);
+        };
+        let as_given = Self { chambers: Chambers::of(largest), surface: largest.clone() };
+        let shells = if let [only] = pieces { solids_in(&only.mesh) } else { Vec::new() };
+        let solids: Vec<&Mesh> = if shells.is_empty() {
+            pieces.iter().map(|piece| &piece.mesh).collect()
+        } else {
+            shells.iter().collect()
+        };
+        if solids.len() < 2 {
+            return Ok(Some(as_given));
+        }
+        let Fused { mesh, notice } = fuse(&solids, progress)?;
+        if mesh.triangles.is_empty() {
+            return Ok(Some(as_given));
+        }
+        notices.push(notice);
+        let surface = Staged::new(Bvh::new(mesh));
+        Ok(Some(Self { chambers: Chambers::of(&surface), surface }))
+    }
+
+    pub fn left_ventricle(
+        self,
+        beside: &[Beside],
+        notices: &mut Vec<Notice>,
+        progress: &Progress,
+    ) -> Result<LeftVentricle, Cancelled> {
+        let (whole, chambers) = (&self.surface, &self.chambers);
+        let is_named = |centre: DVec3, wanted: Structure| {
+            beside
+                .iter()
+                .any(|body| body.structure == Some(wanted) && body.surface.contains(centre))
+        };
+        let mut named = chambers
+            .all
+            .iter()
+            .filter(|chamber| is_named(chamber.centre, Structure::LeftVentricle));
+        let left = match (&chambers.all[..], named.next(), named.next()) {
+            ([only], ..) | (_, Some(only), None) => Some(only),
+            _ => chambers.most_like_left(whole),
+        };
+        let separated = match left {
+            Some(left) if chambers.all.len() > 1 => anatomy::separate(whole, chambers, left, progress)?,
+            _ => None,
+        };
+        let centre = match left {
+            None => {
+                let message = "The myocardium has no cavity: it looks like a blood pool or a filled ventricle, so its grams are not muscle.";
+                notices.push(Notice::new("wall-is-solid", message).serious());
+                Err("the myocardium has no cavity")
+            }
+            Some(left) => Ok(left.centre),
+        };
+        notices.extend((chambers.all.len() > 1).then(|| both_ventricles_notice(separated.as_ref())));
+        let staged = |mesh: Mesh| Staged::new(Bvh::new(mesh));
+        let (wall, right_wall) = match separated {
+            Some(Separated { left, rest }) => (staged(left), Some(staged(rest))),
+            None => (whole.clone(), None),
+        };
+        notices.extend(size_notice(&wall));
+        let is_pool = |body: &&Beside| {
+            matches!(body.structure, None | Some(Structure::LeftVentricle))
+                && centre.is_ok_and(|centre| Cavity::at(centre).is_filled_by(&body.surface, &wall))
+        };
+        let pool = beside.iter().find(is_pool).map(|body| body.surface.clone());
+        Ok(LeftVentricle { wall, centre, pool, right_wall })
+    }
+}
+
+/// The shells of a mesh as solids, if it is several large ones. A cavity that lies clear within the wall is as it should
+/// be; one that was capped in the same plane as the outside is not.
+fn solids_in(mesh: &Mesh) -> Vec<Mesh> {
+    const PROBES: usize = 100;
+    const CLEAR_MM: f64 = 0.2;
+    let mut shells = mesh.shells();
+    if shells.len() < 2
+        || shells
+            .iter()
+            .filter(|shell| shell.volume().abs() > LEAST_SHELL_SHARE * mesh.volume())
+            .count()
+            < 2
+    {
+        return Vec::new();
+    }
+    let mut cavities: Vec<Mesh> = shells.extract_if(.., |shell| shell.volume() < 0.0).collect();
+    if !cavities.is_empty() {
+        let outer = Bvh::new(Mesh::joined(&shells));
+        let is_clear = |(_, point): (usize, DVec3)| outer.nearest(point, CLEAR_MM).is_none() && outer.contains(point);
+        if cavities.iter().flat_map(|cavity| cavity.sampled(PROBES)).all(is_clear) {
+            return Vec::new();
+        }
+    }
+    cavities.iter_mut().for_each(Mesh::flip);
+    [shells, cavities].concat()
+}
+
+fn both_ventricles_notice(separated: Option<&Separated>) -> Notice {
+    let message = match separated {
+        Some(Separated { rest, .. }) => format!(
+            "The myocardium holds both ventricles. Took the left one, with the septum, for every figure, and show the other \
+             {:.0} g as context. Where the two meet is an estimate.",
+            rest.volume() / 1000.0 * DENSITY_G_PER_ML
+        ),
+        None => {
+            "The myocardium seems to hold both ventricles, which could not be separated, so shares are of both.".into()
+        }
+    };
+    Notice::new("both-ventricles", message).serious()
+}
+
+fn size_notice(wall: &Bvh) -> Option<Notice> {
+    let volume_ml = wall.mesh.volume() / 1000.0;
+    let message =
+        format!("At {volume_ml:.0} mL the myocardium is not the size of a left ventricle's wall. Check its unit.");
+    (!USUAL_WALL_ML.contains(&volume_ml)).then(|| Notice::new("unusual-size", message).serious())
+}

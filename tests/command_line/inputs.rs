@@ -1,0 +1,40 @@
+//! Folders, and files that hold more than one structure.
+
+use crate::program::{Folder, STUDY, list, number, serious};
+
+fn codes(result: &serde_json::Value) -> Vec<&str> {
+    list(result, "/warnings")
+        .iter()
+        .map(|notice| notice["code"].as_str().unwrap())
+        .collect()
+}
+
+fn nrrd(value: impl Fn(usize) -> u8) -> Vec<u8> {
+    let header = "NRRD0004\ntype: uchar\nsizes: 20 20 20\nspacings: 1 1 1\nencoding: raw\n\n";
+    header.bytes().chain((0..8000).map(value)).collect()
+}
+
+#[test]
+fn an_export_opens_again_and_what_is_no_input_is_skipped() {
+    let folder = Folder::new();
+    let first = folder.json(&["analyze", STUDY, "--export", "cases/one"]);
+    folder.write("cases/one/._myocardium.vtu", [0, 5, 0x16, 7]);
+    folder.write("cases/one/pulmonary_artery.nrrd", nrrd(|_| 0));
+    folder.write("cases/one/scan.nrrd", nrrd(|voxel| (voxel * voxel % 251) as u8));
+    assert_eq!(folder.run(&["batch", "cases", "--out", "results"]).status, Some(0));
+    let in_batch = serde_json::from_slice(&folder.read("results/one.json")).unwrap();
+    for again in [folder.json(&["analyze", "cases/one"]), in_batch] {
+        let off = |pointer: &str| (number(&again, pointer) - number(&first, pointer)).abs();
+        assert!(off("/myocardium/volume_ml") < 0.01 && off("/myocardium/thickness_range_mm/median") < 0.1);
+        assert!(off("/branches/1/length_mm") < 2.0 && serious(&again).is_empty(), "{:?}", serious(&again));
+        assert!(
+            ["empty-skipped", "image-skipped", "unrelated-skipped"]
+                .iter()
+                .all(|code| codes(&again).contains(code))
+        );
+    }
+    // meshio refuses a grid with strings.
+    assert!(!folder.text("cases/one/myocardium.vtu").contains(r#"type="String""#));
+    folder.assert_refuses(&["analyze", "cases/one/scan.nrrd"], "it must be an image");
+    folder.assert_refuses(&["analyze", "cases/one", "--json", "cases/one/scan.nrrd"], "would be overwritten");
+}
