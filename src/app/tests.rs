@@ -139,6 +139,32 @@ fn clicking_a_vessel_shows_the_muscle_at_risk() {
 }
 
 #[test]
+fn without_arteries_the_wall_is_the_headline_and_a_click_shows_its_thinnest_patch() {
+    let Some(mut window) = open(None) else { return };
+    let remove_arteries = crate::study::Change::RemoveInput(Default::default());
+    window.state_mut().workspace.apply([Action::from(remove_arteries)]);
+    settle(&mut window);
+    let analysis = document(&window).case.analysis.clone();
+    let spread = analysis.whole_thickness().unwrap();
+    let mass_g = analysis.wall().unwrap().volume_ml * crate::territory::DENSITY_G_PER_ML;
+    window.get_by_label(&format!("{mass_g:.1} g{:.1} mm", spread.median));
+
+    press(&mut window, &format!("Thinnest {:.1} mm", spread.minimum));
+    window.run_steps(30);
+    let document = document(&window);
+    let outwards = analysis.bulls_eye().unwrap().axis.outwards(spread.minimum_at);
+    assert!(
+        document.choices.probe == Some(spread.minimum_at)
+            && document.look().camera.unwrap().back().dot(outwards) > 0.99
+    );
+    assert!(
+        analysis
+            .describe_wall(spread.minimum_at)
+            .starts_with(&format!("Wall {:.1} mm thick\n", spread.minimum))
+    );
+}
+
+#[test]
 fn dragging_the_plane_cuts_the_wall() {
     let Some(mut window) = open(None) else { return };
     press(&mut window, "Cut open");

@@ -47,12 +47,13 @@ enum Term {
     Blood,
     Atrium,
     Other,
-    Unrelated,
+    Organ,
+    Result,
     /// It says nothing, but is found run together with those that do.
     Filler,
 }
 
-const TERMS: [(Term, &str); 19] = [
+const TERMS: [(Term, &str); 20] = [
     (
         Term::Coronary,
         "coronary coronaries koronar circumflex diagonal marginal ramus intermedius posterolateral",
@@ -74,13 +75,14 @@ const TERMS: [(Term, &str); 19] = [
     (Term::Atrium, "atrium atria atrial appendage auricle"),
     (
         Term::Other,
-        "fat adipose pericard pericardium pericardial pericoronary pulmonary calcium calcification calcifications calcified \
+        "fat adipose pericard pericardium pericardial pericoronary perfusion calcium calcification calcifications calcified \
          plaque plaques stent stents cusp cusps leaflet valve annulus papillary trabeculae thrombus centerline centreline \
          catheter",
     ),
+    (Term::Result, "territory territories risk"),
     (
-        Term::Unrelated,
-        "territory territories perfusion risk lung lungs liver spleen stomach esophagus oesophagus trachea bronchus airway \
+        Term::Organ,
+        "pulmonary lung lungs liver spleen stomach esophagus oesophagus trachea bronchus airway \
          airways rib ribs vertebra vertebrae sternum costal cartilages spinal scapula clavicula humerus kidney pancreas \
          gallbladder colon duodenum bowel adrenal thyroid autochthon diaphragm carotid subclavian brachiocephalic iliac bone \
          bones skin",
@@ -132,8 +134,11 @@ impl Meaning {
         let is_vessel = has(Term::Coronary) || has(Term::Artery);
         let is_trunk = says("left") && says("main") || says("descending") && (says("anterior") || says("posterior"));
         Some(match () {
-            _ if has(Term::Unrelated) => Self::Unrelated,
-            _ if has(Term::Other) || has(Term::Wall) && (is_vessel || has(Term::Aorta)) => Self::Other,
+            _ if has(Term::Result) => Self::Unrelated,
+            _ if has(Term::Organ) && !(has(Term::Coronary) || has(Term::Muscle) || is_ventricle) => Self::Unrelated,
+            _ if has(Term::Other) && !has(Term::Muscle) || has(Term::Wall) && (is_vessel || has(Term::Aorta)) => {
+                Self::Other
+            }
             _ if has(Term::Graft) => Self::Coronary,
             _ if has(Term::Vein) || has(Term::Sinus) && !has(Term::Artery) && !has(Term::Aorta) => Self::Vein,
             _ if has(Term::Coronary) || is_trunk => Self::Coronary,
@@ -221,11 +226,11 @@ mod tests {
                 Other,
                 "coronary calcium, pericardium, left coronary cusp, LeftAtrium, leftatrium2, EPICARDIALFAT, LAD stent",
             ),
-            (Other, "pulmonary_artery, aortic valve, coronary wall, papillary muscle"),
-            (Unrelated, "LAD territory, rib_left_4, lung_vessels, subclavian_artery_left"),
+            (Other, "aortic valve, coronary wall, papillary muscle"),
+            (Unrelated, "LAD territory, pulmonary_artery, rib_left_4, lung_vessels, subclavian_artery_left"),
             (Vein, "coronaryveins, coronary sinus"),
             (Aorta, "ascending aorta, sinus of Valsalva"),
-            (Myocardium, "LVMyo, heart_myocardium, LV wall, myocardium of left ventricle"),
+            (Myocardium, "LVMyo, heart_myocardium, LV wall, myocardium of left ventricle, myocardium without fat"),
             (Scar, "myocardial infarction, no-reflow"),
             (WallSurface, "LV_epi, endo_rv"),
             (LeftVentricle, "heart_ventricle_left, left ventricle of heart"),

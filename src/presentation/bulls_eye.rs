@@ -132,10 +132,18 @@ impl BullsEyeMap {
             ];
             around.iter().any(|&other| is_at_risk.get(other) != Some(&true))
         };
+        let is_empty = |segment: Segment| {
+            analysis
+                .findings
+                .segments
+                .as_ref()
+                .is_some_and(|all| all.centres[segment].is_none())
+        };
         let mut rgba = vec![0; 4 * is_at_risk.len()];
         for (index, &pixel) in self.pixels.iter().enumerate() {
             let node = self.owners[index].map(|owner| &analysis.tree().nodes[owner]);
             let colour: Rgb = match (colouring, self.thickness_mm.get(index)) {
+                _ if is_empty(self.segments[index]) => palette::NO_MUSCLE,
                 _ if is_at_risk[pixel] && is_edge(pixel) => palette::RISK_OUTLINE,
                 (MapColouring::Thickness, Some(thickness_mm)) => {
                     palette::thickness_colour((thickness_mm - thin_mm) / (thick_mm - thin_mm))

@@ -14,6 +14,8 @@ pub const BLOCKED_VESSEL: Rgb = [222, 224, 228];
 pub const MUSCLE_AT_RISK: Rgb = [70, 72, 80];
 pub const RISK_OUTLINE: Rgb = [255, 226, 74];
 pub const PLAIN_MUSCLE: Rgb = [196, 140, 134];
+/// On the bull's-eye, a segment that the wall does not reach.
+pub const NO_MUSCLE: Rgb = [128, 130, 136];
 pub const PLAIN_VESSEL: Rgb = [160, 164, 172];
 
 /// Stops of the viridis scale (Smith and van der Walt), which reads in grey too.

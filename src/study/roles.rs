@@ -42,12 +42,20 @@ pub fn assign(bodies: &[Body], notices: &mut Vec<Notice>) -> Vec<Role> {
         notices.push(Notice::new("roles-swapped", message).serious());
     }
     let walls = if has_given_wall { Vec::new() } else { guess_walls(bodies) };
+    // No plaque or stent is a whole tree, so a name such as "after_stent" does not cost a case its only one.
+    let is_plain_arteries = |body: &Body| looks_like_arteries(body) && !is_named_otherwise(body);
+    let has_arteries = bodies.iter().any(|body| {
+        body.first
+            .role
+            .map_or(is_plain_arteries(body), |role| role == Role::Arteries)
+    });
     let role = |(place, body): (usize, &Body)| match body.first.role {
         Some(Role::Arteries) if is_swapped => Role::Myocardium,
         Some(Role::Myocardium) if is_swapped => Role::Arteries,
         Some(role) => role,
         None if walls.contains(&place) => Role::Myocardium,
-        None if looks_like_arteries(body) && !is_named_otherwise(body) => Role::Arteries,
+        None if is_plain_arteries(body) => Role::Arteries,
+        None if !has_arteries && body.meaning == Some(Meaning::Other) && body.part.shape.is_tree() => Role::Arteries,
         None => Role::Context,
     };
     let roles: Vec<Role> = bodies.iter().enumerate().map(role).collect();

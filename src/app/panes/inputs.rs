@@ -17,6 +17,9 @@ const UNITS: [(Unit, &str); 5] = [
     (Unit::Inches, "inch"),
 ];
 
+/// It leaves room for the controls; a longer title shows in full under the pointer.
+const TITLE_WIDTH: f32 = 280.0;
+
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, mut actions) = (state.document, Vec::new());
     ui.horizontal(|ui| {
@@ -52,8 +55,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 fn row(ui: &mut Ui, state: &State, id: InputId, actions: &mut Vec<Action>) {
     let (case, reading) = (&state.document.case, state.analysis.heart.readings[id]);
     let input = &case.study.inputs[id];
-    ui.label(format!("{}  {}", id.index() + 1, input.title()))
-        .on_hover_text(&input.name);
+    ui.scope(|ui| {
+        ui.set_width(TITLE_WIDTH);
+        ui.add(egui::Label::new(format!("{}  {}", id.index() + 1, input.title())).truncate())
+            .on_hover_text(&input.name)
+    });
     ui.weak(format!("{} triangles", input.source.triangles_read));
     let roles = [Role::Arteries, Role::Myocardium, Role::Context].map(|role| (role, role.title()));
     let role = ui.horizontal(|ui| widgets::choice(ui, reading.role, &roles)).inner;

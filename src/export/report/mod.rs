@@ -14,7 +14,7 @@ use super::summary;
 use crate::axis::BranchId;
 use crate::notice::Notice;
 use crate::presentation::{Cell, DISCLAIMER, Table, palette, tables};
-use crate::study::{Analysis, Case, Study};
+use crate::study::{Analysis, Case};
 use crate::territory::{DENSITY_G_PER_ML, Model};
 use sheet::{BOTTOM, LEFT, PAGE, RIGHT, ROW, RULE, Sheet, Style};
 use typefaces::Typefaces;
@@ -36,7 +36,7 @@ pub fn pdf(case: &Case, views: &[View]) -> Result<(Vec<u8>, Vec<Notice>), Report
     for number in 1..=2 {
         let mut page = document.start_page_with(PageSettings::from_wh(PAGE.x, PAGE.y).unwrap_or_default());
         let mut sheet = Sheet { surface: page.surface(), typefaces: &mut typefaces, y: 0.0 };
-        frame(&mut sheet, &case.study, number);
+        frame(&mut sheet, case, number);
         if number == 1 {
             findings(&mut sheet, case, views)
         } else {
@@ -65,8 +65,13 @@ fn version() -> String {
     format!("Coraxis {}", env!("CARGO_PKG_VERSION"))
 }
 
-fn frame(sheet: &mut Sheet, study: &Study, number: usize) {
-    sheet.text(Vec2::new(LEFT, 52.0), 0.0, "Myocardium at risk", Style { size: 17.0, ..Style::HEADING });
+fn frame(sheet: &mut Sheet, Case { study, analysis, .. }: &Case, number: usize) {
+    let title = if analysis.tree().is_empty() {
+        "Left-ventricular wall"
+    } else {
+        "Myocardium at risk"
+    };
+    sheet.text(Vec2::new(LEFT, 52.0), 0.0, title, Style { size: 17.0, ..Style::HEADING });
     let style = Style { size: 11.5, ..Style::BODY };
     let label = sheet.fitted(&study.label, style, 320.0);
     sheet.text(Vec2::new(RIGHT, 52.0), 1.0, &label, style);

@@ -162,6 +162,7 @@ fn roles_are_guessed_from_shape_whatever_the_patient_is_called() {
         ["mesh"; 3],
         ["tree.stl", "Patrick_LV.stl", "ball.stl"],
         ["/veins/Veinberg.stl", "/fat/Fatima.stl", "Myong.stl"],
+        ["arteries_after_stent.stl", "Colon_LV.stl", "ball.stl"],
         ["Blood_1.stl", "Blood_2.stl", "Blood_3.stl"],
     ] {
         assert_eq!(guessed(names), (vec![Role::Arteries, Role::Myocardium, Role::Context], false), "{names:?}");
