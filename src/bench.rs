@@ -78,7 +78,7 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
     stage!("chambers", Chambers::of(&wall.surface));
     stage!("long axis", LongAxis::find(&wall.surface, analysis.heart.cavity().expect(FAILED)));
     stage!("thickness", {
-        let coverage = Coverage::of(&wall.surface, axis);
+        let coverage = Coverage::of(&wall.surface, axis, None);
         Thickness::measure(&wall.surface, &coverage, &Flaws::of(&wall.surface, &coverage))
     });
     stage!(

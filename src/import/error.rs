@@ -57,7 +57,9 @@ pub enum Fault {
          segment the structure alone."
     )]
     TooMuchSurface(f64),
-    #[error("it is a series of {0} volumes, such as the phases of a heartbeat. Save the one phase that you need.")]
+    #[error(
+        "it is a series of {0} volumes, such as the phases of a heartbeat or a channel for each label. Save one phase, as one map of labels."
+    )]
     Series(u64),
     #[error("its voxels are in another file, which cannot be read ({0}). Keep the two files together in one folder.")]
     NoDataFile(std::io::Error),

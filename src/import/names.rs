@@ -65,7 +65,7 @@ const TERMS: [(Term, &str); 20] = [
     (Term::Sinus, "sinus"),
     (Term::Muscle, "myo myocard myocardium myocardial myokard myocarde miocardio septum"),
     (Term::Wall, "wall muscle"),
-    (Term::Scar, "scar infarct infarction fibrosis fibrotic edema oedema mvo reflow"),
+    (Term::Scar, "scar infarct infarction fibrosis fibrotic edema oedema mvo reflow lge enhancement"),
     (Term::Side, "epi epicardium epicardial endo endocardium endocardial"),
     (Term::Ventricle, "ventricle ventricles ventricular"),
     (Term::LeftVentricle, "lv"),
@@ -75,7 +75,7 @@ const TERMS: [(Term, &str); 20] = [
     (Term::Atrium, "atrium atria atrial appendage auricle"),
     (
         Term::Other,
-        "fat adipose pericard pericardium pericardial pericoronary perfusion calcium calcification calcifications calcified \
+        "fat adipose pericard pericardium pericardial pericoronary perfusion pcat calc calcium calcification calcifications calcified \
          plaque plaques stent stents cusp cusps leaflet valve annulus papillary trabeculae thrombus centerline centreline \
          catheter",
     ),
@@ -96,6 +96,9 @@ const TERMS: [(Term, &str); 20] = [
 const CORONARY_INITIALS: &str = "lad lcx cx rca lca lm lmca lmb pda plb plv lpda rpda om diag svg lima rima";
 /// These could be anything in a file's name, but not in a label's.
 const CORONARY_IN_LABELS: &str = "d ri septal conus";
+/// These say which part of a tree it is.
+const VESSEL_QUALIFIERS: &str = "main stem anterior posterior descending interventricular obtuse acute lateral proximal prox mid \
+    middle distal dist first second third st nd rd of the to and tree trees node nodal perforator saphenous mammary internal";
 /// No run of terms is longer; the limit bounds the search.
 const LONGEST_WORD: usize = 60;
 
@@ -115,6 +118,20 @@ impl Meaning {
         let of_name =
             |own: &BTreeSet<String>| Self::of_words(&own.iter().filter(|word| !is_shared(word)).cloned().collect());
         words.iter().map(of_name).collect()
+    }
+
+    /// Whether every word of a vessel's name is known. Another may make it something beside the vessel, as in "CAC_LAD".
+    pub fn is_plain_vessel(name: &str) -> bool {
+        let lists = [CORONARY_INITIALS, CORONARY_IN_LABELS, VESSEL_QUALIFIERS];
+        let is_listed = |word: &str| {
+            lists
+                .iter()
+                .flat_map(|list| list.split_whitespace())
+                .any(|known| known == word)
+        };
+        words(name)
+            .iter()
+            .all(|word| word.len() == 1 || is_listed(word) || word.len() <= LONGEST_WORD && as_terms(word).is_some())
     }
 
     /// Neither the arteries nor the left ventricle's wall.
@@ -146,9 +163,11 @@ impl Meaning {
             _ if has(Term::Artery) && !(says("lumen") && (is_ventricle || has(Term::RightVentricle))) => Self::Artery,
             _ if has(Term::Atrium) => Self::Other,
             _ if has(Term::Scar) => Self::Scar,
-            _ if has(Term::Side) => Self::WallSurface,
+            _ if has(Term::Side) && !has(Term::RightVentricle) && !has(Term::Right) => Self::WallSurface,
             _ if has(Term::RightVentricle) && !has(Term::LeftVentricle) => Self::RightVentricle,
-            _ if has(Term::Right) && !says("left") && (is_ventricle || has(Term::Muscle)) => Self::RightVentricle,
+            _ if has(Term::Right) && !says("left") && (is_ventricle || has(Term::Muscle) || has(Term::Side)) => {
+                Self::RightVentricle
+            }
             _ if has(Term::Muscle) || has(Term::Wall) && is_ventricle => Self::Myocardium,
             _ if has(Term::Blood) || has(Term::Artery) => Self::Cavity,
             _ if is_ventricle || has(Term::Wall) => Self::LeftVentricle,
@@ -232,10 +251,10 @@ mod tests {
             (Aorta, "ascending aorta, sinus of Valsalva"),
             (Myocardium, "LVMyo, heart_myocardium, LV wall, myocardium of left ventricle, myocardium without fat"),
             (Scar, "myocardial infarction, no-reflow"),
-            (WallSurface, "LV_epi, endo_rv"),
+            (WallSurface, "LV_epi, endocardium"),
             (LeftVentricle, "heart_ventricle_left, left ventricle of heart"),
             (Cavity, "LV blood pool, lv_lumen"),
-            (RightVentricle, "heart_ventricle_right, RV, RV myocardium, RVBloodPool"),
+            (RightVentricle, "heart_ventricle_right, RV, RV myocardium, RVBloodPool, endo_rv"),
         ] {
             names
                 .split(", ")

@@ -48,8 +48,8 @@ pub struct Source {
     pub frame: Option<Frame>,
     /// Whether its file says so, as a label map does. Otherwise its unit is unknown.
     pub is_in_mm: bool,
-    /// Across the thick slices that it was made from, where these show the rings of a ventricle.
-    pub slice_normal: Option<DVec3>,
+    /// Straight from one to the next of the thick slices that it was made from, where these show the rings of a ventricle.
+    pub slice_step_mm: Option<DVec3>,
     /// In the order of their triangles. They are never saved.
     pub groups: Vec<Group>,
     pub notices: Vec<Notice>,
@@ -244,7 +244,7 @@ impl SourceBuilder {
             triangles_read,
             frame: self.frame,
             is_in_mm: self.scale.is_some_and(|scale| scale != 1.0),
-            slice_normal: None,
+            slice_step_mm: None,
             groups: self.groups,
             notices: self.notices,
         })

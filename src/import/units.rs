@@ -163,7 +163,7 @@ fn by_shape(mesh: &Mesh, span: f64) -> (Unit, bool) {
         }
         MOST_SPAN_IN_CENTIMETRES.. => (Unit::Millimetres, true),
         _ if is_cup => (Unit::Centimetres, true),
-        _ if width < MOST_WIDTH_OF_SPAN * span => (Unit::Millimetres, false),
+        _ if (2.0 * THINNEST_VESSEL_MM..MOST_WIDTH_OF_SPAN * span).contains(&width) => (Unit::Millimetres, false),
         _ => (Unit::Centimetres, false),
     }
 }

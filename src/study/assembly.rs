@@ -11,7 +11,7 @@ use super::input::{Input, InputId, Role};
 use super::roles;
 use super::stage::Staged;
 use super::structures::Structure;
-use super::ventricle::{Beside, LeftVentricle, Muscle};
+use super::ventricle::{self, Beside, LeftVentricle, Muscle};
 use crate::anatomy::{Cavity, LongAxis, NamedVessel, Neighbour};
 use crate::axis::flow::{Cup, Surroundings};
 use crate::geometry::{Bvh, Mesh};
@@ -36,7 +36,7 @@ pub struct Reading {
 
 /// A structure that is shown but not analysed.
 pub struct Context {
-    /// `None` for what was cut away from the wall.
+    /// `None` for what was taken out of the wall.
     pub input: Option<InputId>,
     pub structure: Option<Structure>,
     pub surface: Staged<Bvh>,
@@ -46,8 +46,8 @@ pub struct Assembly {
     pub readings: IdVec<InputId, Reading>,
     pub arteries: Option<Staged<Bvh>>,
     pub ventricle: Option<LeftVentricle>,
-    /// Across the wall's slices, if it came as thick ones.
-    slice_normal: Option<DVec3>,
+    /// From one of the wall's slices to the next, if it came as thick ones.
+    pub slice_step_mm: Option<DVec3>,
     pub context: Vec<Context>,
     /// An input that is named as the aorta, whatever its role.
     pub aorta: Option<Staged<Bvh>>,
@@ -68,7 +68,7 @@ impl Assembly {
         Some(Cavity {
             centre: ventricle.centre.ok()?,
             pool,
-            slice_normal: self.slice_normal,
+            slice_step_mm: self.slice_step_mm,
         })
     }
 
@@ -140,6 +140,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     notices.extend(check_vessels(&arteries.iter().map(|&place| &bodies[place]).collect::<Vec<_>>())?);
 
     let wall_pieces: Vec<Staged<Bvh>> = walls.iter().map(|&place| take_surface(&mut bodies[place])).collect();
+    let (wall_pieces, pools) = ventricle::without_blood(wall_pieces, &mut notices);
     let muscle = Muscle::of(&wall_pieces, &mut notices, progress)?;
     if let Some(muscle) = &muscle {
         let wall_name = &bodies[walls[0]].first.name;
@@ -167,6 +168,11 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         surface: surfaces[place].clone(),
     };
     let mut context: Vec<Context> = others.iter().map(shown).collect();
+    context.extend(
+        pools
+            .into_iter()
+            .map(|surface| Context { input: None, structure: None, surface }),
+    );
     let beside: Vec<Beside> = context
         .iter()
         .map(|body| Beside { surface: body.surface.clone(), structure: body.structure })
@@ -184,7 +190,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         readings: readings(&bodies, &roles),
         arteries: merged(&arteries),
         ventricle,
-        slice_normal: walls.iter().find_map(|&place| bodies[place].first.source.slice_normal),
+        slice_step_mm: walls.iter().find_map(|&place| bodies[place].first.source.slice_step_mm),
         context,
         aorta: merged(&aortas),
         named_vessels,

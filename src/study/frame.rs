@@ -15,6 +15,10 @@ const MOST_DISAGREEMENT_DEGREES: f64 = 45.0;
 /// A long axis this close to the usual one is in the patient's own coordinates.
 const USUAL_LIE_DEGREES: f64 = 35.0;
 
+/// Beyond a much dilated ventricle, whose wall is still over this share of its length.
+const LONGEST_MM: f64 = 135.0;
+const THINNEST_OF_LENGTH: f64 = 0.04;
+
 /// The long axis with the user's correction.
 #[derive(Clone, PartialEq)]
 pub struct PlacedAxis {
@@ -64,7 +68,7 @@ pub fn measure(heart: &Assembly, axis: &Option<LongAxis>) -> Measured {
     let Some((wall, axis)) = heart.wall().zip(*axis) else {
         return Measured::default();
     };
-    let coverage = Coverage::of(wall, axis);
+    let coverage = Coverage::of(wall, axis, heart.slice_step_mm);
     let flaws = Flaws::of(wall, &coverage);
     let thickness = Thickness::measure(wall, &coverage, &flaws);
     let mut notices = flaws.notices;
@@ -72,6 +76,11 @@ pub fn measure(heart: &Assembly, axis: &Option<LongAxis>) -> Measured {
         let message = "Left out the wall thickness: the inner and outer surfaces cannot be told apart.";
         notices.push(Notice::new("no-thickness", message));
     }
+    notices.extend(
+        thickness
+            .as_ref()
+            .and_then(|thickness| unusual_wall_notice(&axis, thickness)),
+    );
     let septum_by_right_ventricle = anatomy::septum_by_neighbours(&coverage, &heart.neighbours());
     Measured {
         coverage: Some(coverage),
@@ -79,6 +88,16 @@ pub fn measure(heart: &Assembly, axis: &Option<LongAxis>) -> Measured {
         septum_by_right_ventricle,
         notices,
     }
+}
+
+fn unusual_wall_notice(axis: &LongAxis, thickness: &Thickness) -> Option<Notice> {
+    let (length_mm, median_mm) = (axis.length_mm(), thickness.spread(|_| true)?.median);
+    let message = format!(
+        "At {length_mm:.0} mm long and mostly {median_mm:.1} mm thick this is unlike a left ventricle. It may be the right one, \
+         or hold the atria too; the axis, the segments and the mass are then wrong."
+    );
+    (length_mm > LONGEST_MM || median_mm < THINNEST_OF_LENGTH * length_mm)
+        .then(|| Notice::new("unusual-wall", message).serious())
 }
 
 pub fn orient(

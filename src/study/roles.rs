@@ -82,23 +82,29 @@ fn guess_walls(bodies: &[Body]) -> Vec<usize> {
     let open: Vec<usize> = (0..bodies.len())
         .filter(|&place| bodies[place].first.role.is_none() && !looks_like_arteries(&bodies[place]))
         .collect();
-    // A lone body that looks hollow needs no closer look.
-    let is_cup = |body: &Body| open.len() == 1 && body.part.shape.is_hollow() || body.has_chamber();
-    let judged: Vec<(usize, bool)> = open.par_iter().map(|&place| (place, is_cup(&bodies[place]))).collect();
+
+    let judged: Vec<(usize, bool)> = open
+        .par_iter()
+        .map(|&place| (place, bodies[place].has_chamber()))
+        .collect();
     let likeness = |&(place, is_cup): &(usize, bool)| wall_likeness(&bodies[place], is_cup);
     let Some(&(best, is_cup)) = judged.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) else {
         return Vec::new();
     };
     let wall = &bodies[best];
     let is_cup = is_cup && !is_named_otherwise(wall);
-    let mut pairs = open
-        .iter()
-        .flat_map(|&outer| open.iter().map(move |&inner| [outer, inner]));
-    if !is_cup
-        && let Some(pair) =
-            pairs.find(|&[outer, inner]| outer != inner && is_wall_between(&bodies[outer], &bodies[inner]))
-    {
-        return pair.into();
+    let with_cavities = |&outer: &usize| {
+        let cavities: Vec<usize> = open
+            .iter()
+            .copied()
+            .filter(|&inner| inner != outer && is_cavity_of(&bodies[outer], &bodies[inner]))
+            .collect();
+        let between_ml =
+            bodies[outer].volume_ml() - cavities.iter().map(|&inner| bodies[inner].volume_ml()).sum::<f64>();
+        (!cavities.is_empty() && USUAL_WALL_ML.contains(&between_ml)).then(|| [vec![outer], cavities].concat())
+    };
+    if !is_cup && let Some(solids) = open.iter().filter_map(with_cavities).max_by_key(Vec::len) {
+        return solids;
     } else if !(is_cup || wall.meaning == Some(Meaning::Myocardium) || bodies.len() == 1) {
         return Vec::new();
     }
@@ -121,11 +127,11 @@ fn guess_walls(bodies: &[Body]) -> Vec<usize> {
         .collect()
 }
 
-fn is_wall_between(outer: &Body, inner: &Body) -> bool {
+fn is_cavity_of(outer: &Body, inner: &Body) -> bool {
     let may_be_side = |body: &Body| matches!(body.meaning, None | Some(Meaning::WallSurface | Meaning::LeftVentricle));
     (may_be_side(outer) || outer.meaning == Some(Meaning::Myocardium))
-        && (may_be_side(inner) || inner.meaning == Some(Meaning::Cavity))
-        && USUAL_WALL_ML.contains(&(outer.volume_ml() - inner.volume_ml()))
+        && (may_be_side(inner) || matches!(inner.meaning, Some(Meaning::Cavity | Meaning::RightVentricle)))
+        && inner.volume_ml() < outer.volume_ml()
         && inner.volume_ml() > LEAST_CAVITY_SHARE * outer.volume_ml()
         && share_within(inner, outer) > LEAST_NESTED_SHARE
 }

@@ -15,6 +15,9 @@ use crate::territory::DENSITY_G_PER_ML;
 /// A smaller shell is no cavity, nor a piece worth joining.
 const LEAST_SHELL_SHARE: f64 = 0.03;
 
+/// In the volume over the area, against the cup.
+const STOUTEST_MUSCLE: f64 = 1.15;
+
 /// A body that is not analysed, and what it is named as.
 #[derive(Clone)]
 pub struct Beside {
@@ -36,6 +39,38 @@ pub struct LeftVentricle {
 pub struct Muscle {
     pub surface: Staged<Bvh>,
     chambers: Chambers,
+}
+
+/// The muscle, and the solids among it that are chambers of blood: beside a cup, those in it or stouter than it.
+pub fn without_blood(pieces: Vec<Staged<Bvh>>, notices: &mut Vec<Notice>) -> (Vec<Staged<Bvh>>, Vec<Staged<Bvh>>) {
+    let solids: Vec<Staged<Bvh>> = match &pieces[..] {
+        [only] => solids_in(&only.mesh)
+            .into_iter()
+            .map(|solid| Staged::new(Bvh::new(solid)))
+            .collect(),
+        _ => pieces.clone(),
+    };
+    let calibre_mm = |solid: &Bvh| 2.0 * solid.mesh.volume() / solid.mesh.area();
+    let large = solids
+        .iter()
+        .filter(|solid| solid.mesh.volume() > 1000.0 * USUAL_WALL_ML.start);
+    let cups = large.filter_map(|solid| Some((solid, Chambers::of(solid).all.first()?.centre)));
+    let Some((cup, centre)) = cups.max_by(|(a, _), (b, _)| calibre_mm(a).total_cmp(&calibre_mm(b))) else {
+        return (pieces, Vec::new());
+    };
+    let is_blood = |solid: &&Staged<Bvh>| {
+        *solid != cup && (solid.contains(centre) || calibre_mm(solid) > STOUTEST_MUSCLE * calibre_mm(cup))
+    };
+    let blood: Vec<Staged<Bvh>> = solids.iter().filter(is_blood).cloned().collect();
+    if blood.is_empty() {
+        return (pieces, blood);
+    }
+    let volume_ml = blood.iter().map(|solid| solid.mesh.volume()).sum::<f64>() / 1000.0;
+    let message = format!(
+        "{volume_ml:.0} mL of what is given as the myocardium is solid, like the blood of chambers; took that as context."
+    );
+    notices.push(Notice::new("blood-left-out", message).serious());
+    (solids.iter().filter(|solid| !blood.contains(solid)).cloned().collect(), blood)
 }
 
 impl Muscle {

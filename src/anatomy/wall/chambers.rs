@@ -19,6 +19,8 @@ const FRINGE_LINES: u8 = 3;
 /// A smaller space is a crevice: of the wall's volume for the first chamber, and of that chamber's for another.
 const LEAST_SHARE_OF_WALL: f64 = 0.01;
 const LEAST_SHARE_OF_LARGEST: f64 = 0.12;
+/// A space with this share of the wall's volume is a chamber even if a side is missing all the way down.
+const LEAST_OPEN_SHARE: f64 = 0.3;
 const PROBES: usize = 600;
 /// A blood pool lies this close to the wall, over at least this share of its surface; the rest is at the valves.
 const POOL_GAP_MM: f64 = 3.0;
@@ -43,13 +45,13 @@ pub struct Cavity<'a> {
     pub centre: DVec3,
     /// Its own surface, where an input has it.
     pub pool: Option<&'a Bvh>,
-    /// Across the slices in which it was outlined, if those are thick.
-    pub slice_normal: Option<DVec3>,
+    /// From one to the next of the slices in which it was outlined, if those are thick.
+    pub slice_step_mm: Option<DVec3>,
 }
 
 impl Cavity<'_> {
     pub fn at(centre: DVec3) -> Self {
-        Self { centre, pool: None, slice_normal: None }
+        Self { centre, pool: None, slice_step_mm: None }
     }
 
     /// Whether a body is the blood within this wall.
@@ -83,10 +85,17 @@ impl Chambers {
             Mask::of(lattice.size, numbers.map(|number| muscle.index_of(number)))
         };
         let most_closed = closed.iter().copied().max().unwrap_or(0);
-        let mut cores = with_lines(most_closed.saturating_sub(2).clamp(LEAST_CORE_LINES, CORE_LINES)).pieces();
-        let largest = cores.first().map_or(0, Vec::len) as f64;
-        let least = (LEAST_SHARE_OF_LARGEST * largest).max(LEAST_SHARE_OF_WALL * muscle_voxels as f64);
-        cores.retain(|core| core.len() as f64 >= least);
+        let core = with_lines(most_closed.saturating_sub(2).clamp(LEAST_CORE_LINES, CORE_LINES));
+        let large_pieces = |mask: &Mask, least_voxels: f64| {
+            let mut pieces = mask.pieces();
+            let least_voxels = least_voxels.max(LEAST_SHARE_OF_LARGEST * pieces.first().map_or(0, Vec::len) as f64);
+            pieces.retain(|piece| piece.len() as f64 >= least_voxels);
+            pieces
+        };
+        let whole = large_pieces(&core, LEAST_SHARE_OF_WALL * muscle_voxels as f64);
+        // A hole in the septum joins two chambers by a neck.
+        let parted = large_pieces(&core.shrunk().shrunk(), LEAST_SHARE_OF_WALL * muscle_voxels as f64);
+        let cores = if parted.len() > whole.len() { parted } else { whole };
 
         let chamber = |(core, voxels): (&Vec<IVec3>, Mask)| {
             Some(Chamber {
@@ -97,7 +106,10 @@ impl Chambers {
         };
         let grown = cores.iter().zip(grow(&cores, with_lines(FRINGE_LINES)));
         let mut all: Vec<Chamber> = Vec::new();
-        for chamber in grown.filter_map(chamber) {
+        let is_enclosed = |chamber: &Chamber| {
+            chamber.volume_ml > LEAST_OPEN_SHARE * lattice.volume_ml(muscle_voxels) || is_ringed(wall, chamber.centre)
+        };
+        for chamber in grown.filter_map(chamber).filter(is_enclosed) {
             // Two cores with no muscle between them are one chamber with a waist.
             match all
                 .iter_mut()
@@ -138,6 +150,22 @@ impl Chambers {
         };
         self.all.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
     }
+}
+
+/// Whether the wall goes all round the point in some plane, as the hollow side of a crescent does not.
+fn is_ringed(wall: &Bvh, centre: DVec3) -> bool {
+    const SPOKES: usize = 24;
+    corner_steps()
+        .take(13)
+        .map(|step| step.as_dvec3().normalize())
+        .any(|normal| {
+            let spoke = |k: usize| {
+                normal
+                    .any_orthonormal_vector()
+                    .rotate_axis(normal, std::f64::consts::TAU * k as f64 / SPOKES as f64)
+            };
+            (0..SPOKES).all(|k| wall.reach(centre, spoke(k), f64::INFINITY).is_some())
+        })
 }
 
 /// For each voxel outside the muscle, how many of its 13 lines meet muscle on both sides.

@@ -36,12 +36,14 @@ pub struct Sight {
 
 pub struct Coverage {
     pub axis: LongAxis,
+    /// From one slice to the next, in a wall of thick slices; otherwise zero.
+    pub slice_step_mm: DVec3,
     /// Row by row from the base.
     pub sights: Vec<Sight>,
 }
 
 impl Coverage {
-    pub fn of(wall: &Bvh, axis: LongAxis) -> Self {
+    pub fn of(wall: &Bvh, axis: LongAxis, slice_step_mm: Option<DVec3>) -> Self {
         let far_mm = wall.bounds().diagonal();
         let rays: Vec<Ray> = (0..ROWS * SPOKES)
             .map(|number| ray(&axis, number / SPOKES, number % SPOKES))
@@ -73,7 +75,11 @@ impl Coverage {
             gap: is_gap(number).then(|| kind(number)),
             is_at_edge: is_gap(number) && beside(number).any(|other| !is_gap(other)),
         };
-        Self { axis, sights: rays.iter().enumerate().map(sight).collect() }
+        Self {
+            axis,
+            slice_step_mm: slice_step_mm.unwrap_or_default(),
+            sights: rays.iter().enumerate().map(sight).collect(),
+        }
     }
 
     /// The rays that leave the axis at right angles.

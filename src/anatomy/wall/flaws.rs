@@ -4,7 +4,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::coverage::{Coverage, Gap, Sight};
-use super::long_axis::LongAxis;
+
 use crate::geometry::{Bvh, SurfacePoint, mean_point, median};
 use crate::notice::Notice;
 
@@ -40,7 +40,7 @@ pub struct Flaws {
 
 impl Flaws {
     pub fn of(wall: &Bvh, coverage: &Coverage) -> Self {
-        let cut = find_cut(wall, &coverage.axis);
+        let cut = find_cut(wall, coverage);
         let cut_notice = cut.as_ref().map(|cut| {
             let message = format!(
                 "One side of the wall is cut off flat, over {:.0} mm², as by the edge of the scan. The muscle beyond the cut \
@@ -84,7 +84,8 @@ fn gap_notice(coverage: &Coverage, gap: Gap) -> Option<Notice> {
 }
 
 /// The largest flat face that nothing of the wall stands out beyond, if the wall does not round off towards it.
-fn find_cut(wall: &Bvh, axis: &LongAxis) -> Option<Cut> {
+fn find_cut(wall: &Bvh, coverage: &Coverage) -> Option<Cut> {
+    let axis = &coverage.axis;
     let probes = wall.mesh.surface_points(PROBES);
     let top_mm = |normal: DVec3| {
         probes
@@ -130,9 +131,7 @@ fn find_cut(wall: &Bvh, axis: &LongAxis) -> Option<Cut> {
         beneath_mm.contains(&(centre - probe.point).dot(normal)) && probe.normal.dot(normal) > 0.0
     };
     let missing_mm = BENEATH_MM * on_face.len() as f64 / probes.iter().filter(is_beneath).count() as f64;
-    (missing_mm > LEAST_MISSING_MM * axis.scale() && area_mm2 > LEAST_CUT_MM2 * axis.scale().powi(2)).then_some(Cut {
-        normal,
-        centre,
-        area_mm2,
-    })
+    let last_slice_mm = coverage.slice_step_mm.dot(normal).abs();
+    (missing_mm > LEAST_MISSING_MM * axis.scale() + last_slice_mm && area_mm2 > LEAST_CUT_MM2 * axis.scale().powi(2))
+        .then_some(Cut { normal, centre, area_mm2 })
 }

@@ -72,7 +72,7 @@ impl Stack {
             .filter_map(|stack| follow(stack, COARSE))
             .max_by(longer)?;
         // Short-axis slices were planned across the axis, which says more than the shape of a round cavity does.
-        let by_slices = cavity.slice_normal.and_then(DVec3::try_normalize).and_then(|normal| {
+        let by_slices = cavity.slice_step_mm.and_then(DVec3::try_normalize).and_then(|normal| {
             let leans_little = |stack: &Self| stack.direction.dot(normal) > SHORT_AXIS_COSINE;
             let is_as_long = across(normal, COARSE)?.closed_rings() > SHORT_AXIS_LENGTH_SHARE * best.closed_rings();
             across(normal, FINE).filter(|stack| is_as_long && leans_little(stack))

@@ -7,9 +7,10 @@ use glam::{DMat3, DVec2, DVec3};
 use super::coverage::{Coverage, Gap, SPOKES, Sight};
 use crate::geometry::{Bvh, median};
 
-/// The right ventricle's blood lies this close to the septum, and reaches at least this far from it.
+/// A body counts where it reaches this far beyond the wall, and touches where it comes this close. The right ventricle,
+/// unlike a layer of fat, reaches this far over much of the septum.
 const CONTACT_MM: f64 = 4.0;
-const LEAST_DEPTH_MM: f64 = 4.0;
+const LEAST_REACH_MM: f64 = 12.0;
 /// It covers about a third of the middle of the wall. Fat or the pericardium goes all round.
 const COVERED_SHARE: std::ops::Range<f64> = 0.1..0.62;
 /// Larger than a much dilated right ventricle, and smaller than a lung or the liver.
@@ -45,16 +46,21 @@ pub fn septum_by_neighbours(coverage: &Coverage, neighbours: &[Neighbour]) -> Op
             .map(|entry| entry.direction)
             .collect();
         // The right ventricle's own wall touches only along the two grooves.
-        let directions = if neighbour.is_known_as_right && 2 * touching.len() < entries.len() {
+        let has_contact = !touching.is_empty();
+        let directions = if 2 * touching.len() < entries.len() {
             entries.iter().map(|entry| entry.direction).collect()
         } else {
             touching
         };
-        let share = directions.len() as f64 / mid.len() as f64;
+        let share = entries.len() as f64 / mid.len() as f64;
         let fits = if neighbour.is_known_as_right {
             share > 0.0 && share < COVERED_SHARE.end
         } else {
-            COVERED_SHARE.contains(&share) && neighbour.surface.mesh.volume() < 1000.0 * LARGEST_ML
+            let is_deep = median(entries.iter().map(|entry| entry.reach_mm)) > Some(LEAST_REACH_MM * axis.scale());
+            has_contact
+                && is_deep
+                && COVERED_SHARE.contains(&share)
+                && neighbour.surface.mesh.volume() < 1000.0 * LARGEST_ML
         };
         fits.then_some((neighbour.is_known_as_right, directions))
     };
@@ -69,6 +75,8 @@ pub fn septum_by_neighbours(coverage: &Coverage, neighbours: &[Neighbour]) -> Op
 struct Entry {
     direction: DVec3,
     is_touching: bool,
+    /// From the wall to the body's far side.
+    reach_mm: f64,
 }
 
 impl Entry {
@@ -78,8 +86,12 @@ impl Entry {
             .cast(&sight.ray, f64::INFINITY)
             .filter(|hit| body.mesh.normal(hit.triangle).dot(direction) < 0.0)?;
         let exit_mm = hit.distance + body.reach(hit.point, direction, f64::INFINITY)?;
-        (exit_mm > outer_mm + LEAST_DEPTH_MM)
-            .then_some(Self { direction, is_touching: hit.distance < outer_mm + CONTACT_MM })
+        let reach_mm = exit_mm - outer_mm;
+        (reach_mm > CONTACT_MM).then_some(Self {
+            direction,
+            is_touching: hit.distance < outer_mm + CONTACT_MM,
+            reach_mm,
+        })
     }
 }
 

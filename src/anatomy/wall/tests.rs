@@ -16,7 +16,7 @@ struct Read {
 
 fn read(wall: crate::geometry::Mesh) -> Read {
     let wall = Bvh::new(wall);
-    let coverage = Coverage::of(&wall, axis_of(&wall));
+    let coverage = Coverage::of(&wall, axis_of(&wall), None);
     Read { flaws: Flaws::of(&wall, &coverage), wall, coverage }
 }
 

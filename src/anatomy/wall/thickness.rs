@@ -26,6 +26,8 @@ const LEAST_GAUGES: usize = TRIALS / 25;
 /// Both in an adult.
 const PATCH_RADIUS_MM: f64 = 5.0;
 const MARGIN_MM: f64 = 10.0;
+/// A chord that runs across thick slices rather than within them measures only their spacing.
+const RESOLVED_COSINE: f64 = 0.75;
 /// A third of a whole patch. Fewer gauges are a scrap of surface.
 const LEAST_IN_PATCH: usize = 4;
 
@@ -43,13 +45,14 @@ pub struct Thickness {
     /// The middle of each chord through the wall. Each stands for the same area of outer surface.
     pub gauges: Vec<DVec3>,
     pub values_mm: Vec<f64>,
-    /// Those in a margin come after this many, and count only for a part of the wall that has no others.
+    /// Those in a margin or across slices come after this many, and count only for a part of the wall that has no others.
     clear_count: usize,
 }
 
 #[derive(Clone, Copy)]
 struct Gauge {
     middle: DVec3,
+    inwards: DVec3,
     value_mm: f64,
 }
 
@@ -66,7 +69,8 @@ impl Thickness {
         let gauge = |probe: &SurfacePoint| gauge(wall, &inner, axis, probe).filter(|_| !flaws.is_on_cut(probe.point));
         let gauges: Vec<Gauge> = trials.par_iter().filter_map(gauge).collect();
 
-        let margin_mm = MARGIN_MM * axis.scale();
+        let slice_step_mm = coverage.slice_step_mm;
+        let margin_mm = MARGIN_MM * axis.scale() + slice_step_mm.dot(axis.direction()).abs() / 2.0;
         let edges: Vec<Ray> = coverage
             .sights
             .iter()
@@ -78,7 +82,10 @@ impl Thickness {
                 ray.at((gauge.middle - ray.origin).dot(ray.direction).max(0.0))
                     .distance(gauge.middle)
             };
-            axis.height_mm(gauge.middle) > margin_mm / 2.0 && edges.iter().all(|edge| gap_mm(edge) > margin_mm)
+            let is_resolved = gauge.inwards.dot(slice_step_mm.normalize_or_zero()).abs() < RESOLVED_COSINE;
+            is_resolved
+                && axis.height_mm(gauge.middle) > margin_mm / 2.0
+                && edges.iter().all(|edge| gap_mm(edge) > margin_mm)
         };
         let (clear, marginal): (Vec<Gauge>, Vec<Gauge>) = gauges.into_par_iter().partition(is_clear);
         let [clear, marginal] = [clear, marginal].map(|gauges| patches(gauges, axis));
@@ -143,8 +150,11 @@ fn gauge(wall: &Bvh, inner: &Bvh, axis: &LongAxis, &SurfacePoint { point, normal
     let hit = is_outer.then(|| inner.nearest(point, THICKEST_MM))??;
     let inwards = (hit.point - point).try_normalize()?;
     let is_across = inwards.dot(outwards) < -FACING_COSINE;
-    (is_across && faces_cavity(wall, axis, hit.point))
-        .then(|| Gauge { middle: point.midpoint(hit.point), value_mm: hit.distance })
+    (is_across && faces_cavity(wall, axis, hit.point)).then(|| Gauge {
+        middle: point.midpoint(hit.point),
+        inwards,
+        value_mm: hit.distance,
+    })
 }
 
 /// Not so the side of a septal artery's tunnel, or of a crevice. From behind a papillary muscle one of the ways is free.

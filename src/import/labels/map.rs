@@ -100,9 +100,10 @@ impl LabelMap {
     pub fn which_label(&self, wanted: impl Into<String>) -> Fault {
         let titles: Vec<String> = self.segments.iter().map(Segment::title).collect();
         let noun = if titles.len() == 1 { "label" } else { "labels" };
+        let [x, y, z] = self.spacing_mm().to_array();
         Fault::WhichLabel {
             wanted: wanted.into(),
-            available: format!("{noun} {}", titles.join(", ")),
+            available: format!("{noun} {} in voxels of {x:.2} × {y:.2} × {z:.2} mm", titles.join(", ")),
         }
     }
 }

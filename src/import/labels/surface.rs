@@ -75,9 +75,13 @@ impl LabelMap {
             format: self.format.into(),
             frame: Some(Frame::Lps),
             is_in_mm: true,
-            slice_normal: refined.and_then(|_| {
-                let axes = self.lps_from_index.matrix3 * index_from_meshed.matrix3;
-                axes.x_axis.cross(axes.y_axis).try_normalize()
+            slice_step_mm: refined.and_then(|_| {
+                let (axes, last) = (self.lps_from_index.matrix3, self.spacing_mm().max_position());
+                let normal = axes
+                    .col((last + 1) % 3)
+                    .cross(axes.col((last + 2) % 3))
+                    .try_normalize()?;
+                Some(axes.col(last).project_onto_normalized(normal))
             }),
             groups: Vec::new(),
             notices,

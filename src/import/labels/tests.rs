@@ -121,6 +121,22 @@ fn unnamed_labels_are_told_apart_by_shape() {
 }
 
 #[test]
+fn the_wall_is_the_thick_lining_of_the_cavity_in_however_many_labels() {
+    let tip = |point: DVec3| within_cup(point).min(-5.0 - point.z);
+    let right_wall = |point: DVec3| {
+        (within_crescent(point) + 3.0)
+            .min(-within_crescent(point))
+            .min(40.3 - point.z)
+    };
+    let bodies = [tip, within_cup, blood, right_wall];
+    let guess = LabelGuess::of(&map_of(DVec3::splat(1.2), &[], |point| labelled(&bodies, point)).unwrap(), &[], &[]);
+    assert_eq!((guess.myocardium, guess.arteries), (vec![1, 2], vec![]));
+    let small = map_of(DVec3::ONE, &[], |point| labelled(&[blood, within_cup], 3.0 * point)).unwrap();
+    let guess = LabelGuess::of(&small, &[], &[]);
+    assert_eq!((guess.myocardium, guess.arteries), (vec![2], vec![]));
+}
+
+#[test]
 fn a_name_keeps_a_thin_label_out_of_the_lumen() {
     let names = [
         "LAD",
@@ -128,8 +144,8 @@ fn a_name_keeps_a_thin_label_out_of_the_lumen() {
         "pericardium",
         "LAD territory",
         "left coronary cusp",
-        "Segment_6",
-        "D1",
+        "CAC_LAD",
+        "proximal D1",
     ];
     let stripes = |point: DVec3| {
         if point.x.abs() < 2.0 && point.y.abs() < 2.0 {
@@ -149,7 +165,7 @@ fn thick_slices_give_a_wall_without_steps() {
         let map = map_of(spacing_mm, &[], |point| f64::from(within_cup(upright(point)) > 0.0)).unwrap();
         let source = map.surface(&[1], &Progress::default()).unwrap();
         assert!((source.mesh.volume() / 1000.0 / map.volume_ml(&map.segments[0]) - 1.0).abs() < 1e-3);
-        assert_eq!(upright(source.slice_normal.unwrap()).abs(), DVec3::Z);
+        assert_eq!(upright(source.slice_step_mm.unwrap()).abs(), DVec3::Z * 9.0);
         let wall = Bvh::new(source.mesh);
         let side = wall
             .mesh

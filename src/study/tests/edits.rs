@@ -249,7 +249,7 @@ fn an_unusable_axis_is_reported_and_the_found_one_stays() {
 fn a_corrected_axis_gets_its_own_thickness() {
     let (eye, wall) = (HEART.analysis.bulls_eye().unwrap(), &HEART.analysis.wall().unwrap().surface);
     let corrected = changed(&HEART, [Change::MoveBase(eye.axis.base + eye.lateral * 20.0)]).analysis;
-    let coverage = Coverage::of(wall, corrected.bulls_eye().unwrap().axis);
+    let coverage = Coverage::of(wall, corrected.bulls_eye().unwrap().axis, None);
     let expected = Thickness::measure(wall, &coverage, &Flaws::of(wall, &coverage)).unwrap();
     assert!(corrected.thickness().unwrap().gauges == expected.gauges);
     assert!(expected.gauges != HEART.analysis.thickness().unwrap().gauges);

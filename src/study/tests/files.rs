@@ -57,7 +57,7 @@ fn a_saved_study_reopens_to_the_same_result_or_says_what_changed() {
 fn what_a_file_said_of_its_surface_is_saved() {
     let mut study = study_of(None, Some(shapes::sphere(30.0, 6)));
     let source = std::sync::Arc::make_mut(&mut study.inputs.raw[0].source);
-    (source.is_in_mm, source.slice_normal) = (true, Some(glam::DVec3::Y));
+    (source.is_in_mm, source.slice_step_mm) = (true, Some(glam::DVec3::Y));
     study.inputs.raw[0].structure = Some(Structure::RightVentricle);
     let saved = Saved { study, view: Value::Null, figures: Default::default() };
     let (before, after) = (&saved.study.inputs.raw[0], read(&bytes_of(&saved)).unwrap().study.inputs.raw.remove(0));

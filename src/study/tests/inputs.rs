@@ -58,6 +58,13 @@ fn a_short_vessel_in_millimetres_is_not_taken_for_centimetres() {
     assert_eq!(assemble(&study.inputs, &Progress::default()).unwrap().readings.raw[0].unit, Unit::Millimetres);
 }
 
+#[test]
+fn a_stump_alone_is_too_thin_to_be_in_millimetres() {
+    let mut mesh = demo::tubes(&[vessel(&[[0.0; 3], [12.0, 12.0, 5.0]], 2.0, 2.0)], 0.5);
+    mesh.transform(|point| point / 10.0);
+    assert_eq!(units(&study_of(Some(mesh), None)), [Unit::Centimetres]);
+}
+
 fn units(study: &Study) -> Vec<Unit> {
     assemble(&study.inputs, &Progress::default())
         .unwrap()

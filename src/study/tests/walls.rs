@@ -85,6 +85,15 @@ fn a_right_ventricle_places_the_segments_unless_it_is_named_as_something_else() 
 }
 
 #[test]
+fn blood_that_is_given_with_the_wall_is_no_muscle() {
+    let (cup, crescent) =
+        (body(STEP_MM, within_cup), body(STEP_MM, |point| within_crescent(point).min(40.3 - point.z)));
+    let case = case_of(Some(Role::Myocardium), vec![("a", cup.clone()), ("b", crescent), ("c", solid(9.0, 40.3))]);
+    assert!((1000.0 * case.analysis.wall().unwrap().volume_ml / cup.volume() - 1.0).abs() < 1e-4);
+    assert_eq!(codes(&case), ["blood-left-out", "septum-found"]);
+}
+
+#[test]
 fn a_blood_pool_gets_no_segments_and_says_why() {
     let case = analyse(study_of(None, Some(shapes::sphere(30.0, 24))));
     assert!(case.analysis.findings.segments.is_none() && case.analysis.thickness().is_none());
