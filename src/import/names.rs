@@ -106,7 +106,7 @@ impl Meaning {
     pub fn of_label(name: &str) -> Option<Self> {
         let words = words(name);
         let is_branch = |word: &String| CORONARY_IN_LABELS.split(' ').any(|known| known == word);
-        let is_bare = words.len() == 1 || words.contains("perforator");
+        let is_bare = Self::is_plain_vessel(name);
         Self::of_words(&words).or((is_bare && words.iter().any(is_branch)).then_some(Self::Coronary))
     }
 

@@ -82,7 +82,7 @@ fn the_axis_is_the_cavitys_whatever_the_wall_lacks_and_however_it_lies() {
             .to_degrees();
         let codes: String = read.flaws.notices.iter().map(|notice| notice.code.as_str()).collect();
         assert!(error_degrees < 3.0 && codes == notices, "{name}: {error_degrees:.1}°, {codes}");
-        assert!(read.by_segment()[..16].iter().all(Option::is_some), "{name}");
+        assert!(name == "cut side" || read.by_segment()[..16].iter().all(Option::is_some), "{name}");
         let whole = read.thickness().spread(|_| true).unwrap();
         assert!(whole.minimum > 8.5 && whole.maximum < 9.6, "{name}: {whole:?}");
     }

@@ -149,7 +149,7 @@ fn wall(map: &LabelMap, segments: &[&Segment], contacts: &LazyCell<Contacts, imp
     // An "epicardium" or a "left ventricle" may be the wall or the blood.
     let may_be_wall =
         |segment: &&Segment| matches!(segment.meaning(), None | Some(Meaning::LeftVentricle | Meaning::WallSurface));
-    // A crescent or an arch goes half round its centre too, and the right ventricle's wall is thinner.
+    // A crescent or an arch goes half round its centre too, the right ventricle's wall is thinner, and a scar smaller.
     let likeness = |segment: &Segment| {
         let chord_mm = mean_chord_mm(map, segment);
         if map.volume_ml(segment) > WALL_ML.end || chord_mm > MOST_WALL_CHORD_MM {
@@ -157,7 +157,7 @@ fn wall(map: &LabelMap, segments: &[&Segment], contacts: &LazyCell<Contacts, imp
         }
         let enclosure = enclosure(map, segment, segments);
         let least = if is_thin(map, segment) { LEAST_THIN_ENCLOSURE } else { LEAST_ENCLOSURE };
-        (enclosure > least).then(|| enclosure.powi(2) * chord_mm.sqrt())
+        (enclosure > least).then(|| enclosure.powi(2) * (chord_mm * map.volume_ml(segment)).sqrt())
     };
     let candidates = segments
         .iter()

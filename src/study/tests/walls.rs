@@ -94,6 +94,24 @@ fn blood_that_is_given_with_the_wall_is_no_muscle() {
 }
 
 #[test]
+fn a_segment_that_is_nearly_cut_away_borrows_its_thickness_and_says_so() {
+    let cut = body(STEP_MM, |point| within_cup(point).min(15.3 - point.dot(DVec3::new(0.9, 0.0, -0.436))));
+    let case = analyse(study_of(None, Some(cut)));
+    assert!(
+        case.analysis.segment_thicknesses()[..16]
+            .iter()
+            .all(|spread| (spread.unwrap().median - 9.0).abs() < 0.3)
+    );
+    assert!(
+        ["wall-cut-off", "thickness-borrowed"]
+            .iter()
+            .all(|code| codes(&case).contains(code)),
+        "{:?}",
+        codes(&case)
+    );
+}
+
+#[test]
 fn a_blood_pool_gets_no_segments_and_says_why() {
     let case = analyse(study_of(None, Some(shapes::sphere(30.0, 24))));
     assert!(case.analysis.findings.segments.is_none() && case.analysis.thickness().is_none());
