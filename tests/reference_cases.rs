@@ -110,6 +110,28 @@ fn every_format_sample_has_its_triangles() {
 }
 
 #[test]
+fn every_real_wall_gives_a_left_ventricle_with_its_segments() {
+    let Some(data) = data() else { return };
+    let files = ["walls", "walls/meshes"]
+        .into_iter()
+        .flat_map(|folder| fs::read_dir(data.join(folder)).unwrap());
+    let is_wall = |path: &PathBuf| path.extension().is_some_and(|extension| extension != "tsv");
+    for path in files.map(|entry| entry.unwrap().path()).filter(is_wall) {
+        let result = run("analyze", [path.clone()]).unwrap();
+        let wall = field(&result, "myocardium");
+        let number = |value: &Value| value.as_f64().unwrap_or_else(|| panic!("{}", path.display()));
+        let is_usual = |segment: &Value| (3.0..25.0).contains(&number(&segment["thickness_mm"]));
+        let segments = list(field(&result, "aha_segments"));
+        assert!(
+            (80.0..210.0).contains(&number(&wall["volume_ml"])) && segments[..16].iter().all(is_usual),
+            "{}",
+            path.display()
+        );
+        assert!(number(&wall["thickness_range_mm"]["minimum"]) > 1.5, "{}", path.display());
+    }
+}
+
+#[test]
 fn a_label_map_gives_the_centrelines_of_its_mesh() {
     let Some(data) = data() else { return };
     for case in ["patient-00", "patient-01", "patient-02"] {

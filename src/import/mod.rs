@@ -14,7 +14,7 @@ mod units;
 
 pub use error::{Fault, ImportError, MOST_TRIANGLES};
 pub use formats::{Contents, read};
-pub use labels::{LabelGuess, LabelMap, Segment};
+pub use labels::{LabelGuess, LabelMap, Segment, wall_in_parts};
 pub use names::{Meaning, words_and_numbers};
 pub use part::Part;
 pub use pieces::{Piece, named_pieces, vessels_and_rest};

@@ -10,7 +10,7 @@ use crate::geometry::{Bvh, Mesh};
 
 /// More groups than a heart has structures are the triangles of one.
 const MOST_GROUPS: usize = 80;
-/// A smaller shell goes with the largest one of its kind.
+/// A smaller shell is too small to judge by its shape.
 const LEAST_AREA_SHARE: f64 = 0.02;
 /// Less than a child's wall, and more than the arteries.
 const LEAST_WALL_ML: f64 = 12.0;
@@ -103,9 +103,10 @@ pub fn vessels_and_rest(source: &Source) -> Option<Vec<Piece>> {
         }
     }
     let vessels = Mesh::joined(vessels.iter().chain(&twigs));
+    // One open body may be an aorta; a wall has two sheets.
     let has_wall = || {
-        rest.iter()
-            .any(|body| shape_of(body).is_hollow() || repair::is_open_sheet(body))
+        rest.iter().any(|body| shape_of(body).is_hollow())
+            || rest.iter().filter(|body| repair::is_open_sheet(body)).count() > 1
             || rest.len() > 1 && shape_of(&nested(&rest)).is_hollow()
     };
     let holds_both = !vessels.triangles.is_empty() && shape_of(&vessels).is_tree() && has_wall();

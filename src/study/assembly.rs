@@ -8,10 +8,11 @@ use super::bodies::{self, Body};
 use super::error::StudyError;
 use super::fit::fit_to_wall;
 use super::input::{Input, InputId, Role};
+use super::muscle::{self, Muscle};
 use super::roles;
 use super::stage::Staged;
 use super::structures::Structure;
-use super::ventricle::{self, Beside, LeftVentricle, Muscle};
+use super::ventricle::{Beside, LeftVentricle};
 use crate::anatomy::{Cavity, LongAxis, NamedVessel, Neighbour};
 use crate::axis::flow::{Cup, Surroundings};
 use crate::geometry::{Bvh, Mesh};
@@ -140,7 +141,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
     notices.extend(check_vessels(&arteries.iter().map(|&place| &bodies[place]).collect::<Vec<_>>())?);
 
     let wall_pieces: Vec<Staged<Bvh>> = walls.iter().map(|&place| take_surface(&mut bodies[place])).collect();
-    let (wall_pieces, pools) = ventricle::without_blood(wall_pieces, &mut notices);
+    let (wall_pieces, pools) = muscle::without_blood(wall_pieces, &mut notices);
     let muscle = Muscle::of(&wall_pieces, &mut notices, progress)?;
     if let Some(muscle) = &muscle {
         let wall_name = &bodies[walls[0]].first.name;
@@ -178,7 +179,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         .map(|body| Beside { surface: body.surface.clone(), structure: body.structure })
         .collect();
     let ventricle = muscle
-        .map(|muscle| muscle.left_ventricle(&beside, &mut notices, progress))
+        .map(|muscle| LeftVentricle::of(&muscle, &beside, &mut notices, progress))
         .transpose()?;
     let right_wall = ventricle.as_ref().and_then(|ventricle| ventricle.right_wall.clone());
     context.extend(right_wall.map(|surface| Context {

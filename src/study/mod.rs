@@ -28,6 +28,7 @@ mod input;
 mod linkages;
 pub mod loading;
 mod medial_axis;
+mod muscle;
 mod pipeline;
 mod places;
 mod roles;

@@ -14,6 +14,8 @@ use crate::progress::Progress;
 
 /// More than any atlas of the body has: a volume with more values is an image.
 const MOST_LABELS: usize = 300;
+/// Each row takes memory, however short it is.
+const MOST_ROWS: u64 = 1 << 24;
 /// No scanner gives an origin or a voxel beyond these, in any unit.
 const FURTHEST_ORIGIN: f64 = 1e8;
 const VOXEL_EDGES: Range<f64> = 1e-6..1e4;
@@ -50,6 +52,8 @@ impl LabelMapBuilder {
             return Err(Fault::TooManyVoxels(voxels.saturating_mul(layers)));
         } else if voxels == 0 || layers == 0 {
             return Err(damaged("its header gives it no voxels"));
+        } else if size[1] * size[2] > MOST_ROWS {
+            return Err(damaged("its header gives it a shape that no scan has"));
         } else if layers > MOST_LABELS as u64 {
             return Err(Fault::Series(layers));
         } else if !(lps_from_index.translation.length() < FURTHEST_ORIGIN

@@ -27,14 +27,7 @@ impl Contacts {
                 .into_iter()
                 .for_each(|voxel| owners[voxel as usize] = owner);
         }
-        let owner_at = |index: IVec3| {
-            let is_inside = index.cmpge(IVec3::ZERO).all() && index.cmplt(map.size).all();
-            if is_inside {
-                owners[((index.z * map.size.y + index.y) * map.size.x + index.x) as usize]
-            } else {
-                0
-            }
-        };
+        let owner_at = |index: IVec3| map.voxel_at(index).map_or(0, |voxel| owners[voxel as usize]);
         let faces_mm2 = DVec3::splat(map.voxel_mm3()) / map.spacing_mm();
         let areas_of = |(segment, own): (&Segment, u16)| {
             let mut areas_mm2 = vec![0.0; map.segments.len() + 1];

@@ -8,6 +8,11 @@ use crate::import::error::Fault;
 use crate::import::names::Meaning;
 use crate::notice::Notice;
 
+/// A line through coronaries is inside them for about their diameter at a time.
+const MOST_ARTERY_CHORD_MM: f64 = 5.5;
+/// Both trees hold about 5 mL. A thin label with more than this is a sheet.
+const MOST_ARTERY_ML: f64 = 30.0;
+
 #[derive(Debug)]
 pub struct LabelMap {
     pub format: &'static str,
@@ -26,7 +31,16 @@ pub struct Segment {
     pub runs: Vec<Range<u32>>,
 }
 
+pub(super) fn labels<'a>(segments: impl IntoIterator<Item = &'a Segment>) -> Vec<i64> {
+    segments.into_iter().map(|segment| segment.label).collect()
+}
+
 impl Segment {
+    pub fn has(&self, voxel: u32) -> bool {
+        let run = self.runs.get(self.runs.partition_point(|run| run.end <= voxel));
+        run.is_some_and(|run| run.contains(&voxel))
+    }
+
     pub fn voxel_count(&self) -> usize {
         self.runs.iter().map(Range::len).sum()
     }
@@ -55,6 +69,21 @@ impl LabelMap {
     /// Cauchy's estimate: four times the area of its shadows, counting each time that a row enters it.
     pub fn rough_area_mm2(&self, segment: &Segment) -> f64 {
         4.0 * segment.runs.len() as f64 * self.voxel_mm3() / self.spacing_mm().x
+    }
+
+    pub fn mean_chord_mm(&self, segment: &Segment) -> f64 {
+        segment.voxel_count() as f64 / segment.runs.len() as f64 * self.spacing_mm().x
+    }
+
+    /// As vessels are.
+    pub fn is_thin(&self, segment: &Segment) -> bool {
+        self.mean_chord_mm(segment) < MOST_ARTERY_CHORD_MM && self.volume_ml(segment) < MOST_ARTERY_ML
+    }
+
+    /// `None` outside the volume.
+    pub fn voxel_at(&self, index: IVec3) -> Option<u32> {
+        (index.cmpge(IVec3::ZERO).all() && index.cmplt(self.size).all())
+            .then(|| ((index.z * self.size.y + index.y) * self.size.x + index.x) as u32)
     }
 
     pub fn index_of(&self, voxel: u32) -> IVec3 {

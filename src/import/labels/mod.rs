@@ -10,7 +10,9 @@ mod surface;
 #[cfg(test)]
 mod tests;
 mod values;
+mod wall_choice;
 
 pub use builder::{LabelMapBuilder, NamedSegment};
 pub use choice::LabelGuess;
 pub use map::{LabelMap, Segment};
+pub use wall_choice::wall_in_parts;

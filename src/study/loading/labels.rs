@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use crate::import::{Fault, ImportError, LabelGuess, LabelMap, Meaning};
+use crate::import::{self, Fault, ImportError, LabelGuess, LabelMap, Meaning};
 use crate::notice::Notice;
 use crate::progress::Progress;
 use crate::study::input::{Input, Role};
@@ -100,7 +100,7 @@ fn wall_surfaces(map: &LabelMap, guess: &LabelGuess, role: Option<Role>) -> Vec<
     let labels = match role {
         _ if !guess.myocardium.is_empty() => guess.myocardium.clone(),
         _ if sides.len() > 1 => return sides,
-        Some(Role::Myocardium) => LabelGuess::wall_in_parts(map),
+        Some(Role::Myocardium) => import::wall_in_parts(map),
         _ => Vec::new(),
     };
     Vec::from_iter((!labels.is_empty()).then_some(labels))
