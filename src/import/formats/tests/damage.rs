@@ -1,0 +1,80 @@
+//! Files that lie or are damaged.
+
+use glam::IVec3;
+
+use super::meshes::{TETRAHEDRA, binary_stl, surface_files, text_stl, volume_mesh};
+use super::volumes::{metaimage, nifti, one_voxel, segmentation, vtk_image, with_label_table};
+use super::*;
+
+#[test]
+fn files_that_lie_are_refused() {
+    let sized = |side: i16| {
+        let mut file = nifti(IVec3::splat(20), false, |_| 1);
+        file[42..48].copy_from_slice([side; 3].map(i16::to_le_bytes).as_flattened());
+        gzip(&file)
+    };
+    let stl = binary_stl("", 12, f32::to_le_bytes);
+    let refusal = |bytes: &[u8]| read_bytes(bytes).err().unwrap();
+    assert!(matches!(refusal(&sized(30_000)), Fault::TooManyVoxels(_)));
+    assert!(matches!(refusal(&sized(1000)), Fault::CutShort(_)));
+    assert!(matches!(refusal(&sized(5)), Fault::Damaged(_)));
+    assert!(matches!(refusal(&stl[..84 + 50 * 7]), Fault::CutShort(_)));
+    assert!(matches!(refusal(&text_stl(0..12).as_bytes()[..300]), Fault::CutShort(_) | Fault::Damaged(_)));
+    assert!(matches!(
+        refusal(b"ply\nformat ascii 1.0\nelement face 999999999\nproperty list uchar int vertex_indices\nend_header\n"),
+        Fault::TooManyTriangles(_)
+    ));
+    assert!(matches!(
+        refusal(b"# vtk DataFile Version 3.0\n\nASCII\nPOINTS 9999999999999 float\n1 2 3"),
+        Fault::CutShort(_)
+    ));
+    assert!(matches!(refusal(b"<!DOCTYPE html><p>Please sign in</p>"), Fault::WrongKind(_)));
+    let understated = "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty float z\n\
+        element face 1\nproperty list uchar int vertex_indices\nend_header\n0 0 0 1 0 0 0 1 0\n3 0 1 2\n3 0 2 1\n";
+    assert!(matches!(refusal(understated.as_bytes()), Fault::Damaged(_)));
+    assert!(matches!(refusal(b"solid\nendsolid\n"), Fault::NoTriangles));
+}
+
+#[test]
+fn mutated_files_are_refused_or_give_a_valid_mesh() {
+    let files = surface_files().into_iter().map(|file| file.0).chain([
+        one_voxel(true),
+        gzip(&one_voxel(false)),
+        segmentation(),
+        with_label_table(),
+        metaimage("LOCAL"),
+        vtk_image(),
+        volume_mesh(10, &TETRAHEDRA),
+    ]);
+    let mut random = fastrand::Rng::with_seed(10);
+    for file in files {
+        for _ in 0..1500 {
+            let (mut bytes, at) = (file.clone(), random.usize(..file.len()));
+            match random.u8(0..5) {
+                0 => bytes.truncate(at),
+                1 => bytes[at] = random.u8(..),
+                2 => {
+                    _ = bytes.splice(
+                        at..at,
+                        random
+                            .choice(["-", "9999999999999999999", "e99", "\n", "0"])
+                            .unwrap()
+                            .bytes(),
+                    )
+                }
+                3 => bytes[at..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
+                _ => _ = bytes.drain(at..file.len().min(at + random.usize(1..40))),
+            }
+            let mesh = match read_bytes(&bytes) {
+                Ok(Contents::Surface(source)) => source.mesh,
+                Ok(Contents::Labels(map)) => {
+                    map.surface(&[map.segments[0].label], &Progress::default())
+                        .unwrap()
+                        .mesh
+                }
+                Err(_) => continue,
+            };
+            assert!(mesh.faces().flatten().all(|corner| corner.is_finite()));
+        }
+    }
+}
