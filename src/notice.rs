@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 /// More places than this would only clutter the view.
 const MOST_PLACES: usize = 60;
 
+/// A clause with fewer bytes, such as the name of an input before a colon, does not say what happened.
+const SHORTEST_HEADLINE: usize = 30;
+
 /// Never holds a file's name or header, which may identify the patient.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Notice {
@@ -30,6 +33,17 @@ impl Notice {
     /// With a mark if it is serious. The message is left out, since it may hold a name that the user gave a vessel.
     pub fn code_for_log(&self) -> String {
         format!("{}{}", self.code, if self.is_serious { "!" } else { "" })
+    }
+
+    /// The first clause of the message, which says what happened without the consequence or the remedy.
+    pub fn headline(&self) -> &str {
+        let breaks = ["; ", ": ", ", and ", ", so "].into_iter();
+        let clause_ends = breaks.flat_map(|mark| self.message.match_indices(mark));
+        let ends = clause_ends
+            .filter(|&(at, _)| at >= SHORTEST_HEADLINE)
+            .chain(self.message.match_indices(". "));
+        let end = ends.map(|(at, _)| at).min().unwrap_or(self.message.len());
+        self.message[..end].trim_end_matches('.')
     }
 
     pub fn serious(self) -> Self {

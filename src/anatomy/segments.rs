@@ -50,6 +50,11 @@ impl Segment {
         NAMES[self]
     }
 
+    /// From 0 at the base.
+    pub fn ring(self) -> usize {
+        RINGS.partition_point(|ring| ring.first <= self.0) - 1
+    }
+
     pub fn textbook_supply(self) -> Group {
         match self.number() {
             3 | 4 | 9 | 10 | 15 => Group::Rca,

@@ -75,6 +75,25 @@ pub struct Stenosis {
 }
 
 impl Stenosis {
+    /// Whether it is a gap, or has lost half its diameter or more.
+    pub fn is_significant(&self) -> bool {
+        self.diameter_percent.round() >= MODERATE_PERCENT
+    }
+
+    /// Its throat, or the middle of a gap.
+    pub fn marked_node(&self) -> NodeId {
+        if self.kind == StenosisKind::Gap { self.nodes.middle() } else { self.node }
+    }
+
+    /// For a marker.
+    pub fn tag(&self) -> String {
+        let doubt = if self.doubt.is_some() { "?" } else { "" };
+        match self.kind {
+            StenosisKind::Gap => format!("Gap{doubt}"),
+            StenosisKind::Narrowing => format!("{:.0}%{doubt}", self.diameter_percent),
+        }
+    }
+
     pub fn band(&self) -> &'static str {
         match self.diameter_percent.round() {
             _ if self.kind == StenosisKind::Gap => "gap",

@@ -14,7 +14,9 @@ fn the_demo_gets_its_names_and_needs_no_notice() {
             .iter()
             .all(|line| name_at(analysis, middle(line)) == line.name)
     );
-    assert_eq!(analysis.describe(node_at(&HEART, "LAD", 11.0)), "LAD, 11 mm, before D1");
+    let node = node_at(&HEART, "LAD", 11.0);
+    assert_eq!(analysis.describe(node), "proximal LAD (SCCT 6), 11 mm from its origin, before D1");
+    assert_eq!(analysis.describe_for_scripts(node), "LAD, 11 mm, before D1 (proximal, SCCT 6)");
     assert_eq!(codes(&HEART), [""; 0]);
 }
 

@@ -42,5 +42,5 @@ pub use lumen::{CellSize, Lumen};
 pub use section::{Section, starts_with_tube};
 pub use skeleton::JointId;
 pub use straighten::Straightened;
-pub use survey::Survey;
+pub use survey::{Missing, Survey};
 pub use tree::{BranchId, Node, NodeId, Tree};

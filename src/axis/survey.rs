@@ -20,6 +20,16 @@ const COURSE_MM: f64 = 8.0;
 #[derive(Default)]
 pub struct Survey {
     whole: Tree,
+    /// Of the trees that blood reaches; the others were left out.
+    roots: Vec<JointId>,
+}
+
+/// A place on a vessel that was traced and does not count.
+pub struct Missing {
+    pub position: DVec3,
+    pub radius_mm: f64,
+    /// By the user; otherwise it is on a piece that was left out.
+    pub is_removed: bool,
 }
 
 impl Survey {
@@ -27,8 +37,27 @@ impl Survey {
         let loose = Forest::other_parts(skeleton, roots)
             .into_iter()
             .map(|part| part.order[0]);
-        let roots: Vec<JointId> = roots.iter().copied().chain(loose).collect();
-        Self { whole: Tree::from_skeleton(skeleton, &roots) }
+        let all_roots: Vec<JointId> = roots.iter().copied().chain(loose).collect();
+        Self {
+            whole: Tree::from_skeleton(skeleton, &all_roots),
+            roots: roots.to_vec(),
+        }
+    }
+
+    /// All that a tree from the same skeleton lacks.
+    pub fn missing_from(&self, tree: &Tree) -> Vec<Missing> {
+        let mut missing = Vec::new();
+        for root in self.whole.roots() {
+            let is_removed = self.roots.contains(&self.whole.nodes[root].joint);
+            let nodes = self.whole.behind(root).of(&self.whole.nodes).iter();
+            let lacking = nodes.filter(|node| tree.node_of(node.joint).is_none());
+            missing.extend(lacking.map(|node| Missing {
+                position: node.position,
+                radius_mm: node.radius_mm,
+                is_removed,
+            }));
+        }
+        missing
     }
 
     /// The anchor of a node of a tree that was made from the same skeleton.

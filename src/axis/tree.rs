@@ -368,6 +368,22 @@ impl Tree {
         std::iter::successors(Some(node), |&node| self.nodes[node].parent)
     }
 
+    /// The node, the rest of its branch, and whatever continues that.
+    pub fn onwards(&self, node: NodeId) -> impl Iterator<Item = NodeId> + '_ {
+        std::iter::successors(Some(node), |&node| self.children(node).next())
+    }
+
+    /// Positive steps go with the flow, as far as there is vessel.
+    pub fn stepped(&self, node: NodeId, steps: isize) -> NodeId {
+        let count = steps.unsigned_abs() + 1;
+        let reached = if steps < 0 {
+            self.upstream(node).take(count).last()
+        } else {
+            self.onwards(node).take(count).last()
+        };
+        reached.unwrap_or(node)
+    }
+
     /// From the node's parent.
     pub fn link_mm(&self, node: NodeId) -> f64 {
         self.nodes[node].parent.map_or(0.0, |parent| self.gap_mm(parent, node))

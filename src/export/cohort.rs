@@ -84,7 +84,7 @@ pub fn row(name: &str, case: &Case) -> String {
         Cell::number(thickness.map(|spread| spread.maximum), 0),
         Cell::number(analysis.findings.far_percent, 0),
         Cell::number(were_stenoses_sought.then(|| analysis.findings.stenoses.len() as f64), 0),
-        worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe(stenosis.node))),
+        worst.map_or(Cell::Empty, |stenosis| Cell::text(analysis.describe_for_scripts(stenosis.node))),
         Cell::number(worst.map(|stenosis| stenosis.diameter_percent), 0),
         Cell::number(
             worst

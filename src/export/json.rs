@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use crate::anatomy::{Group, Stenosis};
+use crate::anatomy::{Group, Stenosis, Third};
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
 use crate::study::{Amount, Analysis, Case, Role, Study};
@@ -24,6 +24,8 @@ struct Node {
     territory_ml: Option<f64>,
     distance_mm: f64,
     supplies: bool,
+    part: Option<Third>,
+    scct_segment: Option<u8>,
 }
 
 #[derive(Serialize)]
@@ -64,6 +66,8 @@ pub fn result(case: &Case) -> Report {
         territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.at(id)),
         distance_mm: node.distance_mm,
         supplies: analysis.supplies.by_node[id],
+        part: analysis.part(id).map(|part| part.third),
+        scct_segment: analysis.part(id).and_then(|part| part.number),
     };
     Report {
         format: FORMAT,
@@ -150,7 +154,7 @@ fn risk(analysis: &Analysis, obstructions: &[NodeId], region: &Region) -> Value 
     });
     json!({
         "nodes": obstructions,
-        "descriptions": obstructions.iter().map(|&node| analysis.describe(node)).collect::<Vec<_>>(),
+        "descriptions": obstructions.iter().map(|&node| analysis.describe_for_scripts(node)).collect::<Vec<_>>(),
         "volume_ml": amount.map(|amount| amount.volume_ml),
         "mass_g": amount.map(|amount| amount.mass_g),
         "percent": amount.map(|amount| amount.percent),
@@ -164,7 +168,7 @@ fn delivery(study: &Study, analysis: &Analysis) -> Option<Value> {
     let plan = analysis.plan(&study.delivery)?;
     Some(json!({
         "nodes": plan.sites,
-        "descriptions": plan.sites.iter().map(|&node| analysis.describe(node)).collect::<Vec<_>>(),
+        "descriptions": plan.sites.iter().map(|&node| analysis.describe_for_scripts(node)).collect::<Vec<_>>(),
         "target_ml": plan.target_ml,
         "covered_ml": plan.covered_ml,
         "spilled_ml": plan.spilled_ml,
@@ -187,6 +191,8 @@ fn branches(analysis: &Analysis) -> Vec<Value> {
                 "name": &analysis.names[id],
                 "kind": analysis.vessels.kind(id),
                 "doubtful": analysis.vessels.is_doubtful(id),
+                "scct_segments": analysis.scct_numbers(id),
+                "scct_estimated": analysis.part(branch.nodes.start).is_some_and(|part| part.is_estimated),
                 "parent": branch.parent,
                 "length_mm": figures.length_mm,
                 "mean_diameter_mm": figures.mean_diameter_mm,
@@ -229,7 +235,7 @@ fn dilatations(analysis: &Analysis) -> Vec<Value> {
     let rows = analysis.findings.dilatations.iter().map(|dilatation| {
         json!({
             "node": dilatation.node,
-            "description": analysis.describe(dilatation.node),
+            "description": analysis.describe_for_scripts(dilatation.node),
             "maximum_diameter_mm": dilatation.maximum_diameter_mm,
             "reference_diameter_mm": dilatation.reference_diameter_mm,
             "length_mm": dilatation.length_mm,
@@ -253,10 +259,12 @@ fn grafts(analysis: &Analysis) -> Vec<Value> {
 
 fn stenoses(analysis: &Analysis, stenoses: &[Stenosis]) -> Vec<Value> {
     let rows = stenoses.iter().map(|stenosis| {
-        let behind = analysis.muscle_behind(stenosis.node);
+        let (behind, part) = (analysis.muscle_behind(stenosis.node), analysis.part(stenosis.node));
         json!({
             "node": stenosis.node,
-            "description": analysis.describe(stenosis.node),
+            "description": analysis.describe_for_scripts(stenosis.node),
+            "part": part.map(|part| part.third),
+            "scct_segment": part.and_then(|part| part.number),
             "kind": stenosis.kind,
             "band": stenosis.band(),
             "slit": stenosis.is_slit,

@@ -13,6 +13,10 @@ impl Plane {
         Self { origin, normal: normal.normalize_or(DVec3::Z) }
     }
 
+    pub fn flipped(self) -> Self {
+        Self { normal: -self.normal, ..self }
+    }
+
     /// Positive on the side that the normal points to.
     pub fn height(&self, point: DVec3) -> f64 {
         (point - self.origin).dot(self.normal)

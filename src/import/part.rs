@@ -95,7 +95,10 @@ fn converted(source: &Source, Scale { unit, is_guessed }: Scale, notices: &mut V
         mesh.transform(|point| point * unit.in_mm());
     }
     if source.frame == Some(Frame::Ras) {
-        notices.push(Notice::new("frame-converted", "The file is marked as RAS; converted to LPS."));
+        notices.push(Notice::new(
+            "frame-converted",
+            "The file counts towards the patient's right and front; turned it to DICOM's directions.",
+        ));
         mesh.transform(Frame::half_turn);
     }
     mesh

@@ -13,7 +13,7 @@ use crate::study::{Case, Input, LabelChoice, Study, StudyError, demo, guarded};
 /// ```
 /// let heart = coraxis::Heart::demo()?;
 /// let site = heart.site_along("LAD", 11.0)?;
-/// assert_eq!(site.description, "LAD, 11 mm, before D1");
+/// assert_eq!(site.description, "LAD, 11 mm, before D1 (proximal, SCCT 6)");
 /// let muscle = heart.behind(&[site.position])?;
 /// assert!((35.0..45.0).contains(&muscle.percent));
 /// # Ok::<(), coraxis::Error>(())
@@ -28,7 +28,7 @@ pub struct Heart {
 pub struct Site {
     /// In millimetres and LPS.
     pub position: [f64; 3],
-    /// Such as "LAD, 21 mm, before D1". Later releases may word it differently.
+    /// Such as "LAD, 21 mm, before D1 (proximal, SCCT 6)". Later releases may word it differently.
     pub description: String,
 }
 
@@ -185,7 +185,7 @@ impl Heart {
         let analysis = &self.case.analysis;
         Site {
             position: analysis.tree().nodes[node].position.to_array(),
-            description: analysis.describe(node),
+            description: analysis.describe_for_scripts(node),
         }
     }
 }

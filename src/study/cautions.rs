@@ -6,6 +6,10 @@ use crate::anatomy::{AbruptEnd, Graft, Segment, Stenosis, StenosisKind, VesselKi
 use crate::axis::flow::DoubtfulRoot;
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
+use crate::territory::FAR_MM;
+
+/// An LAD that ends further from the apex than this has lost a third of its way.
+const MOST_SHORT_OF_APEX_MM: f64 = 40.0;
 
 /// A doubt, and the change that takes the other reading.
 pub struct Doubt {
@@ -20,12 +24,30 @@ impl Analysis {
             .stenoses
             .iter()
             .filter(|stenosis| stenosis.kind == StenosisKind::Gap);
-        let mut notices: Vec<Notice> = gaps.map(|gap| self.gap_notice(gap)).collect();
+        let mut notices = Vec::from_iter(self.short_lad_notice());
+        notices.extend(gaps.map(|gap| self.gap_notice(gap)));
         notices.extend(self.findings.abrupt_ends.iter().map(|end| self.abrupt_end_notice(end)));
         notices.extend(self.vessels.grafts.iter().map(|graft| self.graft_notice(graft)));
         notices.extend(self.doubts().into_iter().map(|doubt| doubt.notice));
         notices.extend(self.borrowed_thickness_notice());
         notices
+    }
+
+    /// A short LAD is no flaw where another artery takes over the apex.
+    fn short_lad_notice(&self) -> Option<Notice> {
+        let (tree, apex, scale) = (self.tree(), self.bulls_eye()?.axis.apex, self.flow.scale);
+        let lad = self.vessels.find(VesselKind::Lad)?;
+        let gap_mm = |node: NodeId| tree.nodes[node].position.distance(apex);
+        let nodes = tree.branches[lad].nodes;
+        let short_mm = nodes.iter().map(gap_mm).fold(f64::INFINITY, f64::min);
+        let is_bare = gap_mm(tree.nearest(apex)?) > scale * FAR_MM;
+        let message = format!(
+            "The {} ends {short_mm:.0} mm short of the apex. No vessel was traced there, so that muscle has gone to \
+             whichever ends nearest.",
+            &self.names[lad]
+        );
+        (is_bare && short_mm > scale * MOST_SHORT_OF_APEX_MM)
+            .then(|| self.notice_at("short-of-apex", message, [nodes.last()]))
     }
 
     fn borrowed_thickness_notice(&self) -> Option<Notice> {
@@ -65,9 +87,9 @@ impl Analysis {
             "The shares still count"
         };
         let message = format!(
-            "A gap of {:.0} mm at {}: an occlusion, or a break in the segmentation. {outcome} the vessel beyond it.",
+            "A gap of {:.0} mm in the {}: an occlusion, or a break in the segmentation. {outcome} the vessel beyond it.",
             gap.length_mm.max(1.0),
-            self.describe(gap.node)
+            self.part_name(gap.node)
         );
         self.notice_at("gap", message, [gap.nodes.middle()])
     }
@@ -82,15 +104,15 @@ impl Analysis {
     }
 
     fn graft_notice(&self, graft: &Graft) -> Notice {
-        let landings: Vec<String> = graft.landings.iter().map(|&node| self.describe(node)).collect();
+        let landings: Vec<String> = graft.landings.iter().map(|&node| self.part_name(node)).collect();
         if landings.is_empty() {
             let message =
                 format!("The graft {} no longer joins any vessel, and so protects none.", &self.names[graft.branch]);
             return self.notice_at("graft-found", message, [self.tree().branches[graft.branch].nodes.last()]);
         }
-        let joins = landings.join(" and ");
+        let joins = landings.join(" and the ");
         let message = format!(
-            "Took {} for an open bypass graft that joins {joins}. It feeds no muscle on its way, and muscle is at risk \
+            "Took {} for an open bypass graft that joins the {joins}. It feeds no muscle on its way, and muscle is at risk \
              only when every way to it is blocked.",
             &self.names[graft.branch]
         );
@@ -101,7 +123,7 @@ impl Analysis {
         let other = self.tree().node_of(doubt.second_best)?;
         let root = self.tree().upstream(other).last()?;
         let message = format!(
-            "It is uncertain where blood enters {}: it might as well be at {}.",
+            "It is uncertain where blood enters {}: it might as well be in the {}.",
             self.branch_title(self.tree().nodes[root].branch),
             self.describe(other)
         );

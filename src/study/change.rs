@@ -6,6 +6,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::analysis::Analysis;
+use super::caliper::Caliper;
 use super::contents::{ObstructionId, Settings, Study};
 use super::delivery::Delivery;
 use super::edits::{Edits, SupplySwitch};
@@ -29,6 +30,12 @@ pub enum Change {
     SetCaseLabel(String),
     SetSettings(Settings),
     SetDelivery(Delivery),
+    /// In place of the one with this index, or after the last.
+    SetCaliper {
+        index: usize,
+        caliper: Caliper,
+    },
+    RemoveCaliper(usize),
 
     AddObstruction(NodeId),
     /// On a vessel that is removed or left out, where it has no effect until that is back.
@@ -123,6 +130,11 @@ impl Change {
             Self::SetCaseLabel(label) => study.label = label,
             Self::SetSettings(settings) => study.settings = settings,
             Self::SetDelivery(delivery) => study.delivery = delivery,
+            Self::SetCaliper { index, caliper } => match study.calipers.get_mut(index) {
+                Some(earlier) => *earlier = caliper,
+                None => study.calipers.push(caliper),
+            },
+            Self::RemoveCaliper(index) => _ = (index < study.calipers.len()).then(|| study.calipers.remove(index)),
 
             Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
             Self::AddIdleObstruction(joint) => study.obstructions.extend(analysis.flow.survey.anchor_of(joint)),

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::caliper::Caliper;
 use super::delivery::Delivery;
 use super::edits::Edits;
 use super::input::{Input, InputId, Role};
@@ -29,6 +30,7 @@ pub struct Study {
     pub edits: Edits,
     pub obstructions: IdVec<ObstructionId, Anchor>,
     pub delivery: Delivery,
+    pub calipers: Vec<Caliper>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -79,7 +81,7 @@ impl Study {
         self.inputs == other.inputs && self.settings == other.settings && self.edits == other.edits
     }
 
-    /// This study, with the label, the obstructions and the target of another.
+    /// This study, with the label, the obstructions, the target and the calipers of another.
     pub fn asking_like(&self, other: &Study) -> Self {
         // A scar is the number of an input, which means nothing among other inputs.
         let scar = if self.inputs == other.inputs {
@@ -91,6 +93,7 @@ impl Study {
         Self {
             label: other.label.clone(),
             obstructions: other.obstructions.clone(),
+            calipers: other.calipers.clone(),
             delivery,
             ..self.clone()
         }

@@ -1,21 +1,16 @@
-//! The numbers and phrases that the window, the command line and the report all show.
+//! The numbers that the window, the command line and the report all show.
 
 use glam::DVec3;
 
 use super::analysis::Analysis;
 use crate::anatomy::{Graft, Group, Segment, Spread};
-use crate::axis::flow::{Fate, Fragment};
+
 use crate::axis::{Anastomosis, BranchId, NodeId};
 use crate::ids::IdVec;
 use crate::territory::{DENSITY_G_PER_ML, Linkage, Model, Region};
 
 /// A branch that supplies this much of the ventricle counts as clinically relevant (Jeon et al., 2020).
 const MAJOR_PERCENT: f64 = 10.0;
-/// Branches that leave this close to the end of a vessel are what it divides into.
-const DIVISION_MM: f64 = 4.0;
-
-/// A detached piece this long may be what is left of an occluded vessel.
-const LONG_FRAGMENT_MM: f64 = 20.0;
 
 /// A bypassed obstruction still takes the muscle of its own node, which is less than this.
 const BYPASSED_PERCENT: f64 = 1.0;
@@ -288,68 +283,8 @@ impl Analysis {
         listed
     }
 
-    /// Whether its name says more than which parent it has.
-    pub fn has_own_name(&self, branch: BranchId) -> bool {
-        !self.vessels.is_twig(branch) || self.names.is_labelled(branch)
-    }
-
-    /// With a question mark if it is doubtful which artery it is.
-    pub fn branch_title(&self, branch: BranchId) -> String {
-        format!("{}{}", &self.names[branch], if self.vessels.is_doubtful(branch) { "?" } else { "" })
-    }
-
-    /// Like "LAD, 21 mm, before D1".
-    pub fn describe(&self, node: NodeId) -> String {
-        let (tree, branch) = (self.tree(), self.tree().nodes[node].branch);
-        let mut landmarks = tree.side_branches(Some(branch));
-        landmarks.retain(|&side| self.has_own_name(side));
-        let is_ahead = |side: &&BranchId| tree.origin(**side) >= Some(node);
-        let is_last = |side: &BranchId| {
-            tree.origin(*side)
-                .is_some_and(|origin| tree.length_mm(branch) - tree.nodes[origin].distance_mm < DIVISION_MM)
-        };
-        let is_division =
-            |side: &BranchId| is_last(side) && landmarks.iter().filter(|other| is_last(other)).count() > 1;
-        let relation = match (landmarks.iter().find(is_ahead), landmarks.last()) {
-            (Some(next), _) if is_division(next) => ", before its division".into(),
-            (Some(&next), _) => format!(", before {}", &self.names[next]),
-            (None, Some(&last)) => format!(", after {}", &self.names[last]),
-            (None, None) => String::new(),
-        };
-        format!("{}, {:.0} mm{relation}", self.branch_title(branch), tree.nodes[node].distance_mm)
-    }
-
     /// The node that supplies a point of the wall.
     pub fn feeder(&self, point: DVec3) -> Option<NodeId> {
         self.linkage()?.supply.owners(&[point]).pop()
-    }
-
-    /// The thickness, the vessel and the segment at a point of the wall, a line each.
-    pub fn describe_wall(&self, point: DVec3) -> String {
-        let thickness = self.thickness().map(|thickness| {
-            let place = if thickness.is_measured_at(point) { "" } else { " nearby; not measured here" };
-            format!("Wall {:.1} mm thick{place}", thickness.at(point))
-        });
-        let feeder = self.feeder(point).map(|node| format!("Fed by {}", self.describe(node)));
-        let segment = self.bulls_eye().map(|eye| eye.segment(point));
-        let segment = segment.map(|segment| format!("Segment {}, {}", segment.number(), segment.name()));
-        let lines: Vec<String> = [thickness, feeder, segment].into_iter().flatten().collect();
-        if lines.is_empty() { "Myocardium".into() } else { lines.join("\n") }
-    }
-
-    /// What to say in place of an empty list of stenoses.
-    pub fn why_no_stenoses(&self) -> &'static str {
-        if self.tree().is_empty() {
-            return "There are no arteries in this case.";
-        }
-        let is_left_out = |fragment: &Fragment| fragment.fate == Fate::LeftOut && fragment.length_mm > LONG_FRAGMENT_MM;
-        let may_be_occluded = !self.findings.abrupt_ends.is_empty() || self.flow.fragments.iter().any(is_left_out);
-        self.rules.no_stenoses.unwrap_or(if may_be_occluded {
-            "No narrowing was found in the lumen, but a vessel may be occluded: see the notices."
-        } else if !self.findings.doubtful_stenoses.is_empty() {
-            "No stenosis is certain, but these places may be one."
-        } else {
-            "No stenosis of 25% or more was found in the lumen."
-        })
     }
 }

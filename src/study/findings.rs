@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::frame::{Measured, Orientation};
 use super::stage::Staged;
 use super::vessel_stages::Recognised;
-use crate::anatomy::{self, AbruptEnd, Dilatation, Segments, Stenosis};
+use crate::anatomy::{self, AbruptEnd, Dilatation, Divisions, Segments, Stenosis};
 use crate::axis::NodeId;
 use crate::notice::{Notice, counted};
 use crate::territory::{FAR_MM, Linkage, Wall};
@@ -43,6 +43,7 @@ pub struct Findings {
     pub doubtful_stenoses: Vec<Stenosis>,
     pub dilatations: Vec<Dilatation>,
     pub abrupt_ends: Vec<AbruptEnd>,
+    pub divisions: Divisions,
     pub segments: Option<Segments>,
     /// The node that supplies each thickness gauge; empty without arteries.
     pub gauge_owners: Vec<NodeId>,
@@ -74,7 +75,9 @@ impl Findings {
         let gauge_owners = linkage
             .zip(measured.thickness.as_ref())
             .map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
+        let apex = orientation.bulls_eye.map(|eye| eye.axis.apex);
         Self {
+            divisions: Divisions::new(&recognised.vessels, apex, recognised.flow.scale),
             stenoses,
             doubtful_stenoses,
             dilatations: lesions.dilatations.clone(),
@@ -105,6 +108,6 @@ pub fn fallback_notice(title: &str, solid: &Solid) -> Option<Notice> {
         0 => "The surface could not be closed".into(),
         count => format!("The surface crosses itself, and the cells do not follow {}", counted(count, "triangle")),
     };
-    let message = format!("{title}: {cause}. What is inside was estimated there, by winding number.");
+    let message = format!("{title}: {cause}. What is inside was estimated there.");
     (!solid.is_constrained).then(|| Notice::new("unconstrained", message).at(solid.faults.iter().copied()))
 }

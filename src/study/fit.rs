@@ -75,7 +75,6 @@ fn turn(part: &mut Part) {
         .iter_mut()
         .flat_map(|notice| &mut notice.places)
         .for_each(|place| *place = Frame::half_turn(*place));
-    let message =
-        "They lie on the wall only after a half turn, so one file is RAS and the other LPS; turned the arteries.";
+    let message = "They lie on the wall only after a half turn, so the files count left and front oppositely; turned the arteries.";
     part.notices.push(Notice::new("frame-guessed", message).serious());
 }

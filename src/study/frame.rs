@@ -168,8 +168,8 @@ fn guess_septum(coverage: &Coverage, turning_axis: DVec3) -> (DVec3, Option<Noti
             ((septum + usual).normalize(), "by the notch in the wall's rim and by how the heart lies")
         }
         Some(septum) => (septum, "by the notch that the outflow tract leaves in the wall's rim"),
-        None if lies_as_usual => (usual, "as in a usual patient in LPS"),
-        None => (usual, "at a guess that may be anywhere, since this heart does not lie as usual in LPS"),
+        None if lies_as_usual => (usual, "as in a usual patient"),
+        None => (usual, "at a guess that may be anywhere, since this heart does not lie as in a usual patient"),
     };
     let message = format!(
         "There is no right ventricle or mid LAD to mark the septum, so the segments are turned {how}. Check them."

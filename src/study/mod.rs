@@ -7,8 +7,10 @@
 mod analysis;
 mod assembly;
 mod bodies;
+mod caliper;
 mod case;
 mod cautions;
+mod caveats;
 mod change;
 mod contents;
 mod delivery;
@@ -31,11 +33,13 @@ mod medial_axis;
 mod muscle;
 mod pipeline;
 mod places;
+mod projections;
 mod roles;
 mod rules;
 #[cfg(test)]
 pub mod sick;
 mod stage;
+mod stretch;
 mod structures;
 mod supplies;
 mod target;
@@ -43,8 +47,10 @@ mod target;
 mod tests;
 mod ventricle;
 mod vessel_stages;
+mod wording;
 
 pub use analysis::Analysis;
+pub use caliper::Caliper;
 pub use case::{Case, Obstruction, Opened};
 pub use change::Change;
 pub use contents::{ObstructionId, Settings, Study};
@@ -58,4 +64,7 @@ pub use medial_axis::{MedialAxis, Step};
 #[cfg(feature = "bench")]
 pub use pipeline::analyse;
 pub use places::PlaceError;
+pub use projections::{Interest, Projection};
 pub use rules::Method;
+pub use stretch::{Covered, Stretch};
+pub use wording::capitalised;

@@ -3,13 +3,15 @@
 
 use glam::DVec3;
 
-use super::kind::{Side, VesselKind};
+use super::kind::{Dominance, Side, VesselKind};
 use super::recognition::Vessels;
 use crate::axis::{BranchId, NodeId};
 use crate::ids::Span;
 
 /// The RCA's last stretch before the crux does feed the inferior septum.
 const DISTAL_RCA_MM: f64 = 20.0;
+/// So does this share of a dominant one whose inferior branches were not segmented.
+const DISTAL_RCA_SHARE: f64 = 1.0 / 3.0;
 
 /// Each is part of one branch.
 pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
@@ -61,7 +63,13 @@ pub fn non_supplying(vessels: &Vessels) -> Vec<Span<NodeId>> {
             .copied()
             .find(is_inferior)
             .and_then(|branch| tree.origin(branch));
-        let end = crux.map_or(own.end, |crux| tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM));
+        let end = match crux {
+            Some(crux) => tree.at_distance(rca, tree.nodes[crux].distance_mm - DISTAL_RCA_MM),
+            None if vessels.dominance == Some(Dominance::Right) => {
+                tree.at_distance(rca, (1.0 - DISTAL_RCA_SHARE) * tree.length_mm(rca))
+            }
+            None => own.end,
+        };
         stretches.push(Span::new(own.start, end));
         stretches.extend(
             sides

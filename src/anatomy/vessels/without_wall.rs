@@ -79,9 +79,9 @@ fn native_points(tree: &Tree) -> impl Iterator<Item = DVec3> + Clone + '_ {
 
 pub fn notice(is_usual: bool) -> Notice {
     let basis = if is_usual {
-        "taking the heart to lie as usual in LPS"
+        "taking the heart to lie as in a usual patient"
     } else {
-        "which do not lie as usual in LPS; check them"
+        "which do not lie as in a usual patient; check them"
     };
     Notice::new("names-without-wall", format!("Named the vessels from the trees alone, {basis}.")).serious_if(!is_usual)
 }

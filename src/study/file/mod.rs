@@ -14,6 +14,7 @@ use glam::DVec3;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::caliper::Caliper;
 use super::contents::{Settings, Study};
 use super::delivery::Delivery;
 use super::edits::Edits;
@@ -27,7 +28,7 @@ use crate::notice::Notice;
 
 pub const EXTENSION: &str = "coraxis";
 const MAGIC: &[u8; 8] = b"CORAXIS\n";
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 /// Far more than any number of edits takes; a false length is refused before it is read.
 const MOST_MANIFEST_BYTES: u32 = 64 << 20;
 /// Meshes shrink little further at higher levels, which take much longer.
@@ -52,6 +53,8 @@ struct Manifest<E, O> {
     edits: E,
     obstructions: Vec<O>,
     delivery: Delivery,
+    #[serde(default)]
+    calipers: Vec<Caliper>,
     view: serde_json::Value,
     figures: BTreeMap<String, f64>,
 }
@@ -77,7 +80,15 @@ struct MeshEntry {
 
 impl Saved {
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
-        let Study { label, inputs, settings, edits, obstructions, delivery } = self.study.clone();
+        let Study {
+            label,
+            inputs,
+            settings,
+            edits,
+            obstructions,
+            delivery,
+            calipers,
+        } = self.study.clone();
         let entry = |input: &Input| {
             let Source {
                 mesh,
@@ -115,6 +126,7 @@ impl Saved {
             edits,
             obstructions: obstructions.raw,
             delivery,
+            calipers,
             view,
             figures,
         })?;
@@ -160,7 +172,7 @@ impl Saved {
         log::info!("opening a study of version {version:?}");
         match version {
             Some(1) => read_body::<version_1::Edits, version_1::Point>(GzDecoder::new(file)).map_err(damaged),
-            // Versions 3 and 4 only add fields and values.
+            // Later versions only add fields and values.
             Some(2..=VERSION) => read_body::<Edits, Anchor>(GzDecoder::new(file)).map_err(damaged),
             Some(version) if version > VERSION => Err(refuse(format!(
                 "the study is in format {version}, and this release reads up to {VERSION}. Install a newer Coraxis."
@@ -280,6 +292,7 @@ where
         edits,
         obstructions,
         delivery,
+        calipers,
         view,
         figures,
         ..
@@ -294,6 +307,7 @@ where
             edits,
             obstructions,
             delivery,
+            calipers,
         },
         view,
         figures,

@@ -1,5 +1,6 @@
 //! The study file, in each released version.
 
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::anatomy::Segment;
@@ -101,11 +102,12 @@ fn the_first_version_1_fixture_opens_whole() {
 
 /// Each holds the same study, with every kind of edit that its version has; the expected figures are those of the release
 /// that wrote version 1.
-const EVERY_EDIT: [&[u8]; 4] = [
+const EVERY_EDIT: [&[u8]; 5] = [
     include_bytes!("../../../tests/fixtures/every-edit-v1.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v2.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v3.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v4.coraxis"),
+    include_bytes!("../../../tests/fixtures/every-edit-v5.coraxis"),
 ];
 /// That release read the study's stenosis too tight, and its axis passed off centre at four nodes. The calibre model weighs
 /// the LAD by that diameter, so these figures have been corrected, by less than this in their own units.
@@ -155,6 +157,13 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
         for (pointer, expected) in expected.as_object().unwrap() {
             // The gap that it bridged is now listed first.
             let pointer = &pointer.replace("/stenoses/0/", "/stenoses/1/");
+            if pointer.ends_with("descriptions") {
+                // Each has gained its vessel's part, at the end.
+                let texts = |list: &Value| Vec::<String>::deserialize(list).unwrap();
+                let (found, expected) = (texts(&found["at_risk"]["descriptions"]), texts(expected));
+                assert!(found.iter().map(|text| text.split(" (").next().unwrap()).eq(&expected));
+                continue;
+            }
             let is_corrected = CORRECTED.iter().any(|start| pointer.starts_with(start));
             let tolerance = if is_corrected { CORRECTION } else { 1e-6 };
             let found = found.pointer(pointer).unwrap_or_else(|| panic!("{pointer} is missing"));
@@ -165,4 +174,10 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
             assert!(is_close || found == expected, "{pointer} is {found}, and was {expected}");
         }
     }
+}
+
+#[test]
+fn version_5_has_its_caliper() {
+    let calipers = read(EVERY_EDIT[4]).unwrap().study.calipers;
+    assert!(calipers.iter().map(|caliper| caliper.length_mm()).eq([5.0]) && calipers[0].normal == glam::DVec3::Z);
 }

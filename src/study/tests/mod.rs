@@ -3,5 +3,6 @@ mod edits;
 mod files;
 mod grafts;
 mod inputs;
+mod operator;
 mod stages;
 mod walls;
