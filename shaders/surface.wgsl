@@ -1,4 +1,4 @@
-// Lit surfaces and plain lines. Colours stay in sRGB throughout, as egui expects.
+// Lit surfaces, plain lines, and the shadows that X-rays cast. Colours stay in sRGB throughout, as egui expects.
 
 struct Uniforms {
     clip_from_world: mat4x4<f32>,
@@ -17,10 +17,18 @@ struct Uniforms {
     // What goes into the alpha channel where nothing is outlined; see finish.wgsl.
     plain_mask: f32,
     pixel: f32,
+    brightness: f32,
+    // How much of the shadow in a vertex's marks is shown.
+    shadow: f32,
+    // Where the stops of the scale of sizes start in the table, or 0 for none.
+    ramp_offset: u32,
+    // The sizes at its two ends, its last stop, and the absorption for each mm.
+    ramp: vec4<f32>,
+    stripes: vec4<f32>,
 }
 
 @group(0) @binding(0) var<uniform> uniforms: Uniforms;
-// Alpha's top bit asks for an outline; the rest says how far the colour replaces the vertex's own.
+// Alpha's top bit asks for an outline and the next for stripes; the rest says how far the colour replaces the vertex's own.
 @group(0) @binding(1) var tints: texture_2d<f32>;
 
 const TABLE_WIDTH = 2048u;
@@ -33,7 +41,10 @@ struct Varyings {
     @location(1) normal: vec3<f32>,
     @location(2) key: f32,
     @location(3) colour: vec4<f32>,
-    @location(4) marks: vec2<f32>,
+    @location(4) marks: vec3<f32>,
+    @location(5) size: f32,
+    // The cosine between a tube and the line of sight.
+    @location(6) lean: f32,
 }
 
 @vertex
@@ -43,9 +54,12 @@ fn vertex(
     @location(2) key: f32,
     @location(3) colour: vec4<f32>,
     @location(4) marks: vec4<f32>,
+    @location(5) size: f32,
+    @location(6) course: vec4<f32>,
 ) -> Varyings {
     let seen = vec3(dot(normal, uniforms.right.xyz), dot(normal, uniforms.up.xyz), dot(normal, uniforms.back.xyz));
-    return Varyings(uniforms.clip_from_world * vec4(position, 1.0), position, seen, key, colour, marks.xy);
+    let lean = dot(course.xyz, uniforms.back.xyz);
+    return Varyings(uniforms.clip_from_world * vec4(position, 1.0), position, seen, key, colour, marks.xyz, size, lean);
 }
 
 fn look_up(index: u32) -> vec4<f32> {
@@ -64,6 +78,24 @@ fn sector_colour(world: vec3<f32>) -> vec3<f32> {
     let from_spoke = select(abs(around - round(around)) / count * TURN * length(planar), 9.0, ring == 3u);
     let from_ring = abs(level - clamp(round(level), 1.0, 3.0)) / length(uniforms.sector_rows[2].xyz);
     return look_up(uniforms.sector_offset + sector).rgb * (0.35 + 0.65 * smoothstep(0.12, 0.3, min(from_spoke, from_ring)));
+}
+
+fn ramp_colour(size: f32) -> vec3<f32> {
+    let at = clamp((size - uniforms.ramp.x) / (uniforms.ramp.y - uniforms.ramp.x), 0.0, 0.9999) * uniforms.ramp.z;
+    let stop = uniforms.ramp_offset + u32(at);
+    return mix(look_up(stop).rgb, look_up(stop + 1u).rgb, fract(at));
+}
+
+fn tint_of(key: f32) -> vec4<f32> {
+    return look_up(uniforms.tint_offset + u32(max(key, 0.0) + 0.5));
+}
+
+fn code_of(tint: vec4<f32>) -> u32 {
+    return u32(tint.a * 255.0 + 0.5);
+}
+
+fn weight_of(tint: vec4<f32>) -> f32 {
+    return f32(code_of(tint) & 63u) / 63.0;
 }
 
 fn light(base: vec3<f32>, normal: vec3<f32>, openness: f32) -> vec3<f32> {
@@ -87,25 +119,39 @@ fn shade(in: Varyings) -> vec4<f32> {
     if uniforms.sector_offset != 0u {
         base = sector_colour(in.world);
     }
-    var mask = uniforms.plain_mask;
-    if in.key > -0.5 {
-        let tint = look_up(uniforms.tint_offset + u32(in.key + 0.5));
-        let code = u32(tint.a * 255.0 + 0.5);
-        base = mix(base, tint.rgb, f32(code & 127u) / 127.0);
-        mask = select(mask, 1.0, code > 127u);
+    if uniforms.ramp_offset != 0u {
+        base = ramp_colour(in.size);
     }
+    var mask = uniforms.plain_mask;
     let screen = in.position.xy / uniforms.pixel;
+    if in.key > -0.5 {
+        let tint = tint_of(in.key);
+        let is_striped = (code_of(tint) & 64u) != 0u && fract((screen.x - screen.y) / 13.0) < 0.3;
+        base = select(mix(base, tint.rgb, weight_of(tint)), uniforms.stripes.rgb, is_striped);
+        mask = select(mask, 1.0, code_of(tint) > 127u);
+    }
     let is_hatched = in.marks.x > 0.5 && fract((screen.x + screen.y) / 8.0) < 0.3;
     let is_dotted = in.marks.y > 0.5 && length(fract(screen / 6.0) - 0.5) < 0.27;
     base = select(base, vec3(1.0), is_hatched || is_dotted);
     // Lines have no normal, and are not lit.
-    let size = length(in.normal);
-    return vec4(select(base, light(base, in.normal / max(size, 1e-6), in.colour.a), size > 1e-3), mask);
+    let reach = length(in.normal);
+    let openness = in.colour.a * (1.0 - uniforms.shadow * in.marks.z) * uniforms.brightness;
+    return vec4(select(base, light(base, in.normal / max(reach, 1e-6), openness), reach > 1e-3), mask);
 }
 
 @fragment
 fn whole(in: Varyings) -> @location(0) vec4<f32> {
     return shade(in);
+}
+
+// What passes through, to be multiplied in. A ray that enters a tube of diameter d stays in it for d times the cosine to
+// the normal, over the squared sine to the tube's axis.
+@fragment
+fn absorbing(in: Varyings) -> @location(0) vec4<f32> {
+    let facing = max(in.normal.z, 0.0) / max(length(in.normal), 1e-6);
+    let chord = in.size * facing / max(1.0 - in.lean * in.lean, 0.2);
+    let tint = tint_of(in.key);
+    return vec4(mix(tint.rgb, vec3(1.0), exp(-uniforms.ramp.w * weight_of(tint) * chord)), 0.0);
 }
 
 // Apart from `whole`, because a shader that can discard loses the early depth test.

@@ -9,7 +9,7 @@ use crate::render::{Camera, Renderer, Scene, Target};
 
 /// A slow adapter draws at full quality once the scene has been still for this long.
 const SETTLE_S: f64 = 0.25;
-/// While the view moves, it draws this many pixels for each point.
+/// While the view moves, it draws this many pixels for each point. The geometry stays whole.
 const MOVING_RESOLUTION: f32 = 0.7;
 
 #[derive(Clone, Copy)]
@@ -54,15 +54,15 @@ impl Graphics {
         (self.state.device.clone(), self.state.queue.clone())
     }
 
-    /// `compose` gets the size in pixels, and whether coarse geometry will do.
-    pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2], bool) -> Scene) {
+    /// `compose` gets the size in pixels.
+    pub fn show(&mut self, ui: &Ui, slot: Slot, rect: Rect, compose: impl Fn([u32; 2]) -> Scene) {
         let (canvas, now_s, pixel_scale) =
             (&mut self.canvases[slot as usize], ui.input(|input| input.time), ui.pixels_per_point());
         let size = [rect.width(), rect.height()].map(|side| (side * pixel_scale).round().max(1.0) as u32);
         let best = Scene {
             pixel_scale,
             sampling: if pixel_scale < 1.75 { 2.0 } else { 1.0 },
-            ..compose(size, false)
+            ..compose(size)
         };
         let (since_s, is_moving) = match &canvas.wanted {
             Some((before, since_s, is_moving)) if *before == best => (*since_s, *is_moving),
@@ -82,7 +82,7 @@ impl Graphics {
             Scene {
                 pixel_scale: pixel_scale * shrink,
                 sampling: 1.0,
-                ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32), is_moving)
+                ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32))
             }
         } else {
             best

@@ -16,13 +16,16 @@ const QUICKEST_CANCEL: Duration = Duration::from_millis(600);
 pub struct Chooser(Receiver<Command>);
 
 impl Chooser {
-    pub fn open(purpose: Purpose, context: &egui::Context) -> Self {
+    /// `name` is what to suggest for a file that is to be written.
+    pub fn open(purpose: Purpose, name: String, context: &egui::Context) -> Self {
         // macOS wants the dialog made on this thread; it may be awaited on any.
-        let asked = ask(purpose);
+        let asked = ask(purpose, &name);
         let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
         std::thread::spawn(move || {
             _ = sender.send(match pollster::block_on(asked) {
-                None if start.elapsed() < QUICKEST_CANCEL => Command::TypePath { purpose, text: purpose.suggestion() },
+                None if start.elapsed() < QUICKEST_CANCEL => {
+                    Command::TypePath { purpose, text: in_working_folder(&name) }
+                }
                 chosen => Command::Chosen {
                     purpose,
                     paths: chosen.iter().flatten().map(|handle| handle.path().to_owned()).collect(),
@@ -39,13 +42,17 @@ impl Chooser {
     }
 }
 
-fn ask(purpose: Purpose) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>> {
+fn in_working_folder(name: &str) -> String {
+    std::path::absolute(name).map_or(String::new(), |path| path.display().to_string())
+}
+
+fn ask(purpose: Purpose, name: &str) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>> {
     let dialog = AsyncFileDialog::new().set_title(purpose.title());
     let one = |handle: Option<FileHandle>| handle.map(|handle| vec![handle]);
     if let Some(extension) = purpose.extension() {
         let asked = dialog
             .add_filter(extension, &[extension])
-            .set_file_name(format!("case.{extension}"))
+            .set_file_name(name)
             .save_file();
         Box::pin(async move { one(asked.await) })
     } else if purpose == Purpose::Export {

@@ -8,11 +8,11 @@ use crate::anatomy::Segment;
 use crate::axis::{BranchId, NodeId};
 use crate::geometry::Plane;
 use crate::presentation::palette::Rgb;
-use crate::presentation::{MapColouring, Table};
+use crate::presentation::{MapColouring, MapStyle, SegmentValues, Table};
 use crate::render::Shared;
 use crate::study::{Delivery, Step};
 use crate::territory::{Plan, Region};
-use crate::view::Detail;
+use crate::view::CutFace;
 use crate::workspace::{Document, Prepared};
 
 /// The value for the last key that was asked for.
@@ -52,13 +52,6 @@ pub struct MarksKey {
     pub target: Option<Delivery>,
 }
 
-#[derive(PartialEq)]
-pub struct MapKey {
-    pub colouring: MapColouring,
-    pub at_risk: Region,
-    pub focus: Option<Region>,
-}
-
 #[derive(Clone)]
 pub struct MapPicture {
     pub texture: egui::TextureHandle,
@@ -69,14 +62,15 @@ pub struct MapPicture {
 #[derive(Default)]
 pub struct Derived {
     of: Weak<Prepared>,
-    pub section: Memo<SectionKey, Option<Shared>>,
+    pub section: Memo<SectionKey, Option<Arc<CutFace>>>,
     pub stage: Memo<StageKey, Option<Shared>>,
     pub plan: Memo<Delivery, Option<Plan>>,
-    pub marked_wall: Memo<MarksKey, Option<Detail>>,
+    pub marked_wall: Memo<MarksKey, Option<Shared>>,
     /// By each model, the node of each vertex of the wall.
     pub owners_by_model: Memo<(), Arc<Vec<Vec<NodeId>>>>,
     pub segment_table: Memo<Region, Arc<Table<Segment>>>,
-    pub bulls_eye: Memo<MapKey, MapPicture>,
+    pub bulls_eye: Memo<MapStyle, MapPicture>,
+    pub segment_values: Memo<(MapColouring, Region), Arc<SegmentValues>>,
     /// The muscle at risk behind each node of a branch, which takes a search for each where there are grafts.
     pub grams_along: Memo<BranchId, Option<Vec<f64>>>,
 }

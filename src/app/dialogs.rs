@@ -4,6 +4,7 @@ use egui::{Align, Key, Layout, Ui};
 
 use super::canvas::Graphics;
 use super::{help, widgets};
+use crate::anatomy::ArmAngle;
 use crate::notice::counted;
 use crate::study::Role;
 use crate::workspace::{Action, LabelQuestion, Leaving, Purpose, Question, Reply, Workspace};
@@ -62,7 +63,7 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
                 Leaving::Show(_) => {
                     "You changed it while the other case was opening, and those changes have not been saved."
                 }
-                _ => "Its obstructions and corrections have not been saved.",
+                _ => "Its obstructions, calipers and corrections have not been saved.",
             });
             buttons(
                 ui,
@@ -75,7 +76,11 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
         }
         Question::Recover(copy) => {
             ui.heading("Recover unsaved work?");
-            ui.label("Coraxis stopped while a study had unsaved changes, and kept a copy of it.");
+            let case = copy
+                .title
+                .as_ref()
+                .map_or("a study".into(), |title| format!("“{title}”"));
+            ui.label(format!("Coraxis stopped while {case} had unsaved changes, and kept a copy of it."));
             if let Some(minutes) = copy.age().map(|age| age.as_secs() / 60) {
                 widgets::hint(ui, format!("The copy is {} old.", age_in_words(minutes as usize)));
             }
@@ -95,6 +100,8 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
         }
         Question::TypePath { purpose, text } => type_path(ui, *purpose, text),
         Question::Labels(question) => labels(ui, question),
+        Question::CaseLabel(text) => case_label(ui, text),
+        Question::Angle(text) => angle(ui, text),
         Question::Keys => {
             help::keys(ui);
             buttons(ui, [("Close", Reply::Dismiss)])
@@ -106,13 +113,9 @@ fn contents(ui: &mut Ui, question: &Question, workspace: &Workspace, graphics: &
     }
 }
 
-fn type_path(ui: &mut Ui, purpose: Purpose, text: &str) -> Vec<Reply> {
-    let title = ui.heading(purpose.title());
-    let hint = if purpose.is_reading() {
-        "Type the path of a file or a folder; for several, put ; between them."
-    } else {
-        "Type the path."
-    };
+/// A heading, a hint, and a field that has the keyboard. Enter says yes.
+fn typed_line(ui: &mut Ui, title: &str, hint: &str, text: &str) -> Vec<Reply> {
+    let title = ui.heading(title);
     widgets::hint(ui, hint);
     let mut typed = text.to_owned();
     let field = ui
@@ -122,19 +125,47 @@ fn type_path(ui: &mut Ui, purpose: Purpose, text: &str) -> Vec<Reply> {
     if !field.lost_focus() && ui.memory(|memory| memory.focused().is_none()) {
         field.request_focus();
     }
-    let clicked = buttons(
+    let edit = (typed != text).then_some(Reply::Type(typed));
+    edit.into_iter().chain(is_entered.then_some(Reply::Yes)).collect()
+}
+
+fn type_path(ui: &mut Ui, purpose: Purpose, text: &str) -> Vec<Reply> {
+    let (hint, verb) = if purpose.is_reading() {
+        ("Type the path of a file or a folder; for several, put ; between them.", "Open")
+    } else {
+        ("Type the path.", "Save")
+    };
+    let mut replies = typed_line(ui, purpose.title(), hint, text);
+    replies.extend(buttons(ui, [(verb, Reply::Yes), ("Cancel", Reply::Dismiss)]));
+    replies
+}
+
+fn case_label(ui: &mut Ui, text: &str) -> Vec<Reply> {
+    let hint = "The label heads every page and names the file. Use a pseudonym if the report will be shared.";
+    let mut replies = typed_line(ui, "Which case is this report about?", hint, text);
+    replies.extend(buttons(
         ui,
         [
-            (if purpose.is_reading() { "Open" } else { "Save" }, Reply::Yes),
+            ("Continue", Reply::Yes),
+            ("No label", Reply::No),
             ("Cancel", Reply::Dismiss),
         ],
-    );
-    let ending = if is_entered { vec![Reply::Yes] } else { clicked };
-    (typed != text)
-        .then_some(Reply::Type(typed))
-        .into_iter()
-        .chain(ending)
-        .collect()
+    ));
+    replies
+}
+
+fn angle(ui: &mut Ui, text: &str) -> Vec<Reply> {
+    let mut replies =
+        typed_line(ui, "Go to a C-arm angle", "Such as LAO 40 CRA 30, RAO 35, AP CAU 20 or spider.", text);
+    let warning = ui.visuals().warn_fg_color;
+    match text.parse::<ArmAngle>() {
+        _ if text.trim().is_empty() => ui.label(" "),
+        Ok(angle) if angle.is_within_reach() => ui.label(angle.to_string()),
+        Ok(angle) => ui.label(format!("{angle}, which no C-arm reaches")),
+        Err(error) => ui.colored_label(warning, error.to_string()),
+    };
+    replies.extend(buttons(ui, [("Go", Reply::Yes), ("Cancel", Reply::Dismiss)]));
+    replies
 }
 
 fn labels(ui: &mut Ui, question: &LabelQuestion) -> Vec<Reply> {

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::anatomy::Spread;
-use crate::view::Pose;
+
 use crate::workspace::{Action, Choice, LookChange};
 
 pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
@@ -18,10 +18,7 @@ pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
             .on_hover_text("Show this patch of the wall, which is about a centimetre across")
             .clicked()
         {
-            actions.extend([
-                Choice::Probe(point).into(),
-                Action::Look(LookChange::Pose(Pose::OnWallAt(point))),
-            ]);
+            actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
         }
     }
     actions

@@ -32,15 +32,21 @@ pub fn keys(ui: &mut Ui) {
     let rows = [
         ("Click a vessel".into(), "Place the obstruction; with Shift, add another"),
         ("Click the wall".into(), "Show the vessel that feeds it"),
-        ("Right-click a vessel".into(), "Move the root or a cut, remove, rename"),
+        ("Right-click a vessel".into(), "Best view, measure, correct"),
         ("Drag".into(), "Turn; with Shift or another button, pan"),
         ("Wheel".into(), "Zoom; over the section, move the plane"),
+        ("Drag over the section".into(), "A caliper; with Shift, pan"),
+        ("Ctrl+wheel, +, −".into(), "Zoom the section"),
         ("↑ ↓".into(), "Step the obstruction; with Shift, by 5 mm"),
         ("Delete".into(), "Remove the obstruction"),
         ("Esc".into(), "Clear the selection"),
         ("F, H".into(), "Fit the view, go to the home view"),
         ("1 to 6".into(), "Anterior, posterior, left, right, superior, inferior"),
+        ("V, B, G".into(), "Type a C-arm angle, best view, angiogram"),
+        ("M".into(), "Measure a stretch of vessel"),
         ("C, Page Up, Page Down".into(), "Cut the wall open, move the plane"),
+        ("P, S".into(), "Next standard plane; 3D, section or both"),
+        ("Tab, then arrows".into(), "Reach any handle, and move it"),
         ("A, W, N".into(), "Cycle arteries, cycle wall, show names"),
         (pair(&OPEN, &OPEN_PATH), "Open, open by typing a path"),
         (pair(&SAVE, &SAVE_AS), "Save, save as"),
@@ -50,8 +56,8 @@ pub fn keys(ui: &mut Ui) {
     ];
     egui::Grid::new("keys")
         .striped(true)
-        .min_row_height(19.0)
-        .spacing([18.0, 3.0])
+        .min_row_height(17.0)
+        .spacing([18.0, 2.0])
         .show(ui, |ui| {
             for (keys, effect) in rows {
                 ui.label(keys);

@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 
 use egui::Key;
+use glam::DVec2;
 
-use super::help;
+use super::grips::LONG_STRIDE;
+use super::{arm_menu, help};
 use crate::study::{Change, file};
-use crate::view::{Look, Pose, Visibility};
-use crate::workspace::{Action, Choice, Command, Document, LookChange, Purpose, Tool, Workspace};
+use crate::view::{Framing, Look, Pose, SectionPreset, Split, Visibility};
+use crate::workspace::{Action, Choice, Command, Document, LookChange, Purpose, Tab, Tool, Workspace};
 
-/// Nodes, and so 5 mm.
-const LONG_STRIDE: isize = 10;
 const PLANE_STEP_MM: f64 = 1.0;
 const POSE_KEYS: [Key; 6] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
 
@@ -72,15 +72,60 @@ fn dropped_files(context: &egui::Context, document: Option<&Document>) -> Option
     }
 }
 
+fn next_split(split: Split) -> Split {
+    match split {
+        Split::Both => Split::Section,
+        Split::Section => Split::Heart,
+        Split::Heart => Split::Both,
+    }
+}
+
+fn next_preset(document: &Document) -> Option<LookChange> {
+    let analysis = &document.case.analysis;
+    let present = document
+        .look()
+        .plane
+        .and_then(|plane| SectionPreset::of(analysis, plane));
+    let mut later = SectionPreset::ALL
+        .into_iter()
+        .skip_while(|&preset| Some(preset) != present);
+    later
+        .nth(1)
+        .unwrap_or(SectionPreset::ShortAxis)
+        .plane(analysis)
+        .map(LookChange::ShowPlane)
+}
+
 fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
     let next = |visibility: Visibility| match visibility {
         Visibility::Solid => Visibility::Translucent,
         Visibility::Translucent => Visibility::Hidden,
         Visibility::Hidden => Visibility::Solid,
     };
-    let (look, stride) = (document.look().clone(), if is_shifted { LONG_STRIDE } else { 1 });
+    let (look, stride) = (document.look().clone(), if is_shifted { LONG_STRIDE as isize } else { 1 });
+    let zoom = |factor: f64| Some(LookChange::Frame(look.framing.zoomed(factor, DVec2::ZERO)).into());
     let action = match key {
-        Key::Escape => return vec![Choice::Nothing.into(), Choice::Tool(Tool::Obstruct).into()],
+        Key::Escape => {
+            return vec![
+                Choice::Nothing.into(),
+                Choice::Stretch(None).into(),
+                Choice::Tool(Tool::Obstruct).into(),
+            ];
+        }
+        Key::M if document.choices.stretch.is_some() => Some(Choice::Stretch(None).into()),
+        Key::M => {
+            return vec![
+                Choice::Stretch(document.first_stretch()).into(),
+                Action::OpenTab(Tab::Profile),
+            ];
+        }
+        Key::V => Some(Command::TypeAngle.into()),
+        Key::B => document.interest().map(Action::BestView),
+        Key::G => arm_menu::toggle_angiogram(document),
+        Key::P => next_preset(document).map(Action::from),
+        Key::S => look.plane.map(|_| LookChange::Split(next_split(look.split)).into()),
+        Key::Plus | Key::Equals => zoom(Framing::ZOOM_STEP),
+        Key::Minus => zoom(1.0 / Framing::ZOOM_STEP),
         Key::ArrowUp | Key::ArrowLeft => Some(Action::StepObstruction(-stride)),
         Key::ArrowDown | Key::ArrowRight => Some(Action::StepObstruction(stride)),
         Key::Delete | Key::Backspace => document

@@ -1,6 +1,6 @@
 //! Where each pane goes.
 
-use egui::{Frame, Margin, Panel, Rect, RichText, Ui};
+use egui::{Frame, Margin, Panel, Rect, RichText, Ui, UiBuilder};
 
 use super::canvas::Graphics;
 use super::derived::Derived;
@@ -9,12 +9,13 @@ use super::panes::{
     stenoses, supply, welcome,
 };
 use super::state::State;
-use super::{theme, toolbar, viewport};
+use super::{legend, theme, toolbar, viewport};
+use crate::view::Split;
 use crate::workspace::{Action, Layout, Tab, Workspace};
 
 /// The height of a picture's heading and controls, and the least side that is worth drawing.
-const PICTURE_TRIM: f32 = 62.0;
-const SMALLEST_PICTURE: f32 = 140.0;
+const PICTURE_TRIM: f32 = 70.0;
+const SMALLEST_PICTURE: f32 = 190.0;
 
 pub struct Drawn {
     pub actions: Vec<Action>,
@@ -40,7 +41,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         .frame(frame(16, 12))
         .default_size(left)
         .size_range(260.0..=520.0);
-    let left = left.show(ui, |ui| left_column(ui, state, graphics));
+    let left = left.show(ui, |ui| left_column(ui, state));
     let bottom = Panel::bottom("tabs")
         .frame(frame(14, 8))
         .resizable(true)
@@ -52,8 +53,14 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         .default_size(right)
         .size_range(200.0..=420.0);
     let right = right.show(ui, |ui| branch_tree::show(ui, state));
+    if state.cut_face.is_some() {
+        let bar = Panel::top("section bar")
+            .frame(frame(8, 5))
+            .show(ui, |ui| section::bar(ui, state));
+        actions.extend(bar.inner);
+    }
     let view_rect = ui.available_rect_before_wrap();
-    let view = egui::CentralPanel::no_frame().show(ui, |ui| viewport::show(ui, state, graphics));
+    let view = egui::CentralPanel::no_frame().show(ui, |ui| main_view(ui, state, graphics));
 
     let layout = Layout {
         window_size: (ui.ctx().content_rect().size() * ui.ctx().zoom_factor()).into(),
@@ -72,16 +79,31 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
     Drawn { actions, view_rect }
 }
 
-fn left_column(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> {
+/// The heart, the section, or each in one half.
+fn main_view(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> {
+    if !state.shows_section() {
+        return viewport::show(ui, state, graphics);
+    }
+    let key = Panel::bottom("key").frame(Frame::new().inner_margin(Margin::symmetric(10, 3)));
+    key.show(ui, |ui| legend::in_row(ui, state));
+    if state.document.look().split == Split::Section {
+        return section::show(ui, state, graphics);
+    }
+    let (left, right) = ui.available_rect_before_wrap().split_left_right_at_fraction(0.5);
+    let mut half = |rect: Rect, name: &str| ui.new_child(UiBuilder::new().max_rect(rect).id_salt(name));
+    let mut actions = viewport::show(&mut half(left.with_max_x(left.right() - 1.0), "heart"), state, graphics);
+    actions.extend(section::show(&mut half(right.with_min_x(right.left() + 1.0), "section"), state, graphics));
+    actions
+}
+
+fn left_column(ui: &mut Ui, state: &State) -> Vec<Action> {
     let full_height = ui.available_height();
     scrolled(ui, |ui| {
+        let top = ui.cursor().top();
         let mut actions = at_risk::show(ui, state);
-        let pictures = f32::from(state.document.shown.map.is_some()) + f32::from(state.document.look().plane.is_some());
-        let used = ui.min_rect().height().min(ui.cursor().top() - ui.min_rect().top());
-        let side = ((full_height - used) / pictures.max(1.0) - PICTURE_TRIM)
-            .clamp(SMALLEST_PICTURE, ui.available_width().max(SMALLEST_PICTURE));
+        let free_height = full_height - (ui.cursor().top() - top) - PICTURE_TRIM;
+        let side = free_height.clamp(SMALLEST_PICTURE, ui.available_width().max(SMALLEST_PICTURE));
         actions.extend(bulls_eye::show(ui, state, side));
-        actions.extend(section::show(ui, state, graphics, side));
         actions
     })
 }
@@ -119,7 +141,7 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
         colours.text
     };
     let titles = [
-        (Tab::Branches, "Mass properties".into()),
+        (Tab::Branches, "Territories".into()),
         (Tab::Profile, "Along the vessel".into()),
         (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
         (Tab::Segments, "Segments".into()),
@@ -127,7 +149,7 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
     ];
     let further = [
         (Tab::Supply, "Supply model"),
-        (Tab::Delivery, "Delivery"),
+        (Tab::Delivery, "Infusion sites"),
         (Tab::Inputs, "Inputs"),
         (Tab::Stages, "Stages"),
     ];

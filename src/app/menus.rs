@@ -1,4 +1,4 @@
-//! The corrections that can be made to a branch, or at a point of one.
+//! What can be done to a branch, or at a point of one.
 
 use egui::{Button, Ui};
 
@@ -7,8 +7,8 @@ use super::widgets;
 use crate::anatomy::{Side, VesselKind};
 use crate::axis::{BranchId, NodeId};
 use crate::ids::Span;
-use crate::study::Change;
-use crate::workspace::Action;
+use crate::study::{Change, Interest, capitalised};
+use crate::workspace::{Action, Choice, Tab};
 
 const COMMON_KINDS: [VesselKind; 6] = [
     VesselKind::Lad,
@@ -42,6 +42,7 @@ pub fn branch_menu(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> 
     actions.extend(identity_row(ui, state, branch));
     ui.separator();
     actions.extend(entry(ui, "Obstruct at its origin", true, Action::Obstruct { node: nodes.start, is_added: false }));
+    actions.extend(entry(ui, "Best view of its origin", true, Action::BestView(Interest::Origin(branch))));
     if let Some(parent) = state.tree.branches[branch].parent {
         actions.extend(entry(
             ui,
@@ -130,9 +131,16 @@ fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> 
 
 pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
     let (analysis, position, branch) = (state.analysis, state.tree.nodes[node].position, state.tree.nodes[node].branch);
-    widgets::hint(ui, analysis.describe(node));
+    widgets::hint(ui, capitalised(&analysis.describe(node)));
     let mut actions =
         Vec::from_iter(entry(ui, "Add an obstruction here", true, Action::Obstruct { node, is_added: true }));
+    actions.extend(entry(ui, "Best view of this place", true, Action::BestView(Interest::Node(node))));
+    if ui.button("Measure a stretch here").clicked() {
+        actions.extend([
+            Choice::Stretch(Some(analysis.stretch_around(node))).into(),
+            Action::OpenTab(Tab::Profile),
+        ]);
+    }
     ui.separator();
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
     actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));

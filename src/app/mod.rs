@@ -1,14 +1,18 @@
 //! The window. Each pane is a function from read-only state to a list of actions, which the workspace applies at the end of
 //! the frame. Panes import neither each other nor the layout.
 
+mod arm_menu;
 mod canvas;
 mod chooser;
 mod derived;
 mod dialogs;
 mod extremes;
+mod grips;
 mod help;
 mod keys;
+mod layers_menu;
 mod layout;
+mod legend;
 mod menus;
 mod panes;
 mod picture;

@@ -9,10 +9,10 @@ use crate::axis::{BranchId, NodeId, Tree};
 use crate::presentation::MapColouring;
 use crate::presentation::palette::Rgb;
 use crate::render::Shared;
-use crate::study::Analysis;
+use crate::study::{Analysis, Interest};
 use crate::territory::{Model, Plan, Region};
-use crate::view::{self, CutFace, Detail, Emphasis, Picker, Stagecraft};
-use crate::workspace::{Document, Tab};
+use crate::view::{self, CutFace, Emphasis, Picker, Split, Stagecraft};
+use crate::workspace::{Action, Choice, Document, LookChange, Tab};
 
 pub struct State<'a> {
     pub document: &'a Document,
@@ -24,8 +24,8 @@ pub struct State<'a> {
     pub emphasis: Emphasis,
     /// While the delivery's tab is open.
     pub plan: Option<Plan>,
-    marked_wall: Option<Detail>,
-    cut_face: Option<CutFace>,
+    pub cut_face: Option<Arc<CutFace>>,
+    marked_wall: Option<Shared>,
     stage: Option<Shared>,
 }
 
@@ -49,18 +49,17 @@ impl<'a> State<'a> {
                 .branch
                 .filter(|_| choices.is_focused)
                 .map(|branch| analysis.downstream(&[analysis.tree().first(branch)])),
+            injected: injected(document),
         };
 
-        let scale_mm = document.shown.scenery.thickness_scale_mm;
         let cut_face = look.plane.and_then(|plane| {
             let key = SectionKey {
                 plane,
                 shows_thickness: look.colouring == MapColouring::Thickness,
             };
-            let face = derived
+            derived
                 .section
-                .get(key, |key| view::section(analysis, plane, key.shows_thickness.then_some(scale_mm)))?;
-            Some(CutFace { plane, face })
+                .get(key, |key| view::section(analysis, plane, key.shows_thickness).map(Arc::new))
         });
         let lines = |key: &StageKey| {
             analysis
@@ -97,31 +96,66 @@ impl<'a> State<'a> {
         self.tab == Tab::Delivery
     }
 
+    pub fn shows_section(&self) -> bool {
+        self.cut_face.is_some() && self.document.look().split != Split::Heart
+    }
+
+    /// False only in an angiogram, of a tree that is not injected.
+    pub fn has_contrast(&self, node: NodeId) -> bool {
+        !self.document.look().is_angiogram || self.emphasis.has_contrast(self.tree, node)
+    }
+
     pub fn colour_of(&self, branch: BranchId) -> Rgb {
         self.document.shown.scenery.branch_colours[branch]
+    }
+
+    /// Turns the heart to a node. An angiogram is turned as a C-arm would be.
+    pub fn reveal(&self, node: NodeId) -> Action {
+        if self.document.look().is_angiogram {
+            Action::BestView(Interest::Node(node))
+        } else {
+            LookChange::Reveal(self.tree.nodes[node].position).into()
+        }
+    }
+
+    /// Selects a branch and shows it, or lets go of it if it is selected.
+    pub fn choose_branch(&self, branch: BranchId) -> Vec<Action> {
+        let choices = &self.document.choices;
+        let is_again = choices.is_focused && choices.branch == Some(branch);
+        let reveal = (!is_again).then(|| self.reveal(self.tree.branches[branch].nodes.middle()));
+        [Choice::Branch(branch).into()].into_iter().chain(reveal).collect()
     }
 
     pub fn picker(&self) -> Picker<'_> {
         Picker { analysis: self.analysis, look: self.document.look() }
     }
 
-    pub fn craft(&self, is_coarse: bool, background: Rgb) -> Stagecraft<'_> {
+    pub fn craft(&self, background: Rgb) -> Stagecraft<'_> {
         Stagecraft {
             analysis: self.analysis,
             scenery: &self.document.shown.scenery,
             look: self.document.look(),
             emphasis: &self.emphasis,
             marked_wall: self.marked_wall.as_ref(),
-            cut_face: self.cut_face.as_ref(),
+            cut_face: self.cut_face.as_deref(),
             stage: self.stage.as_ref(),
-            is_coarse,
+
             background,
         }
     }
 }
 
+/// A node of the tree that the user is working on.
+fn injected(document: &Document) -> Option<NodeId> {
+    let of_best_view = document.choices.projection.as_ref().map(|best| best.node);
+    of_best_view.or(document
+        .choices
+        .branch
+        .map(|branch| document.case.analysis.tree().first(branch)))
+}
+
 /// Hatches where the models disagree: about the muscle at risk or, with none, about the main vessel. Dots the target.
-fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: &MarksKey) -> Option<Detail> {
+fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: &MarksKey) -> Option<Shared> {
     let analysis = &document.case.analysis;
     let plain = document
         .shown
@@ -129,7 +163,7 @@ fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: 
         .wall
         .as_ref()
         .filter(|_| zone.is_some() || target.is_some())?;
-    let mut geometry = (*plain.fine.0).clone();
+    let mut geometry = (*plain.0).clone();
     let points: Vec<DVec3> = geometry
         .vertices
         .iter()
@@ -157,6 +191,5 @@ fn mark_wall(document: &Document, derived: &Derived, MarksKey { zone, target }: 
             vertex.marks[1] = 255 * u8::from(is_target);
         }
     }
-    let marked = Shared::from(geometry);
-    Some(Detail { coarse: marked.clone(), fine: marked })
+    Some(geometry.into())
 }

@@ -4,10 +4,12 @@ use egui::{Align, Button, Layout, RichText, Sense, Ui};
 use egui_extras::{Column, TableBuilder};
 
 use super::{theme, widgets};
-use crate::presentation::Table;
 use crate::presentation::palette::Rgb;
+use crate::presentation::{Table, name_and_unit};
 
 const ROW_POINTS: f32 = 21.0;
+const LINE_POINTS: f32 = 13.0;
+const SCROLL_BAR_POINTS: f32 = 12.0;
 /// Keeps a column of text clear of the numbers before it.
 const TEXT_INDENT: f32 = 8.0;
 
@@ -61,15 +63,20 @@ pub fn show<K: Copy + PartialEq>(
             Layout::right_to_left(Align::Center)
         }
     };
+    let most_lines = (0..table.headers.len())
+        .map(|column| name_lines(table, column).len())
+        .max();
+    let header_points = 6.0 + LINE_POINTS * (most_lines.unwrap_or(1) + 1) as f32;
     let mut pointed = Pointed { hovered: None, clicked: None };
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
-        ui.spacing_mut().item_spacing = egui::vec2(9.0, 0.0);
         let widths: Vec<f32> = (0..table.headers.len())
             .map(|column| width(ui, table, column))
             .collect();
-        let spare = ((ui.available_width() - 14.0 - widths.iter().map(|width| width + 9.0).sum::<f32>())
-            / widths.len() as f32)
-            .clamp(0.0, 40.0);
+        // The columns close up before any is pushed out of sight.
+        let free = (ui.available_width() - SCROLL_BAR_POINTS - widths.iter().sum::<f32>()) / widths.len() as f32;
+        let gap = free.clamp(4.0, 9.0);
+        let spare = (free - gap).clamp(0.0, 40.0);
+        ui.spacing_mut().item_spacing = egui::vec2(gap, 0.0);
         let builder = TableBuilder::new(ui)
             .striped(true)
             .sense(Sense::CLICK)
@@ -79,13 +86,10 @@ pub fn show<K: Copy + PartialEq>(
             .iter()
             .fold(builder, |builder, width| builder.column(Column::exact(width + spare)));
         let builder = if let Some(row) = reveal { builder.scroll_to_row(row, None) } else { builder };
-        let headed = builder.header(34.0, |mut row| {
+        let headed = builder.header(header_points, |mut row| {
             for (column, header) in table.headers.iter().enumerate() {
-                let (_, cell) = row.col(|ui| {
-                    _ = ui.with_layout(layout(column), |ui| {
-                        heading(ui, header, column, table.is_text(column), state.sorted_by)
-                    })
-                });
+                let (_, cell) =
+                    row.col(|ui| _ = ui.with_layout(layout(column), |ui| heading(ui, table, column, state.sorted_by)));
                 widgets::name(&cell, egui::Role::ColumnHeader, header);
                 if cell.on_hover_text("Click to sort").clicked() {
                     // Numbers start with the largest; a third click restores the anatomical order.
@@ -127,10 +131,12 @@ pub fn show<K: Copy + PartialEq>(
     pointed
 }
 
-fn parts(header: &str) -> (&str, &str) {
-    header
-        .split_once(" (")
-        .map_or((header, ""), |(name, unit)| (name, unit.trim_end_matches(')')))
+/// In a wide table, a name over numbers takes two lines, so that its column is no wider than they need.
+fn name_lines<K: Copy>(table: &Table<K>, column: usize) -> Vec<&str> {
+    const MOST_COLUMNS_UNWRAPPED: usize = 14;
+    let (name, _) = name_and_unit(&table.headers[column]);
+    let is_wrapped = table.headers.len() > MOST_COLUMNS_UNWRAPPED && !table.is_text(column);
+    name.splitn(if is_wrapped { 2 } else { 1 }, ' ').collect()
 }
 
 fn width<K: Copy>(ui: &Ui, table: &Table<K>, column: usize) -> f32 {
@@ -147,13 +153,19 @@ fn width<K: Copy>(ui: &Ui, table: &Table<K>, column: usize) -> f32 {
         .max_by_key(|text| text.chars().count())
         .unwrap_or_default();
     (measure(longest, 13.0) + if column == 0 { 29.0 } else { 5.0 })
-        .max(measure(parts(&table.headers[column]).0.into(), 11.0) + 1.0)
+        .max(
+            name_lines(table, column)
+                .into_iter()
+                .map(|line| measure(line.into(), 11.0) + 1.0)
+                .fold(0.0, f32::max),
+        )
         .clamp(34.0, 260.0)
         + TEXT_INDENT * f32::from(table.is_text(column))
 }
 
-fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: Option<Sorting>) {
-    let ((name, unit), colours) = (parts(header), theme::colours(ui));
+fn heading<K: Copy>(ui: &mut Ui, table: &Table<K>, column: usize, sorted_by: Option<Sorting>) {
+    let ((_, unit), is_text, colours) =
+        (name_and_unit(&table.headers[column]), table.is_text(column), theme::colours(ui));
     let arrow = sorted_by
         .filter(|sorted| sorted.column == column)
         .map(|sorted| if sorted.descends { "↓ " } else { "↑ " });
@@ -163,13 +175,12 @@ fn heading(ui: &mut Ui, header: &str, column: usize, is_text: bool, sorted_by: O
     } else {
         (rect.right(), egui::Align2::RIGHT_TOP)
     };
-    for (line, text) in [name.to_owned(), format!("{}{unit}", arrow.unwrap_or_default())]
-        .into_iter()
-        .enumerate()
-    {
+    let unit = format!("{}{unit}", arrow.unwrap_or_default());
+    let lines = name_lines(table, column).into_iter().chain([unit.as_str()]);
+    for (line, text) in lines.rev().enumerate() {
         let colour = if arrow.is_some() { colours.accent } else { colours.faint };
         ui.painter().text(
-            egui::pos2(x, rect.top() + 3.0 + 14.0 * line as f32),
+            egui::pos2(x, rect.bottom() - 3.0 - LINE_POINTS * (line + 1) as f32),
             align,
             text,
             egui::FontId::proportional(11.0),

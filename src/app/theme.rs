@@ -41,6 +41,9 @@ const LIGHT: Colours = Colours {
     warning: Color32::from_rgb(168, 84, 0),
 };
 
+/// Of the ring round a lesion, which lies on the heart in either theme.
+pub const LESION: Color32 = DARK.warning;
+
 pub fn colours(ui: &egui::Ui) -> Colours {
     if ui.visuals().dark_mode { DARK } else { LIGHT }
 }

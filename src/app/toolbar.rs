@@ -1,15 +1,13 @@
 //! The menus, the switches and the status line along the top.
 
-use std::path::PathBuf;
-
 use egui::{Button, KeyboardShortcut, Ui};
 
-use super::{help, theme, widgets};
+use super::{arm_menu, help, layers_menu, theme, widgets};
 use crate::logging;
 use crate::presentation::MapColouring;
 use crate::study::Change;
-use crate::view::{Look, Pose, Visibility};
-use crate::workspace::{Action, Command, Document, Kind, LookChange, Purpose, Workspace};
+use crate::view::{Look, Pose};
+use crate::workspace::{Action, Command, Document, Kind, LookChange, Purpose, Workspace, short_name};
 
 /// About how many stages a whole analysis has, for the progress bar.
 const STAGE_COUNT: f32 = 25.0;
@@ -38,10 +36,10 @@ pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
         ui.menu_button("File", |ui| file_menu(ui, workspace, &mut actions));
         if let Some(document) = workspace.document() {
             ui.menu_button("Edit", |ui| edit_menu(ui, document, &mut actions));
-            ui.menu_button("Views", |ui| views_menu(ui, workspace.preferences().is_light, &mut actions));
+            ui.menu_button("Views", |ui| views_menu(ui, document, workspace.preferences().is_light, &mut actions));
             egui::containers::menu::MenuButton::new("Layers")
                 .config(widgets::lasting_menu())
-                .ui(ui, |ui| actions.extend(layers_menu(ui, document)));
+                .ui(ui, |ui| actions.extend(layers_menu::show(ui, document)));
         }
         ui.menu_button("Help", |ui| help_menu(ui, &mut actions));
         if let Some(document) = workspace.document() {
@@ -85,16 +83,6 @@ fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
     }
     ui.add(egui::Label::new(job.doing()).truncate());
     action
-}
-
-fn short_name(files: &[PathBuf]) -> String {
-    let name = |path: &std::path::Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-    let folder = files
-        .first()
-        .and_then(|file| file.parent())
-        .map(name)
-        .unwrap_or_default();
-    format!("{folder} / {}", files.iter().map(|file| name(file)).collect::<Vec<_>>().join(", "))
 }
 
 fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
@@ -167,7 +155,9 @@ fn edit_menu(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     ));
 }
 
-fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
+fn views_menu(ui: &mut Ui, document: &Document, mut is_light: bool, actions: &mut Vec<Action>) {
+    ui.menu_button("C-arm", |ui| actions.extend(arm_menu::show(ui, document)));
+    ui.separator();
     let mut entry = |ui: &mut Ui, title: &str, key: &str, change: LookChange| {
         actions.extend(
             ui.add(Button::new(title).shortcut_text(key))
@@ -179,7 +169,7 @@ fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
     entry(ui, "Home", "H", LookChange::Pose(Pose::Home));
     let keys = ["1", "2", "3", "4", "5", "6"].into_iter().chain(std::iter::repeat(""));
     for ((pose, title), key) in Pose::MENU.into_iter().zip(keys) {
-        matches!(pose, Pose::Anterior | Pose::LaoCranial | Pose::FromApex).then(|| ui.separator());
+        (key == "1" || pose == Pose::FromApex).then(|| ui.separator());
         entry(ui, title, key, LookChange::Pose(pose));
     }
     ui.separator();
@@ -188,32 +178,6 @@ fn views_menu(ui: &mut Ui, mut is_light: bool, actions: &mut Vec<Action>) {
             .changed()
             .then_some(Action::SetTheme { is_light }),
     );
-}
-
-fn layers_menu(ui: &mut Ui, document: &Document) -> Option<Action> {
-    let (mut look, has_context) = (document.look().clone(), !document.shown.scenery.context.is_empty());
-    let layers = [
-        ("Arteries", &mut look.arteries),
-        ("Wall", &mut look.wall),
-        ("Centrelines", &mut look.centrelines),
-        ("Context", &mut look.context),
-    ];
-    let options = [
-        (Visibility::Solid, "Solid"),
-        (Visibility::Translucent, "Translucent"),
-        (Visibility::Hidden, "Hidden"),
-    ];
-    egui::Grid::new("layers").spacing([16.0, 8.0]).show(ui, |ui| {
-        ui.spacing_mut().button_padding = egui::vec2(8.0, 3.0);
-        for (title, visibility) in layers.into_iter().take(3 + usize::from(has_context)) {
-            ui.label(title);
-            ui.horizontal(|ui| *visibility = widgets::choice(ui, *visibility, &options).unwrap_or(*visibility));
-            ui.end_row();
-        }
-    });
-    ui.separator();
-    ui.checkbox(&mut look.shows_names, "Names of the vessels");
-    (look != *document.look()).then(|| LookChange::Style(look).into())
 }
 
 fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
@@ -230,7 +194,7 @@ fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
             .on_disabled_hover_text("This needs the wall of a left ventricle; see Notices.")
             .clicked()
         {
-            actions.push(LookChange::Style(Look { colouring, ..look.clone() }).into());
+            actions.push(LookChange::Style(Look { colouring, is_angiogram: false, ..look.clone() }).into());
         }
     }
     ui.add(egui::Separator::default().spacing(22.0));

@@ -1,8 +1,9 @@
 //! Small pieces that several panes use.
 
-use egui::{Align, Color32, Layout, Rect, Response, RichText, Sense, Ui, vec2};
+use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, vec2};
 
-use super::theme;
+use super::theme::{self, Colours};
+use crate::anatomy::Segment;
 use crate::presentation::palette::Rgb;
 
 /// A pane's title, with controls at its right end.
@@ -60,12 +61,31 @@ pub fn name(response: &Response, role: egui::Role, name: &str) {
 }
 
 /// Text on a plate, kept within `bounds`. Returns where it went.
-pub fn plate(ui: &Ui, bounds: Rect, corner: egui::Pos2, text: String, colour: Color32) -> Rect {
-    let (painter, colours) = (ui.painter_at(bounds), theme::colours(ui));
+pub fn plate(ui: &Ui, bounds: Rect, corner: Pos2, text: String, colour: Color32) -> Rect {
+    plate_on(&ui.painter_at(bounds), theme::colours(ui), corner, text, colour)
+}
+
+/// Within what the painter clips to.
+pub fn plate_on(painter: &Painter, colours: Colours, corner: Pos2, text: String, colour: Color32) -> Rect {
+    let bounds = painter.clip_rect();
     let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
     let size = galley.size() + vec2(14.0, 10.0);
     let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
     painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
     painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
     rect
+}
+
+/// With a dark edge, so that it shows on any colour.
+pub fn edged_line(painter: &Painter, points: Vec<Pos2>, width: f32, colour: Color32) {
+    painter.line(points.clone(), (width + 2.0, Color32::from_black_alpha(170)));
+    painter.line(points, (width, colour));
+}
+
+/// Returns the room that it takes.
+pub fn segment_badge(ui: &Ui, bounds: Rect, at: Pos2, segment: Segment) -> Rect {
+    let painter = ui.painter_at(bounds);
+    painter.circle_filled(at, 9.0, Color32::from_black_alpha(170));
+    painter.text(at, egui::Align2::CENTER_CENTER, segment.number(), theme::bold(11.0), Color32::WHITE);
+    Rect::from_center_size(at, vec2(18.0, 18.0))
 }

@@ -32,8 +32,9 @@ impl App {
         let graphics = Graphics::new(context.wgpu_render_state.clone().ok_or("no graphics adapter")?);
         log::info!("graphics: {}", graphics.adapter_name());
         let (device, queue) = graphics.handles();
-        let painter: Painter =
-            Arc::new(move |case, scenery| view::report_views(&mut Renderer::new(&device, &queue), case, scenery));
+        let painter: Painter = Arc::new(move |case, scenery, scheme| {
+            view::report_views(&mut Renderer::new(&device, &queue), case, scenery, scheme)
+        });
         let waker = context.egui_ctx.clone();
         let mut workspace = Workspace::new(home.as_deref(), threads(move || waker.request_repaint()), painter);
         workspace.apply([first.into()]);
@@ -72,7 +73,11 @@ impl App {
 
     fn carry_out(&mut self, effect: Effect, context: &egui::Context) {
         match effect {
-            Effect::ChooseFile(purpose) => _ = self.chooser.get_or_insert_with(|| Chooser::open(purpose, context)),
+            Effect::ChooseFile(purpose) => {
+                let label = self.workspace.document().map_or("", |document| &document.study().label);
+                self.chooser
+                    .get_or_insert_with(|| Chooser::open(purpose, purpose.suggested_name(label), context));
+            }
             Effect::TakePicture(path) => self.picture = Some(PendingPicture::new(path, context)),
             Effect::Close => {
                 self.is_closing = true;

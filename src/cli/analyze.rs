@@ -25,8 +25,9 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
         progress.stage("export", || export::write_bundle(folder, &case))?;
     }
     if let Some(path) = &options.report {
-        let views = progress.stage("report views", || graphics::report_views(&case));
-        let (bytes, remarks) = report::pdf(&case, &views).map_err(|error| Failure::Other(error.to_string()))?;
+        let stills = progress.stage("report views", || graphics::report_views(&case));
+        let content = report::Content { case: &case, stills, scheme: Default::default() };
+        let (bytes, remarks) = report::pdf(&content).map_err(|error| Failure::Other(error.to_string()))?;
         remarks.iter().for_each(|notice| tell(&notice_line(notice)));
         write_atomically(path, |out| out.write_all(&bytes))?;
     }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::export::report::View;
+use crate::export::report::Stills;
 use crate::study::Case;
 
 #[cfg(feature = "gui")]
@@ -17,13 +17,14 @@ pub fn open_window(_: Vec<PathBuf>) -> Result<(), String> {
 
 /// Empty if there is no graphics adapter.
 #[cfg(feature = "gui")]
-pub fn report_views(case: &Case) -> Vec<View> {
-    let views =
-        |mut renderer| crate::view::report_views(&mut renderer, case, &crate::view::Scenery::new(&case.analysis));
+pub fn report_views(case: &Case) -> Stills {
+    let views = |mut renderer| {
+        crate::view::report_views(&mut renderer, case, &crate::view::Scenery::new(&case.analysis), Default::default())
+    };
     crate::render::Renderer::headless().map(views).unwrap_or_default()
 }
 
 #[cfg(not(feature = "gui"))]
-pub fn report_views(_: &Case) -> Vec<View> {
-    Vec::new()
+pub fn report_views(_: &Case) -> Stills {
+    Stills::default()
 }

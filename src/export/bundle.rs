@@ -10,6 +10,7 @@ use super::folder::{ExportError, Staging};
 use super::json;
 use super::pieces::Pieces;
 use super::provenance::{BYTE_ORDER_MARK, STL_HEADER, is_ours};
+use super::spreadsheets;
 use super::vtk::{self, Array};
 use crate::axis::NodeId;
 use crate::geometry::{Mesh, triangle};
@@ -35,9 +36,9 @@ pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
         .flat_map(|path| territory_files(path))
         .collect();
     let [branches, segments, stenoses] = TABLES;
-    staging.write(branches, |out| write_csv(out, &tables::branches(analysis)))?;
+    staging.write(branches, |out| write_csv(out, &spreadsheets::branches(analysis)))?;
     staging.write(segments, |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
-    staging.write(stenoses, |out| write_csv(out, &tables::stenoses(analysis)))?;
+    staging.write(stenoses, |out| write_csv(out, &spreadsheets::stenoses(analysis)))?;
     write_arteries(&mut staging, analysis, &at_risk)?;
     if let Some(wall) = analysis.wall() {
         write_wall(&mut staging, analysis, wall, &at_risk)?;

@@ -10,6 +10,7 @@ mod pieces;
 mod png;
 mod provenance;
 pub mod report;
+mod spreadsheets;
 pub mod summary;
 #[cfg(test)]
 mod tests;

@@ -42,6 +42,75 @@ pub fn overview(analysis: &Analysis) -> Vec<String> {
     lines
 }
 
+/// What a reader should take away, in a sentence or two.
+pub fn finding(case: &Case) -> String {
+    let sentences = [
+        risk_sentence(case),
+        lesion_sentence(&case.analysis),
+        wall_sentence(&case.analysis),
+    ];
+    sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn risk_sentence(case: &Case) -> Option<String> {
+    let analysis = &case.analysis;
+    let cause = match case.obstructed_nodes()[..] {
+        [] => return None,
+        [only] => format!("An obstruction of the {} puts", analysis.part_title(only)),
+        ref several => format!("The {} obstructions together put", several.len()),
+    };
+    let amount = analysis.muscle(&case.at_risk())?;
+    Some(format!(
+        "{cause} {:.1} g of muscle at risk, {:.1}% of the left ventricle.",
+        amount.mass_g, amount.percent
+    ))
+}
+
+fn lesion_sentence(analysis: &Analysis) -> Option<String> {
+    let main = analysis.main_lesions();
+    let Some(first) = main.first() else {
+        let has_doubtful = !analysis.findings.doubtful_stenoses.is_empty();
+        let none = if has_doubtful {
+            "No stenosis is certain; the doubtful ones are listed."
+        } else {
+            analysis.why_no_stenoses()
+        };
+        return (!analysis.tree().is_empty()).then(|| none.into());
+    };
+    let significant = analysis
+        .findings
+        .stenoses
+        .iter()
+        .filter(|lesion| lesion.is_significant());
+    let lead = match significant.count() {
+        0 => "No narrowing reaches 50%; the tightest is the".into(),
+        1 => "The one lesion of 50% or more is the".into(),
+        count => format!("Of {count} lesions of 50% or more, the foremost is the"),
+    };
+    let behind = match analysis.muscle_behind(first.node) {
+        _ if analysis.is_bypassed(first.node) => ", which is bypassed".into(),
+        Some(amount) => format!(", with {:.1} g ({:.1}%) behind it", amount.mass_g, amount.percent),
+        None => String::new(),
+    };
+    Some(format!("{lead} {}{behind}.", analysis.describe_lesion(first)))
+}
+
+/// Only where half the case is missing.
+fn wall_sentence(analysis: &Analysis) -> Option<String> {
+    let Some(wall) = analysis.wall() else {
+        return Some("Without the myocardium there is no figure for the muscle at risk.".into());
+    };
+    let thickness = analysis.whole_thickness().map(|spread| {
+        format!(
+            ", and is {:.1} mm thick at the median ({:.1} to {:.1} mm)",
+            spread.median, spread.minimum, spread.maximum
+        )
+    });
+    let mass_g = wall.volume_ml * DENSITY_G_PER_ML;
+    let sentence = format!("The left-ventricular wall weighs {mass_g:.1} g{}.", thickness.unwrap_or_default());
+    analysis.tree().is_empty().then_some(sentence)
+}
+
 pub fn sensitivity(analysis: &Analysis, region: &Region) -> Option<String> {
     let [low, high] = analysis.sensitivity_range(region)?;
     Some(format!(
@@ -105,7 +174,7 @@ pub fn text(case: &Case) -> String {
         let sites = if plan.sites.is_empty() {
             String::new()
         } else {
-            tables::obstructions(analysis, "Delivery site", &plan.sites).aligned()
+            tables::obstructions(analysis, "Infusion site", &plan.sites).aligned()
         };
         blocks.push(sites + &delivery(&plan) + "\n");
     }

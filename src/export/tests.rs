@@ -153,7 +153,12 @@ fn markup_in_a_name_stays_text() {
             .delimited(b',')
             .contains("\n'=</Array>&),LAD,")
     );
-    let (pdf, remarks) = report::pdf(&case, &[]).unwrap();
+    let content = report::Content {
+        case: &case,
+        stills: Default::default(),
+        scheme: Default::default(),
+    };
+    let (pdf, remarks) = report::pdf(&content).unwrap();
     assert!(pdf.starts_with(b"%PDF") && remarks.iter().map(|remark| &remark.code).eq(["no-graphics"]));
 }
 
@@ -182,4 +187,16 @@ fn what_cannot_be_computed_is_there_and_is_null() {
         assert_eq!(result.pointer(field), Some(&serde_json::Value::Null), "{field}");
     }
     assert_eq!(result.pointer("/aha_segments"), Some(&serde_json::json!([])));
+}
+
+#[test]
+fn the_spreadsheets_keep_their_released_columns() {
+    let branches = spreadsheets::branches(&HEART.analysis).delimited(b',');
+    let released = "Branch,Parent,Length (mm),Diameter (mm),Lumen (mm²),Lumen (mm³),Own (mL),Own (mm²),Own (g),Own (%),\
+        Downstream (mL),Downstream (mm²),Downstream (g),Downstream (%),Wall min (mm),Wall median (mm),Wall max (mm)";
+    assert!(branches.starts_with(&format!("{released},SCCT\r\n")) && branches.contains(",\"6, 7, 8\"\r\n"));
+    let stenoses = spreadsheets::stenoses(&HEART.analysis).delimited(b',');
+    let (headers, first) =
+        ("Behind (%),Note,SCCT,From origin (mm)", "\"LAD, 11 mm, before D1 (proximal, SCCT 6)\",moderate,");
+    assert!(stenoses.contains(&format!("{headers}\r\n{first}")), "{stenoses}");
 }

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 
 use super::palette::{self, Rgb};
 use super::picture::Picture;
+use super::scheme::{MapColouring, Scheme};
 use crate::anatomy::{self, BullsEye, Segment};
 use crate::axis::NodeId;
 use crate::geometry::{Bvh, Ray};
 use crate::study::Analysis;
-use crate::territory::Region;
+use crate::territory::{DENSITY_G_PER_ML, Region};
 
 /// The mid-wall is sampled about every 2.5 mm: ten rings for each ring of segments, and a spoke every 5°.
 const RINGS: usize = 41;
@@ -19,12 +20,47 @@ const SPOKES: usize = 72;
 /// Outside any heart.
 const OUTSIDE_MM: f64 = 150.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum MapColouring {
-    Territory,
-    Thickness,
-    Segments,
+/// Across the map. A preview covers a third of each.
+const STRIPES: usize = 22;
+const UNFOCUSED_FADE: f32 = 0.65;
+
+#[derive(Clone, PartialEq)]
+pub struct MapStyle {
+    pub colouring: MapColouring,
+    pub scheme: Scheme,
+    pub at_risk: Region,
+    /// What would be at risk behind the pointer.
+    pub preview: Region,
+    /// Everything else is dimmed.
+    pub focus: Option<Region>,
+}
+
+/// A figure for each segment, of the kind that the colours show.
+pub struct SegmentValues {
+    pub title: &'static str,
+    pub texts: [String; 17],
+}
+
+impl SegmentValues {
+    pub fn new(analysis: &Analysis, colouring: MapColouring, at_risk: &Region) -> Self {
+        let shown = |title, values: [Option<f64>; 17], decimals: usize| Self {
+            title,
+            texts: values.map(|value| value.map_or("–".into(), |value| format!("{value:.decimals$}"))),
+        };
+        if colouring == MapColouring::Thickness {
+            let medians_mm = analysis.segment_thicknesses().map(|spread| Some(spread?.median));
+            shown("Median thickness, mm", medians_mm, 1)
+        } else if !at_risk.is_empty() {
+            shown(
+                "At risk, % of each segment",
+                Segment::all().map(|segment| analysis.segment_percent(segment, at_risk)),
+                0,
+            )
+        } else {
+            let segments = analysis.findings.segments.as_ref();
+            shown("Mass, g", Segment::all().map(|segment| Some(segments?.volume_ml[segment] * DENSITY_G_PER_ML)), 1)
+        }
+    }
 }
 
 pub struct BullsEyeMap {
@@ -108,15 +144,10 @@ impl BullsEyeMap {
         Segment::all().map(|_| places.next().unwrap_or_default())
     }
 
-    /// Transparent outside the disc. With `focus`, everything else is dimmed.
-    pub fn picture(
-        &self,
-        analysis: &Analysis,
-        colouring: MapColouring,
-        at_risk: &Region,
-        focus: Option<&Region>,
-    ) -> Picture {
-        let (colours, [thin_mm, thick_mm]) = (palette::branch_colours(analysis), palette::thickness_scale_mm(analysis));
+    /// Transparent outside the disc.
+    pub fn picture(&self, analysis: &Analysis, style: &MapStyle) -> Picture {
+        let (MapStyle { colouring, scheme, at_risk, preview, focus }, colours) =
+            (style, palette::branch_colours(analysis));
         let mut is_at_risk = vec![false; self.side * self.side];
         self.pixels
             .iter()
@@ -141,20 +172,27 @@ impl BullsEyeMap {
         };
         let mut rgba = vec![0; 4 * is_at_risk.len()];
         for (index, &pixel) in self.pixels.iter().enumerate() {
-            let node = self.owners[index].map(|owner| &analysis.tree().nodes[owner]);
-            let colour: Rgb = match (colouring, self.thickness_mm.get(index)) {
-                _ if is_empty(self.segments[index]) => palette::NO_MUSCLE,
-                _ if is_at_risk[pixel] && is_edge(pixel) => palette::RISK_OUTLINE,
-                (MapColouring::Thickness, Some(thickness_mm)) => {
-                    palette::thickness_colour((thickness_mm - thin_mm) / (thick_mm - thin_mm))
-                }
-                _ if is_at_risk[pixel] => palette::MUSCLE_AT_RISK,
-                (MapColouring::Segments, _) => palette::segment_colour(self.segments[index]),
-                _ => node.map_or(palette::PLAIN_MUSCLE, |node| colours[node.branch]),
+            let owner = self.owners[index];
+            let is_in = |region: &Region| owner.is_some_and(|owner| region.contains(owner));
+            let own: Rgb = match (colouring, self.thickness_mm.get(index), owner) {
+                (MapColouring::Thickness, Some(&thickness_mm), _) => scheme.thickness_colour(thickness_mm),
+                (MapColouring::Segments, ..) => palette::segment_colour(self.segments[index]),
+                (.., Some(owner)) => palette::territory_colour(colours[analysis.tree().nodes[owner].branch]),
+                (.., None) => palette::PLAIN_MUSCLE,
             };
-            let is_dimmed = !is_at_risk[pixel]
-                && focus.is_some_and(|focus| !self.owners[index].is_some_and(|owner| focus.contains(owner)));
-            let [red, green, blue] = if is_dimmed { palette::mix(colour, [128, 130, 136], 0.65) } else { colour };
+            let is_on_stripe =
+                ((pixel % self.side + self.side - pixel / self.side) * 3 * STRIPES / self.side).is_multiple_of(3);
+            let [red, green, blue] = match () {
+                _ if is_empty(self.segments[index]) => palette::NO_MUSCLE,
+                _ if is_at_risk[pixel] && is_edge(pixel) => scheme.outline(*colouring),
+                _ if is_at_risk[pixel] && *colouring == MapColouring::Thickness => own,
+                _ if is_at_risk[pixel] => scheme.muscle_at_risk(),
+                _ if is_on_stripe && is_in(preview) => palette::PREVIEW,
+                _ if focus.as_ref().is_some_and(|focus| !is_in(focus)) => {
+                    palette::mix(own, palette::FADED, UNFOCUSED_FADE)
+                }
+                _ => own,
+            };
             rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
         }
         Picture { size: [self.side; 2], rgba }

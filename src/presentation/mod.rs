@@ -2,13 +2,18 @@
 
 mod bulls_eye;
 pub mod fonts;
+pub mod legend;
 pub mod palette;
 mod picture;
+mod scheme;
 mod table;
 pub mod tables;
+mod ticks;
 
-pub use bulls_eye::{BullsEyeMap, MapColouring};
+pub use bulls_eye::{BullsEyeMap, MapStyle, SegmentValues};
 pub use picture::Picture;
-pub use table::{Cell, Table, delimited_line};
+pub use scheme::{MapColouring, Scheme, THICKEST_SCALE_MM, THICKNESS_STOPS};
+pub use table::{Cell, Table, delimited_line, name_and_unit};
+pub use ticks::round_ticks;
 
 pub const DISCLAIMER: &str = "Research use only. Not a medical device.";

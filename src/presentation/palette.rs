@@ -9,24 +9,22 @@ use crate::study::{Analysis, OutlineRow};
 
 pub type Rgb = [u8; 3];
 
-/// As in the paper: obstructed vessel is light grey, and the muscle behind it dark grey.
-pub const BLOCKED_VESSEL: Rgb = [222, 224, 228];
-pub const MUSCLE_AT_RISK: Rgb = [70, 72, 80];
-pub const RISK_OUTLINE: Rgb = [255, 226, 74];
+pub const WHITE: Rgb = [255; 3];
+pub const MARKER: Rgb = [255, 226, 74];
+/// Of the stripes over what would be at risk.
+pub const PREVIEW: Rgb = [226, 232, 242];
 pub const PLAIN_MUSCLE: Rgb = [196, 140, 134];
+/// What is not selected fades towards this, and a territory is already part of the way.
+pub const FADED: Rgb = [112, 116, 126];
+const TERRITORY_FADE: f32 = 0.58;
+/// A vessel that is switched off as a supply.
+pub const SWITCHED_OFF: Rgb = [64, 72, 96];
 /// On the bull's-eye, a segment that the wall does not reach.
-pub const NO_MUSCLE: Rgb = [128, 130, 136];
+pub const NO_MUSCLE: Rgb = [36, 38, 44];
 pub const PLAIN_VESSEL: Rgb = [160, 164, 172];
 
-/// Stops of the viridis scale (Smith and van der Walt), which reads in grey too.
-const THICKNESS_STOPS: [Rgb; 6] = [
-    [68, 1, 84],
-    [65, 68, 135],
-    [42, 120, 142],
-    [34, 168, 132],
-    [122, 209, 81],
-    [253, 231, 37],
-];
+/// From the base. They are greyer than any vessel, since a segment belongs to none.
+pub const RING_COLOURS: [Rgb; 4] = [[112, 126, 158], [158, 128, 146], [120, 150, 146], [190, 182, 160]];
 
 pub fn group_colour(group: Group) -> Rgb {
     match group {
@@ -84,34 +82,14 @@ pub fn branch_colours(analysis: &Analysis) -> IdVec<BranchId, Rgb> {
     colours
 }
 
-/// The textbook supplier's hue, in shades that tell neighbouring segments apart.
+/// Muscle is duller than its vessel, so that the vessel and the muscle at risk stand out on it.
+pub fn territory_colour(vessel: Rgb) -> Rgb {
+    mix(vessel, FADED, TERRITORY_FADE)
+}
+
+/// Its ring's, and every other one lighter.
 pub fn segment_colour(segment: Segment) -> Rgb {
-    let group = segment.textbook_supply();
-    let shade = [
-        0.0, 0.45, 0.0, 0.45, 0.0, 0.45, 0.7, 0.2, 0.7, 0.2, 0.7, 0.2, 0.0, 0.5, 0.45, 0.95, 0.9,
-    ][segment];
-    mix(group_colour(group), companion(group), shade)
-}
-
-/// `share` runs from 0 to 1.
-pub fn thickness_colour(share: f64) -> Rgb {
-    let at = share.clamp(0.0, 0.9999) * (THICKNESS_STOPS.len() - 1) as f64;
-    mix(THICKNESS_STOPS[at as usize], THICKNESS_STOPS[at as usize + 1], at.fract() as f32)
-}
-
-/// Whole millimetres around this wall's thickness, and wide enough that an even wall looks even.
-pub fn thickness_scale_mm(analysis: &Analysis) -> [f64; 2] {
-    /// Shares of the gauges: a few strays at either end must not stretch the scale.
-    const ENDS: [f64; 2] = [0.01, 0.99];
-    const USUAL_WALL_MM: f64 = 8.0;
-    const NARROWEST_SCALE_MM: f64 = 6.0;
-    let values = || {
-        analysis
-            .thickness()
-            .into_iter()
-            .flat_map(|thickness| thickness.values_mm.iter().copied())
-    };
-    let [low, high] = ENDS.map(|share| crate::geometry::quantile(values(), share).unwrap_or(USUAL_WALL_MM));
-    let margin = ((NARROWEST_SCALE_MM - (high - low)) / 2.0).max(0.0);
-    [(low - margin).floor().max(0.0), (high + margin).ceil()]
+    const LIGHTER: f32 = 0.3;
+    let (index, ring) = (usize::from(segment.number()) - 1, segment.ring());
+    mix(RING_COLOURS[ring], WHITE, LIGHTER * ((index + ring) % 2) as f32)
 }

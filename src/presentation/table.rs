@@ -137,6 +137,13 @@ impl<K: Copy> Table<K> {
     }
 }
 
+/// Of a header; the unit may be empty.
+pub fn name_and_unit(header: &str) -> (&str, &str) {
+    header
+        .split_once(" (")
+        .map_or((header, ""), |(name, unit)| (name, unit.trim_end_matches(')')))
+}
+
 /// Comma- or tab-separated, quoted as in RFC 4180.
 pub fn delimited_line(fields: impl Iterator<Item = String>, delimiter: u8) -> String {
     let mut writer = csv::WriterBuilder::new()

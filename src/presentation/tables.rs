@@ -1,21 +1,22 @@
 //! The tables of an analysis.
 
 use super::table::{Cell, Table};
-use crate::anatomy::{Doubt, Segment, Stenosis, StenosisKind};
+use crate::anatomy::{Doubt, Part, Segment, Stenosis, StenosisKind};
 use crate::axis::{BranchId, NodeId};
-use crate::study::{Analysis, OutlineRow};
+use crate::study::{Analysis, OutlineRow, capitalised};
 use crate::territory::Region;
 
 /// The columns of [`branches`] that fit a page or a terminal.
-pub const MAIN_BRANCH_COLUMNS: [&str; 8] = [
+pub const MAIN_BRANCH_COLUMNS: [&str; 9] = [
     "Branch",
     "Parent",
+    "SCCT",
     "Length (mm)",
     "Diameter (mm)",
-    "Own (g)",
-    "Own (%)",
-    "Downstream (g)",
-    "Downstream (%)",
+    "Feeds directly (g)",
+    "Feeds directly (%)",
+    "With branches (g)",
+    "With branches (%)",
 ];
 
 pub fn branches(analysis: &Analysis) -> Table<BranchId> {
@@ -28,6 +29,7 @@ pub fn branches(analysis: &Analysis) -> Table<BranchId> {
             analysis.tree().branches[branch]
                 .parent
                 .map_or(Cell::Empty, |parent| Cell::text(analysis.branch_title(parent))),
+            scct_range(&analysis.scct_numbers(branch)),
             Cell::number(figures.length_mm, 1),
             Cell::number(figures.mean_diameter_mm, 2),
             Cell::number(figures.lumen_surface_mm2, 0),
@@ -49,23 +51,41 @@ pub fn branches(analysis: &Analysis) -> Table<BranchId> {
     let headers = [
         "Branch",
         "Parent",
+        "SCCT",
         "Length (mm)",
         "Diameter (mm)",
-        "Lumen (mm²)",
-        "Lumen (mm³)",
-        "Own (mL)",
-        "Own (mm²)",
-        "Own (g)",
-        "Own (%)",
-        "Downstream (mL)",
-        "Downstream (mm²)",
-        "Downstream (g)",
-        "Downstream (%)",
+        "Vessel surface (mm²)",
+        "Vessel volume (mm³)",
+        "Feeds directly (mL)",
+        "Feeds directly (mm²)",
+        "Feeds directly (g)",
+        "Feeds directly (%)",
+        "With branches (mL)",
+        "With branches (mm²)",
+        "With branches (g)",
+        "With branches (%)",
         "Wall min (mm)",
         "Wall median (mm)",
         "Wall max (mm)",
     ];
     Table::new(headers, analysis.outline().into_iter().map(row))
+}
+
+fn scct_range(numbers: &[u8]) -> Cell {
+    let numbers: Vec<String> = numbers.iter().map(u8::to_string).collect();
+    if numbers.is_empty() { Cell::Empty } else { Cell::text(numbers.join(", ")) }
+}
+
+/// The cells that say where a node is: its vessel's part, its SCCT segment, and its distance.
+fn site(analysis: &Analysis, node: NodeId) -> [Cell; 3] {
+    [
+        Cell::text(capitalised(&analysis.part_name(node)) + &analysis.landmark(node)),
+        analysis
+            .part(node)
+            .and_then(Part::numeral)
+            .map_or(Cell::Empty, Cell::text),
+        Cell::number(analysis.tree().nodes[node].distance_mm, 0),
+    ]
 }
 
 pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
@@ -124,8 +144,11 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
         .chain(&analysis.findings.doubtful_stenoses)
         .map(|stenosis| {
             let behind = analysis.muscle_behind(stenosis.node);
+            let [part, scct, distance] = site(analysis, stenosis.node);
             let cells = [
-                Cell::text(analysis.describe(stenosis.node)),
+                part,
+                scct,
+                distance,
                 Cell::text(if stenosis.doubt.is_some() { "doubtful" } else { stenosis.band() }),
                 Cell::number(stenosis.diameter_percent, 0),
                 Cell::number(stenosis.area_percent, 0),
@@ -141,6 +164,8 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
     Table::new(
         [
             "Stenosis",
+            "SCCT",
+            "From origin (mm)",
             "Band",
             "Diameter (%)",
             "Area (%)",
@@ -171,14 +196,15 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
     let mut table = stenoses(analysis);
     for (index, dilatation) in (analysis.findings.stenoses.len()..).zip(&analysis.findings.dilatations) {
         let cell = |header: &String| match header.as_str() {
-            "Stenosis" => Cell::text(analysis.describe(dilatation.node)),
             "Band" => Cell::text("dilatation"),
             "Reference (mm)" => Cell::number(dilatation.reference_diameter_mm, 2),
             "Length (mm)" => Cell::number(dilatation.length_mm, 1),
             "Note" => Cell::text(format!("{:.1} mm wide", dilatation.maximum_diameter_mm)),
             _ => Cell::Empty,
         };
-        table.rows.insert(index, table.headers.iter().map(cell).collect());
+        let place = site(analysis, dilatation.node);
+        let figures = table.headers[place.len()..].iter().map(cell);
+        table.rows.insert(index, place.into_iter().chain(figures).collect());
         table.keys.insert(index, dilatation.node);
     }
     table.filled()
@@ -187,8 +213,11 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
 pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table<NodeId> {
     let rows = nodes.iter().map(|&node| {
         let behind = analysis.muscle_behind(node);
+        let [part, scct, distance] = site(analysis, node);
         let cells = [
-            Cell::text(analysis.describe(node)),
+            part,
+            scct,
+            distance,
             Cell::number(analysis.tree().measured_at(node).diameter_mm(), 1),
             Cell::number(behind.map(|amount| amount.mass_g), 1),
             Cell::number(behind.map(|amount| amount.volume_ml), 1),
@@ -200,6 +229,8 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
     Table::new(
         [
             title,
+            "SCCT",
+            "From origin (mm)",
             "Diameter (mm)",
             "Behind (g)",
             "Behind (mL)",

@@ -46,6 +46,11 @@ impl Camera {
         }
     }
 
+    /// Moved, without turning, so that a ball fills a square view.
+    pub fn framing(self, centre: DVec3, radius_mm: f64) -> Self {
+        Self { target: centre, distance: radius_mm / HALF_HEIGHT, ..self }
+    }
+
     pub fn back(&self) -> DVec3 {
         self.world_from_view * DVec3::Z
     }

@@ -12,6 +12,8 @@ pub enum Pass {
     /// A translucent layer first lays down its depth, so that only its nearest surface is blended.
     DepthOnly,
     Blended,
+    /// Everything darkens what is there, in front or behind.
+    Absorbing,
 }
 
 pub struct Pipelines {
@@ -80,6 +82,18 @@ fn surface_pipeline(
             operation: BlendOperation::Max,
         },
     };
+    let multiply = BlendComponent {
+        src_factor: BlendFactor::Zero,
+        dst_factor: BlendFactor::Src,
+        operation: BlendOperation::Add,
+    };
+    let (blend, entry_point) = match pass {
+        Pass::Absorbing => (Some(wgpu::BlendState { color: multiply, alpha: BlendComponent::REPLACE }), "absorbing"),
+        _ => ((pass == Pass::Blended).then_some(blend), if is_trimmed { "trimmed" } else { "whole" }),
+    };
+    let attributes = wgpu::vertex_attr_array![
+        0 => Float32x3, 1 => Float32x3, 2 => Float32, 3 => Unorm8x4, 4 => Unorm8x4, 5 => Float32, 6 => Snorm8x4
+    ];
     let write_mask = if pass == Pass::DepthOnly {
         wgpu::ColorWrites::empty()
     } else {
@@ -95,22 +109,29 @@ fn surface_pipeline(
             buffers: &[Some(wgpu::VertexBufferLayout {
                 array_stride: size_of::<Vertex>() as u64,
                 step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x3, 1 => Float32x3, 2 => Float32, 3 => Unorm8x4, 4 => Unorm8x4],
+                attributes: &attributes,
             })],
         },
         fragment: Some(wgpu::FragmentState {
             module,
-            entry_point: Some(if is_trimmed { "trimmed" } else { "whole" }),
+            entry_point: Some(entry_point),
             compilation_options: Default::default(),
-            targets: &[Some(wgpu::ColorTargetState { format: COLOUR_FORMAT, blend: (pass == Pass::Blended).then_some(blend), write_mask })],
+            targets: &[Some(wgpu::ColorTargetState {
+                format: COLOUR_FORMAT,
+                blend,
+                write_mask,
+            })],
         }),
         primitive: match pass {
-            Pass::Lines => wgpu::PrimitiveState { topology: wgpu::PrimitiveTopology::LineList, ..Default::default() },
+            Pass::Lines => wgpu::PrimitiveState {
+                topology: wgpu::PrimitiveTopology::LineList,
+                ..Default::default()
+            },
             _ => wgpu::PrimitiveState { cull_mode: Some(wgpu::Face::Back), ..Default::default() },
         },
         depth_stencil: Some(wgpu::DepthStencilState {
             format: DEPTH_FORMAT,
-            depth_write_enabled: Some(pass != Pass::Blended),
+            depth_write_enabled: Some(blend.is_none()),
             depth_compare: Some(wgpu::CompareFunction::LessEqual),
             stencil: Default::default(),
             bias: Default::default(),

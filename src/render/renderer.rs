@@ -4,7 +4,7 @@ use glam::{DVec3, DVec4};
 use wgpu::util::DeviceExt;
 
 use super::pipelines::{COLOUR_FORMAT, Pass, Pipelines};
-use super::{Geometry, Layer, Scene, Shared, Target, Tint};
+use super::{Geometry, Layer, Ramp, Scene, Shared, Target, Tint};
 
 /// As in `surface.wgsl`.
 const TABLE_WIDTH: usize = 2048;
@@ -21,7 +21,12 @@ struct SurfaceUniforms {
     tint_offset: u32,
     sector_offset: u32,
     plain_mask: f32,
-    pixel: [f32; 4],
+    pixel: f32,
+    brightness: f32,
+    shadow: f32,
+    ramp_offset: u32,
+    ramp: [f32; 4],
+    stripes: [f32; 4],
 }
 
 /// Kept for as long as anyone holds its geometry.
@@ -135,6 +140,7 @@ impl Renderer {
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             let kinds: &[Pass] = match layer.geometry.0.is_lines {
                 true => &[Pass::Lines],
+                false if layer.absorption_per_mm.is_some() => &[Pass::Absorbing],
                 false if opacity >= 1.0 => &[Pass::Opaque],
                 false => &[Pass::DepthOnly, Pass::Blended],
             };
@@ -293,6 +299,8 @@ fn attachment(view: &wgpu::TextureView, clear: wgpu::Color) -> Option<wgpu::Rend
 fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
     let single = |vector: DVec4| vector.as_vec4().to_array();
     let (sector_rows, sector_offset) = layer.sectors.unwrap_or_default();
+    let Ramp { offset, stops, sizes_mm } = layer.ramp.unwrap_or_default();
+    let [red, green, blue] = scene.stripes.map(|channel| f32::from(channel) / 255.0);
     SurfaceUniforms {
         clip_from_world: scene
             .camera
@@ -308,6 +316,16 @@ fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
         tint_offset: layer.tint_offset as u32,
         sector_offset: sector_offset as u32,
         plain_mask: if layer.is_glossy && layer.opacity >= 1.0 { 0.5 } else { 0.0 },
-        pixel: [scene.pixel_scale * scene.sampling; 4],
+        pixel: scene.pixel_scale * scene.sampling,
+        brightness: layer.brightness,
+        shadow: layer.shadow,
+        ramp_offset: offset as u32,
+        ramp: [
+            sizes_mm[0],
+            sizes_mm[1],
+            stops as f32 - 1.0,
+            layer.absorption_per_mm.unwrap_or(0.0),
+        ],
+        stripes: [red, green, blue, 1.0],
     }
 }

@@ -17,8 +17,12 @@ pub struct Vertex {
     pub key: f32,
     /// The fourth value is how open to light the point is.
     pub colour: [u8; 4],
-    /// The first asks for hatching, the second for dots.
+    /// The first asks for hatching and the second for dots; the third is the darkness of a shadow.
     pub marks: [u8; 4],
+    /// The thickness of a sheet, or the diameter of a tube.
+    pub size_mm: f32,
+    /// The direction of a tube.
+    pub course: [i8; 4],
 }
 
 #[derive(Debug, Clone, Default)]
@@ -30,7 +34,7 @@ pub struct Geometry {
 }
 
 impl Geometry {
-    /// With the vertices in each cube of side `cell` merged (Rossignac and Borrel, 1993), for slow adapters.
+    /// With the vertices in each cube of side `cell` merged (Rossignac and Borrel, 1993), for a mesh that would fit no buffer.
     pub fn coarsened(&self, cell: f32) -> Self {
         // Keys further apart than this must not be interpolated.
         const MOST_KEY_STEP: f32 = 24.0;
@@ -94,14 +98,29 @@ pub struct Tint([u8; 4]);
 
 impl Tint {
     /// `weight` says how far, from 0 to 1, the colour replaces a vertex's own.
-    pub fn new([red, green, blue]: [u8; 3], weight: f32, is_outlined: bool) -> Self {
-        Self([
-            red,
-            green,
-            blue,
-            (weight * 127.0).round() as u8 | u8::from(is_outlined) << 7,
-        ])
+    pub fn new([red, green, blue]: [u8; 3], weight: f32) -> Self {
+        Self([red, green, blue, (weight * 63.0).round() as u8])
     }
+
+    pub fn striped_if(mut self, is_striped: bool) -> Self {
+        self.0[3] |= u8::from(is_striped) << 6;
+        self
+    }
+
+    pub fn outlined_if(mut self, is_outlined: bool) -> Self {
+        self.0[3] |= u8::from(is_outlined) << 7;
+        self
+    }
+}
+
+/// Colours a layer by its vertices' sizes.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Ramp {
+    /// Where its colours start among the tints, and how many there are.
+    pub offset: usize,
+    pub stops: usize,
+    /// At the first stop and the last.
+    pub sizes_mm: [f32; 2],
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -115,6 +134,13 @@ pub struct Layer {
     pub trim: Option<Plane>,
     /// The rows that give a point's two offsets across the axis and its ring, and where the 17 sectors' tints start.
     pub sectors: Option<([DVec4; 3], usize)>,
+    pub ramp: Option<Ramp>,
+    /// Of what is lit.
+    pub brightness: f32,
+    /// How much of the vertices' shadow is shown, from 0 to 1.
+    pub shadow: f32,
+    /// Makes it a body that X-rays pass through, in place of a surface. Its tints say how dense it is, and in what colour.
+    pub absorption_per_mm: Option<f32>,
 }
 
 impl Layer {
@@ -126,6 +152,10 @@ impl Layer {
             tint_offset: 0,
             trim: None,
             sectors: None,
+            ramp: None,
+            brightness: 1.0,
+            shadow: 0.0,
+            absorption_per_mm: None,
         }
     }
 }
@@ -138,6 +168,7 @@ pub struct Scene {
     pub tints: Vec<Tint>,
     pub background: [u8; 3],
     pub outline: [u8; 3],
+    pub stripes: [u8; 3],
     /// In pixels.
     pub size: [u32; 2],
     /// Pixels for each point, which sets the width of outlines and hatching.

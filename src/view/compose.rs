@@ -1,58 +1,25 @@
-//! Puts a scene together. A pick changes only the table of tints, one entry for each node.
+//! Puts a scene together.
 
 use glam::DVec3;
 
 use super::look::{Look, Visibility};
-use super::scenery::{Detail, Scenery};
-use crate::anatomy::Segment;
-use crate::axis::NodeId;
-use crate::geometry::Plane;
-use crate::presentation::MapColouring;
+use super::scenery::Scenery;
+use super::section::CutFace;
+use super::tints::{Emphasis, Offsets, Tinter};
 use crate::presentation::palette::{self, Rgb};
-use crate::render::{Camera, Layer, Scene, Shared, Tint};
+use crate::presentation::{MapColouring, THICKNESS_STOPS};
+use crate::render::{Camera, Layer, Ramp, Scene, Shared, Tint};
 use crate::study::Analysis;
-use crate::territory::Region;
 
 const TRANSLUCENT: f32 = 0.36;
-/// Muscle is a little paler than its vessel, so that the vessel stands out on it.
-const MUTED: Rgb = [214, 206, 204];
-const MUTED_SHARE: f32 = 0.13;
-const DIMMED: Rgb = [128, 130, 136];
-const SWITCHED_OFF: Rgb = [70, 72, 80];
 /// Around one of the paper's intermediate trees the arteries are only a hint.
 const GHOST: f32 = 0.14;
-
-/// How far a colour goes towards that of its state. None goes all the way, so that the vessel can still be told.
-const PREVIEWED_MUSCLE: f32 = 0.55;
-const PREVIEWED_VESSEL: f32 = 0.6;
-const DIMMED_MUSCLE: f32 = 0.65;
-const DIMMED_VESSEL: f32 = 0.45;
-const SWITCHED_OFF_VESSEL: f32 = 0.7;
-const PALE_GAP: f32 = 0.55;
-const LIT_SEGMENT: f32 = 0.6;
-/// Thickness and segments show through any state.
-const OVER_A_MAP: f32 = 0.8;
-
-/// The nodes that stand out.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Emphasis {
-    pub at_risk: Region,
-    /// What would be at risk behind the pointer.
-    pub preview: Region,
-    /// Everything else is dimmed.
-    pub focus: Option<Region>,
-    /// Outlined in its own colours: what a delivery reaches.
-    pub reached: Region,
-    /// Lit up when the wall is coloured by segment.
-    pub segment: Option<Segment>,
-}
-
-/// The face that a plane cuts through the wall, which is trimmed there.
-#[derive(Clone)]
-pub struct CutFace {
-    pub plane: Plane,
-    pub face: Shared,
-}
+/// The wall behind a cut is darker than the cut face.
+const BEHIND_CUT_BRIGHTNESS: f32 = 0.6;
+/// An angiogram's background, and how fast contrast and muscle darken it. They were chosen by eye.
+const FILM: Rgb = [206, 208, 210];
+const CONTRAST_PER_MM: f32 = 0.5;
+const MUSCLE_PER_MM: f32 = 0.045;
 
 pub struct Stagecraft<'a> {
     pub analysis: &'a Analysis,
@@ -60,147 +27,152 @@ pub struct Stagecraft<'a> {
     pub look: &'a Look,
     pub emphasis: &'a Emphasis,
     /// The wall with hatching or dots on it, in place of the plain one.
-    pub marked_wall: Option<&'a Detail>,
+    pub marked_wall: Option<&'a Shared>,
     pub cut_face: Option<&'a CutFace>,
     /// One of the paper's intermediate trees, in place of the result.
     pub stage: Option<&'a Shared>,
-    pub is_coarse: bool,
     pub background: Rgb,
+}
+
+fn opacity(visibility: Visibility) -> f32 {
+    match visibility {
+        Visibility::Solid => 1.0,
+        Visibility::Translucent => TRANSLUCENT,
+        Visibility::Hidden => 0.0,
+    }
+}
+
+fn seen(layer: Layer, visibility: Visibility) -> Option<Layer> {
+    (visibility != Visibility::Hidden).then(|| Layer { opacity: opacity(visibility), ..layer })
 }
 
 impl Stagecraft<'_> {
     pub fn scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        let (look, scenery, count) = (self.look, self.scenery, self.analysis.tree().nodes.len());
-        let seen = |layer: Layer, visibility: Visibility| match visibility {
-            Visibility::Solid => Some(layer),
-            Visibility::Translucent => Some(Layer { opacity: TRANSLUCENT, ..layer }),
-            Visibility::Hidden => None,
-        };
-        let vessel = |geometry: &Shared| Layer { is_glossy: true, tint_offset: count, ..Layer::new(geometry) };
-        let arteries = scenery
-            .arteries
-            .as_ref()
-            .map(|arteries| vessel(arteries.at(self.is_coarse)));
-        let mut layers = Vec::new();
         if let Some(stage) = self.stage {
-            layers.push(Layer::new(stage));
-            layers.extend(
-                arteries
-                    .filter(|_| look.arteries != Visibility::Hidden)
-                    .map(|layer| Layer { opacity: GHOST, ..layer }),
-            );
+            let arteries = self
+                .scenery
+                .arteries
+                .iter()
+                .filter(|_| self.look.arteries != Visibility::Hidden);
+            let ghost = arteries.map(|arteries| Layer { opacity: GHOST, trim: None, ..self.vessel(arteries) });
+            let layers = [Layer::new(stage)].into_iter().chain(ghost).collect();
+            self.with(layers, self.tinter().plain(), camera, size)
+        } else if self.look.is_angiogram {
+            Scene {
+                background: FILM,
+                ..self.with(self.shadows(), self.tinter().densities(), camera, size)
+            }
         } else {
-            // Inside solid arteries only the bridges of the centrelines would show.
-            let has_gaps = self.analysis.tree().nodes.iter().any(|node| node.is_bridge);
-            let shows_centrelines = look.arteries != Visibility::Solid || has_gaps;
-            layers.extend(seen(vessel(&scenery.centrelines), look.centrelines).filter(|_| shows_centrelines));
-            layers.extend(arteries.and_then(|layer| seen(layer, look.arteries)));
-            layers.extend(
-                self.cut_face
-                    .filter(|_| look.wall != Visibility::Hidden)
-                    .map(|cut| self.muscle(&cut.face)),
-            );
-            let wall = self.marked_wall.or(scenery.wall.as_ref()).map(|wall| Layer {
-                trim: self.cut_face.map(|cut| cut.plane),
-                ..self.muscle(wall.at(self.is_coarse))
-            });
-            layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
-            layers.extend(
-                scenery
-                    .context
-                    .iter()
-                    .filter_map(|context| seen(Layer::new(context.at(self.is_coarse)), look.context)),
-            );
+            self.with(self.surfaces(camera), self.tinter().surfaces(), camera, size)
         }
-        self.with_layers(layers, camera, size)
     }
 
     /// The cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        self.with_layers(self.cut_face.map(|cut| self.muscle(&cut.face)).into_iter().collect(), camera, size)
+        let layers = Vec::from_iter(self.cut_face.map(|cut| self.muscle(&cut.face)));
+        self.with(layers, self.tinter().surfaces(), camera, size)
     }
 
-    fn with_layers(&self, layers: Vec<Layer>, camera: Camera, size: [u32; 2]) -> Scene {
+    fn surfaces(&self, camera: Camera) -> Vec<Layer> {
+        let (look, scenery, mut layers) = (self.look, self.scenery, Vec::new());
+        // Inside solid arteries only the bridges of the centrelines would show.
+        let has_gaps = self.analysis.tree().nodes.iter().any(|node| node.is_bridge);
+        if look.arteries != Visibility::Solid || has_gaps {
+            layers.extend(seen(self.vessel(&scenery.centrelines), look.centrelines));
+        }
+        layers.extend(
+            scenery
+                .arteries
+                .as_ref()
+                .and_then(|arteries| seen(self.vessel(arteries), look.arteries)),
+        );
+        if let Some(cut) = self.cut_face.filter(|_| look.wall != Visibility::Hidden) {
+            layers.extend([self.muscle(&cut.face), Layer::new(&cut.edge)]);
+        }
+        let wall = self.marked_wall.or(scenery.wall.as_ref()).map(|wall| Layer {
+            trim: look.cut(),
+            brightness: if look.is_cut_away(camera.eye()) { BEHIND_CUT_BRIGHTNESS } else { 1.0 },
+            shadow: opacity(look.arteries),
+            ..self.muscle(wall)
+        });
+        layers.extend(wall.and_then(|layer| seen(layer, look.wall)));
+        let context = scenery
+            .context
+            .iter()
+            .map(|context| Layer { trim: look.cut(), ..Layer::new(context) });
+        layers.extend(context.filter_map(|layer| seen(layer, look.context)));
+        layers
+    }
+
+    fn shadows(&self) -> Vec<Layer> {
+        let absorbing = |layer: Layer, per_mm: f32| Layer { absorption_per_mm: Some(per_mm), ..layer };
+        let wall = self
+            .scenery
+            .wall
+            .iter()
+            .filter(|_| self.look.wall != Visibility::Hidden);
+        let arteries = self.scenery.arteries.iter();
+        wall.map(|wall| absorbing(Layer::new(wall), MUSCLE_PER_MM))
+            .chain(arteries.map(|arteries| absorbing(self.vessel(arteries), CONTRAST_PER_MM)))
+            .collect()
+    }
+
+    fn tinter(&self) -> Tinter<'_> {
+        let Self { analysis, scenery, look, emphasis, .. } = self;
+        Tinter {
+            analysis,
+            branch_colours: &scenery.branch_colours,
+            look,
+            emphasis,
+        }
+    }
+
+    fn with(&self, layers: Vec<Layer>, tints: Vec<Tint>, camera: Camera, size: [u32; 2]) -> Scene {
         Scene {
             camera,
             layers,
-            tints: self.tints(),
+            tints,
             background: self.background,
-            outline: palette::RISK_OUTLINE,
+            outline: self.look.scheme.outline(self.look.colouring),
+            stripes: palette::PREVIEW,
             size,
             pixel_scale: 1.0,
             sampling: 2.0,
         }
     }
 
-    fn muscle(&self, geometry: &Shared) -> Layer {
-        let frame = self
-            .analysis
-            .bulls_eye()
-            .filter(|_| self.look.colouring == MapColouring::Segments);
-        let rows = frame.map(|eye| {
-            [
-                eye.lateral,
-                eye.anterior,
-                eye.axis.direction() * 3.0 / eye.axis.cavity_mm,
-            ]
-            .map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
-        });
+    fn vessel(&self, geometry: &Shared) -> Layer {
         Layer {
-            sectors: rows.map(|rows| (rows, 2 * self.analysis.tree().nodes.len() + 1)),
+            is_glossy: true,
+            tint_offset: Offsets::of(self.analysis).vessels,
+            trim: self.look.cut().filter(|_| self.look.trims_arteries),
             ..Layer::new(geometry)
         }
     }
 
-    /// For each node its muscle, then for each node its vessel, a wall without arteries, and the 17 segments.
-    fn tints(&self) -> Vec<Tint> {
-        let (analysis, Emphasis { at_risk, preview, focus, reached, segment }) = (self.analysis, self.emphasis);
-        let own = |node: NodeId| self.scenery.branch_colours[analysis.tree().nodes[node].branch];
-        let is_dimmed = |node: NodeId| focus.as_ref().is_some_and(|focus| !focus.contains(node));
-        let muscle = |node: NodeId| {
-            let is_outlined = at_risk.contains(node) || preview.contains(node) || reached.contains(node);
-            let (colour, weight) = match () {
-                _ if at_risk.contains(node) && self.look.colouring == MapColouring::Thickness => (DIMMED, 0.0),
-                _ if at_risk.contains(node) => (palette::MUSCLE_AT_RISK, 1.0),
-                _ if preview.contains(node) => (palette::MUSCLE_AT_RISK, PREVIEWED_MUSCLE),
-                _ if is_dimmed(node) => (DIMMED, DIMMED_MUSCLE),
-                _ => (DIMMED, 0.0),
-            };
-            match self.look.colouring {
-                MapColouring::Territory => Tint::new(
-                    palette::mix(palette::mix(own(node), MUTED, MUTED_SHARE), colour, weight),
-                    1.0,
-                    is_outlined,
-                ),
-                _ => Tint::new(colour, weight * OVER_A_MAP, is_outlined),
-            }
+    fn muscle(&self, geometry: &Shared) -> Layer {
+        let (offsets, colouring) = (Offsets::of(self.analysis), self.look.colouring);
+        let rows = self
+            .analysis
+            .bulls_eye()
+            .filter(|_| colouring == MapColouring::Segments)
+            .map(|eye| {
+                let rows = [
+                    eye.lateral,
+                    eye.anterior,
+                    eye.axis.direction() * 3.0 / eye.axis.cavity_mm,
+                ];
+                rows.map(|row: DVec3| row.extend(-row.dot(eye.axis.base)))
+            });
+        let ramp = Ramp {
+            offset: offsets.thickness,
+            stops: THICKNESS_STOPS.len(),
+            sizes_mm: self.look.scheme.thickness_scale_mm.map(|end_mm| end_mm as f32),
         };
-        let vessel = |node: NodeId| {
-            let colour = match () {
-                _ if self.stage.is_some() => palette::PLAIN_VESSEL,
-                _ if at_risk.contains(node) => palette::BLOCKED_VESSEL,
-                _ if preview.contains(node) => palette::mix(own(node), palette::BLOCKED_VESSEL, PREVIEWED_VESSEL),
-                _ if !analysis.supplies.by_node[node] && !analysis.tree().is_graft(node) => {
-                    palette::mix(own(node), SWITCHED_OFF, SWITCHED_OFF_VESSEL)
-                }
-                _ if is_dimmed(node) => palette::mix(own(node), DIMMED, DIMMED_VESSEL),
-                _ if analysis.tree().nodes[node].is_bridge => palette::mix(own(node), [255; 3], PALE_GAP),
-                _ => own(node),
-            };
-            Tint::new(colour, 1.0, false)
-        };
-        let sector = |index: Segment| {
-            let light = if *segment == Some(index) { LIT_SEGMENT } else { 0.0 };
-            Tint::new(palette::mix(palette::segment_colour(index), [255; 3], light), 1.0, false)
-        };
-        let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory), false);
-        let nodes = analysis.tree().nodes.keys();
-        nodes
-            .clone()
-            .map(muscle)
-            .chain(nodes.map(vessel))
-            .chain([unfed])
-            .chain(Segment::all().map(sector))
-            .collect()
+        Layer {
+            sectors: rows.map(|rows| (rows, offsets.segments)),
+            ramp: (colouring == MapColouring::Thickness).then_some(ramp),
+            ..Layer::new(geometry)
+        }
     }
 }

@@ -1,9 +1,12 @@
 //! What the user chose to see. A study file stores it.
 
+use std::ops::RangeInclusive;
+
+use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Plane;
-use crate::presentation::MapColouring;
+use crate::presentation::{MapColouring, Scheme};
 use crate::render::Camera;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -12,6 +15,39 @@ pub enum Visibility {
     Solid,
     Translucent,
     Hidden,
+}
+
+/// What the main view shows while the wall is cut.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Split {
+    Heart,
+    Both,
+    Section,
+}
+
+/// How the section is framed, against a view of the whole wall.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Framing {
+    pub zoom: f64,
+    /// Of the view's centre, to the right and up.
+    pub pan_mm: DVec2,
+}
+
+impl Framing {
+    pub const WHOLE: Self = Self { zoom: 1.0, pan_mm: DVec2::ZERO };
+    pub const ZOOMS: RangeInclusive<f64> = 0.5..=12.0;
+    /// Of a button or a key.
+    pub const ZOOM_STEP: f64 = 1.4;
+
+    /// What lies at `fixed_mm` from the view's centre stays in its place.
+    pub fn zoomed(self, factor: f64, fixed_mm: DVec2) -> Self {
+        let zoom = (self.zoom * factor).clamp(*Self::ZOOMS.start(), *Self::ZOOMS.end());
+        Self {
+            zoom,
+            pan_mm: self.pan_mm + fixed_mm * (1.0 - self.zoom / zoom),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -28,6 +64,13 @@ pub struct Look {
     pub shows_border_zone: bool,
     /// The wall above it is cut away.
     pub plane: Option<Plane>,
+    pub trims_arteries: bool,
+    pub split: Split,
+    pub framing: Framing,
+    pub scheme: Scheme,
+    /// On the bull's-eye, in place of the segments' numbers.
+    pub shows_segment_values: bool,
+    pub is_angiogram: bool,
 }
 
 impl Default for Look {
@@ -42,6 +85,12 @@ impl Default for Look {
             shows_names: true,
             shows_border_zone: false,
             plane: None,
+            trims_arteries: true,
+            split: Split::Both,
+            framing: Framing::WHOLE,
+            scheme: Scheme::default(),
+            shows_segment_values: false,
+            is_angiogram: false,
         }
     }
 }
@@ -53,6 +102,29 @@ impl Look {
         look.camera
             .take_if(|camera| !(camera.world_from_view.is_normalized() && camera.distance > 1.0));
         look.plane.take_if(|plane| !plane.normal.is_normalized());
+        if !look.scheme.is_valid() {
+            look.scheme = Scheme::default();
+        }
+        if !Framing::ZOOMS.contains(&look.framing.zoom) {
+            look.framing = Framing::WHOLE;
+        }
         look
+    }
+
+    /// The plane as far as the 3D view heeds it: X-rays pass through the whole heart.
+    pub fn cut(&self) -> Option<Plane> {
+        self.plane.filter(|_| !self.is_angiogram)
+    }
+
+    pub fn is_cut_away(&self, point: DVec3) -> bool {
+        self.cut().is_some_and(|plane| plane.height(point) > 0.0)
+    }
+
+    pub fn has_opaque_wall(&self) -> bool {
+        self.wall == Visibility::Solid && !self.is_angiogram
+    }
+
+    pub fn shows_vessels(&self) -> bool {
+        self.is_angiogram || self.arteries != Visibility::Hidden || self.centrelines != Visibility::Hidden
     }
 }

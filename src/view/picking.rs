@@ -9,6 +9,8 @@ use crate::study::Analysis;
 
 /// Nodes within a vessel's diameter and this of the front one, along the ray, are on the same vessel.
 const SAME_DEPTH_MM: f64 = 1.0;
+/// A vessel that lies no deeper in the wall than this counts as seen.
+const SUNK_MM: f64 = 1.0;
 
 /// A node beside a ray.
 struct Passed {
@@ -33,16 +35,14 @@ impl Picker<'_> {
     /// A vessel counts as hit within `slack` radians of the ray, so that a thin one is easy to catch.
     pub fn pick(&self, ray: &Ray, slack: f64) -> Option<Pick> {
         let wall = self.wall_distance(ray);
-        let limit = wall
-            .filter(|_| self.look.wall == Visibility::Solid)
-            .unwrap_or(f64::INFINITY);
+        let limit = wall.filter(|_| self.look.has_opaque_wall()).unwrap_or(f64::INFINITY);
         self.vessel(ray, slack, limit)
             .map(Pick::Vessel)
             .or(wall.map(|distance| Pick::Wall(ray.at(distance))))
     }
 
     fn vessel(&self, ray: &Ray, slack: f64, limit: f64) -> Option<NodeId> {
-        if self.look.arteries == Visibility::Hidden && self.look.centrelines == Visibility::Hidden {
+        if !self.look.shows_vessels() {
             return None;
         }
         let passed = self.analysis.tree().nodes.iter_enumerated().map(|(id, node)| {
@@ -58,7 +58,10 @@ impl Picker<'_> {
             let is_in_view = passed.along_mm > 0.0 && passed.along_mm - passed.radius_mm < limit;
             is_in_view && passed.aside_mm < passed.radius_mm + slack * passed.along_mm
         };
-        let near: Vec<Passed> = passed.filter(is_near).collect();
+        let near: Vec<Passed> = passed
+            .filter(is_near)
+            .filter(|passed| !self.is_trimmed(passed.node))
+            .collect();
         // A vessel that is really hit beats one that is only close; then the one in front; then the best aim on it.
         let is_missed = |passed: &Passed| passed.aside_mm > passed.radius_mm;
         let front = near
@@ -77,7 +80,7 @@ impl Picker<'_> {
             .wall()
             .filter(|_| self.look.wall != Visibility::Hidden)?
             .surface;
-        let Some(plane) = self.look.plane else {
+        let Some(plane) = self.look.cut() else {
             return surface.cast(ray, f64::INFINITY).map(|hit| hit.distance);
         };
         let crossing = -plane.height(ray.origin) / plane.normal.dot(ray.direction);
@@ -93,13 +96,23 @@ impl Picker<'_> {
         Some(if is_leaving_muscle { crossing } else { crossing + hit.distance })
     }
 
+    fn is_trimmed(&self, node: NodeId) -> bool {
+        self.look.trims_arteries && self.look.is_cut_away(self.analysis.tree().nodes[node].position)
+    }
+
+    /// Whether it is neither cut away nor behind the wall.
+    pub fn sees(&self, eye: DVec3, node: NodeId) -> bool {
+        let own = &self.analysis.tree().nodes[node];
+        !self.is_trimmed(node) && self.is_visible(eye, own.position, own.healthy_mm / 2.0 + SUNK_MM)
+    }
+
     /// Whether a ball can be seen from `eye`.
     pub fn is_visible(&self, eye: DVec3, centre: DVec3, radius_mm: f64) -> bool {
         let ray = Ray {
             origin: eye,
             direction: (centre - eye).normalize_or(DVec3::Z),
         };
-        self.look.wall != Visibility::Solid
+        !self.look.has_opaque_wall()
             || self
                 .wall_distance(&ray)
                 .is_none_or(|distance| distance > eye.distance(centre) - radius_mm)

@@ -2,41 +2,40 @@
 
 use glam::DVec3;
 
+use crate::anatomy::{ArmAngle, BestView};
+use crate::geometry::mean_point;
 use crate::render::Camera;
 use crate::study::Analysis;
 
 /// A wall is seen with the apex leaning to one side by this slope, as the heart lies in the chest.
 const LEAN: f64 = 0.35;
+/// A best view shows this much around its subject.
+const BEST_VIEW_RADIUS_MM: f64 = 38.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Pose {
     /// On the anterior wall, whichever way the heart lies.
     Home,
-    Anterior,
-    Posterior,
-    Left,
-    Right,
+    /// With the head up.
+    Arm(ArmAngle),
     Superior,
     Inferior,
-    LaoCranial,
-    RaoCaudal,
     FromApex,
     FromBase,
     LateralWall,
     InferiorWall,
-    OnWallAt(DVec3),
+    /// From outside the heart.
+    Showing(DVec3),
 }
 
 impl Pose {
-    pub const MENU: [(Self, &'static str); 12] = [
-        (Self::Anterior, "Anterior"),
-        (Self::Posterior, "Posterior"),
-        (Self::Left, "Left"),
-        (Self::Right, "Right"),
+    pub const MENU: [(Self, &'static str); 10] = [
+        (Self::Arm(ArmAngle::new(0.0, 0.0)), "Anterior"),
+        (Self::Arm(ArmAngle::new(180.0, 0.0)), "Posterior"),
+        (Self::Arm(ArmAngle::new(90.0, 0.0)), "Left"),
+        (Self::Arm(ArmAngle::new(-90.0, 0.0)), "Right"),
         (Self::Superior, "Superior"),
         (Self::Inferior, "Inferior"),
-        (Self::LaoCranial, "LAO 40°, cranial 25°"),
-        (Self::RaoCaudal, "RAO 30°, caudal 25°"),
         (Self::FromApex, "From the apex"),
         (Self::FromBase, "From the base"),
         (Self::LateralWall, "Lateral wall"),
@@ -45,40 +44,44 @@ impl Pose {
 
     /// Still to be fitted.
     pub fn camera(self, analysis: &Analysis) -> Camera {
-        let projection = |lao_degrees: f64, cranial_degrees: f64| {
-            let (lao, cranial) = (lao_degrees.to_radians(), cranial_degrees.to_radians());
-            (DVec3::new(lao.sin() * cranial.cos(), -lao.cos() * cranial.cos(), cranial.sin()), DVec3::Z)
-        };
-        let facing_wall = |degrees: f64, tilt: f64, otherwise: (DVec3, DVec3)| {
-            analysis.bulls_eye().map_or(otherwise, |eye| {
-                (
-                    eye.radial(degrees) + eye.axis.direction() * tilt,
-                    -eye.axis.direction() + eye.radial(degrees - 90.0) * LEAN,
-                )
+        let arm = |lao_degrees: f64, cranial_degrees: f64| arm_camera(ArmAngle::new(lao_degrees, cranial_degrees));
+        let (eye, from_below) = (analysis.bulls_eye(), Camera::facing(-DVec3::Z, -DVec3::Y));
+        let facing_wall = |degrees: f64, tilt: f64| {
+            eye.map(|eye| {
+                let up = -eye.axis.direction() + eye.radial(degrees - 90.0) * LEAN;
+                Camera::facing(eye.radial(degrees) + eye.axis.direction() * tilt, up)
             })
         };
-        let (back, up) = match self {
-            Self::Home => facing_wall(100.0, 0.12, projection(25.0, 30.0)),
-            Self::LateralWall => facing_wall(10.0, 0.15, projection(110.0, 0.0)),
-            Self::InferiorWall => facing_wall(250.0, 0.15, (-DVec3::Z, DVec3::Y)),
-            Self::OnWallAt(point) => analysis.bulls_eye().map_or(projection(0.0, 0.0), |eye| {
-                (eye.axis.outwards(point), eye.radial(eye.degrees(point)) - eye.axis.direction())
-            }),
-            Self::Anterior => projection(0.0, 0.0),
-            Self::Posterior => projection(180.0, 0.0),
-            Self::Left => projection(90.0, 0.0),
-            Self::Right => projection(-90.0, 0.0),
-            Self::Superior => (DVec3::Z, DVec3::Y),
-            Self::Inferior => (-DVec3::Z, -DVec3::Y),
-            Self::LaoCranial => projection(40.0, 25.0),
-            Self::RaoCaudal => projection(-30.0, -25.0),
-            Self::FromApex => analysis
-                .bulls_eye()
-                .map_or(projection(45.0, -33.0), |eye| (eye.axis.direction(), eye.anterior)),
-            Self::FromBase => analysis
-                .bulls_eye()
-                .map_or(projection(225.0, 33.0), |eye| (-eye.axis.direction(), eye.anterior)),
-        };
-        Camera::facing(back, up)
+        let along_axis = |sign: f64| eye.map(|eye| Camera::facing(sign * eye.axis.direction(), eye.anterior));
+        match self {
+            Self::Home => facing_wall(100.0, 0.12).unwrap_or(arm(25.0, 30.0)),
+            Self::LateralWall => facing_wall(10.0, 0.15).unwrap_or(arm(110.0, 0.0)),
+            Self::InferiorWall => facing_wall(250.0, 0.15).unwrap_or(from_below),
+            Self::Showing(point) => showing(analysis, point),
+            Self::Arm(angle) => arm_camera(angle),
+            Self::Superior => Camera::facing(DVec3::Z, DVec3::Y),
+            Self::Inferior => from_below,
+            Self::FromApex => along_axis(1.0).unwrap_or(arm(45.0, -33.0)),
+            Self::FromBase => along_axis(-1.0).unwrap_or(arm(225.0, 33.0)),
+        }
     }
+}
+
+fn arm_camera(angle: ArmAngle) -> Camera {
+    let up = ArmAngle { cranial_degrees: angle.cranial_degrees + 90.0, ..angle }.direction();
+    Camera::facing(angle.direction(), up)
+}
+
+/// Close on a subject.
+pub fn best_view_camera(view: &BestView) -> Camera {
+    arm_camera(view.angle).framing(view.centre, BEST_VIEW_RADIUS_MM)
+}
+
+fn showing(analysis: &Analysis, point: DVec3) -> Camera {
+    if let Some(eye) = analysis.bulls_eye() {
+        return Camera::facing(eye.axis.outwards(point), eye.radial(eye.degrees(point)) - eye.axis.direction());
+    }
+    let of_wall = analysis.wall().map(|wall| wall.surface.bounds().centre());
+    let middle = of_wall.or(mean_point(analysis.tree().nodes.iter().map(|node| node.position)));
+    Camera::facing(point - middle.unwrap_or(point), DVec3::Z)
 }

@@ -4,9 +4,13 @@ use std::f64::consts::TAU;
 
 use glam::DVec3;
 
+use super::lumen;
+use super::surface::{opaque, paint_muscle, set_thickness, soft_normals, surface};
+use crate::anatomy::Segment;
 use crate::axis::{BranchId, Tree};
 use crate::geometry::{Mesh, nearest_sites};
 use crate::ids::{Id, IdVec};
+use crate::presentation::legend::Absence;
 use crate::presentation::palette::{self, Rgb};
 use crate::render::{Geometry, Shared, Vertex};
 use crate::study::{Analysis, MedialAxis, Step};
@@ -21,7 +25,7 @@ const NORMAL_BLUR: usize = 5;
 const THICKNESS_BLUR: usize = 4;
 /// Cues of depth, chosen by eye: a soft shadow under each vessel, and dusk that deepens down the cavity.
 const SHADOW_REACH_MM: f64 = 2.4;
-const SHADOW_DARKNESS: f64 = 0.3;
+const SHADOW_DARKNESS: f64 = 0.42;
 const DUSK_AT_BASE: f64 = 0.35;
 const FULL_DUSK_LEVELS: f64 = 4.5;
 const DUSK_DARKNESS: f64 = 0.26;
@@ -33,91 +37,49 @@ const DASH_NODES: usize = 3;
 const DASH_PERIOD_NODES: usize = 6;
 const DASH_SHARE: f64 = 0.6;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
-/// Slow adapters get about this many triangles of each surface while the view moves.
-const COARSE_TRIANGLES: usize = 22_000;
+
 /// The smallest buffer limit of any adapter, 256 MiB, holds this many with room to spare.
-const MOST_TRIANGLES: usize = 6_000_000;
+const MOST_TRIANGLES: usize = 5_000_000;
 const EXTENT_POINTS: usize = 1500;
 
-#[derive(Clone)]
-pub struct Detail {
-    pub fine: Shared,
-    pub coarse: Shared,
-}
-
-impl Detail {
-    pub fn new(geometry: Geometry, area_mm2: f64) -> Self {
-        let reduced = |most: usize| {
-            (geometry.indices.len() / 3 > most * 3 / 2).then(|| {
-                Shared::from(geometry.coarsened((TRIANGLES_PER_SQUARE * area_mm2 / most as f64).sqrt() as f32))
-            })
-        };
-        let (coarse, limited) = (reduced(COARSE_TRIANGLES), reduced(MOST_TRIANGLES));
-        let fine = limited.unwrap_or_else(|| geometry.into());
-        Self { coarse: coarse.unwrap_or_else(|| fine.clone()), fine }
-    }
-
-    pub fn at(&self, is_coarse: bool) -> &Shared {
-        if is_coarse { &self.coarse } else { &self.fine }
-    }
-}
-
 pub struct Scenery {
-    pub wall: Option<Detail>,
-    pub arteries: Option<Detail>,
+    pub wall: Option<Shared>,
+    pub arteries: Option<Shared>,
+    /// The kinds of unowned lumen that the arteries show.
+    pub absences: Vec<Absence>,
     pub centrelines: Shared,
-    pub context: Vec<Detail>,
+    pub context: Vec<Shared>,
     pub branch_colours: IdVec<BranchId, Rgb>,
-    pub thickness_scale_mm: [f64; 2],
+    /// Where each segment's number stands, on the outer surface.
+    pub segment_marks: Vec<(Segment, DVec3)>,
     /// Enough points of the heart to fit a camera to.
     pub extent: Vec<DVec3>,
 }
 
 impl Scenery {
     pub fn new(analysis: &Analysis) -> Self {
-        let thickness_scale_mm = palette::thickness_scale_mm(analysis);
-        let paint_arteries = || {
-            let (lumen, shares) = analysis.lumen().zip(analysis.lumen_shares())?;
-            let painted =
-                Painted::by_vertex(lumen.fine.clone(), analysis.tree(), &shares.node_of_vertex(lumen, analysis.tree()));
-            let normals = painted.extend(soft_normals(&lumen.fine));
-            Some(Detail::new(
-                geometry(&painted, |vertex| (normals[vertex], palette::PLAIN_VESSEL, 1.0)),
-                lumen.fine.area(),
-            ))
-        };
-        let (wall, arteries) = rayon::join(
-            || {
-                analysis
-                    .wall()
-                    .map(|wall| paint_wall(analysis, wall, thickness_scale_mm))
-            },
-            paint_arteries,
-        );
-        let context = analysis
-            .heart
-            .shown_context()
-            .zip(CONTEXT_COLOURS.into_iter().cycle())
-            .map(|(context, colour)| {
-                let surface = &context.surface;
-                let normals = soft_normals(&surface.mesh);
-                Detail::new(
-                    geometry(&Painted::uniform(surface.mesh.clone(), -1.0), |vertex| (normals[vertex], colour, 1.0)),
-                    surface.mesh.area(),
-                )
-            });
-        let meshes = analysis
-            .wall()
-            .map(|wall| &wall.surface.mesh)
-            .into_iter()
-            .chain(analysis.lumen().map(|lumen| &lumen.fine));
+        let (wall, painted_lumen) =
+            rayon::join(|| analysis.wall().map(|wall| paint_wall(analysis, wall)), || lumen::paint(analysis));
+        let (arteries, absences) = painted_lumen
+            .zip(analysis.lumen())
+            .map(|(painted, lumen)| (limited(painted.geometry, &lumen.fine), painted.absences))
+            .unzip();
+        let context = analysis.heart.shown_context().zip(CONTEXT_COLOURS.into_iter().cycle());
+        let wall_mesh = analysis.wall().map(|wall| &wall.surface.mesh);
+        let meshes = wall_mesh.into_iter().chain(analysis.lumen().map(|lumen| &lumen.fine));
         Self {
             wall,
             arteries,
+            absences: absences.unwrap_or_default(),
             centrelines: centrelines(analysis.tree()).into(),
-            context: context.collect(),
+            context: context
+                .map(|(context, colour)| paint_context(&context.surface.mesh, colour))
+                .collect(),
             branch_colours: palette::branch_colours(analysis),
-            thickness_scale_mm,
+            segment_marks: Segment::all()
+                .into_iter()
+                .filter_map(|segment| Some((segment, segment_mark(analysis, segment)?)))
+                .collect(),
             extent: meshes
                 .flat_map(|mesh| mesh.vertices.iter().step_by(mesh.vertices.len() / EXTENT_POINTS + 1))
                 .copied()
@@ -126,57 +88,35 @@ impl Scenery {
     }
 }
 
-/// `describe` gives a vertex's normal, colour and openness to light.
-pub fn geometry(painted: &Painted, describe: impl Fn(usize) -> (DVec3, Rgb, f64)) -> Geometry {
-    let vertex = |(index, (position, &key)): (usize, (&DVec3, &f32))| {
-        let (normal, [red, green, blue], openness) = describe(index);
-        let colour = [red, green, blue, (255.0 * openness) as u8];
-        Vertex {
-            position: position.as_vec3().to_array(),
-            normal: normal.as_vec3().to_array(),
-            key,
-            colour,
-            marks: [0; 4],
-        }
-    };
-    let vertices = painted
-        .mesh
+/// Whole, unless no adapter could hold it.
+fn limited(geometry: Geometry, mesh: &Mesh) -> Shared {
+    if geometry.indices.len() / 3 <= MOST_TRIANGLES * 3 / 2 {
+        return geometry.into();
+    }
+    geometry
+        .coarsened((TRIANGLES_PER_SQUARE * mesh.area() / MOST_TRIANGLES as f64).sqrt() as f32)
+        .into()
+}
+
+fn segment_mark(analysis: &Analysis, segment: Segment) -> Option<DVec3> {
+    let (wall, centre) = (&analysis.wall()?.surface, analysis.findings.segments.as_ref()?.centres[segment]?);
+    let (outwards, far_mm) = (analysis.bulls_eye()?.axis.outwards(centre), wall.bounds().diagonal());
+    let back_mm = wall
+        .reach(centre + outwards * far_mm, -outwards, far_mm)
+        .unwrap_or(far_mm);
+    Some(centre + outwards * (far_mm - back_mm))
+}
+
+fn paint_context(mesh: &Mesh, colour: Rgb) -> Shared {
+    let mut geometry = surface(&Painted::uniform(mesh.clone(), -1.0), &soft_normals(mesh));
+    geometry
         .vertices
-        .iter()
-        .zip(&painted.nodes)
-        .enumerate()
-        .map(vertex)
-        .collect();
-    Geometry {
-        vertices,
-        indices: painted.mesh.triangles.as_flattened().to_vec(),
-        is_lines: false,
-    }
+        .iter_mut()
+        .for_each(|vertex| vertex.colour = opaque(colour));
+    limited(geometry, mesh)
 }
 
-/// Averaged over the neighbours, so that the steps of an unsmoothed mesh do not hide its shape.
-fn soft_normals(mesh: &Mesh) -> Vec<DVec3> {
-    mesh.blurred(mesh.vertex_normals(), 2)
-        .into_iter()
-        .map(|normal| normal.normalize_or(DVec3::Z))
-        .collect()
-}
-
-pub fn muscle_colour(thickness_mm: Option<&f64>, [thin_mm, thick_mm]: [f64; 2]) -> Rgb {
-    thickness_mm.map_or(palette::PLAIN_MUSCLE, |thickness_mm| {
-        palette::thickness_colour((thickness_mm - thin_mm) / (thick_mm - thin_mm))
-    })
-}
-
-/// Without arteries every vertex has key 0, which is then the tint of a wall that nothing feeds.
-pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
-    match analysis.linkage() {
-        Some(linkage) => Painted::by_supply(mesh, analysis.tree(), &linkage.supply),
-        None => Painted::uniform(mesh, 0.0),
-    }
-}
-
-fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
+fn paint_wall(analysis: &Analysis, wall: &Wall) -> Shared {
     let mesh = wall
         .surface
         .mesh
@@ -186,42 +126,55 @@ fn paint_wall(analysis: &Analysis, wall: &Wall, scale_mm: [f64; 2]) -> Detail {
     if mesh.vertices.len() > normals.len() {
         normals = mesh.blurred(mesh.vertex_normals(), NORMAL_BLUR);
     }
-    let thickness = analysis
+    let thickness_mm = analysis
         .thickness()
         .map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
-    let sites: Vec<DVec3> = analysis.tree().nodes.iter().map(|node| node.position).collect();
-    let openness = |((&point, normal), site): ((&DVec3, &DVec3), u32)| {
-        let beside = analysis
-            .tree()
+    let (shadows, dusk) =
+        (shadows(analysis.tree(), &mesh.vertices, &normals), dusk(analysis, &mesh.vertices, &normals));
+    let painted = paint_muscle(analysis, mesh);
+    let mut geometry = surface(&painted, &painted.extend(normals));
+    set_thickness(&mut geometry, &painted, thickness_mm);
+    for ((vertex, shadow), dusk) in geometry
+        .vertices
+        .iter_mut()
+        .zip(painted.extend(shadows))
+        .zip(painted.extend(dusk))
+    {
+        (vertex.marks[2], vertex.colour[3]) = ((255.0 * shadow) as u8, (255.0 * (1.0 - dusk)) as u8);
+    }
+    limited(geometry, &wall.surface.mesh)
+}
+
+/// The darkness under the vessels.
+fn shadows(tree: &Tree, points: &[DVec3], normals: &[DVec3]) -> Vec<f64> {
+    let sites: Vec<DVec3> = tree.nodes.iter().map(|node| node.position).collect();
+    let shadow = |((&point, &normal), site): ((&DVec3, &DVec3), u32)| {
+        let above = tree
             .nodes
             .raw
             .get(site.index())
-            .filter(|node| (node.position - point).dot(*normal) > -node.radius_mm);
-        let shadow = beside.map_or(0.0, |node| {
-            (1.0 - (node.position.distance(point) - node.radius_mm) / SHADOW_REACH_MM).clamp(0.0, 1.0)
-        });
-        let dusk = analysis.bulls_eye().map_or(0.0, |eye| {
-            (-normal.dot(eye.axis.outwards(point))).max(0.0)
-                * (DUSK_AT_BASE + eye.level(point) / FULL_DUSK_LEVELS).clamp(0.0, 1.0)
-        });
-        (1.0 - SHADOW_DARKNESS * shadow * shadow) * (1.0 - DUSK_DARKNESS * dusk)
+            .filter(|node| (node.position - point).dot(normal) > -node.radius_mm);
+        let nearness =
+            above.map_or(0.0, |node| 1.0 - (node.position.distance(point) - node.radius_mm) / SHADOW_REACH_MM);
+        SHADOW_DARKNESS * nearness.clamp(0.0, 1.0).powi(2)
     };
-    let openness: Vec<f64> = mesh
-        .vertices
+    points
         .iter()
-        .zip(&normals)
-        .zip(nearest_sites(&sites, &mesh.vertices))
-        .map(openness)
-        .collect();
-    let painted = paint_muscle(analysis, mesh);
-    let (normals, openness) = (painted.extend(normals), painted.extend(openness));
-    let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
-    Detail::new(
-        geometry(&painted, |vertex| {
-            (normals[vertex], muscle_colour(thickness.get(vertex), scale_mm), openness[vertex])
-        }),
-        wall.surface_mm2,
-    )
+        .zip(normals)
+        .zip(nearest_sites(&sites, points))
+        .map(shadow)
+        .collect()
+}
+
+/// The darkness in the cavity.
+fn dusk(analysis: &Analysis, points: &[DVec3], normals: &[DVec3]) -> Vec<f64> {
+    let dusk = |(&point, normal): (&DVec3, &DVec3)| {
+        analysis.bulls_eye().map_or(0.0, |eye| {
+            let depth = (DUSK_AT_BASE + eye.level(point) / FULL_DUSK_LEVELS).clamp(0.0, 1.0);
+            DUSK_DARKNESS * depth * (-normal.dot(eye.axis.outwards(point))).max(0.0)
+        })
+    };
+    points.iter().zip(normals).map(dusk).collect()
 }
 
 /// Thin tubes, since not every adapter draws wide lines. In a gap they swell into dashes.
@@ -252,7 +205,7 @@ fn centrelines(tree: &Tree) -> Geometry {
                     normal: normal.as_vec3().to_array(),
                     key: own.index() as f32,
                     colour: [255; 4],
-                    marks: [0; 4],
+                    ..Vertex::default()
                 });
                 let (a, b) = (first + side, first + (side + 1) % SIDES);
                 tubes.indices.extend(
@@ -271,10 +224,10 @@ fn centrelines(tree: &Tree) -> Geometry {
 pub fn stage_lines(axis: &MedialAxis, step: Step, kept: Rgb) -> Shared {
     const DOOMED: Rgb = [236, 160, 40];
     const MOST_LINKS: usize = 3_000_000;
-    let vertex = |point: DVec3, [red, green, blue]: Rgb| Vertex {
+    let vertex = |point: DVec3, colour: Rgb| Vertex {
         position: point.as_vec3().to_array(),
         key: -1.0,
-        colour: [red, green, blue, 255],
+        colour: opaque(colour),
         ..Vertex::default()
     };
     let links = axis.links_after(step).into_iter().take(MOST_LINKS);

@@ -1,58 +1,120 @@
 //! The wall's cut face under a trimming plane.
 
 use glam::DVec3;
+use rustc_hash::FxHashMap;
 
-use super::scenery::{geometry, muscle_colour, paint_muscle};
-use crate::geometry::Plane;
-use crate::render::Shared;
+use super::surface::{opaque, paint_muscle, set_thickness, surface};
+use crate::anatomy::{BullsEye, Segment};
+use crate::geometry::{Mesh, Plane, nearest_site, triangle};
+use crate::presentation::palette;
+use crate::render::{Geometry, Shared, Vertex};
 use crate::study::Analysis;
 use crate::territory::cut_face;
 
 /// The cells span the wall, and a border may cross one anywhere.
 const FACE_EDGE_MM: f64 = 2.5;
+/// The edge line is a ribbon, since not every adapter draws wide lines. It floats clear of the face.
+const RIBBON_MM: f64 = 0.4;
+const RIBBON_LIFT_MM: f64 = 0.05;
+/// A segment that has less of the face has no room for its number.
+const LEAST_NUMBERED_MM2: f64 = 25.0;
 
-/// `thickness_scale_mm` is given when the face is to show thickness.
-pub fn section(analysis: &Analysis, plane: Plane, thickness_scale_mm: Option<[f64; 2]>) -> Option<Shared> {
-    let mesh = cut_face(&analysis.wall()?.solid, &plane).subdivided(FACE_EDGE_MM);
-    let thickness = analysis
-        .thickness()
-        .filter(|_| thickness_scale_mm.is_some())
-        .map(|thickness| thickness.at_each(&mesh.vertices));
+pub struct CutFace {
+    /// Unlit, so that it reads as a cut and its colours are true.
+    pub face: Shared,
+    pub edge: Shared,
+    /// The same edge as links, in no order.
+    pub outline: Vec<[DVec3; 2]>,
+    /// Where each segment's number stands.
+    pub segment_marks: Vec<(Segment, DVec3)>,
+}
+
+/// Thickness takes a while to find, so it is there only if it is to be shown.
+pub fn section(analysis: &Analysis, plane: Plane, shows_thickness: bool) -> Option<CutFace> {
+    let cut = cut_face(&analysis.wall()?.solid, &plane);
+    let (outline, mesh) = (outline(&cut), cut.subdivided(FACE_EDGE_MM));
+    let thickness = analysis.thickness().filter(|_| shows_thickness);
+    let thickness_mm = thickness.map(|thickness| thickness.at_each(&mesh.vertices));
+    let segment_marks = analysis.bulls_eye().map(|eye| segment_marks(&eye, &mesh));
     let painted = paint_muscle(analysis, mesh);
-    let thickness = thickness.map(|thickness| painted.extend(thickness)).unwrap_or_default();
-    // Unlit, so that it reads as a cut and its colours are true.
-    let face = geometry(&painted, |vertex| {
-        (DVec3::ZERO, muscle_colour(thickness.get(vertex), thickness_scale_mm.unwrap_or([0.0, 1.0])), 1.0)
-    });
-    Some(face.into())
+    let mut face = surface(&painted, &[]);
+    set_thickness(&mut face, &painted, thickness_mm);
+    Some(CutFace {
+        face: face.into(),
+        edge: ribbon(&outline, plane).into(),
+        outline,
+        segment_marks: segment_marks.unwrap_or_default(),
+    })
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum SectionPreset {
-    ShortAxis,
-    TwoChamber,
-    FourChamber,
-}
-
-impl SectionPreset {
-    pub const ALL: [Self; 3] = [Self::ShortAxis, Self::TwoChamber, Self::FourChamber];
-
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::ShortAxis => "Short axis",
-            Self::TwoChamber => "2-chamber",
-            Self::FourChamber => "4-chamber",
-        }
+/// The edges that only one triangle has.
+fn outline(face: &Mesh) -> Vec<[DVec3; 2]> {
+    let mut uses = FxHashMap::<[u32; 2], u32>::default();
+    for (a, b) in face.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
+        *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
     }
+    let single = uses.into_iter().filter(|&(_, count)| count == 1);
+    single
+        .map(|(ends, _)| ends.map(|end| face.vertices[end as usize]))
+        .collect()
+}
 
-    /// The short axis is seen from the apex, as on the bull's-eye.
-    pub fn plane(self, analysis: &Analysis) -> Option<Plane> {
-        let eye = analysis.bulls_eye()?;
-        let normal = match self {
-            Self::ShortAxis => eye.axis.direction(),
-            Self::TwoChamber => -eye.lateral,
-            Self::FourChamber => eye.anterior,
-        };
-        Some(Plane::new(eye.axis.base + eye.axis.direction() * eye.axis.cavity_mm / 2.0, normal))
+fn ribbon(outline: &[[DVec3; 2]], plane: Plane) -> Geometry {
+    let mut ribbon = Geometry::default();
+    for &[from, to] in outline {
+        let along = (to - from).normalize_or_zero() * RIBBON_MM / 2.0;
+        let (across, first) = (plane.normal.cross(along), ribbon.vertices.len() as u32);
+        let corners = [
+            from - along - across,
+            to + along - across,
+            to + along + across,
+            from - along + across,
+        ];
+        ribbon.vertices.extend(corners.map(|corner| Vertex {
+            position: (corner + plane.normal * RIBBON_LIFT_MM).as_vec3().to_array(),
+            key: -1.0,
+            colour: opaque(palette::WHITE),
+            ..Vertex::default()
+        }));
+        ribbon.indices.extend([0, 1, 2, 0, 2, 3].map(|corner| first + corner));
+    }
+    ribbon
+}
+
+/// Each at the point of its own muscle that is nearest its middle, since an arc's middle may lie in the cavity.
+fn segment_marks(eye: &BullsEye, face: &Mesh) -> Vec<(Segment, DVec3)> {
+    #[derive(Default)]
+    struct Share {
+        area_mm2: f64,
+        moment: DVec3,
+        centres: Vec<DVec3>,
+    }
+    let mut shares: [Share; 17] = Default::default();
+    for corners in face.faces() {
+        let (centre, area_mm2) = (triangle::centroid(corners), triangle::area_vector(corners).length());
+        let share = &mut shares[eye.segment(centre)];
+        share.area_mm2 += area_mm2;
+        share.moment += centre * area_mm2;
+        share.centres.push(centre);
+    }
+    let mark = |(segment, share): (Segment, Share)| {
+        let nearest = nearest_site(share.centres.iter().copied(), share.moment / share.area_mm2)?;
+        (share.area_mm2 > LEAST_NUMBERED_MM2).then(|| (segment, share.centres[nearest]))
+    };
+    Segment::all().into_iter().zip(shares).filter_map(mark).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::shapes;
+    use crate::study::fixtures::{analyse, study_of};
+
+    #[test]
+    fn the_outline_of_a_cut_ball_is_its_circle() {
+        let case = analyse(study_of(None, Some(shapes::sphere(30.0, 24))));
+        let cut = section(&case.analysis, Plane::new(DVec3::Z * 18.0, DVec3::Z), false).unwrap();
+        let length_mm: f64 = cut.outline.iter().map(|[from, to]| from.distance(*to)).sum();
+        assert!((length_mm / (std::f64::consts::TAU * 24.0) - 1.0).abs() < 0.02, "{length_mm}");
     }
 }

@@ -2,91 +2,156 @@
 
 use glam::Vec2;
 
-use super::compose::{Emphasis, Stagecraft};
-use super::look::Look;
+use super::compose::Stagecraft;
+use super::look::{Look, Visibility};
 use super::picking::Picker;
-use super::poses::Pose;
+use super::poses::{Pose, best_view_camera};
 use super::scenery::Scenery;
+use super::tints::Emphasis;
+use crate::anatomy::{ArmAngle, Stenosis};
 use crate::axis::NodeId;
-use crate::export::report::{PlacedName, View};
-use crate::presentation::Picture;
+use crate::export::report::{Pin, PinKind, Stills, View};
+use crate::presentation::{MapColouring, Picture, Scheme, palette};
 use crate::render::{Camera, Renderer, Scene};
-use crate::study::{Analysis, Case, OutlineRow};
+use crate::study::{Case, Interest, OutlineRow};
 
-const SIZE: [u32; 2] = [720, 800];
+const SIDE_SIZE: [u32; 2] = [800, 800];
+const LESION_SIZE: [u32; 2] = [656, 480];
+const SIDES: [(Pose, &str); 3] = [
+    (Pose::Home, "Anterior wall"),
+    (Pose::LateralWall, "Lateral wall"),
+    (Pose::InferiorWall, "Inferior wall"),
+];
 /// Where along a branch its name may stand, best first.
-const PLACES: [f64; 3] = [0.55, 0.75, 0.35];
+const PLACES: [f64; 5] = [0.55, 0.75, 0.35, 0.9, 0.2];
 /// The room that a name takes, in shares of the picture.
-const NAME_SIZE: Vec2 = Vec2::new(0.16, 0.055);
+const NAME_SIZE: Vec2 = Vec2::new(0.15, 0.055);
 /// A shorter side branch is too small in print to be named.
-const SHORTEST_NAMED_MM: f64 = 25.0;
+const SHORTEST_NAMED_MM: f64 = 20.0;
 
-/// The larger named vessels, each where it can be seen and nothing else is marked.
-fn names(analysis: &Analysis, taken: &[Vec2], place: impl Fn(NodeId) -> Option<Vec2>) -> Vec<PlacedName> {
-    let (tree, mut names) = (analysis.tree(), Vec::<PlacedName>::new());
-    let mut outline = analysis.outline();
-    outline.sort_by_key(|row| row.depth);
-    for OutlineRow { branch, depth } in outline.into_iter().filter(|row| analysis.has_own_name(row.branch)) {
-        let is_free = |at: &Vec2| {
-            taken
-                .iter()
-                .chain(names.iter().map(|name| &name.place))
-                .all(|other| ((*at - *other) / NAME_SIZE).abs().max_element() > 1.0)
-        };
-        let places = PLACES
-            .into_iter()
-            .filter(|_| depth == 0 || tree.length_mm(branch) > SHORTEST_NAMED_MM);
-        let found = places
-            .filter_map(|share| place(tree.at_distance(branch, share * tree.length_mm(branch))))
-            .find(is_free);
-        names.extend(found.map(|place| PlacedName { place, name: analysis.branch_title(branch) }));
-    }
-    names
+/// One view, before it is drawn.
+struct Shot<'a> {
+    case: &'a Case,
+    look: Look,
+    emphasis: Emphasis,
+    camera: Camera,
+    size: [u32; 2],
 }
 
-pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery) -> Vec<View> {
+pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery, scheme: Scheme) -> Stills {
     let analysis = &*case.analysis;
-    let emphasis = Emphasis { at_risk: case.at_risk(), ..Emphasis::default() };
-    let look = Look::default();
-    let craft = Stagecraft {
-        analysis,
-        scenery,
-        look: &look,
-        emphasis: &emphasis,
-        marked_wall: None,
-        cut_face: None,
-        stage: None,
-        is_coarse: false,
-        background: [255; 3],
+    let look = Look {
+        colouring: MapColouring::first_for(analysis),
+        context: Visibility::Hidden,
+        scheme,
+        ..Look::default()
     };
-    let poses = [
-        (Pose::Home, "Anterior wall"),
-        (Pose::LateralWall, "Lateral wall"),
-        (Pose::InferiorWall, "Inferior wall"),
-    ];
-    let cameras = poses.map(|(pose, _)| {
-        pose.camera(analysis)
-            .fitted(scenery.extent.iter().copied(), f64::from(SIZE[0]) / f64::from(SIZE[1]))
-    });
+    let lesions: Vec<(char, &Stenosis)> = ('A'..).zip(analysis.main_lesions()).collect();
+    let cameras = SIDES.map(|(pose, _)| pose.camera(analysis).fitted(scenery.extent.iter().copied(), 1.0));
     // All at one scale.
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
-    let still = |(camera, (_, caption)): (Camera, (Pose, &'static str))| {
-        let camera = Camera { distance, ..camera };
-        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 2.0, ..craft.scene(camera, SIZE) })?;
-        let place = |node: NodeId| {
-            let node = &analysis.tree().nodes[node];
-            let seen = camera.project(node.position).filter(|_| {
-                Picker { analysis, look: &look }.is_visible(camera.eye(), node.position, node.radius_mm + 0.5)
-            })?;
-            Some(seen.as_vec2() * Vec2::new(SIZE[1] as f32 / SIZE[0] as f32, -1.0) / 2.0 + 0.5)
-        };
-        let obstructions: Vec<Vec2> = case.obstructed_nodes().into_iter().filter_map(place).collect();
-        Some(View {
-            caption,
-            picture: Picture { size, rgba },
-            names: names(analysis, &obstructions, place),
-            obstructions,
-        })
+    let mut stills = Stills { absences: scenery.absences.clone(), ..Stills::default() };
+    let shots = cameras.map(|camera| Shot {
+        case,
+        look: look.clone(),
+        emphasis: Emphasis { at_risk: case.at_risk(), ..Emphasis::default() },
+        camera: Camera { distance, ..camera },
+        size: SIDE_SIZE,
+    });
+    let marked = shots.each_ref().map(|shot| shot.marks(&lesions));
+    // On paper a pale marker seems to lie on the vessel in front, so it stands only for what no view shows.
+    let is_shown_elsewhere = |pin: &Pin| {
+        let mut all = marked.iter().flatten();
+        pin.is_behind_wall && all.any(|other| !other.is_behind_wall && other.kind == pin.kind && other.text == pin.text)
     };
-    cameras.into_iter().zip(poses).filter_map(still).collect()
+    for ((shot, marks), (_, title)) in shots.iter().zip(&marked).zip(SIDES) {
+        let pins = marks.iter().filter(|pin| !is_shown_elsewhere(pin)).cloned().collect();
+        let caption = format!("{title}, from {}", ArmAngle::of_direction(shot.camera.back()));
+        stills.sides.extend(shot.take(renderer, scenery, caption, pins));
+    }
+    for &(letter, lesion) in &lesions {
+        let Some(best) = analysis.best_view(Interest::Node(lesion.node)) else {
+            continue;
+        };
+        let shot = Shot {
+            case,
+            look: Look { is_angiogram: true, ..look.clone() },
+            emphasis: Emphasis { injected: Some(lesion.node), ..Emphasis::default() },
+            camera: best_view_camera(&best.view),
+            size: LESION_SIZE,
+        };
+        let (caption, pins) =
+            (format!("Simulated angiogram, {}", best.view.angle), shot.lesion_pins(&[(letter, lesion)]));
+        stills.lesions.extend(
+            shot.take(renderer, scenery, caption, pins)
+                .map(|view| (lesion.node, view)),
+        );
+    }
+    stills
+}
+
+impl Shot<'_> {
+    fn take(&self, renderer: &mut Renderer, scenery: &Scenery, caption: String, mut pins: Vec<Pin>) -> Option<View> {
+        let craft = Stagecraft {
+            analysis: &self.case.analysis,
+            scenery,
+            look: &self.look,
+            emphasis: &self.emphasis,
+            marked_wall: None,
+            cut_face: None,
+            stage: None,
+            background: palette::WHITE,
+        };
+        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 1.6, ..craft.scene(self.camera, self.size) })?;
+        self.add_names(&mut pins);
+        Some(View { caption, picture: Picture { size, rgba }, pins })
+    }
+
+    /// `None` outside the picture.
+    fn pin(&self, kind: PinKind, text: String, node: NodeId) -> Option<Pin> {
+        let (analysis, [width, height]) = (&*self.case.analysis, self.size.map(|side| side as f32));
+        let seen = self.camera.project(analysis.tree().nodes[node].position)?.as_vec2();
+        let place = seen * Vec2::new(height / width, -1.0) / 2.0 + 0.5;
+        let is_behind_wall = !Picker { analysis, look: &self.look }.sees(self.camera.eye(), node);
+        (place.min_element() > 0.03 && place.max_element() < 0.97).then_some(Pin { kind, text, place, is_behind_wall })
+    }
+
+    /// The lesions, and the obstructions with their numbers.
+    fn marks(&self, lesions: &[(char, &Stenosis)]) -> Vec<Pin> {
+        let numbered = (1..).zip(self.case.obstructed_nodes());
+        let obstructions =
+            numbered.filter_map(|(number, node)| self.pin(PinKind::Obstruction, format!("{number}"), node));
+        self.lesion_pins(lesions).into_iter().chain(obstructions).collect()
+    }
+
+    fn lesion_pins(&self, lesions: &[(char, &Stenosis)]) -> Vec<Pin> {
+        let pin = |(letter, lesion): &(char, &Stenosis)| {
+            self.pin(PinKind::Lesion, format!("{letter} {}", lesion.tag()), lesion.marked_node())
+        };
+        lesions.iter().filter_map(pin).collect()
+    }
+
+    /// The larger named vessels, each where it can be seen and nothing else is marked.
+    fn add_names(&self, pins: &mut Vec<Pin>) {
+        let (analysis, tree) = (&self.case.analysis, self.case.analysis.tree());
+        let mut outline = analysis.outline();
+        outline.retain(|row| {
+            analysis.has_own_name(row.branch) && self.emphasis.has_contrast(tree, tree.first(row.branch))
+        });
+        outline.sort_by_key(|row| row.depth);
+        for OutlineRow { branch, depth } in outline {
+            let length_mm = tree.length_mm(branch);
+            let is_free = |name: &Pin| {
+                let is_apart = |other: &Pin| ((name.place - other.place) / NAME_SIZE).abs().max_element() > 1.0;
+                !name.is_behind_wall && name.place.x < 1.0 - NAME_SIZE.x && pins.iter().all(is_apart)
+            };
+            let pin = |share: f64| {
+                self.pin(PinKind::Name, analysis.branch_title(branch), tree.at_distance(branch, share * length_mm))
+            };
+            if depth == 0 || length_mm > SHORTEST_NAMED_MM {
+                let found = PLACES.into_iter().filter_map(pin).find(is_free);
+                pins.extend(found);
+            }
+        }
+    }
 }

@@ -9,7 +9,7 @@ use super::preferences::Layout;
 use super::purpose::Purpose;
 use crate::axis::NodeId;
 use crate::presentation::Picture;
-use crate::study::{Change, Role};
+use crate::study::{Change, Interest, Role};
 
 /// Its nodes and branches are those of the analysis that is shown, so it is applied in the frame that made it.
 pub enum Action {
@@ -22,6 +22,7 @@ pub enum Action {
     },
     /// Of the active obstruction. Positive steps go with the flow.
     StepObstruction(isize),
+    BestView(Interest),
     Undo,
     Redo,
     Choose(Choice),
@@ -63,6 +64,7 @@ pub enum Command {
     },
     /// Of the work that the status line shows.
     CancelWork,
+    TypeAngle,
     ShowKeys,
     ShowAbout,
     Quit,
@@ -71,7 +73,7 @@ pub enum Command {
 pub enum Reply {
     /// Save, recover, replace or go on.
     Yes,
-    /// Do not save, or discard the recovery copy.
+    /// Do not save, discard the recovery copy, or go on without a label.
     No,
     /// Leaves everything as it is.
     Dismiss,

@@ -9,9 +9,12 @@ use super::document::Document;
 use super::files::{self, Loaded, Outcome, Snapshot, Source};
 use super::jobs::Kind;
 use super::labels::LabelQuestion;
+use super::looking::LookChange;
 use super::purpose::{Purpose, typed_paths};
 use super::question::{Leaving, Question};
 use crate::export::write_png;
+use crate::study::Change;
+use crate::view::Pose;
 
 impl Workspace {
     /// Applies the actions of one frame, and returns whether anything is now to be drawn differently.
@@ -30,6 +33,7 @@ impl Workspace {
                     self.edit(|document| document.obstruct(node, is_added));
                 }
                 Action::StepObstruction(steps) => self.edit(|document| document.step_obstruction(steps)),
+                Action::BestView(interest) => self.edit(|document| document.show_best_view(interest)),
                 Action::Undo => {
                     self.log_once("Undo".into());
                     self.edit(Document::undo);
@@ -85,6 +89,9 @@ impl Workspace {
 
     fn carry_out(&mut self, command: Command) {
         match command {
+            Command::ChooseFile(Purpose::Report) if self.document.as_ref().is_some_and(Document::lacks_label) => {
+                self.questions.push(Question::CaseLabel(String::new()));
+            }
             Command::ChooseFile(purpose) => self.effects.push(Effect::ChooseFile(purpose)),
             Command::TypePath { purpose, text } => self.questions.push(Question::TypePath { purpose, text }),
             Command::Chosen { purpose, paths } => self.use_paths(purpose, paths, true),
@@ -106,6 +113,7 @@ impl Workspace {
                 Ok(Outcome::Done(format!("Wrote {}", path.display())))
             }),
             Command::CancelWork => self.cancel_work(),
+            Command::TypeAngle => self.questions.push(Question::Angle(String::new())),
             Command::ShowKeys => self.questions.push(Question::Keys),
             Command::ShowAbout => self.questions.push(Question::About),
         }
@@ -190,6 +198,18 @@ impl Workspace {
             (Question::TypePath { purpose, text }, Reply::Yes) => self.use_paths(purpose, typed_paths(&text), false),
             (Question::Replace { purpose, path }, Reply::Yes) => self.write(purpose, path),
             (Question::TypePath { .. } | Question::Replace { .. }, _) => self.after_saving = None,
+            (Question::CaseLabel(_), Reply::Type(text)) => self.questions.push(Question::CaseLabel(text)),
+            (Question::CaseLabel(text), reply @ (Reply::Yes | Reply::No)) => {
+                if matches!(reply, Reply::Yes) {
+                    self.edit(|document| document.change(Change::SetCaseLabel(text.trim().into())));
+                }
+                self.effects.push(Effect::ChooseFile(Purpose::Report));
+            }
+            (Question::Angle(_), Reply::Type(text)) => self.questions.push(Question::Angle(text)),
+            (Question::Angle(text), Reply::Yes) => match text.parse() {
+                Ok(angle) => self.edit(|document| document.change_look(LookChange::Pose(Pose::Arm(angle)))),
+                Err(_) => self.questions.push(Question::Angle(text)),
+            },
             (Question::Labels(mut question), Reply::SetRole { segment, role }) => {
                 question.roles[segment] = role;
                 self.questions.push(Question::Labels(question));
@@ -248,7 +268,7 @@ impl Workspace {
         // These were about the case that is left.
         self.questions.retain(|question| match question {
             Question::Labels(labels) => !labels.is_added,
-            Question::Replace { .. } => false,
+            Question::Replace { .. } | Question::CaseLabel(_) => false,
             _ => true,
         });
         match copy {

@@ -162,7 +162,7 @@ impl Workspace {
             return Some(wait_s);
         }
         self.recovery.due_s = None;
-        let (snapshot, path) = (Snapshot::of(document), self.recovery.own_path());
+        let (snapshot, path) = (Snapshot::of(document), self.recovery.own_path(document.title()));
         self.jobs
             .start(Kind::Autosave, "Keeping a recovery copy", move |progress| snapshot.save(path?, progress));
         None
@@ -189,7 +189,9 @@ impl Workspace {
 
     fn copy_now(&mut self) -> Finished {
         match &self.document {
-            Some(document) => Snapshot::of(document).save(self.recovery.own_path()?, &Progress::default()),
+            Some(document) => {
+                Snapshot::of(document).save(self.recovery.own_path(document.title())?, &Progress::default())
+            }
             None => Ok(Outcome::Nothing),
         }
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::anatomy::Segment;
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
-use crate::study::{Case, ObstructionId, Step};
+use crate::study::{Case, ObstructionId, Projection, Step, Stretch};
 
 /// About a segment's width.
 const USUAL_BRUSH_MM: f64 = 12.0;
@@ -72,9 +72,11 @@ pub enum Choice {
     Brush {
         radius_mm: f64,
     },
-    Caliper(Option<[DVec3; 2]>),
+    Stretch(Option<Stretch>),
     /// Opens a branch in the tree if it is folded, and the other way round.
     Fold(BranchId),
+    /// The same for the stubs that leave it.
+    FoldStubs(BranchId),
     MenuNode(Option<NodeId>),
 }
 
@@ -89,7 +91,12 @@ pub struct Choices {
     pub stage: Step,
     pub tool: Tool,
     pub brush_mm: f64,
-    pub caliper: Option<[DVec3; 2]>,
+    /// That which is being measured.
+    pub stretch: Option<Stretch>,
+    /// The last best view that was asked for, until something else is chosen.
+    pub projection: Option<Projection>,
+    /// The branches whose stubs are listed.
+    pub with_stubs: Vec<BranchId>,
     /// Those that are not as they started, open or folded.
     pub toggled: Vec<BranchId>,
     /// The node under the context menu.
@@ -107,7 +114,9 @@ impl Default for Choices {
             stage: Step::default(),
             tool: Tool::default(),
             brush_mm: USUAL_BRUSH_MM,
-            caliper: None,
+            stretch: None,
+            projection: None,
+            with_stubs: Vec::new(),
             toggled: Vec::new(),
             menu_node: None,
         }
@@ -117,8 +126,12 @@ impl Default for Choices {
 impl Choices {
     pub(super) fn apply(&mut self, choice: Choice, case: &Case) {
         let branch_of = |node: NodeId| case.analysis.tree().nodes[node].branch;
+        if matches!(choice, Choice::Branch(_) | Choice::Obstruction(_) | Choice::Probe(_) | Choice::Nothing) {
+            self.projection = None;
+        }
         match choice {
             Choice::Branch(branch) => {
+                self.stretch = None;
                 let is_again = self.is_focused && self.branch == Some(branch);
                 (self.branch, self.is_focused, self.probe) = ((!is_again).then_some(branch), !is_again, None);
             }
@@ -136,24 +149,32 @@ impl Choices {
             Choice::Stage(step) => self.stage = step,
             Choice::Tool(tool) => self.tool = tool,
             Choice::Brush { radius_mm } => self.brush_mm = radius_mm,
-            Choice::Caliper(ends) => self.caliper = ends,
-            Choice::Fold(branch) if self.toggled.contains(&branch) => self.toggled.retain(|&other| other != branch),
-            Choice::Fold(branch) => self.toggled.push(branch),
+            Choice::Stretch(stretch) => self.stretch = stretch,
+            Choice::Fold(branch) => toggle(&mut self.toggled, branch),
+            Choice::FoldStubs(branch) => toggle(&mut self.with_stubs, branch),
             Choice::MenuNode(node) => self.menu_node = node,
         }
     }
 
     /// Numbers of nodes and branches mean nothing in another analysis, so branches are followed by their anchors.
     pub(super) fn carry_over(&mut self, old: &Case, new: &Case) {
-        let follow = |branch: BranchId| {
-            let anchor = old.analysis.anchor(old.analysis.tree().branches[branch].nodes.middle());
-            new.analysis
-                .resolve(&anchor)
-                .ok()
-                .map(|node| new.analysis.tree().nodes[node].branch)
-        };
+        let (tree, old_tree) = (new.analysis.tree(), old.analysis.tree());
+        let find = |node: NodeId| new.analysis.resolve(&old.analysis.anchor(node)).ok();
+        let follow = |branch: BranchId| Some(tree.nodes[find(old_tree.branches[branch].nodes.middle())?].branch);
         self.branch = self.branch.and_then(follow);
-        self.toggled = self.toggled.iter().copied().filter_map(follow).collect();
-        (self.menu_node, self.notice) = (None, None);
+        for branches in [&mut self.toggled, &mut self.with_stubs] {
+            *branches = branches.iter().copied().filter_map(follow).collect();
+        }
+        self.stretch = self
+            .stretch
+            .and_then(|Stretch { ends }| Stretch::between(tree, [find(ends[0])?, find(ends[1])?]));
+        (self.menu_node, self.notice, self.projection) = (None, None, None);
+    }
+}
+
+fn toggle(branches: &mut Vec<BranchId>, branch: BranchId) {
+    match branches.iter().position(|&other| other == branch) {
+        Some(index) => _ = branches.remove(index),
+        None => branches.push(branch),
     }
 }

@@ -8,9 +8,10 @@ use super::choices::{Choice, Choices, Hover, Tool};
 use super::history::History;
 use super::looking::{LookChange, Looking};
 use super::prepared::Prepared;
-use crate::axis::NodeId;
+use crate::anatomy::VesselKind;
+use crate::axis::{BranchId, NodeId};
 use crate::presentation::MapColouring;
-use crate::study::{Case, Change, Obstruction, Study};
+use crate::study::{Case, Change, Interest, Obstruction, Stretch, Study};
 use crate::unapplied::EditKind;
 use crate::view::Look;
 
@@ -38,6 +39,8 @@ pub struct Document {
     pub hover: Hover,
     pub looking: Looking,
     pub(super) path: Option<PathBuf>,
+    /// What it was opened from, for a case that has no label and no study file.
+    pub(super) source_name: Option<String>,
     /// The study that would come back if the document were opened again.
     saved: Option<Study>,
 }
@@ -51,13 +54,14 @@ impl Document {
             history: History::new(case.study.clone()),
             saved: (!matches!(origin, Origin::Recovered)).then(|| case.study.clone()),
             path: if let Origin::StudyFile(path) = origin { Some(path) } else { None },
+            source_name: None,
             case,
             shown: Arc::new(prepared),
             choices: Choices::default(),
             hover: Hover::default(),
             looking: Looking { look, next_pose: None },
         };
-        document.drop_impossible_colouring();
+        document.drop_impossible_looks();
         document
     }
 
@@ -100,10 +104,43 @@ impl Document {
                 .collect::<Vec<_>>()
                 .join(", ")
         };
-        Some(self.study().label.clone())
-            .filter(|label| !label.is_empty())
-            .or(file)
-            .unwrap_or_else(inputs)
+        let label = (!self.lacks_label()).then(|| self.study().label.trim().to_owned());
+        label.or(file).or(self.source_name.clone()).unwrap_or_else(inputs)
+    }
+
+    pub fn lacks_label(&self) -> bool {
+        self.study().label.trim().is_empty()
+    }
+
+    /// What the user is working on: the stretch, the chosen branch, the obstruction, or else the foremost lesion.
+    pub fn interest(&self) -> Option<Interest> {
+        let chosen = self.choices.branch.filter(|_| self.choices.is_focused);
+        let lesion = || Some(self.case.analysis.main_lesions().first()?.node);
+        let node = self.active_obstruction().map(|active| active.node).or_else(lesion);
+        let stretch = self.choices.stretch.map(Interest::Stretch);
+        stretch.or(chosen.map(Interest::Origin)).or(node.map(Interest::Node))
+    }
+
+    /// The vessel that the plots follow.
+    pub fn plotted_branch(&self) -> Option<BranchId> {
+        let (analysis, tree) = (&self.case.analysis, self.case.analysis.tree());
+        let measured = self.choices.stretch.map(|stretch| tree.nodes[stretch.distal()].branch);
+        let obstructed = self.active_obstruction().map(|active| tree.nodes[active.node].branch);
+        let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
+        measured.or(self.choices.branch).or(obstructed).or(fallback)
+    }
+
+    /// Where a measurement starts on the plotted vessel: at its obstruction, its foremost lesion, or its middle.
+    pub fn first_stretch(&self) -> Option<Stretch> {
+        let analysis = &self.case.analysis;
+        let nodes = analysis.tree().branches[self.plotted_branch()?].nodes;
+        let lesions = analysis.findings.stenoses.iter().map(|lesion| lesion.node);
+        let mut places = self
+            .active_obstruction()
+            .map(|active| active.node)
+            .into_iter()
+            .chain(lesions);
+        Some(analysis.stretch_around(places.find(|&node| nodes.contains(node)).unwrap_or(nodes.middle())))
     }
 
     /// The one that the keys and the plot move.
@@ -123,10 +160,12 @@ impl Document {
         }
     }
 
-    fn drop_impossible_colouring(&mut self) {
+    fn drop_impossible_looks(&mut self) {
         if !self.can_colour_by(self.look().colouring) {
             self.looking.look.colouring = MapColouring::Territory;
         }
+        self.looking.look.is_angiogram &= !self.case.analysis.tree().is_empty();
+        self.looking.look.plane.take_if(|_| self.case.analysis.wall().is_none());
     }
 
     pub(super) fn change(&mut self, change: Change) {
@@ -168,14 +207,7 @@ impl Document {
         let Some(active) = self.active_obstruction() else {
             return;
         };
-        let tree = self.case.analysis.tree();
-        let next = |&node: &NodeId| {
-            if steps < 0 { tree.nodes[node].parent } else { tree.children(node).next() }
-        };
-        let node = std::iter::successors(Some(active.node), next)
-            .take(steps.unsigned_abs() + 1)
-            .last();
-        self.obstruct(node.unwrap_or(active.node), false);
+        self.obstruct(self.case.analysis.tree().stepped(active.node, steps), false);
     }
 
     pub(super) fn choose(&mut self, choice: Choice) {
@@ -183,9 +215,14 @@ impl Document {
     }
 
     pub(super) fn change_look(&mut self, change: LookChange) {
-        let plane = self.look().plane;
         self.looking.apply(change, &self.case.analysis);
-        self.choices.caliper.take_if(|_| self.looking.look.plane != plane);
+    }
+
+    pub(super) fn show_best_view(&mut self, interest: Interest) {
+        self.choices.projection = self.case.analysis.best_view(interest);
+        if let Some(projection) = &self.choices.projection {
+            self.change_look(LookChange::BestView(projection.view));
+        }
     }
 
     pub(super) fn undo(&mut self) {
@@ -212,7 +249,7 @@ impl Document {
         }
         (self.case, self.shown, self.hover) = (prepared.case.clone(), Arc::new(prepared), Hover::default());
         self.refresh();
-        self.drop_impossible_colouring();
+        self.drop_impossible_looks();
     }
 
     pub(super) fn mark_saved(&mut self, path: PathBuf, study: Study) {

@@ -6,19 +6,20 @@ use std::sync::Arc;
 use super::document::{Document, DocumentId, Origin};
 use super::labels::LabelQuestion;
 use super::prepared::Prepared;
+use super::purpose::short_name;
 use super::recovery::RecoveryCopy;
-use crate::export::report::{self, ReportError, View};
+use crate::export::report::{self, ReportError, Stills};
 use crate::export::{self, ExportError, WriteError, write_atomically};
 
 use crate::logging::{self, variant_name};
-use crate::presentation::MapColouring;
+use crate::presentation::{MapColouring, Scheme};
 use crate::progress::{Cancelled, Progress};
 use crate::study::loading::{self, Unclear};
 use crate::study::{Case, Input, LabelChoice, Opened, Role, Study, StudyError, demo, file};
 use crate::view::{Look, Scenery};
 
 /// Draws the report's 3D views.
-pub type Painter = Arc<dyn Fn(&Case, &Scenery) -> Vec<View> + Send + Sync>;
+pub type Painter = Arc<dyn Fn(&Case, &Scenery, Scheme) -> Stills + Send + Sync>;
 
 /// Where another case comes from.
 pub enum Source {
@@ -85,12 +86,14 @@ impl JobError {
 pub type Finished = Result<Outcome, JobError>;
 
 pub fn load(source: Source, progress: &Progress) -> Finished {
-    let loaded = |Opened { case, view }, origin, paths, copy| {
+    let loaded = |Opened { case, view }, origin, paths: Vec<PathBuf>, copy: Option<RecoveryCopy>| {
         let mut look = Look::restored(view);
-        if look.camera.is_none() && case.analysis.tree().is_empty() {
-            look.colouring = MapColouring::Thickness;
+        if look.camera.is_none() {
+            look.colouring = MapColouring::first_for(&case.analysis);
         }
-        let document = Document::new(Prepared::new(case, None, progress)?, look, origin);
+        let mut document = Document::new(Prepared::new(case, None, progress)?, look, origin);
+        let recovered_name = copy.as_ref().and_then(|copy| copy.title.clone());
+        document.source_name = recovered_name.or((!paths.is_empty()).then(|| short_name(&paths)));
         Ok(Outcome::Loaded(Box::new(Loaded { document, paths, copy })))
     };
     let (study, paths) = match source {
@@ -185,7 +188,8 @@ impl Snapshot {
     pub fn report(self, path: &Path, painter: &Painter, progress: &Progress) -> Finished {
         let Prepared { case, scenery, .. } = self.prepared(progress)?;
         case.complete_range(progress)?;
-        let (bytes, remarks) = report::pdf(&case, &painter(&case, &scenery))?;
+        let (stills, scheme) = (painter(&case, &scenery, self.look.scheme), self.look.scheme);
+        let (bytes, remarks) = report::pdf(&report::Content { case: &case, stills, scheme })?;
         write_atomically(path, |out| out.write_all(&bytes))?;
         Ok(Outcome::Done(match remarks.first() {
             Some(remark) => format!("Wrote the report. {}", remark.message),

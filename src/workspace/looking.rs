@@ -2,18 +2,17 @@
 
 use glam::DVec3;
 
+use crate::anatomy::BestView;
 use crate::geometry::Plane;
 use crate::render::Camera;
 use crate::study::Analysis;
-use crate::view::{Look, Pose, SectionPreset};
+use crate::view::{Framing, Look, Pose, SectionPreset, Split, best_view_camera, section_up};
 
 /// The plane stops this far inside the wall, so that there is always a cut face.
 const PLANE_MARGIN_MM: f64 = 0.5;
 /// A cut face that is turned more than 60° from the viewer is brought round, to this slope from face on.
 const FACING_COSINE: f64 = 0.5;
 const OBLIQUE_SLOPE: f64 = 0.6;
-/// A plane within 45° of square to the long axis is a short axis.
-const SHORT_AXIS_COSINE: f64 = 0.7;
 
 pub enum LookChange {
     /// Colouring, layers and switches; the camera and the plane stay.
@@ -22,6 +21,12 @@ pub enum LookChange {
     /// Turns the camera and fits the heart, once the view's size is known.
     Pose(Pose),
     Fit,
+    /// Turns the heart to show a point, and turns a cut round if that has taken it away.
+    Reveal(DVec3),
+    /// As an angiogram, since the wall may be in front.
+    BestView(BestView),
+    Frame(Framing),
+    Split(Split),
     /// Opens the wall on the side that faces the viewer, or closes it.
     ToggleSection,
     /// Along its normal, but not off the wall.
@@ -48,16 +53,40 @@ impl Looking {
             LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
             LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
             LookChange::Fit => self.next_pose = look.camera,
-            LookChange::ToggleSection if look.plane.is_some() => look.plane = None,
+            LookChange::Reveal(point) => {
+                if look.is_cut_away(point) {
+                    look.plane = look.plane.map(Plane::flipped);
+                }
+                self.next_pose = Some(Pose::Showing(point).camera(analysis));
+            }
+            LookChange::BestView(view) => {
+                (look.camera, look.is_angiogram, self.next_pose) = (Some(best_view_camera(&view)), true, None);
+                if look.split == Split::Section {
+                    look.split = Split::Both;
+                }
+            }
+            LookChange::Frame(framing) => look.framing = framing,
+            // These two change the view's shape, so the heart is fitted again.
+            LookChange::Split(split) => (look.split, self.next_pose) = (split, self.next_pose.or(look.camera)),
             LookChange::ToggleSection => {
-                look.plane = facing_plane(analysis, look.camera.map_or(DVec3::Z, |camera| camera.back()))
+                let back = look.camera.map_or(DVec3::Z, |camera| camera.back());
+                look.plane = if look.plane.is_some() { None } else { facing_plane(analysis, back) };
+                look.is_angiogram &= look.plane.is_none();
+                look.framing = Framing::WHOLE;
+                if look.split != Split::Heart {
+                    self.next_pose = self.next_pose.or(look.camera);
+                }
             }
             LookChange::MovePlane { by_mm } => look.plane = look.plane.map(|plane| moved(analysis, plane, by_mm)),
             LookChange::TiltPlane(plane) => look.plane = Some(plane),
             LookChange::ShowPlane(plane) => {
-                look.plane = Some(plane);
-                if let Some(camera) = look
-                    .camera
+                if look.plane.is_none() {
+                    self.next_pose = self.next_pose.or(look.camera);
+                }
+                (look.plane, look.framing, look.is_angiogram) = (Some(plane), Framing::WHOLE, false);
+                if let Some(camera) = self
+                    .next_pose
+                    .or(look.camera)
                     .filter(|camera| camera.back().dot(plane.normal) < FACING_COSINE)
                 {
                     let back =
@@ -73,7 +102,7 @@ fn facing_plane(analysis: &Analysis, back: DVec3) -> Option<Plane> {
     let presets = SectionPreset::ALL
         .into_iter()
         .filter_map(|preset| preset.plane(analysis));
-    let both_ways = presets.flat_map(|plane| [plane, Plane { normal: -plane.normal, ..plane }]);
+    let both_ways = presets.flat_map(|plane| [plane, plane.flipped()]);
     let best = both_ways.max_by(|a, b| a.normal.dot(back).total_cmp(&b.normal.dot(back)));
     best.or(analysis
         .wall()
@@ -90,15 +119,4 @@ fn moved(analysis: &Analysis, plane: Plane, by_mm: f64) -> Plane {
         origin: plane.origin + plane.normal * by_mm.clamp(low_mm, high_mm),
         ..plane
     }
-}
-
-/// Anterior is up in a short axis, and the base in a long one.
-pub fn section_up(analysis: &Analysis, plane: Plane) -> DVec3 {
-    analysis.bulls_eye().map_or(DVec3::Z, |eye| {
-        if eye.axis.direction().dot(plane.normal).abs() > SHORT_AXIS_COSINE {
-            eye.anterior
-        } else {
-            -eye.axis.direction()
-        }
-    })
 }

@@ -2,7 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::export::report;
 use crate::study::file;
+
+/// With four bytes each they still fit any file system.
+const MOST_NAME_LETTERS: usize = 50;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
@@ -42,20 +46,27 @@ impl Purpose {
         }
     }
 
-    /// A path to start typing from.
-    pub fn suggestion(self) -> String {
-        let name = self
-            .extension()
-            .map(|extension| format!("case.{extension}"))
-            .or((self == Self::Export).then(|| "export".into()));
-        name.map(|name| {
-            std::env::current_dir()
-                .unwrap_or_default()
-                .join(name)
-                .display()
-                .to_string()
-        })
-        .unwrap_or_default()
+    /// What to call the file or folder of a case with this label; empty for one that is read.
+    pub fn suggested_name(self, label: &str) -> String {
+        let words = label
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty());
+        let case: String = words
+            .collect::<Vec<_>>()
+            .join("-")
+            .chars()
+            .take(MOST_NAME_LETTERS)
+            .collect();
+        let case = if case.is_empty() { "case".into() } else { case };
+        match self {
+            Self::Open | Self::Add => String::new(),
+            Self::Save => format!("{case}.{}", file::EXTENSION),
+            Self::Report => format!("{case}-{}.pdf", report::today()),
+            Self::Picture => format!("{case}.png"),
+            Self::Export => format!("{case}-export"),
+            // A bug report must not name the case.
+            Self::Log => "coraxis.log".into(),
+        }
     }
 
     /// With the extension added if it is not there, so that a slip cannot overwrite a mesh.
@@ -65,6 +76,14 @@ impl Purpose {
             .filter(|wanted| !path.extension().is_some_and(|found| found.eq_ignore_ascii_case(wanted)));
         missing.map_or_else(|| path.to_owned(), |extension| path.with_added_extension(extension))
     }
+}
+
+/// Files with the name of their folder, which is often all that tells one case from the next.
+pub fn short_name(paths: &[PathBuf]) -> String {
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let first = paths.first().and_then(|path| std::path::absolute(path).ok());
+    let folder = first.as_deref().and_then(Path::parent).map(name).unwrap_or_default();
+    format!("{folder} / {}", paths.iter().map(|path| name(path)).collect::<Vec<_>>().join(", "))
 }
 
 /// Several have `;` between them.

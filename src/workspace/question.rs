@@ -25,6 +25,9 @@ pub enum Question {
         path: PathBuf,
     },
     Labels(Box<LabelQuestion>),
+    /// For a report of a case that has no label; with what has been typed.
+    CaseLabel(String),
+    Angle(String),
     Keys,
     About,
 }

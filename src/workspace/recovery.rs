@@ -1,7 +1,8 @@
 //! A copy of unsaved work, for after a crash. Whoever uses a copy holds the lock beside it, so a copy whose lock is free
-//! has been abandoned. One is deleted only once its work is saved or the user has given it up.
+//! has been abandoned. The lock file holds the case's title, which the study itself may not. A copy is deleted only once its work is saved or the user has given it up.
 
 use std::fs::{self, File, TryLockError};
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -14,24 +15,42 @@ pub const DELAY_S: f64 = 1.5;
 /// Soon enough to lose little, and seldom enough not to keep a full disk busy.
 pub const RETRY_S: f64 = 5.0;
 const LOCK_EXTENSION: &str = "lock";
+const MOST_TITLE_BYTES: u64 = 4096;
 
 /// Dropping it lets go of the lock, and leaves the copy for a later start to offer.
 pub struct RecoveryCopy {
     path: PathBuf,
     lock: File,
+    /// Of its case.
+    pub title: Option<String>,
 }
 
 impl RecoveryCopy {
     /// `None` if a running window has it.
     fn claim(path: PathBuf) -> Option<Self> {
-        let lock = File::options()
+        let mut lock = File::options()
             .create(true)
-            .append(true)
+            .truncate(false)
+            .write(true)
             .read(true)
             .open(path.with_extension(LOCK_EXTENSION))
             .ok()?;
         // Where locks do not work at all, offering a copy once too often loses nothing.
-        (!matches!(lock.try_lock(), Err(TryLockError::WouldBlock))).then_some(Self { path, lock })
+        if matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
+            return None;
+        }
+        let mut title = String::new();
+        _ = (&mut lock).take(MOST_TITLE_BYTES).read_to_string(&mut title);
+        Some(Self { path, lock, title: (!title.is_empty()).then_some(title) })
+    }
+
+    /// A copy without its title can still be recovered, so a failure is ignored.
+    fn entitle(&mut self, title: String) {
+        if self.title.as_ref() != Some(&title) {
+            let emptied = self.lock.set_len(0).and_then(|()| self.lock.rewind());
+            _ = emptied.and_then(|()| self.lock.write_all(title.as_bytes()));
+            self.title = Some(title);
+        }
     }
 
     fn create(folder: &Path) -> std::io::Result<Self> {
@@ -46,7 +65,7 @@ impl RecoveryCopy {
             .tempfile_in(folder)?
             .keep()?;
         _ = lock.try_lock();
-        Ok(Self { path: path.with_extension(EXTENSION), lock })
+        Ok(Self { path: path.with_extension(EXTENSION), lock, title: None })
     }
 
     pub fn path(&self) -> &Path {
@@ -110,12 +129,13 @@ impl Recovery {
     }
 
     /// Where to write the copy.
-    pub fn own_path(&mut self) -> Result<PathBuf, WriteError> {
+    pub fn own_path(&mut self, title: String) -> Result<PathBuf, WriteError> {
         let folder = self.folder.as_deref().unwrap_or(Path::new(""));
-        let own = match self.own.take() {
+        let mut own = match self.own.take() {
             Some(own) => own,
             None => RecoveryCopy::create(folder).map_err(WriteError::at(folder))?,
         };
+        own.entitle(title);
         // Someone may have cleaned up since.
         _ = fs::create_dir_all(folder);
         Ok(self.own.insert(own).path.clone())

@@ -102,5 +102,5 @@ fn bad_input_is_refused_with_status_2_and_its_cause() {
 fn with_no_display_it_says_why_and_prints_the_demo() {
     let run = Folder::new().run(&[]);
     assert!(run.status == Some(0) && run.stderr.contains("No window can open"));
-    assert!(run.stdout.contains("LAD, 11 mm, before D1"));
+    assert!(run.stdout.contains("Proximal LAD, before D1"));
 }

@@ -6,10 +6,9 @@ use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
 use crate::app::state::State;
 use crate::app::{extremes, theme, widgets};
 
-use crate::notice::counted;
-use crate::study::{Amount, Change, Obstruction};
+use crate::study::{Amount, Change, Obstruction, capitalised};
 use crate::territory::{DENSITY_G_PER_ML, Plan, Wall};
-use crate::unapplied::EditKind;
+
 use crate::workspace::{Action, Choice, Tab, Tool};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -21,7 +20,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     } else {
         actions = muscle_at_risk(ui, state);
     }
-    actions.extend(warnings(ui, state));
+    actions.extend(caveats(ui, state));
     actions
 }
 
@@ -108,28 +107,31 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
             ui.add(egui::Label::new(RichText::new(bypass).color(colours.accent)).wrap());
         }
     }
-    for dropped in document
-        .case
-        .unapplied
-        .iter()
-        .filter(|edit| edit.kind == EditKind::Obstruction)
-    {
-        ui.add(egui::Label::new(RichText::new(dropped.notice().message).color(colours.warning)).wrap());
-    }
     actions
 }
 
-fn warnings(ui: &mut Ui, state: &State) -> Option<Action> {
-    let serious = state
-        .document
-        .case
-        .notices
-        .iter()
-        .filter(|notice| notice.is_serious)
-        .count();
-    let text = RichText::new(format!("⚠ {} may affect the figures", counted(serious, "warning")));
-    let button = Button::new(text.color(theme::colours(ui).warning)).frame(false);
-    (serious > 0 && ui.add(button).clicked()).then_some(Action::OpenTab(Tab::Notices))
+/// Each leads to the whole of it: its notice, or the supply models.
+fn caveats(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (case, colour, mut actions) = (&state.document.case, theme::colours(ui).warning, Vec::new());
+    ui.spacing_mut().item_spacing = egui::vec2(5.0, 3.0);
+    for caveat in case.caveats() {
+        let row = ui.horizontal_top(|ui| {
+            ui.label(RichText::new("⚠").size(12.0).color(colour));
+            let text = RichText::new(&caveat.headline).size(12.0).color(colour);
+            ui.add(egui::Label::new(text).wrap().sense(egui::Sense::click()))
+        });
+        let label = row.inner.on_hover_cursor(egui::CursorIcon::PointingHand);
+        if label.on_hover_text(&caveat.notice.message).clicked() {
+            actions.push(Action::OpenTab(if case.notices.contains(&caveat.notice) {
+                Tab::Notices
+            } else {
+                Tab::Supply
+            }));
+            actions.push(Choice::Notice(Some(caveat.notice)).into());
+        }
+    }
+    ui.spacing_mut().item_spacing = ui.ctx().global_style().spacing.item_spacing;
+    actions
 }
 
 /// Stands in for the muscle at risk while a delivery is planned, since the view then shows no obstructions.
@@ -153,7 +155,14 @@ fn coverage(ui: &mut Ui, state: &State) {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         lines
-            .unwrap_or(["Click segments below, or paint", "a patch, to mark the target.", " "].map(String::from))
+            .unwrap_or(
+                [
+                    "Click segments below, or paint a patch,",
+                    "to mark the muscle to be infused.",
+                    " ",
+                ]
+                .map(String::from),
+            )
             .into_iter()
             .for_each(|line| _ = ui.weak(line));
     });
@@ -211,14 +220,20 @@ fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstr
                 widgets::swatch(ui, state.colour_of(state.tree.nodes[obstruction.node].branch));
                 let prefix = if is_one_of_several { format!("{number}  ") } else { String::new() };
                 let is_active = is_one_of_several && state.document.active_obstruction() == Some(obstruction);
-                let button = Button::selectable(is_active, prefix + &state.analysis.describe(obstruction.node));
-                actions.extend(
-                    ui.add(button.truncate())
-                        .clicked()
-                        .then_some(Choice::Obstruction(obstruction.id).into()),
-                );
+                let title = prefix + &capitalised(&state.analysis.part_title(obstruction.node));
+                if ui.add(Button::selectable(is_active, title).truncate()).clicked() {
+                    actions.extend([
+                        Choice::Obstruction(obstruction.id).into(),
+                        state.reveal(obstruction.node),
+                    ]);
+                }
             });
         })
+    });
+    ui.add_space(-6.0);
+    ui.horizontal_top(|ui| {
+        ui.add_space(27.0);
+        widgets::hint(ui, state.analysis.whereabouts(obstruction.node));
     });
     actions
 }

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::app::state::State;
 use crate::app::table;
-use crate::workspace::{Action, Choice};
+use crate::workspace::Action;
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     if state.tree.is_empty() {
@@ -14,5 +14,8 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let document = state.document;
     let pointed =
         table::show(ui, &document.shown.branch_table, document.choices.branch, |branch| state.colour_of(branch));
-    Vec::from_iter(pointed.clicked.map(|branch| Choice::Branch(branch).into()))
+    pointed
+        .clicked
+        .map(|branch| state.choose_branch(branch))
+        .unwrap_or_default()
 }

@@ -5,15 +5,26 @@ use egui::{Align2, FontId, Rect, Sense, Shape, Ui, pos2, vec2};
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
 use crate::axis::BranchId;
+use crate::notice::counted;
 use crate::study::OutlineRow;
-use crate::workspace::{Action, Choice};
+use crate::workspace::{Action, Choice, Command, Purpose};
 
 const ROW_POINTS: f32 = 23.0;
 const INDENT_POINTS: f32 = 14.0;
 const DEEPEST_INDENT: usize = 6;
+/// An unnamed branch is a stub if it feeds less of the wall than this; or, with no wall, if it is shorter.
+const STUB_PERCENT: f64 = 0.5;
+const STUB_MM: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let mut actions = Vec::new();
+    if state.tree.is_empty() {
+        widgets::heading(ui, "Branches", |_| {});
+        ui.weak("There are no arteries in this case.");
+        let button = ui.button("Add arteries…");
+        ui.take_available_space();
+        return Vec::from_iter(button.clicked().then_some(Command::ChooseFile(Purpose::Add).into()));
+    }
     widgets::heading(ui, "Branches", |ui| {
         let tip = "The share of the wall behind each branch's origin. A dot marks 10% or more.";
         if state.analysis.linkage().is_some() {
@@ -35,22 +46,94 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
                         .config(widgets::lasting_menu())
                         .ui(ui, |ui| actions.extend(menus::branch_menu(ui, state, branch)));
                 }
-                None if state.tree.is_empty() => {}
+
                 None => _ = ui.horizontal(|ui| widgets::hint(ui, "Right-click a branch to correct it.")),
             }
         });
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        let mut hidden_below = usize::MAX;
-        for entry in state.analysis.outline() {
-            if entry.depth <= hidden_below {
-                let is_open = is_open(state, entry);
-                actions.extend(row(ui, state, entry, is_open));
-                hidden_below = if is_open { usize::MAX } else { entry.depth };
+        let (outline, mut rows) = (state.analysis.outline(), Vec::new());
+        outline
+            .iter()
+            .filter(|row| row.depth == 0)
+            .for_each(|&root| list(state, &outline, root, &mut rows));
+        for listed in rows {
+            match listed {
+                Row::Branch(entry) => actions.extend(row(ui, state, entry, is_open(state, entry))),
+                Row::Stubs { parent, stubs } => actions.extend(stub_row(ui, state, parent, &stubs)),
             }
         }
     });
     actions
+}
+
+enum Row {
+    Branch(OutlineRow),
+    Stubs { parent: OutlineRow, stubs: Vec<OutlineRow> },
+}
+
+/// A branch, its side branches if it is open, and last its stubs in one row.
+fn list(state: &State, outline: &[OutlineRow], entry: OutlineRow, rows: &mut Vec<Row>) {
+    rows.push(Row::Branch(entry));
+    if !is_open(state, entry) {
+        return;
+    }
+    let sides = outline
+        .iter()
+        .filter(|side| state.tree.branches[side.branch].parent == Some(entry.branch));
+    let (stubs, others): (Vec<OutlineRow>, Vec<OutlineRow>) = sides.partition(|side| is_stub(state, side.branch));
+    others.into_iter().for_each(|side| list(state, outline, side, rows));
+    if !stubs.is_empty() {
+        rows.push(Row::Stubs { parent: entry, stubs: stubs.clone() });
+    }
+    if state.document.choices.with_stubs.contains(&entry.branch) {
+        stubs.into_iter().for_each(|stub| list(state, outline, stub, rows));
+    }
+}
+
+/// One that holds the selection is listed like any other branch.
+fn is_stub(state: &State, branch: BranchId) -> bool {
+    let (tree, figures) = (state.tree, &state.document.shown.figures[branch]);
+    let is_small = figures
+        .downstream
+        .map_or(figures.length_mm < STUB_MM, |amount| amount.percent < STUB_PERCENT);
+    let holds = |chosen: BranchId| tree.behind(tree.first(branch)).contains(tree.first(chosen));
+    let is_wanted = tree.family(branch).any(|member| state.analysis.has_own_name(member));
+    is_small && !is_wanted && !state.document.choices.branch.is_some_and(holds)
+}
+
+fn indent(rect: Rect, depth: usize) -> f32 {
+    rect.left() + 8.0 + INDENT_POINTS * depth.min(DEEPEST_INDENT) as f32
+}
+
+fn arrow(ui: &Ui, at: egui::Pos2, is_open: bool) {
+    let arms = if is_open {
+        [vec2(-4.0, -2.0), vec2(4.0, -2.0), vec2(0.0, 3.0)]
+    } else {
+        [vec2(-2.0, -4.0), vec2(3.0, 0.0), vec2(-2.0, 4.0)]
+    };
+    let corners = arms.map(|arm| at + arm).to_vec();
+    ui.painter()
+        .add(Shape::convex_polygon(corners, theme::colours(ui).faint, egui::Stroke::NONE));
+}
+
+fn stub_row(ui: &mut Ui, state: &State, parent: OutlineRow, stubs: &[OutlineRow]) -> Option<Action> {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_POINTS), Sense::click());
+    let (title, colours) = (counted(stubs.len(), "stub"), theme::colours(ui));
+    widgets::name(
+        &response,
+        egui::Role::TreeItem,
+        &format!("{title} of {}", state.analysis.branch_title(parent.branch)),
+    );
+    if response.hovered() || response.has_focus() {
+        ui.painter().rect_filled(rect, 4.0, colours.raised);
+    }
+    let at = pos2(indent(rect, parent.depth + 1), rect.center().y);
+    arrow(ui, at, state.document.choices.with_stubs.contains(&parent.branch));
+    ui.painter()
+        .text(at + vec2(10.0, 0.0), Align2::LEFT_CENTER, title, FontId::proportional(12.0), colours.faint);
+    let response = response.on_hover_text("Small branches that feed next to nothing");
+    response.clicked().then_some(Choice::FoldStubs(parent.branch).into())
 }
 
 /// Whether its side branches are shown. Twigs start folded away, unless one of them is selected.
@@ -73,24 +156,12 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
         ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected));
     (is_selected && !was_selected).then(|| response.scroll_to_me(None));
 
-    let (painter, x, y) =
-        (ui.painter(), rect.left() + 8.0 + INDENT_POINTS * depth.min(DEEPEST_INDENT) as f32, rect.center().y);
+    let (painter, x, y) = (ui.painter(), indent(rect, depth), rect.center().y);
     if is_selected || response.hovered() || response.has_focus() {
         painter.rect_filled(rect, 4.0, if is_selected { ui.visuals().selection.bg_fill } else { colours.raised });
     }
     let has_children = !state.tree.side_branches(Some(branch)).is_empty();
-    if has_children {
-        let arms = if is_open {
-            [vec2(-4.0, -2.0), vec2(4.0, -2.0), vec2(0.0, 3.0)]
-        } else {
-            [vec2(-2.0, -4.0), vec2(3.0, 0.0), vec2(-2.0, 4.0)]
-        };
-        painter.add(Shape::convex_polygon(
-            arms.map(|arm| pos2(x, y) + arm).to_vec(),
-            colours.faint,
-            egui::Stroke::NONE,
-        ));
-    }
+    has_children.then(|| arrow(ui, pos2(x, y), is_open));
     painter.rect_filled(
         Rect::from_center_size(pos2(x + 15.0, y), vec2(10.0, 10.0)),
         2.5,
@@ -137,8 +208,11 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
         .then(|| painter.circle_filled(pos2(rect.right() - 52.0, y), 2.5, colours.accent));
 
     let is_on_arrow = has_children && response.interact_pointer_pos().is_some_and(|at| at.x < x + 9.0);
-    let choice = if is_on_arrow { Choice::Fold(branch) } else { Choice::Branch(branch) };
-    let mut actions = Vec::from_iter(response.clicked().then_some(choice.into()));
+    let mut actions = match response.clicked() {
+        true if is_on_arrow => vec![Choice::Fold(branch).into()],
+        true => state.choose_branch(branch),
+        false => Vec::new(),
+    };
     egui::Popup::context_menu(&response)
         .close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside)
         .show(|ui| actions.extend(menus::branch_menu(ui, state, branch)));

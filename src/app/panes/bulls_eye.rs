@@ -1,15 +1,18 @@
 //! This patient's territories, muscle at risk or thickness, under the grid of the 17 segments.
 
+use std::sync::Arc;
+
 use egui::{Align2, Color32, FontId, Pos2, Rect, Sense, Ui, pos2, vec2};
 use glam::DVec2;
 
 use crate::anatomy::Segment;
-use crate::app::derived::{MapKey, MapPicture};
+use crate::app::derived::MapPicture;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
-use crate::presentation::BullsEyeMap;
+use crate::presentation::{BullsEyeMap, MapStyle, SegmentValues};
 use crate::study::Change;
-use crate::workspace::{Action, Choice, Hover};
+use crate::view::Look;
+use crate::workspace::{Action, Choice, Hover, LookChange};
 
 const MARGIN: f32 = 15.0;
 
@@ -41,13 +44,24 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     let (centre, radius) = (rect.center(), side / 2.0 - MARGIN);
     let to_screen = |place: DVec2| centre + vec2(place.x as f32, -place.y as f32) * radius;
 
-    let key = MapKey {
-        colouring: document.look().colouring,
-        at_risk: emphasis.at_risk.union(&emphasis.preview),
+    let look = document.look();
+    let values = look.shows_segment_values.then(|| {
+        let make = |(colouring, at_risk): &_| Arc::new(SegmentValues::new(analysis, *colouring, at_risk));
+        state
+            .derived
+            .segment_values
+            .get((look.colouring, emphasis.at_risk.clone()), make)
+    });
+    let mut actions = Vec::from_iter(value_switch(ui, look, values.as_deref()));
+    let style = MapStyle {
+        colouring: look.colouring,
+        scheme: look.scheme,
+        at_risk: emphasis.at_risk.clone(),
+        preview: emphasis.preview.clone(),
         focus: emphasis.focus.clone(),
     };
-    let MapPicture { texture, inks } = state.derived.bulls_eye.get(key, |key| {
-        let picture = map.picture(analysis, key.colouring, &key.at_risk, key.focus.as_ref());
+    let MapPicture { texture, inks } = state.derived.bulls_eye.get(style, |style| {
+        let picture = map.picture(analysis, style);
         let image = egui::ColorImage::from_rgba_premultiplied(picture.size, &picture.rgba);
         MapPicture {
             texture: ui.ctx().load_texture("bull's-eye", image, egui::TextureOptions::LINEAR),
@@ -73,7 +87,9 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         painter.text(
             to_screen(place),
             Align2::CENTER_CENTER,
-            segment.number(),
+            values
+                .as_ref()
+                .map_or(segment.number().to_string(), |values| values.texts[segment].clone()),
             FontId::proportional(11.0),
             if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
         );
@@ -105,18 +121,26 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     {
         painter.circle(to_screen(map.on_map(point)), 4.0, Color32::WHITE, (1.2, Color32::BLACK));
     }
-    let Some(place) = under else { return Vec::new() };
+    let Some(place) = under else { return actions };
     let (point, segment) = (map.in_wall(place), BullsEyeMap::segment_at(place));
-    let mut actions = vec![Action::Hover(Hover::on_wall(point))];
-    if response.clicked() {
-        actions.push(if state.is_planning() {
-            toggled(state, segment).into()
-        } else {
-            Choice::Probe(point).into()
-        });
+    actions.push(Action::Hover(Hover::on_wall(point)));
+    if response.clicked() && state.is_planning() {
+        actions.push(toggled(state, segment).into());
+    } else if response.clicked() {
+        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
     }
     response.on_hover_text_at_pointer(analysis.describe_wall(point));
     actions
+}
+
+fn value_switch(ui: &mut Ui, look: &Look, values: Option<&SegmentValues>) -> Option<Action> {
+    let mut shows_segment_values = look.shows_segment_values;
+    ui.horizontal(|ui| {
+        ui.checkbox(&mut shows_segment_values, egui::RichText::new("Show values").small().weak());
+        values.map(|values| widgets::hint(ui, values.title));
+    });
+    (shows_segment_values != look.shows_segment_values)
+        .then(|| LookChange::Style(Look { shows_segment_values, ..look.clone() }).into())
 }
 
 fn toggled(state: &State, segment: Segment) -> Change {

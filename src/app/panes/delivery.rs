@@ -5,19 +5,23 @@ use egui::{DragValue, Slider, SliderClamping, Ui};
 use crate::app::state::State;
 use crate::app::widgets;
 use crate::export::summary;
-use crate::study::{Change, Delivery};
+use crate::study::{Change, Delivery, capitalised};
 use crate::workspace::{Action, Choice, Command, Purpose, Tool};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     if state.analysis.linkage().is_none() {
-        ui.weak("Planning a delivery needs both the arteries and the myocardium.");
+        ui.weak("Planning an infusion needs both the arteries and the myocardium.");
         return Vec::new();
     }
     let (mut delivery, mut actions) = (state.document.study().delivery.clone(), Vec::new());
+    widgets::hint(
+        ui,
+        "Where should a catheter infuse cells or a drug, to reach most of a target and little other muscle?",
+    );
     widgets::columns(ui, 3, |ui, column| match column {
         0 => target(ui, state, &mut delivery, &mut actions),
         1 => limits(ui, &mut delivery),
-        _ => result(ui, state),
+        _ => result(ui, state, &mut actions),
     });
     actions.extend((delivery != state.document.study().delivery).then(|| Change::SetDelivery(delivery).into()));
     actions
@@ -89,15 +93,19 @@ fn limits(ui: &mut Ui, delivery: &mut Delivery) {
         .on_hover_text("What a gram reached outside the target costs, in grams of target.");
 }
 
-fn result(ui: &mut Ui, state: &State) {
+fn result(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     widgets::heading(ui, "Best sites", |_| {});
     let Some(plan) = &state.plan else {
         ui.weak("Mark a target first.");
         return;
     };
     for (letter, &site) in ('A'..='Z').zip(&plan.sites) {
-        ui.label(format!("{letter}  {}", state.analysis.describe(site)));
+        let button = egui::Button::new(format!("{letter}  {}", capitalised(&state.analysis.describe(site))));
+        actions.extend(
+            ui.add(button.frame_when_inactive(false).wrap())
+                .clicked()
+                .then(|| state.reveal(site)),
+        );
     }
     ui.weak(summary::delivery(plan));
-    widgets::hint(ui, "In the view the target is dotted, and what is reached is outlined.");
 }

@@ -19,7 +19,7 @@ const ONE_SIDED_SHARE: f64 = 0.25;
 const FATES: [(Fate, &str); 3] = [
     (Fate::Bridged, "Join"),
     (Fate::LeftOut, "Leave out"),
-    (Fate::OwnTree, "Own tree"),
+    (Fate::OwnTree, "Separate artery"),
 ];
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -46,7 +46,7 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>
         fragments.find(|fragment| notice.code.starts_with("fragment") && notice.places == [fragment.position]);
     let unapplied = document.case.unapplied.iter().find(|edit| edit.notice() == *notice);
     let buttons_width = if fragment.is_some() {
-        330.0
+        370.0
     } else if second_best.is_some() {
         230.0
     } else if unapplied.is_some() {
@@ -64,6 +64,8 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>
         )
     });
     let is_selected = document.choices.notice.as_ref() == Some(notice);
+    let was_selected = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(text.inner.id), is_selected));
+    (is_selected && !was_selected).then(|| text.inner.scroll_to_me(None));
     if !notice.places.is_empty()
         && (ui.add(Button::new("Show").small().selected(is_selected)).clicked() || text.inner.clicked())
     {

@@ -10,7 +10,7 @@ use crate::app::{extremes, table, widgets};
 use crate::presentation::{BullsEyeMap, palette, tables};
 use crate::study::Change;
 use crate::territory::Wall;
-use crate::workspace::{Action, Choice, Hover};
+use crate::workspace::{Action, Choice, Hover, LookChange};
 
 /// An axis that is placed by hand starts as in a usual patient, with its ends at these shares of the wall's diagonal from
 /// its centre.
@@ -55,12 +55,9 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         wall_point: pointed.hovered.and_then(middle),
         segment: pointed.hovered,
     }));
-    actions.extend(
-        pointed
-            .clicked
-            .and_then(middle)
-            .map(|point| Choice::Probe(point).into()),
-    );
+    if let Some(point) = pointed.clicked.and_then(middle) {
+        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
+    }
     actions
 }
 
@@ -80,7 +77,7 @@ fn offer_axis(ui: &mut Ui, wall: &Wall) -> Vec<Action> {
 fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (edits, mut actions) = (&state.document.study().edits, Vec::new());
     ui.add_space(4.0);
-    ui.horizontal(|ui| {
+    ui.horizontal_wrapped(|ui| {
         let (label, mut degrees) = (ui.label("Turn the segments"), edits.turn_degrees);
         let field = egui::DragValue::new(&mut degrees)
             .range(-180.0..=180.0)

@@ -63,7 +63,11 @@ fn timings(ui: &mut Ui, analysis: &Analysis) {
         ("Wall", analysis.wall().map(|wall| &wall.solid)),
     ];
     for (title, solid) in solids.into_iter().filter_map(|(title, solid)| Some((title, solid?))) {
-        ui.label(format!("{title}: {} cells, {} Steiner points", solid.cells.len(), solid.steiner_points));
+        ui.label(format!(
+            "{title}: {} cells, {} corners added to its surface",
+            solid.cells.len(),
+            solid.steiner_points
+        ));
     }
     let stages: Vec<String> = analysis
         .timings_s()

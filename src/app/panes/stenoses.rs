@@ -3,7 +3,8 @@
 use egui::Ui;
 
 use crate::app::state::State;
-use crate::app::table;
+use crate::app::{table, widgets};
+use crate::study::Interest;
 use crate::workspace::{Action, Hover};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
@@ -15,11 +16,34 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         return Vec::new();
     }
     let active = state.document.active_obstruction().map(|active| active.node);
+    let footer = egui::Panel::bottom("best view")
+        .frame(egui::Frame::NONE)
+        .show_separator_line(false);
+    let mut actions = Vec::from_iter(footer.show(ui, |ui| best_view(ui, state)).inner);
     let pointed = table::show(ui, stenoses, active, |node| state.colour_of(state.tree.nodes[node].branch));
-    let is_added = ui.input(|input| input.modifiers.shift);
-    let hovered = pointed.hovered.map(|node| Action::Hover(Hover::on_node(node)));
-    hovered
-        .into_iter()
-        .chain(pointed.clicked.map(|node| Action::Obstruct { node, is_added }))
-        .collect()
+    actions.extend(pointed.hovered.map(|node| Action::Hover(Hover::on_node(node))));
+    if let Some(node) = pointed.clicked {
+        actions.extend([
+            Action::Obstruct { node, is_added: ui.input(|input| input.modifiers.shift) },
+            state.reveal(node),
+        ]);
+    }
+    actions
+}
+
+/// Of the lesion that is obstructed, or else of the foremost.
+fn best_view(ui: &mut Ui, state: &State) -> Option<Action> {
+    let analysis = state.analysis;
+    let chosen = state
+        .document
+        .active_obstruction()
+        .and_then(|active| analysis.lesion_at(active.node));
+    let lesion = chosen.or(analysis.main_lesions().first().copied())?;
+    ui.add_space(4.0);
+    let row = ui.horizontal(|ui| {
+        let button = ui.button("Best view");
+        widgets::hint(ui, format!("of the {}, for a C-arm", analysis.describe_lesion(lesion)));
+        button.clicked()
+    });
+    row.inner.then_some(Action::BestView(Interest::Node(lesion.node)))
 }

@@ -1,89 +1,102 @@
-//! What can be dragged in the view: obstructions, the plane, and the ends of the long axis.
+//! What can be dragged in the view: obstructions, the ends of a stretch, the plane, and the ends of the long axis.
 
-use egui::{Color32, CursorIcon, Pos2, Rect, Response, Sense, Stroke, Ui, vec2};
+use egui::{Pos2, Response, Stroke, Ui, vec2};
 use glam::DVec3;
 
+use super::markers::{DARK, Spot};
 use crate::app::canvas::Lens;
+use crate::app::grips::{self, GRIP_POINTS};
 use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::axis::NodeId;
 use crate::geometry::Plane;
 use crate::presentation::palette;
 use crate::study::Change;
+use crate::view::Drag;
 use crate::workspace::{Action, Choice, LookChange};
 
-const GRIP_POINTS: f32 = 22.0;
 const TILT_ARM_MM: f64 = 34.0;
-/// A little weight on distance keeps a dragged obstruction from jumping where vessels cross.
-const POINTS_PER_MM_MOVED: f32 = 0.15;
 
-fn grip(ui: &Ui, lens: Lens, at: Pos2, name: &str) -> Response {
-    let rect = Rect::from_center_size(at, vec2(GRIP_POINTS, GRIP_POINTS)).intersect(lens.rect);
-    let response = ui
-        .interact(rect, ui.scope_id().with(name), Sense::CLICK | Sense::DRAG)
-        .on_hover_cursor(CursorIcon::Grab);
-    widgets::name(&response, egui::Role::Button, name);
-    response
-}
-
-fn knob(ui: &Ui, lens: Lens, at: Pos2, radius: f32, name: &str) -> Response {
-    let (response, colours) = (grip(ui, lens, at, name), theme::colours(ui));
-    let grown = if response.hovered() || response.dragged() { 2.0 } else { 0.0 };
-    ui.painter_at(lens.rect)
-        .circle(at, radius + grown, colours.accent, (1.5, colours.backdrop));
-    response.on_hover_text(name)
+/// Where the pointer or the keys take a grip that sits on a vessel, if to another node.
+fn along_vessels(
+    ui: &Ui,
+    lens: Lens,
+    state: &State,
+    response: &Response,
+    from: NodeId,
+    may_go_to: impl Fn(NodeId) -> bool,
+) -> Option<NodeId> {
+    let dragged = grips::dragged_to(response).map(|pointer| Drag {
+        picker: state.picker(),
+        camera: lens.camera,
+        pointer: lens.scaled(pointer - lens.rect.center()),
+        points_per_half_height: (lens.rect.height() / 2.0).into(),
+    });
+    let to = match dragged {
+        Some(drag) => drag.follow(from, may_go_to),
+        None => state.tree.stepped(from, grips::steps(ui, response)),
+    };
+    (to != from).then_some(to)
 }
 
 pub fn obstructions(ui: &Ui, lens: Lens, state: &State) -> Vec<Action> {
-    let (document, tree, mut actions) = (state.document, state.tree, Vec::new());
+    let (document, mut actions) = (state.document, Vec::new());
     for (number, &obstruction) in (1..).zip(&document.case.obstructions) {
-        let node = obstruction.node;
-        let Some(at) = lens.to_screen(tree.nodes[node].position) else {
+        let Some(Spot { at, painter }) = Spot::of_node(ui, lens, state, obstruction.node) else {
             continue;
         };
-        let response = grip(ui, lens, at, &format!("Obstruction {number}"));
-        if response.clicked() || response.drag_started() {
+        let lift = if document.look().is_angiogram { 12.0 } else { 0.0 };
+        let response = grips::grip(ui, lens.rect, at - vec2(0.0, lift), &format!("Obstruction {number}"));
+        let moved = along_vessels(ui, lens, state, &response, obstruction.node, |_| true);
+        if response.clicked() || response.drag_started() || moved.is_some() {
             actions.push(Choice::Obstruction(obstruction.id).into());
         }
-        if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-            // Along the way that blood takes through it.
-            let cost = |other: &NodeId| {
-                lens.to_screen(tree.nodes[*other].position)
-                    .map_or(f32::INFINITY, |at| at.distance(pointer))
-                    + POINTS_PER_MM_MOVED * tree.gap_mm(*other, node) as f32
-            };
-            let nearest = tree
-                .upstream(node)
-                .chain(tree.behind(node).iter())
-                .min_by(|a, b| cost(a).total_cmp(&cost(b)));
-            actions.extend(
-                nearest
-                    .filter(|&nearest| nearest != node)
-                    .map(|node| Action::Obstruct { node, is_added: false }),
-            );
+        actions.extend(moved.map(|node| Action::Obstruct { node, is_added: false }));
+        let is_active = document.active_obstruction() == Some(obstruction);
+        let radius = if is_active { 9.5 } else { 8.0 } + f32::from(response.hovered());
+        // In an angiogram it points from above, so as not to hide the lumen.
+        if document.look().is_angiogram {
+            let corners = [vec2(0.0, -9.0), vec2(-7.0, -23.0), vec2(7.0, -23.0)].map(|arm| at + arm);
+            painter.add(egui::Shape::convex_polygon(corners.to_vec(), theme::colour(palette::MARKER), (1.5, DARK)));
+            continue;
         }
-        let is_visible =
-            state
-                .picker()
-                .is_visible(lens.camera.eye(), tree.nodes[node].position, tree.nodes[node].radius_mm + 1.0);
-        let strength = if is_visible { 1.0 } else { 0.45 };
-        let (painter, ink) = (ui.painter_at(lens.rect), Color32::from_gray(18).gamma_multiply(strength));
-        let radius =
-            if document.active_obstruction() == Some(obstruction) { 9.5 } else { 8.0 } + f32::from(response.hovered());
-        painter.circle(at, radius, theme::colour(palette::RISK_OUTLINE).gamma_multiply(strength), (1.5, ink));
+        painter.circle(at, radius, theme::colour(palette::MARKER), (1.5, DARK));
         if document.case.obstructions.len() > 1 {
-            painter.text(at, egui::Align2::CENTER_CENTER, number, theme::bold(11.5), ink);
+            painter.text(at, egui::Align2::CENTER_CENTER, number, theme::bold(11.5), DARK);
         } else {
             for arm in [vec2(3.4, 3.4), vec2(3.4, -3.4)] {
-                painter.line_segment([at - arm, at + arm], (2.0, ink));
+                painter.line_segment([at - arm, at + arm], (2.0, DARK));
             }
         }
     }
     actions
 }
 
+pub fn stretch(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
+    let (stretch, tree, colours) = (state.document.choices.stretch?, state.tree, theme::colours(ui));
+    let nodes = stretch.nodes(tree);
+    let middle = Spot::of_node(ui, lens, state, nodes[nodes.len() / 2])?;
+    let course = nodes
+        .iter()
+        .filter_map(|&node| lens.to_screen(tree.nodes[node].position));
+    widgets::edged_line(&middle.painter, course.collect(), 2.0, colours.accent);
+    let length = format!("{:.1} mm", state.analysis.measure(stretch).length_mm);
+    widgets::plate_on(&middle.painter, colours, middle.at + vec2(18.0, -30.0), length, colours.accent);
+    let mut moved = None;
+    for (end, node) in stretch.ends.into_iter().enumerate() {
+        let Some(at) = lens.to_screen(tree.nodes[node].position) else {
+            continue;
+        };
+        let response = grips::knob(ui, lens.rect, at, 6.0, &format!("End {} of the stretch", end + 1));
+        let with_end = |to: NodeId| stretch.with_end(tree, end, to);
+        let to = along_vessels(ui, lens, state, &response, node, |to| with_end(to).is_some());
+        moved = moved.or(to.and_then(with_end));
+    }
+    moved.map(|stretch| Choice::Stretch(Some(stretch)).into())
+}
+
 pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
-    let (plane, wall) = state.document.look().plane.zip(state.analysis.wall())?;
+    let (plane, wall) = state.document.look().cut().zip(state.analysis.wall())?;
     let (painter, accent) = (ui.painter_at(lens.rect), theme::colours(ui).accent);
     let (radius_mm, across) = (0.37 * wall.surface.bounds().diagonal(), plane.normal.any_orthonormal_vector());
     let rim = (0..=96).filter_map(|step| {
@@ -103,8 +116,8 @@ pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     };
     end = if is_face_on { centre + arm.normalized() * GRIP_POINTS } else { end };
     painter.line_segment([centre, end], (1.5, accent));
-    let tilted = knob(ui, lens, end, 5.0, "Tilt the plane").drag_delta();
-    let moved = knob(ui, lens, centre, 8.0, "Move the plane").drag_delta();
+    let tilted = grips::moved(ui, &grips::knob(ui, lens.rect, end, 5.0, "Tilt the plane"));
+    let moved = grips::moved(ui, &grips::knob(ui, lens.rect, centre, 8.0, "Move the plane"));
     if tilted != egui::Vec2::ZERO {
         return Some(LookChange::TiltPlane(Plane::new(plane.origin, lens.dragged(tip, tilted) - plane.origin)).into());
     }
@@ -120,7 +133,7 @@ pub fn long_axis(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     painter.extend(egui::Shape::dashed_line(&[from, to], (1.5, colours.accent), 7.0, 5.0));
     let end = |name: &str, point: DVec3, at: Pos2| {
         widgets::plate(ui, lens.rect, at + vec2(12.0, -12.0), name.into(), colours.accent);
-        let moved = knob(ui, lens, at, 6.0, &format!("{name} of the long axis")).drag_delta();
+        let moved = grips::moved(ui, &grips::knob(ui, lens.rect, at, 6.0, &format!("{name} of the long axis")));
         (moved != egui::Vec2::ZERO).then(|| lens.dragged(point, moved))
     };
     let (base, apex) = (end("Base", base, from).map(Change::MoveBase), end("Apex", apex, to).map(Change::MoveApex));

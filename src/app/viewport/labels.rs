@@ -1,12 +1,14 @@
-//! The vessels' names in the view: the largest first, each only where its vessel can be seen and there is room.
+//! The segments' numbers and the vessels' names in the view: the largest first, each only where its vessel can be seen and there is room.
 
 use egui::{Rect, Ui, vec2};
+use glam::DVec3;
 
-use super::lesion_tags::Tag;
+use crate::anatomy::Segment;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
-use crate::app::theme;
+use crate::app::{theme, widgets};
 use crate::axis::BranchId;
+use crate::presentation::MapColouring;
 use crate::view::Visibility;
 
 /// Where along a branch its name may stand, best first.
@@ -14,31 +16,58 @@ const PLACES: [f64; 6] = [0.55, 0.72, 0.38, 0.88, 0.22, 0.08];
 /// A branch that looks shorter than this goes unnamed until the view is closer.
 const SHORTEST_POINTS: f32 = 42.0;
 
-pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
-    let (document, analysis, look) = (state.document, state.analysis, state.document.look());
-    if !look.shows_names || (look.arteries == Visibility::Hidden && look.centrelines == Visibility::Hidden) {
-        return;
+/// A segment that is turned further from the viewer than 75° has no room for its number.
+const LEAST_FACING_COSINE: f64 = 0.25;
+
+/// Nothing is put where the room is `taken`.
+pub fn show(ui: &Ui, lens: Lens, state: &State, mut taken: Vec<Rect>) {
+    let look = state.document.look();
+    if look.colouring == MapColouring::Segments && look.wall != Visibility::Hidden && !look.is_angiogram {
+        taken.extend(segment_numbers(ui, lens, state));
     }
+    if look.shows_names && look.shows_vessels() {
+        names(ui, lens, state, taken);
+    }
+}
+
+fn segment_numbers(ui: &Ui, lens: Lens, state: &State) -> Vec<Rect> {
+    let (look, picker, eye) = (state.document.look(), state.picker(), lens.camera.eye());
+    let faces_viewer = |point| {
+        let outwards = state.analysis.bulls_eye().map(|frame| frame.axis.outwards(point));
+        outwards.is_some_and(|outwards| outwards.dot(lens.camera.back()) > LEAST_FACING_COSINE)
+    };
+    let outside = state.document.shown.scenery.segment_marks.iter();
+    let outside = outside.filter(|&&(_, point)| faces_viewer(point) && !look.is_cut_away(point));
+    let on_cut = state
+        .cut_face
+        .iter()
+        .filter(|_| look.is_cut_away(eye))
+        .flat_map(|cut| &cut.segment_marks);
+    let is_seen = |&&(_, point): &&(Segment, DVec3)| picker.is_visible(eye, point, 1.0);
+    let mut seen: Vec<(Segment, DVec3)> = on_cut.chain(outside).filter(is_seen).copied().collect();
+    // Each once, and on the cut face if it is there.
+    seen.sort_by_key(|&(segment, _)| segment);
+    seen.dedup_by_key(|&mut (segment, _)| segment);
+    let badge = |(segment, point)| Some(widgets::segment_badge(ui, lens.rect, lens.to_screen(point)?, segment));
+    seen.into_iter().filter_map(badge).collect()
+}
+
+fn names(ui: &Ui, lens: Lens, state: &State, mut taken: Vec<Rect>) {
+    let (document, analysis) = (state.document, state.analysis);
     let (tree, picker) = (state.tree, state.picker());
     let is_selected = |branch: BranchId| document.choices.branch == Some(branch);
     let mut branches: Vec<BranchId> = tree
         .branches
         .keys()
         .filter(|&branch| analysis.has_own_name(branch) || is_selected(branch))
+        .filter(|&branch| state.has_contrast(tree.first(branch)))
         .collect();
     branches.sort_by_key(|&branch| std::cmp::Reverse((is_selected(branch), tree.behind(tree.first(branch)).len())));
-    let markers = document
-        .case
-        .obstructed_nodes()
-        .into_iter()
+    let stretch_ends = document.choices.stretch.into_iter().flat_map(|stretch| stretch.ends);
+    let markers = stretch_ends
+        .chain(document.case.obstructed_nodes())
         .filter_map(|node| lens.to_screen(tree.nodes[node].position));
-    let mut taken: Vec<Rect> = markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))).collect();
-    taken.extend(tags.iter().map(Tag::extent));
-    // The corners hold the orientation marker and the legend.
-    taken.extend(
-        [lens.rect.left_bottom(), lens.rect.right_bottom()]
-            .map(|corner| Rect::from_center_size(corner, vec2(190.0, 220.0))),
-    );
+    taken.extend(markers.map(|at| Rect::from_center_size(at, vec2(24.0, 24.0))));
     let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
     for branch in branches {
         let is_main = analysis.vessels.is_main(branch);
@@ -59,7 +88,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
             );
             let is_free =
                 lens.rect.contains_rect(rect) && taken.iter().all(|other| !other.expand(3.0).intersects(rect));
-            (is_free && picker.is_visible(lens.camera.eye(), node.position, node.radius_mm + 0.5)).then_some(rect)
+            (is_free && picker.sees(lens.camera.eye(), index)).then_some(rect)
         };
         if let Some(rect) = PLACES.iter().find_map(place) {
             let edge = if is_selected(branch) {

@@ -2,55 +2,74 @@
 
 use egui::{Pos2, Rect, Vec2, vec2};
 
-use crate::anatomy::StenosisKind;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
+use crate::axis::NodeId;
 use crate::workspace::Tab;
 
 pub const RING_POINTS: f32 = 11.0;
-const PLATE_POINTS: Vec2 = vec2(44.0, 24.0);
-/// From the ring's centre to the plate's, best first.
-const SIDES: [Vec2; 4] = [vec2(-34.0, 0.0), vec2(36.0, 0.0), vec2(0.0, -26.0), vec2(0.0, 26.0)];
+const PLATE_HEIGHT: f32 = 25.0;
+/// A little more than a plate's text takes.
+const POINTS_PER_LETTER: f32 = 8.5;
+const PLATE_PADDING: f32 = 15.0;
+/// From the ring to the plate, best first.
+const SIDES: [Vec2; 4] = [Vec2::LEFT, Vec2::RIGHT, Vec2::UP, Vec2::DOWN];
 
 pub struct Tag {
     pub at: Pos2,
     pub plate: Rect,
     pub text: String,
+    pub is_hidden: bool,
 }
 
 pub fn place(lens: Lens, state: &State) -> Vec<Tag> {
     let (findings, picker) = (&state.analysis.findings, state.picker());
-    let shows_lesions = matches!(state.tab, Tab::Stenoses | Tab::Profile);
-    // A gap is always marked, since nothing else says that its dashes are not lumen.
-    let stenoses = findings.stenoses.iter().filter_map(|stenosis| match stenosis.kind {
-        StenosisKind::Gap => Some((stenosis.nodes.middle(), "Gap".into())),
-        StenosisKind::Narrowing => shows_lesions.then(|| (stenosis.node, format!("{:.0}%", stenosis.diameter_percent))),
-    });
-    let dilatations = findings.dilatations.iter().filter(|_| shows_lesions);
+    let shows_all = matches!(state.tab, Tab::Stenoses | Tab::Profile);
+    let sure = findings
+        .stenoses
+        .iter()
+        .filter(|stenosis| shows_all || stenosis.is_significant());
+    let doubtful = findings
+        .doubtful_stenoses
+        .iter()
+        .filter(|stenosis| shows_all && stenosis.is_significant());
+    let stenoses = sure
+        .chain(doubtful)
+        .map(|stenosis| (stenosis.marked_node(), stenosis.tag()));
+    let dilatations = findings.dilatations.iter().filter(|_| shows_all);
     let dilatations =
         dilatations.map(|dilatation| (dilatation.node, format!("{:.0} mm", dilatation.maximum_diameter_mm)));
 
-    let mut tags: Vec<Tag> = Vec::new();
-    for (node, text) in stenoses.chain(dilatations) {
-        let point = state.tree.nodes[node].position;
-        let Some(at) = lens
-            .to_screen(point)
-            .filter(|_| picker.is_visible(lens.camera.eye(), point, 2.5))
-        else {
-            continue;
-        };
-        let plates = SIDES.map(|side| Rect::from_center_size(at + side, PLATE_POINTS));
-        let is_free = |plate: &Rect| tags.iter().all(|tag| !tag.extent().intersects(*plate));
+    let on_screen = |(node, text): (NodeId, String)| {
+        let at = lens.to_screen(state.tree.nodes[node].position)?;
+        (lens.rect.contains(at) && state.has_contrast(node)).then_some((node, at, text))
+    };
+    let places: Vec<(NodeId, Pos2, String)> = stenoses.chain(dilatations).filter_map(on_screen).collect();
+    let mut taken: Vec<Rect> = places.iter().map(|&(_, at, _)| ring(at)).collect();
+    let tag = |(node, at, text): (NodeId, Pos2, String)| {
+        let is_hidden = !picker.sees(lens.camera.eye(), node);
+        // Without its name it would seem to be on the vessel in front.
+        let name = state.analysis.branch_title(state.tree.nodes[node].branch);
+        let text = if is_hidden { format!("{name} {text}") } else { text };
+        let size = vec2(PLATE_PADDING + POINTS_PER_LETTER * text.chars().count() as f32, PLATE_HEIGHT);
+        let plates =
+            SIDES.map(|side| Rect::from_center_size(at + side * (size / 2.0 + Vec2::splat(RING_POINTS + 2.0)), size));
+        let is_free =
+            |plate: &Rect| lens.rect.contains_rect(*plate) && taken.iter().all(|other| !other.intersects(*plate));
         let plate = plates.into_iter().find(is_free).unwrap_or(plates[0]);
-        tags.push(Tag { at, plate, text });
-    }
-    tags
+        taken.push(plate);
+        Tag { at, plate, text, is_hidden }
+    };
+    places.into_iter().map(tag).collect()
+}
+
+fn ring(at: Pos2) -> Rect {
+    Rect::from_center_size(at, Vec2::splat(2.0 * RING_POINTS))
 }
 
 impl Tag {
     /// Of its ring and its plate together.
     pub fn extent(&self) -> Rect {
-        self.plate
-            .union(Rect::from_center_size(self.at, Vec2::splat(2.0 * RING_POINTS)))
+        self.plate.union(ring(self.at))
     }
 }

@@ -1,82 +1,160 @@
-//! Places pointed out in the view: ostia, cuts, stenoses, a notice's places, delivery sites, and a probed point.
+//! Places pointed out in the view: ostia, cuts, lesions, a notice's places, infusion sites, calipers, and a probed point.
+//! Whatever lies behind the heart is dimmed.
 
-use egui::{Align2, Color32, Pos2, Shape, Stroke, Ui, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Shape, Ui, vec2};
 use glam::DVec3;
 
+use super::angle::current_projection;
 use super::lesion_tags::{RING_POINTS, Tag};
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
+use crate::axis::NodeId;
+
+use crate::study::Projection;
 use crate::view::Visibility;
 
-pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
-    let (document, analysis, choices) = (state.document, state.analysis, &state.document.choices);
-    let (tree, picker) = (state.tree, state.picker());
-    let (painter, colours) = (ui.painter_at(lens.rect), theme::colours(ui));
-    let (white, dark) = (Color32::WHITE, Color32::from_gray(18));
-    let seen = |point: DVec3| {
-        lens.to_screen(point)
-            .filter(|_| picker.is_visible(lens.camera.eye(), point, 2.5))
-    };
-    let ring = |at: Pos2, radius: f32, colour: Color32| {
-        painter.circle_stroke(at, radius - 0.75, (3.5, dark.gamma_multiply(0.7)));
-        painter.circle_stroke(at, radius, (2.0, colour));
-    };
+const HIDDEN_OPACITY: f32 = 0.5;
+pub const DARK: Color32 = Color32::from_gray(18);
+const WHITE: Color32 = Color32::WHITE;
+/// A place that lies no deeper in the wall counts as seen.
+const SUNK_MM: f64 = 2.5;
 
-    if document.look().arteries != Visibility::Hidden {
-        for at in tree.roots().filter_map(|root| seen(tree.nodes[root].position)) {
-            painter.circle(at, 3.5, white, (1.2, dark));
+/// A place on the screen, and a painter that is as strong as the place is visible.
+pub struct Spot {
+    pub at: Pos2,
+    pub painter: Painter,
+}
+
+impl Spot {
+    fn new(ui: &Ui, lens: Lens, at: Pos2, is_seen: bool) -> Self {
+        let mut painter = ui.painter_at(lens.rect);
+        painter.multiply_opacity(if is_seen { 1.0 } else { HIDDEN_OPACITY });
+        Self { at, painter }
+    }
+
+    pub fn of_node(ui: &Ui, lens: Lens, state: &State, node: NodeId) -> Option<Self> {
+        let at = lens.to_screen(state.tree.nodes[node].position)?;
+        Some(Self::new(ui, lens, at, state.picker().sees(lens.camera.eye(), node)))
+    }
+
+    fn of_point(ui: &Ui, lens: Lens, state: &State, point: DVec3) -> Option<Self> {
+        let is_there = state
+            .document
+            .look()
+            .cut()
+            .is_none_or(|plane| plane.height(point) < SUNK_MM);
+        let is_seen = is_there && state.picker().is_visible(lens.camera.eye(), point, SUNK_MM);
+        Some(Self::new(ui, lens, lens.to_screen(point)?, is_seen))
+    }
+
+    fn ring(&self, radius: f32, colour: Color32) {
+        self.painter
+            .circle_stroke(self.at, radius - 0.75, (3.5, DARK.gamma_multiply(0.7)));
+        self.painter.circle_stroke(self.at, radius, (2.0, colour));
+    }
+}
+
+pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
+    let (document, colours) = (state.document, theme::colours(ui));
+    let of_point = |point: DVec3| Spot::of_point(ui, lens, state, point);
+    let of_node = |node: NodeId| Spot::of_node(ui, lens, state, node);
+    if document.look().arteries != Visibility::Hidden && !document.look().is_angiogram {
+        let is_kept = |&point: &DVec3| !(document.look().trims_arteries && document.look().is_cut_away(point));
+        let ostia = state.tree.roots().map(|root| state.tree.nodes[root].position);
+        for Spot { at, painter } in ostia.filter(is_kept).filter_map(of_point) {
+            painter.circle(at, 3.5, WHITE, (1.2, DARK));
         }
-        for at in analysis.flow.cuts.iter().filter_map(|cut| seen(cut.position)) {
-            painter.add(Shape::convex_polygon(
-                [vec2(0.0, -5.0), vec2(5.0, 0.0), vec2(0.0, 5.0), vec2(-5.0, 0.0)]
-                    .map(|arm| at + arm)
-                    .to_vec(),
-                dark,
-                (1.3, white),
-            ));
+        for Spot { at, painter } in state
+            .analysis
+            .flow
+            .cuts
+            .iter()
+            .map(|cut| cut.position)
+            .filter(is_kept)
+            .filter_map(of_point)
+        {
+            let corners = [vec2(0.0, -5.0), vec2(5.0, 0.0), vec2(0.0, 5.0), vec2(-5.0, 0.0)].map(|arm| at + arm);
+            painter.add(Shape::convex_polygon(corners.to_vec(), DARK, (1.3, WHITE)));
         }
     }
-    for tag in tags {
-        ring(tag.at, RING_POINTS, colours.warning);
-        widgets::plate(ui, lens.rect, tag.plate.min, tag.text.clone(), colours.warning);
+    for (index, tag) in tags.iter().enumerate() {
+        let spot = Spot::new(ui, lens, tag.at, !tag.is_hidden);
+        spot.ring(RING_POINTS, theme::LESION);
+        let plate = widgets::plate_on(&spot.painter, colours, tag.plate.min, tag.text.clone(), colours.warning);
+        let response = ui.interact(plate, ui.scope_id().with(("lesion", index)), egui::Sense::hover());
+        let side = if tag.is_hidden { ", out of sight" } else { "" };
+        widgets::name(&response, egui::Role::Label, &format!("Lesion {}{side}", tag.text));
     }
-    for at in choices
+    for spot in document
+        .choices
         .notice
         .iter()
         .flat_map(|notice| &notice.places)
-        .filter_map(|&place| lens.to_screen(place))
+        .filter_map(|&place| of_point(place))
     {
-        ring(at, 15.0, white);
-        ring(at, 20.0, colours.warning);
+        spot.ring(15.0, WHITE);
+        spot.ring(20.0, theme::LESION);
     }
-    for (number, at) in ('A'..='Z')
-        .zip(state.plan.iter().flat_map(|plan| &plan.sites))
-        .filter_map(|(number, &site)| Some((number, lens.to_screen(tree.nodes[site].position)?)))
-    {
-        painter.circle(at, 10.0, white, (1.5, dark));
-        painter.text(at, Align2::CENTER_CENTER, number, theme::bold(12.0), dark);
-    }
-    if let Some((point, at)) = choices.probe.and_then(|point| Some((point, lens.to_screen(point)?))) {
-        if let Some(vessel) = analysis
-            .feeder(point)
-            .and_then(|node| lens.to_screen(tree.nodes[node].position))
-        {
-            painter.line_segment([at, vessel], Stroke::new(3.5, dark.gamma_multiply(0.6)));
-            painter.line_segment([at, vessel], Stroke::new(1.5, white));
-            ring(vessel, 7.0, white);
+    for (letter, &site) in ('A'..='Z').zip(state.plan.iter().flat_map(|plan| &plan.sites)) {
+        if let Some(Spot { at, painter }) = of_node(site) {
+            painter.circle(at, 10.0, WHITE, (1.5, DARK));
+            painter.text(at, Align2::CENTER_CENTER, letter, theme::bold(12.0), DARK);
         }
-        painter.circle(at, 4.0, white, (1.2, dark));
     }
+    // A lesion and a stretch are marked already.
+    let is_unmarked =
+        |best: &&Projection| state.analysis.lesion_at(best.node).is_none() && document.choices.stretch.is_none();
+    if let Some(spot) = current_projection(lens, state)
+        .filter(is_unmarked)
+        .and_then(|best| of_node(best.node))
+    {
+        spot.painter.circle_stroke(spot.at, 34.0, (1.5, colours.accent));
+    }
+    calipers(ui, lens, state);
+    probe(ui, lens, state);
     // Where the pointer is in another pane.
     if !ui.rect_contains_pointer(lens.rect) {
-        let points = document
-            .hover
-            .wall_point
-            .into_iter()
-            .chain(document.hover.node.map(|node| tree.nodes[node].position));
-        points
-            .filter_map(|point| lens.to_screen(point))
-            .for_each(|at| ring(at, 6.0, white));
+        let spots = [
+            document.hover.wall_point.and_then(of_point),
+            document.hover.node.and_then(of_node),
+        ];
+        spots.iter().flatten().for_each(|spot| spot.ring(6.0, WHITE));
     }
+}
+
+fn calipers(ui: &Ui, lens: Lens, state: &State) {
+    let Some(plane) = state.document.look().cut() else {
+        return;
+    };
+    for caliper in state
+        .document
+        .study()
+        .calipers
+        .iter()
+        .filter(|caliper| caliper.lies_on(plane))
+    {
+        let [from, to] = caliper.ends.map(|end| lens.to_screen(end));
+        if let Some((spot, (from, to))) = Spot::of_point(ui, lens, state, caliper.middle()).zip(from.zip(to)) {
+            widgets::edged_line(&spot.painter, vec![from, to], 1.5, WHITE);
+        }
+    }
+}
+
+fn probe(ui: &Ui, lens: Lens, state: &State) {
+    let Some(point) = state.document.choices.probe else {
+        return;
+    };
+    let Some(spot) = Spot::of_point(ui, lens, state, point) else {
+        return;
+    };
+    if let Some(vessel) = state
+        .analysis
+        .feeder(point)
+        .and_then(|node| Spot::of_node(ui, lens, state, node))
+    {
+        widgets::edged_line(&spot.painter, vec![spot.at, vessel.at], 1.5, WHITE);
+        vessel.ring(7.0, WHITE);
+    }
+    spot.painter.circle(spot.at, 4.0, WHITE, (1.2, DARK));
 }

@@ -1,17 +1,18 @@
 //! The 3D view: the picture, the pointer in it, and what is drawn over it.
 
+mod angle;
 mod handles;
 mod labels;
-mod legends;
 mod lesion_tags;
 mod markers;
+mod orientation;
 mod pointer;
 
 use egui::{PointerButton, Response, Sense, Ui, vec2};
 
 use super::canvas::{Graphics, Lens, Slot};
 use super::state::State;
-use super::{theme, widgets};
+use super::{legend, theme, widgets};
 use crate::view::Pose;
 use crate::workspace::{Action, LookChange, Tab, Tool};
 
@@ -34,15 +35,13 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     let has_moved = next_pose.is_some() || document.look().camera != Some(lens.camera);
     let mut actions = Vec::from_iter(has_moved.then_some(LookChange::Camera(lens.camera).into()));
     let background = theme::rgb(theme::colours(ui).backdrop);
-    graphics.show(ui, Slot::Main, rect, |size, is_coarse| state.craft(is_coarse, background).scene(lens.camera, size));
+    graphics.show(ui, Slot::Main, rect, |size| state.craft(background).scene(lens.camera, size));
 
-    legends::orientation(ui, lens);
+    let mut taken = vec![orientation::show(ui, lens)];
     if state.tab == Tab::Stages {
         return actions;
     }
-    legends::colours(ui, rect, state);
     let tags = lesion_tags::place(lens, state);
-    labels::show(ui, lens, state, &tags);
     markers::show(ui, lens, state, &tags);
     actions.extend(handles::plane(ui, lens, state));
     if state.tab == Tab::Segments {
@@ -51,8 +50,16 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     if !state.is_planning() {
         actions.extend(handles::obstructions(ui, lens, state));
     }
+    actions.extend(handles::stretch(ui, lens, state));
+    // With a section there is no room, and the key stands below them both.
+    if !document.look().is_angiogram && !state.shows_section() {
+        taken.push(legend::in_corner(ui, rect, state));
+    }
+    let corner = angle::show(ui, lens, state);
+    actions.extend(corner.actions);
+    taken.extend(tags.iter().map(lesion_tags::Tag::extent).chain([corner.rect]));
+    labels::show(ui, lens, state, taken);
     actions.extend(pointer::act(ui, &response, lens, state));
-    legends::prompt(ui, rect, state);
     actions
 }
 

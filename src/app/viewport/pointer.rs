@@ -6,7 +6,7 @@ use glam::DVec3;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
-use crate::study::{Change, Patch};
+use crate::study::{Change, Patch, capitalised};
 use crate::view::Pick;
 use crate::workspace::{Action, Choice, Hover, Tool};
 
@@ -60,7 +60,8 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
                 .muscle_behind(node)
                 .map(|amount| format!("\n{:.1} g behind it, {:.1}%", amount.mass_g, amount.percent));
             let bypass = analysis.describe_bypass(node, &[]).map(|bypass| format!("\n{bypass}"));
-            analysis.describe(node) + &behind.unwrap_or_default() + &bypass.unwrap_or_default()
+            let place = format!("{}\n{}", capitalised(&analysis.part_title(node)), analysis.whereabouts(node));
+            place + &behind.unwrap_or_default() + &bypass.unwrap_or_default()
         }
     };
     widgets::plate(ui, lens.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);

@@ -1,110 +1,119 @@
-//! The report's 3D views and bull's-eyes.
+//! The report's views and bull's-eyes, with their keys.
 
 use glam::{DVec2, Vec2};
 
-use super::sheet::{LEFT, RIGHT, Sheet, Style};
-use super::view::{PlacedName, View};
+use super::sheet::{Sheet, Style, WARNING};
+use super::view::{Pin, PinKind, View};
 use crate::anatomy::Segment;
-use crate::presentation::palette::{self, Rgb};
-use crate::presentation::{BullsEyeMap, MapColouring};
+use crate::presentation::legend::{Entry, Pattern};
+use crate::presentation::palette::{self, Rgb, WHITE};
+use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, Scheme, SegmentValues};
 use crate::study::Analysis;
-use crate::territory::Region;
 
-const EYE_RADIUS: f32 = 72.0;
-const EYE_PIXELS: usize = 560;
-const GRID: Rgb = [255, 255, 255];
+pub const EYE_PIXELS: usize = 560;
+const KEY_ROW: f32 = 10.0;
+/// How far towards white a marker behind the wall goes.
+const BEHIND_WALL_FADE: f32 = 0.55;
 
-pub fn views(sheet: &mut Sheet, views: &[View]) {
-    let Some(first) = views.first() else { return };
-    let width = (RIGHT - LEFT) / views.len() as f32;
-    let size = Vec2::new(width, width * first.picture.size[1] as f32 / first.picture.size[0] as f32);
-    for (index, view) in views.iter().enumerate() {
-        let corner = Vec2::new(LEFT + width * index as f32, sheet.y + 4.0);
-        sheet.picture(corner, size, &view.picture);
-        for &place in &view.obstructions {
-            sheet.disc(corner + place * size, 3.6, Style::BODY.colour);
-            sheet.disc(corner + place * size, 2.8, palette::RISK_OUTLINE);
-        }
-        for PlacedName { place, name } in &view.names {
-            let style = Style { size: 5.6, is_bold: true, ..Style::BODY };
-            let name = sheet.fitted(name, style, 34.0);
-            let (at, plate) =
-                (corner + *place * size + Vec2::new(2.5, -3.4), Vec2::new(sheet.width(&name, style) + 2.4, 6.8));
-            sheet.block(at, plate, GRID);
-            sheet.text(at + Vec2::new(1.2, 5.4), 0.0, &name, style);
-        }
-        sheet.text(corner + Vec2::new(width / 2.0, size.y + 8.0), 0.5, view.caption, Style::FAINT);
-    }
-    sheet.y += size.y + 16.0;
+/// With its caption below it.
+pub fn view(sheet: &mut Sheet, corner: Vec2, size: Vec2, view: &View) {
+    sheet.picture(corner, size, &view.picture);
+    view.pins
+        .iter()
+        .for_each(|pin| self::pin(sheet, corner + pin.place * size, pin));
+    sheet.text(corner + Vec2::new(size.x / 2.0, size.y + 9.0), 0.5, &view.caption, Style::FAINT);
 }
 
-pub fn bulls_eyes(sheet: &mut Sheet, analysis: &Analysis, at_risk: &Region) {
-    let Some(map) = BullsEyeMap::new(analysis, EYE_PIXELS) else {
-        return;
+fn pin(sheet: &mut Sheet, at: Vec2, pin: &Pin) {
+    let faded = |colour: Rgb| palette::mix(colour, WHITE, if pin.is_behind_wall { BEHIND_WALL_FADE } else { 0.0 });
+    let style = Style { size: 7.0, is_bold: true, colour: faded(Style::BODY.colour) };
+    match pin.kind {
+        PinKind::Name => plate(sheet, at + Vec2::new(3.5, 0.0), 0.0, &pin.text, style),
+        PinKind::Obstruction => {
+            sheet.disc(at, 5.8, style.colour);
+            sheet.disc(at, 4.9, faded(palette::MARKER));
+            sheet.text(at + Vec2::Y * 2.5, 0.5, &pin.text, style);
+        }
+        PinKind::Lesion => {
+            sheet.ring(at, 8.0, WHITE, 2.2);
+            sheet.ring(at, 8.0, faded(WARNING), 1.0);
+            plate(sheet, at - Vec2::splat(9.0), 1.0, &pin.text, Style { colour: faded(WARNING), ..style });
+        }
+    }
+}
+
+/// Text on white, level with a point; `align` is as for text.
+fn plate(sheet: &mut Sheet, at: Vec2, align: f32, text: &str, style: Style) {
+    let text = sheet.fitted(text, style, 44.0);
+    let size = Vec2::new(sheet.width(&text, style) + 3.0, 8.6);
+    let corner = at - size * Vec2::new(align, 0.5);
+    sheet.block(corner, size, WHITE);
+    sheet.text(corner + Vec2::new(1.5, 6.8), 0.0, &text, style);
+}
+
+pub struct Eye<'a> {
+    pub map: &'a BullsEyeMap,
+    pub style: MapStyle,
+    pub centre: Vec2,
+    pub radius: f32,
+}
+
+/// Thickness is shown with each segment's value, and the territories with the segments' numbers.
+pub fn bulls_eye(sheet: &mut Sheet, analysis: &Analysis, Eye { map, style, centre, radius }: Eye) {
+    let place = |point: DVec2| centre + point.as_vec2() * Vec2::new(radius, -radius);
+    let picture = map.picture(analysis, &style);
+    sheet.picture(centre - radius, Vec2::splat(2.0 * radius), &picture);
+    BullsEyeMap::CIRCLES
+        .iter()
+        .for_each(|&share| sheet.ring(centre, radius * share as f32, WHITE, 0.5));
+    BullsEyeMap::spokes().for_each(|spoke| sheet.line(spoke.map(place), WHITE, 0.5));
+    let texts = match style.colouring {
+        MapColouring::Thickness => SegmentValues::new(analysis, style.colouring, &style.at_risk).texts,
+        _ => Segment::all().map(|segment| segment.number().to_string()),
     };
-    let y = sheet.y + EYE_RADIUS + 20.0;
-    let mut key: Vec<(Rgb, String)> = analysis
-        .present_groups()
-        .into_iter()
-        .map(|group| (palette::group_colour(group), group.name().into()))
-        .collect();
-    key.extend((!at_risk.is_empty()).then(|| (palette::MUSCLE_AT_RISK, "at risk".into())));
-    bulls_eye(sheet, Vec2::new(LEFT + 108.0, y), &map, analysis, MapColouring::Territory, at_risk);
-    legend(sheet, Vec2::new(LEFT + 208.0, y), "Territory", &key);
-    if analysis.thickness().is_some() {
-        let [thin_mm, thick_mm] = palette::thickness_scale_mm(analysis);
-        let step =
-            |share: f64| (palette::thickness_colour(share), format!("{:.1}", thin_mm + share * (thick_mm - thin_mm)));
-        bulls_eye(sheet, Vec2::new(LEFT + 370.0, y), &map, analysis, MapColouring::Thickness, at_risk);
-        legend(sheet, Vec2::new(LEFT + 470.0, y), "Wall (mm)", &[1.0, 0.75, 0.5, 0.25, 0.0].map(step));
+    for (text, at) in texts.iter().zip(BullsEyeMap::label_places()) {
+        sheet.text(place(at) + Vec2::Y * 2.5, 0.5, text, Style { colour: picture.ink_at(at), ..Style::SMALL });
     }
-    sheet.y = y + EYE_RADIUS + 12.0;
-}
-
-fn bulls_eye(
-    sheet: &mut Sheet,
-    centre: Vec2,
-    map: &BullsEyeMap,
-    analysis: &Analysis,
-    colouring: MapColouring,
-    at_risk: &Region,
-) {
-    let place = |point: DVec2| centre + point.as_vec2() * Vec2::new(EYE_RADIUS, -EYE_RADIUS);
-    let picture = map.picture(analysis, colouring, at_risk, None);
-    sheet.picture(centre - EYE_RADIUS, Vec2::splat(2.0 * EYE_RADIUS), &picture);
-    for radius in BullsEyeMap::CIRCLES {
-        sheet.line(
-            (0..=96).map(|step| place(DVec2::from_angle(f64::from(step) * std::f64::consts::TAU / 96.0) * radius)),
-            GRID,
-            0.5,
-        );
-    }
-    BullsEyeMap::spokes().for_each(|spoke| sheet.line(spoke.map(place), GRID, 0.5));
-    for (segment, at) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
-        sheet.text(
-            place(at) + Vec2::Y * 2.5,
-            0.5,
-            &segment.number().to_string(),
-            Style { colour: picture.ink_at(at), ..Style::SMALL },
-        );
-    }
-    let small = Style { size: 6.5, ..Style::FAINT };
     for (at, align, text) in [
         ((0.0, 1.05), 0.5, "anterior"),
-        ((0.0, -1.12), 0.5, "inferior"),
+        ((0.0, -1.11), 0.5, "inferior"),
         ((-1.04, -0.03), 1.0, "septal"),
         ((1.04, -0.03), 0.0, "lateral"),
     ] {
-        sheet.text(place(at.into()), align, text, small);
+        sheet.text(place(at.into()), align, text, Style { size: 6.5, ..Style::FAINT });
     }
 }
 
-fn legend(sheet: &mut Sheet, at: Vec2, title: &str, entries: &[(Rgb, String)]) {
-    let top = at - Vec2::Y * EYE_RADIUS;
-    sheet.text(top, 0.0, title, Style { is_bold: true, ..Style::FAINT });
-    for (index, (colour, text)) in entries.iter().enumerate() {
-        let corner = top + Vec2::new(0.0, 5.0 + 9.5 * index as f32);
-        sheet.block(corner, Vec2::splat(7.0), *colour);
-        sheet.text(corner + Vec2::new(10.0, 6.2), 0.0, text, Style::SMALL);
+/// In a column from its top left corner.
+pub fn thickness_key(sheet: &mut Sheet, corner: Vec2, scheme: Scheme) {
+    sheet.text(corner, 0.0, "Wall (mm)", Style { is_bold: true, ..Style::FAINT });
+    for (row, (tick_mm, text)) in scheme.thickness_ticks().into_iter().rev().enumerate() {
+        let entry = Entry::new(&text, scheme.thickness_colour(tick_mm), Pattern::Plain);
+        key_entry(sheet, corner + Vec2::Y * (5.0 + KEY_ROW * row as f32), &entry);
     }
+}
+
+/// In rows between two margins.
+pub fn key(sheet: &mut Sheet, left: f32, right: f32, entries: &[Entry]) {
+    let mut x = left;
+    for entry in entries {
+        let width = sheet.width(&entry.title, Style::SMALL) + 20.0;
+        if x + width > right {
+            (x, sheet.y) = (left, sheet.y + KEY_ROW);
+        }
+        key_entry(sheet, Vec2::new(x, sheet.y), entry);
+        x += width;
+    }
+    sheet.y += KEY_ROW;
+}
+
+fn key_entry(sheet: &mut Sheet, corner: Vec2, entry: &Entry) {
+    const SIDE: f32 = 7.0;
+    sheet.block(corner, Vec2::splat(SIDE), entry.colour);
+    match entry.pattern {
+        Pattern::Plain | Pattern::Outlined(_) => {}
+        Pattern::Striped(ink) => sheet.line([corner + Vec2::Y * SIDE, corner + Vec2::X * SIDE], ink, 1.2),
+        Pattern::Dotted(ink) => sheet.disc(corner + SIDE / 2.0, 1.4, ink),
+    }
+    sheet.text(corner + Vec2::new(10.0, 6.2), 0.0, &entry.title, Style::SMALL);
 }

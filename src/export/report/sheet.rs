@@ -1,24 +1,23 @@
-//! Drawing on one A4 page, in points from its top left corner.
+//! Lays text, lines, pictures and tables out on A4 pages, and starts another when one is full.
 
 use glam::Vec2;
-use krilla::color::rgb;
-use krilla::geom::{PathBuilder, Point, Size, Transform};
-use krilla::image::Image;
-use krilla::paint::{Fill, Stroke};
-use krilla::surface::Surface;
-use krilla::text::TextDirection;
 
+use super::marks::Mark;
 use super::typefaces::Typefaces;
 use crate::presentation::palette::Rgb;
-use crate::presentation::{Picture, Table};
+use crate::presentation::{Picture, Table, name_and_unit};
 
 pub const PAGE: Vec2 = Vec2::new(595.0, 842.0);
 pub const LEFT: f32 = 42.0;
 pub const RIGHT: f32 = PAGE.x - LEFT;
+pub const TOP: f32 = 76.0;
 pub const BOTTOM: f32 = PAGE.y - 48.0;
-pub const ROW: f32 = 11.2;
+const ROW: f32 = 11.2;
+pub const WARNING: Rgb = [168, 74, 0];
 pub const RULE: Rgb = [200, 204, 210];
 const STRIPE: Rgb = [243, 245, 247];
+const COLUMN_GAP: f32 = 7.0;
+const TABLE_HEADER: Style = Style { is_bold: true, ..Style::FAINT };
 
 #[derive(Clone, Copy)]
 pub struct Style {
@@ -34,18 +33,34 @@ impl Style {
     pub const HEADING: Self = Self { size: 10.5, is_bold: true, ..Self::BODY };
 }
 
-pub struct Sheet<'a, 'b> {
-    pub surface: Surface<'a>,
-    pub typefaces: &'b mut Typefaces,
-    /// The top of the free space.
+pub struct Sheet {
+    pub typefaces: Typefaces,
+    pub pages: Vec<Vec<Mark>>,
+    /// The one that is being written on.
+    pub page: usize,
+    /// The top of its free space.
     pub y: f32,
 }
 
-fn paint([red, green, blue]: Rgb) -> krilla::paint::Paint {
-    rgb::Color::new(red, green, blue).into()
-}
+impl Sheet {
+    pub fn new(typefaces: Typefaces) -> Self {
+        Self { typefaces, pages: vec![Vec::new()], page: 0, y: TOP }
+    }
 
-impl Sheet<'_, '_> {
+    /// Goes on to a new page unless this one has the height free, and returns whether it did.
+    pub fn need(&mut self, height: f32) -> bool {
+        let is_full = self.y + height > BOTTOM;
+        if is_full {
+            (self.page, self.y) = (self.pages.len(), TOP);
+            self.pages.push(Vec::new());
+        }
+        is_full
+    }
+
+    fn mark(&mut self, mark: Mark) {
+        self.pages[self.page].push(mark);
+    }
+
     pub fn width(&mut self, text: &str, style: Style) -> f32 {
         self.typefaces
             .runs(text, style.is_bold)
@@ -58,19 +73,7 @@ impl Sheet<'_, '_> {
     pub fn text(&mut self, mut at: Vec2, align: f32, text: &str, style: Style) {
         let runs = self.typefaces.runs(text, style.is_bold);
         at.x -= align * runs.iter().map(|run| run.width * style.size).sum::<f32>();
-        self.surface.set_stroke(None);
-        self.surface
-            .set_fill(Some(Fill { paint: paint(style.colour), ..Fill::default() }));
-        for run in runs {
-            let direction = if run.is_right_to_left {
-                TextDirection::RightToLeft
-            } else {
-                TextDirection::LeftToRight
-            };
-            self.surface
-                .draw_text(Point::from_xy(at.x, at.y), run.font, style.size, &run.text, false, direction);
-            at.x += run.width * style.size;
-        }
+        self.mark(Mark::Text { at, runs, size: style.size, colour: style.colour });
     }
 
     /// Ends in an ellipsis if it had to be cut.
@@ -100,113 +103,109 @@ impl Sheet<'_, '_> {
 
     pub fn paragraph(&mut self, left: f32, right: f32, text: &str, style: Style) {
         for line in self.wrapped(text, style, right - left) {
+            self.need(1.38 * style.size);
             self.y += 1.38 * style.size;
             self.text(Vec2::new(left, self.y - 0.3 * style.size), 0.0, &line, style);
         }
     }
 
-    pub fn heading(&mut self, text: &str) {
+    /// It stays on one page with the first `kept` points of what follows.
+    pub fn heading(&mut self, text: &str, kept: f32) {
+        self.need(26.0 + kept);
         self.y += 9.0;
         self.paragraph(LEFT, RIGHT, text, Style::HEADING);
         self.y += 2.0;
     }
 
-    fn path(&mut self, points: impl IntoIterator<Item = Vec2>) {
-        let mut builder = PathBuilder::new();
-        for (index, point) in points.into_iter().enumerate() {
-            if index == 0 {
-                builder.move_to(point.x, point.y)
-            } else {
-                builder.line_to(point.x, point.y)
-            }
-        }
-        builder.finish().inspect(|path| self.surface.draw_path(path));
-    }
-
     pub fn line(&mut self, points: impl IntoIterator<Item = Vec2>, colour: Rgb, width: f32) {
-        self.surface.set_fill(None);
-        self.surface
-            .set_stroke(Some(Stroke { paint: paint(colour), width, ..Stroke::default() }));
-        self.path(points);
+        self.mark(Mark::Line { points: points.into_iter().collect(), colour, width });
     }
 
     pub fn block(&mut self, corner: Vec2, size: Vec2, colour: Rgb) {
-        self.surface.set_stroke(None);
-        self.surface
-            .set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
-        self.path([Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|step| corner + step * size));
+        let corners = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y].map(|step| corner + step * size);
+        self.mark(Mark::Area { corners: corners.into(), colour });
     }
 
     pub fn disc(&mut self, centre: Vec2, radius: f32, colour: Rgb) {
-        self.surface.set_stroke(None);
-        self.surface
-            .set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
-        self.path((0..24).map(|step| centre + Vec2::from_angle(step as f32 * std::f32::consts::TAU / 24.0) * radius));
+        self.mark(Mark::Area { corners: circle(centre, radius).collect(), colour });
+    }
+
+    pub fn ring(&mut self, centre: Vec2, radius: f32, colour: Rgb, width: f32) {
+        self.line(circle(centre, radius), colour, width);
     }
 
     pub fn picture(&mut self, corner: Vec2, size: Vec2, picture: &Picture) {
-        let Some(size) = Size::from_wh(size.x, size.y) else {
-            return;
-        };
-        self.surface
-            .push_transform(&Transform::from_translate(corner.x, corner.y));
-        self.surface
-            .draw_image(Image::from_rgba8(picture.rgba.clone(), picture.size[0] as u32, picture.size[1] as u32), size);
-        self.surface.pop();
+        self.mark(Mark::Picture { corner, size, picture: picture.clone() });
     }
 
-    /// Across the page. `swatch` gives a row's colour from its key.
+    /// Under a heading, and on one page with it as far as a short table goes.
+    pub fn titled_table<K: Copy>(&mut self, title: &str, table: &Table<K>, swatch: impl Fn(K) -> Option<Rgb>) {
+        const KEPT_ROWS: usize = 20;
+        self.heading(title, ROW * (2 + table.rows.len().min(KEPT_ROWS)) as f32);
+        self.table(table, swatch);
+    }
+
+    /// Across the page, with its headers again on each. `swatch` gives a row's colour from its key.
     pub fn table<K: Copy>(&mut self, table: &Table<K>, swatch: impl Fn(K) -> Option<Rgb>) {
-        const GAP: f32 = 8.0;
-        const WIDEST: f32 = 135.0;
-        let header = Style { is_bold: true, ..Style::FAINT };
         let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) { 13.0 } else { 3.0 };
+        let widths = self.column_widths(table, RIGHT - LEFT - indent);
+        let is_text: Vec<bool> = (0..widths.len()).map(|column| table.is_text(column)).collect();
+        let line = |sheet: &mut Self, texts: Vec<String>, style: Style| {
+            let mut x = LEFT + indent;
+            for (column, (text, &width)) in texts.iter().zip(&widths).enumerate() {
+                let text = sheet.fitted(text, style, width - 3.0);
+                let (at, align) = match is_text[column] {
+                    true if column == 0 => (x, 0.0),
+                    true => (x + COLUMN_GAP / 2.0, 0.0),
+                    false => (x + width - 3.0, 1.0),
+                };
+                sheet.text(Vec2::new(at, sheet.y + 8.2), align, &text, style);
+                x += width;
+            }
+            sheet.y += ROW;
+        };
+        for (index, (row, &key)) in table.rows.iter().zip(&table.keys).enumerate() {
+            if self.need(if index == 0 { 3.0 * ROW } else { ROW }) || index == 0 {
+                let parts = || table.headers.iter().map(|header| name_and_unit(header));
+                line(self, parts().map(|(name, _)| name.into()).collect(), TABLE_HEADER);
+                self.y -= 2.0;
+                line(self, parts().map(|(_, unit)| unit.into()).collect(), Style::FAINT);
+            }
+            if index % 2 == 0 {
+                self.block(Vec2::new(LEFT, self.y), Vec2::new(RIGHT - LEFT, ROW), STRIPE);
+            }
+            swatch(key).inspect(|&colour| self.block(Vec2::new(LEFT + 3.0, self.y + 2.4), Vec2::splat(6.4), colour));
+            line(self, row.iter().map(|cell| cell.shown()).collect(), Style::SMALL);
+        }
+        self.line([Vec2::new(LEFT, self.y), Vec2::new(RIGHT, self.y)], RULE, 0.4);
+        self.y += 2.0;
+    }
+
+    fn column_widths<K: Copy>(&mut self, table: &Table<K>, room: f32) -> Vec<f32> {
+        const WIDEST: f32 = 150.0;
         let mut natural = |column: usize| {
             let cells = table
                 .rows
                 .iter()
-                .map(|row| self.width(&row[column].shown(), Style::SMALL))
-                .fold(0.0, f32::max);
-            cells.max(self.width(&table.headers[column], header)).min(WIDEST) + GAP
+                .map(|row| self.width(&row[column].shown(), Style::SMALL));
+            let widest_cell = cells.fold(0.0, f32::max);
+            let (name, _) = name_and_unit(&table.headers[column]);
+            widest_cell.max(self.width(name, TABLE_HEADER)).min(WIDEST) + COLUMN_GAP
         };
         let mut widths: Vec<f32> = (0..table.headers.len()).map(&mut natural).collect();
         // Names give way, since a number or a unit must never be cut.
-        while widths.iter().sum::<f32>() > RIGHT - LEFT - indent {
+        while widths.iter().sum::<f32>() > room {
             let names = (0..widths.len()).filter(|&column| table.is_text(column) && widths[column] > 30.0);
             let Some(widest) = names.max_by(|&a, &b| widths[a].total_cmp(&widths[b])) else {
                 break;
             };
             widths[widest] -= 2.0;
         }
-        let stretch = (RIGHT - LEFT - indent) / widths.iter().sum::<f32>();
-        let lines = std::iter::once(table.headers.clone()).chain(
-            table
-                .rows
-                .iter()
-                .map(|row| row.iter().map(|cell| cell.shown()).collect()),
-        );
-        for (index, line) in lines.enumerate() {
-            if index % 2 == 1 {
-                self.block(Vec2::new(LEFT, self.y), Vec2::new(RIGHT - LEFT, ROW), STRIPE);
-            }
-            if let Some(colour) = index.checked_sub(1).and_then(|row| swatch(table.keys[row])) {
-                self.block(Vec2::new(LEFT + 3.0, self.y + 2.4), Vec2::splat(6.4), colour);
-            }
-            let (style, mut x) = (if index == 0 { header } else { Style::SMALL }, LEFT + indent);
-            for (column, text) in line.iter().enumerate() {
-                let width = widths[column] * stretch;
-                let text = self.fitted(text, style, width - 3.0);
-                let (at, align) = if table.is_text(column) {
-                    (x + if column == 0 { 0.0 } else { GAP / 2.0 }, 0.0)
-                } else {
-                    (x + width - 3.0, 1.0)
-                };
-                self.text(Vec2::new(at, self.y + 8.2), align, &text, style);
-                x += width;
-            }
-            self.y += ROW;
-        }
-        self.line([Vec2::new(LEFT, self.y), Vec2::new(RIGHT, self.y)], RULE, 0.4);
-        self.y += 2.0;
+        let stretch = room / widths.iter().sum::<f32>();
+        widths.into_iter().map(|width| width * stretch).collect()
     }
+}
+
+fn circle(centre: Vec2, radius: f32) -> impl Iterator<Item = Vec2> {
+    (0..=72).map(move |step| centre + Vec2::from_angle((5.0 * step as f32).to_radians()) * radius)
 }

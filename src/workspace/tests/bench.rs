@@ -39,7 +39,7 @@ pub struct Bench {
 fn workspace(folder: &tempfile::TempDir, queue: &Queue) -> Workspace {
     let queue = queue.clone();
     let executor = Box::new(move |kind, task| queue.borrow_mut().push((kind, task)));
-    Workspace::new(Some(&folder.path().join("home")), executor, Arc::new(|_, _| Vec::new()))
+    Workspace::new(Some(&folder.path().join("home")), executor, Arc::new(|_, _, _| Default::default()))
 }
 
 /// What the user did, in a form that survives saving.
@@ -162,7 +162,7 @@ impl Bench {
     pub fn crash(&mut self) {
         self.queue.borrow_mut().clear();
         // Without a folder, so that the old one's locks are free when the new one looks.
-        self.workspace = Workspace::new(None, Box::new(|_, _| {}), Arc::new(|_, _| Vec::new()));
+        self.workspace = Workspace::new(None, Box::new(|_, _| {}), Arc::new(|_, _, _| Default::default()));
         self.workspace = workspace(&self.folder, &self.queue);
     }
 

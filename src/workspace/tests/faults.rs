@@ -191,3 +191,19 @@ fn leaving_waits_for_a_save_that_was_undone_meanwhile() {
     bench.finish_jobs();
     assert!(matches!(bench.workspace.question(), Some(Question::Unsaved(Leaving::Quit))));
 }
+
+#[test]
+fn a_report_asks_for_a_missing_label_once_and_is_named_after_it() {
+    let mut bench = Bench::new();
+    bench.label(" ");
+    bench.act(Command::ChooseFile(Purpose::Report));
+    assert!(
+        matches!(bench.workspace.question(), Some(Question::CaseLabel(_))) && bench.workspace.take_effects().is_empty()
+    );
+    bench.act(Action::Reply(Reply::Type("../Case 7: LAD".into())));
+    bench.act(Action::Reply(Reply::Yes));
+    bench.act(Command::ChooseFile(Purpose::Report));
+    assert!(bench.workspace.question().is_none() && bench.workspace.take_effects().len() == 2);
+    let name = Purpose::Report.suggested_name(&bench.document().study().label);
+    assert!(name.starts_with("Case-7-LAD-2") && name.ends_with(".pdf"), "{name}");
+}

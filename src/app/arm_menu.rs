@@ -1,0 +1,35 @@
+//! The C-arm's menu: the usual views, a typed angle, the best view and the angiogram.
+
+use egui::{Button, Ui};
+
+use crate::anatomy::ArmAngle;
+use crate::view::{Look, Pose};
+use crate::workspace::{Action, Command, Document, LookChange};
+
+pub fn show(ui: &mut Ui, document: &Document) -> Vec<Action> {
+    let (look, mut actions) = (document.look(), Vec::new());
+    let mut entry = |ui: &mut Ui, button: Button, action: Option<Action>| {
+        if ui.add_enabled(action.is_some(), button).clicked() {
+            actions.extend(action);
+        }
+    };
+    for (angle, purpose) in ArmAngle::USUAL {
+        let button = Button::new(angle.to_string()).right_text(egui::RichText::new(purpose).weak());
+        entry(ui, button, Some(LookChange::Pose(Pose::Arm(angle)).into()));
+    }
+    ui.separator();
+    entry(ui, Button::new("Type an angle…").shortcut_text("V"), Some(Command::TypeAngle.into()));
+    entry(ui, Button::new("Best view").shortcut_text("B"), document.interest().map(Action::BestView));
+    let title = if look.is_angiogram { "Back to the 3D model" } else { "Show as an angiogram" };
+    entry(ui, Button::new(title).shortcut_text("G"), toggle_angiogram(document));
+    actions
+}
+
+/// `None` without arteries.
+pub fn toggle_angiogram(document: &Document) -> Option<Action> {
+    let look = Look {
+        is_angiogram: !document.look().is_angiogram,
+        ..document.look().clone()
+    };
+    (!document.case.analysis.tree().is_empty()).then(|| LookChange::Style(look).into())
+}

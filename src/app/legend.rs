@@ -1,0 +1,129 @@
+//! The key to the colours.
+
+use egui::{Align2, FontId, Painter, Rect, Ui, Vec2, pos2, vec2};
+
+use super::state::State;
+use super::theme::{self, Colours};
+use super::widgets;
+use crate::presentation::legend::{self, Entry, Pattern};
+use crate::presentation::{MapColouring, Scheme, palette};
+
+const ROW_POINTS: f32 = 17.0;
+const PADDING: Vec2 = vec2(8.0, 6.0);
+const BAR_SIZE: Vec2 = vec2(12.0, 126.0);
+const FONT: FontId = FontId::proportional(11.5);
+
+/// Along the bottom of the main view.
+pub fn in_row(ui: &mut Ui, state: &State) {
+    let (look, colours) = (state.document.look(), theme::colours(ui));
+    let step =
+        |(tick_mm, text): (f64, String)| Entry::new(&text, look.scheme.thickness_colour(tick_mm), Pattern::Plain);
+    let mut scale: Vec<Entry> = look.scheme.thickness_ticks().into_iter().map(step).collect();
+    scale.last_mut().into_iter().for_each(|last| last.title += " mm thick");
+    scale.retain(|_| look.colouring == MapColouring::Thickness);
+    ui.spacing_mut().interact_size.y = ROW_POINTS;
+    ui.spacing_mut().item_spacing = vec2(10.0, 0.0);
+    ui.horizontal_wrapped(|ui| {
+        for entry in scale.into_iter().chain(entries(state)) {
+            let galley = ui.painter().layout_no_wrap(entry.title.clone(), FONT, colours.text);
+            let (rect, response) =
+                ui.allocate_exact_size(vec2(16.0 + galley.size().x, ROW_POINTS), egui::Sense::hover());
+            widgets::name(&response, egui::Role::Label, &format!("Key: {}", entry.title));
+            swatch(
+                ui.painter(),
+                Rect::from_center_size(rect.left_center() + vec2(6.0, 0.0), Vec2::splat(12.0)),
+                &entry,
+            );
+            ui.painter()
+                .galley(rect.left_center() + vec2(16.0, -galley.size().y / 2.0), galley, colours.text);
+        }
+    });
+}
+
+/// At the bottom right of a picture. Returns the room that it takes.
+pub fn in_corner(ui: &Ui, rect: Rect, state: &State) -> Rect {
+    let (painter, colours, look) = (ui.painter_at(rect), theme::colours(ui), state.document.look());
+    let (mut entries, has_bar) = (entries(state), look.colouring == MapColouring::Thickness);
+    // Only here, where a line that comes and goes with the pointer moves nothing else.
+    if !state.emphasis.preview.is_empty() && state.analysis.linkage().is_some() {
+        entries.insert(0, Entry::new("Preview only", palette::FADED, Pattern::Striped(palette::PREVIEW)));
+    }
+    let title_width = |entry: &Entry| painter.layout_no_wrap(entry.title.clone(), FONT, colours.text).size().x;
+    let width = entries.iter().map(title_width).fold(40.0, f32::max) + 18.0;
+    let bar_height = if has_bar { BAR_SIZE.y + 2.0 * ROW_POINTS } else { 0.0 };
+    let size = vec2(width, bar_height + ROW_POINTS * entries.len() as f32) + 2.0 * PADDING;
+    let area = Rect::from_min_size(rect.right_bottom() - size - Vec2::splat(8.0), size);
+    if entries.is_empty() && !has_bar {
+        return Rect::NOTHING;
+    }
+    painter.rect_filled(area, 5.0, colours.backdrop.gamma_multiply(0.85));
+    let titles: Vec<&str> = entries.iter().map(|entry| entry.title.as_str()).collect();
+    let response = ui.interact(area, ui.scope_id().with("key"), egui::Sense::hover());
+    widgets::name(&response, egui::Role::Label, &format!("Key: {}", titles.join(", ")));
+    if has_bar {
+        thickness_bar(&painter, colours, area.min + PADDING, look.scheme);
+    }
+    for (row, entry) in entries.iter().enumerate() {
+        let at = area.min + PADDING + vec2(6.0, bar_height + ROW_POINTS * (row as f32 + 0.5));
+        swatch(&painter, Rect::from_center_size(at, Vec2::splat(12.0)), entry);
+        painter.text(at + vec2(12.0, 0.0), Align2::LEFT_CENTER, &entry.title, FONT, colours.text);
+    }
+    area
+}
+
+/// Only what is in the picture now.
+fn entries(state: &State) -> Vec<Entry> {
+    let (analysis, look, emphasis) = (state.analysis, state.document.look(), &state.emphasis);
+    let mut entries = Vec::new();
+    if !emphasis.at_risk.is_empty() {
+        entries.extend(legend::risk(analysis, look.scheme, look.colouring));
+    }
+    if state.is_planning() {
+        entries.push(Entry::new("Target", palette::FADED, Pattern::Dotted(palette::WHITE)));
+        entries.push(Entry::new("Reached", palette::FADED, Pattern::Outlined(look.scheme.outline(look.colouring))));
+    }
+    if look.colouring == MapColouring::Segments {
+        entries.extend(legend::rings());
+    }
+    entries.extend(legend::vessels(analysis, &state.document.shown.scenery.absences));
+    entries
+}
+
+fn swatch(painter: &Painter, rect: Rect, entry: &Entry) {
+    painter.rect_filled(rect, 2.5, theme::colour(entry.colour));
+    match entry.pattern {
+        Pattern::Plain => {}
+        Pattern::Outlined(ink) => {
+            _ = painter.rect_stroke(rect, 2.5, (1.5, theme::colour(ink)), egui::StrokeKind::Inside)
+        }
+        Pattern::Striped(ink) => {
+            for offset in [-6.0, 0.0, 6.0].map(|x| vec2(x, 0.0)) {
+                let ends = [rect.left_top() + offset, rect.right_bottom() + offset];
+                painter
+                    .with_clip_rect(rect)
+                    .line_segment(ends, (1.4, theme::colour(ink)));
+            }
+        }
+        Pattern::Dotted(ink) => {
+            for offset in [vec2(-2.5, -2.5), vec2(2.5, -2.5), vec2(-2.5, 2.5), vec2(2.5, 2.5)] {
+                painter.circle_filled(rect.center() + offset, 1.3, theme::colour(ink));
+            }
+        }
+    }
+}
+
+fn thickness_bar(painter: &Painter, colours: Colours, corner: egui::Pos2, scheme: Scheme) {
+    const SLICES: u8 = 42;
+    painter.text(corner, Align2::LEFT_TOP, "Wall (mm)", FONT, colours.faint);
+    let bar = Rect::from_min_size(corner + vec2(0.0, ROW_POINTS + 7.0), BAR_SIZE);
+    let [thin_mm, thick_mm] = scheme.thickness_scale_mm;
+    let y = |thickness_mm: f64| bar.bottom() - bar.height() * ((thickness_mm - thin_mm) / (thick_mm - thin_mm)) as f32;
+    let step_mm = (thick_mm - thin_mm) / f64::from(SLICES);
+    for from_mm in (0..SLICES).map(|slice| thin_mm + f64::from(slice) * step_mm) {
+        let slice = Rect::from_x_y_ranges(bar.x_range(), y(from_mm + step_mm) - 0.5..=y(from_mm));
+        painter.rect_filled(slice, 0.0, theme::colour(scheme.thickness_colour(from_mm + step_mm / 2.0)));
+    }
+    for (tick_mm, text) in scheme.thickness_ticks() {
+        painter.text(pos2(bar.right() + 6.0, y(tick_mm)), Align2::LEFT_CENTER, text, FONT, colours.text);
+    }
+}

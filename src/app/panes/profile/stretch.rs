@@ -1,0 +1,108 @@
+//! The figures of the measured stretch, and its handles on the plot.
+
+use egui::{Rect, RichText, Ui, pos2};
+use egui_plot::PlotTransform;
+
+use crate::app::state::State;
+use crate::app::{grips, theme, widgets};
+use crate::axis::{BranchId, NodeId};
+use crate::study::{Covered, Interest, Stretch};
+use crate::workspace::{Action, Choice};
+
+pub fn card(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> {
+    let Some(stretch) = state.document.choices.stretch else {
+        ui.add(egui::Label::new(RichText::new(state.analysis.branch_title(branch)).font(theme::bold(17.0))).truncate());
+        widgets::hint(ui, "By mm from its origin");
+        let button = ui
+            .button("Measure a stretch")
+            .on_hover_text("With two handles, as for a stent (M)");
+        return Vec::from_iter(
+            button
+                .clicked()
+                .then(|| Choice::Stretch(state.document.first_stretch()).into()),
+        );
+    };
+    let (figures, mut actions) = (state.analysis.measure(stretch), Vec::new());
+    ui.horizontal(|ui| {
+        ui.label(RichText::new(format!("{:.1} mm long", figures.length_mm)).font(theme::bold(15.0)));
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            let done = ui.small_button("Done").on_hover_text("Stop measuring");
+            actions.extend(done.clicked().then_some(Choice::Stretch(None).into()));
+            let best = ui.small_button("Best view");
+            actions.extend(best.clicked().then_some(Action::BestView(Interest::Stretch(stretch))));
+        });
+    });
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        ui.spacing_mut().interact_size.y = 16.0;
+        let [proximal_mm, distal_mm] = figures.end_diameters_mm;
+        row(ui, "Diameter, proximal end", format!("{proximal_mm:.1} mm"));
+        row(ui, "Diameter, distal end", format!("{distal_mm:.1} mm"));
+        row(ui, "Least diameter", format!("{:.1} mm", figures.least_diameter_mm));
+        row(ui, "Least area", format!("{:.1} mm²", figures.least_area_mm2));
+        ui.add_space(3.0);
+        widgets::hint(
+            ui,
+            if figures.covered.is_empty() {
+                "A stent here covers no side branch."
+            } else {
+                "A stent here covers:"
+            },
+        );
+        for covered in &figures.covered {
+            row(
+                ui,
+                &title(state, covered),
+                covered
+                    .muscle
+                    .map_or(String::new(), |muscle| format!("{:.1} g", muscle.mass_g)),
+            );
+        }
+    });
+    actions
+}
+
+fn title(state: &State, covered: &Covered) -> String {
+    let branch = state.tree.nodes[covered.first].branch;
+    if state.tree.first(branch) == covered.first {
+        state.analysis.branch_title(branch)
+    } else {
+        format!("The rest of {}", state.analysis.branch_title(branch))
+    }
+}
+
+fn row(ui: &mut Ui, title: &str, value: String) {
+    ui.horizontal(|ui| {
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            widgets::name(&ui.label(&value), egui::Role::Label, &format!("{title}: {value}"));
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add(egui::Label::new(RichText::new(title).weak()).truncate())
+            });
+        });
+    });
+}
+
+/// An end that lies on a vessel further upstream stands at the plot's edge.
+pub fn handles(ui: &Ui, state: &State, branch: BranchId, transform: &PlotTransform) -> Option<Action> {
+    let (stretch, tree, frame) = (state.document.choices.stretch?, state.tree, *transform.frame());
+    let x_of = |node: NodeId| {
+        let node = &tree.nodes[node];
+        transform.position_from_point_x(if node.branch == branch { node.distance_mm } else { 0.0 })
+    };
+    let band = Rect::from_x_y_ranges(x_of(stretch.proximal())..=x_of(stretch.distal()), frame.y_range());
+    let (painter, accent) = (ui.painter_at(frame), theme::colours(ui).accent);
+    painter.rect(band, 0.0, accent.gamma_multiply(0.16), (1.0, accent), egui::StrokeKind::Middle);
+    let mut moved: Option<Stretch> = None;
+    for (end, node) in stretch.ends.into_iter().enumerate() {
+        // At two heights, so that both can be caught on a short stretch.
+        let at = pos2(x_of(node), frame.bottom() - 9.0 - 20.0 * end as f32);
+        let response =
+            grips::knob(ui, frame.expand(9.0), at, 6.0, &format!("End {} of the stretch, on the plot", end + 1));
+        let to = match grips::dragged_to(&response) {
+            Some(pointer) => tree.at_distance(branch, transform.value_from_position(pointer).x),
+            None => tree.stepped(node, grips::steps(ui, &response)),
+        };
+        moved = moved.or(stretch.with_end(tree, end, to).filter(|_| to != node));
+    }
+    moved.map(|stretch| Choice::Stretch(Some(stretch)).into())
+}

@@ -1,0 +1,103 @@
+//! What is drawn over the section: its edge, the arteries that cross it, numbers, the sides' names and a scale.
+
+use egui::{Align2, FontId, Ui, vec2};
+use glam::DVec3;
+
+use super::sheet::Sheet;
+use crate::app::state::State;
+use crate::app::{theme, widgets};
+use crate::presentation::{MapColouring, round_ticks};
+use crate::view::{CutFace, SectionPreset, side_towards};
+
+const FONT: FontId = FontId::proportional(11.5);
+const LONGEST_SCALE_BAR_POINTS: f32 = 90.0;
+
+pub fn show(ui: &Ui, sheet: Sheet, state: &State, cut: &CutFace) {
+    let (lens, colours) = (sheet.lens, theme::colours(ui));
+    let painter = ui.painter_at(lens.rect);
+    for ends in &cut.outline {
+        if let [Some(from), Some(to)] = ends.map(|end| lens.to_screen(end)) {
+            painter.line_segment([from, to], (1.2, colours.text));
+        }
+    }
+    if state.document.look().shows_vessels() {
+        arteries(ui, sheet, state);
+    }
+    if state.document.look().colouring == MapColouring::Segments {
+        for &(segment, point) in &cut.segment_marks {
+            lens.to_screen(point)
+                .map(|at| widgets::segment_badge(ui, lens.rect, at, segment));
+        }
+    }
+    sides(ui, sheet, state);
+    scale(ui, sheet, state);
+}
+
+/// As discs of their own width.
+fn arteries(ui: &Ui, sheet: Sheet, state: &State) {
+    let (tree, plane, colours) = (state.tree, sheet.plane, theme::colours(ui));
+    let painter = ui.painter_at(sheet.lens.rect);
+    for (id, node) in tree.nodes.iter_enumerated().filter(|&(id, _)| tree.has_own_lumen(id)) {
+        let is_above = |position: DVec3| plane.height(position) > 0.0;
+        let crosses = node
+            .parent
+            .is_some_and(|parent| is_above(tree.nodes[parent].position) != is_above(node.position));
+        let Some(at) = sheet.lens.to_screen(plane.project(node.position)).filter(|_| crosses) else {
+            continue;
+        };
+        let is_obstructed = state.emphasis.at_risk.contains(id);
+        let fill = if is_obstructed {
+            state.document.look().scheme.obstructed_vessel()
+        } else {
+            state.colour_of(node.branch)
+        };
+        let radius = (node.diameter_mm() / 2.0) as f32 * sheet.points_per_mm();
+        painter.circle(at, radius, theme::colour(fill), (1.0, colours.text));
+        if state.document.look().shows_names && state.analysis.vessels.is_main(node.branch) {
+            let name = state.analysis.branch_title(node.branch);
+            painter.text(at - vec2(0.0, radius + 2.0), Align2::CENTER_BOTTOM, name, FONT, colours.text);
+        }
+    }
+}
+
+fn sides(ui: &Ui, sheet: Sheet, state: &State) {
+    let (rect, colours) = (sheet.lens.rect, theme::colours(ui));
+    let painter = ui.painter_at(rect);
+    for (outwards, turns) in [
+        (vec2(0.0, -1.0), 0.0),
+        (vec2(0.0, 1.0), 0.0),
+        (vec2(-1.0, 0.0), -0.25),
+        (vec2(1.0, 0.0), 0.25),
+    ] {
+        let direction = sheet.lens.camera.world_from_view * DVec3::new(outwards.x.into(), (-outwards.y).into(), 0.0);
+        let galley =
+            painter.layout_no_wrap(side_towards(state.analysis, direction).into(), theme::bold(12.0), colours.faint);
+        let (middle, angle) =
+            (rect.center() + outwards * (rect.size() / 2.0 - vec2(12.0, 12.0)), turns * std::f32::consts::TAU);
+        let size = if turns == 0.0 {
+            galley.size()
+        } else {
+            vec2(galley.size().y, galley.size().x)
+        };
+        painter.rect_filled(egui::Rect::from_center_size(middle, size).expand(2.0), 3.0, colours.backdrop);
+        let corner = middle - egui::emath::Rot2::from_angle(angle) * (galley.size() / 2.0);
+        painter.add(egui::epaint::TextShape::new(corner, galley, colours.faint).with_angle(angle));
+    }
+}
+
+fn scale(ui: &Ui, sheet: Sheet, state: &State) {
+    let (painter, colours) = (ui.painter_at(sheet.lens.rect), theme::colours(ui));
+    let longest_mm = f64::from(LONGEST_SCALE_BAR_POINTS / sheet.points_per_mm());
+    let Some(&length_mm) = round_ticks(longest_mm, 2).first() else {
+        return;
+    };
+    let start = sheet.lens.rect.left_bottom() + vec2(12.0, -12.0);
+    painter.line_segment([start, start + vec2(length_mm as f32 * sheet.points_per_mm(), 0.0)], (2.0, colours.text));
+    painter.text(start - vec2(0.0, 4.0), Align2::LEFT_BOTTOM, format!("{} mm", length_mm as f32), FONT, colours.text);
+    if let Some(eye) = state.analysis.bulls_eye()
+        && SectionPreset::of(state.analysis, sheet.plane) == Some(SectionPreset::ShortAxis)
+    {
+        let text = format!("{:.0} mm from the base", eye.axis.height_mm(sheet.plane.origin));
+        painter.text(start - vec2(0.0, 22.0), Align2::LEFT_BOTTOM, text, FONT, colours.faint);
+    }
+}

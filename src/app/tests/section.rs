@@ -1,0 +1,105 @@
+//! The wall: its thickness, the plane, and calipers.
+
+use super::*;
+
+#[test]
+fn without_arteries_the_wall_is_the_headline_and_a_click_shows_its_thinnest_patch() {
+    let Some(mut window) = open(None) else { return };
+    let remove_arteries = crate::study::Change::RemoveInput(Default::default());
+    window.state_mut().workspace.apply([Action::from(remove_arteries)]);
+    settle(&mut window);
+    let analysis = document(&window).case.analysis.clone();
+    let spread = analysis.whole_thickness().unwrap();
+    let mass_g = analysis.wall().unwrap().volume_ml * crate::territory::DENSITY_G_PER_ML;
+    window.get_by_label(&format!("{mass_g:.1} g{:.1} mm", spread.median));
+
+    press(&mut window, &format!("Thinnest {:.1} mm", spread.minimum));
+    window.run_steps(30);
+    let document = document(&window);
+    let outwards = analysis.bulls_eye().unwrap().axis.outwards(spread.minimum_at);
+    assert!(
+        document.choices.probe == Some(spread.minimum_at)
+            && document.look().camera.unwrap().back().dot(outwards) > 0.99
+    );
+    assert!(
+        analysis
+            .describe_wall(spread.minimum_at)
+            .starts_with(&format!("Wall {:.1} mm thick\n", spread.minimum))
+    );
+}
+
+#[test]
+fn dragging_the_plane_cuts_the_wall() {
+    let Some(mut window) = open(None) else { return };
+    press(&mut window, "Cut open");
+    press(&mut window, "Short axis");
+    let (first, heart) = (document(&window).look().plane.unwrap(), crate::study::demo::lps_from_heart());
+    let (from, to) = (
+        window.get_by_label("Move the plane").rect().center(),
+        on_screen(&window, first.origin - first.normal * 18.0),
+    );
+    drag(&mut window, from, to);
+    let plane = document(&window).look().plane.unwrap();
+    assert!((first.height(plane.origin) + 18.0).abs() < 4.0, "moved by {}", first.height(plane.origin));
+
+    // In the middle of the septum, which is 10.8 mm thick at the equator.
+    let height_mm = heart.inverse().transform_point3(plane.origin).z;
+    let point = plane.project(heart.transform_point3(DVec3::new(-27.0, 11.0, height_mm)));
+    let (at, document) = (on_screen(&window, point), document(&window));
+    let own = document.shown.scenery.branch_colours
+        [document.case.analysis.tree().nodes[document.case.analysis.feeder(point).unwrap()].branch];
+    let (shown, own) = (pixel(&mut window, at), palette::territory_colour(own));
+    assert!(
+        shown.iter().zip(own).all(|(&shown, own)| shown.abs_diff(own) < 28),
+        "the cut face is {shown:?}, its vessel {own:?}"
+    );
+    window.hover_at(at);
+    settle(&mut window);
+    let document = self::document(&window);
+    let read = document.hover.wall_point.unwrap();
+    assert!(read.distance(point) < 0.5 && (document.case.analysis.thickness().unwrap().at(read) - 10.7).abs() < 0.3);
+}
+
+#[test]
+fn calipers_measure_at_any_zoom_stay_with_their_plane_and_are_saved() {
+    let Some(mut window) = open(None) else { return };
+    key(&mut window, Key::P);
+    press(&mut window, "Section");
+    let calipers = |window: &Window| document(window).study().calipers.clone();
+    press(&mut window, "Calipers");
+    press(&mut window, "Add one across the wall");
+    let (first, analysis) = (calipers(&window)[0], document(&window).case.analysis.clone());
+    let thickness_mm = analysis.thickness().unwrap().at(first.middle());
+    assert!((first.length_mm() - thickness_mm).abs() < 0.5, "{} across {thickness_mm}", first.length_mm());
+
+    let ends = |window: &Window| [1, 2].map(|end| middle_of(window, &format!("End {end} of caliper 1")));
+    let [from, to] = ends(&window);
+    press(&mut window, "Zoom into the section");
+    let span = ends(&window)[1] - ends(&window)[0];
+    assert!((span.length() / from.distance(to) - crate::view::Framing::ZOOM_STEP as f32).abs() < 0.01);
+    let start = middle_of(&window, "Section in 2D") - vec2(0.0, 60.0);
+    drag(&mut window, start, start + 2.0 * span.rot90());
+    let second_mm = calipers(&window)[1].length_mm();
+    assert!((second_mm - 2.0 * first.length_mm()).abs() < 0.05);
+    window.get_by_label(&format!("Caliper 2: {second_mm:.1} mm"));
+
+    let [from, to] = ends(&window);
+    drag(&mut window, to, from.lerp(to, 0.5));
+    assert!((calipers(&window)[0].length_mm() - first.length_mm() / 2.0).abs() < 0.05);
+    window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
+    settle(&mut window);
+    assert_eq!(calipers(&window)[0], first);
+
+    press(&mut window, "3-chamber");
+    assert!(window.query_by_label("End 1 of caliper 1").is_none());
+    let (folder, before) = (tempfile::tempdir().unwrap(), calipers(&window));
+    let paths = vec![folder.path().join("case.coraxis")];
+    command(&mut window, Command::Chosen { purpose: Purpose::Save, paths: paths.clone() });
+    command(&mut window, Command::Open(paths));
+    assert_eq!(calipers(&window), before);
+    press(&mut window, "Calipers (2)");
+    window.get_by_label_contains("#2").click();
+    settle(&mut window);
+    press(&mut window, "Remove caliper 1");
+    assert_eq!(calipers(&window), before[1..]);
+}

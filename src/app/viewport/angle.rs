@@ -1,0 +1,68 @@
+//! The top left corner of the view: where a C-arm would stand to see this, and what the pointer is to do.
+
+use egui::{Rect, RichText, Ui, vec2};
+
+use crate::anatomy::ArmAngle;
+use crate::app::canvas::Lens;
+use crate::app::state::State;
+use crate::app::{arm_menu, theme, widgets};
+use crate::study::Projection;
+use crate::workspace::{Action, Tool};
+
+const MARGIN: f32 = 10.0;
+/// The view is still a best view within half a degree of it.
+const SAME_VIEW_COSINE: f64 = 0.99996;
+
+pub struct Corner {
+    pub actions: Vec<Action>,
+    pub rect: Rect,
+}
+
+/// The best view that was asked for, until the view is turned away from it.
+pub fn current_projection<'a>(lens: Lens, state: &State<'a>) -> Option<&'a Projection> {
+    let is_shown = |best: &&Projection| best.view.angle.direction().dot(lens.camera.back()) > SAME_VIEW_COSINE;
+    state.document.choices.projection.as_ref().filter(is_shown)
+}
+
+pub fn show(ui: &mut Ui, lens: Lens, state: &State) -> Corner {
+    let (angle, colours, mut actions) = (ArmAngle::of_direction(lens.camera.back()), theme::colours(ui), Vec::new());
+    let mut corner = ui.new_child(egui::UiBuilder::new().max_rect(lens.rect.shrink(MARGIN)));
+    corner.horizontal_wrapped(|ui| {
+        let is_trusted = state.analysis.angle_caveat().is_none();
+        let text = RichText::new(format!("{angle}{}", if is_trusted { "" } else { " ?" }));
+        let text = text.color(if angle.is_within_reach() { colours.text } else { colours.faint });
+        let title = (RichText::new("C-arm").small().weak(), text, RichText::new("▼").size(8.0).weak());
+        let menu = ui.menu_button(title, |ui| actions.extend(arm_menu::show(ui, state.document)));
+        widgets::name(&menu.response, egui::Role::Button, &format!("C-arm angle: {angle}"));
+        menu.response.on_hover_text(match state.analysis.angle_caveat() {
+            Some(caveat) => caveat,
+            None if angle.is_within_reach() => "Where a C-arm would stand to see this",
+            None => "No C-arm reaches this angle",
+        });
+        if state.document.look().is_angiogram && ui.button("Back to 3D").clicked() {
+            actions.extend(arm_menu::toggle_angiogram(state.document));
+        }
+    });
+    let mut rect = corner.min_rect();
+    if let Some(text) = prompt(ui, lens, state) {
+        rect = rect.union(widgets::plate(ui, lens.rect, rect.left_bottom() + vec2(0.0, 6.0), text, colours.text));
+    }
+    Corner { actions, rect }
+}
+
+fn prompt(ui: &Ui, lens: Lens, state: &State) -> Option<String> {
+    let (analysis, choices) = (state.analysis, &state.document.choices);
+    Some(match (choices.tool, current_projection(lens, state)) {
+        _ if ui.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
+        (Tool::AddObstruction, _) => "Click a vessel to add an obstruction. Esc cancels.".into(),
+        (Tool::PaintTarget, _) => "Drag over the wall to paint the target. Esc ends.".into(),
+        (Tool::Obstruct, Some(best)) => {
+            let caveat = analysis
+                .angle_caveat()
+                .map(|caveat| format!("\n{caveat}"))
+                .unwrap_or_default();
+            format!("Best view of the {}\n{}{caveat}", best.subject, best.quality())
+        }
+        (Tool::Obstruct, None) => analysis.describe_wall(choices.probe?),
+    })
+}

@@ -1,0 +1,93 @@
+//! What is on a page, and how it gets into the PDF. Places are in points from the page's top left corner.
+
+use glam::Vec2;
+use krilla::color::rgb;
+use krilla::geom::{PathBuilder, Point, Size, Transform};
+use krilla::image::Image;
+use krilla::paint::{Fill, Paint, Stroke};
+use krilla::surface::Surface;
+use krilla::text::TextDirection;
+
+use super::typefaces::Run;
+use crate::presentation::Picture;
+use crate::presentation::palette::Rgb;
+
+pub enum Mark {
+    /// From the left end of its baseline.
+    Text {
+        at: Vec2,
+        runs: Vec<Run>,
+        size: f32,
+        colour: Rgb,
+    },
+    Line {
+        points: Vec<Vec2>,
+        colour: Rgb,
+        width: f32,
+    },
+    Area {
+        corners: Vec<Vec2>,
+        colour: Rgb,
+    },
+    Picture {
+        corner: Vec2,
+        size: Vec2,
+        picture: Picture,
+    },
+}
+
+impl Mark {
+    pub fn draw(self, surface: &mut Surface) {
+        match self {
+            Self::Text { mut at, runs, size, colour } => {
+                fill_with(surface, colour);
+                for run in runs {
+                    let direction = if run.is_right_to_left {
+                        TextDirection::RightToLeft
+                    } else {
+                        TextDirection::LeftToRight
+                    };
+                    surface.draw_text(Point::from_xy(at.x, at.y), run.font, size, &run.text, false, direction);
+                    at.x += run.width * size;
+                }
+            }
+            Self::Line { points, colour, width } => {
+                surface.set_fill(None);
+                surface.set_stroke(Some(Stroke { paint: paint(colour), width, ..Stroke::default() }));
+                draw_path(surface, &points);
+            }
+            Self::Area { corners, colour } => {
+                fill_with(surface, colour);
+                draw_path(surface, &corners);
+            }
+            Self::Picture { corner, size, picture } => {
+                let Some(size) = Size::from_wh(size.x, size.y) else {
+                    return;
+                };
+                let [width, height] = picture.size.map(|side| side as u32);
+                surface.push_transform(&Transform::from_translate(corner.x, corner.y));
+                surface.draw_image(Image::from_rgba8(picture.rgba, width, height), size);
+                surface.pop();
+            }
+        }
+    }
+}
+
+fn paint([red, green, blue]: Rgb) -> Paint {
+    rgb::Color::new(red, green, blue).into()
+}
+
+fn fill_with(surface: &mut Surface, colour: Rgb) {
+    surface.set_stroke(None);
+    surface.set_fill(Some(Fill { paint: paint(colour), ..Fill::default() }));
+}
+
+fn draw_path(surface: &mut Surface, points: &[Vec2]) {
+    let Some((first, rest)) = points.split_first() else {
+        return;
+    };
+    let mut builder = PathBuilder::new();
+    builder.move_to(first.x, first.y);
+    rest.iter().for_each(|point| builder.line_to(point.x, point.y));
+    builder.finish().inspect(|path| surface.draw_path(path));
+}

@@ -1,0 +1,75 @@
+use super::marks::Mark;
+use super::*;
+use crate::presentation::Scheme;
+use crate::study::fixtures::*;
+use crate::study::{Case, Change, Interest};
+
+/// The text of each page, which must all lie on it.
+fn pages(case: &Case) -> Vec<String> {
+    let content = Content { case, stills: Stills::default(), scheme: Scheme::default() };
+    let text = |mark: &Mark| {
+        let Mark::Text { at, runs, size, .. } = mark else {
+            return None;
+        };
+        let text: String = runs.iter().map(|run| &run.text[..]).collect();
+        let right = at.x + size * runs.iter().map(|run| run.width).sum::<f32>();
+        assert!(at.x >= LEFT - 0.1 && right <= RIGHT + 0.1 && at.y < PAGE.y - 20.0, "{text} is off the page");
+        Some(text + " ")
+    };
+    let sheet = lay_out(&content, "2031-02-03").unwrap();
+    sheet
+        .pages
+        .iter()
+        .map(|marks| marks.iter().filter_map(text).collect())
+        .collect()
+}
+
+#[test]
+fn it_leads_with_the_finding_and_the_caveats_and_every_page_says_whose_it_is() {
+    let changes = [
+        Change::SetCaseLabel("Case 7".into()),
+        Change::AddObstruction(node_at(&HEART, "LAD", 5.0)),
+        Change::AddObstruction(node_at(&HEART, "D2", 20.0)),
+        Change::RemoveVessel(node_at(&HEART, "D2", 10.0)),
+    ];
+    let case = changed(&HEART, changes);
+    let (pages, mass_g) = (pages(&case), case.analysis.muscle(&case.at_risk()).unwrap().mass_g);
+    let finding = format!("An obstruction of the proximal LAD (SCCT 6) puts {mass_g:.1} g of muscle at risk");
+    assert!(
+        pages[0].starts_with(&finding) && pages[0].contains("Caution: Dropped an obstruction"),
+        "{}",
+        pages[0]
+    );
+    assert!(
+        pages
+            .iter()
+            .all(|page| page.contains("Case 7") && page.contains("2031-02-03"))
+    );
+    let best = case
+        .analysis
+        .best_view(Interest::Node(case.analysis.main_lesions()[0].node))
+        .unwrap();
+    assert!(pages.concat().contains(&format!("Best view: {};", best.view.angle)));
+}
+
+#[test]
+fn no_obstruction_and_no_notice_is_left_out_however_many_there_are() {
+    let obstructions = (1..=70).map(|at_mm| Change::AddObstruction(node_at(&HEART, "LAD", at_mm.into())));
+    let notices = (0..150).map(|number| Notice::new("any", format!("Notice {number}.")));
+    let changes = obstructions.chain([Change::SetCaseLabel(String::new())]);
+    let text = pages(&changed(&HEART, changes).telling(notices)).concat();
+    let missing: Vec<u8> = (1..=70)
+        .filter(|number| !text.contains(&format!(" {number}   ")))
+        .collect();
+    assert!(missing.is_empty() && text.contains(NO_LABEL), "{missing:?}");
+    assert!((0..150).all(|number| text.contains(&format!("Notice {number}."))));
+}
+
+#[test]
+fn the_fingerprint_follows_the_meshes_alone() {
+    let mut study = HEART.study.clone();
+    study.label = "other".into();
+    assert_eq!(fingerprint(&study), fingerprint(&HEART.study));
+    std::sync::Arc::make_mut(&mut study.inputs.raw[0].source).mesh.vertices[9].x += 0.001;
+    assert_ne!(fingerprint(&study), fingerprint(&HEART.study));
+}

@@ -1,0 +1,84 @@
+//! What each colour and pattern means.
+
+use super::palette::{self, Rgb};
+use super::scheme::{MapColouring, Scheme};
+use crate::anatomy::Group;
+use crate::study::{Analysis, capitalised};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Pattern {
+    Plain,
+    Outlined(Rgb),
+    Striped(Rgb),
+    Dotted(Rgb),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Entry {
+    pub title: String,
+    pub colour: Rgb,
+    pub pattern: Pattern,
+}
+
+/// Why a piece of the arteries' mesh belongs to no vessel.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Absence {
+    Removed,
+    LeftOut,
+    Aorta,
+}
+
+impl Entry {
+    pub fn new(title: &str, colour: Rgb, pattern: Pattern) -> Self {
+        Self { title: title.into(), colour, pattern }
+    }
+}
+
+impl Absence {
+    pub fn entry(self) -> Entry {
+        match self {
+            Self::Removed => Entry::new("Removed vessel", [52, 54, 60], Pattern::Striped(palette::WHITE)),
+            Self::LeftOut => Entry::new("Left-out vessel", [138, 116, 84], Pattern::Dotted(palette::WHITE)),
+            Self::Aorta => Entry::new("Aorta", palette::PLAIN_VESSEL, Pattern::Plain),
+        }
+    }
+}
+
+/// The main vessels, and those that do not count.
+pub fn vessels(analysis: &Analysis, absences: &[Absence]) -> Vec<Entry> {
+    let tree = analysis.tree();
+    let mut groups = analysis.present_groups();
+    groups.extend((!analysis.vessels.grafts.is_empty()).then_some(Group::Graft));
+    let of_group = |group: Group| Entry::new(&capitalised(group.name()), palette::group_colour(group), Pattern::Plain);
+    let mut entries: Vec<Entry> = groups.into_iter().map(of_group).collect();
+    if tree
+        .nodes
+        .keys()
+        .any(|node| !analysis.supplies.by_node[node] && !tree.is_graft(node))
+    {
+        entries.push(Entry::new("Switched-off vessel", palette::SWITCHED_OFF, Pattern::Plain));
+    }
+    entries.extend(absences.iter().map(|absence| absence.entry()));
+    entries
+}
+
+pub fn rings() -> Vec<Entry> {
+    let rings = ["Basal, 1–6", "Mid, 7–12", "Apical, 13–16", "Apex, 17"]
+        .into_iter()
+        .zip(palette::RING_COLOURS);
+    rings
+        .map(|(title, colour)| Entry::new(title, colour, Pattern::Plain))
+        .collect()
+}
+
+/// What an obstruction adds.
+pub fn risk(analysis: &Analysis, scheme: Scheme, colouring: MapColouring) -> Vec<Entry> {
+    let fill = if colouring == MapColouring::Thickness {
+        palette::FADED
+    } else {
+        scheme.muscle_at_risk()
+    };
+    let muscle = Entry::new("Muscle at risk", fill, Pattern::Outlined(scheme.outline(colouring)));
+    let vessel = Entry::new("Obstructed vessel", scheme.obstructed_vessel(), Pattern::Plain);
+    analysis.linkage().map(|_| muscle).into_iter().chain([vessel]).collect()
+}

@@ -1,0 +1,57 @@
+//! Where a marker goes when it is dragged over the arteries.
+//!
+//! It goes to whatever is under the pointer. Its own vessel is preferred by only a few points on the screen: enough to pass
+//! a crossing, and never enough to hold it back.
+
+use glam::DVec2;
+
+use super::picking::Picker;
+use crate::axis::NodeId;
+use crate::render::Camera;
+
+/// What it costs, in points, to go to a vessel that feeds the present one or is fed by it; and to any other.
+const SAME_WAY_POINTS: f64 = 2.0;
+const OTHER_WAY_POINTS: f64 = 9.0;
+/// And to jump to a node behind the wall. A marker may still creep there, this far at a time.
+const HIDDEN_POINTS: f64 = 40.0;
+const CREEP_MM: f64 = 4.0;
+
+pub struct Drag<'a> {
+    pub picker: Picker<'a>,
+    pub camera: Camera,
+    /// In the camera's half-heights.
+    pub pointer: DVec2,
+    pub points_per_half_height: f64,
+}
+
+impl Drag<'_> {
+    /// The best of the nodes that the marker may go to.
+    pub fn follow(&self, from: NodeId, may_go_to: impl Fn(NodeId) -> bool) -> NodeId {
+        let tree = self.picker.analysis.tree();
+        let reluctance = |node: NodeId| match () {
+            _ if tree.nodes[node].branch == tree.nodes[from].branch => 0.0,
+            _ if tree.behind(node).contains(from) || tree.behind(from).contains(node) => SAME_WAY_POINTS,
+            _ => OTHER_WAY_POINTS,
+        };
+        let cost = |node: NodeId| {
+            let place = self.camera.project(tree.nodes[node].position)?;
+            Some((node, place.distance(self.pointer) * self.points_per_half_height + reluctance(node)))
+        };
+        // The start of a side branch lies within its parent, and would catch a marker that passes by.
+        let is_candidate = |&node: &NodeId| (tree.has_own_lumen(node) || tree.nodes[node].is_bridge) && may_go_to(node);
+        let mut ranked: Vec<(NodeId, f64)> = tree.nodes.keys().filter(is_candidate).filter_map(cost).collect();
+        ranked.sort_by(|a, b| a.1.total_cmp(&b.1));
+        let Some(&(nearest, least_cost)) = ranked.first() else {
+            return from;
+        };
+        let is_in_sight =
+            |node: NodeId| tree.gap_mm(from, node) < CREEP_MM || self.picker.sees(self.camera.eye(), node);
+        let close = ranked
+            .into_iter()
+            .take_while(|&(_, cost)| cost < least_cost + HIDDEN_POINTS);
+        close
+            .map(|(node, _)| node)
+            .find(|&node| is_in_sight(node))
+            .unwrap_or(nearest)
+    }
+}

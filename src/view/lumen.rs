@@ -1,0 +1,75 @@
+//! The arteries' surface, with whatever belongs to no vessel marked by the reason.
+
+use glam::DVec3;
+
+use super::surface::{opaque, soft_normals, surface};
+use crate::axis::{Missing, NodeId, Tree};
+use crate::geometry::nearest_sites;
+use crate::ids::{Id, IdVec};
+use crate::presentation::legend::{Absence, Pattern};
+use crate::render::{Geometry, Vertex};
+use crate::study::Analysis;
+use crate::territory::Painted;
+
+/// A surface further than this from the lumen of every missing vessel is not that vessel's.
+const MISSING_REACH_MM: f64 = 1.5;
+/// The legend leaves out a kind with fewer vertices, which nobody would find.
+const FEWEST_SEEN_VERTICES: usize = 30;
+
+pub struct PaintedLumen {
+    pub geometry: Geometry,
+    pub absences: Vec<Absence>,
+}
+
+pub fn paint(analysis: &Analysis) -> Option<PaintedLumen> {
+    let (tree, (lumen, shares)) = (analysis.tree(), analysis.lumen().zip(analysis.lumen_shares())?);
+    let painted = Painted::by_vertex(lumen.fine.clone(), tree, &shares.node_of_vertex(lumen, tree));
+    let mut geometry = surface(&painted, &painted.extend(soft_normals(&lumen.fine)));
+    let (owned, mut unowned): (Vec<&mut Vertex>, Vec<&mut Vertex>) =
+        geometry.vertices.iter_mut().partition(|vertex| vertex.key > -0.5);
+    describe_tubes(tree, owned);
+
+    let points: Vec<DVec3> = unowned
+        .iter()
+        .map(|vertex| vertex.position.map(f64::from).into())
+        .collect();
+    let reasons = reasons(analysis, &points);
+    for (vertex, reason) in unowned.iter_mut().zip(&reasons) {
+        let entry = reason.entry();
+        vertex.colour = opaque(entry.colour);
+        vertex.marks[0] = 255 * u8::from(matches!(entry.pattern, Pattern::Striped(_)));
+        vertex.marks[1] = 255 * u8::from(matches!(entry.pattern, Pattern::Dotted(_)));
+    }
+    let mut absences = vec![Absence::Removed, Absence::LeftOut, Absence::Aorta];
+    absences.retain(|kind| reasons.iter().filter(|reason| *reason == kind).count() >= FEWEST_SEEN_VERTICES);
+    Some(PaintedLumen { geometry, absences })
+}
+
+/// For the angiogram.
+fn describe_tubes(tree: &Tree, vertices: Vec<&mut Vertex>) {
+    let course = |node: NodeId| {
+        (tree.tangent(node) * 127.0)
+            .extend(0.0)
+            .to_array()
+            .map(|part| part as i8)
+    };
+    let courses: IdVec<NodeId, [i8; 4]> = tree.nodes.keys().map(course).collect();
+    for vertex in vertices {
+        let node = NodeId::new(vertex.key.round() as usize);
+        (vertex.size_mm, vertex.course) = (2.0 * tree.nodes[node].radius_mm as f32, courses[node]);
+    }
+}
+
+fn reasons(analysis: &Analysis, points: &[DVec3]) -> Vec<Absence> {
+    let missing = analysis.flow.survey.missing_from(analysis.tree());
+    let sites: Vec<DVec3> = missing.iter().map(|missing| missing.position).collect();
+    let reason = |(point, site): (&DVec3, u32)| {
+        let is_near = |missing: &&Missing| missing.position.distance(*point) < missing.radius_mm + MISSING_REACH_MM;
+        match missing.get(site.index()).filter(is_near) {
+            Some(missing) if missing.is_removed => Absence::Removed,
+            None if analysis.flow.has_aorta => Absence::Aorta,
+            _ => Absence::LeftOut,
+        }
+    };
+    points.iter().zip(nearest_sites(&sites, points)).map(reason).collect()
+}

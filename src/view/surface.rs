@@ -1,0 +1,63 @@
+//! From a mesh to what the renderer draws.
+
+use glam::DVec3;
+
+use crate::geometry::Mesh;
+use crate::presentation::palette::{self, Rgb};
+use crate::render::{Geometry, Vertex};
+use crate::study::Analysis;
+use crate::territory::Painted;
+
+/// Fully open to light.
+pub fn opaque([red, green, blue]: Rgb) -> [u8; 4] {
+    [red, green, blue, 255]
+}
+
+/// With no normals it is not lit.
+pub fn surface(painted: &Painted, normals: &[DVec3]) -> Geometry {
+    let vertex = |(index, (position, &key)): (usize, (&DVec3, &f32))| Vertex {
+        position: position.as_vec3().to_array(),
+        normal: normals
+            .get(index)
+            .map_or([0.0; 3], |normal| normal.as_vec3().to_array()),
+        key,
+        colour: opaque(palette::PLAIN_MUSCLE),
+        ..Vertex::default()
+    };
+    Geometry {
+        vertices: painted
+            .mesh
+            .vertices
+            .iter()
+            .zip(&painted.nodes)
+            .enumerate()
+            .map(vertex)
+            .collect(),
+        indices: painted.mesh.triangles.as_flattened().to_vec(),
+        is_lines: false,
+    }
+}
+
+/// Averaged over the neighbours, so that the steps of an unsmoothed mesh do not hide its shape.
+pub fn soft_normals(mesh: &Mesh) -> Vec<DVec3> {
+    mesh.blurred(mesh.vertex_normals(), 2)
+        .into_iter()
+        .map(|normal| normal.normalize_or(DVec3::Z))
+        .collect()
+}
+
+/// Without arteries every vertex has key 0, which is then the tint of a wall that nothing feeds.
+pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
+    match analysis.linkage() {
+        Some(linkage) => Painted::by_supply(mesh, analysis.tree(), &linkage.supply),
+        None => Painted::uniform(mesh, 0.0),
+    }
+}
+
+/// `thickness_mm` is at the vertices of the mesh before it was painted.
+pub fn set_thickness(geometry: &mut Geometry, painted: &Painted, thickness_mm: Option<Vec<f64>>) {
+    let thickness_mm = thickness_mm.map(|thickness_mm| painted.extend(thickness_mm));
+    for (vertex, thickness_mm) in geometry.vertices.iter_mut().zip(thickness_mm.unwrap_or_default()) {
+        vertex.size_mm = thickness_mm as f32;
+    }
+}

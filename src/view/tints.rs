@@ -1,0 +1,166 @@
+//! The table of colours that a scene looks its nodes up in. A pick changes nothing else.
+
+use super::look::Look;
+use crate::anatomy::Segment;
+use crate::axis::{BranchId, NodeId, Tree};
+use crate::ids::{IdVec, Span};
+use crate::presentation::palette::{self, FADED, Rgb, WHITE};
+use crate::presentation::{MapColouring, THICKNESS_STOPS};
+use crate::render::Tint;
+use crate::study::Analysis;
+use crate::territory::Region;
+
+/// How far a colour goes towards that of its state. None goes all the way, so that the vessel can still be told.
+const BRIGHT_VESSEL: f32 = 0.12;
+const PREVIEWED_VESSEL: f32 = 0.6;
+const FOCUSED_MUSCLE: f32 = 0.3;
+const UNFOCUSED_MUSCLE: f32 = 0.7;
+const UNFOCUSED_VESSEL: f32 = 0.45;
+const SWITCHED_OFF_VESSEL: f32 = 0.85;
+const PALE_GAP: f32 = 0.55;
+const LIT_SEGMENT: f32 = 0.6;
+/// Thickness and segments show through any state.
+const OVER_A_MAP: f32 = 0.8;
+/// In an angiogram: contrast, muscle, and the density of a tree that is not injected or muscle that is not at risk.
+const CONTRAST: Rgb = [10, 10, 12];
+const SOFT_TISSUE: Rgb = [60, 60, 60];
+const FAINT_DENSITY: f32 = 0.1;
+
+/// The nodes that stand out.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Emphasis {
+    pub at_risk: Region,
+    /// What would be at risk behind the pointer.
+    pub preview: Region,
+    /// Everything else is dimmed.
+    pub focus: Option<Region>,
+    /// Outlined in its own colours: what an infusion reaches.
+    pub reached: Region,
+    /// Lit up when the wall is coloured by segment.
+    pub segment: Option<Segment>,
+    /// In an angiogram, a node of the one tree that has contrast; with none they all do.
+    pub injected: Option<NodeId>,
+}
+
+/// Where each part of the table starts. The muscle of each node comes first, or one tint for a wall with no arteries.
+pub struct Offsets {
+    pub vessels: usize,
+    pub segments: usize,
+    pub thickness: usize,
+}
+
+pub struct Tinter<'a> {
+    pub analysis: &'a Analysis,
+    pub branch_colours: &'a IdVec<BranchId, Rgb>,
+    pub look: &'a Look,
+    pub emphasis: &'a Emphasis,
+}
+
+impl Emphasis {
+    /// In an angiogram.
+    pub fn has_contrast(&self, tree: &Tree, node: NodeId) -> bool {
+        self.contrast(tree).contains(node)
+    }
+
+    fn contrast(&self, tree: &Tree) -> Span<NodeId> {
+        let root = self.injected.and_then(|node| tree.upstream(node).last());
+        root.map_or(Span::first_n(tree.nodes.len()), |root| tree.behind(root))
+    }
+}
+
+impl Offsets {
+    pub fn of(analysis: &Analysis) -> Self {
+        let count = analysis.tree().nodes.len();
+        let segments = 2 * count + 1;
+        Self {
+            vessels: count + 1,
+            segments,
+            thickness: segments + Segment::all().len(),
+        }
+    }
+}
+
+impl Tinter<'_> {
+    pub fn surfaces(&self) -> Vec<Tint> {
+        let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory));
+        self.table(|node| self.muscle(node), unfed, |node| Tint::new(self.vessel(node), 1.0))
+    }
+
+    /// Around one of the paper's intermediate trees, which has no names yet.
+    pub fn plain(&self) -> Vec<Tint> {
+        let plain = Tint::new(palette::PLAIN_VESSEL, 1.0);
+        self.table(|_| plain, plain, |_| plain)
+    }
+
+    pub fn densities(&self) -> Vec<Tint> {
+        let (injected, tissue) = (self.emphasis.contrast(self.analysis.tree()), Tint::new(SOFT_TISSUE, FAINT_DENSITY));
+        let at_risk = Tint::new(self.look.scheme.muscle_at_risk(), 1.0);
+        self.table(
+            |node| if self.emphasis.at_risk.contains(node) { at_risk } else { tissue },
+            tissue,
+            |node| Tint::new(CONTRAST, if injected.contains(node) { 1.0 } else { FAINT_DENSITY }),
+        )
+    }
+
+    fn table(&self, muscle: impl Fn(NodeId) -> Tint, unfed: Tint, vessel: impl Fn(NodeId) -> Tint) -> Vec<Tint> {
+        let nodes = self.analysis.tree().nodes.keys();
+        let mut table: Vec<Tint> = nodes
+            .clone()
+            .map(muscle)
+            .chain([unfed])
+            .chain(nodes.map(vessel))
+            .collect();
+        table.extend(Segment::all().map(|segment| {
+            let light = if self.emphasis.segment == Some(segment) { LIT_SEGMENT } else { 0.0 };
+            Tint::new(palette::mix(palette::segment_colour(segment), WHITE, light), 1.0)
+        }));
+        table.extend(THICKNESS_STOPS.map(|colour| Tint::new(colour, 1.0)));
+        table
+    }
+
+    fn own(&self, node: NodeId) -> Rgb {
+        self.branch_colours[self.analysis.tree().nodes[node].branch]
+    }
+
+    fn is_unfocused(&self, node: NodeId) -> bool {
+        self.emphasis.focus.as_ref().is_some_and(|focus| !focus.contains(node))
+    }
+
+    fn muscle(&self, node: NodeId) -> Tint {
+        let (Emphasis { at_risk, preview, reached, .. }, colouring) = (self.emphasis, self.look.colouring);
+        let is_at_risk = at_risk.contains(node);
+        let (colour, weight) = match () {
+            _ if is_at_risk && colouring == MapColouring::Thickness => (FADED, 0.0),
+            _ if is_at_risk => (self.look.scheme.muscle_at_risk(), 1.0),
+            _ if self.is_unfocused(node) => (FADED, UNFOCUSED_MUSCLE),
+            _ => (FADED, 0.0),
+        };
+        let vividness = if self.emphasis.focus.is_some() && !self.is_unfocused(node) {
+            FOCUSED_MUSCLE
+        } else {
+            0.0
+        };
+        let territory = palette::mix(palette::territory_colour(self.own(node)), self.own(node), vividness);
+        let tint = match colouring {
+            MapColouring::Territory => Tint::new(palette::mix(territory, colour, weight), 1.0),
+            _ => Tint::new(colour, weight * OVER_A_MAP),
+        };
+        tint.outlined_if(is_at_risk || reached.contains(node))
+            .striped_if(!is_at_risk && preview.contains(node))
+    }
+
+    fn vessel(&self, node: NodeId) -> Rgb {
+        let (tree, own) = (self.analysis.tree(), self.own(node));
+        let (towards, share) = match () {
+            _ if self.emphasis.at_risk.contains(node) => (self.look.scheme.obstructed_vessel(), 1.0),
+            _ if self.emphasis.preview.contains(node) => (palette::PREVIEW, PREVIEWED_VESSEL),
+            _ if !self.analysis.supplies.by_node[node] && !tree.is_graft(node) => {
+                (palette::SWITCHED_OFF, SWITCHED_OFF_VESSEL)
+            }
+            _ if self.is_unfocused(node) => (FADED, UNFOCUSED_VESSEL),
+            _ if tree.nodes[node].is_bridge => (WHITE, PALE_GAP),
+            _ => (WHITE, BRIGHT_VESSEL),
+        };
+        palette::mix(own, towards, share)
+    }
+}
