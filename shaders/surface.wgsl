@@ -41,7 +41,7 @@ struct Varyings {
     @location(1) normal: vec3<f32>,
     @location(2) key: f32,
     @location(3) colour: vec4<f32>,
-    @location(4) marks: vec3<f32>,
+    @location(4) marks: vec4<f32>,
     @location(5) size: f32,
     // The cosine between a tube and the line of sight.
     @location(6) lean: f32,
@@ -59,7 +59,7 @@ fn vertex(
 ) -> Varyings {
     let seen = vec3(dot(normal, uniforms.right.xyz), dot(normal, uniforms.up.xyz), dot(normal, uniforms.back.xyz));
     let lean = dot(course.xyz, uniforms.back.xyz);
-    return Varyings(uniforms.clip_from_world * vec4(position, 1.0), position, seen, key, colour, marks.xyz, size, lean);
+    return Varyings(uniforms.clip_from_world * vec4(position, 1.0), position, seen, key, colour, marks, size, lean);
 }
 
 fn look_up(index: u32) -> vec4<f32> {
@@ -120,7 +120,8 @@ fn shade(in: Varyings) -> vec4<f32> {
         base = sector_colour(in.world);
     }
     if uniforms.ramp_offset != 0u {
-        base = ramp_colour(in.size);
+        let unknown = look_up(uniforms.ramp_offset + u32(uniforms.ramp.z) + 1u).rgb;
+        base = mix(ramp_colour(in.size), unknown, smoothstep(0.4, 0.6, in.marks.w));
     }
     var mask = uniforms.plain_mask;
     let screen = in.position.xy / uniforms.pixel;

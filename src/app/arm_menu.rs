@@ -4,20 +4,27 @@ use egui::{Button, Ui};
 
 use crate::anatomy::ArmAngle;
 use crate::view::{Look, Pose};
-use crate::workspace::{Action, Command, Document, LookChange};
+use crate::workspace::{Action, Choice, Command, Document, LookChange};
 
 pub fn show(ui: &mut Ui, document: &Document) -> Vec<Action> {
     let (look, mut actions) = (document.look(), Vec::new());
+    for view in ArmAngle::USUAL {
+        if ui
+            .add(Button::new(view.angle.to_string()).right_text(egui::RichText::new(view.purpose).weak()))
+            .clicked()
+        {
+            actions.extend([
+                Action::Look(LookChange::Pose(Pose::Arm(view.angle))),
+                Choice::Inject(view.artery).into(),
+            ]);
+        }
+    }
+    ui.separator();
     let mut entry = |ui: &mut Ui, button: Button, action: Option<Action>| {
         if ui.add_enabled(action.is_some(), button).clicked() {
             actions.extend(action);
         }
     };
-    for (angle, purpose) in ArmAngle::USUAL {
-        let button = Button::new(angle.to_string()).right_text(egui::RichText::new(purpose).weak());
-        entry(ui, button, Some(LookChange::Pose(Pose::Arm(angle)).into()));
-    }
-    ui.separator();
     entry(ui, Button::new("Type an angle…").shortcut_text("V"), Some(Command::TypeAngle.into()));
     entry(ui, Button::new("Best view").shortcut_text("B"), document.interest().map(Action::BestView));
     let title = if look.is_angiogram { "Back to the 3D model" } else { "Show as an angiogram" };

@@ -18,7 +18,7 @@ pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
             .on_hover_text("Show this patch of the wall, which is about a centimetre across")
             .clicked()
         {
-            actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
+            actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
         }
     }
     actions

@@ -38,7 +38,7 @@ pub fn keys(ui: &mut Ui) {
         ("Drag over the section".into(), "A caliper; with Shift, pan"),
         ("Ctrl+wheel, +, −".into(), "Zoom the section"),
         ("↑ ↓".into(), "Step the obstruction; with Shift, by 5 mm"),
-        ("Delete".into(), "Remove the obstruction"),
+        ("O, Delete".into(), "Obstruct the chosen branch or lesion, remove it"),
         ("Esc".into(), "Clear the selection"),
         ("F, H".into(), "Fit the view, go to the home view"),
         ("1 to 6".into(), "Anterior, posterior, left, right, superior, inferior"),
@@ -52,7 +52,7 @@ pub fn keys(ui: &mut Ui) {
         (pair(&SAVE, &SAVE_AS), "Save, save as"),
         (pair(&REPORT, &EXPORT), "Report, export"),
         (pair(&UNDO, &REDO), "Undo, redo"),
-        ("F1".into(), "This list"),
+        ("T, F1".into(), "Next tab, this list"),
     ];
     egui::Grid::new("keys")
         .striped(true)
@@ -65,6 +65,11 @@ pub fn keys(ui: &mut Ui) {
                 ui.end_row();
             }
         });
+    widgets::hint(
+        ui,
+        "In the view, an amber ring is a lesion, a white dot an ostium, and a black diamond where touching vessels were \
+         parted. A dim marker lies behind the wall.",
+    );
 }
 
 pub fn about(ui: &mut Ui, adapter: &str) {

@@ -7,14 +7,20 @@ use glam::DVec2;
 
 use super::grips::LONG_STRIDE;
 use super::{arm_menu, help};
-use crate::study::{Change, file};
+use crate::study::{Change, Interest, file};
 use crate::view::{Framing, Look, Pose, SectionPreset, Split, Visibility};
 use crate::workspace::{Action, Choice, Command, Document, LookChange, Purpose, Tab, Tool, Workspace};
 
 const PLANE_STEP_MM: f64 = 1.0;
 const POSE_KEYS: [Key; 6] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
 
-pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
+/// Whether keys are for a widget that has the focus, or for an open menu. Ask at the end of a frame: by the next, Esc
+/// has already closed the one or left the other.
+pub fn are_taken(context: &egui::Context) -> bool {
+    context.memory(|memory| memory.focused().is_some()) || context.any_popup_open()
+}
+
+pub fn read(context: &egui::Context, workspace: &Workspace, were_taken: bool) -> Vec<Action> {
     let mut actions = Vec::from_iter(dropped_files(context, workspace.document()).map(Action::from));
     if workspace.question().is_some() || context.text_edit_focused() {
         return actions;
@@ -40,13 +46,13 @@ pub fn read(context: &egui::Context, workspace: &Workspace) -> Vec<Action> {
             .input(|input| input.key_pressed(Key::F1))
             .then_some(Command::ShowKeys.into()),
     );
-    // With the keyboard's focus on a widget, or a menu open, keys are for that.
-    let is_free = context.memory(|memory| memory.focused().is_none()) && !context.any_popup_open();
-    if let Some(document) = workspace.document().filter(|_| is_free) {
+    if let Some(document) = workspace.document().filter(|_| !were_taken) {
         let plain = |event: &egui::Event| match *event {
-            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => {
-                press(document, key, modifiers.shift)
-            }
+            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => match key
+            {
+                Key::T => vec![Action::OpenTab(workspace.preferences().tab.next())],
+                _ => press(document, key, modifiers.shift),
+            },
             _ => Vec::new(),
         };
         context.input(|input| actions.extend(input.events.iter().flat_map(plain)));
@@ -106,11 +112,7 @@ fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
     let zoom = |factor: f64| Some(LookChange::Frame(look.framing.zoomed(factor, DVec2::ZERO)).into());
     let action = match key {
         Key::Escape => {
-            return vec![
-                Choice::Nothing.into(),
-                Choice::Stretch(None).into(),
-                Choice::Tool(Tool::Obstruct).into(),
-            ];
+            return vec![Choice::Nothing.into(), Choice::Tool(Tool::Obstruct).into()];
         }
         Key::M if document.choices.stretch.is_some() => Some(Choice::Stretch(None).into()),
         Key::M => {
@@ -119,6 +121,14 @@ fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
                 Action::OpenTab(Tab::Profile),
             ];
         }
+        Key::O => document.interest().map(|interest| Action::Obstruct {
+            node: match interest {
+                Interest::Node(node) => node,
+                Interest::Origin(branch) => document.case.analysis.tree().first(branch),
+                Interest::Stretch(stretch) => stretch.proximal(),
+            },
+            is_added: is_shifted,
+        }),
         Key::V => Some(Command::TypeAngle.into()),
         Key::B => document.interest().map(Action::BestView),
         Key::G => arm_menu::toggle_angiogram(document),

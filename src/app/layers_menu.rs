@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, document: &Document) -> Option<Action> {
     layers(ui, &mut look, !document.shown.scenery.context.is_empty());
     ui.separator();
     ui.checkbox(&mut look.shows_names, "Names of the vessels");
-    ui.checkbox(&mut look.scheme.uses_paper_greys, "Risk in grey, as in the VoroHeart paper");
+    ui.checkbox(&mut look.scheme.uses_paper_greys, "Muscle at risk in grey");
     ui.separator();
     ui.horizontal(|ui| thickness_scale(ui, &mut look.scheme.thickness_scale_mm));
     (look != *document.look()).then(|| LookChange::Style(look).into())

@@ -16,11 +16,11 @@ const FONT: FontId = FontId::proportional(11.5);
 /// Along the bottom of the main view.
 pub fn in_row(ui: &mut Ui, state: &State) {
     let (look, colours) = (state.document.look(), theme::colours(ui));
-    let step =
-        |(tick_mm, text): (f64, String)| Entry::new(&text, look.scheme.thickness_colour(tick_mm), Pattern::Plain);
-    let mut scale: Vec<Entry> = look.scheme.thickness_ticks().into_iter().map(step).collect();
-    scale.last_mut().into_iter().for_each(|last| last.title += " mm thick");
-    scale.retain(|_| look.colouring == MapColouring::Thickness);
+    let scale = if look.colouring == MapColouring::Thickness {
+        legend::thickness(look.scheme)
+    } else {
+        Vec::new()
+    };
     ui.spacing_mut().interact_size.y = ROW_POINTS;
     ui.spacing_mut().item_spacing = vec2(10.0, 0.0);
     ui.horizontal_wrapped(|ui| {
@@ -43,9 +43,11 @@ pub fn in_row(ui: &mut Ui, state: &State) {
 /// At the bottom right of a picture. Returns the room that it takes.
 pub fn in_corner(ui: &Ui, rect: Rect, state: &State) -> Rect {
     let (painter, colours, look) = (ui.painter_at(rect), theme::colours(ui), state.document.look());
-    let (mut entries, has_bar) = (entries(state), look.colouring == MapColouring::Thickness);
+    let has_bar = look.colouring == MapColouring::Thickness && !look.is_angiogram;
+    let mut entries = if look.is_angiogram { of_angiogram(state) } else { entries(state) };
+    entries.splice(..0, has_bar.then(legend::unmeasured));
     // Only here, where a line that comes and goes with the pointer moves nothing else.
-    if !state.emphasis.preview.is_empty() && state.analysis.linkage().is_some() {
+    if !state.emphasis.preview.is_empty() && state.analysis.linkage().is_some() && !look.is_angiogram {
         entries.insert(0, Entry::new("Preview only", palette::FADED, Pattern::Striped(palette::PREVIEW)));
     }
     let title_width = |entry: &Entry| painter.layout_no_wrap(entry.title.clone(), FONT, colours.text).size().x;
@@ -86,6 +88,17 @@ fn entries(state: &State) -> Vec<Entry> {
         entries.extend(legend::rings());
     }
     entries.extend(legend::vessels(analysis, &state.document.shown.scenery.absences));
+    entries
+}
+
+fn of_angiogram(state: &State) -> Vec<Entry> {
+    let mut entries = Vec::new();
+    if !state.emphasis.at_risk.is_empty() && state.analysis.linkage().is_some() {
+        entries.push(Entry::new("Muscle at risk", state.document.look().scheme.muscle_at_risk(), Pattern::Plain));
+    }
+    if state.tree.roots().any(|root| !state.has_contrast(root)) {
+        entries.push(Entry::new("Artery not injected", palette::PLAIN_VESSEL, Pattern::Plain));
+    }
     entries
 }
 

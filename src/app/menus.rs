@@ -143,8 +143,8 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
     }
     ui.separator();
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
-    actions.extend(entry(ui, "Move the root here", true, Change::MoveRoot(node)));
-    actions.extend(entry(ui, "Move the loop's cut here", is_on_loop, Change::MoveCut(node)));
+    actions.extend(entry(ui, "Move the ostium here", true, Change::MoveRoot(node)));
+    actions.extend(entry(ui, "Part the touching vessels here", is_on_loop, Change::MoveCut(node)));
     let is_graft = !state.tree.is_graft(node);
     let title = if is_graft {
         "This stretch is a bypass graft"

@@ -114,7 +114,7 @@ impl<'a> State<'a> {
         if self.document.look().is_angiogram {
             Action::BestView(Interest::Node(node))
         } else {
-            LookChange::Reveal(self.tree.nodes[node].position).into()
+            LookChange::RevealVessel(self.tree.nodes[node].position).into()
         }
     }
 
@@ -147,11 +147,11 @@ impl<'a> State<'a> {
 
 /// A node of the tree that the user is working on.
 fn injected(document: &Document) -> Option<NodeId> {
-    let of_best_view = document.choices.projection.as_ref().map(|best| best.node);
-    of_best_view.or(document
+    let selected = document
         .choices
         .branch
-        .map(|branch| document.case.analysis.tree().first(branch)))
+        .map(|branch| document.case.analysis.tree().first(branch));
+    document.choices.injected.or(selected)
 }
 
 /// Hatches where the models disagree: about the muscle at risk or, with none, about the main vessel. Dots the target.

@@ -96,6 +96,8 @@ fn restyle(style: &mut egui::Style, colours: Colours) {
     (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(8.0, 6.0), vec2(9.0, 4.0));
     style.spacing.interact_size.y = 22.0;
     style.interaction.selectable_labels = false;
+    // Always in sight, since nothing else says that a list goes on.
+    style.spacing.scroll = egui::style::ScrollStyle::thin();
     style.animation_time = 0.0;
     let visuals = &mut style.visuals;
     (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
@@ -118,5 +120,7 @@ fn restyle(style: &mut egui::Style, colours: Colours) {
             (fill.lerp_to_gamma(colours.faint, 0.12), fill, colours.text);
         (state.bg_stroke, state.corner_radius, state.expansion) = (Stroke::NONE, 4.into(), 0.0);
     }
+    // It is also the look of what has the keyboard's focus.
+    widgets.active.bg_stroke = Stroke::new(1.5, colours.accent);
     (widgets.noninteractive.fg_stroke.color, widgets.noninteractive.bg_stroke.color) = (colours.text, colours.line);
 }

@@ -21,6 +21,7 @@ pub struct App {
     chooser: Option<Chooser>,
     picture: Option<PendingPicture>,
     is_closing: bool,
+    were_keys_taken: bool,
     title: String,
     /// For `benches/window`.
     traces_frames: bool,
@@ -46,6 +47,7 @@ impl App {
             chooser: None,
             picture: None,
             is_closing: false,
+            were_keys_taken: false,
             title: String::new(),
             traces_frames: std::env::var_os("CORAXIS_TRACE_FRAMES").is_some(),
         })
@@ -53,7 +55,7 @@ impl App {
 
     fn draw(&mut self, ui: &mut egui::Ui) -> Vec<Action> {
         let context = ui.ctx().clone();
-        let mut actions = keys::read(&context, &self.workspace);
+        let mut actions = keys::read(&context, &self.workspace, self.were_keys_taken);
         self.derived.follow(self.workspace.document());
         let drawn = layout::show(ui, &self.workspace, &self.derived, &mut self.graphics);
         actions.extend(drawn.actions);
@@ -68,6 +70,7 @@ impl App {
         }
         // A reply comes first, since any other action may put a new question on top.
         let replies = dialogs::show(&context, &self.workspace, &self.graphics);
+        self.were_keys_taken = keys::are_taken(&context);
         replies.into_iter().chain(actions).collect()
     }
 

@@ -1,5 +1,6 @@
 //! The result in words, for a terminal; the report reuses its sentences.
 
+use crate::anatomy::Stenosis;
 use crate::presentation::{DISCLAIMER, tables};
 use crate::study::{Analysis, Case};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
@@ -67,8 +68,7 @@ fn risk_sentence(case: &Case) -> Option<String> {
 }
 
 fn lesion_sentence(analysis: &Analysis) -> Option<String> {
-    let main = analysis.main_lesions();
-    let Some(first) = main.first() else {
+    let Some(foremost) = analysis.foremost_lesion() else {
         let has_doubtful = !analysis.findings.doubtful_stenoses.is_empty();
         let none = if has_doubtful {
             "No stenosis is certain; the doubtful ones are listed."
@@ -77,22 +77,35 @@ fn lesion_sentence(analysis: &Analysis) -> Option<String> {
         };
         return (!analysis.tree().is_empty()).then(|| none.into());
     };
-    let significant = analysis
+    let significant: Vec<&Stenosis> = analysis
         .findings
         .stenoses
         .iter()
-        .filter(|lesion| lesion.is_significant());
-    let lead = match significant.count() {
+        .filter(|lesion| lesion.is_significant())
+        .collect();
+    let lead = match significant.len() {
         0 => "No narrowing reaches 50%; the tightest is the".into(),
         1 => "The one lesion of 50% or more is the".into(),
-        count => format!("Of {count} lesions of 50% or more, the foremost is the"),
+        count if analysis.linkage().is_none() => format!("Among {count} lesions of 50% or more is the"),
+        count => format!("Of {count} lesions of 50% or more, the one that threatens most muscle is the"),
     };
-    let behind = match analysis.muscle_behind(first.node) {
-        _ if analysis.is_bypassed(first.node) => ", which is bypassed".into(),
+    let behind = |lesion: &Stenosis| match analysis.muscle_behind(lesion.node) {
+        _ if analysis.is_bypassed(lesion.node) => ", which is bypassed".into(),
         Some(amount) => format!(", with {:.1} g ({:.1}%) behind it", amount.mass_g, amount.percent),
         None => String::new(),
     };
-    Some(format!("{lead} {}{behind}.", analysis.describe_lesion(first)))
+    let tighter = significant
+        .into_iter()
+        .filter(|lesion| lesion.diameter_percent > foremost.diameter_percent);
+    let tightest = tighter.max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
+    let second =
+        tightest.map(|lesion| format!(" The tightest is the {}{}.", analysis.describe_lesion(lesion), behind(lesion)));
+    Some(format!(
+        "{lead} {}{}.{}",
+        analysis.describe_lesion(foremost),
+        behind(foremost),
+        second.unwrap_or_default()
+    ))
 }
 
 /// Only where half the case is missing.

@@ -71,7 +71,7 @@ pub struct BullsEyeMap {
     /// The pixels within the disc, and for each its node, its thickness and its segment.
     pixels: Vec<usize>,
     owners: Vec<Option<NodeId>>,
-    thickness_mm: Vec<f64>,
+    readings: Vec<DVec2>,
     segments: Vec<Segment>,
 }
 
@@ -92,12 +92,12 @@ impl BullsEyeMap {
             Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
             None => vec![None; points.len()],
         };
-        let on_grid = analysis.thickness().map(|thickness| thickness.at_each(&grid));
-        let thickness_mm = on_grid
+        let on_grid = analysis.thickness().map(|thickness| thickness.readings(&grid));
+        let readings = on_grid
             .iter()
             .flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel))))
             .collect();
-        Some(Self { frame, grid, side, pixels, owners, thickness_mm, segments })
+        Some(Self { frame, grid, side, pixels, owners, readings, segments })
     }
 
     pub fn segment_at(place: DVec2) -> Segment {
@@ -174,8 +174,9 @@ impl BullsEyeMap {
         for (index, &pixel) in self.pixels.iter().enumerate() {
             let owner = self.owners[index];
             let is_in = |region: &Region| owner.is_some_and(|owner| region.contains(owner));
-            let own: Rgb = match (colouring, self.thickness_mm.get(index), owner) {
-                (MapColouring::Thickness, Some(&thickness_mm), _) => scheme.thickness_colour(thickness_mm),
+            let own: Rgb = match (colouring, self.readings.get(index), owner) {
+                (MapColouring::Thickness, Some(reading), _) if reading.y > 0.5 => palette::UNMEASURED,
+                (MapColouring::Thickness, Some(reading), _) => scheme.thickness_colour(reading.x),
                 (MapColouring::Segments, ..) => palette::segment_colour(self.segments[index]),
                 (.., Some(owner)) => palette::territory_colour(colours[analysis.tree().nodes[owner].branch]),
                 (.., None) => palette::PLAIN_MUSCLE,

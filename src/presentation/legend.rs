@@ -1,7 +1,7 @@
 //! What each colour and pattern means.
 
 use super::palette::{self, Rgb};
-use super::scheme::{MapColouring, Scheme};
+use super::scheme::{MapColouring, Scheme, THICKNESS_STOPS};
 use crate::anatomy::Group;
 use crate::study::{Analysis, capitalised};
 
@@ -62,6 +62,19 @@ pub fn vessels(analysis: &Analysis, absences: &[Absence]) -> Vec<Entry> {
     entries
 }
 
+/// The scale in steps from its thin end, where there is no room for a bar.
+pub fn thickness(scheme: Scheme) -> Vec<Entry> {
+    let step = |(tick_mm, text): (f64, String)| Entry::new(&text, scheme.thickness_colour(tick_mm), Pattern::Plain);
+    let mut steps: Vec<Entry> = scheme.thickness_ticks().into_iter().map(step).collect();
+    steps.last_mut().into_iter().for_each(|last| last.title += " mm thick");
+    steps.push(unmeasured());
+    steps
+}
+
+pub fn unmeasured() -> Entry {
+    Entry::new("Not measured", palette::UNMEASURED, Pattern::Plain)
+}
+
 pub fn rings() -> Vec<Entry> {
     let rings = ["Basal, 1–6", "Mid, 7–12", "Apical, 13–16", "Apex, 17"]
         .into_iter()
@@ -73,8 +86,9 @@ pub fn rings() -> Vec<Entry> {
 
 /// What an obstruction adds.
 pub fn risk(analysis: &Analysis, scheme: Scheme, colouring: MapColouring) -> Vec<Entry> {
-    let fill = if colouring == MapColouring::Thickness {
-        palette::FADED
+    let is_only_outlined = colouring == MapColouring::Thickness;
+    let fill = if is_only_outlined {
+        THICKNESS_STOPS[THICKNESS_STOPS.len() / 2]
     } else {
         scheme.muscle_at_risk()
     };

@@ -21,6 +21,8 @@ const TERRITORY_FADE: f32 = 0.58;
 pub const SWITCHED_OFF: Rgb = [64, 72, 96];
 /// On the bull's-eye, a segment that the wall does not reach.
 pub const NO_MUSCLE: Rgb = [36, 38, 44];
+/// Wall whose thickness is not measured, such as the rim.
+pub const UNMEASURED: Rgb = [150, 150, 154];
 pub const PLAIN_VESSEL: Rgb = [160, 164, 172];
 
 /// From the base. They are greyer than any vessel, since a segment belongs to none.

@@ -17,7 +17,8 @@ pub struct Vertex {
     pub key: f32,
     /// The fourth value is how open to light the point is.
     pub colour: [u8; 4],
-    /// The first asks for hatching and the second for dots; the third is the darkness of a shadow.
+    /// The first asks for hatching and the second for dots; the third is the darkness of a shadow, and the fourth
+    /// says that the size is not known.
     pub marks: [u8; 4],
     /// The thickness of a sheet, or the diameter of a tube.
     pub size_mm: f32,
@@ -116,7 +117,7 @@ impl Tint {
 /// Colours a layer by its vertices' sizes.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Ramp {
-    /// Where its colours start among the tints, and how many there are.
+    /// Where its colours start among the tints, and how many there are. One more follows, for a size that is not known.
     pub offset: usize,
     pub stops: usize,
     /// At the first stop and the last.

@@ -5,9 +5,11 @@ use crate::anatomy;
 use crate::notice::Notice;
 use crate::territory::Region;
 
-/// Less than this share of a figure, or this many grams, is within what the supply models differ by.
+/// Less than this share of a figure or of the wall, or this many grams, is within what the supply models differ by.
 const LEAST_DOUBTFUL_SHARE: f64 = 0.15;
 const LEAST_DOUBTFUL_G: f64 = 2.0;
+const REMEDY: &str = "The left main, the proximal RCA and right-ventricular or atrial branches lie near muscle that they \
+    seldom feed. They can be switched off under Supply model.";
 
 pub struct Caveat {
     pub headline: String,
@@ -28,13 +30,21 @@ impl Case {
     fn unlikely_supply(&self) -> Option<Notice> {
         let (analysis, at_risk) = (&self.analysis, self.at_risk());
         let spans = anatomy::non_supplying(&analysis.vessels).into_iter();
-        let unlikely = spans.fold(Region::default(), |all, nodes| all.union(&at_risk.within(nodes)));
-        let (doubtful_g, whole_g) = (analysis.muscle(&unlikely)?.mass_g, analysis.muscle(&at_risk)?.mass_g);
-        let message = format!(
-            "{doubtful_g:.1} g of the figure go to vessels that seldom feed the left ventricle. They are the left main, \
-             the proximal RCA and right-ventricular or atrial branches, which the supply preset switches off."
-        );
-        (doubtful_g > LEAST_DOUBTFUL_G.max(LEAST_DOUBTFUL_SHARE * whole_g))
-            .then(|| Notice::new("unlikely-supply", message).serious())
+        let unlikely = spans.fold(Region::default(), |all, nodes| all.union(&Region::of(nodes)));
+        let (held, figure_g) = (analysis.muscle(&unlikely)?, analysis.muscle(&at_risk)?.mass_g);
+        let within_g = held.mass_g + figure_g - analysis.muscle(&unlikely.union(&at_risk))?.mass_g;
+        let message = if within_g > LEAST_DOUBTFUL_G.max(LEAST_DOUBTFUL_SHARE * figure_g) {
+            format!(
+                "The figure may be too high: {within_g:.1} g of it hang on vessels that seldom feed the left ventricle. {REMEDY}"
+            )
+        } else if !at_risk.is_empty() && held.percent > 100.0 * LEAST_DOUBTFUL_SHARE {
+            let percent = held.percent;
+            format!(
+                "The figure may be too low: {percent:.0}% of the wall is given to vessels that seldom feed it. {REMEDY}"
+            )
+        } else {
+            return None;
+        };
+        Some(Notice::new("unlikely-supply", message).serious())
     }
 }

@@ -41,15 +41,21 @@ impl Projection {
 }
 
 impl Analysis {
-    /// The gaps and the narrowings of half or more, ranked; with none, the tightest that there is.
+    /// The gaps and the narrowings of half or more, by the muscle that they put at risk; with none, the tightest.
     pub fn main_lesions(&self) -> Vec<&Stenosis> {
         let all = self.findings.stenoses.iter();
-        let significant = all.clone().filter(|lesion| lesion.is_significant());
-        let mut main: Vec<&Stenosis> = significant.take(MOST_MAIN_LESIONS).collect();
+        let behind_g = |lesion: &Stenosis| self.muscle_behind(lesion.node).map_or(0.0, |amount| amount.mass_g);
+        let mut main: Vec<&Stenosis> = all.clone().filter(|lesion| lesion.is_significant()).collect();
+        main.sort_by(|a, b| behind_g(b).total_cmp(&behind_g(a)));
+        main.truncate(MOST_MAIN_LESIONS);
         if main.is_empty() {
             main.extend(all.max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent)));
         }
         main
+    }
+
+    pub fn foremost_lesion(&self) -> Option<&Stenosis> {
+        self.main_lesions().first().copied()
     }
 
     /// Doubtful ones too.

@@ -8,6 +8,8 @@ use crate::axis::{NodeId, Tree};
 const USUAL_LENGTH_MM: f64 = 18.0;
 /// One on a lesion reaches this many nodes, 2 mm, into the healthy vessel at either side.
 const LANDING_NODES: usize = 4;
+/// A junction's bulge is over after this many nodes, 4 mm.
+const CLEAR_NODES: isize = 8;
 
 /// Blood flows through one end to the other.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +31,8 @@ pub struct StretchFigures {
 /// A vessel that leaves a stretch. Where the stretch turns into a side branch, it is the rest of the parent.
 pub struct Covered {
     pub first: NodeId,
+    /// Just clear of the junction.
+    pub diameter_mm: f64,
     pub muscle: Option<Amount>,
 }
 
@@ -98,7 +102,11 @@ impl Analysis {
             least_diameter_mm: measured().map(|node| node.diameter_mm()).fold(f64::INFINITY, f64::min),
             least_area_mm2: areas_mm2.fold(f64::INFINITY, f64::min),
             covered: leaving
-                .map(|first| Covered { first, muscle: self.muscle_downstream(first) })
+                .map(|first| Covered {
+                    first,
+                    diameter_mm: tree.measured_at(tree.stepped(first, CLEAR_NODES)).diameter_mm(),
+                    muscle: self.muscle_downstream(first),
+                })
                 .collect(),
         }
     }

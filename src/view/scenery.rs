@@ -126,14 +126,14 @@ fn paint_wall(analysis: &Analysis, wall: &Wall) -> Shared {
     if mesh.vertices.len() > normals.len() {
         normals = mesh.blurred(mesh.vertex_normals(), NORMAL_BLUR);
     }
-    let thickness_mm = analysis
+    let readings = analysis
         .thickness()
-        .map(|thickness| mesh.blurred(thickness.at_each(&mesh.vertices), THICKNESS_BLUR));
+        .map(|thickness| mesh.blurred(thickness.readings(&mesh.vertices), THICKNESS_BLUR));
     let (shadows, dusk) =
         (shadows(analysis.tree(), &mesh.vertices, &normals), dusk(analysis, &mesh.vertices, &normals));
     let painted = paint_muscle(analysis, mesh);
     let mut geometry = surface(&painted, &painted.extend(normals));
-    set_thickness(&mut geometry, &painted, thickness_mm);
+    set_thickness(&mut geometry, &painted, readings);
     for ((vertex, shadow), dusk) in geometry
         .vertices
         .iter_mut()

@@ -34,11 +34,11 @@ pub fn section(analysis: &Analysis, plane: Plane, shows_thickness: bool) -> Opti
     let cut = cut_face(&analysis.wall()?.solid, &plane);
     let (outline, mesh) = (outline(&cut), cut.subdivided(FACE_EDGE_MM));
     let thickness = analysis.thickness().filter(|_| shows_thickness);
-    let thickness_mm = thickness.map(|thickness| thickness.at_each(&mesh.vertices));
+    let readings = thickness.map(|thickness| thickness.readings(&mesh.vertices));
     let segment_marks = analysis.bulls_eye().map(|eye| segment_marks(&eye, &mesh));
     let painted = paint_muscle(analysis, mesh);
     let mut face = surface(&painted, &[]);
-    set_thickness(&mut face, &painted, thickness_mm);
+    set_thickness(&mut face, &painted, readings);
     Some(CutFace {
         face: face.into(),
         edge: ribbon(&outline, plane).into(),

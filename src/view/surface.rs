@@ -1,6 +1,6 @@
 //! From a mesh to what the renderer draws.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use crate::geometry::Mesh;
 use crate::presentation::palette::{self, Rgb};
@@ -54,10 +54,10 @@ pub fn paint_muscle(analysis: &Analysis, mesh: Mesh) -> Painted {
     }
 }
 
-/// `thickness_mm` is at the vertices of the mesh before it was painted.
-pub fn set_thickness(geometry: &mut Geometry, painted: &Painted, thickness_mm: Option<Vec<f64>>) {
-    let thickness_mm = thickness_mm.map(|thickness_mm| painted.extend(thickness_mm));
-    for (vertex, thickness_mm) in geometry.vertices.iter_mut().zip(thickness_mm.unwrap_or_default()) {
-        vertex.size_mm = thickness_mm as f32;
+/// The readings are at the vertices of the mesh before it was painted.
+pub fn set_thickness(geometry: &mut Geometry, painted: &Painted, readings: Option<Vec<DVec2>>) {
+    let readings = readings.map(|readings| painted.extend(readings));
+    for (vertex, reading) in geometry.vertices.iter_mut().zip(readings.unwrap_or_default()) {
+        (vertex.size_mm, vertex.marks[3]) = (reading.x as f32, (255.0 * reading.y) as u8);
     }
 }

@@ -114,7 +114,12 @@ impl Tinter<'_> {
             let light = if self.emphasis.segment == Some(segment) { LIT_SEGMENT } else { 0.0 };
             Tint::new(palette::mix(palette::segment_colour(segment), WHITE, light), 1.0)
         }));
-        table.extend(THICKNESS_STOPS.map(|colour| Tint::new(colour, 1.0)));
+        table.extend(
+            THICKNESS_STOPS
+                .into_iter()
+                .chain([palette::UNMEASURED])
+                .map(|colour| Tint::new(colour, 1.0)),
+        );
         table
     }
 

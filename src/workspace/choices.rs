@@ -3,7 +3,7 @@
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
-use crate::anatomy::Segment;
+use crate::anatomy::{Segment, VesselKind};
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
 use crate::study::{Case, ObstructionId, Projection, Step, Stretch};
@@ -22,6 +22,23 @@ pub enum Tab {
     Delivery,
     Inputs,
     Stages,
+}
+
+impl Tab {
+    /// As they stand in their row, and round again.
+    pub fn next(self) -> Self {
+        match self {
+            Self::Branches => Self::Profile,
+            Self::Profile => Self::Stenoses,
+            Self::Stenoses => Self::Segments,
+            Self::Segments => Self::Notices,
+            Self::Notices => Self::Supply,
+            Self::Supply => Self::Delivery,
+            Self::Delivery => Self::Inputs,
+            Self::Inputs => Self::Stages,
+            Self::Stages => Self::Branches,
+        }
+    }
 }
 
 /// What a click in the 3D view does.
@@ -65,6 +82,10 @@ pub enum Choice {
     Obstruction(ObstructionId),
     /// A point of the wall, and with it the vessel that feeds it.
     Probe(DVec3),
+    /// To be looked at, not obstructed.
+    Lesion(NodeId),
+    /// Gives an artery's tree the angiogram's contrast.
+    Inject(VesselKind),
     Notice(Option<Notice>),
     Nothing,
     Stage(Step),
@@ -95,6 +116,9 @@ pub struct Choices {
     pub stretch: Option<Stretch>,
     /// The last best view that was asked for, until something else is chosen.
     pub projection: Option<Projection>,
+    /// A node of the tree that has contrast, until something else is chosen.
+    pub injected: Option<NodeId>,
+    pub lesion: Option<NodeId>,
     /// The branches whose stubs are listed.
     pub with_stubs: Vec<BranchId>,
     /// Those that are not as they started, open or folded.
@@ -116,6 +140,8 @@ impl Default for Choices {
             brush_mm: USUAL_BRUSH_MM,
             stretch: None,
             projection: None,
+            injected: None,
+            lesion: None,
             with_stubs: Vec::new(),
             toggled: Vec::new(),
             menu_node: None,
@@ -126,12 +152,14 @@ impl Default for Choices {
 impl Choices {
     pub(super) fn apply(&mut self, choice: Choice, case: &Case) {
         let branch_of = |node: NodeId| case.analysis.tree().nodes[node].branch;
-        if matches!(choice, Choice::Branch(_) | Choice::Obstruction(_) | Choice::Probe(_) | Choice::Nothing) {
-            self.projection = None;
+        if matches!(
+            choice,
+            Choice::Branch(_) | Choice::Obstruction(_) | Choice::Probe(_) | Choice::Lesion(_) | Choice::Nothing
+        ) {
+            (self.projection, self.injected, self.lesion) = (None, None, None);
         }
         match choice {
             Choice::Branch(branch) => {
-                self.stretch = None;
                 let is_again = self.is_focused && self.branch == Some(branch);
                 (self.branch, self.is_focused, self.probe) = ((!is_again).then_some(branch), !is_again, None);
             }
@@ -144,12 +172,27 @@ impl Choices {
                 (self.probe, self.branch, self.is_focused) =
                     (Some(point), case.analysis.feeder(point).map(branch_of), true);
             }
+            Choice::Lesion(node) => {
+                (self.lesion, self.branch, self.is_focused) = (Some(node), Some(branch_of(node)), false)
+            }
+            Choice::Inject(kind) => {
+                self.injected = case
+                    .analysis
+                    .vessels
+                    .find(kind)
+                    .map(|branch| case.analysis.tree().first(branch));
+            }
             Choice::Notice(notice) => self.notice = notice,
             Choice::Nothing => (self.branch, self.probe, self.notice) = (None, None, None),
             Choice::Stage(step) => self.stage = step,
             Choice::Tool(tool) => self.tool = tool,
             Choice::Brush { radius_mm } => self.brush_mm = radius_mm,
-            Choice::Stretch(stretch) => self.stretch = stretch,
+            Choice::Stretch(stretch) => {
+                self.stretch = stretch;
+                if let Some(stretch) = stretch {
+                    (self.branch, self.is_focused) = (Some(branch_of(stretch.distal())), false);
+                }
+            }
             Choice::Fold(branch) => toggle(&mut self.toggled, branch),
             Choice::FoldStubs(branch) => toggle(&mut self.with_stubs, branch),
             Choice::MenuNode(node) => self.menu_node = node,
@@ -168,7 +211,7 @@ impl Choices {
         self.stretch = self
             .stretch
             .and_then(|Stretch { ends }| Stretch::between(tree, [find(ends[0])?, find(ends[1])?]));
-        (self.menu_node, self.notice, self.projection) = (None, None, None);
+        (self.menu_node, self.notice, self.projection, self.injected, self.lesion) = (None, None, None, None, None);
     }
 }
 

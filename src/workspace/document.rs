@@ -112,13 +112,27 @@ impl Document {
         self.study().label.trim().is_empty()
     }
 
-    /// What the user is working on: the stretch, the chosen branch, the obstruction, or else the foremost lesion.
+    /// What the user is working on: the chosen branch, the stretch, the chosen lesion, the obstruction, or else the
+    /// foremost lesion.
     pub fn interest(&self) -> Option<Interest> {
         let chosen = self.choices.branch.filter(|_| self.choices.is_focused);
-        let lesion = || Some(self.case.analysis.main_lesions().first()?.node);
-        let node = self.active_obstruction().map(|active| active.node).or_else(lesion);
-        let stretch = self.choices.stretch.map(Interest::Stretch);
-        stretch.or(chosen.map(Interest::Origin)).or(node.map(Interest::Node))
+        let foremost = || Some(self.case.analysis.foremost_lesion()?.node);
+        let stretch = self
+            .choices
+            .stretch
+            .filter(|_| self.choices.lesion.is_none())
+            .map(Interest::Stretch);
+        chosen
+            .map(Interest::Origin)
+            .or(stretch)
+            .or(self.chosen_node().or_else(foremost).map(Interest::Node))
+    }
+
+    /// The lesion that is being looked at, or else the active obstruction.
+    pub fn chosen_node(&self) -> Option<NodeId> {
+        self.choices
+            .lesion
+            .or(self.active_obstruction().map(|active| active.node))
     }
 
     /// The vessel that the plots follow.
@@ -127,7 +141,7 @@ impl Document {
         let measured = self.choices.stretch.map(|stretch| tree.nodes[stretch.distal()].branch);
         let obstructed = self.active_obstruction().map(|active| tree.nodes[active.node].branch);
         let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
-        measured.or(self.choices.branch).or(obstructed).or(fallback)
+        self.choices.branch.or(measured).or(obstructed).or(fallback)
     }
 
     /// Where a measurement starts on the plotted vessel: at its obstruction, its foremost lesion, or its middle.
@@ -135,11 +149,7 @@ impl Document {
         let analysis = &self.case.analysis;
         let nodes = analysis.tree().branches[self.plotted_branch()?].nodes;
         let lesions = analysis.findings.stenoses.iter().map(|lesion| lesion.node);
-        let mut places = self
-            .active_obstruction()
-            .map(|active| active.node)
-            .into_iter()
-            .chain(lesions);
+        let mut places = self.chosen_node().into_iter().chain(lesions);
         Some(analysis.stretch_around(places.find(|&node| nodes.contains(node)).unwrap_or(nodes.middle())))
     }
 
@@ -221,6 +231,7 @@ impl Document {
     pub(super) fn show_best_view(&mut self, interest: Interest) {
         self.choices.projection = self.case.analysis.best_view(interest);
         if let Some(projection) = &self.choices.projection {
+            self.choices.injected = Some(projection.node);
             self.change_look(LookChange::BestView(projection.view));
         }
     }

@@ -21,8 +21,10 @@ pub enum LookChange {
     /// Turns the camera and fits the heart, once the view's size is known.
     Pose(Pose),
     Fit,
-    /// Turns the heart to show a point, and turns a cut round if that has taken it away.
-    Reveal(DVec3),
+    /// Turns the heart to show a point of a vessel, and stops trimming the arteries if that has taken it away.
+    RevealVessel(DVec3),
+    /// Turns the heart to show a point of the wall; while that is cut, moves the plane through the point instead.
+    RevealWall(DVec3),
     /// As an angiogram, since the wall may be in front.
     BestView(BestView),
     Frame(Framing),
@@ -53,12 +55,20 @@ impl Looking {
             LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
             LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
             LookChange::Fit => self.next_pose = look.camera,
-            LookChange::Reveal(point) => {
-                if look.is_cut_away(point) {
-                    look.plane = look.plane.map(Plane::flipped);
-                }
+            LookChange::RevealVessel(point) => {
+                look.trims_arteries &= !look.is_cut_away(point);
                 self.next_pose = Some(Pose::Showing(point).camera(analysis));
             }
+            LookChange::RevealWall(point) => match look.cut() {
+                Some(plane) => {
+                    let through = Plane {
+                        origin: plane.origin + plane.normal * plane.height(point),
+                        ..plane
+                    };
+                    self.apply(LookChange::ShowPlane(through), analysis);
+                }
+                None => self.next_pose = Some(Pose::Showing(point).camera(analysis)),
+            },
             LookChange::BestView(view) => {
                 (look.camera, look.is_angiogram, self.next_pose) = (Some(best_view_camera(&view)), true, None);
                 if look.split == Split::Section {

@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use glam::DVec3;
 
+use crate::anatomy::vessels::VesselKind;
+
 /// The reach that is assumed of an arm. It cannot swing fully both ways at once, so these are half-axes of an ellipse.
 const MOST_LAO_DEGREES: f64 = 90.0;
 const MOST_RAO_DEGREES: f64 = 60.0;
@@ -25,16 +27,28 @@ pub enum AngleError {
     TooLarge,
 }
 
+pub struct UsualView {
+    pub angle: ArmAngle,
+    /// What it is taken for, and an artery of the tree that is then injected.
+    pub purpose: &'static str,
+    pub artery: VesselKind,
+}
+
+impl UsualView {
+    const fn new(angle: ArmAngle, purpose: &'static str, artery: VesselKind) -> Self {
+        Self { angle, purpose, artery }
+    }
+}
+
 impl ArmAngle {
     const SPIDER: Self = Self::new(45.0, -30.0);
-    /// Each with what it is usually taken for.
-    pub const USUAL: [(Self, &'static str); 6] = [
-        (Self::SPIDER, "spider: left main"),
-        (Self::new(-35.0, -30.0), "circumflex"),
-        (Self::new(0.0, 40.0), "LAD"),
-        (Self::new(40.0, 30.0), "LAD and diagonals"),
-        (Self::new(50.0, 0.0), "RCA"),
-        (Self::new(-35.0, 0.0), "mid RCA"),
+    pub const USUAL: [UsualView; 6] = [
+        UsualView::new(Self::SPIDER, "spider: left main", VesselKind::Lad),
+        UsualView::new(Self::new(-35.0, -30.0), "circumflex", VesselKind::Lcx),
+        UsualView::new(Self::new(0.0, 40.0), "LAD", VesselKind::Lad),
+        UsualView::new(Self::new(40.0, 30.0), "LAD and diagonals", VesselKind::Lad),
+        UsualView::new(Self::new(50.0, 0.0), "RCA", VesselKind::Rca),
+        UsualView::new(Self::new(-35.0, 0.0), "mid RCA", VesselKind::Rca),
     ];
 
     pub const fn new(lao_degrees: f64, cranial_degrees: f64) -> Self {
@@ -170,7 +184,7 @@ mod tests {
 
     #[test]
     fn the_arm_reaches_the_usual_views_and_not_the_patients_back() {
-        assert!(ArmAngle::USUAL.iter().all(|(angle, _)| angle.is_within_reach()));
+        assert!(ArmAngle::USUAL.iter().all(|view| view.angle.is_within_reach()));
         assert!(!ArmAngle::new(150.0, 0.0).is_within_reach() && !ArmAngle::new(80.0, 40.0).is_within_reach());
     }
 }

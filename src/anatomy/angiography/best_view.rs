@@ -180,7 +180,7 @@ mod tests {
 
     #[test]
     fn a_flat_fork_is_seen_square_on() {
-        for (angle, _) in ArmAngle::USUAL {
+        for angle in ArmAngle::USUAL.map(|view| view.angle) {
             let view = flat_fork(angle.direction());
             let error_degrees = view.angle.direction().angle_between(angle.direction()).to_degrees();
             assert!(error_degrees < 7.5 && view.foreshortening_percent < 1.0, "{angle}: {view:?}");

@@ -4,7 +4,7 @@
 //! about a centimetre across, so no extreme is a single voxel. A wall feathers out at its rim and around a hole, which is
 //! no thinning, so those margins are left out.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::coverage::Coverage;
@@ -115,8 +115,22 @@ impl Thickness {
 
     /// Whether [`Self::at`] gives a value of this place, and not of the nearest that has one.
     pub fn is_measured_at(&self, point: DVec3) -> bool {
-        let is_near = |(gauge, value_mm): (&DVec3, &f64)| gauge.distance(point) < PATCH_RADIUS_MM + value_mm / 2.0;
-        self.gauges[..self.clear_count].iter().zip(&self.values_mm).any(is_near)
+        nearest_site(self.gauges[..self.clear_count].iter().copied(), point)
+            .is_some_and(|gauge| self.covers(gauge, point))
+    }
+
+    fn covers(&self, gauge: usize, point: DVec3) -> bool {
+        self.gauges[gauge].distance(point) < PATCH_RADIUS_MM + self.values_mm[gauge] / 2.0
+    }
+
+    /// For each point its thickness as x, and as y 1 if that is not measured there. The two can be blurred together.
+    pub fn readings(&self, points: &[DVec3]) -> Vec<DVec2> {
+        let gauges = nearest_sites(&self.gauges[..self.clear_count], points)
+            .into_iter()
+            .map(|gauge| gauge as usize);
+        let reading =
+            |(gauge, &point): (usize, &DVec3)| DVec2::new(self.values_mm[gauge], f64::from(!self.covers(gauge, point)));
+        gauges.zip(points).map(reading).collect()
     }
 
     pub fn at_each(&self, points: &[DVec3]) -> Vec<f64> {

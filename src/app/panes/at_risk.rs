@@ -30,7 +30,7 @@ fn whole_wall(ui: &mut Ui, state: &State, wall: &Wall) -> Vec<Action> {
     let mass = (format!("{:.1}", wall.volume_ml * DENSITY_G_PER_ML), " g");
     let median = (thickness.map_or("–".into(), |spread| format!("{:.1}", spread.median)), " mm");
     large(ui, [mass, median], if state.document.is_stale() { colours.faint } else { colours.text });
-    ui.weak(format!("{:.1} mL, and its median thickness", wall.volume_ml));
+    ui.weak(format!("Mass and median thickness; {:.1} mL", wall.volume_ml));
     let actions = thickness.map(|spread| ui.horizontal_wrapped(|ui| extremes::buttons(ui, spread)).inner);
     ui.weak("For the muscle at risk, add the arteries under Inputs.");
     actions.unwrap_or_default()

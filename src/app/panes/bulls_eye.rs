@@ -80,20 +80,6 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         painter.circle_stroke(centre, radius * share as f32 - 0.5, grid);
     }
     BullsEyeMap::spokes().for_each(|spoke| _ = painter.line_segment(spoke.map(to_screen), grid));
-    for (segment, place) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
-        let is_marked = (state.is_planning() && document.study().delivery.segments.contains(&segment))
-            || document.hover.segment == Some(segment);
-        is_marked.then(|| painter.circle(to_screen(place), 10.0, Color32::WHITE, (1.0, Color32::BLACK)));
-        painter.text(
-            to_screen(place),
-            Align2::CENTER_CENTER,
-            values
-                .as_ref()
-                .map_or(segment.number().to_string(), |values| values.texts[segment].clone()),
-            FontId::proportional(11.0),
-            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
-        );
-    }
     for (direction, angle, word) in [
         (vec2(0.0, -1.0), 0.0, "anterior"),
         (vec2(0.0, 1.0), 0.0, "inferior"),
@@ -108,6 +94,21 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         painter.add(egui::epaint::TextShape::new(corner, galley, colours.faint).with_angle(angle));
     }
 
+    for (segment, place) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
+        let is_marked = (state.is_planning() && document.study().delivery.segments.contains(&segment))
+            || document.hover.segment == Some(segment);
+        is_marked.then(|| painter.circle(to_screen(place), 11.0, Color32::WHITE, (1.0, Color32::BLACK)));
+        let text = values
+            .as_ref()
+            .map_or(segment.number().to_string(), |values| values.texts[segment].clone());
+        haloed_text(
+            painter,
+            to_screen(place),
+            &text,
+            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
+        );
+    }
+
     let under = response
         .hover_pos()
         .map(|at| (at - centre) / radius)
@@ -119,7 +120,9 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
         .into_iter()
         .chain(document.hover.wall_point.filter(|_| under.is_none()))
     {
-        painter.circle(to_screen(map.on_map(point)), 4.0, Color32::WHITE, (1.2, Color32::BLACK));
+        // A ring, since it may lie on a number.
+        painter.circle_stroke(to_screen(map.on_map(point)), 11.0, (3.0, Color32::BLACK));
+        painter.circle_stroke(to_screen(map.on_map(point)), 11.8, (1.4, Color32::WHITE));
     }
     let Some(place) = under else { return actions };
     let (point, segment) = (map.in_wall(place), BullsEyeMap::segment_at(place));
@@ -127,10 +130,23 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     if response.clicked() && state.is_planning() {
         actions.push(toggled(state, segment).into());
     } else if response.clicked() {
-        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
+        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
     }
     response.on_hover_text_at_pointer(analysis.describe_wall(point));
     actions
+}
+
+/// It may lie across a border or on stripes.
+fn haloed_text(painter: &egui::Painter, at: Pos2, text: &str, ink: Color32) {
+    let halo = if ink.r() > 128 {
+        Color32::from_black_alpha(70)
+    } else {
+        Color32::from_white_alpha(70)
+    };
+    for offset in [vec2(1.0, 0.0), vec2(-1.0, 0.0), vec2(0.0, 1.0), vec2(0.0, -1.0)] {
+        painter.text(at + offset, Align2::CENTER_CENTER, text, FontId::proportional(11.0), halo);
+    }
+    painter.text(at, Align2::CENTER_CENTER, text, FontId::proportional(11.0), ink);
 }
 
 fn value_switch(ui: &mut Ui, look: &Look, values: Option<&SegmentValues>) -> Option<Action> {

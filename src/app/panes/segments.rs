@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         segment: pointed.hovered,
     }));
     if let Some(point) = pointed.clicked.and_then(middle) {
-        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::Reveal(point))]);
+        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
     }
     actions
 }

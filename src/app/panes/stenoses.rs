@@ -5,7 +5,7 @@ use egui::Ui;
 use crate::app::state::State;
 use crate::app::{table, widgets};
 use crate::study::Interest;
-use crate::workspace::{Action, Hover};
+use crate::workspace::{Action, Choice, Hover};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let stenoses = &state.document.shown.stenosis_table;
@@ -15,30 +15,33 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     if stenoses.rows.is_empty() {
         return Vec::new();
     }
-    let active = state.document.active_obstruction().map(|active| active.node);
+
     let footer = egui::Panel::bottom("best view")
         .frame(egui::Frame::NONE)
         .show_separator_line(false);
     let mut actions = Vec::from_iter(footer.show(ui, |ui| best_view(ui, state)).inner);
-    let pointed = table::show(ui, stenoses, active, |node| state.colour_of(state.tree.nodes[node].branch));
+    let pointed =
+        table::show(ui, stenoses, state.document.chosen_node(), |node| state.colour_of(state.tree.nodes[node].branch));
     actions.extend(pointed.hovered.map(|node| Action::Hover(Hover::on_node(node))));
     if let Some(node) = pointed.clicked {
-        actions.extend([
-            Action::Obstruct { node, is_added: ui.input(|input| input.modifiers.shift) },
-            state.reveal(node),
-        ]);
+        // Several obstructions are a scenario, which a look at a lesion must not change.
+        let is_added = ui.input(|input| input.modifiers.shift);
+        let is_only_looking = !is_added && state.document.case.obstructions.len() > 1;
+        let choice = if is_only_looking {
+            Choice::Lesion(node).into()
+        } else {
+            Action::Obstruct { node, is_added }
+        };
+        actions.extend([choice, state.reveal(node)]);
     }
     actions
 }
 
-/// Of the lesion that is obstructed, or else of the foremost.
+/// Of the lesion that is chosen, or else of the foremost.
 fn best_view(ui: &mut Ui, state: &State) -> Option<Action> {
     let analysis = state.analysis;
-    let chosen = state
-        .document
-        .active_obstruction()
-        .and_then(|active| analysis.lesion_at(active.node));
-    let lesion = chosen.or(analysis.main_lesions().first().copied())?;
+    let chosen = state.document.chosen_node().and_then(|node| analysis.lesion_at(node));
+    let lesion = chosen.or(analysis.foremost_lesion())?;
     ui.add_space(4.0);
     let row = ui.horizontal(|ui| {
         let button = ui.button("Best view");

@@ -29,7 +29,7 @@ fn clicking_a_vessel_shows_the_muscle_at_risk() {
     window.get_by_label_contains("Key: Muscle at risk, Obstructed vessel, LAD");
 
     press(&mut window, "Layers");
-    press(&mut window, "Risk in grey, as in the VoroHeart paper");
+    press(&mut window, "Muscle at risk in grey");
     press(&mut window, "Layers");
     let grey = pixel(&mut window, beside_d2);
     assert!(
@@ -95,12 +95,7 @@ fn a_dropped_obstruction_is_said_beside_the_figure_and_can_be_discarded() {
     press(&mut window, "Remove it, as a false branch");
     settle(&mut window);
     window.get_by_label_contains("Removed vessel");
-    window
-        .query_all_by_label_contains("Dropped an obstruction")
-        .next()
-        .unwrap()
-        .click();
-    settle(&mut window);
+    press(&mut window, "Dropped an obstruction from the figures, because its vessel is no longer there");
     assert!(window.query_all_by_label_contains("D2 is now D1").next().is_some());
     press(&mut window, "Discard");
     settle(&mut window);
@@ -190,7 +185,7 @@ fn two_handles_measure_a_stretch_on_the_vessel_on_its_plot_and_by_keys() {
     assert!((length_mm(&window) - 45.0).abs() < 1.1, "{}", length_mm(&window));
     let case = &document(&window).case;
     let d1_g = case.analysis.muscle_behind(node_at(case, "D1", 0.0)).unwrap().mass_g;
-    window.get_by_label(&format!("D1: {d1_g:.1} g"));
+    window.get_by_label_contains(&format!("mm wide: {d1_g:.1} g"));
 
     let [first, second] = [1, 2].map(|end| middle_of(&window, &format!("End {end} of the stretch, on the plot")));
     drag(&mut window, second, egui::pos2(first.x.midpoint(second.x), second.y));
@@ -201,4 +196,22 @@ fn two_handles_measure_a_stretch_on_the_vessel_on_its_plot_and_by_keys() {
     window.key_press_modifiers(Modifiers::SHIFT, Key::ArrowRight);
     settle(&mut window);
     assert!((length_mm(&window) - halved_mm - 5.0).abs() < 0.3 && document(&window).case.obstructions.is_empty());
+}
+
+#[test]
+fn a_look_at_a_lesion_or_a_closed_menu_changes_nothing_else() {
+    let Some(mut window) = open(None) else { return };
+    for name in ["Branch D2", "Branch OM1"] {
+        press(&mut window, name);
+        window.key_press_modifiers(Modifiers::SHIFT, Key::O);
+        settle(&mut window);
+    }
+    let before = document(&window).case.obstructed_nodes();
+    press(&mut window, "Stenoses (1)");
+    let row = middle_of(&window, "moderate");
+    click(&mut window, row);
+    press(&mut window, "Edit");
+    key(&mut window, Key::Escape);
+    assert!(before.len() == 2 && document(&window).case.obstructed_nodes() == before);
+    assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("LAD"));
 }

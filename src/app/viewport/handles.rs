@@ -79,7 +79,10 @@ pub fn stretch(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     let course = nodes
         .iter()
         .filter_map(|&node| lens.to_screen(tree.nodes[node].position));
-    widgets::edged_line(&middle.painter, course.collect(), 2.0, colours.accent);
+    // In an angiogram it would hide the lumen that it measures.
+    if !state.document.look().is_angiogram {
+        widgets::edged_line(&middle.painter, course.collect(), 2.0, colours.accent);
+    }
     let length = format!("{:.1} mm", state.analysis.measure(stretch).length_mm);
     widgets::plate_on(&middle.painter, colours, middle.at + vec2(18.0, -30.0), length, colours.accent);
     let mut moved = None;

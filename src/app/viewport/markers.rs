@@ -80,8 +80,9 @@ pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
     }
     for (index, tag) in tags.iter().enumerate() {
         let spot = Spot::new(ui, lens, tag.at, !tag.is_hidden);
-        spot.ring(RING_POINTS, theme::LESION);
-        let plate = widgets::plate_on(&spot.painter, colours, tag.plate.min, tag.text.clone(), colours.warning);
+        spot.ring(RING_POINTS, if tag.is_hidden { WHITE } else { theme::LESION });
+        let ink = if tag.is_hidden { colours.faint } else { colours.warning };
+        let plate = widgets::plate(ui, lens.rect, tag.plate.min, tag.text.clone(), ink);
         let response = ui.interact(plate, ui.scope_id().with(("lesion", index)), egui::Sense::hover());
         let side = if tag.is_hidden { ", out of sight" } else { "" };
         widgets::name(&response, egui::Role::Label, &format!("Lesion {}{side}", tag.text));

@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     }
     actions.extend(handles::stretch(ui, lens, state));
     // With a section there is no room, and the key stands below them both.
-    if !document.look().is_angiogram && !state.shows_section() {
+    if !state.shows_section() {
         taken.push(legend::in_corner(ui, rect, state));
     }
     let corner = angle::show(ui, lens, state);

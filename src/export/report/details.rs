@@ -1,12 +1,12 @@
 //! The last pages: branches, segments, calipers, notices and the method.
 
-use glam::Vec2;
+use glam::{DVec3, Vec2};
 
 use super::content::Content;
 use super::pictures::{self, Eye};
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING};
 use crate::axis::BranchId;
-use crate::presentation::{BullsEyeMap, Cell, MapColouring, Table, palette, tables};
+use crate::presentation::{BullsEyeMap, Cell, MapColouring, Table, legend, palette, tables};
 use crate::study::{Analysis, Caliper, Case};
 use crate::territory::{DENSITY_G_PER_ML, Model};
 
@@ -77,27 +77,31 @@ fn branches(sheet: &mut Sheet, analysis: &Analysis) {
 
 fn thickness(sheet: &mut Sheet, content: &Content, map: &BullsEyeMap) {
     let height = 2.0 * EYE_RADIUS + 28.0;
-    sheet.heading("Wall thickness, with each segment's median", height);
+    sheet.heading("Wall thickness, with each segment's median", height + 12.0);
     let centre = Vec2::new(LEFT.midpoint(RIGHT), sheet.y + height / 2.0);
     let style = content.map_style(MapColouring::Thickness);
     pictures::bulls_eye(sheet, &content.case.analysis, Eye { map, style, centre, radius: EYE_RADIUS });
-    pictures::thickness_key(sheet, centre + Vec2::new(EYE_RADIUS + 44.0, -EYE_RADIUS / 2.0), content.scheme);
     sheet.y += height;
+    pictures::key(sheet, LEFT, RIGHT, &legend::thickness(content.scheme));
 }
 
 fn calipers(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
     let row = |(index, caliper): (usize, &Caliper)| {
-        let segment = analysis.bulls_eye().map(|eye| eye.segment(caliper.middle()));
+        let segment = |end: DVec3| {
+            let segment = analysis.bulls_eye().map(|eye| eye.segment(end));
+            segment.map_or(Cell::Empty, |segment| Cell::text(format!("{}, {}", segment.number(), segment.name())))
+        };
         let cells = [
             Cell::text((index + 1).to_string()),
-            segment.map_or(Cell::Empty, |segment| Cell::text(format!("{}, {}", segment.number(), segment.name()))),
+            segment(caliper.ends[0]),
+            segment(caliper.ends[1]),
             Cell::number(caliper.length_mm(), 1),
         ];
         (index, cells)
     };
     if !study.calipers.is_empty() {
         let rows = study.calipers.iter().enumerate().map(row);
-        let table = Table::new(["No.", "Segment at its middle", "Length in its section (mm)"], rows);
+        let table = Table::new(["No.", "From segment", "To segment", "Length in its section (mm)"], rows);
         sheet.titled_table("Calipers", &table.filled(), |_| None);
     }
 }

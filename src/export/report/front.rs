@@ -17,7 +17,7 @@ const LEAST_VIEW_HEIGHT: f32 = 150.0;
 
 pub fn write(sheet: &mut Sheet, content: &Content, map: Option<&BullsEyeMap>) {
     let case = content.case;
-    sheet.paragraph(LEFT, RIGHT, &summary::finding(case), Style { size: 12.0, ..Style::HEADING });
+    sheet.paragraph(LEFT, RIGHT, &summary::finding(case), Style { size: 11.0, ..Style::HEADING });
     sheet.y += 4.0;
     for caveat in case.caveats() {
         let style = Style { colour: WARNING, ..Style::BODY };
@@ -70,7 +70,7 @@ fn heart(sheet: &mut Sheet, content: &Content, map: Option<&BullsEyeMap>) {
     }
     sheet.y = top + rows * (height + CAPTION_HEIGHT) + 4.0;
     if colouring == MapColouring::Thickness {
-        return pictures::thickness_key(sheet, Vec2::new(RIGHT - 30.0, sheet.y - height - CAPTION_HEIGHT), *scheme);
+        return pictures::key(sheet, LEFT, RIGHT, &legend::thickness(*scheme));
     }
     let mut entries = legend::vessels(&case.analysis, &stills.absences);
     if !case.obstructions.is_empty() {

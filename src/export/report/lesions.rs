@@ -31,7 +31,7 @@ pub fn write(sheet: &mut Sheet, content: &Content) {
             .collect();
         table = table.only(&kept);
     }
-    sheet.heading("Stenoses, by the muscle behind them", 70.0);
+    sheet.heading("Lesions: any gaps, then narrowings by the muscle behind them", 70.0);
     if analysis.findings.stenoses.is_empty() {
         sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL);
     }

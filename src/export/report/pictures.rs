@@ -7,10 +7,20 @@ use super::view::{Pin, PinKind, View};
 use crate::anatomy::Segment;
 use crate::presentation::legend::{Entry, Pattern};
 use crate::presentation::palette::{self, Rgb, WHITE};
-use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, Scheme, SegmentValues};
+use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, SegmentValues};
 use crate::study::Analysis;
 
 pub const EYE_PIXELS: usize = 560;
+/// From a lesion to the middle of its text, best first; and the room that the text needs.
+const TAG_OFFSETS: [Vec2; 6] = [
+    Vec2::new(-24.0, -12.0),
+    Vec2::new(24.0, -12.0),
+    Vec2::new(-24.0, 12.0),
+    Vec2::new(24.0, 12.0),
+    Vec2::new(-30.0, 26.0),
+    Vec2::new(30.0, 26.0),
+];
+const TAG_ROOM: Vec2 = Vec2::new(28.0, 10.0);
 const KEY_ROW: f32 = 10.0;
 /// How far towards white a marker behind the wall goes.
 const BEHIND_WALL_FADE: f32 = 0.55;
@@ -18,13 +28,26 @@ const BEHIND_WALL_FADE: f32 = 0.55;
 /// With its caption below it.
 pub fn view(sheet: &mut Sheet, corner: Vec2, size: Vec2, view: &View) {
     sheet.picture(corner, size, &view.picture);
-    view.pins
-        .iter()
-        .for_each(|pin| self::pin(sheet, corner + pin.place * size, pin));
+    let places: Vec<Vec2> = view.pins.iter().map(|pin| corner + pin.place * size).collect();
+    let mut tags: Vec<Vec2> = Vec::new();
+    for (pin, &at) in view.pins.iter().zip(&places) {
+        let is_free = |tag: &Vec2| {
+            let is_apart = |other: &Vec2| ((*tag - *other) / TAG_ROOM).abs().max_element() > 1.0;
+            places.iter().chain(&tags).all(is_apart)
+        };
+        let tag = TAG_OFFSETS
+            .map(|offset| at + offset)
+            .into_iter()
+            .find(is_free)
+            .unwrap_or(at + TAG_OFFSETS[0]);
+        tags.extend((pin.kind == PinKind::Lesion).then_some(tag));
+        self::pin(sheet, at, tag, pin);
+    }
     sheet.text(corner + Vec2::new(size.x / 2.0, size.y + 9.0), 0.5, &view.caption, Style::FAINT);
 }
 
-fn pin(sheet: &mut Sheet, at: Vec2, pin: &Pin) {
+/// A lesion's text goes to `tag`.
+fn pin(sheet: &mut Sheet, at: Vec2, tag: Vec2, pin: &Pin) {
     let faded = |colour: Rgb| palette::mix(colour, WHITE, if pin.is_behind_wall { BEHIND_WALL_FADE } else { 0.0 });
     let style = Style { size: 7.0, is_bold: true, colour: faded(Style::BODY.colour) };
     match pin.kind {
@@ -37,7 +60,8 @@ fn pin(sheet: &mut Sheet, at: Vec2, pin: &Pin) {
         PinKind::Lesion => {
             sheet.ring(at, 8.0, WHITE, 2.2);
             sheet.ring(at, 8.0, faded(WARNING), 1.0);
-            plate(sheet, at - Vec2::splat(9.0), 1.0, &pin.text, Style { colour: faded(WARNING), ..style });
+            sheet.line([at + (tag - at).normalize() * 8.0, tag], faded(WARNING), 0.6);
+            plate(sheet, tag, 0.5, &pin.text, Style { colour: faded(WARNING), ..style });
         }
     }
 }
@@ -81,15 +105,6 @@ pub fn bulls_eye(sheet: &mut Sheet, analysis: &Analysis, Eye { map, style, centr
         ((1.04, -0.03), 0.0, "lateral"),
     ] {
         sheet.text(place(at.into()), align, text, Style { size: 6.5, ..Style::FAINT });
-    }
-}
-
-/// In a column from its top left corner.
-pub fn thickness_key(sheet: &mut Sheet, corner: Vec2, scheme: Scheme) {
-    sheet.text(corner, 0.0, "Wall (mm)", Style { is_bold: true, ..Style::FAINT });
-    for (row, (tick_mm, text)) in scheme.thickness_ticks().into_iter().rev().enumerate() {
-        let entry = Entry::new(&text, scheme.thickness_colour(tick_mm), Pattern::Plain);
-        key_entry(sheet, corner + Vec2::Y * (5.0 + KEY_ROW * row as f32), &entry);
     }
 }
 

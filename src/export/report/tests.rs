@@ -73,3 +73,17 @@ fn the_fingerprint_follows_the_meshes_alone() {
     std::sync::Arc::make_mut(&mut study.inputs.raw[0].source).mesh.vertices[9].x += 0.001;
     assert_ne!(fingerprint(&study), fingerprint(&HEART.study));
 }
+
+#[test]
+fn the_finding_names_the_lesion_that_threatens_most_and_then_the_tightest() {
+    let healthy = crate::study::sick::Arteries::healthy();
+    let lines = healthy.narrowed("LAD", 11.0, 8.0, 55.0).occluded("R-PDA", 12.0, 18.0).0;
+    let mut study = HEART.study.clone();
+    study.inputs.raw[0] = arteries_of(&lines).inputs.raw.remove(0);
+    let finding = crate::export::summary::finding(&analyse(study));
+    let (first, second) = finding.split_once(" The tightest is the ").unwrap_or((&finding, ""));
+    assert!(
+        first.contains("most muscle") && first.contains("proximal LAD") && second.contains("R-PDA"),
+        "{finding}"
+    );
+}

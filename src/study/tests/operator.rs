@@ -100,14 +100,13 @@ fn an_lad_that_stops_short_of_a_bare_apex_is_a_caveat() {
 #[test]
 fn muscle_that_goes_to_a_branch_of_the_right_ventricle_is_a_caveat() {
     let obstruct = |case: &Case, name: &str| changed(case, [Change::AddObstruction(node_at(case, name, 3.0))]);
-    let is_warned = |case: &Case| {
-        case.caveats()
-            .iter()
-            .any(|caveat| caveat.notice.code == "unlikely-supply")
-    };
+    let says = |case: &Case, words: &str| case.caveats().iter().any(|caveat| caveat.headline.contains(words));
     let bare = without_branches(&["S1", "S2", "R-PDA"]);
-    assert!(is_warned(&obstruct(&bare, "RCA")) && !is_warned(&obstruct(&bare, "LCx")));
-    assert!(!is_warned(&obstruct(&changed(&bare, [Change::SupplyPreset]), "RCA")));
+    assert!(says(&obstruct(&bare, "RCA"), "may be too high") && !says(&obstruct(&bare, "LCx"), "may be too high"));
+    assert!(!says(&obstruct(&changed(&bare, [Change::SupplyPreset]), "RCA"), "may be too"));
+    assert!(!says(&obstruct(&HEART, "LAD"), "may be too"));
+    let no_lad = changed(&bare, [Change::RemoveVessel(node_at(&bare, "LAD", 4.0))]);
+    assert!(says(&obstruct(&no_lad, "LCx"), "may be too low"));
 }
 
 #[test]

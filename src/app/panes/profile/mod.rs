@@ -17,15 +17,25 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.weak("There are no arteries in this case.");
         return Vec::new();
     };
+    // It stays on its vessel while the plots show another.
+    let measured = document
+        .choices
+        .stretch
+        .filter(|stretch| state.tree.nodes[stretch.distal()].branch == branch);
     let card = egui::Panel::left("stretch")
         .frame(egui::Frame::NONE.inner_margin(egui::Margin { right: 10, ..Default::default() }))
         .resizable(false)
-        .exact_size(if document.choices.stretch.is_some() { 270.0 } else { 146.0 });
-    let mut actions = card.show(ui, |ui| stretch::card(ui, state, branch)).inner;
+        .exact_size(if measured.is_some() { 270.0 } else { 146.0 });
+    let mut actions = card.show(ui, |ui| stretch::card(ui, state, branch, measured)).inner;
     ui.add_space(2.0);
 
     let (all, nodes) = (series(state, branch), state.tree.branches[branch].nodes);
-    let mut places = document.hover.node.into_iter().chain(document.case.obstructed_nodes());
+    let mut places = document
+        .hover
+        .node
+        .into_iter()
+        .chain(document.chosen_node())
+        .chain(document.case.obstructed_nodes());
     let read_at = places.find(|&node| nodes.contains(node));
     ui.columns(all.len(), |columns| {
         for (index, (ui, series)) in columns.iter_mut().zip(all).enumerate() {
@@ -43,8 +53,8 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
             });
             let plotted = plot::show(ui, state, branch, &series);
             actions.extend(plotted.action);
-            if index == 0 {
-                actions.extend(stretch::handles(ui, state, branch, &plotted.transform));
+            if let Some(measured) = measured.filter(|_| index == 0) {
+                actions.extend(stretch::handles(ui, state, measured, &plotted.transform));
             }
         }
     });

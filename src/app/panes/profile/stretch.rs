@@ -6,11 +6,12 @@ use egui_plot::PlotTransform;
 use crate::app::state::State;
 use crate::app::{grips, theme, widgets};
 use crate::axis::{BranchId, NodeId};
+use crate::notice::counted;
 use crate::study::{Covered, Interest, Stretch};
 use crate::workspace::{Action, Choice};
 
-pub fn card(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> {
-    let Some(stretch) = state.document.choices.stretch else {
+pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stretch>) -> Vec<Action> {
+    let Some(stretch) = measured else {
         ui.add(egui::Label::new(RichText::new(state.analysis.branch_title(branch)).font(theme::bold(17.0))).truncate());
         widgets::hint(ui, "By mm from its origin");
         let button = ui
@@ -36,26 +37,23 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId) -> Vec<Action> {
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.spacing_mut().interact_size.y = 16.0;
         let [proximal_mm, distal_mm] = figures.end_diameters_mm;
-        row(ui, "Diameter, proximal end", format!("{proximal_mm:.1} mm"));
-        row(ui, "Diameter, distal end", format!("{distal_mm:.1} mm"));
-        row(ui, "Least diameter", format!("{:.1} mm", figures.least_diameter_mm));
-        row(ui, "Least area", format!("{:.1} mm²", figures.least_area_mm2));
+        row(ui, "Diameter at its ends", format!("{proximal_mm:.1} → {distal_mm:.1} mm"));
+        row(ui, "Minimal lumen diameter", format!("{:.1} mm", figures.least_diameter_mm));
+        row(ui, "Minimal lumen area", format!("{:.1} mm²", figures.least_area_mm2));
         ui.add_space(3.0);
         widgets::hint(
             ui,
-            if figures.covered.is_empty() {
-                "A stent here covers no side branch."
-            } else {
-                "A stent here covers:"
+            match figures.covered.len() {
+                0 => "A stent here covers no side branch.".into(),
+                count => format!("A stent here covers {}:", counted(count, "side branch")),
             },
         );
         for covered in &figures.covered {
+            let grams = covered.muscle.map(|muscle| format!("{:.1} g", muscle.mass_g));
             row(
                 ui,
-                &title(state, covered),
-                covered
-                    .muscle
-                    .map_or(String::new(), |muscle| format!("{:.1} g", muscle.mass_g)),
+                &format!("{}, {:.1} mm wide", title(state, covered), covered.diameter_mm),
+                grams.unwrap_or_default(),
             );
         }
     });
@@ -83,8 +81,9 @@ fn row(ui: &mut Ui, title: &str, value: String) {
 }
 
 /// An end that lies on a vessel further upstream stands at the plot's edge.
-pub fn handles(ui: &Ui, state: &State, branch: BranchId, transform: &PlotTransform) -> Option<Action> {
-    let (stretch, tree, frame) = (state.document.choices.stretch?, state.tree, *transform.frame());
+pub fn handles(ui: &Ui, state: &State, stretch: Stretch, transform: &PlotTransform) -> Option<Action> {
+    let (tree, frame) = (state.tree, *transform.frame());
+    let branch = tree.nodes[stretch.distal()].branch;
     let x_of = |node: NodeId| {
         let node = &tree.nodes[node];
         transform.position_from_point_x(if node.branch == branch { node.distance_mm } else { 0.0 })

@@ -92,12 +92,18 @@ fn scale(ui: &Ui, sheet: Sheet, state: &State) {
         return;
     };
     let start = sheet.lens.rect.left_bottom() + vec2(12.0, -12.0);
-    painter.line_segment([start, start + vec2(length_mm as f32 * sheet.points_per_mm(), 0.0)], (2.0, colours.text));
-    painter.text(start - vec2(0.0, 4.0), Align2::LEFT_BOTTOM, format!("{} mm", length_mm as f32), FONT, colours.text);
-    if let Some(eye) = state.analysis.bulls_eye()
-        && SectionPreset::of(state.analysis, sheet.plane) == Some(SectionPreset::ShortAxis)
-    {
-        let text = format!("{:.0} mm from the base", eye.axis.height_mm(sheet.plane.origin));
-        painter.text(start - vec2(0.0, 22.0), Align2::LEFT_BOTTOM, text, FONT, colours.faint);
+    let is_short_axis = SectionPreset::of(state.analysis, sheet.plane) == Some(SectionPreset::ShortAxis);
+    let level = state.analysis.bulls_eye().filter(|_| is_short_axis);
+    let level = level.map(|eye| format!("{:.0} mm from the base", eye.axis.height_mm(sheet.plane.origin)));
+    let on_backing = |anchor: Align2, at: egui::Pos2, text: String| {
+        let galley = painter.layout_no_wrap(text, FONT, colours.text);
+        let rect = anchor.anchor_size(at, galley.size());
+        painter.rect_filled(rect.expand(2.0), 3.0, colours.backdrop);
+        painter.galley(rect.min, galley, colours.text);
+    };
+    on_backing(Align2::LEFT_BOTTOM, start - vec2(0.0, 4.0), format!("{} mm", length_mm as f32));
+    if let Some(level) = level {
+        on_backing(Align2::RIGHT_BOTTOM, sheet.lens.rect.right_bottom() - vec2(10.0, 5.0), level);
     }
+    painter.line_segment([start, start + vec2(length_mm as f32 * sheet.points_per_mm(), 0.0)], (2.0, colours.text));
 }

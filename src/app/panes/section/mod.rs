@@ -61,7 +61,9 @@ fn navigate(ui: &Ui, response: &Response, sheet: Sheet, before: Framing, is_pann
 }
 
 fn read_wall(ui: &Ui, response: &Response, sheet: Sheet, state: &State) -> Option<Action> {
-    let pointer = response.hover_pos().filter(|_| !response.dragged())?;
+    let pointer = response
+        .hover_pos()
+        .filter(|_| !response.dragged() && !ui.ctx().any_popup_open())?;
     let (ray, point) = (sheet.lens.ray(pointer), sheet.point_at(pointer));
     let look = Look {
         wall: Visibility::Solid,
