@@ -48,11 +48,9 @@ pub fn read(context: &egui::Context, workspace: &Workspace, were_taken: bool) ->
     );
     if let Some(document) = workspace.document().filter(|_| !were_taken) {
         let plain = |event: &egui::Event| match *event {
-            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => match key
-            {
-                Key::T => vec![Action::OpenTab(workspace.preferences().tab.next())],
-                _ => press(document, key, modifiers.shift),
-            },
+            egui::Event::Key { key, pressed: true, modifiers, .. } if !modifiers.command && !modifiers.alt => {
+                press(document, workspace.preferences().tab, key, modifiers.shift)
+            }
             _ => Vec::new(),
         };
         context.input(|input| actions.extend(input.events.iter().flat_map(plain)));
@@ -102,7 +100,7 @@ fn next_preset(document: &Document) -> Option<LookChange> {
         .map(LookChange::ShowPlane)
 }
 
-fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
+fn press(document: &Document, tab: Tab, key: Key, is_shifted: bool) -> Vec<Action> {
     let next = |visibility: Visibility| match visibility {
         Visibility::Solid => Visibility::Translucent,
         Visibility::Translucent => Visibility::Hidden,
@@ -129,6 +127,7 @@ fn press(document: &Document, key: Key, is_shifted: bool) -> Vec<Action> {
             },
             is_added: is_shifted,
         }),
+        Key::T => Some(Action::OpenTab(tab.next())),
         Key::V => Some(Command::TypeAngle.into()),
         Key::B => document.interest().map(Action::BestView),
         Key::G => arm_menu::toggle_angiogram(document),

@@ -1,6 +1,6 @@
 //! Small pieces that several panes use.
 
-use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, vec2};
+use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, Vec2, vec2};
 
 use super::theme::{self, Colours};
 use crate::anatomy::Segment;
@@ -74,6 +74,18 @@ pub fn plate_on(painter: &Painter, colours: Colours, corner: Pos2, text: String,
     painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
     painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
     rect
+}
+
+/// Of a picture, in the order that they are named.
+pub const SIDES: [Vec2; 4] = [Vec2::UP, Vec2::DOWN, Vec2::LEFT, Vec2::RIGHT];
+
+/// A word that runs along one of a picture's sides.
+pub fn side_word(middle: Pos2, outwards: Vec2, galley: std::sync::Arc<egui::Galley>) -> egui::Shape {
+    let angle = outwards.x * std::f32::consts::FRAC_PI_2;
+    let corner = middle - egui::emath::Rot2::from_angle(angle) * (galley.size() / 2.0);
+    egui::epaint::TextShape::new(corner, galley, Color32::PLACEHOLDER)
+        .with_angle(angle)
+        .into()
 }
 
 /// With a dark edge, so that it shows on any colour.

@@ -31,6 +31,11 @@ impl Mesh {
         (0..self.triangles.len()).map(|triangle| self.corners(triangle))
     }
 
+    /// Twice its volume over its area: the radius of a tube, or the thickness of a sheet. Negative if it is inside out.
+    pub fn calibre(&self) -> f64 {
+        2.0 * self.volume() / self.area()
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::of(self.vertices.iter().copied())
     }

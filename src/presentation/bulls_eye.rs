@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::palette::{self, Rgb};
 use super::picture::Picture;
 use super::scheme::{MapColouring, Scheme};
-use crate::anatomy::{self, BullsEye, Segment};
+use crate::anatomy::{self, BullsEye, Segment, Thickness};
 use crate::axis::NodeId;
 use crate::geometry::{Bvh, Ray};
 use crate::study::Analysis;
@@ -21,7 +21,8 @@ const SPOKES: usize = 72;
 const OUTSIDE_MM: f64 = 150.0;
 
 /// Across the map. A preview covers a third of each.
-const STRIPES: usize = 22;
+const STRIPES: f64 = 22.0;
+const LABEL_RADIUS: f64 = 0.09;
 const UNFOCUSED_FADE: f32 = 0.65;
 
 #[derive(Clone, PartialEq)]
@@ -79,9 +80,7 @@ impl BullsEyeMap {
     pub fn new(analysis: &Analysis, side: usize) -> Option<Self> {
         let (frame, wall) = analysis.bulls_eye().zip(analysis.wall())?;
         let grid = mid_wall(&frame, &wall.surface);
-        let place = |pixel: usize| {
-            (DVec2::new((pixel % side) as f64, (side - 1 - pixel / side) as f64) + 0.5) / side as f64 * 2.0 - 1.0
-        };
+        let place = |pixel: usize| place_of(pixel, side);
         let pixels: Vec<usize> = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
         let points: Vec<DVec3> = pixels
             .par_iter()
@@ -92,7 +91,9 @@ impl BullsEyeMap {
             Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
             None => vec![None; points.len()],
         };
-        let on_grid = analysis.thickness().map(|thickness| thickness.readings(&grid));
+        let on_grid = analysis
+            .thickness()
+            .map(|thickness| readings_on_grid(thickness, &frame, &grid));
         let readings = on_grid
             .iter()
             .flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel))))
@@ -170,7 +171,7 @@ impl BullsEyeMap {
                 .as_ref()
                 .is_some_and(|all| all.centres[segment].is_none())
         };
-        let mut rgba = vec![0; 4 * is_at_risk.len()];
+        let (labels, mut rgba) = (Self::label_places(), vec![0; 4 * is_at_risk.len()]);
         for (index, &pixel) in self.pixels.iter().enumerate() {
             let owner = self.owners[index];
             let is_in = |region: &Region| owner.is_some_and(|owner| region.contains(owner));
@@ -181,14 +182,13 @@ impl BullsEyeMap {
                 (.., Some(owner)) => palette::territory_colour(colours[analysis.tree().nodes[owner].branch]),
                 (.., None) => palette::PLAIN_MUSCLE,
             };
-            let is_on_stripe =
-                ((pixel % self.side + self.side - pixel / self.side) * 3 * STRIPES / self.side).is_multiple_of(3);
+            let is_striped = is_in(preview) && is_on_stripe(place_of(pixel, self.side), labels[self.segments[index]]);
             let [red, green, blue] = match () {
                 _ if is_empty(self.segments[index]) => palette::NO_MUSCLE,
                 _ if is_at_risk[pixel] && is_edge(pixel) => scheme.outline(*colouring),
                 _ if is_at_risk[pixel] && *colouring == MapColouring::Thickness => own,
                 _ if is_at_risk[pixel] => scheme.muscle_at_risk(),
-                _ if is_on_stripe && is_in(preview) => palette::PREVIEW,
+                _ if is_striped => palette::PREVIEW,
                 _ if focus.as_ref().is_some_and(|focus| !is_in(focus)) => {
                     palette::mix(own, palette::FADED, UNFOCUSED_FADE)
                 }
@@ -198,6 +198,15 @@ impl BullsEyeMap {
         }
         Picture { size: [self.side; 2], rgba }
     }
+}
+
+fn place_of(pixel: usize, side: usize) -> DVec2 {
+    (DVec2::new((pixel % side) as f64, (side - 1 - pixel / side) as f64) + 0.5) / side as f64 * 2.0 - 1.0
+}
+
+/// They leave each segment's number clear.
+fn is_on_stripe(place: DVec2, label: DVec2) -> bool {
+    ((place.x + place.y) * STRIPES / 2.0).rem_euclid(1.0) < 1.0 / 3.0 && place.distance(label) > LABEL_RADIUS
 }
 
 fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>>(grid: &[T], place: DVec2) -> T {
@@ -210,6 +219,22 @@ fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output =
     around(ring as usize) * (1.0 - ring.fract()) + around(ring as usize + 1) * ring.fract()
 }
 
+fn ring_level(ring: usize) -> f64 {
+    4.0 * ring as f64 / (RINGS - 1) as f64
+}
+
+/// Above an oblique base the grid repeats the last wall that there is, whose thickness is not that place's.
+fn readings_on_grid(thickness: &Thickness, frame: &BullsEye, grid: &[DVec3]) -> Vec<DVec2> {
+    let mut readings = thickness.readings(grid);
+    for (index, (reading, &point)) in readings.iter_mut().zip(grid).enumerate() {
+        let ring = index / SPOKES;
+        if frame.level(point).min(3.0) > ring_level(ring).midpoint(ring_level(ring + 1)) {
+            reading.y = 1.0;
+        }
+    }
+    readings
+}
+
 /// Rays come in from outside, so they meet the true wall before any papillary muscle.
 fn mid_wall(frame: &BullsEye, wall: &Bvh) -> Vec<DVec3> {
     let (axis, mut grid) = (&frame.axis, vec![frame.axis.apex; RINGS * SPOKES]);
@@ -217,7 +242,7 @@ fn mid_wall(frame: &BullsEye, wall: &Bvh) -> Vec<DVec3> {
         .rev()
         .flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke)))
     {
-        let level = 4.0 * ring as f64 / (RINGS - 1) as f64;
+        let level = ring_level(ring);
         let height_mm =
             axis.cavity_mm * level.min(3.0) / 3.0 + (axis.length_mm() - axis.cavity_mm) * (level - 3.0).max(0.0);
         let (centre, radial) =

@@ -6,7 +6,7 @@ use super::palette::{self, Rgb};
 use crate::study::Analysis;
 
 /// From a scar to a hypertrophic wall. It is not fitted to the case, so that a colour means the same in every patient.
-const USUAL_SCALE_MM: [f64; 2] = [2.0, 16.0];
+const USUAL_SCALE_MM: [f64; 2] = [2.0, 20.0];
 pub const THICKEST_SCALE_MM: f64 = 60.0;
 
 /// Stops of the viridis scale (Smith and van der Walt), which reads in grey too.
@@ -52,7 +52,7 @@ impl Default for Scheme {
 impl Scheme {
     pub fn is_valid(self) -> bool {
         let [thin_mm, thick_mm] = self.thickness_scale_mm;
-        0.0 <= thin_mm && thin_mm < thick_mm && thick_mm <= THICKEST_SCALE_MM
+        0.0 <= thin_mm && thin_mm + 1.0 <= thick_mm && thick_mm <= THICKEST_SCALE_MM
     }
 
     pub fn muscle_at_risk(self) -> Rgb {

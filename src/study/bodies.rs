@@ -28,7 +28,7 @@ impl Body<'_> {
 
     /// Twice the volume over the area: a tube's radius, or a sheet's thickness.
     pub fn calibre_mm(&self) -> f64 {
-        2.0 * self.part.surface.mesh.volume() / self.part.surface.mesh.area()
+        self.part.surface.mesh.calibre()
     }
 }
 

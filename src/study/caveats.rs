@@ -35,7 +35,7 @@ impl Case {
         let within_g = held.mass_g + figure_g - analysis.muscle(&unlikely.union(&at_risk))?.mass_g;
         let message = if within_g > LEAST_DOUBTFUL_G.max(LEAST_DOUBTFUL_SHARE * figure_g) {
             format!(
-                "The figure may be too high: {within_g:.1} g of it hang on vessels that seldom feed the left ventricle. {REMEDY}"
+                "The figure may be too high: {within_g:.1} g of it are given to vessels that seldom feed the left ventricle. {REMEDY}"
             )
         } else if !at_risk.is_empty() && held.percent > 100.0 * LEAST_DOUBTFUL_SHARE {
             let percent = held.percent;

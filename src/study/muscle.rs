@@ -30,7 +30,7 @@ pub fn without_blood(pieces: Vec<Staged<Bvh>>, notices: &mut Vec<Notice>) -> (Ve
             .collect(),
         _ => pieces.clone(),
     };
-    let calibre_mm = |solid: &Bvh| 2.0 * solid.mesh.volume() / solid.mesh.area();
+    let calibre_mm = |solid: &Bvh| solid.mesh.calibre();
     let large = solids
         .iter()
         .filter(|solid| solid.mesh.volume() > 1000.0 * USUAL_WALL_ML.start);

@@ -16,9 +16,27 @@ use crate::workspace::{Action, Choice, Hover, LookChange};
 
 const MARGIN: f32 = 15.0;
 
+/// The map's place on the screen.
+#[derive(Clone, Copy)]
+struct Disc {
+    centre: Pos2,
+    radius: f32,
+}
+
+impl Disc {
+    fn to_screen(self, place: DVec2) -> Pos2 {
+        self.centre + vec2(place.x as f32, -place.y as f32) * self.radius
+    }
+
+    fn place_at(self, at: Pos2) -> Option<DVec2> {
+        let offset = (at - self.centre) / self.radius;
+        (offset.length() <= 1.0).then(|| DVec2::new(offset.x.into(), (-offset.y).into()))
+    }
+}
+
 /// While a delivery is planned, a click puts a segment into the target or takes it out.
 pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
-    let (document, analysis, emphasis) = (state.document, state.analysis, &state.emphasis);
+    let (document, analysis, look) = (state.document, state.analysis, state.document.look());
     let Some(map) = &document.shown.map else {
         if let Some(notice) = document
             .case
@@ -41,88 +59,30 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     });
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::CLICK);
     widgets::name(&response, egui::Role::Canvas, "Bull's-eye");
-    let (centre, radius) = (rect.center(), side / 2.0 - MARGIN);
-    let to_screen = |place: DVec2| centre + vec2(place.x as f32, -place.y as f32) * radius;
-
-    let look = document.look();
+    let disc = Disc { centre: rect.center(), radius: side / 2.0 - MARGIN };
     let values = look.shows_segment_values.then(|| {
         let make = |(colouring, at_risk): &_| Arc::new(SegmentValues::new(analysis, *colouring, at_risk));
         state
             .derived
             .segment_values
-            .get((look.colouring, emphasis.at_risk.clone()), make)
+            .get((look.colouring, state.emphasis.at_risk.clone()), make)
     });
     let mut actions = Vec::from_iter(value_switch(ui, look, values.as_deref()));
-    let style = MapStyle {
-        colouring: look.colouring,
-        scheme: look.scheme,
-        at_risk: emphasis.at_risk.clone(),
-        preview: emphasis.preview.clone(),
-        focus: emphasis.focus.clone(),
-    };
-    let MapPicture { texture, inks } = state.derived.bulls_eye.get(style, |style| {
-        let picture = map.picture(analysis, style);
-        let image = egui::ColorImage::from_rgba_premultiplied(picture.size, &picture.rgba);
-        MapPicture {
-            texture: ui.ctx().load_texture("bull's-eye", image, egui::TextureOptions::LINEAR),
-            inks: BullsEyeMap::label_places().map(|place| picture.ink_at(place)),
-        }
-    });
-    let (painter, colours) = (ui.painter(), theme::colours(ui));
-    painter.image(
-        texture.id(),
-        Rect::from_center_size(centre, vec2(2.0, 2.0) * radius),
-        Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)),
-        Color32::WHITE,
-    );
-    let grid = egui::Stroke::new(1.0, colours.panel.gamma_multiply(0.85));
-    for share in BullsEyeMap::CIRCLES {
-        painter.circle_stroke(centre, radius * share as f32 - 0.5, grid);
-    }
-    BullsEyeMap::spokes().for_each(|spoke| _ = painter.line_segment(spoke.map(to_screen), grid));
-    for (direction, angle, word) in [
-        (vec2(0.0, -1.0), 0.0, "anterior"),
-        (vec2(0.0, 1.0), 0.0, "inferior"),
-        (vec2(-1.0, 0.0), -1.0, "septal"),
-        (vec2(1.0, 0.0), 1.0, "lateral"),
-    ] {
-        let (galley, angle) = (
-            painter.layout_no_wrap(word.into(), FontId::proportional(10.5), colours.faint),
-            angle * std::f32::consts::FRAC_PI_2,
-        );
-        let corner = centre + direction * (radius + 9.0) - egui::emath::Rot2::from_angle(angle) * (galley.size() / 2.0);
-        painter.add(egui::epaint::TextShape::new(corner, galley, colours.faint).with_angle(angle));
-    }
+    let picture = picture(ui, state, map);
+    draw_map(ui, disc, &picture);
+    draw_numbers(ui, disc, state, &picture, values.as_deref());
 
-    for (segment, place) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
-        let is_marked = (state.is_planning() && document.study().delivery.segments.contains(&segment))
-            || document.hover.segment == Some(segment);
-        is_marked.then(|| painter.circle(to_screen(place), 11.0, Color32::WHITE, (1.0, Color32::BLACK)));
-        let text = values
-            .as_ref()
-            .map_or(segment.number().to_string(), |values| values.texts[segment].clone());
-        haloed_text(
-            painter,
-            to_screen(place),
-            &text,
-            if is_marked { Color32::BLACK } else { theme::colour(inks[segment]) },
-        );
-    }
-
-    let under = response
-        .hover_pos()
-        .map(|at| (at - centre) / radius)
-        .map(|offset| DVec2::new(offset.x.into(), (-offset.y).into()))
-        .filter(|place| place.length() <= 1.0);
+    let under = response.hover_pos().and_then(|at| disc.place_at(at));
+    // Rings, since they may lie on a number.
     for point in document
         .choices
         .probe
         .into_iter()
         .chain(document.hover.wall_point.filter(|_| under.is_none()))
     {
-        // A ring, since it may lie on a number.
-        painter.circle_stroke(to_screen(map.on_map(point)), 11.0, (3.0, Color32::BLACK));
-        painter.circle_stroke(to_screen(map.on_map(point)), 11.8, (1.4, Color32::WHITE));
+        let at = disc.to_screen(map.on_map(point));
+        ui.painter().circle_stroke(at, 11.0, (3.0, Color32::BLACK));
+        ui.painter().circle_stroke(at, 11.8, (1.4, Color32::WHITE));
     }
     let Some(place) = under else { return actions };
     let (point, segment) = (map.in_wall(place), BullsEyeMap::segment_at(place));
@@ -134,6 +94,59 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     }
     response.on_hover_text_at_pointer(analysis.describe_wall(point));
     actions
+}
+
+fn picture(ui: &Ui, state: &State, map: &BullsEyeMap) -> MapPicture {
+    let (look, emphasis) = (state.document.look(), &state.emphasis);
+    let style = MapStyle {
+        colouring: look.colouring,
+        scheme: look.scheme,
+        at_risk: emphasis.at_risk.clone(),
+        preview: emphasis.preview.clone(),
+        focus: emphasis.focus.clone(),
+    };
+    state.derived.bulls_eye.get(style, |style| {
+        let picture = map.picture(state.analysis, style);
+        let image = egui::ColorImage::from_rgba_premultiplied(picture.size, &picture.rgba);
+        MapPicture {
+            texture: ui.ctx().load_texture("bull's-eye", image, egui::TextureOptions::LINEAR),
+            inks: BullsEyeMap::label_places().map(|place| picture.ink_at(place)),
+        }
+    })
+}
+
+fn draw_map(ui: &Ui, disc: Disc, picture: &MapPicture) {
+    let (painter, colours) = (ui.painter(), theme::colours(ui));
+    let square = Rect::from_center_size(disc.centre, vec2(2.0, 2.0) * disc.radius);
+    painter.image(picture.texture.id(), square, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+    let grid = egui::Stroke::new(1.0, colours.panel.gamma_multiply(0.85));
+    for share in BullsEyeMap::CIRCLES {
+        painter.circle_stroke(disc.centre, disc.radius * share as f32 - 0.5, grid);
+    }
+    BullsEyeMap::spokes().for_each(|spoke| _ = painter.line_segment(spoke.map(|end| disc.to_screen(end)), grid));
+    for (outwards, word) in widgets::SIDES
+        .into_iter()
+        .zip(["anterior", "inferior", "septal", "lateral"])
+    {
+        let galley = painter.layout_no_wrap(word.into(), FontId::proportional(10.5), colours.faint);
+        painter.add(widgets::side_word(disc.centre + outwards * (disc.radius + 9.0), outwards, galley));
+    }
+}
+
+fn draw_numbers(ui: &Ui, disc: Disc, state: &State, picture: &MapPicture, values: Option<&SegmentValues>) {
+    let document = state.document;
+    for (segment, place) in Segment::all().into_iter().zip(BullsEyeMap::label_places()) {
+        let is_target = state.is_planning() && document.study().delivery.segments.contains(&segment);
+        let (at, is_marked) = (disc.to_screen(place), is_target || document.hover.segment == Some(segment));
+        is_marked.then(|| ui.painter().circle(at, 11.0, Color32::WHITE, (1.0, Color32::BLACK)));
+        let text = values.map_or(segment.number().to_string(), |values| values.texts[segment].clone());
+        haloed_text(
+            ui.painter(),
+            at,
+            &text,
+            if is_marked { Color32::BLACK } else { theme::colour(picture.inks[segment]) },
+        );
+    }
 }
 
 /// It may lie across a border or on stripes.

@@ -6,6 +6,7 @@ use super::content::Content;
 use super::pictures::{self, Eye};
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING};
 use crate::axis::BranchId;
+use crate::notice::Notice;
 use crate::presentation::{BullsEyeMap, Cell, MapColouring, Table, legend, palette, tables};
 use crate::study::{Analysis, Caliper, Case};
 use crate::territory::{DENSITY_G_PER_ML, Model};
@@ -108,10 +109,14 @@ fn calipers(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
 
 fn notices(sheet: &mut Sheet, case: &Case) {
     sheet.heading("Notices", 30.0);
-    if case.notices.is_empty() {
+    let serious = case.caveats().into_iter().map(|caveat| caveat.notice);
+    let notices: Vec<Notice> = serious
+        .chain(case.notices.iter().filter(|notice| !notice.is_serious).cloned())
+        .collect();
+    if notices.is_empty() {
         sheet.paragraph(LEFT, RIGHT, "Nothing had to be repaired or guessed.", Style::SMALL);
     }
-    for notice in &case.notices {
+    for notice in &notices {
         let colour = if notice.is_serious { WARNING } else { Style::SMALL.colour };
         sheet.paragraph(LEFT, RIGHT, &notice.message, Style { colour, ..Style::SMALL });
     }

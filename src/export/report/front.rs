@@ -19,9 +19,17 @@ pub fn write(sheet: &mut Sheet, content: &Content, map: Option<&BullsEyeMap>) {
     let case = content.case;
     sheet.paragraph(LEFT, RIGHT, &summary::finding(case), Style { size: 11.0, ..Style::HEADING });
     sheet.y += 4.0;
-    for caveat in case.caveats() {
-        let style = Style { colour: WARNING, ..Style::BODY };
-        sheet.paragraph(LEFT, RIGHT, &format!("Caution: {}.", caveat.headline), style);
+    let caveats = case.caveats();
+    for caveat in &caveats {
+        sheet.paragraph(
+            LEFT,
+            RIGHT,
+            &format!("Caution: {}.", caveat.headline),
+            Style { colour: WARNING, ..Style::BODY },
+        );
+    }
+    if !caveats.is_empty() {
+        sheet.paragraph(LEFT, RIGHT, "Notices, at the end, has each caution in full.", Style::FAINT);
     }
     sheet.y += 4.0;
     let range = summary::sensitivity(&case.analysis, &case.at_risk()).filter(|_| !case.obstructions.is_empty());

@@ -9,7 +9,7 @@ use crate::anatomy::Stenosis;
 use crate::presentation::{Cell, tables};
 use crate::study::{Analysis, Interest, capitalised};
 
-const VIEW_SIZE: Vec2 = Vec2::new(205.0, 150.0);
+const VIEW_SIZE: Vec2 = Vec2::new(198.0, 145.0);
 
 pub fn write(sheet: &mut Sheet, content: &Content) {
     let analysis = &*content.case.analysis;
@@ -45,7 +45,7 @@ pub fn write(sheet: &mut Sheet, content: &Content) {
 fn panel(sheet: &mut Sheet, content: &Content, letter: char, lesion: &Stenosis) {
     let analysis = &*content.case.analysis;
     let title = format!("{letter}   {}", capitalised(&analysis.describe_lesion(lesion)));
-    sheet.heading(&title, VIEW_SIZE.y + 52.0);
+    sheet.heading(&title, VIEW_SIZE.y + 36.0);
     sheet.paragraph(LEFT, RIGHT, &figures(analysis, lesion), Style::SMALL);
     if let Some(best) = analysis.best_view(Interest::Node(lesion.node)) {
         sheet.paragraph(LEFT, RIGHT, &format!("Best view: {}; {}.", best.view.angle, best.quality()), Style::SMALL);

@@ -63,25 +63,14 @@ fn arteries(ui: &Ui, sheet: Sheet, state: &State) {
 fn sides(ui: &Ui, sheet: Sheet, state: &State) {
     let (rect, colours) = (sheet.lens.rect, theme::colours(ui));
     let painter = ui.painter_at(rect);
-    for (outwards, turns) in [
-        (vec2(0.0, -1.0), 0.0),
-        (vec2(0.0, 1.0), 0.0),
-        (vec2(-1.0, 0.0), -0.25),
-        (vec2(1.0, 0.0), 0.25),
-    ] {
+    for outwards in widgets::SIDES {
         let direction = sheet.lens.camera.world_from_view * DVec3::new(outwards.x.into(), (-outwards.y).into(), 0.0);
         let galley =
             painter.layout_no_wrap(side_towards(state.analysis, direction).into(), theme::bold(12.0), colours.faint);
-        let (middle, angle) =
-            (rect.center() + outwards * (rect.size() / 2.0 - vec2(12.0, 12.0)), turns * std::f32::consts::TAU);
-        let size = if turns == 0.0 {
-            galley.size()
-        } else {
-            vec2(galley.size().y, galley.size().x)
-        };
-        painter.rect_filled(egui::Rect::from_center_size(middle, size).expand(2.0), 3.0, colours.backdrop);
-        let corner = middle - egui::emath::Rot2::from_angle(angle) * (galley.size() / 2.0);
-        painter.add(egui::epaint::TextShape::new(corner, galley, colours.faint).with_angle(angle));
+        let word =
+            widgets::side_word(rect.center() + outwards * (rect.size() / 2.0 - vec2(12.0, 12.0)), outwards, galley);
+        painter.rect_filled(word.visual_bounding_rect().expand(2.0), 3.0, colours.backdrop);
+        painter.add(word);
     }
 }
 
