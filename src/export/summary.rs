@@ -69,13 +69,7 @@ fn risk_sentence(case: &Case) -> Option<String> {
 
 fn lesion_sentence(analysis: &Analysis) -> Option<String> {
     let Some(foremost) = analysis.foremost_lesion() else {
-        let has_doubtful = !analysis.findings.doubtful_stenoses.is_empty();
-        let none = if has_doubtful {
-            "No stenosis is certain; the doubtful ones are listed."
-        } else {
-            analysis.why_no_stenoses()
-        };
-        return (!analysis.tree().is_empty()).then(|| none.into());
+        return (!analysis.tree().is_empty()).then(|| analysis.why_no_stenoses().into());
     };
     let significant: Vec<&Stenosis> = analysis
         .findings

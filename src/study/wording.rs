@@ -135,7 +135,7 @@ impl Analysis {
         self.rules.no_stenoses.unwrap_or(if may_be_occluded {
             "No narrowing was found in the lumen, but a vessel may be occluded: see the notices."
         } else if !self.findings.doubtful_stenoses.is_empty() {
-            "No stenosis is certain, but these places may be one."
+            "No stenosis is certain, but the places listed may be one."
         } else {
             "No stenosis of 25% or more was found in the lumen."
         })

@@ -87,3 +87,22 @@ fn the_finding_names_the_lesion_that_threatens_most_and_then_the_tightest() {
         "{finding}"
     );
 }
+
+#[test]
+fn a_doubtful_stenosis_does_not_hide_a_possible_occlusion_from_the_finding() {
+    let stump = crate::study::sick::Arteries::healthy()
+        .without(&["S1", "D2", "S2"])
+        .occluded("LAD", 42.0, 999.0);
+    let tip_mm = true_line("OM1")
+        .points
+        .array_windows()
+        .map(|[a, b]| a.distance(*b))
+        .sum::<f64>();
+    let lines = stump.narrowed("OM1", tip_mm - 10.0, 5.0, 55.0).0;
+    let mut study = HEART.study.clone();
+    study.inputs.raw[0] = arteries_of(&lines).inputs.raw.remove(0);
+    let case = analyse(study);
+    let findings = &case.analysis.findings;
+    assert_eq!((findings.stenoses.len(), findings.doubtful_stenoses.len()), (0, 1));
+    assert!(crate::export::summary::finding(&case).contains("may be occluded"));
+}
