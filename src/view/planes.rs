@@ -102,6 +102,14 @@ mod tests {
     use crate::study::fixtures::HEART;
 
     #[test]
+    fn the_edges_of_a_section_are_named_for_the_walls_that_they_face() {
+        let from_heart = crate::study::demo::lps_from_heart();
+        let side = |direction: DVec3| side_towards(&HEART.analysis, from_heart.transform_vector3(direction));
+        assert_eq!([DVec3::X, DVec3::Y, DVec3::Z].map(side), ["lateral", "anterior", "apex"]);
+        assert_eq!([DVec3::NEG_X, DVec3::NEG_Y, DVec3::NEG_Z].map(side), ["septal", "inferior", "base"]);
+    }
+
+    #[test]
     fn each_preset_cuts_the_segments_that_its_view_is_known_for() {
         let (analysis, expected) = (
             &HEART.analysis,

@@ -1,6 +1,8 @@
 //! Placing, dragging and showing obstructions and selections.
 
 use super::*;
+use crate::view::{Look, Visibility};
+use crate::workspace::LookChange;
 
 #[test]
 fn clicking_a_vessel_shows_the_muscle_at_risk() {
@@ -214,4 +216,35 @@ fn a_look_at_a_lesion_or_a_closed_menu_changes_nothing_else() {
     key(&mut window, Key::Escape);
     assert!(before.len() == 2 && document(&window).case.obstructed_nodes() == before);
     assert_eq!(document(&window).choices.branch, document(&window).case.analysis.names.find("LAD"));
+}
+
+#[test]
+fn a_stub_is_listed_only_once_its_row_is_opened() {
+    let Some(mut window) = open(None) else { return };
+    let listed = |window: &Window| window.query_all_by_label_contains("Branch ").count();
+    let folded = listed(&window);
+    press(&mut window, "1 stub of RCA");
+    assert_eq!(listed(&window), folded + 1);
+    press(&mut window, "1 stub of RCA");
+    assert_eq!(listed(&window), folded);
+}
+
+#[test]
+fn hidden_arteries_leave_no_shadow_on_the_wall() {
+    let Some(mut window) = open(None) else { return };
+    let hidden = Visibility::Hidden;
+    let look = Look {
+        arteries: hidden,
+        centrelines: hidden,
+        shows_names: false,
+        ..document(&window).look().clone()
+    };
+    window.state_mut().workspace.apply([LookChange::Style(look).into()]);
+    settle(&mut window);
+    let under_lad = on_vessel(&window, "LAD", 75.0);
+    let across: Vec<u8> = (-6..=6)
+        .map(|step| pixel(&mut window, under_lad + vec2(3.0 * step as f32, 0.0))[0])
+        .collect();
+    let (darkest, sides) = (*across.iter().min().unwrap(), across[0].min(across[12]));
+    assert!(darkest + 6 > sides, "{across:?}");
 }

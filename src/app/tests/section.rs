@@ -1,6 +1,7 @@
 //! The wall: its thickness, the plane, and calipers.
 
 use super::*;
+use crate::presentation::{MapColouring, SegmentValues};
 
 #[test]
 fn without_arteries_the_wall_is_the_headline_and_a_click_shows_its_thinnest_patch() {
@@ -102,4 +103,36 @@ fn calipers_measure_at_any_zoom_stay_with_their_plane_and_are_saved() {
     settle(&mut window);
     press(&mut window, "Remove caliper 1");
     assert_eq!(calipers(&window), before[1..]);
+}
+
+#[test]
+fn arteries_in_front_of_the_cut_are_trimmed_with_it_or_kept() {
+    let Some(mut window) = open(None) else { return };
+    press(&mut window, "Cut open");
+    press(&mut window, "Short axis");
+    window.run_steps(30);
+    let shown = document(&window);
+    let colour = shown.shown.scenery.branch_colours[shown.case.analysis.names.find("LAD").unwrap()];
+    let is_lad = |pixel: [u8; 3]| pixel.iter().zip(colour).all(|(&shown, own)| shown.abs_diff(own) < 30);
+    let trimmed = count_pixels(&mut window, "3D view", is_lad);
+    press(&mut window, "Trim arteries");
+    let kept = count_pixels(&mut window, "3D view", is_lad);
+    assert!(kept > trimmed + 100, "{trimmed} pixels of LAD, and then {kept}");
+}
+
+#[test]
+fn the_bulls_eye_shows_each_segments_value_on_request() {
+    let Some(mut window) = open(None) else { return };
+    press(&mut window, "Show values");
+    window.get_by_label("Mass, g");
+    let on_lad = on_vessel(&window, "LAD", 8.0);
+    click(&mut window, on_lad);
+    window.get_by_label("At risk, % of each segment");
+
+    let case = &document(&window).case;
+    let values = |colouring| SegmentValues::new(&case.analysis, colouring, &case.at_risk()).texts;
+    let (anteroseptal, inferolateral) = (7, 10);
+    let (percents, thicknesses) = (values(MapColouring::Territory), values(MapColouring::Thickness));
+    assert!(percents[anteroseptal] == "100" && percents[inferolateral] == "0", "{percents:?}");
+    assert!((thicknesses[anteroseptal].parse::<f64>().unwrap() - 10.5).abs() < 1.0, "{thicknesses:?}");
 }
