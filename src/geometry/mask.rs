@@ -19,6 +19,17 @@ pub struct Mask {
     bits: Vec<u64>,
 }
 
+/// In a grid of this size, with x counting fastest; `None` outside it.
+pub fn voxel_number(size: IVec3, index: IVec3) -> Option<usize> {
+    (index.cmpge(IVec3::ZERO).all() && index.cmplt(size).all())
+        .then(|| ((index.z * size.y + index.y) * size.x + index.x) as usize)
+}
+
+pub fn voxel_index(size: IVec3, number: usize) -> IVec3 {
+    let number = number as i32;
+    IVec3::new(number % size.x, number / size.x % size.y, number / size.x / size.y)
+}
+
 impl Mask {
     pub fn new(size: IVec3) -> Self {
         Self {
@@ -36,13 +47,11 @@ impl Mask {
 
     /// `None` outside the box.
     pub fn number(&self, index: IVec3) -> Option<usize> {
-        (index.cmpge(IVec3::ZERO).all() && index.cmplt(self.size).all())
-            .then(|| ((index.z * self.size.y + index.y) * self.size.x + index.x) as usize)
+        voxel_number(self.size, index)
     }
 
     pub fn index_of(&self, number: usize) -> IVec3 {
-        let number = number as i32;
-        IVec3::new(number % self.size.x, number / self.size.x % self.size.y, number / self.size.x / self.size.y)
+        voxel_index(self.size, number)
     }
 
     pub fn has(&self, index: IVec3) -> bool {

@@ -29,7 +29,7 @@ pub use disjoint_sets::DisjointSets;
 pub use groups::Groups;
 pub use isosurface::{Contour, isosurface};
 pub use lattice::Lattice;
-pub use mask::{FACE_STEPS, Mask, corner_steps};
+pub use mask::{FACE_STEPS, Mask, corner_steps, voxel_index, voxel_number};
 pub use mesh::{Mesh, SurfacePoint};
 pub use none::NONE;
 pub use order::morton_order;

@@ -63,7 +63,7 @@ impl Muscle {
         let Some(largest) = pieces.iter().max_by(|a, b| a.mesh.volume().total_cmp(&b.mesh.volume())) else {
             return Ok(None);
         };
-        let as_given = Self { chambers: Chambers::of(largest), surface: largest.clone() };
+        let of = |surface: Staged<Bvh>| Ok(Some(Self { chambers: Chambers::of(&surface), surface }));
         let shells = if let [only] = pieces { solids_in(&only.mesh) } else { Vec::new() };
         let solids: Vec<&Mesh> = if shells.is_empty() {
             pieces.iter().map(|piece| &piece.mesh).collect()
@@ -71,15 +71,14 @@ impl Muscle {
             shells.iter().collect()
         };
         if solids.len() < 2 {
-            return Ok(Some(as_given));
+            return of(largest.clone());
         }
         let Fused { mesh, notice } = fuse(&solids, progress)?;
         if mesh.triangles.is_empty() {
-            return Ok(Some(as_given));
+            return of(largest.clone());
         }
         notices.push(notice);
-        let surface = Staged::new(Bvh::new(mesh));
-        Ok(Some(Self { chambers: Chambers::of(&surface), surface }))
+        of(Staged::new(Bvh::new(mesh)))
     }
 }
 

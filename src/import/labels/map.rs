@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec3, IVec3};
 
+use crate::geometry::{voxel_index, voxel_number};
 use crate::import::error::Fault;
 use crate::import::names::Meaning;
 use crate::notice::Notice;
@@ -82,13 +83,11 @@ impl LabelMap {
 
     /// `None` outside the volume.
     pub fn voxel_at(&self, index: IVec3) -> Option<u32> {
-        (index.cmpge(IVec3::ZERO).all() && index.cmplt(self.size).all())
-            .then(|| ((index.z * self.size.y + index.y) * self.size.x + index.x) as u32)
+        voxel_number(self.size, index).map(|number| number as u32)
     }
 
     pub fn index_of(&self, voxel: u32) -> IVec3 {
-        let voxel = voxel as i32;
-        IVec3::new(voxel % self.size.x, voxel / self.size.x % self.size.y, voxel / self.size.x / self.size.y)
+        voxel_index(self.size, voxel as usize)
     }
 
     pub fn place(&self, voxel: u32) -> DVec3 {

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use glam::IVec3;
 
+use crate::geometry::voxel_index;
+
 /// Voxels with one value other than 0. They are numbered with x fastest, and lie in one row.
 #[derive(Clone)]
 pub struct Run {
@@ -81,8 +83,7 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn index_of(&self, voxel: u32) -> IVec3 {
-        let (voxel, size) = (voxel as i32, self.runs.size);
-        IVec3::new(voxel % size.x, voxel / size.x % size.y, voxel / size.x / size.y)
+        voxel_index(self.runs.size, voxel as usize)
     }
 
     /// Beyond the volume, that of the nearest voxel.
