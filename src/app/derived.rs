@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::sync::{Arc, Weak};
 
-use crate::anatomy::Segment;
+use crate::anatomy::{Segment, Spread};
 use crate::axis::{BranchId, NodeId};
 use crate::geometry::Plane;
 use crate::presentation::palette::Rgb;
@@ -69,6 +69,8 @@ pub struct Derived {
     /// By each model, the node of each vertex of the wall.
     pub owners_by_model: Memo<(), Arc<Vec<Vec<NodeId>>>>,
     pub segment_table: Memo<Region, Arc<Table<Segment>>>,
+    /// Of a segment, or of the whole wall.
+    pub thickness: Memo<Option<Segment>, Option<Spread>>,
     pub bulls_eye: Memo<MapStyle, MapPicture>,
     pub segment_values: Memo<(MapColouring, Region), Arc<SegmentValues>>,
     /// The muscle at risk behind each node of a branch, which takes a search for each where there are grafts.

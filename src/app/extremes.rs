@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::anatomy::Spread;
 
-use crate::workspace::{Action, Choice, LookChange};
+use crate::workspace::Action;
 
 pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
     let mut actions = Vec::new();
@@ -18,7 +18,7 @@ pub fn buttons(ui: &mut Ui, spread: Spread) -> Vec<Action> {
             .on_hover_text("Show this patch of the wall, which is about a centimetre across")
             .clicked()
         {
-            actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
+            actions.extend(Action::show_wall_at(point));
         }
     }
     actions

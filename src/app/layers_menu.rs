@@ -42,8 +42,7 @@ fn layers(ui: &mut Ui, look: &mut Look, has_context: bool) {
 }
 
 fn thickness_scale(ui: &mut Ui, scale_mm: &mut [f64; 2]) {
-    // A menu's widgets have no frame, and these would read as plain words.
-    ui.visuals_mut().widgets.inactive = ui.ctx().global_style().visuals.widgets.inactive;
+    widgets::frame_widgets(ui);
     let [thin_mm, thick_mm] = *scale_mm;
     let ranges_mm = [0.0..=thick_mm - 1.0, thin_mm + 1.0..=THICKEST_SCALE_MM];
     for ((title, end_mm), range_mm) in ["Thickness scale from", "to"]

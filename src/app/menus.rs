@@ -112,8 +112,7 @@ fn identity_row(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> 
         ui.label("It is the");
         ui.spacing_mut().item_spacing.x = 4.0;
         ui.spacing_mut().button_padding.x = 6.0;
-        // A menu's buttons have no frame, and in a row they would read as plain words.
-        ui.visuals_mut().widgets.inactive = ui.ctx().global_style().visuals.widgets.inactive;
+        widgets::frame_widgets(ui);
         for kind in COMMON_KINDS {
             if ui
                 .add(Button::new(kind.to_string()).small().selected(own == Some(kind)))

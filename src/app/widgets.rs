@@ -71,9 +71,32 @@ pub fn plate_on(painter: &Painter, colours: Colours, corner: Pos2, text: String,
     let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
     let size = galley.size() + vec2(14.0, 10.0);
     let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
-    painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
+    empty_plate(painter, colours, rect);
     painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
     rect
+}
+
+pub fn empty_plate(painter: &Painter, colours: Colours, rect: Rect) {
+    painter.rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
+}
+
+/// The first of the places that lies within `bounds` and on nothing that is `taken`; with none, the first of all.
+pub fn free_place(places: [Rect; 4], bounds: Rect, taken: &[Rect]) -> Rect {
+    let is_free = |place: &Rect| bounds.contains_rect(*place) && taken.iter().all(|other| !other.intersects(*place));
+    places.into_iter().find(is_free).unwrap_or(places[0])
+}
+
+/// Scrolls to a row in the frame in which it becomes selected.
+pub fn follow_selection(ui: &Ui, row: &Response, is_selected: bool) {
+    let was_selected = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(row.id), is_selected));
+    if is_selected && !was_selected {
+        row.scroll_to_me(None);
+    }
+}
+
+/// A menu's widgets have no frame, and in a row they would read as plain words.
+pub fn frame_widgets(ui: &mut Ui) {
+    ui.visuals_mut().widgets.inactive = ui.ctx().global_style().visuals.widgets.inactive;
 }
 
 /// Of a picture, in the order that they are named.

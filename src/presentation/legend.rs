@@ -46,16 +46,11 @@ impl Absence {
 
 /// The main vessels, and those that do not count.
 pub fn vessels(analysis: &Analysis, absences: &[Absence]) -> Vec<Entry> {
-    let tree = analysis.tree();
     let mut groups = analysis.present_groups();
     groups.extend((!analysis.vessels.grafts.is_empty()).then_some(Group::Graft));
     let of_group = |group: Group| Entry::new(&capitalised(group.name()), palette::group_colour(group), Pattern::Plain);
     let mut entries: Vec<Entry> = groups.into_iter().map(of_group).collect();
-    if tree
-        .nodes
-        .keys()
-        .any(|node| !analysis.supplies.by_node[node] && !tree.is_graft(node))
-    {
+    if analysis.tree().nodes.keys().any(|node| analysis.is_switched_off(node)) {
         entries.push(Entry::new("Switched-off vessel", palette::SWITCHED_OFF, Pattern::Plain));
     }
     entries.extend(absences.iter().map(|absence| absence.entry()));

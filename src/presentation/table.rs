@@ -103,10 +103,9 @@ impl<K: Copy> Table<K> {
 
     /// In columns, for a terminal.
     pub fn aligned(&self) -> String {
-        let split = |header: &String| {
-            header
-                .split_once(" (")
-                .map_or((header.clone(), String::new()), |(name, unit)| (name.into(), format!("({unit}")))
+        let split = |header: &String| match name_and_unit(header) {
+            (name, "") => (name.to_owned(), String::new()),
+            (name, unit) => (name.to_owned(), format!("({unit})")),
         };
         let (names, units) = self.headers.iter().map(split).unzip();
         let lines: Vec<Vec<String>> = [names, units]

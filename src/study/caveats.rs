@@ -1,4 +1,4 @@
-//! What may make the figure wrong, in few enough words to stand beside it.
+//! What may make the figure wrong. The headline of each stands beside it.
 
 use super::case::Case;
 use crate::anatomy;
@@ -11,24 +11,19 @@ const LEAST_DOUBTFUL_G: f64 = 2.0;
 const REMEDY: &str = "The left main, the proximal RCA and right-ventricular or atrial branches lie near muscle that they \
     seldom feed. They can be switched off under Supply model.";
 
-pub struct Caveat {
-    pub headline: String,
-    /// The whole of it.
-    pub notice: Notice,
-}
-
 impl Case {
     /// What concerns the present obstructions, and then every serious notice.
-    pub fn caveats(&self) -> Vec<Caveat> {
+    pub fn caveats(&self) -> Vec<Notice> {
         let serious = self.notices.iter().filter(|notice| notice.is_serious).cloned();
-        let all = self.unlikely_supply().into_iter().chain(serious);
-        all.map(|notice| Caveat { headline: notice.headline().into(), notice })
-            .collect()
+        self.unlikely_supply().into_iter().chain(serious).collect()
     }
 
     /// Geometry gives the septum to whatever runs nearest, also to a branch of the right ventricle.
     fn unlikely_supply(&self) -> Option<Notice> {
         let (analysis, at_risk) = (&self.analysis, self.at_risk());
+        if at_risk.is_empty() {
+            return None;
+        }
         let spans = anatomy::non_supplying(&analysis.vessels).into_iter();
         let unlikely = spans.fold(Region::default(), |all, nodes| all.union(&Region::of(nodes)));
         let (held, figure_g) = (analysis.muscle(&unlikely)?, analysis.muscle(&at_risk)?.mass_g);
@@ -37,7 +32,7 @@ impl Case {
             format!(
                 "The figure may be too high: {within_g:.1} g of it are given to vessels that seldom feed the left ventricle. {REMEDY}"
             )
-        } else if !at_risk.is_empty() && held.percent > 100.0 * LEAST_DOUBTFUL_SHARE {
+        } else if held.percent > 100.0 * LEAST_DOUBTFUL_SHARE {
             let percent = held.percent;
             format!(
                 "The figure may be too low: {percent:.0}% of the wall is given to vessels that seldom feed it. {REMEDY}"

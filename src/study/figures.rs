@@ -72,6 +72,11 @@ impl Analysis {
         self.muscle(&self.behind(&[node]))
     }
 
+    /// Whether the user has set it not to supply the ventricle. A graft never does, and is not switched off.
+    pub fn is_switched_off(&self, node: NodeId) -> bool {
+        !self.supplies.by_node[node] && !self.tree().is_graft(node)
+    }
+
     /// Whether a graft joins a vessel behind the node.
     pub fn is_bypassed(&self, node: NodeId) -> bool {
         self.tree()

@@ -61,6 +61,12 @@ impl Stretch {
         nodes
     }
 
+    pub fn length_mm(self, tree: &Tree) -> f64 {
+        let links_mm = self.nodes(tree).into_iter().skip(1).map(|node| tree.link_mm(node));
+        // An empty sum would be minus zero.
+        links_mm.fold(0.0, |sum_mm, link_mm| sum_mm + link_mm)
+    }
+
     /// `None` if that end cannot go there.
     pub fn with_end(mut self, tree: &Tree, end: usize, node: NodeId) -> Option<Self> {
         self.ends[end] = node;
@@ -93,11 +99,7 @@ impl Analysis {
             .array_windows()
             .flat_map(|&[node, next]| tree.children(node).filter(move |&child| child != next));
         StretchFigures {
-            length_mm: nodes
-                .iter()
-                .skip(1)
-                .map(|&node| tree.link_mm(node))
-                .fold(0.0, |sum, link| sum + link),
+            length_mm: stretch.length_mm(tree),
             end_diameters_mm: [stretch.proximal(), stretch.distal()].map(|end| tree.measured_at(end).diameter_mm()),
             least_diameter_mm: measured().map(|node| node.diameter_mm()).fold(f64::INFINITY, f64::min),
             least_area_mm2: areas_mm2.fold(f64::INFINITY, f64::min),

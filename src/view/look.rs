@@ -120,6 +120,11 @@ impl Look {
         self.cut().is_some_and(|plane| plane.height(point) > 0.0)
     }
 
+    /// Of a point on the arteries.
+    pub fn is_trimmed(&self, point: DVec3) -> bool {
+        self.trims_arteries && self.is_cut_away(point)
+    }
+
     pub fn has_opaque_wall(&self) -> bool {
         self.wall == Visibility::Solid && !self.is_angiogram
     }

@@ -97,7 +97,7 @@ impl Picker<'_> {
     }
 
     fn is_trimmed(&self, node: NodeId) -> bool {
-        self.look.trims_arteries && self.look.is_cut_away(self.analysis.tree().nodes[node].position)
+        self.look.is_trimmed(self.analysis.tree().nodes[node].position)
     }
 
     /// Whether it is neither cut away nor behind the wall.

@@ -159,9 +159,7 @@ impl Tinter<'_> {
         let (towards, share) = match () {
             _ if self.emphasis.at_risk.contains(node) => (self.look.scheme.obstructed_vessel(), 1.0),
             _ if self.emphasis.preview.contains(node) => (palette::PREVIEW, PREVIEWED_VESSEL),
-            _ if !self.analysis.supplies.by_node[node] && !tree.is_graft(node) => {
-                (palette::SWITCHED_OFF, SWITCHED_OFF_VESSEL)
-            }
+            _ if self.analysis.is_switched_off(node) => (palette::SWITCHED_OFF, SWITCHED_OFF_VESSEL),
             _ if self.is_unfocused(node) => (FADED, UNFOCUSED_VESSEL),
             _ if tree.nodes[node].is_bridge => (WHITE, PALE_GAP),
             _ => (WHITE, BRIGHT_VESSEL),

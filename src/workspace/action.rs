@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use glam::DVec3;
+
 use super::choices::{Choice, Hover, Tab};
 use super::labels::LabelQuestion;
 use super::looking::LookChange;
@@ -83,6 +85,13 @@ pub enum Reply {
         segment: usize,
         role: Option<Role>,
     },
+}
+
+impl Action {
+    /// Selects a point of the wall, and brings it into view.
+    pub fn show_wall_at(point: DVec3) -> [Self; 2] {
+        [Choice::Probe(point).into(), LookChange::RevealWall(point).into()]
+    }
 }
 
 impl From<Change> for Action {

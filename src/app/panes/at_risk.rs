@@ -117,17 +117,13 @@ fn caveats(ui: &mut Ui, state: &State) -> Vec<Action> {
     for caveat in case.caveats() {
         let row = ui.horizontal_top(|ui| {
             ui.label(RichText::new("⚠").size(12.0).color(colour));
-            let text = RichText::new(&caveat.headline).size(12.0).color(colour);
+            let text = RichText::new(caveat.headline()).size(12.0).color(colour);
             ui.add(egui::Label::new(text).wrap().sense(egui::Sense::click()))
         });
         let label = row.inner.on_hover_cursor(egui::CursorIcon::PointingHand);
-        if label.on_hover_text(&caveat.notice.message).clicked() {
-            actions.push(Action::OpenTab(if case.notices.contains(&caveat.notice) {
-                Tab::Notices
-            } else {
-                Tab::Supply
-            }));
-            actions.push(Choice::Notice(Some(caveat.notice)).into());
+        if label.on_hover_text(&caveat.message).clicked() {
+            actions.push(Action::OpenTab(if case.notices.contains(&caveat) { Tab::Notices } else { Tab::Supply }));
+            actions.push(Choice::Notice(Some(caveat)).into());
         }
     }
     ui.spacing_mut().item_spacing = ui.ctx().global_style().spacing.item_spacing;

@@ -97,9 +97,15 @@ fn is_stub(state: &State, branch: BranchId) -> bool {
     let is_small = figures
         .downstream
         .map_or(figures.length_mm < STUB_MM, |amount| amount.percent < STUB_PERCENT);
-    let holds = |chosen: BranchId| tree.behind(tree.first(branch)).contains(tree.first(chosen));
+
     let is_wanted = tree.family(branch).any(|member| state.analysis.has_own_name(member));
-    is_small && !is_wanted && !state.document.choices.branch.is_some_and(holds)
+    is_small && !is_wanted && !holds_selection(state, branch)
+}
+
+/// Whether it or one of its side branches is selected.
+fn holds_selection(state: &State, branch: BranchId) -> bool {
+    let (tree, chosen) = (state.tree, state.document.choices.branch);
+    chosen.is_some_and(|chosen| tree.behind(tree.first(branch)).contains(tree.first(chosen)))
 }
 
 fn indent(rect: Rect, depth: usize) -> f32 {
@@ -139,12 +145,12 @@ fn stub_row(ui: &mut Ui, state: &State, parent: OutlineRow, stubs: &[OutlineRow]
 /// Whether its side branches are shown. Twigs start folded away, unless one of them is selected.
 fn is_open(state: &State, OutlineRow { branch, depth }: OutlineRow) -> bool {
     let (tree, choices) = (state.tree, &state.document.choices);
-    let holds = |chosen: BranchId| chosen != branch && tree.behind(tree.first(branch)).contains(tree.first(chosen));
+    let has_chosen_side = choices.branch != Some(branch) && holds_selection(state, branch);
     let has_named_side = tree
         .side_branches(Some(branch))
         .into_iter()
         .any(|side| state.analysis.has_own_name(side));
-    (depth == 0 || choices.branch.is_some_and(holds) || has_named_side) != choices.toggled.contains(&branch)
+    (depth == 0 || has_chosen_side || has_named_side) != choices.toggled.contains(&branch)
 }
 
 fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_open: bool) -> Vec<Action> {
@@ -152,9 +158,7 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_POINTS), Sense::click());
     let (title, is_selected) = (analysis.branch_title(branch), state.document.choices.branch == Some(branch));
     widgets::name(&response, egui::Role::TreeItem, &format!("Branch {title}"));
-    let was_selected =
-        ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default::<bool>(response.id), is_selected));
-    (is_selected && !was_selected).then(|| response.scroll_to_me(None));
+    widgets::follow_selection(ui, &response, is_selected);
 
     let (painter, x, y) = (ui.painter(), indent(rect, depth), rect.center().y);
     if is_selected || response.hovered() || response.has_focus() {

@@ -12,7 +12,7 @@ use crate::app::{theme, widgets};
 use crate::presentation::{BullsEyeMap, MapStyle, SegmentValues};
 use crate::study::Change;
 use crate::view::Look;
-use crate::workspace::{Action, Choice, Hover, LookChange};
+use crate::workspace::{Action, Hover, LookChange};
 
 const MARGIN: f32 = 15.0;
 
@@ -90,7 +90,7 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     if response.clicked() && state.is_planning() {
         actions.push(toggled(state, segment).into());
     } else if response.clicked() {
-        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
+        actions.extend(Action::show_wall_at(point));
     }
     response.on_hover_text_at_pointer(analysis.describe_wall(point));
     actions

@@ -64,8 +64,7 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>
         )
     });
     let is_selected = document.choices.notice.as_ref() == Some(notice);
-    let was_selected = ui.data_mut(|data| std::mem::replace(data.get_temp_mut_or_default(text.inner.id), is_selected));
-    (is_selected && !was_selected).then(|| text.inner.scroll_to_me(None));
+    widgets::follow_selection(ui, &text.inner, is_selected);
     if !notice.places.is_empty()
         && (ui.add(Button::new("Show").small().selected(is_selected)).clicked() || text.inner.clicked())
     {

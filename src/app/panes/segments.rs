@@ -10,7 +10,7 @@ use crate::app::{extremes, table, widgets};
 use crate::presentation::{BullsEyeMap, palette, tables};
 use crate::study::Change;
 use crate::territory::Wall;
-use crate::workspace::{Action, Choice, Hover, LookChange};
+use crate::workspace::{Action, Hover};
 
 /// An axis that is placed by hand starts as in a usual patient, with its ends at these shares of the wall's diagonal from
 /// its centre.
@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         segment: pointed.hovered,
     }));
     if let Some(point) = pointed.clicked.and_then(middle) {
-        actions.extend([Choice::Probe(point).into(), Action::Look(LookChange::RevealWall(point))]);
+        actions.extend(Action::show_wall_at(point));
     }
     actions
 }
@@ -102,8 +102,10 @@ fn axis_controls(ui: &mut Ui, state: &State) -> Vec<Action> {
             .probe
             .zip(state.analysis.bulls_eye())
             .map(|(point, eye)| eye.segment(point));
-        let spread =
-            probed.map_or(state.analysis.whole_thickness(), |segment| state.analysis.segment_thicknesses()[segment]);
+        let spread = state.derived.thickness.get(probed, |&probed| match probed {
+            Some(segment) => state.analysis.segment_thicknesses()[segment],
+            None => state.analysis.whole_thickness(),
+        });
         if let Some(spread) = spread {
             ui.separator();
             ui.label(probed.map_or("Whole wall".into(), |segment| format!("Segment {}", segment.number())));

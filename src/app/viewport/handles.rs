@@ -83,7 +83,7 @@ pub fn stretch(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     if !state.document.look().is_angiogram {
         widgets::edged_line(&middle.painter, course.collect(), 2.0, colours.accent);
     }
-    let length = format!("{:.1} mm", state.analysis.measure(stretch).length_mm);
+    let length = format!("{:.1} mm", stretch.length_mm(tree));
     widgets::plate_on(&middle.painter, colours, middle.at + vec2(18.0, -30.0), length, colours.accent);
     let mut moved = None;
     for (end, node) in stretch.ends.into_iter().enumerate() {

@@ -4,6 +4,7 @@ use egui::{Pos2, Rect, Vec2, vec2};
 
 use crate::app::canvas::Lens;
 use crate::app::state::State;
+use crate::app::widgets;
 use crate::axis::NodeId;
 use crate::workspace::Tab;
 
@@ -54,9 +55,7 @@ pub fn place(lens: Lens, state: &State) -> Vec<Tag> {
         let size = vec2(PLATE_PADDING + POINTS_PER_LETTER * text.chars().count() as f32, PLATE_HEIGHT);
         let plates =
             SIDES.map(|side| Rect::from_center_size(at + side * (size / 2.0 + Vec2::splat(RING_POINTS + 2.0)), size));
-        let is_free =
-            |plate: &Rect| lens.rect.contains_rect(*plate) && taken.iter().all(|other| !other.intersects(*plate));
-        let plate = plates.into_iter().find(is_free).unwrap_or(plates[0]);
+        let plate = widgets::free_place(plates, lens.rect, &taken);
         taken.push(plate);
         Tag { at, plate, text, is_hidden }
     };

@@ -60,7 +60,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
     let of_point = |point: DVec3| Spot::of_point(ui, lens, state, point);
     let of_node = |node: NodeId| Spot::of_node(ui, lens, state, node);
     if document.look().arteries != Visibility::Hidden && !document.look().is_angiogram {
-        let is_kept = |&point: &DVec3| !(document.look().trims_arteries && document.look().is_cut_away(point));
+        let is_kept = |&point: &DVec3| !document.look().is_trimmed(point);
         let ostia = state.tree.roots().map(|root| state.tree.nodes[root].position);
         for Spot { at, painter } in ostia.filter(is_kept).filter_map(of_point) {
             painter.circle(at, 3.5, WHITE, (1.2, DARK));

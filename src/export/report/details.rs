@@ -83,7 +83,7 @@ fn thickness(sheet: &mut Sheet, content: &Content, map: &BullsEyeMap) {
     let style = content.map_style(MapColouring::Thickness);
     pictures::bulls_eye(sheet, &content.case.analysis, Eye { map, style, centre, radius: EYE_RADIUS });
     sheet.y += height;
-    pictures::key(sheet, LEFT, RIGHT, &legend::thickness(content.scheme));
+    pictures::key(sheet, &legend::thickness(content.scheme));
 }
 
 fn calipers(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
@@ -109,7 +109,7 @@ fn calipers(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
 
 fn notices(sheet: &mut Sheet, case: &Case) {
     sheet.heading("Notices", 30.0);
-    let serious = case.caveats().into_iter().map(|caveat| caveat.notice);
+    let serious = case.caveats().into_iter();
     let notices: Vec<Notice> = serious
         .chain(case.notices.iter().filter(|notice| !notice.is_serious).cloned())
         .collect();

@@ -24,7 +24,7 @@ pub fn write(sheet: &mut Sheet, content: &Content, map: Option<&BullsEyeMap>) {
         sheet.paragraph(
             LEFT,
             RIGHT,
-            &format!("Caution: {}.", caveat.headline),
+            &format!("Caution: {}.", caveat.headline()),
             Style { colour: WARNING, ..Style::BODY },
         );
     }
@@ -78,13 +78,13 @@ fn heart(sheet: &mut Sheet, content: &Content, map: Option<&BullsEyeMap>) {
     }
     sheet.y = top + rows * (height + CAPTION_HEIGHT) + 4.0;
     if colouring == MapColouring::Thickness {
-        return pictures::key(sheet, LEFT, RIGHT, &legend::thickness(*scheme));
+        return pictures::key(sheet, &legend::thickness(*scheme));
     }
     let mut entries = legend::vessels(&case.analysis, &stills.absences);
     if !case.obstructions.is_empty() {
         entries.splice(..0, legend::risk(&case.analysis, *scheme, colouring));
     }
-    pictures::key(sheet, LEFT, RIGHT, &entries);
+    pictures::key(sheet, &entries);
     if !stills.sides.is_empty() {
         let markers = "A disc is an obstruction and a ring is a lesion; a pale one lies behind the wall.";
         sheet.paragraph(LEFT, RIGHT, markers, Style::FAINT);

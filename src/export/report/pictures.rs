@@ -2,7 +2,7 @@
 
 use glam::{DVec2, Vec2};
 
-use super::sheet::{Sheet, Style, WARNING};
+use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING};
 use super::view::{Pin, PinKind, View};
 use crate::anatomy::Segment;
 use crate::presentation::legend::{Entry, Pattern};
@@ -108,13 +108,13 @@ pub fn bulls_eye(sheet: &mut Sheet, analysis: &Analysis, Eye { map, style, centr
     }
 }
 
-/// In rows between two margins.
-pub fn key(sheet: &mut Sheet, left: f32, right: f32, entries: &[Entry]) {
-    let mut x = left;
+/// In rows across the page.
+pub fn key(sheet: &mut Sheet, entries: &[Entry]) {
+    let mut x = LEFT;
     for entry in entries {
         let width = sheet.width(&entry.title, Style::SMALL) + 20.0;
-        if x + width > right {
-            (x, sheet.y) = (left, sheet.y + KEY_ROW);
+        if x + width > RIGHT {
+            (x, sheet.y) = (LEFT, sheet.y + KEY_ROW);
         }
         key_entry(sheet, Vec2::new(x, sheet.y), entry);
         x += width;

@@ -6,6 +6,7 @@ use glam::DVec3;
 use super::sheet::Sheet;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
+use crate::axis::NodeId;
 use crate::presentation::{MapColouring, round_ticks};
 use crate::view::{CutFace, SectionPreset, side_towards};
 
@@ -37,12 +38,15 @@ pub fn show(ui: &Ui, sheet: Sheet, state: &State, cut: &CutFace) {
 fn arteries(ui: &Ui, sheet: Sheet, state: &State) {
     let (tree, plane, colours) = (state.tree, sheet.plane, theme::colours(ui));
     let painter = ui.painter_at(sheet.lens.rect);
-    for (id, node) in tree.nodes.iter_enumerated().filter(|&(id, _)| tree.has_own_lumen(id)) {
-        let is_above = |position: DVec3| plane.height(position) > 0.0;
-        let crosses = node
+    let is_above = |node: NodeId| plane.height(tree.nodes[node].position) > 0.0;
+    let crosses = |&node: &NodeId| {
+        tree.nodes[node]
             .parent
-            .is_some_and(|parent| is_above(tree.nodes[parent].position) != is_above(node.position));
-        let Some(at) = sheet.lens.to_screen(plane.project(node.position)).filter(|_| crosses) else {
+            .is_some_and(|parent| is_above(parent) != is_above(node))
+    };
+    for id in tree.nodes.keys().filter(crosses).filter(|&id| tree.has_own_lumen(id)) {
+        let node = &tree.nodes[id];
+        let Some(at) = sheet.lens.to_screen(plane.project(node.position)) else {
             continue;
         };
         let is_obstructed = state.emphasis.at_risk.contains(id);

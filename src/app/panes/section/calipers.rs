@@ -102,16 +102,13 @@ fn label_place(bounds: Rect, [from, to]: [Pos2; 2], taken: &[Rect]) -> Rect {
         beside(middle, along.rot90()),
         beside(middle, -along.rot90()),
     ];
-    let is_free = |rect: &Rect| bounds.contains_rect(*rect) && taken.iter().all(|other| !other.intersects(*rect));
-    let rect = places.into_iter().find(is_free).unwrap_or(places[0]);
+    let rect = widgets::free_place(places, bounds, taken);
     Rect::from_min_size(rect.min.min(bounds.max - LABEL_SIZE).max(bounds.min), LABEL_SIZE)
 }
 
 /// Returns whether its cross was clicked.
 fn label(ui: &mut Ui, rect: Rect, number: usize, caliper: Caliper) -> bool {
-    let colours = theme::colours(ui);
-    ui.painter()
-        .rect(rect, 5.0, colours.panel.gamma_multiply(0.94), (1.0, colours.line), egui::StrokeKind::Inside);
+    widgets::empty_plate(ui.painter(), theme::colours(ui), rect);
     let layout = egui::Layout::left_to_right(egui::Align::Center);
     let mut row = ui.new_child(
         egui::UiBuilder::new()

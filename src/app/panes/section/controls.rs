@@ -20,11 +20,12 @@ pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 7.0;
+        let present = SectionPreset::of(analysis, plane);
         for preset in SectionPreset::ALL {
             let Some(standard) = preset.plane(analysis) else {
                 continue;
             };
-            let button = ui.selectable_label(SectionPreset::of(analysis, plane) == Some(preset), preset.title());
+            let button = ui.selectable_label(present == Some(preset), preset.title());
             changes.extend(button.clicked().then_some(LookChange::ShowPlane(standard)));
         }
         ui.separator();
@@ -36,10 +37,7 @@ pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
             changes.push(LookChange::Style(Look { trims_arteries, ..look.clone() }));
         }
         ui.separator();
-        for (split, title) in SPLITS {
-            let button = ui.selectable_label(look.split == split, title);
-            changes.extend(button.clicked().then_some(LookChange::Split(split)));
-        }
+        changes.extend(widgets::choice(ui, look.split, &SPLITS).map(LookChange::Split));
     });
     changes.into_iter().map(Action::from).collect()
 }
