@@ -29,11 +29,7 @@ fn demo_at(scale: f64) -> Study {
 /// Saves that demo as a study, and returns its triangles.
 pub fn save_demo(scale: f64, path: &Path) -> usize {
     let study = demo_at(scale);
-    let saved = crate::study::file::Saved {
-        study: study.clone(),
-        view: Default::default(),
-        figures: Default::default(),
-    };
+    let saved = crate::study::file::Saved::bare(study.clone());
     crate::export::write_atomically(path, |out| saved.write_to(out)).expect("the study can be written");
     study.inputs.iter().map(|input| input.source.triangles_read).sum()
 }

@@ -22,6 +22,7 @@ mod cli;
 mod export;
 mod geometry;
 mod ids;
+mod image;
 mod import;
 mod library;
 mod logging;

@@ -1,6 +1,6 @@
 //! Progress, cancellation and timing of a running analysis.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
@@ -14,6 +14,9 @@ pub struct Cancelled;
 pub struct Progress {
     cancelled: AtomicBool,
     log: Mutex<Log>,
+    /// Of work whose length is known.
+    steps: AtomicU64,
+    steps_done: AtomicU64,
 }
 
 #[derive(Default)]
@@ -32,6 +35,26 @@ impl Progress {
 
     pub fn check(&self) -> Result<(), Cancelled> {
         if self.cancelled.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+    }
+
+    /// Runs work that calls [`Self::advance`] for each of its steps.
+    pub fn counting<T>(&self, steps: usize, work: impl FnOnce() -> T) -> T {
+        self.steps_done.store(0, Ordering::Relaxed);
+        self.steps.store(steps as u64, Ordering::Relaxed);
+        let result = work();
+        self.steps.store(0, Ordering::Relaxed);
+        result
+    }
+
+    pub fn advance(&self) -> Result<(), Cancelled> {
+        self.steps_done.fetch_add(1, Ordering::Relaxed);
+        self.check()
+    }
+
+    /// `None` unless steps are being counted.
+    pub fn share_done(&self) -> Option<f64> {
+        let (steps, done) = (self.steps.load(Ordering::Relaxed), self.steps_done.load(Ordering::Relaxed));
+        (steps > 0).then(|| done.min(steps) as f64 / steps as f64)
     }
 
     /// Runs one named stage. Stages may run side by side, and the times of those that share a name add up.

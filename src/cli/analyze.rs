@@ -8,13 +8,13 @@ use super::terminal::{is_standard_output, notice_line, print, tell, write_json};
 use super::{corrections, graphics, outputs};
 use crate::export::{self, json, report, summary, write_atomically};
 use crate::progress::Progress;
-use crate::study::{Case, Input, Opened, Role, Study, StudyError, demo, file};
+use crate::study::{Case, Change, Input, Opened, Role, Study, StudyError, demo, file};
 
 pub fn run(options: &Analyze) -> Result<(), Failure> {
     outputs::check(options)?;
     let progress = Progress::default();
     let Opened { case, view } = load(options, &progress)?;
-    let case = corrections::apply(case, options, &progress)?;
+    let case = corrections::apply(with_scan(case, options, &progress)?, options, &progress)?;
     case.complete_range(&progress).map_err(StudyError::from)?;
     case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
 
@@ -39,6 +39,20 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     } else {
         print(summary::text(&case).as_bytes())
     }
+}
+
+/// It comes after the analysis, whose arteries tell which series was segmented.
+fn with_scan(case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
+    let mut changes = Vec::new();
+    if let Some(path) = &options.image {
+        let series = options.series.map(|number| number.get() - 1);
+        let scan = case.read_scan(std::slice::from_ref(path), series, progress)?;
+        changes.push(Change::SetScan(Some(scan)));
+    }
+    if options.image.is_some() || options.no_voxels {
+        changes.push(Change::OmitVoxels(options.no_voxels));
+    }
+    Ok(case.changed(changes, progress)?)
 }
 
 fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {

@@ -28,7 +28,7 @@ pub struct Arguments {
 pub enum Command {
     /// Analyse one heart, with no display
     Analyze(Box<Analyze>),
-    /// Say what one file holds and what is wrong with it
+    /// Say what one file holds and what is wrong with it, or list the series of a DICOM folder
     Inspect(Inspect),
     /// Analyse every subfolder as one case
     Batch(Batch),
@@ -48,6 +48,12 @@ pub struct Analyze {
     /// A structure to show; an aorta also fixes the ostia, and a right ventricle the septum; repeatable
     #[arg(long, value_name = "FILE")]
     pub context: Vec<PathBuf>,
+    /// The scan behind the model: a DICOM folder or multi-frame file, NIfTI, NRRD or MetaImage
+    #[arg(long, value_name = "PATH")]
+    pub image: Option<PathBuf>,
+    /// Which of its series or phases, as `inspect` numbers them [default: the fine one with contrast]
+    #[arg(long, value_name = "N", requires = "image")]
+    pub series: Option<std::num::NonZeroUsize>,
     /// The built-in heart
     #[arg(long, conflicts_with_all = ["files", "arteries", "myocardium"])]
     pub demo: bool,
@@ -125,6 +131,9 @@ pub struct Analyze {
     /// Save a study that the window can open
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub save: Option<PathBuf>,
+    /// Leave the scan's voxels out of the saved study
+    #[arg(long, help_heading = "Output")]
+    pub no_voxels: bool,
     /// Write a PDF report
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub report: Option<PathBuf>,

@@ -9,7 +9,7 @@ use super::terminal::{is_standard_output, notice_line, print, write_json};
 use crate::export::json::warning;
 
 use crate::anatomy::Chambers;
-use crate::import::{self, Contents, Fault, LabelGuess, LabelMap, Part, Scale, Source};
+use crate::import::{self, Catalogue, Contents, Fault, ImportError, LabelGuess, LabelMap, Part, Scale, Scan, Source};
 use crate::notice::Notice;
 use crate::progress::Progress;
 use crate::study::{StudyError, fallback_notice};
@@ -18,9 +18,12 @@ use crate::tetra::tetrahedralise;
 pub fn run(options: &Inspect) -> Result<(), Failure> {
     protect_inputs([options.file.as_path()], options.json.as_deref())?;
     let progress = Progress::default();
-    let Findings { mut lines, json: mut findings, notices } = match import::read(&options.file, &progress)? {
-        Contents::Surface(source) => surface(&source, options, &progress)?,
-        Contents::Labels(map) => labels(&map),
+    let Findings { mut lines, json: mut findings, notices } = match import::read(&options.file, &progress) {
+        Ok(Contents::Surface(source)) => surface(&source, options, &progress)?,
+        Ok(Contents::Labels(map)) => labels(&map),
+        Err(ImportError { fault: Fault::IsScan, .. }) => scan(options, &progress)?,
+        Err(_) if options.file.is_dir() => scan(options, &progress)?,
+        Err(error) => return Err(error.into()),
     };
     findings["warnings"] = notices.iter().map(warning).collect();
     lines.extend(
@@ -107,6 +110,25 @@ fn surface(source: &Source, options: &Inspect, progress: &Progress) -> Result<Fi
         .chain(fallback_notice("Mesh", &solid))
         .collect();
     Ok(Findings { lines, json: findings, notices })
+}
+
+/// The descriptions of the series go only to the terminal, since they may name the patient.
+fn scan(options: &Inspect, progress: &Progress) -> Result<Findings, ImportError> {
+    let catalogue = Catalogue::of(std::slice::from_ref(&options.file), progress)?;
+    let Scan { facts, origin, .. } = catalogue.read(None, &[], progress)?;
+    let (titles, chosen) = (catalogue.titles(), origin.map_or(0, |origin| origin.series) + 1);
+    let line = |(number, title): (usize, &String)| {
+        format!("Series {number}{}: {title}", if number == chosen { "*" } else { "" })
+    };
+    let json = json!({
+        "format": facts.format, "triangles": null, "voxels": facts.voxels, "spacing_mm": facts.spacing_mm,
+        "series": chosen, "series_count": titles.len(),
+    });
+    Ok(Findings {
+        lines: (1..).zip(&titles).map(line).collect(),
+        json,
+        notices: facts.notices,
+    })
 }
 
 fn labels(map: &LabelMap) -> Findings {

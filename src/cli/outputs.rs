@@ -6,6 +6,7 @@ use super::arguments::Analyze;
 use super::failure::Failure;
 use super::terminal::is_standard_output;
 use crate::export::{RESULT_FILE, is_bundle_name};
+use crate::import::is_dicom;
 use crate::logging;
 use crate::study::{file, has_input_extension, loading};
 
@@ -19,7 +20,8 @@ pub fn protect_inputs<'a>(
         let Some(existing) = output.canonicalize().ok().filter(|path| path.is_file()) else {
             continue;
         };
-        if inputs.contains(&existing) {
+        let is_slice = is_dicom(&existing) && inputs.iter().any(|input| existing.starts_with(input));
+        if inputs.contains(&existing) || is_slice {
             let message =
                 format!("{}: this is an input, and would be overwritten. Choose another name.", output.display());
             return Err(Failure::Usage(message));
@@ -37,6 +39,7 @@ pub fn check(options: &Analyze) -> Result<(), Failure> {
         .iter()
         .chain(&options.myocardium)
         .chain(&options.context)
+        .chain(&options.image)
         .chain(&options.target_scar);
     let mut inputs: Vec<PathBuf> = options.files.iter().chain(meshes).cloned().collect();
     let in_folders = inputs.iter().flat_map(|path| loading::listed(path).unwrap_or_default());

@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 
 use crate::anatomy::{Group, Stenosis, Third};
 use crate::axis::{BranchId, NodeId};
+use crate::import::ScanFacts;
 use crate::notice::Notice;
 use crate::study::{Amount, Analysis, Case, Role, Study};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Model, Region};
@@ -26,6 +27,7 @@ struct Node {
     supplies: bool,
     part: Option<Third>,
     scct_segment: Option<u8>,
+    attenuation_hu: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -36,6 +38,7 @@ pub struct Report {
     settings: crate::study::Settings,
     warnings: Vec<Value>,
     meshes: Vec<Value>,
+    image: Option<Value>,
     myocardium: Option<Value>,
     dominance: Option<crate::anatomy::Dominance>,
     mirrored: Option<bool>,
@@ -68,6 +71,7 @@ pub fn result(case: &Case) -> Report {
         supplies: analysis.supplies.by_node[id],
         part: analysis.part(id).map(|part| part.third),
         scct_segment: analysis.part(id).and_then(|part| part.number),
+        attenuation_hu: analysis.scan().and_then(|scan| scan.attenuation_hu(node.position)),
     };
     Report {
         format: FORMAT,
@@ -76,6 +80,7 @@ pub fn result(case: &Case) -> Report {
         settings: analysis.settings,
         warnings: case.notices.iter().map(warning).collect(),
         meshes: meshes(study, analysis),
+        image: study.scan.as_ref().map(|scan| image(&scan.facts)),
         myocardium: myocardium(analysis),
         dominance: analysis.vessels.dominance,
         mirrored: (!analysis.tree().is_empty()).then_some(analysis.vessels.is_mirrored),
@@ -130,6 +135,10 @@ fn meshes(study: &Study, analysis: &Analysis) -> Vec<Value> {
         .into_iter()
         .chain(analysis.wall().map(|wall| describe(Role::Myocardium, &wall.solid)))
         .collect()
+}
+
+fn image(facts: &ScanFacts) -> Value {
+    json!({ "format": facts.format, "voxels": facts.voxels, "spacing_mm": facts.spacing_mm, "hounsfield": facts.is_hounsfield })
 }
 
 fn myocardium(analysis: &Analysis) -> Option<Value> {

@@ -28,6 +28,11 @@ impl Bounds {
         (self.min + self.max) / 2.0
     }
 
+    pub fn corners(self) -> [DVec3; 8] {
+        let is_far = |corner: usize| glam::BVec3::from([1, 2, 4].map(|bit| corner & bit != 0));
+        std::array::from_fn(|corner| DVec3::select(is_far(corner), self.max, self.min))
+    }
+
     pub fn size(self) -> DVec3 {
         (self.max - self.min).max(DVec3::ZERO)
     }

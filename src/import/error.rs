@@ -27,8 +27,18 @@ pub enum Fault {
     NotAFile,
     #[error("the file is empty. Export or copy it again.")]
     Empty,
-    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI, NRRD or MetaImage.")]
+    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI, NRRD, MetaImage or DICOM SEG.")]
     WrongKind(&'static str),
+    #[error("this is a DICOM scan, which has to be segmented first. Open it beside its segmentation, or with --image.")]
+    IsScan,
+    #[error("it holds no CT or MR scan: {0}. Give a DICOM folder, or a NIfTI, NRRD or MetaImage file.")]
+    NoScan(&'static str),
+    #[error("{0} is not supported. Export the scan again as uncompressed DICOM, or as NIfTI.")]
+    UnsupportedScan(String),
+    #[error("it holds {0} files or more. Choose the folder of one examination.")]
+    TooManyFiles(usize),
+    #[error("it holds {available} series, and none is number {wanted}. Choose one from 1 to {available}.")]
+    WhichSeries { wanted: usize, available: usize },
     #[error("the file ends too soon: {0}. Copy or export it again.")]
     CutShort(String),
     #[error("the file is damaged: {0}. Export it again.")]
@@ -80,6 +90,15 @@ impl Fault {
             Err(Self::TooMuchSurface(area_mm2 / 1e6))
         } else {
             Ok(())
+        }
+    }
+
+    /// With the remedy that suits a scan.
+    pub fn of_scan(self) -> Self {
+        match self {
+            Self::Unsupported(what) => Self::UnsupportedScan(what),
+            Self::WrongKind(what) => Self::NoScan(what),
+            other => other,
         }
     }
 

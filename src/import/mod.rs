@@ -1,18 +1,22 @@
-//! From files to clean meshes in millimetres and LPS, with a record of each change.
+//! From files to clean meshes and scans in millimetres and LPS, with a record of each change.
 
+mod dicom;
 mod error;
 mod formats;
+mod grid;
 mod hollow;
 mod labels;
 mod names;
 mod part;
 mod pieces;
 mod repair;
+mod scan;
 mod shape;
 mod source;
 mod units;
 
-pub use error::{Fault, ImportError, MOST_TRIANGLES};
+pub use dicom::{Holdings, is_dicom};
+pub use error::{Fault, ImportError, MOST_TRIANGLES, MOST_VOXELS};
 pub use formats::{Contents, read};
 pub use labels::{LabelGuess, LabelMap, Segment, wall_in_parts};
 pub use names::{Meaning, words_and_numbers};
@@ -20,5 +24,6 @@ pub use part::Part;
 pub use pieces::{Piece, named_pieces, vessels_and_rest};
 pub use repair::is_open_sheet;
 
+pub use scan::{Catalogue, Scan, ScanFacts};
 pub use source::{Frame, Source};
 pub use units::{Scale, Unit};

@@ -11,6 +11,7 @@ use super::frame::{Measured, Orientation, PlacedAxis};
 use super::linkages::Linkages;
 use super::medial_axis::MedialAxis;
 use super::rules::Rules;
+use super::scan::PlacedScan;
 use super::stage::{Record, Staged};
 use super::supplies::Supplies;
 use crate::anatomy::{BullsEye, Names, Thickness, Vessels};
@@ -30,6 +31,7 @@ pub struct Analysis {
     pub(super) wall: Option<Staged<Wall>>,
     pub(super) placed: PlacedAxis,
     pub(super) measured: Staged<Measured>,
+    pub(super) scan: Option<Staged<PlacedScan>>,
     pub flow: Staged<Flow>,
     pub vessels: Staged<Vessels>,
     pub(super) consequences: Staged<Vec<Notice>>,
@@ -53,6 +55,10 @@ impl Analysis {
 
     pub fn wall(&self) -> Option<&Wall> {
         self.wall.as_deref().map(Arc::as_ref)
+    }
+
+    pub fn scan(&self) -> Option<&PlacedScan> {
+        self.scan.as_deref().map(Arc::as_ref)
     }
 
     pub fn lumen(&self) -> Option<&Lumen> {
@@ -105,6 +111,7 @@ impl Analysis {
         let mut notices = self.heart.notices.clone();
         notices.extend(self.lumen().and_then(|lumen| fallback_notice("Arteries", &lumen.solid)));
         notices.extend(self.wall().and_then(|wall| fallback_notice("Myocardium", &wall.solid)));
+        notices.extend(self.scan().iter().flat_map(|scan| &scan.notices).cloned());
         let lists = [
             &self.flow.notices,
             &self.vessels.notices,

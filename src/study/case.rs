@@ -1,7 +1,7 @@
 //! A study together with its analysis: what the window, the command line and every export show.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::analysis::Analysis;
@@ -13,6 +13,7 @@ use super::former_names;
 use super::input::Role;
 use super::pipeline::analyse;
 use crate::axis::NodeId;
+use crate::import::{Catalogue, ImportError, Scan};
 use crate::notice::Notice;
 use crate::progress::{Cancelled, Progress};
 use crate::territory::Region;
@@ -54,7 +55,7 @@ impl Case {
 
     /// Reads a study file of any version, analyses it, and compares the figures with the saved ones.
     pub fn open(path: &Path, progress: &Progress) -> Result<Opened, StudyError> {
-        let Saved { study, view, figures } = progress.stage(Progress::READING, || Saved::open(path))?;
+        let Saved { study, view, figures, .. } = progress.stage(Progress::READING, || Saved::open(path))?;
         let as_saved = Self::analyse(study, progress)?;
         // Bare points are resolved once, here, and are whole anchors from then on.
         let mut study = as_saved.study.clone();
@@ -66,7 +67,27 @@ impl Case {
             .for_each(|anchor| *anchor = as_saved.analysis.flow.survey.completed(anchor.clone()));
         let case = as_saved.updated(study, progress)?;
         let changed_figures = compare(&figures, &case.main_figures());
-        Ok(Opened { case: case.telling(changed_figures).logged(), view })
+        let message = "The study was saved without its scan. Add that again to see the image.";
+        let no_scan =
+            (case.study.omits_voxels && case.study.scan.is_none()).then(|| Notice::new("scan-left-out", message));
+        Ok(Opened {
+            case: case.telling(changed_figures.into_iter().chain(no_scan)).logged(),
+            view,
+        })
+    }
+
+    /// The series with this number, counted from 0, or else the one that suits this case's arteries.
+    pub fn read_scan(
+        &self,
+        paths: &[PathBuf],
+        series: Option<usize>,
+        progress: &Progress,
+    ) -> Result<Arc<Scan>, ImportError> {
+        let measured = self.analysis.tree().nodes.iter().filter(|node| !node.is_bridge);
+        let lumen: Vec<_> = measured.map(|node| node.position).collect();
+        Catalogue::of(paths, progress)?
+            .read(series, &lumen, progress)
+            .map(Arc::new)
     }
 
     /// The case of an edited study. It repeats only the stages that the edit touches.
@@ -108,6 +129,7 @@ impl Case {
         unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
         let mut notices: Vec<Notice> = opening_notices
             .iter()
+            .filter(|notice| study.scan.is_none() || !notice.code.starts_with("scan-"))
             .cloned()
             .chain(unapplied.iter().map(Unapplied::notice))
             .collect();
@@ -163,7 +185,12 @@ impl Case {
                 input.role = input.role.or(Some(reading.role));
             }
         }
-        Saved { study, view, figures: self.main_figures() }
+        Saved {
+            study,
+            view,
+            figures: self.main_figures(),
+            placed_scan: self.analysis.scan.clone(),
+        }
     }
 
     fn main_figures(&self) -> BTreeMap<String, f64> {

@@ -15,7 +15,7 @@ use crate::anatomy::{self, Identification, Label, VesselKind};
 use crate::axis::flow::{Fate, FragmentChoice, GraftChoice};
 use crate::axis::{Anchor, BranchId, JointId, NodeId};
 use crate::ids::{Id, Span};
-use crate::import::Unit;
+use crate::import::{Scan, Unit};
 use crate::logging;
 use crate::unapplied::{EditKind, Unapplied};
 
@@ -103,6 +103,8 @@ pub enum Change {
         unit: Unit,
     },
     RemoveInput(InputId),
+    SetScan(Option<Arc<Scan>>),
+    OmitVoxels(bool),
 }
 
 impl Change {
@@ -200,6 +202,8 @@ impl Change {
             }
             Self::SetUnit { input, unit } => study.inputs[input].unit = Some(unit),
             Self::RemoveInput(input) => remove_input(study, input),
+            Self::SetScan(scan) => study.scan = scan,
+            Self::OmitVoxels(omits) => study.omits_voxels = omits,
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Everything that the user brought and chose.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::caliper::Caliper;
@@ -9,7 +11,7 @@ use super::input::{Input, InputId, Role};
 use super::rules::Method;
 use crate::axis::Anchor;
 use crate::ids::{IdVec, define_id};
-use crate::import::Unit;
+use crate::import::{Scan, Unit};
 use crate::notice::Notice;
 use crate::territory::Model;
 
@@ -26,6 +28,9 @@ pub struct Study {
     /// What the user calls the case; empty unless they typed something.
     pub label: String,
     pub inputs: IdVec<InputId, Input>,
+    pub scan: Option<Arc<Scan>>,
+    /// Whether the study is saved without the scan's voxels.
+    pub omits_voxels: bool,
     pub settings: Settings,
     pub edits: Edits,
     pub obstructions: IdVec<ObstructionId, Anchor>,
@@ -78,10 +83,13 @@ impl Study {
 
     /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.
     pub fn analyses_like(&self, other: &Study) -> bool {
-        self.inputs == other.inputs && self.settings == other.settings && self.edits == other.edits
+        self.inputs == other.inputs
+            && self.scan == other.scan
+            && self.settings == other.settings
+            && self.edits == other.edits
     }
 
-    /// This study, with the label, the obstructions, the target and the calipers of another.
+    /// This study, with the label, the obstructions, the target, the calipers and the choice about voxels of another.
     pub fn asking_like(&self, other: &Study) -> Self {
         // A scar is the number of an input, which means nothing among other inputs.
         let scar = if self.inputs == other.inputs {
@@ -94,6 +102,7 @@ impl Study {
             label: other.label.clone(),
             obstructions: other.obstructions.clone(),
             calipers: other.calipers.clone(),
+            omits_voxels: other.omits_voxels,
             delivery,
             ..self.clone()
         }

@@ -36,6 +36,7 @@ mod places;
 mod projections;
 mod roles;
 mod rules;
+mod scan;
 #[cfg(test)]
 pub mod sick;
 mod stage;
@@ -66,5 +67,6 @@ pub use pipeline::analyse;
 pub use places::PlaceError;
 pub use projections::{Interest, Projection};
 pub use rules::Method;
+pub use scan::PlacedScan;
 pub use stretch::{Covered, Stretch};
 pub use wording::capitalised;

@@ -11,7 +11,7 @@ use super::medial_axis::{MedialAxis, Step};
 use super::rules::Rules;
 use super::stage::{Run, Staged, stage, try_stage};
 use super::supplies::Supplies;
-use super::{frame, vessel_stages};
+use super::{frame, scan, vessel_stages};
 use crate::anatomy::{LongAxis, VesselEdits};
 use crate::axis::flow::FlowEdits;
 use crate::axis::{CellGraph, Lumen, Straightened, outside, shave, spanning, starts};
@@ -64,6 +64,10 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     if arteries.is_some() && as_found.vessels.tree.is_empty() {
         return Err(heart.no_vessels(inputs));
     }
+    let scan = study
+        .scan
+        .as_ref()
+        .map(|scan| stage!(run, "scan", scan::place(scan, &heart, &as_found)));
     let corrected = recognise(&placed.axis, &edits.flow, &edits.vessels);
     let consequences = stage!(run, "consequences", vessel_stages::consequences(&as_found, &corrected, &edits.vessels));
     let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
@@ -97,6 +101,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         wall,
         placed,
         measured,
+        scan,
         flow,
         vessels,
         consequences,

@@ -124,8 +124,8 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
 /// The inputs in these files, or the question about a map whose labels cannot be guessed.
 pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished {
     let files: Vec<(&Path, Option<Role>)> = paths.iter().map(|path| (path.as_path(), None)).collect();
-    let loading::Loaded { inputs, unclear } =
-        loading::load(&files, &LabelChoice::default(), progress).map_err(StudyError::from)?;
+    let loading::Loaded { inputs, unclear, .. } =
+        loading::load(&files, &LabelChoice::default(), loading::Scans::Skipped, progress).map_err(StudyError::from)?;
     let mut unclear = unclear.into_iter();
     match (unclear.next(), unclear.next()) {
         (None, _) => Ok(Outcome::Added(inputs)),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::ledger::Ledger;
 use crate::cli::arguments::{Batch, Common};
 use crate::cli::failure::Failure;
-use crate::import::Fault;
+use crate::import::{Fault, Holdings};
 use crate::progress::Progress;
 use crate::study::{Case, Change, Input, Study, StudyError, file, has_input_extension, loading};
 
@@ -45,6 +45,10 @@ impl CaseFolder {
         // The voxels of a MetaImage header decide the result too.
         let is_voxels = |path: &Path| path.extension().is_some_and(|found| found == "raw" || found == "zraw");
         files.retain(|path| has_input_extension(path) || is_voxels(path));
+        if files.is_empty() {
+            let held = Holdings::of(&self.path, &Progress::default());
+            files = held.map_err(|fault| fault.in_file(self.path.display()))?.segmentations;
+        }
         Ok(files)
     }
 

@@ -10,10 +10,10 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::scalars::{Encoding, Scalar};
 use super::text;
-use super::voxels::{self, VoxelFormat};
+use super::voxels::{self, Repeats, StoredVolume, VoxelFormat, Voxels};
 use crate::import::error::{Fault, MOST_INFLATION, cut_short, damaged};
-use crate::import::labels::{LabelMap, LabelMapBuilder};
-use crate::progress::Progress;
+use crate::import::grid::Grid;
+use crate::notice::Notice;
 
 const MOST_HEADER_BYTES: u64 = 1 << 20;
 /// It ends the header.
@@ -63,9 +63,9 @@ impl Header {
 }
 
 /// A file of voxels is sought in `folder`.
-pub fn parse(mut stream: impl BufRead, file_bytes: u64, folder: &Path, progress: &Progress) -> Result<LabelMap, Fault> {
-    let header = Header::read(&mut stream)?;
-    let mut builder = builder(&header)?;
+pub fn open<'a>(mut stream: impl BufRead + 'a, file_bytes: u64, folder: &Path) -> Result<StoredVolume<'a>, Fault> {
+    let (header, mut notices) = (Header::read(&mut stream)?, Vec::new());
+    let (grid, repeats) = layout(&header, &mut notices)?;
     let (mut data, data_bytes): (Box<dyn BufRead>, u64) = match header.get(&[DATA_FILE]) {
         name if name.eq_ignore_ascii_case("local") => (Box::new(stream), file_bytes),
         name if name.starts_with("LIST") || name.contains('%') => {
@@ -83,38 +83,45 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, folder: &Path, progress:
         other => Scalar::named(other.as_bytes())?,
     };
     let is_big_endian = header.is(&["binarydatabyteordermsb", "elementbyteordermsb"], "true");
-    let byte_order = if is_big_endian { Encoding::BigEndian } else { Encoding::LittleEndian };
-    let format = VoxelFormat { scalar, byte_order, rescale: (1.0, 0.0) };
+    let encoding = match () {
+        _ if header.is(&["binarydata"], "false") => Encoding::Text,
+        _ if is_big_endian => Encoding::BigEndian,
+        _ => Encoding::LittleEndian,
+    };
     let skip = match header.numbers(&["headersize"])?[..] {
         // The voxels are then at the end of the file.
-        [-1.0] if !header.is(&[DATA_FILE], "local") => {
-            data_bytes.saturating_sub(builder.value_count() * scalar.size() as u64)
-        }
+        [-1.0] if !header.is(&[DATA_FILE], "local") => data_bytes.saturating_sub(
+            repeats
+                .count
+                .saturating_mul((grid.voxel_count() * scalar.size()) as u64),
+        ),
         [bytes] => bytes as u64,
         _ => 0,
     };
     io::copy(&mut data.by_ref().take(skip), &mut io::sink())?;
-    if header.is(&["binarydata"], "false") {
-        voxels::read_text(data, &mut builder, progress)?;
-    } else if header.is(&["compresseddata"], "true") {
-        voxels::read(
-            ZlibDecoder::new(data),
-            data_bytes.saturating_mul(MOST_INFLATION),
-            format,
-            &mut builder,
-            progress,
-        )?;
+    let format = VoxelFormat::unscaled(scalar, encoding);
+    let voxels = if encoding != Encoding::Text && header.is(&["compresseddata"], "true") {
+        let most_bytes = data_bytes.saturating_mul(MOST_INFLATION);
+        Voxels { stream: Box::new(ZlibDecoder::new(data)), most_bytes, format }
     } else {
-        voxels::read(data, data_bytes, format, &mut builder, progress)?;
-    }
-    builder.finish("MetaImage", &[], progress)
+        Voxels { stream: data, most_bytes: data_bytes, format }
+    };
+    Ok(StoredVolume {
+        format: "MetaImage",
+        grid,
+        repeats,
+        names: Vec::new(),
+        notices,
+        voxels,
+    })
 }
 
-fn builder(header: &Header) -> Result<LabelMapBuilder, Fault> {
+fn layout(header: &Header, notices: &mut Vec<Notice>) -> Result<(Grid, Repeats), Fault> {
     let sizes = header.numbers(&["dimsize"])?;
-    let size = match sizes[..] {
-        [x, y, z] | [x, y, z, 1.0] => [x, y, z].map(|extent| extent as u64),
-        [_, _, _, phases] => return Err(Fault::Series(phases as u64)),
+    let channels = header.numbers(&["elementnumberofchannels"])?;
+    let (size, repeats) = match sizes[..] {
+        [x, y, z] | [x, y, z, 1.0] => ([x, y, z], Repeats::layers(channels.first().map_or(1, |&count| count as u64))),
+        [x, y, z, phases] => ([x, y, z], Repeats::phases(phases as u64)),
         _ => return Err(Fault::Unsupported("a volume that is not three-dimensional".into())),
     };
     let spacing = header.vector(&["elementspacing", "elementsize"])?;
@@ -126,13 +133,9 @@ fn builder(header: &Header) -> Result<LabelMapBuilder, Fault> {
     let axes = (matrix.len() == sizes.len().pow(2)).then(|| DMat3::from_cols(axis(0), axis(1), axis(2)));
     let lps_from_index =
         DAffine3::from_mat3_translation(axes.unwrap_or(DMat3::IDENTITY) * DMat3::from_diagonal(spacing), origin);
-    let channels = header
-        .numbers(&["elementnumberofchannels"])?
-        .first()
-        .map_or(1, |&count| count as u64);
-    let mut builder = LabelMapBuilder::new(size, channels, lps_from_index)?;
-    builder.notices.extend(axes.is_none().then(voxels::no_orientation));
-    Ok(builder)
+    let grid = Grid::new(size.map(|extent| extent as u64), lps_from_index, notices)?;
+    notices.extend(axes.is_none().then(voxels::no_orientation));
+    Ok((grid, repeats))
 }
 
 /// Only the name's last part counts, so a header cannot lead out of its folder; and a pipe could block for ever.

@@ -1,6 +1,7 @@
 //! One reader for each format, chosen by the file's content and never by its name.
 
 mod cells;
+mod greys;
 mod metaimage;
 mod nifti;
 mod nrrd;
@@ -23,8 +24,9 @@ use std::path::Path;
 use flate2::bufread::MultiGzDecoder;
 
 use super::error::{Fault, ImportError, MOST_FILE_BYTES, MOST_INFLATION};
-use super::{LabelMap, Source};
+use super::{LabelMap, Source, dicom};
 use crate::progress::Progress;
+pub use voxels::StoredVolume;
 
 /// Enough of a file to tell its format.
 const HEAD_BYTES: u64 = 4096;
@@ -35,20 +37,29 @@ pub enum Contents {
 }
 
 pub fn read(path: &Path, progress: &Progress) -> Result<Contents, ImportError> {
-    let open = || {
-        // Opening a pipe or a device could block for ever.
-        if !path.metadata()?.is_file() {
-            return Err(Fault::NotAFile);
-        }
-        let file = File::open(path)?;
-        let size = file.metadata()?.len();
-        parse(file, size, path.parent().unwrap_or(path), progress)
-    };
-    open().map_err(|fault| fault.in_file(path.display()))
+    let contents = open(path).and_then(|(file, size)| parse(file, size, path, progress));
+    contents.map_err(|fault| fault.in_file(path.display()))
 }
 
-/// `folder` is the file's own.
-fn parse(mut file: impl Read + Seek, size: u64, folder: &Path, progress: &Progress) -> Result<Contents, Fault> {
+/// `None` for a file that is not NIfTI, NRRD or MetaImage.
+pub fn open_volume(path: &Path) -> Result<Option<StoredVolume<'static>>, Fault> {
+    let (mut file, size) = open(path)?;
+    let format = VolumeFormat::of(&head(&mut file, size)?);
+    format.map(|format| format.open(file, size, path)).transpose()
+}
+
+/// With its size in bytes.
+fn open(path: &Path) -> Result<(File, u64), Fault> {
+    // Opening a pipe or a device could block for ever.
+    if !path.metadata()?.is_file() {
+        return Err(Fault::NotAFile);
+    }
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    Ok((file, size))
+}
+
+fn head(file: &mut (impl Read + Seek), size: u64) -> Result<Vec<u8>, Fault> {
     match size {
         0 => return Err(Fault::Empty),
         _ if size > MOST_FILE_BYTES => return Err(Fault::TooLarge),
@@ -57,17 +68,50 @@ fn parse(mut file: impl Read + Seek, size: u64, folder: &Path, progress: &Progre
     let mut head = Vec::new();
     file.by_ref().take(HEAD_BYTES).read_to_end(&mut head)?;
     file.rewind()?;
+    Ok(head)
+}
+
+#[derive(Clone, Copy)]
+enum VolumeFormat {
+    PackedNifti,
+    Nifti,
+    Nrrd,
+    MetaImage,
+}
+
+impl VolumeFormat {
+    fn of(head: &[u8]) -> Option<Self> {
+        match () {
+            _ if head.starts_with(&[0x1f, 0x8b, 8]) => Some(Self::PackedNifti),
+            _ if nifti::recognises(head) => Some(Self::Nifti),
+            _ if head.starts_with(b"NRRD000") => Some(Self::Nrrd),
+            _ => metaimage::recognises(head).then_some(Self::MetaImage),
+        }
+    }
+
+    fn open<'a>(self, file: impl Read + 'a, size: u64, path: &Path) -> Result<StoredVolume<'a>, Fault> {
+        let stream = BufReader::new(file);
+        match self {
+            Self::PackedNifti => nifti::open(MultiGzDecoder::new(stream), size * MOST_INFLATION),
+            Self::Nifti => nifti::open(stream, size),
+            Self::Nrrd => nrrd::open(stream, size),
+            Self::MetaImage => metaimage::open(stream, size, path.parent().unwrap_or(path)),
+        }
+    }
+}
+
+/// `path` is the file's own.
+fn parse(mut file: impl Read + Seek, size: u64, path: &Path, progress: &Progress) -> Result<Contents, Fault> {
+    let head = head(&mut file, size)?;
     let is_exact_stl = stl::has_exact_length(&head, size);
     if !is_exact_stl {
-        if head.starts_with(&[0x1f, 0x8b, 8]) {
-            let stream = MultiGzDecoder::new(BufReader::new(file));
-            return nifti::parse(stream, size * MOST_INFLATION, progress).map(Contents::Labels);
-        } else if nifti::recognises(&head) {
-            return nifti::parse(BufReader::new(file), size, progress).map(Contents::Labels);
-        } else if head.starts_with(b"NRRD000") {
-            return nrrd::parse(BufReader::new(file), size, progress).map(Contents::Labels);
-        } else if metaimage::recognises(&head) {
-            return metaimage::parse(BufReader::new(file), size, folder, progress).map(Contents::Labels);
+        if dicom::recognises(&head) {
+            return dicom::read_labels(path, progress).map(Contents::Labels);
+        } else if let Some(format) = VolumeFormat::of(&head) {
+            return format
+                .open(file, size, path)?
+                .into_labels(progress)
+                .map(Contents::Labels);
         } else if let Some(kind) = foreign_kind(&head) {
             return Err(Fault::WrongKind(kind));
         }
@@ -99,19 +143,16 @@ fn parse(mut file: impl Read + Seek, size: u64, folder: &Path, progress: &Progre
 
 /// Files that users pick by mistake.
 fn foreign_kind(head: &[u8]) -> Option<&'static str> {
-    let signatures: [(usize, &[u8], &str); 9] = [
-        (128, b"DICM", "a DICOM file, which has to be segmented first"),
-        (0, b"PK\x03\x04", "a ZIP archive (or a 3MF or Slicer scene), which has to be unpacked"),
-        (0, b"%PDF", "a PDF document"),
-        (0, b"\x89PNG", "a picture"),
-        (0, b"\xff\xd8\xff", "a picture"),
-        (0, b"glTF", "a glTF scene"),
-        (0, b"\x00\x05\x16\x07", "a file in which macOS keeps another's attributes"),
-        (0, b"CORAXIS", "a Coraxis study, which is opened on its own"),
-        (0, b"version https://git-lfs", "a Git LFS pointer, not the file that it stands for"),
+    let signatures: [(&[u8], &str); 8] = [
+        (b"PK\x03\x04", "a ZIP archive (or a 3MF or Slicer scene), which has to be unpacked"),
+        (b"%PDF", "a PDF document"),
+        (b"\x89PNG", "a picture"),
+        (b"\xff\xd8\xff", "a picture"),
+        (b"glTF", "a glTF scene"),
+        (b"\x00\x05\x16\x07", "a file in which macOS keeps another's attributes"),
+        (b"CORAXIS", "a Coraxis study, which is opened on its own"),
+        (b"version https://git-lfs", "a Git LFS pointer, not the file that it stands for"),
     ];
-    let found = signatures
-        .into_iter()
-        .find(|(at, magic, _)| head.get(*at..).is_some_and(|rest| rest.starts_with(magic)));
-    found.map(|(_, _, kind)| kind)
+    let found = signatures.into_iter().find(|(magic, _)| head.starts_with(magic));
+    found.map(|(_, kind)| kind)
 }

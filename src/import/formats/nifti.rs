@@ -6,11 +6,11 @@ use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use super::scalars::{Encoding, Scalar};
 use super::text;
-use super::voxels::{self, VoxelFormat};
+use super::voxels::{self, Repeats, StoredVolume, VoxelFormat, Voxels};
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::labels::{LabelMap, LabelMapBuilder, NamedSegment};
+use crate::import::grid::Grid;
+use crate::import::labels::NamedSegment;
 use crate::notice::Notice;
-use crate::progress::Progress;
 
 /// No table of labels is longer, so no more of the extensions is kept.
 const MOST_EXTENSION_BYTES: u64 = 1 << 20;
@@ -95,7 +95,7 @@ impl Header {
 }
 
 /// `most_bytes` is as much as the stream can possibly yield.
-pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Result<LabelMap, Fault> {
+pub fn open<'a>(mut stream: impl Read + 'a, most_bytes: u64) -> Result<StoredVolume<'a>, Fault> {
     let mut bytes = vec![0; 4];
     stream.read_exact(&mut bytes).map_err(voxels::stream_fault)?;
     let (version, byte_order) =
@@ -111,8 +111,6 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     let extent = |axis: usize| if axis as f64 <= dim[0] { dim[axis] as u64 } else { 1 };
     if !(1.0..=7.0).contains(&dim[0]) {
         return Err(damaged(format!("it claims {} dimensions", dim[0])));
-    } else if (4..8).any(|axis| extent(axis) > 1) {
-        return Err(Fault::Series((4..8).map(extent).fold(1, u64::saturating_mul)));
     }
     let scalar = match header
         .array((version.datatype, Scalar::Signed(2)))
@@ -132,8 +130,7 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
     };
     let mut notices = Vec::new();
     let lps_from_index = lps_from_index(&header, &mut notices);
-    let mut builder = LabelMapBuilder::new([1, 2, 3].map(extent), 1, lps_from_index)?;
-    builder.notices.extend(notices);
+    let grid = Grid::new([1, 2, 3].map(extent), lps_from_index, &mut notices)?;
 
     // Four bytes after the header say whether extensions follow; some writers leave the offset at 0.
     let [offset] = header.array(version.vox_offset);
@@ -148,13 +145,19 @@ pub fn parse(mut stream: impl Read, most_bytes: u64, progress: &Progress) -> Res
         return Err(cut_short("its voxels would begin after its end"));
     }
     let [slope, intercept] = header.reals(version.scl_slope);
-    let rescale = if slope.is_normal() && intercept.is_finite() {
-        (slope, intercept)
+    let format = if slope.is_normal() && intercept.is_finite() {
+        VoxelFormat { scalar, encoding: byte_order, slope, intercept }
     } else {
-        (1.0, 0.0)
+        VoxelFormat::unscaled(scalar, byte_order)
     };
-    voxels::read(stream, most_bytes, VoxelFormat { scalar, byte_order, rescale }, &mut builder, progress)?;
-    builder.finish("NIfTI", &label_table(&extensions), progress)
+    Ok(StoredVolume {
+        format: "NIfTI",
+        grid,
+        repeats: Repeats::phases((4..8).map(|axis| extent(axis).max(1)).fold(1, u64::saturating_mul)),
+        names: label_table(&extensions),
+        notices,
+        voxels: Voxels { stream: Box::new(stream), most_bytes, format },
+    })
 }
 
 /// The names in a Caret label table, as TotalSegmentator and Connectome Workbench write one:

@@ -8,11 +8,11 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::scalars::{Encoding, Scalar};
 use super::text;
-use super::voxels::{self, VoxelFormat};
+use super::voxels::{self, Repeats, StoredVolume, VoxelFormat, Voxels};
 use crate::import::error::MOST_INFLATION;
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::labels::{LabelMap, LabelMapBuilder, NamedSegment};
-use crate::progress::Progress;
+use crate::import::grid::Grid;
+use crate::import::labels::NamedSegment;
 
 const MOST_HEADER_BYTES: u64 = 4 << 20;
 
@@ -62,7 +62,7 @@ impl Header {
     }
 }
 
-pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> Result<LabelMap, Fault> {
+pub fn open<'a>(mut stream: impl BufRead + 'a, file_bytes: u64) -> Result<StoredVolume<'a>, Fault> {
     let header = Header::read(&mut stream)?;
     let has_layers_first = header
         .get("spacedirections")
@@ -73,17 +73,18 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
         .keys()
         .any(|key| key.starts_with("axis ") && key.ends_with(" index type"))
         || header.get("kinds").is_some_and(|kinds| kinds.contains("time"));
-    let (layers, size) = match header.numbers("sizes")?[..] {
-        [x, y, z] | [x, y, z, 1.0] if !has_layers_first => (1.0, [x, y, z]),
-        [phases, _, _, _] if has_layers_first && is_series && phases > 1.0 => return Err(Fault::Series(phases as u64)),
-        [layers, x, y, z] if has_layers_first => (layers, [x, y, z]),
-        [_, _, _, .., phases] if is_series || segments(&header).is_empty() => return Err(Fault::Series(phases as u64)),
+    let names = segments(&header);
+    let (repeats, size) = match header.numbers("sizes")?[..] {
+        [x, y, z] | [x, y, z, 1.0] if !has_layers_first => (Repeats::layers(1), [x, y, z]),
+        [layers, x, y, z] if has_layers_first => (Repeats { is_series, ..Repeats::layers(layers as u64) }, [x, y, z]),
+        [x, y, z, .., phases] if is_series || names.is_empty() => (Repeats::phases(phases as u64), [x, y, z]),
         _ => return Err(Fault::Unsupported("a volume that is not three-dimensional".into())),
     };
     let signs = anatomical_signs(&header);
     let lps_from_index = DAffine3::from_scale(signs.unwrap_or(DVec3::ONE)) * world_from_index(&header)?;
-    let mut builder = LabelMapBuilder::new(size.map(|extent| extent as u64), layers as u64, lps_from_index)?;
-    builder.notices.extend(signs.is_none().then(voxels::no_orientation));
+    let mut notices = Vec::new();
+    let grid = Grid::new(size.map(|extent| extent as u64), lps_from_index, &mut notices)?;
+    notices.extend(signs.is_none().then(voxels::no_orientation));
 
     let scalar = Scalar::named(header.required("type")?.as_bytes())?;
     let byte_order = if header.get("endian") == Some("big") {
@@ -91,7 +92,7 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
     } else {
         Encoding::LittleEndian
     };
-    let format = VoxelFormat { scalar, byte_order, rescale: (1.0, 0.0) };
+
     for _ in 0..(header.numbers("lineskip")?.first().map_or(0, |&lines| lines as u64)).min(file_bytes) {
         stream.skip_until(b'\n')?;
     }
@@ -100,20 +101,21 @@ pub fn parse(mut stream: impl BufRead, file_bytes: u64, progress: &Progress) -> 
         [bytes] if (0.0..=MOST_HEADER_BYTES as f64).contains(&bytes) => bytes as u64,
         _ => return Err(Fault::Unsupported("this \"byte skip\"".into())),
     };
-    let (mut data, most_bytes): (Box<dyn Read>, u64) = match header.required("encoding")? {
-        "raw" => (Box::new(stream), file_bytes),
-        "gz" | "gzip" => (Box::new(MultiGzDecoder::new(stream)), file_bytes * MOST_INFLATION),
-        "txt" | "text" | "ascii" => {
-            voxels::read_text(stream, &mut builder, progress)?;
-            return builder.finish("NRRD", &segments(&header), progress);
-        }
+    let (mut data, most_bytes, encoding): (Box<dyn Read>, u64, Encoding) = match header.required("encoding")? {
+        "raw" => (Box::new(stream), file_bytes, byte_order),
+        "gz" | "gzip" => (Box::new(MultiGzDecoder::new(stream)), file_bytes * MOST_INFLATION, byte_order),
+        "txt" | "text" | "ascii" => (Box::new(stream), file_bytes, Encoding::Text),
         other => {
             return Err(Fault::Unsupported(format!("the NRRD encoding \"{}\"", text::excerpt(other.as_bytes()))));
         }
     };
     io::copy(&mut data.by_ref().take(skip), &mut io::sink()).map_err(voxels::stream_fault)?;
-    voxels::read(data, most_bytes, format, &mut builder, progress)?;
-    builder.finish("NRRD", &segments(&header), progress)
+    let voxels = Voxels {
+        stream: data,
+        most_bytes,
+        format: VoxelFormat::unscaled(scalar, encoding),
+    };
+    Ok(StoredVolume { format: "NRRD", grid, repeats, names, notices, voxels })
 }
 
 /// What turns the header's space into LPS.

@@ -4,10 +4,11 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::scalars::{Encoding, Scalar};
 use super::text::{self, Cursor};
-use super::voxels::{self, VoxelFormat};
+use super::voxels::{self, Repeats, StoredVolume, VoxelFormat, Voxels};
 use super::vtk::{field_array, heading};
 use crate::import::error::{Fault, cut_short, damaged};
-use crate::import::labels::{LabelMap, LabelMapBuilder};
+use crate::import::grid::Grid;
+use crate::import::labels::LabelMap;
 use crate::progress::Progress;
 
 const FORMAT: &str = "legacy VTK";
@@ -62,18 +63,31 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<LabelMap, Fault> {
     };
     let lps_from_index =
         DAffine3::from_mat3_translation(axes.unwrap_or(DMat3::IDENTITY) * DMat3::from_diagonal(spacing), origin);
-    let mut builder = LabelMapBuilder::new(size.as_u64vec3().to_array(), 1, lps_from_index)?;
-    builder.notices.extend(axes.is_none().then(voxels::no_orientation));
-    if encoding == Encoding::Text {
-        voxels::read_text(cursor.0, &mut builder, progress)?;
+    let mut notices = Vec::new();
+    let grid = Grid::new(size.as_u64vec3().to_array(), lps_from_index, &mut notices)?;
+    notices.extend(axes.is_none().then(voxels::no_orientation));
+    // Further arrays may follow.
+    let data = if encoding == Encoding::Text {
+        Some(cursor.0)
     } else {
-        // Further arrays may follow.
-        let data = cursor.bytes(builder.value_count() as usize * scalar.size());
-        let data = data.ok_or_else(|| cut_short("its header announces more voxels than follow"))?;
-        let format = VoxelFormat { scalar, byte_order: encoding, rescale: (1.0, 0.0) };
-        voxels::read(data, data.len() as u64, format, &mut builder, progress)?;
-    }
-    builder.finish(FORMAT, &[], progress)
+        cursor.bytes(grid.voxel_count() * scalar.size())
+    };
+    let data = data.ok_or_else(|| cut_short("its header announces more voxels than follow"))?;
+    let format = VoxelFormat::unscaled(scalar, encoding);
+    let voxels = Voxels {
+        stream: Box::new(data),
+        most_bytes: data.len() as u64,
+        format,
+    };
+    let volume = StoredVolume {
+        format: FORMAT,
+        grid,
+        repeats: Repeats::layers(1),
+        names: Vec::new(),
+        notices,
+        voxels,
+    };
+    volume.into_labels(progress)
 }
 
 fn several_values() -> Fault {

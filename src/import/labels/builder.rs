@@ -3,24 +3,14 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use glam::{DAffine3, DVec3, IVec3};
-
-use super::map::{LabelMap, Segment};
+use super::map::{LabelMap, MOST_LABELS, Segment};
 use super::runs::{Lookup, Runs};
 use super::values::{self, MOST_CHANGING_SHARE};
 use crate::import::error::{Fault, MOST_TRIANGLES, MOST_VOXELS, damaged};
+use crate::import::grid::Grid;
 use crate::notice::Notice;
 use crate::progress::Progress;
 
-/// More than any atlas of the body has: a volume with more values is an image.
-const MOST_LABELS: usize = 300;
-/// Each row takes memory, however short it is.
-const MOST_ROWS: u64 = 1 << 24;
-/// No scanner gives an origin or a voxel beyond these, in any unit.
-const FURTHEST_ORIGIN: f64 = 1e8;
-const VOXEL_EDGES: Range<f64> = 1e-6..1e4;
-/// Even a mouse's heart is larger, and a whole body in metres is not.
-const SMALLEST_VOLUME_MM: f64 = 2.5;
 /// A label that was stored as a float may be this far from a whole number.
 const LABEL_ROUNDING: f64 = 0.01;
 /// Other values are held in steps of this size, so that a probability's noise makes no runs.
@@ -36,51 +26,25 @@ pub struct NamedSegment {
 
 /// Takes the values in file order: layers fastest, then x, y and z.
 pub struct LabelMapBuilder {
-    size: IVec3,
+    grid: Grid,
     layers: Vec<Runs>,
-    lps_from_index: DAffine3,
     run_count: u64,
     position: u64,
-    pub notices: Vec<Notice>,
+    notices: Vec<Notice>,
 }
 
 impl LabelMapBuilder {
-    pub fn new(size: [u64; 3], layers: u64, mut lps_from_index: DAffine3) -> Result<Self, Fault> {
-        let voxels = size.into_iter().fold(1, u64::saturating_mul);
-        let edges = [0, 1, 2].map(|axis| lps_from_index.matrix3.col(axis).length());
-        if voxels > MOST_VOXELS || voxels.saturating_mul(layers) > 8 * MOST_VOXELS {
-            return Err(Fault::TooManyVoxels(voxels.saturating_mul(layers)));
-        } else if voxels == 0 || layers == 0 {
+    pub fn new(grid: Grid, layers: u64, notices: Vec<Notice>) -> Result<Self, Fault> {
+        let values = (grid.voxel_count() as u64).saturating_mul(layers);
+        if values > 8 * MOST_VOXELS {
+            return Err(Fault::TooManyVoxels(values));
+        } else if layers == 0 {
             return Err(damaged("its header gives it no voxels"));
-        } else if size[1] * size[2] > MOST_ROWS {
-            return Err(damaged("its header gives it a shape that no scan has"));
         } else if layers > MOST_LABELS as u64 {
             return Err(Fault::Series(layers));
-        } else if !(lps_from_index.translation.length() < FURTHEST_ORIGIN
-            && lps_from_index.matrix3.determinant().is_normal()
-            && edges.iter().all(|edge| VOXEL_EDGES.contains(edge)))
-        {
-            return Err(damaged("its header gives the voxels no valid size or place"));
         }
-        let (size, mut notices) = (IVec3::from(size.map(|extent| extent as i32)), Vec::new());
-        if (DVec3::from(edges) * size.as_dvec3()).length() < SMALLEST_VOLUME_MM && edges[0] < 0.01 {
-            let message = "The header gives voxels that can only be in metres; converted to millimetres.";
-            notices.push(Notice::new("unit-converted", message).serious());
-            lps_from_index = DAffine3::from_scale(DVec3::splat(1000.0)) * lps_from_index;
-        }
-        let layers = (0..layers).map(|_| Runs::new(size)).collect();
-        Ok(Self {
-            size,
-            layers,
-            lps_from_index,
-            run_count: 0,
-            position: 0,
-            notices,
-        })
-    }
-
-    pub fn value_count(&self) -> u64 {
-        self.size.element_product() as u64 * self.layers.len() as u64
+        let layers = (0..layers).map(|_| Runs::new(grid.size)).collect();
+        Ok(Self { grid, layers, run_count: 0, position: 0, notices })
     }
 
     /// The next `count` values, which are all the same.
@@ -139,8 +103,8 @@ impl LabelMapBuilder {
         self.notices.dedup();
         Ok(LabelMap {
             format,
-            size: self.size,
-            lps_from_index: self.lps_from_index,
+            size: self.grid.size,
+            lps_from_index: self.grid.lps_from_index,
             segments,
             notices: self.notices,
         })

@@ -5,10 +5,13 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, IVec3};
 
 use crate::geometry::{voxel_index, voxel_number};
-use crate::import::error::Fault;
+use crate::import::error::{Fault, MOST_TRIANGLES, damaged};
+use crate::import::grid::Grid;
 use crate::import::names::Meaning;
 use crate::notice::Notice;
 
+/// More than any atlas of the body has: a volume with more values is an image.
+pub(super) const MOST_LABELS: usize = 300;
 /// A line through coronaries is inside them for about their diameter at a time.
 const MOST_ARTERY_CHORD_MM: f64 = 5.5;
 /// Both trees hold about 5 mL. A thin label with more than this is a sheet.
@@ -59,6 +62,34 @@ impl Segment {
 }
 
 impl LabelMap {
+    /// Of segments in any order, whose runs may be out of order and overlap.
+    pub fn of_segments(
+        format: &'static str,
+        Grid { size, lps_from_index }: Grid,
+        mut segments: Vec<Segment>,
+        notices: Vec<Notice>,
+    ) -> Result<Self, Fault> {
+        segments.retain(|segment| !segment.runs.is_empty());
+        segments.sort_by_key(|segment| segment.label);
+        let run_count: usize = segments.iter().map(|segment| segment.runs.len()).sum();
+        if segments.is_empty() {
+            return Err(Fault::NoLabels);
+        } else if segments.len() > MOST_LABELS || run_count as u64 > MOST_TRIANGLES {
+            return Err(Fault::NotLabels);
+        } else if segments.windows(2).any(|pair| pair[0].label == pair[1].label) {
+            return Err(damaged("two structures have the same number"));
+        }
+        for Segment { runs, .. } in &mut segments {
+            runs.sort_by_key(|run| run.start);
+            runs.dedup_by(|next, kept| {
+                let is_joined = next.start < kept.end + u32::from(!kept.end.is_multiple_of(size.x as u32));
+                kept.end = if is_joined { kept.end.max(next.end) } else { kept.end };
+                is_joined
+            });
+        }
+        Ok(Self { format, size, lps_from_index, segments, notices })
+    }
+
     pub fn voxel_mm3(&self) -> f64 {
         self.lps_from_index.matrix3.determinant().abs()
     }

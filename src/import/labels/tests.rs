@@ -12,7 +12,7 @@ const CORNER: DVec3 = DVec3::new(-50.0, -46.0, -55.0);
 fn map_of(spacing_mm: DVec3, names: &[&str], value: impl Fn(DVec3) -> f64) -> Result<LabelMap, Fault> {
     let size = (DVec3::new(116.0, 92.0, 106.0) / spacing_mm).as_ivec3();
     let lps_from_index = DAffine3::from_translation(CORNER) * DAffine3::from_scale(spacing_mm);
-    let mut builder = LabelMapBuilder::new(size.as_u64vec3().to_array(), 1, lps_from_index)?;
+    let mut builder = LabelMapBuilder::new(crate::import::grid::Grid { size, lps_from_index }, 1, Vec::new())?;
     for k in 0..size.element_product() {
         let index = IVec3::new(k % size.x, k / size.x % size.y, k / size.x / size.y);
         builder.push(value(lps_from_index.transform_point3(index.as_dvec3())), 1)?;

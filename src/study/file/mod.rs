@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use flate2::Compression;
 use flate2::bufread::GzDecoder;
@@ -20,15 +21,18 @@ use super::delivery::Delivery;
 use super::edits::Edits;
 use super::error::StudyError;
 use super::input::{Input, Role};
+use super::scan::{KeptScan, PlacedScan};
+use super::stage::Staged;
 use super::structures::{LabelledVessel, Structure};
 use crate::axis::Anchor;
 use crate::geometry::Mesh;
-use crate::import::{Frame, MOST_TRIANGLES, Source, Unit};
+use crate::image::{Layout, Packed};
+use crate::import::{Frame, MOST_TRIANGLES, ScanFacts, Source, Unit};
 use crate::notice::Notice;
 
 pub const EXTENSION: &str = "coraxis";
 const MAGIC: &[u8; 8] = b"CORAXIS\n";
-const VERSION: u32 = 5;
+const VERSION: u32 = 6;
 /// Far more than any number of edits takes; a false length is refused before it is read.
 const MOST_MANIFEST_BYTES: u32 = 64 << 20;
 /// Meshes shrink little further at higher levels, which take much longer.
@@ -41,6 +45,8 @@ pub struct Saved {
     pub view: serde_json::Value,
     /// The main figures at the time of saving, by name.
     pub figures: BTreeMap<String, f64>,
+    /// Of a study that is to be written. It knows which voxels lie around the heart.
+    pub(super) placed_scan: Option<Staged<PlacedScan>>,
 }
 
 /// The versions differ in how they hold edits and obstructions. A patch of version 1 is a pair, which reads as its fields.
@@ -55,8 +61,17 @@ struct Manifest<E, O> {
     delivery: Delivery,
     #[serde(default)]
     calipers: Vec<Caliper>,
+    scan: Option<ScanEntry>,
+    #[serde(default)]
+    omits_voxels: bool,
     view: serde_json::Value,
     figures: BTreeMap<String, f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct ScanEntry {
+    facts: ScanFacts,
+    layout: Layout,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,6 +94,17 @@ struct MeshEntry {
 }
 
 impl Saved {
+    /// With no view, figures or scan.
+    #[cfg(any(test, feature = "bench"))]
+    pub fn bare(study: Study) -> Self {
+        Self {
+            study,
+            view: serde_json::Value::Null,
+            figures: BTreeMap::new(),
+            placed_scan: None,
+        }
+    }
+
     pub fn write_to(&self, mut out: impl Write) -> io::Result<()> {
         let Study {
             label,
@@ -88,7 +114,11 @@ impl Saved {
             obstructions,
             delivery,
             calipers,
+            omits_voxels,
+            scan: _,
         } = self.study.clone();
+        let placed = self.placed_scan.as_ref().filter(|_| !omits_voxels);
+        let kept = placed.map(|scan| scan.kept()).transpose()?.flatten();
         let entry = |input: &Input| {
             let Source {
                 mesh,
@@ -127,6 +157,11 @@ impl Saved {
             obstructions: obstructions.raw,
             delivery,
             calipers,
+            scan: kept.as_ref().map(|kept| ScanEntry {
+                facts: kept.facts.clone(),
+                layout: kept.voxels.layout.clone(),
+            }),
+            omits_voxels,
             view,
             figures,
         })?;
@@ -153,7 +188,11 @@ impl Saved {
                     .collect::<Vec<u8>>(),
             )?;
         }
-        packed.finish()?.flush()
+        let mut out = packed.finish()?;
+        for slice in kept.iter().flat_map(|kept| &kept.voxels.slices) {
+            out.write_all(slice)?;
+        }
+        out.flush()
     }
 
     pub fn open(path: &Path) -> Result<Self, StudyError> {
@@ -221,7 +260,16 @@ fn read_numbers<T, const N: usize>(
     Ok(bytes.as_chunks().0.iter().copied().map(decode).collect())
 }
 
-fn read_body<E, O>(mut stream: impl Read) -> io::Result<Saved>
+fn read_scan(ScanEntry { facts, layout }: ScanEntry, mut stream: impl Read) -> io::Result<KeptScan> {
+    let slices = layout
+        .lengths
+        .iter()
+        .map(|&length| read_bytes(&mut stream, length.into()));
+    let slices = slices.collect::<io::Result<_>>()?;
+    Ok(KeptScan { facts, voxels: Packed { layout, slices } })
+}
+
+fn read_body<E, O>(mut stream: GzDecoder<BufReader<File>>) -> io::Result<Saved>
 where
     E: DeserializeOwned + Into<Edits>,
     O: DeserializeOwned + Into<Anchor>,
@@ -293,10 +341,15 @@ where
         obstructions,
         delivery,
         calipers,
+        scan,
+        omits_voxels,
         view,
         figures,
         ..
     } = manifest;
+    let scan = scan
+        .map(|entry| read_scan(entry, stream.into_inner())?.unpacked())
+        .transpose()?;
     require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
     let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
     Ok(Saved {
@@ -308,8 +361,11 @@ where
             obstructions,
             delivery,
             calipers,
+            scan: scan.map(Arc::new),
+            omits_voxels,
         },
         view,
         figures,
+        placed_scan: None,
     })
 }

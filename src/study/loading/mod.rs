@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use super::input::{Input, Role};
 use super::structures::Structure;
-use crate::import::{self, Contents, Fault, ImportError, LabelMap, Meaning};
+use crate::import::{self, Contents, Fault, Holdings, ImportError, LabelMap, Meaning};
 use crate::notice::{Notice, counted};
 use crate::progress::Progress;
 pub use folder::{INPUT_EXTENSIONS, has_input_extension, listed};
@@ -35,6 +35,15 @@ impl Unclear {
 pub struct Loaded {
     pub inputs: Vec<Input>,
     pub unclear: Vec<Unclear>,
+    /// The files and folders that hold an image, if those are sought.
+    pub scans: Vec<PathBuf>,
+}
+
+/// What becomes of an image among the files.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scans {
+    Skipped,
+    Sought,
 }
 
 /// Why a file that came with others is left out.
@@ -49,7 +58,7 @@ enum Skip {
 impl Skip {
     fn after(fault: &Fault) -> Option<Self> {
         match fault {
-            Fault::NotLabels | Fault::TooMuchSurface(_) => Some(Self::Image),
+            Fault::NotLabels | Fault::IsScan | Fault::TooMuchSurface(_) => Some(Self::Image),
             Fault::Series(_) => Some(Self::Series),
             Fault::NoLabels | Fault::NoTriangles => Some(Self::Empty),
             _ => None,
@@ -60,6 +69,7 @@ impl Skip {
 enum Outcome {
     Inputs(Vec<Input>),
     Unclear(Unclear),
+    Scan,
     Skipped(Skip),
     /// To be skipped, unless nothing else opens.
     Refused(Skip, ImportError),
@@ -71,17 +81,34 @@ struct Request {
     is_from_folder: bool,
 }
 
-/// Reads the files side by side. A folder stands for the files in it, and one file may give several inputs.
-pub fn load(files: &[(&Path, Option<Role>)], choice: &LabelChoice, progress: &Progress) -> Result<Loaded, ImportError> {
+/// A folder stands for the files in it. Its DICOM segmentations count only where nothing else could be meant.
+fn requests(files: &[(&Path, Option<Role>)], progress: &Progress) -> Result<Vec<Request>, ImportError> {
     let mut requests = Vec::new();
     for &(path, role) in files {
         let request = |path: PathBuf, is_from_folder: bool| Request { path, role, is_from_folder };
-        match folder::inputs_in(path)? {
-            Some(paths) => requests.extend(paths.into_iter().map(|path| request(path, true))),
-            None => requests
-                .extend((files.len() == 1 || !folder::is_attribute_file(path)).then(|| request(path.into(), false))),
+        let Some(mut paths) = folder::inputs_in(path)? else {
+            requests
+                .extend((files.len() == 1 || !folder::is_attribute_file(path)).then(|| request(path.into(), false)));
+            continue;
+        };
+        if paths.is_empty() && (role.is_some() || files.len() == 1) {
+            paths = Holdings::of(path, progress)
+                .map_err(|fault| fault.in_file(path.display()))?
+                .segmentations;
         }
+        requests.extend(paths.into_iter().map(|path| request(path, true)));
     }
+    Ok(requests)
+}
+
+/// Reads the files side by side. One may give several inputs.
+pub fn load(
+    files: &[(&Path, Option<Role>)],
+    choice: &LabelChoice,
+    scans: Scans,
+    progress: &Progress,
+) -> Result<Loaded, ImportError> {
+    let requests = requests(files, progress)?;
     let names: Vec<_> = requests
         .iter()
         .map(|request| request.path.file_name().unwrap_or_default().to_string_lossy())
@@ -91,6 +118,7 @@ pub fn load(files: &[(&Path, Option<Role>)], choice: &LabelChoice, progress: &Pr
     let read = |(request, meaning): (&Request, Option<Meaning>)| match meaning {
         Some(Meaning::Unrelated) if request.is_from_folder => Ok(Outcome::Skipped(Skip::Unrelated)),
         _ => read(request, choice, has_company, progress).or_else(|error| match Skip::after(&error.fault) {
+            _ if scans == Scans::Sought && matches!(error.fault, Fault::NotLabels | Fault::IsScan) => Ok(Outcome::Scan),
             Some(skip) if has_company && (request.role.is_none() || request.is_from_folder) => {
                 Ok(Outcome::Refused(skip, error))
             }
@@ -100,8 +128,9 @@ pub fn load(files: &[(&Path, Option<Role>)], choice: &LabelChoice, progress: &Pr
     let outcomes: Vec<_> = progress.stage(Progress::READING, || requests.par_iter().zip(meanings).map(read).collect());
 
     let (mut loaded, mut skips, mut refusal) = (Loaded::default(), Vec::new(), None);
-    for outcome in outcomes {
+    for (request, outcome) in requests.into_iter().zip(outcomes) {
         match outcome? {
+            Outcome::Scan => loaded.scans.push(request.path),
             Outcome::Inputs(inputs) => loaded.inputs.extend(inputs),
             Outcome::Unclear(unclear) => loaded.unclear.push(unclear),
             Outcome::Skipped(skip) => skips.push(skip),
@@ -111,11 +140,17 @@ pub fn load(files: &[(&Path, Option<Role>)], choice: &LabelChoice, progress: &Pr
             }
         }
     }
+    let has_images = |folder: &&Path| Holdings::of(folder, progress).is_ok_and(|held| !held.images.is_empty());
+    let folders = files
+        .iter()
+        .map(|&(path, _)| path)
+        .filter(|path| scans == Scans::Sought && path.is_dir());
+    loaded.scans.extend(folders.filter(has_images).map(Path::to_owned));
     labels::drop_repeated_context(&mut loaded.inputs);
     name_structures(&mut loaded.inputs);
     match (loaded.inputs.first_mut(), files) {
         (Some(first), _) => skip_notices(&skips).for_each(|notice| first.tell(notice)),
-        (None, [(path, _), ..]) if loaded.unclear.is_empty() => {
+        (None, [(path, _), ..]) if loaded.unclear.is_empty() && loaded.scans.is_empty() => {
             return Err(refusal.unwrap_or(Fault::NothingToOpen.in_file(path.display())));
         }
         (None, _) => {}
@@ -130,7 +165,7 @@ impl Input {
         choice: &LabelChoice,
         progress: &Progress,
     ) -> Result<Vec<Self>, ImportError> {
-        let Loaded { mut inputs, unclear } = load(files, choice, progress)?;
+        let Loaded { mut inputs, unclear, .. } = load(files, choice, Scans::Skipped, progress)?;
         let is_alone = inputs.iter().all(|input| input.role == Some(Role::Context));
         for unclear in unclear {
             if is_alone {
@@ -214,7 +249,7 @@ fn name_structures(inputs: &mut [Input]) {
 
 fn skip_notices(skips: &[Skip]) -> impl Iterator<Item = Notice> {
     let kinds = [
-        (Skip::Image, "image-skipped", "with an image rather than labels"),
+        (Skip::Image, "image-skipped", "with an image rather than labels; --image opens one as the scan"),
         (
             Skip::Series,
             "series-skipped",

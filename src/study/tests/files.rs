@@ -60,7 +60,7 @@ fn what_a_file_said_of_its_surface_is_saved() {
     let source = std::sync::Arc::make_mut(&mut study.inputs.raw[0].source);
     (source.is_in_mm, source.slice_step_mm) = (true, Some(glam::DVec3::Y));
     study.inputs.raw[0].structure = Some(Structure::RightVentricle);
-    let saved = Saved { study, view: Value::Null, figures: Default::default() };
+    let saved = Saved::bare(study);
     let (before, after) = (&saved.study.inputs.raw[0], read(&bytes_of(&saved)).unwrap().study.inputs.raw.remove(0));
     assert!(after.source == before.source && after.structure == before.structure);
 }
@@ -68,11 +68,7 @@ fn what_a_file_said_of_its_surface_is_saved() {
 #[test]
 fn a_damaged_or_newer_study_is_refused() {
     let study = study_of(None, Some(shapes::sphere(30.0, 6)));
-    let bytes = bytes_of(&Saved {
-        study: study.clone(),
-        view: Value::Null,
-        figures: Default::default(),
-    });
+    let bytes = bytes_of(&Saved::bare(study.clone()));
     let mut random = fastrand::Rng::with_seed(8);
     for _ in 0..200 {
         // The gzip header's time and system bytes, which follow the first 12, carry nothing.

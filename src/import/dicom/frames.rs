@@ -1,0 +1,72 @@
+//! What a header says of one frame, and where that lies in the patient.
+
+use dicom_core::Tag;
+use dicom_dictionary_std::tags;
+use glam::DVec3;
+
+use super::dataset::Dataset;
+
+/// Two frames lie alike if their steps differ by less than this share, which is half a pixel across a slice.
+const STEP_TOLERANCE: f64 = 1e-3;
+
+#[derive(Clone, Copy)]
+pub struct Attributes<'a> {
+    file: &'a Dataset,
+    frame: usize,
+}
+
+impl<'a> Attributes<'a> {
+    pub fn of(file: &'a Dataset, frame: usize) -> Self {
+        Self { file, frame }
+    }
+
+    /// The frame's own groups overrule those that all frames share, and those the file.
+    fn holder(self, tag: Tag) -> &'a Dataset {
+        let own = self
+            .file
+            .items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE)
+            .get(self.frame);
+        let shared = self.file.items(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE).first();
+        let mut groups = own.into_iter().chain(shared).flat_map(Dataset::first_items);
+        groups.find(|group| group.has(tag)).unwrap_or(self.file)
+    }
+
+    pub fn text(self, tag: Tag) -> String {
+        self.holder(tag).text(tag)
+    }
+
+    pub fn number(self, tag: Tag) -> Option<f64> {
+        self.holder(tag).number(tag)
+    }
+
+    /// `None` for a picture that has no place in the patient.
+    pub fn placement(self) -> Option<Placement> {
+        let numbers = |tag: Tag| self.holder(tag).numbers(tag);
+        let position = DVec3::from(*numbers(tags::IMAGE_POSITION_PATIENT).first_chunk()?);
+        let cosines: [f64; 6] = *numbers(tags::IMAGE_ORIENTATION_PATIENT).first_chunk()?;
+        let [between_rows_mm, between_columns_mm] = *numbers(tags::PIXEL_SPACING).first_chunk()?;
+        let across = DVec3::from_slice(&cosines).try_normalize()? * between_columns_mm;
+        let down = DVec3::from_slice(&cosines[3..]).try_normalize()? * between_rows_mm;
+        let normal = across.cross(down).try_normalize()?;
+        let is_valid = between_rows_mm > 0.0 && between_columns_mm > 0.0 && position.length() < 1e8;
+        is_valid.then_some(Placement { position, across, down, normal })
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Placement {
+    /// Of the first pixel's centre.
+    pub position: DVec3,
+    /// To the next column.
+    pub across: DVec3,
+    /// To the next row.
+    pub down: DVec3,
+    pub normal: DVec3,
+}
+
+impl Placement {
+    pub fn has_steps_of(&self, other: &Self) -> bool {
+        let is_close = |a: DVec3, b: DVec3| a.distance(b) < STEP_TOLERANCE * a.length();
+        is_close(self.across, other.across) && is_close(self.down, other.down)
+    }
+}

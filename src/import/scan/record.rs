@@ -1,0 +1,51 @@
+//! A scan as it was read.
+
+use std::path::PathBuf;
+
+use glam::{DVec3, IVec3};
+use serde::{Deserialize, Serialize};
+
+use crate::image::Image;
+use crate::notice::Notice;
+
+pub struct Scan {
+    pub image: Image,
+    pub facts: ScanFacts,
+    /// `None` if it came from a study, or was made up.
+    pub origin: Option<Origin>,
+}
+
+/// Only to itself, which takes no time to tell.
+impl PartialEq for Scan {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+/// Without its origin, so that that cannot reach a log.
+impl std::fmt::Debug for Scan {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Scan").finish_non_exhaustive()
+    }
+}
+
+/// All that is saved of a scan besides its voxels. No text of a header is among it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ScanFacts {
+    pub format: String,
+    /// Of the grid as it was stored, of which a study keeps only a part.
+    pub voxels: IVec3,
+    pub spacing_mm: DVec3,
+    pub is_hounsfield: bool,
+    pub notices: Vec<Notice>,
+}
+
+/// Where a scan came from. It may name the patient, so it is only for the screen.
+#[derive(Clone)]
+pub struct Origin {
+    pub paths: Vec<PathBuf>,
+    /// Of every series in those files.
+    pub titles: Vec<String>,
+    /// Which of them this is, counted from 0.
+    pub series: usize,
+}
