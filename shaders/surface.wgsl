@@ -1,4 +1,4 @@
-// Lit surfaces, plain lines, and the shadows that X-rays cast. Colours stay in sRGB throughout, as egui expects.
+// Lit surfaces, plain lines, flat pictures, and the shadows that X-rays cast. Colours stay in sRGB throughout, as egui expects.
 
 struct Uniforms {
     clip_from_world: mat4x4<f32>,
@@ -8,7 +8,7 @@ struct Uniforms {
     back: vec4<f32>,
     // Normal and offset: whatever is above the plane is cut away.
     plane: vec4<f32>,
-    // Rows that give a point's lateral and anterior offset and its ring, for the sector grid.
+    // Rows that give a point's lateral and anterior offset and its ring, for the sector grid; or its place in a picture.
     sector_rows: array<vec4<f32>, 3>,
     gloss: f32,
     tint_offset: u32,
@@ -30,6 +30,8 @@ struct Uniforms {
 @group(0) @binding(0) var<uniform> uniforms: Uniforms;
 // Alpha's top bit asks for an outline and the next for stripes; the rest says how far the colour replaces the vertex's own.
 @group(0) @binding(1) var tints: texture_2d<f32>;
+// A layer with a picture has that in place of the tints.
+@group(0) @binding(2) var picture_sampler: sampler;
 
 const TABLE_WIDTH = 2048u;
 const TURN = 6.2831853;
@@ -143,6 +145,13 @@ fn shade(in: Varyings) -> vec4<f32> {
 @fragment
 fn whole(in: Varyings) -> @location(0) vec4<f32> {
     return shade(in);
+}
+
+@fragment
+fn pictured(in: Varyings) -> @location(0) vec4<f32> {
+    let point = vec4(in.world, 1.0);
+    let place = vec2(dot(uniforms.sector_rows[0], point), dot(uniforms.sector_rows[1], point));
+    return vec4(textureSampleLevel(tints, picture_sampler, place, 0.0).rgb, 0.0);
 }
 
 // What passes through, to be multiplied in. A ray that enters a tube of diameter d stays in it for d times the cosine to

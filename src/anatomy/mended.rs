@@ -15,6 +15,9 @@ pub fn mended_diameters_mm(tree: &Tree, stenoses: &[Stenosis], dilatations: &[Di
     // An inscribed diameter is less than the healthy one, which is by area, by the depth of the surface's dents.
     let measured = tree.nodes.iter().filter(|node| !node.is_bridge);
     let dents_mm = median(measured.map(|node| node.diameter_mm() - 2.0 * node.radius_mm)).unwrap_or(0.0);
+    for (id, drawn) in tree.nodes.iter_enumerated().filter(|(_, node)| node.is_drawn()) {
+        raw[id] = drawn.healthy_mm - dents_mm;
+    }
     for stenosis in stenoses
         .iter()
         .filter(|stenosis| stenosis.kind == StenosisKind::Narrowing)

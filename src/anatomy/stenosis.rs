@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::axis::flow::Review;
 use crate::axis::{NodeId, Section, Tree, starts_with_tube};
 use crate::geometry::median;
 use crate::ids::{IdVec, Span};
@@ -72,6 +73,8 @@ pub struct Stenosis {
     /// Whether its diameter is the width of a flat lumen, which has lost less of its area than a round one would have.
     pub is_slit: bool,
     pub doubt: Option<Doubt>,
+    /// The user's, which overrules a doubt.
+    pub review: Option<Review>,
 }
 
 impl Stenosis {
@@ -181,11 +184,11 @@ impl Losses<'_> {
 
     fn gap_from(&self, first: NodeId) -> Option<Stenosis> {
         let (tree, own) = (self.tree, &self.tree.nodes[first]);
-        if own.parent.is_some_and(|parent| tree.nodes[parent].is_bridge) {
+        if own.parent.is_some_and(|parent| tree.nodes[parent].is_gap()) {
             return None;
         }
         let rest = Span::new(first, tree.branch_of(first).nodes.end);
-        let nodes = Span::inclusive(first, rest.iter().take_while(|&node| tree.nodes[node].is_bridge).last()?);
+        let nodes = Span::inclusive(first, rest.iter().take_while(|&node| tree.nodes[node].is_gap()).last()?);
         let length_mm = nodes.iter().map(|node| tree.link_mm(node)).sum();
         // However rough the lumen, only a few voxels drop out of a sizeable vessel by chance.
         let is_dropout = length_mm < self.scale * LONGEST_DROPOUT_MM;
@@ -205,6 +208,7 @@ impl Losses<'_> {
             length_mm,
             is_slit: false,
             doubt: self.doubt(nodes.last(), thinnest_mm),
+            review: None,
         })
     }
 
@@ -240,6 +244,7 @@ impl Losses<'_> {
             length_mm: nodes.iter().map(|node| self.tree.link_mm(node)).sum(),
             is_slit: area_percent < round_area_percent - AGREEMENT_PERCENT,
             doubt,
+            review: None,
         })
     }
 

@@ -55,12 +55,16 @@ fn ask(purpose: Purpose, name: &str) -> Pin<Box<dyn Future<Output = Option<Vec<F
             .set_file_name(name)
             .save_file();
         Box::pin(async move { one(asked.await) })
-    } else if purpose == Purpose::Export {
+    } else if purpose == Purpose::ScanFile {
+        // DICOM files often have no extension.
+        Box::pin(dialog.pick_files())
+    } else if matches!(purpose, Purpose::Export | Purpose::ScanFolder) {
         let asked = dialog.pick_folder();
         Box::pin(async move { one(asked.await) })
     } else {
         let extensions: Vec<String> = INPUT_EXTENSIONS
             .iter()
+            .chain(&["dcm"])
             .flat_map(|known| [known.to_lowercase(), known.to_uppercase()])
             .collect();
         Box::pin(

@@ -7,10 +7,11 @@ use std::sync::{Arc, Weak};
 use crate::anatomy::{Segment, Spread};
 use crate::axis::{BranchId, NodeId};
 use crate::geometry::Plane;
+use crate::image::{GreyWindow, Patch};
 use crate::presentation::palette::Rgb;
 use crate::presentation::{MapColouring, MapStyle, SegmentValues, Table};
-use crate::render::Shared;
-use crate::study::{Delivery, Step};
+use crate::render::{Layer, Shared};
+use crate::study::{Delivery, Step, VesselCourse};
 use crate::territory::{Plan, Region};
 use crate::view::CutFace;
 use crate::workspace::{Document, Prepared};
@@ -52,6 +53,22 @@ pub struct MarksKey {
     pub target: Option<Delivery>,
 }
 
+#[derive(PartialEq)]
+pub struct SliceKey {
+    pub patch: Patch,
+    pub pixels: [f64; 2],
+    pub window: GreyWindow,
+}
+
+#[derive(PartialEq)]
+pub struct StripKey {
+    pub branch: BranchId,
+    pub span_mm: std::ops::Range<f64>,
+    pub turn_degrees: f64,
+    pub pixels: [usize; 2],
+    pub window: GreyWindow,
+}
+
 #[derive(Clone)]
 pub struct MapPicture {
     pub texture: egui::TextureHandle,
@@ -73,7 +90,13 @@ pub struct Derived {
     pub thickness: Memo<Option<Segment>, Option<Spread>>,
     pub bulls_eye: Memo<MapStyle, MapPicture>,
     pub segment_values: Memo<(MapColouring, Region), Arc<SegmentValues>>,
-    /// The muscle at risk behind each node of a branch, which takes a search for each where there are grafts.
+    /// The scan in the section, and on the plane in 3D.
+    pub slice: Memo<SliceKey, Layer>,
+    pub disc: Memo<(Plane, GreyWindow), Layer>,
+    pub course: Memo<BranchId, Arc<VesselCourse>>,
+    pub strip: Memo<StripKey, egui::TextureHandle>,
+    pub cross_section: Memo<SliceKey, egui::TextureHandle>,
+    /// The muscle at risk behind each node of a branch's course, which takes a search for each where there are grafts.
     pub grams_along: Memo<BranchId, Option<Vec<f64>>>,
 }
 

@@ -36,6 +36,8 @@ pub fn keys(ui: &mut Ui) {
         ("Drag".into(), "Turn; with Shift or another button, pan"),
         ("Wheel".into(), "Zoom; over the section, move the plane"),
         ("Drag over the section".into(), "A caliper; with Shift, pan"),
+        ("Right-drag over a scan".into(), "Window and level"),
+        ("D, L".into(), "Draw a missing vessel; outlines over the scan"),
         ("Ctrl+wheel, +, −".into(), "Zoom the section"),
         ("↑ ↓".into(), "Step the obstruction; with Shift, by 5 mm"),
         ("O, Delete".into(), "Obstruct the chosen branch or lesion, remove it"),

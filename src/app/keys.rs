@@ -7,9 +7,9 @@ use glam::DVec2;
 
 use super::grips::LONG_STRIDE;
 use super::{arm_menu, help};
-use crate::study::{Change, Interest, file};
-use crate::view::{Framing, Look, Pose, SectionPreset, Split, Visibility};
-use crate::workspace::{Action, Choice, Command, Document, LookChange, Purpose, Tab, Tool, Workspace};
+use crate::study::{Change, Interest};
+use crate::view::{Framing, Look, Pose, ScanLook, SectionPreset, Split, Visibility};
+use crate::workspace::{Action, Choice, Command, Document, DrawingStep, LookChange, Purpose, Tab, Tool, Workspace};
 
 const PLANE_STEP_MM: f64 = 1.0;
 const POSE_KEYS: [Key; 6] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
@@ -69,11 +69,8 @@ fn dropped_files(context: &egui::Context, document: Option<&Document>) -> Option
     });
     // One more file for a case that has only arteries or only a wall is its other half.
     let is_half = document.is_some_and(|document| document.case.analysis.linkage().is_none());
-    match &paths[..] {
-        [] => None,
-        [only] if is_half && only.is_file() && !file::is_study(only) => Some(Command::Add(paths)),
-        _ => Some(Command::Open(paths)),
-    }
+    let completes = is_half && matches!(&paths[..], [only] if only.is_file());
+    (!paths.is_empty()).then_some(Command::Bring { paths, completes })
 }
 
 fn next_split(split: Split) -> Split {
@@ -90,13 +87,12 @@ fn next_preset(document: &Document) -> Option<LookChange> {
         .look()
         .plane
         .and_then(|plane| SectionPreset::of(analysis, plane));
-    let mut later = SectionPreset::ALL
-        .into_iter()
-        .skip_while(|&preset| Some(preset) != present);
+    let later = SectionPreset::all()
+        .skip_while(|&preset| Some(preset) != present)
+        .skip(1);
     later
-        .nth(1)
-        .unwrap_or(SectionPreset::ShortAxis)
-        .plane(analysis)
+        .chain(SectionPreset::all())
+        .find_map(|preset| document.standard_plane(preset))
         .map(LookChange::ShowPlane)
 }
 
@@ -108,7 +104,13 @@ fn press(document: &Document, tab: Tab, key: Key, is_shifted: bool) -> Vec<Actio
     };
     let (look, stride) = (document.look().clone(), if is_shifted { LONG_STRIDE as isize } else { 1 });
     let zoom = |factor: f64| Some(LookChange::Frame(look.framing.zoomed(factor, DVec2::ZERO)).into());
+    let is_drawing = document.choices.sketch.is_some();
     let action = match key {
+        Key::Escape if is_drawing => Some(DrawingStep::Cancel.into()),
+        Key::Enter if is_drawing => Some(DrawingStep::Finish.into()),
+        Key::Delete | Key::Backspace if is_drawing => Some(DrawingStep::TakeBack.into()),
+        Key::D if !is_drawing => Some(DrawingStep::Start.into()),
+        Key::L => Some(LookChange::Scan(ScanLook { shows_outlines: !look.scan.shows_outlines, ..look.scan }).into()),
         Key::Escape => {
             return vec![Choice::Nothing.into(), Choice::Tool(Tool::Obstruct).into()];
         }

@@ -17,6 +17,12 @@ pub fn show(ui: &mut Ui, document: &Document) -> Option<Action> {
     let mut look = document.look().clone();
     layers(ui, &mut look, !document.shown.scenery.context.is_empty());
     ui.separator();
+    if document.case.analysis.scan().is_some() {
+        ui.checkbox(&mut look.scan.is_in_section, "Scan in the section");
+        ui.checkbox(&mut look.scan.is_on_plane, "Scan on the plane in 3D");
+        ui.checkbox(&mut look.scan.shows_outlines, "Outlines over the scan");
+        ui.separator();
+    }
     ui.checkbox(&mut look.shows_names, "Names of the vessels");
     ui.checkbox(&mut look.scheme.uses_paper_greys, "Muscle at risk in grey");
     ui.separator();

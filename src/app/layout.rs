@@ -9,13 +9,16 @@ use super::panes::{
     stenoses, supply, welcome,
 };
 use super::state::State;
-use super::{legend, theme, toolbar, viewport};
+use super::{drawing, legend, theme, toolbar, viewport};
 use crate::view::Split;
 use crate::workspace::{Action, Layout, Tab, Workspace};
 
 /// The height of a picture's heading and controls, and the least side that is worth drawing.
 const PICTURE_TRIM: f32 = 70.0;
 const SMALLEST_PICTURE: f32 = 190.0;
+
+/// A tab with a reformat starts this much taller than the others.
+const REFORMAT_POINTS: f32 = 90.0;
 
 pub struct Drawn {
     pub actions: Vec<Action>,
@@ -42,18 +45,30 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         .default_size(left)
         .size_range(260.0..=520.0);
     let left = left.show(ui, |ui| left_column(ui, state));
-    let bottom = Panel::bottom("tabs")
+    let (name, height) = if state.shows_reformat() {
+        ("tabs with a reformat", bottom + REFORMAT_POINTS)
+    } else {
+        ("tabs", bottom)
+    };
+    let (usual_height, least_height) = (bottom, if state.shows_reformat() { 240.0 } else { 120.0 });
+    let bottom = Panel::bottom(name)
         .frame(frame(14, 8))
         .resizable(true)
-        .default_size(bottom)
-        .size_range(120.0..=600.0);
+        .default_size(height)
+        .size_range(least_height..=600.0);
     let bottom = bottom.show(ui, |ui| tabs(ui, state));
     let right = Panel::right("branches")
         .frame(frame(12, 12))
         .default_size(right)
         .size_range(200.0..=420.0);
     let right = right.show(ui, |ui| branch_tree::show(ui, state));
-    if state.cut_face.is_some() {
+    if let Some(sketch) = &document.choices.sketch {
+        let bar = Panel::top("drawing bar")
+            .frame(frame(8, 5))
+            .show(ui, |ui| drawing::bar(ui, state, sketch));
+        actions.extend(bar.inner);
+    }
+    if document.look().plane.is_some() {
         let bar = Panel::top("section bar")
             .frame(frame(8, 5))
             .show(ui, |ui| section::bar(ui, state));
@@ -67,7 +82,11 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         panel_sizes: [
             left.response.rect.width(),
             right.response.rect.width(),
-            bottom.response.rect.height(),
+            if state.shows_reformat() {
+                usual_height
+            } else {
+                bottom.response.rect.height()
+            },
         ],
     };
     actions.extend((layout != preferences.layout).then_some(Action::SetLayout(layout)));

@@ -24,7 +24,13 @@ pub fn in_row(ui: &mut Ui, state: &State) {
     ui.spacing_mut().interact_size.y = ROW_POINTS;
     ui.spacing_mut().item_spacing = vec2(10.0, 0.0);
     ui.horizontal_wrapped(|ui| {
-        for entry in scale.into_iter().chain(entries(state)) {
+        let is_on_scan = state.analysis.scan().is_some() && look.scan.is_in_section && look.scan.shows_outlines;
+        let lumen = Entry::new("Lumen", palette::NO_MUSCLE, Pattern::Outlined(palette::LUMEN_OUTLINE));
+        for entry in scale
+            .into_iter()
+            .chain(entries(state))
+            .chain((is_on_scan && !state.tree.is_empty()).then_some(lumen))
+        {
             let galley = ui.painter().layout_no_wrap(entry.title.clone(), FONT, colours.text);
             let (rect, response) =
                 ui.allocate_exact_size(vec2(16.0 + galley.size().x, ROW_POINTS), egui::Sense::hover());

@@ -7,8 +7,8 @@ use super::widgets;
 use crate::anatomy::{Side, VesselKind};
 use crate::axis::{BranchId, NodeId};
 use crate::ids::Span;
-use crate::study::{Change, Interest, capitalised};
-use crate::workspace::{Action, Choice, Tab};
+use crate::study::{Change, Click, Interest, capitalised};
+use crate::workspace::{Action, Choice, DrawingStep, Tab};
 
 const COMMON_KINDS: [VesselKind; 6] = [
     VesselKind::Lad,
@@ -151,6 +151,12 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
         "This stretch is no graft"
     };
     actions.extend(entry(ui, title, true, Change::SetGraft { node, is_graft }));
+    if ui.button("Draw a missing vessel from here").clicked() {
+        actions.extend([DrawingStep::Start, DrawingStep::Add(Click::At(position))].map(Action::from));
+    }
+    if state.tree.nodes[node].is_drawn() {
+        actions.extend(entry(ui, "Erase this drawn vessel", true, Change::EraseDrawing(node)));
+    }
     actions.extend(entry(ui, "Remove the vessel from here on", true, Change::RemoveVessel(node)));
     ui.separator();
     let (own, supplies) = (state.tree.branches[branch].nodes, !analysis.supplies.by_node[node]);

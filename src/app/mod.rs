@@ -6,6 +6,7 @@ mod canvas;
 mod chooser;
 mod derived;
 mod dialogs;
+mod drawing;
 mod extremes;
 mod grips;
 mod help;
@@ -16,6 +17,8 @@ mod legend;
 mod menus;
 mod panes;
 mod picture;
+mod reformat;
+mod scan_controls;
 mod state;
 mod table;
 #[cfg(test)]
@@ -35,7 +38,7 @@ use window::App;
 const LOG_FILE: &str = "coraxis.log";
 
 /// Opens the window on these files, or on the demo. The error says in plain words why none could open.
-pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
+pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
     let home = home_folder();
     // A window without a log is still of use.
     _ = home
@@ -48,7 +51,11 @@ pub fn run(files: Vec<PathBuf>) -> Result<(), String> {
         .with_inner_size(Preferences::load(home.as_deref()).layout.window_size)
         .with_min_inner_size([960.0, 600.0]);
     let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
-    let first = if files.is_empty() { Command::Demo } else { Command::Open(files) };
+    let first = match scan {
+        _ if files.is_empty() => Command::Demo,
+        Some(scan) => Command::OpenWithScan { paths: files, scan },
+        None => Command::Open(files),
+    };
     let launch =
         || eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(App::new(context, first, home)?))));
     // The windowing library panics if a system library is missing.

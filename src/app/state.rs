@@ -6,13 +6,17 @@ use glam::{DVec3, Vec3};
 
 use super::derived::{Derived, MarksKey, SectionKey, StageKey};
 use crate::axis::{BranchId, NodeId, Tree};
+use crate::image::GreyWindow;
 use crate::presentation::MapColouring;
 use crate::presentation::palette::Rgb;
 use crate::render::Shared;
-use crate::study::{Analysis, Interest};
+use crate::study::{Analysis, Interest, PlacedScan, VesselCourse};
 use crate::territory::{Model, Plan, Region};
 use crate::view::{self, CutFace, Emphasis, Picker, Split, Stagecraft};
-use crate::workspace::{Action, Choice, Document, LookChange, Tab};
+use crate::workspace::{Action, Choice, CloseUp, Document, LookChange, Tab};
+
+/// Of the vessel that a lesion's close-up shows, beyond its own length.
+const AROUND_LESION_MM: f64 = 55.0;
 
 pub struct State<'a> {
     pub document: &'a Document,
@@ -97,7 +101,38 @@ impl<'a> State<'a> {
     }
 
     pub fn shows_section(&self) -> bool {
-        self.cut_face.is_some() && self.document.look().split != Split::Heart
+        self.document.look().plane.is_some() && self.document.look().split != Split::Heart
+    }
+
+    /// Whether the open tab shows a vessel in the scan.
+    pub fn shows_reformat(&self) -> bool {
+        matches!(self.tab, Tab::Profile | Tab::Stenoses) && self.analysis.scan().is_some() && !self.tree.is_empty()
+    }
+
+    pub fn window(&self, scan: &PlacedScan) -> GreyWindow {
+        self.document.look().scan.window.unwrap_or(scan.usual_window)
+    }
+
+    pub fn course(&self, branch: BranchId) -> Arc<VesselCourse> {
+        self.derived
+            .course
+            .get(branch, |_| Arc::new(VesselCourse::new(self.tree, branch)))
+    }
+
+    /// Around the lesion at a node, or else around that.
+    pub fn close_up(&self, node: NodeId) -> CloseUp {
+        let lesion = self.analysis.lesion_at(node);
+        let middle = &self.tree.nodes[lesion.map_or(node, |lesion| lesion.marked_node())];
+        let length_mm = AROUND_LESION_MM + lesion.map_or(0.0, |lesion| lesion.length_mm);
+        CloseUp {
+            branch: middle.branch,
+            middle_mm: middle.distance_mm,
+            length_mm,
+        }
+    }
+
+    pub fn is_drawing(&self) -> bool {
+        self.document.choices.sketch.is_some()
     }
 
     /// False only in an angiogram, of a tree that is not injected.
@@ -130,8 +165,21 @@ impl<'a> State<'a> {
         Picker { analysis: self.analysis, look: self.document.look() }
     }
 
+    /// With the scan on the plane, if that is wanted.
+    pub fn craft_in_3d(&self, background: Rgb) -> Stagecraft<'_> {
+        let look = self.document.look();
+        let shown = self.analysis.scan().zip(look.cut()).filter(|_| look.scan.is_on_plane);
+        let slice = shown.map(|(scan, plane)| {
+            self.derived
+                .disc
+                .get((plane, self.window(scan)), |&(plane, window)| view::slice::disc(scan, plane, window))
+        });
+        Stagecraft { slice, ..self.craft(background) }
+    }
+
     pub fn craft(&self, background: Rgb) -> Stagecraft<'_> {
         Stagecraft {
+            slice: None,
             analysis: self.analysis,
             scenery: &self.document.shown.scenery,
             look: self.document.look(),

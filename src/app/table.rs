@@ -191,7 +191,7 @@ fn heading<K: Copy>(ui: &mut Ui, table: &Table<K>, column: usize, sorted_by: Opt
 
 /// At the right end of the row of tabs above.
 fn copy_button<K: Copy>(ui: &mut Ui, table: &Table<K>, order: &[usize]) {
-    let corner = egui::pos2(ui.max_rect().right() - 52.0, ui.min_rect().top() - 29.0);
+    let corner = egui::pos2(ui.max_rect().right() - 52.0, ui.max_rect().top() - 29.0);
     let mut corner =
         ui.new_child(egui::UiBuilder::new().max_rect(egui::Rect::from_min_size(corner, egui::vec2(52.0, 22.0))));
     if corner

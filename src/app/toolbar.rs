@@ -2,12 +2,12 @@
 
 use egui::{Button, KeyboardShortcut, Ui};
 
-use super::{arm_menu, help, layers_menu, theme, widgets};
+use super::{arm_menu, help, layers_menu, scan_controls, theme, widgets};
 use crate::logging;
 use crate::presentation::MapColouring;
 use crate::study::Change;
 use crate::view::{Look, Pose};
-use crate::workspace::{Action, Command, Document, Kind, LookChange, Purpose, Workspace, short_name};
+use crate::workspace::{Action, Command, Document, DrawingStep, Kind, LookChange, Purpose, Workspace, short_name};
 
 /// About how many stages a whole analysis has, for the progress bar.
 const STAGE_COUNT: f32 = 25.0;
@@ -76,9 +76,12 @@ fn status_line(ui: &mut Ui, workspace: &Workspace) -> Option<Action> {
     let mut action = None;
     if job.kind != Kind::Write {
         action = ui.button("Cancel").clicked().then_some(Command::CancelWork.into());
-        let bar = egui::ProgressBar::new(job.progress.stages_finished() as f32 / STAGE_COUNT)
-            .desired_width(90.0)
-            .desired_height(6.0);
+        let share = job.progress.share_done();
+        let bar = egui::ProgressBar::new(
+            share.map_or(job.progress.stages_finished() as f32 / STAGE_COUNT, |share| share as f32),
+        )
+        .desired_width(90.0)
+        .desired_height(6.0);
         widgets::name(&ui.add(bar.fill(theme::colours(ui).accent)), egui::Role::ProgressIndicator, "Progress");
     }
     ui.add(egui::Label::new(job.doing()).truncate());
@@ -100,10 +103,25 @@ fn file_menu(ui: &mut Ui, workspace: &Workspace, actions: &mut Vec<Action>) {
         })
     });
     actions.extend(item(ui, "Add to this case…", None, has_case, Command::ChooseFile(Purpose::Add)));
+    actions.extend(item(
+        ui,
+        "Add a scan from a DICOM folder…",
+        None,
+        has_case,
+        Command::ChooseFile(Purpose::ScanFolder),
+    ));
+    actions.extend(item(ui, "Add a scan from a file…", None, has_case, Command::ChooseFile(Purpose::ScanFile)));
     actions.extend(item(ui, "Open the demo heart", None, true, Command::Demo));
     ui.separator();
     actions.extend(item(ui, "Save study", Some(&help::SAVE), has_case, Command::Save));
     actions.extend(item(ui, "Save study as…", Some(&help::SAVE_AS), has_case, Command::ChooseFile(Purpose::Save)));
+    if let Some(study) = workspace
+        .document()
+        .map(Document::study)
+        .filter(|study| study.scan.is_some())
+    {
+        actions.extend(scan_controls::voxel_switch(ui, study));
+    }
     ui.separator();
     actions.extend(item(ui, "Report as PDF…", Some(&help::REPORT), has_case, Command::ChooseFile(Purpose::Report)));
     actions.extend(item(
@@ -138,6 +156,12 @@ fn edit_menu(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
     let study = document.study();
     actions.extend(item(ui, "Undo", Some(&help::UNDO), document.can_undo(), Action::Undo));
     actions.extend(item(ui, "Redo", Some(&help::REDO), document.can_redo(), Action::Redo));
+    ui.separator();
+    let draw = ui.add_enabled(
+        !document.case.analysis.tree().is_empty(),
+        Button::new("Draw a missing vessel").shortcut_text("D"),
+    );
+    actions.extend(draw.clicked().then_some(DrawingStep::Start.into()));
     ui.separator();
     actions.extend(item(
         ui,
@@ -198,7 +222,6 @@ fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
         }
     }
     ui.add(egui::Separator::default().spacing(22.0));
-    let cut =
-        ui.add_enabled(document.case.analysis.wall().is_some(), Button::selectable(look.plane.is_some(), "Cut open"));
+    let cut = ui.add_enabled(document.can_cut(), Button::selectable(look.plane.is_some(), "Cut open"));
     actions.extend(cut.clicked().then_some(LookChange::ToggleSection.into()));
 }

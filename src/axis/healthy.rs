@@ -45,6 +45,8 @@ const MOST_RISE: f64 = 0.22;
 const CROWDED_WEIGHT: f64 = 0.3;
 /// The pull of the first course, which decides only where a whole tree has no healthy node.
 const FIRST_COURSE_WEIGHT: f64 = 1e-4;
+/// A drawn vessel is taken to be of the heart's usual width, which counts only where nothing else is known of its tree.
+const DRAWN_WEIGHT: f64 = 1e-3;
 
 struct Sample {
     log_diameter: f64,
@@ -96,7 +98,14 @@ fn samples(tree: &Tree) -> IdVec<NodeId, Sample> {
             expected: TAPER_EXPONENT * behind_mm[id].ln(),
         }
     };
-    tree.nodes.keys().map(sample).collect()
+    let mut samples: IdVec<NodeId, Sample> = tree.nodes.keys().map(sample).collect();
+    let (drawn, traced): (Vec<NodeId>, Vec<NodeId>) = tree.nodes.keys().partition(|&id| tree.nodes[id].is_drawn());
+    let usual = median(traced.iter().map(|&id| samples[id].log_diameter - samples[id].expected)).unwrap_or(0.0);
+    for id in drawn {
+        (samples[id].log_diameter, samples[id].weight_mm) =
+            (usual + samples[id].expected, DRAWN_WEIGHT * tree.link_mm(id));
+    }
+    samples
 }
 
 fn level_log_diameter(level: usize) -> f64 {

@@ -15,6 +15,7 @@ pub mod flow;
 mod forest;
 mod graph;
 mod healthy;
+mod linking;
 mod lumen;
 pub mod outside;
 #[cfg(test)]

@@ -33,6 +33,14 @@ pub struct Joint {
     pub neighbours: Vec<JointId>,
     /// Whether it was made up, to span a gap in the lumen.
     pub is_bridge: bool,
+    pub mend: Option<Mend>,
+}
+
+/// How the user has said that blood passes where there is no lumen.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mend {
+    Drawn,
+    DismissedGap,
 }
 
 impl Joint {
@@ -76,6 +84,7 @@ impl Skeleton {
             calibre_mm: radius_mm,
             neighbours: Vec::new(),
             is_bridge: false,
+            mend: None,
         })
     }
 

@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use super::anchor::{Anchor, Candidate, Course, Miss};
 use super::forest::Forest;
+use super::linking::{self, Linking};
 use super::sides::Sides;
 use super::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
 use super::tree::{NodeId, Tree};
@@ -16,6 +17,10 @@ use crate::ids::Span;
 /// A course is judged over this length: enough for a side branch to have left its parent, and for the jitter of an axis
 /// to cancel.
 const COURSE_MM: f64 = 8.0;
+
+/// A point this close to a lumen means its vessel, and one this close to an end of that means the end.
+const BESIDE_LUMEN_MM: f64 = 1.5;
+const AT_END_MM: f64 = 3.0;
 
 #[derive(Default)]
 pub struct Survey {
@@ -139,6 +144,28 @@ impl Survey {
     pub fn nearest_if_missing(&self, tree: &Tree, point: DVec3) -> Option<JointId> {
         let joint = self.whole.nodes[self.whole.nearest(point)?].joint;
         tree.node_of(joint).is_none().then_some(joint)
+    }
+
+    /// Where a drawn vessel would join the vessel at a point, whether or not that one counts. A gap is no vessel.
+    pub fn attachment(&self, point: DVec3) -> Option<JointId> {
+        let tree = &self.whole;
+        let clearance_mm = |&node: &NodeId| tree.nodes[node].position.distance(point) - tree.nodes[node].radius_mm;
+        let vessel = tree.nodes.keys().filter(|&node| !tree.nodes[node].is_gap());
+        let node = vessel.min_by(|a, b| clearance_mm(a).total_cmp(&clearance_mm(b)))?;
+        let nodes = tree.branch_of(node).nodes;
+        let is_end = |&end: &NodeId| {
+            let is_free = tree.is_tip(end) || tree.nodes[end].parent.is_none();
+            is_free && !tree.nodes[end].is_gap() && tree.gap_mm(node, end) < AT_END_MM
+        };
+        let end = [nodes.last(), nodes.start].into_iter().find(is_end);
+        (clearance_mm(&node) < BESIDE_LUMEN_MM).then(|| tree.nodes[end.unwrap_or(node)].joint)
+    }
+
+    /// What a vessel that is drawn between these would do; `None` if it could feed neither end.
+    pub fn linking(&self, from: Option<JointId>, to: JointId) -> Option<Linking> {
+        let (from, to) = (from.and_then(|from| self.whole.node_of(from)), self.whole.node_of(to)?);
+        let backwards = || linking::feeding(&self.whole, &self.roots, Some(to), from?);
+        linking::feeding(&self.whole, &self.roots, from, to).or_else(backwards)
     }
 
     pub fn joint(&self, anchor: &Anchor) -> Result<JointId, Miss> {

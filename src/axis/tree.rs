@@ -10,7 +10,7 @@ use petgraph::visit::{Dfs, Walker};
 use super::bypasses::{Anastomosis, Bypasses, Ways};
 use super::forest::Forest;
 use super::section::Section;
-use super::skeleton::{JointId, Skeleton};
+use super::skeleton::{JointId, Mend, Skeleton};
 use crate::geometry::{Groups, median, nearest_site};
 use crate::ids::{self, Id, IdVec, Span, define_id};
 
@@ -44,8 +44,9 @@ pub struct Node {
     pub branch: BranchId,
     /// From the origin of its branch.
     pub distance_mm: f64,
-    /// Whether it spans a gap in the lumen.
+    /// Whether it has no lumen: it spans a gap, or was drawn.
     pub is_bridge: bool,
+    pub mend: Option<Mend>,
     /// The joint of the skeleton that it stands for.
     pub joint: JointId,
 }
@@ -75,6 +76,19 @@ pub struct Tree {
 type Seed = Node;
 
 impl Node {
+    pub fn is_drawn(&self) -> bool {
+        self.mend == Some(Mend::Drawn)
+    }
+
+    /// Also if the user has dismissed it.
+    pub fn is_gap(&self) -> bool {
+        self.is_bridge && !self.is_drawn()
+    }
+
+    pub fn stops_blood(&self) -> bool {
+        self.is_bridge && self.mend.is_none()
+    }
+
     /// 0 in a gap.
     pub fn diameter_mm(&self) -> f64 {
         if self.is_bridge { 0.0 } else { self.section.diameter_mm() }
@@ -105,6 +119,7 @@ impl Tree {
             branch: BranchId::default(),
             distance_mm: 0.0,
             is_bridge: skeleton[joint].is_bridge,
+            mend: skeleton[joint].mend,
             joint,
         };
         Self::grown(&forest.order.iter().map(seed).collect(), [])
@@ -122,6 +137,7 @@ impl Tree {
             branch: BranchId::default(),
             distance_mm: 0.0,
             is_bridge: false,
+            mend: None,
             joint: JointId::new(index),
         };
         Self::grown(&nodes.into_iter().enumerate().map(seed).collect(), [])
@@ -361,6 +377,11 @@ impl Tree {
             .find(is_measured)
             .or(before.iter().rfind(is_measured))
             .unwrap_or(node)]
+    }
+
+    /// As [`Self::measured_at`], but a drawn vessel has no measure.
+    pub fn gauged_at(&self, node: NodeId) -> Option<&Node> {
+        Some(self.measured_at(node)).filter(|node| !node.is_drawn())
     }
 
     /// The node and its ancestors.

@@ -26,7 +26,12 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     }
     if let Some(path) = &options.report {
         let stills = progress.stage("report views", || graphics::report_views(&case));
-        let content = report::Content { case: &case, stills, scheme: Default::default() };
+        let content = report::Content {
+            case: &case,
+            stills,
+            scheme: Default::default(),
+            window: None,
+        };
         let (bytes, remarks) = report::pdf(&content).map_err(|error| Failure::Other(error.to_string()))?;
         remarks.iter().for_each(|notice| tell(&notice_line(notice)));
         write_atomically(path, |out| out.write_all(&bytes))?;

@@ -19,6 +19,9 @@ pub struct Arguments {
     /// Meshes, label maps or a study to open in the window; with none, the demo heart
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    /// The scan behind them: a DICOM folder or multi-frame file, NIfTI, NRRD or MetaImage
+    #[arg(long, value_name = "PATH", requires = "files")]
+    pub image: Option<PathBuf>,
     /// Add to a log for a bug report; it holds no names and no paths
     #[arg(long, value_name = "FILE", global = true)]
     pub log: Option<PathBuf>,
@@ -100,6 +103,15 @@ pub struct Analyze {
     /// Take the graft that passes here for a native vessel; repeatable
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
     pub no_graft: Vec<Place>,
+    /// Draw a vessel through these places, along the bright lumen if there is an image, or else over the wall; repeatable
+    #[arg(long, value_name = "PLACE;PLACE;...", value_parser = route, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub draw: Vec<Route>,
+    /// Confirm the lesion here; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub confirm: Vec<Place>,
+    /// Dismiss the lesion here as a flaw of the segmentation; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub dismiss: Vec<Place>,
     /// Say which artery a branch is, such as D1=RI; the shares follow; repeatable
     #[arg(long, value_name = "NAME=ARTERY", value_parser = identity, help_heading = "Corrections")]
     pub identify: Vec<Identity>,
@@ -223,6 +235,9 @@ pub enum Place {
 }
 
 #[derive(Debug, Clone)]
+pub struct Route(pub Vec<Place>);
+
+#[derive(Debug, Clone)]
 pub struct Renaming {
     pub old: String,
     pub new: String,
@@ -242,6 +257,15 @@ fn place(text: &str) -> Result<Place, String> {
         None => numbers::<3>(text).map(|point| Place::Point(point.into())),
     }
     .map_err(|_| "give a point such as 12.5,-3,40 or a distance along a branch such as LAD:20".into())
+}
+
+fn route(text: &str) -> Result<Route, String> {
+    let places: Vec<Place> = text.split(';').map(place).collect::<Result<_, _>>()?;
+    if places.len() < 2 {
+        Err("give two places or more, with ; between them".into())
+    } else {
+        Ok(Route(places))
+    }
 }
 
 fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {

@@ -2,17 +2,22 @@
 
 use glam::DVec3;
 
-use super::arguments::{Analyze, Place};
+use super::arguments::{Analyze, Place, Route};
 use super::failure::Failure;
 use super::terminal::tell;
 use crate::axis::NodeId;
+use crate::axis::flow::Review;
 use crate::ids::Span;
 use crate::progress::Progress;
-use crate::study::{Analysis, Case, Change, Patch, PlaceError};
+use crate::study::{Analysis, Case, Change, Click, Patch, PlaceError, Sketch};
 
 /// In rounds; the names in each are those that the round before left.
 pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
-    for round in [shape, names, supply, questions, discards] {
+    // Each may start on the one before.
+    for route in &options.draw {
+        case = case.changed([drawing(&case.analysis, route)?], progress)?;
+    }
+    for round in [shape, names, verdicts, supply, questions, discards] {
         let changes = round(&case, options)?;
         changes
             .iter()
@@ -34,6 +39,41 @@ fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Resul
         .iter()
         .map(|place| node(&case.analysis, place).map(change))
         .collect()
+}
+
+fn drawing(analysis: &Analysis, Route(places): &Route) -> Result<Change, Failure> {
+    let mut sketch = Sketch::default();
+    for place in places {
+        if sketch.is_link() {
+            return Err(Failure::Usage(
+                "a drawn vessel ends where it meets a second piece. Draw the rest on its own.".into(),
+            ));
+        }
+        let point = match place {
+            Place::Point(point) => analysis.point_near_heart(*point)?,
+            along => analysis.tree().nodes[node(analysis, along)?].position,
+        };
+        sketch.add(analysis, Click::At(point));
+        if sketch.is_last_blind() {
+            tell(&format!("the image shows no lumen on the way to {point}; drew that part over the wall."));
+        }
+    }
+    let too_short = || Failure::Usage("a drawn vessel is too short. Give places that lie further apart.".into());
+    sketch.drawing(analysis).map(Change::Draw).ok_or_else(too_short)
+}
+
+fn verdicts(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let mut changes = Vec::new();
+    for (places, review) in [
+        (&options.confirm, Review::Confirmed),
+        (&options.dismiss, Review::Dismissed),
+    ] {
+        for place in places {
+            let node = case.analysis.lesion_near(node(&case.analysis, place)?)?;
+            changes.push(Change::Judge { node, review: Some(review) });
+        }
+    }
+    Ok(changes)
 }
 
 fn shape(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {

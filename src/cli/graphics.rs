@@ -6,12 +6,12 @@ use crate::export::report::Stills;
 use crate::study::Case;
 
 #[cfg(feature = "gui")]
-pub fn open_window(files: Vec<PathBuf>) -> Result<(), String> {
-    crate::app::run(files)
+pub fn open_window(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
+    crate::app::run(files, scan)
 }
 
 #[cfg(not(feature = "gui"))]
-pub fn open_window(_: Vec<PathBuf>) -> Result<(), String> {
+pub fn open_window(_: Vec<PathBuf>, _: Option<PathBuf>) -> Result<(), String> {
     Err("this build has no window. Build it with the default features.".into())
 }
 

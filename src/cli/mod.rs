@@ -40,7 +40,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     }
 }
 
-fn carry_out(Arguments { command, files, log }: Arguments) -> Result<(), Failure> {
+fn carry_out(Arguments { command, files, image, log }: Arguments) -> Result<(), Failure> {
     if let Some(path) = log {
         let refusal = |cause| format!("{}: the log cannot be written ({cause}). Choose another name.", path.display());
         logging::start(&path).map_err(|cause| Failure::Usage(refusal(cause)))?;
@@ -49,19 +49,19 @@ fn carry_out(Arguments { command, files, log }: Arguments) -> Result<(), Failure
         Some(Command::Analyze(options)) => analyze::run(&options),
         Some(Command::Inspect(options)) => inspect::run(&options),
         Some(Command::Batch(options)) => batch::run(&options),
-        None => open_window(files),
+        None => open_window(files, image),
     }
 }
 
-fn open_window(files: Vec<PathBuf>) -> Result<(), Failure> {
-    if let Some(missing) = files.iter().find(|file| !file.exists()) {
+fn open_window(files: Vec<PathBuf>, image: Option<PathBuf>) -> Result<(), Failure> {
+    if let Some(missing) = files.iter().chain(&image).find(|file| !file.exists()) {
         return Err(Failure::Usage(format!(
             "{}: there is no such file or command. See coraxis --help.",
             missing.display()
         )));
     }
     let is_demo = files.is_empty();
-    match graphics::open_window(files) {
+    match graphics::open_window(files, image) {
         Ok(()) => Ok(()),
         Err(reason) if is_demo => {
             tell(&format!("No window can open: {reason}\nHere is the demo heart's analysis instead.\n"));

@@ -126,6 +126,7 @@ fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) 
     })?;
     let mut data = node_arrays(analysis, &tree.nodes.keys().map(Some).collect::<Vec<_>>(), at_risk);
     data.push(Array::reals("MaximumInscribedSphereRadius", tree.nodes.iter().map(|node| node.radius_mm)));
+    data.push(Array::reals("drawn", tree.nodes.iter().map(|node| node.is_drawn().into())));
     if let Some(linkage) = analysis.linkage() {
         data.push(Array::reals(
             "downstream_ml",

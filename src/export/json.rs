@@ -16,10 +16,10 @@ const FORMAT: u32 = 1;
 #[derive(Serialize)]
 struct Node {
     position: glam::DVec3,
-    radius_mm: f64,
-    diameter_mm: f64,
-    area_mm2: f64,
-    healthy_diameter_mm: f64,
+    radius_mm: Option<f64>,
+    diameter_mm: Option<f64>,
+    area_mm2: Option<f64>,
+    healthy_diameter_mm: Option<f64>,
     parent: Option<NodeId>,
     branch: BranchId,
     territory_ml: Option<f64>,
@@ -28,6 +28,7 @@ struct Node {
     part: Option<Third>,
     scct_segment: Option<u8>,
     attenuation_hu: Option<f64>,
+    drawn: bool,
 }
 
 #[derive(Serialize)]
@@ -49,6 +50,7 @@ pub struct Report {
     aha_segments: Vec<Value>,
     stenoses: Vec<Value>,
     doubtful_stenoses: Vec<Value>,
+    dismissed_stenoses: Vec<Value>,
     dilatations: Vec<Value>,
     grafts: Vec<Value>,
     nodes: Vec<Node>,
@@ -60,10 +62,11 @@ pub fn result(case: &Case) -> Report {
     let (obstructions, at_risk) = (case.obstructed_nodes(), case.at_risk());
     let node = |(id, node): (NodeId, &crate::axis::Node)| Node {
         position: node.position,
-        radius_mm: node.radius_mm,
-        diameter_mm: analysis.tree().measured_at(id).diameter_mm(),
-        area_mm2: analysis.tree().measured_at(id).section.area_mm2,
-        healthy_diameter_mm: node.healthy_mm,
+        radius_mm: (!node.is_drawn()).then_some(node.radius_mm),
+        diameter_mm: analysis.tree().gauged_at(id).map(|gauged| gauged.diameter_mm()),
+        area_mm2: analysis.tree().gauged_at(id).map(|gauged| gauged.section.area_mm2),
+        healthy_diameter_mm: (!node.is_drawn()).then_some(node.healthy_mm),
+        drawn: node.is_drawn(),
         parent: node.parent,
         branch: node.branch,
         territory_ml: analysis.linkage().map(|linkage| linkage.volume_ml.at(id)),
@@ -93,6 +96,7 @@ pub fn result(case: &Case) -> Report {
         aha_segments: segments(analysis, &at_risk),
         stenoses: stenoses(analysis, &analysis.findings.stenoses),
         doubtful_stenoses: stenoses(analysis, &analysis.findings.doubtful_stenoses),
+        dismissed_stenoses: stenoses(analysis, &analysis.findings.dismissed_stenoses),
         dilatations: dilatations(analysis),
         grafts: grafts(analysis),
         nodes: analysis.tree().nodes.iter_enumerated().map(node).collect(),
@@ -278,6 +282,7 @@ fn stenoses(analysis: &Analysis, stenoses: &[Stenosis]) -> Vec<Value> {
             "band": stenosis.band(),
             "slit": stenosis.is_slit,
             "doubt": stenosis.doubt,
+            "review": stenosis.review,
             "bypassed": analysis.is_bypassed(stenosis.node),
             "downstream_g": analysis.muscle_downstream(stenosis.node).map(|amount| amount.mass_g),
             "diameter_percent": stenosis.diameter_percent,

@@ -157,6 +157,7 @@ fn markup_in_a_name_stays_text() {
         case: &case,
         stills: Default::default(),
         scheme: Default::default(),
+        window: None,
     };
     let (pdf, remarks) = report::pdf(&content).unwrap();
     assert!(pdf.starts_with(b"%PDF") && remarks.iter().map(|remark| &remark.code).eq(["no-graphics"]));

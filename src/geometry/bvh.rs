@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::{Bounds, Mesh, Ray, morton_order, triangle};
+use super::{Bounds, Mesh, Plane, Ray, morton_order, triangle};
 
 /// Testing this many triangles costs about as much as testing two more boxes.
 const LEAF_SIZE: usize = 6;
@@ -159,6 +159,32 @@ impl Bvh {
             }
         }
         count
+    }
+
+    /// The links in which a plane cuts the surface: all within `reach` of its origin, and perhaps some more.
+    pub fn outline(&self, plane: Plane, reach: f64) -> Vec<[DVec3; 2]> {
+        let is_met = |bounds: Bounds| {
+            plane.height(bounds.centre()).abs() <= (bounds.size() / 2.0).dot(plane.normal.abs()) + 1e-9
+                && bounds.distance_squared(plane.origin) <= reach * reach
+        };
+        let link = |face: usize| {
+            let [a, b, c] = self.mesh.corners(face);
+            let crossing = |(from, to): (DVec3, DVec3)| {
+                let (first, second) = (plane.height(from), plane.height(to));
+                ((first > 0.0) != (second > 0.0)).then(|| from.lerp(to, first / (first - second)))
+            };
+            let mut crossings = [(a, b), (b, c), (c, a)].into_iter().filter_map(crossing);
+            Some([crossings.next()?, crossings.next()?])
+        };
+        let (mut links, mut pending) = (Vec::new(), vec![0]);
+        while let Some(node) = pending.pop() {
+            match self.nodes[node].second_child {
+                _ if !is_met(self.nodes[node].bounds) => {}
+                0 => links.extend(self.leaf(node).filter_map(link)),
+                second => pending.extend([node + 1, second as usize]),
+            }
+        }
+        links
     }
 
     /// Branch and bound for the triangle of least `measure`; `least` must never overestimate it within a box.

@@ -17,6 +17,14 @@ impl Plane {
         Self { normal: -self.normal, ..self }
     }
 
+    /// Moved along its normal.
+    pub fn through(self, point: DVec3) -> Self {
+        Self {
+            origin: self.origin + self.normal * self.height(point),
+            ..self
+        }
+    }
+
     /// Positive on the side that the normal points to.
     pub fn height(&self, point: DVec3) -> f64 {
         (point - self.origin).dot(self.normal)

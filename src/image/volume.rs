@@ -81,14 +81,6 @@ impl Image {
         DVec3::from([0, 1, 2].map(|axis| self.lps_from_index.matrix3.col(axis).length()))
     }
 
-    /// Of the voxels' centres.
-    pub fn corners(&self) -> [DVec3; 8] {
-        let indices = Bounds { min: DVec3::ZERO, max: (self.size - 1).as_dvec3() };
-        indices
-            .corners()
-            .map(|index| self.lps_from_index.transform_point3(index))
-    }
-
     pub fn moved(&self, motion: DAffine3) -> Self {
         let lps_from_index = motion * self.lps_from_index;
         Self {

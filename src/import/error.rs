@@ -29,7 +29,9 @@ pub enum Fault {
     Empty,
     #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI, NRRD, MetaImage or DICOM SEG.")]
     WrongKind(&'static str),
-    #[error("this is a DICOM scan, which has to be segmented first. Open it beside its segmentation, or with --image.")]
+    #[error(
+        "this is a scan, such as DICOM, and not a segmentation. Open the meshes or labels first, and add it to them; or give it with --image."
+    )]
     IsScan,
     #[error("it holds no CT or MR scan: {0}. Give a DICOM folder, or a NIfTI, NRRD or MetaImage file.")]
     NoScan(&'static str),

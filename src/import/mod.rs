@@ -17,7 +17,7 @@ mod units;
 
 pub use dicom::{Holdings, is_dicom};
 pub use error::{Fault, ImportError, MOST_TRIANGLES, MOST_VOXELS};
-pub use formats::{Contents, read};
+pub use formats::{Contents, open_volume, read};
 pub use labels::{LabelGuess, LabelMap, Segment, wall_in_parts};
 pub use names::{Meaning, words_and_numbers};
 pub use part::Part;

@@ -53,6 +53,9 @@ pub fn vessels(analysis: &Analysis, absences: &[Absence]) -> Vec<Entry> {
     if analysis.tree().nodes.keys().any(|node| analysis.is_switched_off(node)) {
         entries.push(Entry::new("Switched-off vessel", palette::SWITCHED_OFF, Pattern::Plain));
     }
+    if analysis.tree().nodes.iter().any(|node| node.is_drawn()) {
+        entries.push(Entry::new("Drawn vessel", palette::PLAIN_VESSEL, Pattern::Striped(palette::WHITE)));
+    }
     entries.extend(absences.iter().map(|absence| absence.entry()));
     entries
 }

@@ -1,13 +1,19 @@
 //! An image in memory.
 
+use crate::image::{GreyWindow, Greys};
+
 /// sRGB pixels, row by row from the top.
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Picture {
     pub size: [usize; 2],
     pub rgba: Vec<u8>,
 }
 
 impl Picture {
+    pub fn of_greys(greys: &Greys, window: GreyWindow) -> Self {
+        Self { size: greys.size, rgba: greys.rgba(window) }
+    }
+
     pub fn aspect(&self) -> f32 {
         self.size[0] as f32 / self.size[1] as f32
     }

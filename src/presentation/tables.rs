@@ -2,7 +2,8 @@
 
 use super::table::{Cell, Table};
 use crate::anatomy::{Doubt, Part, Segment, Stenosis, StenosisKind};
-use crate::axis::{BranchId, NodeId};
+use crate::axis::flow::Review;
+use crate::axis::{BranchId, Node, NodeId};
 use crate::study::{Analysis, OutlineRow, capitalised};
 use crate::territory::Region;
 
@@ -135,32 +136,27 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     table
 }
 
-/// Ranked, with the doubtful ones last.
+/// Ranked, with the doubtful and the dismissed ones last.
 pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
-    let rows = analysis
-        .findings
-        .stenoses
-        .iter()
-        .chain(&analysis.findings.doubtful_stenoses)
-        .map(|stenosis| {
-            let behind = analysis.muscle_behind(stenosis.node);
-            let [part, scct, distance] = site(analysis, stenosis.node);
-            let cells = [
-                part,
-                scct,
-                distance,
-                Cell::text(if stenosis.doubt.is_some() { "doubtful" } else { stenosis.band() }),
-                Cell::number(stenosis.diameter_percent, 0),
-                Cell::number(stenosis.area_percent, 0),
-                Cell::number(stenosis.minimum_diameter_mm, 2),
-                Cell::number(stenosis.reference_diameter_mm, 2),
-                Cell::number(stenosis.length_mm, 1),
-                Cell::number(behind.map(|amount| amount.mass_g), 1),
-                Cell::number(behind.map(|amount| amount.percent), 1),
-                stenosis_note(analysis, stenosis).map_or(Cell::Empty, Cell::text),
-            ];
-            (stenosis.node, cells)
-        });
+    let rows = analysis.findings.all_stenoses().map(|stenosis| {
+        let behind = analysis.muscle_behind(stenosis.node);
+        let [part, scct, distance] = site(analysis, stenosis.node);
+        let cells = [
+            part,
+            scct,
+            distance,
+            Cell::text(standing(stenosis)),
+            Cell::number(stenosis.diameter_percent, 0),
+            Cell::number(stenosis.area_percent, 0),
+            Cell::number(stenosis.minimum_diameter_mm, 2),
+            Cell::number(stenosis.reference_diameter_mm, 2),
+            Cell::number(stenosis.length_mm, 1),
+            Cell::number(behind.map(|amount| amount.mass_g), 1),
+            Cell::number(behind.map(|amount| amount.percent), 1),
+            stenosis_note(analysis, stenosis).map_or(Cell::Empty, Cell::text),
+        ];
+        (stenosis.node, cells)
+    });
     Table::new(
         [
             "Stenosis",
@@ -180,12 +176,26 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
     )
 }
 
+fn standing(stenosis: &Stenosis) -> &'static str {
+    match stenosis.review {
+        Some(Review::Dismissed) => "dismissed",
+        None if stenosis.doubt.is_some() => "doubtful",
+        _ => stenosis.band(),
+    }
+}
+
 fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
+    let is_bypassed = analysis.is_bypassed(stenosis.node);
+    match stenosis.review {
+        Some(Review::Dismissed) => return Some("segmentation flaw"),
+        Some(Review::Confirmed) => return Some(if is_bypassed { "confirmed, bypassed" } else { "confirmed" }),
+        None => {}
+    }
     match stenosis.doubt {
         Some(Doubt::ThinVessel) => Some("too thin to trust"),
         Some(Doubt::NearTip) => Some("near the tip"),
         Some(Doubt::Flattened) => Some("flat, area kept"),
-        None if analysis.is_bypassed(stenosis.node) => Some("bypassed"),
+        None if is_bypassed => Some("bypassed"),
         None if stenosis.kind == StenosisKind::Gap => Some("occlusion or break"),
         None => stenosis.is_slit.then_some("slit: by width"),
     }
@@ -218,7 +228,7 @@ pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table
             part,
             scct,
             distance,
-            Cell::number(analysis.tree().measured_at(node).diameter_mm(), 1),
+            Cell::number(analysis.tree().gauged_at(node).map(Node::diameter_mm), 1),
             Cell::number(behind.map(|amount| amount.mass_g), 1),
             Cell::number(behind.map(|amount| amount.volume_ml), 1),
             Cell::number(behind.map(|amount| amount.percent), 1),

@@ -8,5 +8,5 @@ mod target;
 
 pub use camera::Camera;
 pub use renderer::Renderer;
-pub use scene::{Geometry, Layer, Ramp, Scene, Shared, Tint, Vertex};
+pub use scene::{Geometry, Layer, Ramp, Scene, Shared, Skin, Tint, Vertex};
 pub use target::Target;

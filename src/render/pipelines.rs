@@ -9,6 +9,7 @@ pub const DEPTH_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Depth32Float;
 pub enum Pass {
     Opaque,
     Lines,
+    Pictured,
     /// A translucent layer first lays down its depth, so that only its nearest surface is blended.
     DepthOnly,
     Blended,
@@ -89,6 +90,7 @@ fn surface_pipeline(
     };
     let (blend, entry_point) = match pass {
         Pass::Absorbing => (Some(wgpu::BlendState { color: multiply, alpha: BlendComponent::REPLACE }), "absorbing"),
+        Pass::Pictured => (None, "pictured"),
         _ => ((pass == Pass::Blended).then_some(blend), if is_trimmed { "trimmed" } else { "whole" }),
     };
     let attributes = wgpu::vertex_attr_array![

@@ -4,7 +4,7 @@ use glam::{DVec3, DVec4};
 use wgpu::util::DeviceExt;
 
 use super::pipelines::{COLOUR_FORMAT, Pass, Pipelines};
-use super::{Geometry, Layer, Ramp, Scene, Shared, Target, Tint};
+use super::{Geometry, Layer, Ramp, Scene, Shared, Skin, Target, Tint};
 
 /// As in `surface.wgsl`.
 const TABLE_WIDTH: usize = 2048;
@@ -140,6 +140,7 @@ impl Renderer {
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             let kinds: &[Pass] = match layer.geometry.0.is_lines {
                 true => &[Pass::Lines],
+                false if layer.skin.is_some() => &[Pass::Pictured],
                 false if layer.absorption_per_mm.is_some() => &[Pass::Absorbing],
                 false if opacity >= 1.0 => &[Pass::Opaque],
                 false => &[Pass::DepthOnly, Pass::Blended],
@@ -147,11 +148,18 @@ impl Renderer {
             for &kind in kinds {
                 let pipeline = self.pipelines.surface(&self.device, kind, layer.trim.is_some());
                 pass.set_pipeline(&pipeline);
-                pass.set_bind_group(
-                    0,
-                    &self.bind(&pipeline, [uniforms.as_entire_binding(), wgpu::BindingResource::TextureView(&tints)]),
-                    &[],
-                );
+                let picture = layer
+                    .skin
+                    .as_ref()
+                    .map(|Skin { picture, .. }| self.texture("picture", picture.size, &picture.rgba));
+                let (uniforms, sampler) = (uniforms.as_entire_binding(), wgpu::BindingResource::Sampler(&self.sampler));
+                let bindings = match &picture {
+                    Some(picture) => {
+                        self.bind(&pipeline, [uniforms, wgpu::BindingResource::TextureView(picture), sampler])
+                    }
+                    None => self.bind(&pipeline, [uniforms, wgpu::BindingResource::TextureView(&tints)]),
+                };
+                pass.set_bind_group(0, &bindings, &[]);
                 pass.draw_indexed(0..layer.geometry.0.indices.len() as u32, 0, 0..1);
             }
         }
@@ -227,11 +235,15 @@ impl Renderer {
         let rows = tints.len().div_ceil(TABLE_WIDTH).max(1);
         let mut bytes = bytemuck::cast_slice::<Tint, u8>(tints).to_vec();
         bytes.resize(4 * rows * TABLE_WIDTH, 0);
+        self.texture("tints", [TABLE_WIDTH, rows], &bytes)
+    }
+
+    fn texture(&self, label: &str, [width, height]: [usize; 2], rgba: &[u8]) -> wgpu::TextureView {
         let descriptor = wgpu::TextureDescriptor {
-            label: Some("tints"),
+            label: Some(label),
             size: wgpu::Extent3d {
-                width: TABLE_WIDTH as u32,
-                height: rows as u32,
+                width: width as u32,
+                height: height as u32,
                 depth_or_array_layers: 1,
             },
             mip_level_count: 1,
@@ -242,7 +254,7 @@ impl Renderer {
             view_formats: &[],
         };
         self.device
-            .create_texture_with_data(&self.queue, &descriptor, Default::default(), &bytes)
+            .create_texture_with_data(&self.queue, &descriptor, Default::default(), rgba)
             .create_view(&Default::default())
     }
 
@@ -298,7 +310,11 @@ fn attachment(view: &wgpu::TextureView, clear: wgpu::Color) -> Option<wgpu::Rend
 
 fn surface_uniforms(scene: &Scene, layer: &Layer) -> SurfaceUniforms {
     let single = |vector: DVec4| vector.as_vec4().to_array();
-    let (sector_rows, sector_offset) = layer.sectors.unwrap_or_default();
+    let of_skin = layer
+        .skin
+        .as_ref()
+        .map(|Skin { rows, .. }| ([rows[0], rows[1], DVec4::ZERO], 0));
+    let (sector_rows, sector_offset) = of_skin.or(layer.sectors).unwrap_or_default();
     let Ramp { offset, stops, sizes_mm } = layer.ramp.unwrap_or_default();
     let [red, green, blue] = scene.stripes.map(|channel| f32::from(channel) / 255.0);
     SurfaceUniforms {

@@ -6,6 +6,7 @@ use glam::{DVec4, Vec3};
 
 use super::Camera;
 use crate::geometry::Plane;
+use crate::presentation::Picture;
 
 #[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -114,6 +115,20 @@ impl Tint {
     }
 }
 
+/// A picture that covers a flat layer.
+#[derive(Debug, Clone)]
+pub struct Skin {
+    pub picture: Arc<Picture>,
+    /// They give a point's shares of the picture's width and height, from its top left.
+    pub rows: [DVec4; 2],
+}
+
+impl PartialEq for Skin {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.picture, &other.picture) && self.rows == other.rows
+    }
+}
+
 /// Colours a layer by its vertices' sizes.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Ramp {
@@ -142,6 +157,7 @@ pub struct Layer {
     pub shadow: f32,
     /// Makes it a body that X-rays pass through, in place of a surface. Its tints say how dense it is, and in what colour.
     pub absorption_per_mm: Option<f32>,
+    pub skin: Option<Skin>,
 }
 
 impl Layer {
@@ -157,6 +173,7 @@ impl Layer {
             brightness: 1.0,
             shadow: 0.0,
             absorption_per_mm: None,
+            skin: None,
         }
     }
 }

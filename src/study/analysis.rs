@@ -132,6 +132,7 @@ impl Analysis {
             &self.vessels.unapplied,
             &self.names.unapplied,
             &self.supplies.unapplied,
+            &self.lesions.unapplied,
         ];
         of_starts
             .chain(lists.into_iter().flatten())

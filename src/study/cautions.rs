@@ -30,7 +30,40 @@ impl Analysis {
         notices.extend(self.vessels.grafts.iter().map(|graft| self.graft_notice(graft)));
         notices.extend(self.doubts().into_iter().map(|doubt| doubt.notice));
         notices.extend(self.borrowed_thickness_notice());
+        notices.extend(self.drawn_notice());
+        notices.extend(
+            self.findings
+                .dismissed_stenoses
+                .iter()
+                .map(|lesion| self.dismissal_notice(lesion)),
+        );
         notices
+    }
+
+    fn drawn_notice(&self) -> Option<Notice> {
+        let tree = self.tree();
+        let (mut parts, mut middles) = (Vec::new(), Vec::new());
+        for (branch, own) in tree.branches.iter_enumerated() {
+            let drawn: Vec<NodeId> = own.nodes.iter().filter(|&node| tree.nodes[node].is_drawn()).collect();
+            let Some(&middle) = drawn.get(drawn.len() / 2) else {
+                continue;
+            };
+            let length_mm: f64 = drawn.iter().map(|&node| tree.link_mm(node)).sum();
+            parts.push(format!("{length_mm:.0} mm of {}", self.branch_title(branch)));
+            middles.push(middle);
+        }
+        let message = format!(
+            "The figures include vessel that was drawn: {}. It feeds muscle like any other, but has no diameter, so no \
+             lesion is sought in it.",
+            parts.join(", ")
+        );
+        (!parts.is_empty()).then(|| self.notice_at("vessels-drawn", message, middles))
+    }
+
+    fn dismissal_notice(&self, lesion: &Stenosis) -> Notice {
+        let message = format!("You dismissed the {} as a flaw of the segmentation.", self.describe_lesion(lesion));
+        self.notice_at("lesion-dismissed", message, [lesion.marked_node()])
+            .serious_if(false)
     }
 
     /// A short LAD is no flaw where another artery takes over the apex.

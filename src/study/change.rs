@@ -12,7 +12,7 @@ use super::delivery::Delivery;
 use super::edits::{Edits, SupplySwitch};
 use super::input::{Input, InputId, Role};
 use crate::anatomy::{self, Identification, Label, VesselKind};
-use crate::axis::flow::{Fate, FragmentChoice, GraftChoice};
+use crate::axis::flow::{Drawing, Fate, FragmentChoice, GraftChoice, Review, Verdict};
 use crate::axis::{Anchor, BranchId, JointId, NodeId};
 use crate::ids::{Id, Span};
 use crate::import::{Scan, Unit};
@@ -60,6 +60,14 @@ pub enum Change {
     SetGraft {
         node: NodeId,
         is_graft: bool,
+    },
+    Draw(Drawing),
+    /// The drawing that passes this node.
+    EraseDrawing(NodeId),
+    /// Of the lesion at this node. `None` takes the verdict back.
+    Judge {
+        node: NodeId,
+        review: Option<Review>,
     },
     /// Says which artery a branch is, which may change figures. `None` leaves it to be recognised.
     Identify {
@@ -163,6 +171,9 @@ impl Change {
                 );
             }
             Self::SetGraft { node, is_graft } => set_graft(edits, analysis, node, is_graft),
+            Self::Draw(drawing) => edits.flow.drawings.push(drawing),
+            Self::EraseDrawing(node) => erase_drawing(edits, analysis.tree().nodes[node].position),
+            Self::Judge { node, review } => judge(edits, analysis, node, review),
             Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
             Self::IdentifyTrunks(trunks) => {
                 for (kind, node) in trunks {
@@ -254,6 +265,34 @@ fn set_graft(edits: &mut Edits, analysis: &Analysis, node: NodeId, is_graft: boo
         .push(GraftChoice { at: analysis.anchor(node), is_graft });
 }
 
+fn erase_drawing(edits: &mut Edits, position: DVec3) {
+    /// More than the spacing of a drawing's points.
+    const ON_DRAWING_MM: f64 = 1.0;
+    let passes = |drawing: &Drawing| {
+        drawing
+            .points
+            .iter()
+            .any(|point| point.distance(position) < ON_DRAWING_MM)
+    };
+    if let Some(index) = edits.flow.drawings.iter().rposition(passes) {
+        edits.flow.drawings.remove(index);
+    }
+}
+
+fn judge(edits: &mut Edits, analysis: &Analysis, node: NodeId, review: Option<Review>) {
+    let Some(lesion) = analysis.lesion_at(node) else { return };
+    let is_of_lesion = |at: &Anchor| {
+        analysis
+            .resolve(at)
+            .is_ok_and(|node| analysis.lesion_at(node) == Some(lesion))
+    };
+    edits.flow.verdicts.retain(|earlier| !is_of_lesion(&earlier.at));
+    edits
+        .flow
+        .verdicts
+        .extend(review.map(|review| Verdict { at: analysis.anchor(lesion.marked_node()), review }));
+}
+
 fn identify(edits: &mut Edits, analysis: &Analysis, branch: BranchId, kind: Option<VesselKind>) {
     edits
         .vessels
@@ -318,6 +357,8 @@ fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {
         EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),
         EditKind::Fragment => remove(&mut edits.flow.fragments, place, |choice| &choice.at),
         EditKind::Graft => remove(&mut edits.flow.grafts, place, |choice| &choice.at),
+        EditKind::Drawing => edits.flow.drawings.retain(|drawing| drawing.place() != place),
+        EditKind::Verdict => remove(&mut edits.flow.verdicts, place, |verdict| &verdict.at),
         EditKind::Identity => remove(&mut edits.vessels.identified, place, |choice| &choice.at),
         EditKind::Continuation => remove(&mut edits.vessels.continuations, place, |anchor| anchor),
         EditKind::Label => remove(&mut edits.labels, place, |label| &label.at),

@@ -184,7 +184,6 @@ const ROUTES: [Route; 15] = [
 /// A true centreline, with the radius at each of its points.
 #[derive(Clone)]
 pub struct Centreline {
-    #[cfg_attr(not(test), expect(dead_code, reason = "the tests compare names with it"))]
     pub name: &'static str,
     pub points: Vec<DVec3>,
     pub radii_mm: Vec<f64>,
@@ -201,6 +200,21 @@ pub fn lps_from_heart() -> DAffine3 {
 }
 
 pub fn centrelines() -> Vec<Centreline> {
+    along(&ROUTES)
+}
+
+/// A diagonal that the scan shows and the meshes lack, for a newcomer to draw.
+pub fn missed_vessel() -> Vec<Centreline> {
+    const ROUTE: [[f64; 3]; 4] = [
+        [119.0, 44.0, 1.3],
+        [107.0, 52.0, 1.3],
+        [103.0, 62.0, 1.2],
+        [84.0, 73.0, 1.0],
+    ];
+    along(&[("D3", (0.9, 0.7), &ROUTE)])
+}
+
+fn along(routes: &[Route]) -> Vec<Centreline> {
     let place = |[degrees, latitude, lift_mm]: [f64; 3]| {
         let (around, up) = (glam::DVec2::from_angle(degrees.to_radians()), latitude.to_radians());
         (around * (EPICARDIUM.radius_mm + lift_mm) * up.cos())
@@ -231,7 +245,7 @@ pub fn centrelines() -> Vec<Centreline> {
             points,
         }
     };
-    ROUTES.iter().map(trace).collect()
+    routes.iter().map(trace).collect()
 }
 
 /// The surface around some centrelines, by marching cubes on the grid points near them.
@@ -282,23 +296,37 @@ fn smooth_max(a: f64, b: f64, width: f64) -> f64 {
     a.max(b) + (width - (a - b).abs()).max(0.0).powi(2) / (4.0 * width)
 }
 
+/// About how far a point is outside the ellipsoid with these half axes around the origin.
+pub(super) fn beyond_ellipsoid(point: DVec3, axes_mm: DVec3) -> f64 {
+    let scaled = point / axes_mm;
+    (scaled.length() - 1.0) * scaled.length() / (scaled / axes_mm).length().max(1e-9)
+}
+
+fn beyond(point: DVec3, Ellipsoid { radius_mm, half_length_mm }: Ellipsoid) -> f64 {
+    beyond_ellipsoid(point - DVec3::Z * EQUATOR_MM, DVec3::new(radius_mm, radius_mm, half_length_mm))
+}
+
+/// These three take a point in the heart's own frame.
+pub(super) fn beyond_epicardium(point: DVec3) -> f64 {
+    beyond(point, EPICARDIUM)
+}
+
+pub(super) fn beyond_endocardium(point: DVec3) -> f64 {
+    beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM)
+}
+
+pub(super) fn within_wall(point: DVec3) -> f64 {
+    -smooth_max(beyond_epicardium(point).max(-beyond_endocardium(point)), -point.z, RIM_ROUNDING_MM)
+}
+
 pub fn wall(step_mm: f64) -> Mesh {
-    let beyond = |point: DVec3, Ellipsoid { radius_mm, half_length_mm }: Ellipsoid| {
-        let axes = DVec3::new(radius_mm, radius_mm, half_length_mm);
-        let scaled = (point - DVec3::Z * EQUATOR_MM) / axes;
-        (scaled.length() - 1.0) * scaled.length() / (scaled / axes).length().max(1e-9)
-    };
-    let depth = |point: DVec3| {
-        let outside = beyond(point, EPICARDIUM).max(-beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM));
-        -smooth_max(outside, -point.z, RIM_ROUNDING_MM)
-    };
     let (reach, height) = (
         (EPICARDIUM.radius_mm / step_mm) as i32 + 2,
         ((EQUATOR_MM + EPICARDIUM.half_length_mm) / step_mm) as i32 + 2,
     );
     let place = |index: DVec3| (index + DVec3::new(0.21, 0.37, 0.5)) * step_mm;
     let mut mesh = isosurface(IVec3::new(-reach, -reach, -2), IVec3::new(reach, reach, height), |index| {
-        depth(place(index.as_dvec3()))
+        within_wall(place(index.as_dvec3()))
     });
     mesh.transform(|index| lps_from_heart().transform_point3(place(index)));
     mesh

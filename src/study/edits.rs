@@ -46,13 +46,19 @@ impl Edits {
             apex: _,
             turn_degrees: _,
         } = self;
-        let (FlowEdits { roots, cuts, removed, fragments, grafts }, VesselEdits { identified, continuations }) =
-            (flow, vessels);
+        let FlowEdits { roots, cuts, removed, fragments, grafts, drawings, verdicts } = flow;
+        let VesselEdits { identified, continuations } = vessels;
         [roots, cuts, removed, continuations]
             .into_iter()
             .flatten()
             .chain(fragments.iter_mut().map(|choice| &mut choice.at))
             .chain(grafts.iter_mut().map(|choice| &mut choice.at))
+            .chain(
+                drawings
+                    .iter_mut()
+                    .flat_map(|drawing| drawing.from.iter_mut().chain(&mut drawing.to)),
+            )
+            .chain(verdicts.iter_mut().map(|verdict| &mut verdict.at))
             .chain(identified.iter_mut().map(|choice| &mut choice.at))
             .chain(labels.iter_mut().map(|label| &mut label.at))
             .chain(supply.iter_mut().flat_map(|switch| [&mut switch.from, &mut switch.to]))

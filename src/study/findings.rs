@@ -6,10 +6,12 @@ use super::frame::{Measured, Orientation};
 use super::stage::Staged;
 use super::vessel_stages::Recognised;
 use crate::anatomy::{self, AbruptEnd, Dilatation, Divisions, Segments, Stenosis};
-use crate::axis::NodeId;
+use crate::axis::flow::{Judged, Review};
+use crate::axis::{NodeId, Tree};
 use crate::notice::{Notice, counted};
 use crate::territory::{FAR_MM, Linkage, Wall};
 use crate::tetra::Solid;
+use crate::unapplied::{EditKind, Unapplied};
 
 /// More of the wall than this far from every vessel is about a whole territory.
 const MOST_FAR_PERCENT: f64 = 20.0;
@@ -20,10 +22,29 @@ pub struct Lesions {
     pub stenoses: Vec<Stenosis>,
     pub dilatations: Vec<Dilatation>,
     pub notice: Option<Notice>,
+    pub unapplied: Vec<Unapplied>,
+}
+
+impl Lesions {
+    fn review(&mut self, tree: &Tree, Judged { joint, review, place }: Judged) {
+        let is_there = |lesion: &&mut Stenosis| tree.node_of(joint).is_some_and(|node| lesion.nodes.contains(node));
+        let away_mm = |lesion: &Stenosis| tree.nodes[lesion.marked_node()].position.distance(place);
+        match self
+            .stenoses
+            .iter_mut()
+            .filter(is_there)
+            .min_by(|a, b| away_mm(a).total_cmp(&away_mm(b)))
+        {
+            Some(lesion) => (lesion.review, lesion.doubt) = (Some(review), None),
+            None => self
+                .unapplied
+                .push(Unapplied::new(EditKind::Verdict, place, "no lesion is found there now")),
+        }
+    }
 }
 
 pub fn seek_lesions(Recognised { flow, vessels }: &Recognised, why_not: &Option<&str>) -> Lesions {
-    match why_not {
+    let mut lesions = match why_not {
         Some(why_not) => Lesions {
             notice: (!vessels.tree.is_empty()).then(|| Notice::new("no-stenoses", *why_not)),
             ..Lesions::default()
@@ -31,9 +52,13 @@ pub fn seek_lesions(Recognised { flow, vessels }: &Recognised, why_not: &Option<
         None => Lesions {
             stenoses: anatomy::find_stenoses(&vessels.tree, flow.scale, flow.has_aorta),
             dilatations: anatomy::find_dilatations(&vessels.tree, flow.scale),
-            notice: None,
+            ..Lesions::default()
         },
-    }
+    };
+    flow.judged
+        .iter()
+        .for_each(|&judged| lesions.review(&vessels.tree, judged));
+    lesions
 }
 
 pub struct Findings {
@@ -41,6 +66,8 @@ pub struct Findings {
     pub stenoses: Vec<Stenosis>,
     /// Those that may be only flaws of the segmentation, in the same order.
     pub doubtful_stenoses: Vec<Stenosis>,
+    /// Those that the user took for flaws, in the same order.
+    pub dismissed_stenoses: Vec<Stenosis>,
     pub dilatations: Vec<Dilatation>,
     pub abrupt_ends: Vec<AbruptEnd>,
     pub divisions: Divisions,
@@ -66,6 +93,9 @@ impl Findings {
             |stenosis: &Stenosis| linkage.map_or(0.0, |linkage| linkage.volume_ml.over(tree.behind(stenosis.node)));
         let mut stenoses = lesions.stenoses.clone();
         stenoses.sort_by(|a, b| a.kind.cmp(&b.kind).then(behind_ml(b).total_cmp(&behind_ml(a))));
+        let dismissed_stenoses = stenoses
+            .extract_if(.., |stenosis| stenosis.review == Some(Review::Dismissed))
+            .collect();
         let (stenoses, doubtful_stenoses) = stenoses.into_iter().partition(|stenosis| stenosis.doubt.is_none());
         let supplied = wall.zip(linkage);
         let far_percent =
@@ -80,6 +110,7 @@ impl Findings {
             divisions: Divisions::new(&recognised.vessels, apex, recognised.flow.scale),
             stenoses,
             doubtful_stenoses,
+            dismissed_stenoses,
             dilatations: lesions.dilatations.clone(),
             abrupt_ends: abrupt_ends.unwrap_or_default(),
             segments: orientation
@@ -92,6 +123,16 @@ impl Findings {
                 .filter(|&percent| percent > MOST_FAR_PERCENT)
                 .map(far_notice),
         }
+    }
+}
+
+impl Findings {
+    /// The sure ones, the doubtful, and the dismissed.
+    pub fn all_stenoses(&self) -> impl Iterator<Item = &Stenosis> {
+        self.stenoses
+            .iter()
+            .chain(&self.doubtful_stenoses)
+            .chain(&self.dismissed_stenoses)
     }
 }
 

@@ -7,6 +7,8 @@ use crate::axis::{BranchId, JointId, NodeId};
 
 /// A point further than this from every vessel is a mistake, probably of frame or unit.
 const FURTHEST_POINT_MM: f64 = 10.0;
+/// The same for a drawn vessel, which may be on the other side of the heart.
+const FURTHEST_DRAWN_MM: f64 = 150.0;
 /// A length that is rounded up for the screen is still on the branch.
 const ROUNDING_MM: f64 = 0.5;
 /// Clear of a graft's cut end, and before its first anastomosis.
@@ -28,6 +30,8 @@ pub enum PlaceError {
     FarFromVessels { point: DVec3, gap_mm: f64 },
     #[error("the point {point} is on a vessel that is removed or left out. Give one on a vessel that counts.")]
     OnMissingVessel { point: DVec3, joint: JointId },
+    #[error("there is no lesion at {place}. Give a place within one that the table of stenoses lists.")]
+    NoLesion { place: String },
 }
 
 impl Analysis {
@@ -63,6 +67,27 @@ impl Analysis {
             Ok(self.tree().at_distance(branch, distance_mm))
         } else {
             Err(PlaceError::OffBranch { name: name.into(), distance_mm, length_mm })
+        }
+    }
+
+    /// The node of the lesion at a node, or just beside it: the table's distance to a gap is that of its edge, rounded.
+    pub fn lesion_near(&self, node: NodeId) -> Result<NodeId, PlaceError> {
+        let mut around = [0, 1, -1].into_iter().map(|steps| self.tree().stepped(node, steps));
+        let lesion = around.find_map(|near| self.lesion_at(near));
+        lesion
+            .map(|lesion| lesion.node)
+            .ok_or_else(|| PlaceError::NoLesion { place: self.describe_for_scripts(node) })
+    }
+
+    /// For a point of a vessel that the model lacks.
+    pub fn point_near_heart(&self, point: DVec3) -> Result<DVec3, PlaceError> {
+        let gap_mm = self.tree().nodes[self.tree().nearest(point).ok_or(PlaceError::NoArteries)?]
+            .position
+            .distance(point);
+        if gap_mm < FURTHEST_DRAWN_MM {
+            Ok(point)
+        } else {
+            Err(PlaceError::FarFromVessels { point, gap_mm })
         }
     }
 

@@ -58,10 +58,13 @@ impl Analysis {
         self.main_lesions().first().copied()
     }
 
-    /// Doubtful ones too.
+    /// Doubtful and dismissed ones too.
     pub fn lesion_at(&self, node: NodeId) -> Option<&Stenosis> {
-        let mut lesions = self.findings.stenoses.iter().chain(&self.findings.doubtful_stenoses);
-        lesions.find(|lesion| lesion.nodes.contains(node))
+        let lesions = || self.findings.all_stenoses();
+        // Two lesions in series share the node between them.
+        lesions()
+            .find(|lesion| lesion.node == node)
+            .or_else(|| lesions().find(|lesion| lesion.nodes.contains(node)))
     }
 
     pub fn best_view(&self, interest: Interest) -> Option<Projection> {

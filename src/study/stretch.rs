@@ -2,7 +2,7 @@
 
 use super::analysis::Analysis;
 use super::figures::Amount;
-use crate::axis::{NodeId, Tree};
+use crate::axis::{Node, NodeId, Tree};
 
 /// A stretch that is not on a lesion starts as long as a usual stent.
 const USUAL_LENGTH_MM: f64 = 18.0;
@@ -20,10 +20,10 @@ pub struct Stretch {
 
 pub struct StretchFigures {
     pub length_mm: f64,
-    /// Proximal, then distal.
-    pub end_diameters_mm: [f64; 2],
-    pub least_diameter_mm: f64,
-    pub least_area_mm2: f64,
+    /// Proximal, then distal. A drawn vessel has no measures, and where there is one the least are not known.
+    pub end_diameters_mm: [Option<f64>; 2],
+    pub least_diameter_mm: Option<f64>,
+    pub least_area_mm2: Option<f64>,
     /// From proximal to distal.
     pub covered: Vec<Covered>,
 }
@@ -32,7 +32,7 @@ pub struct StretchFigures {
 pub struct Covered {
     pub first: NodeId,
     /// Just clear of the junction.
-    pub diameter_mm: f64,
+    pub diameter_mm: Option<f64>,
     pub muscle: Option<Amount>,
 }
 
@@ -93,20 +93,24 @@ impl Analysis {
 
     pub fn measure(&self, stretch: Stretch) -> StretchFigures {
         let (tree, nodes) = (self.tree(), stretch.nodes(self.tree()));
-        let measured = || nodes.iter().map(|&node| tree.measured_at(node));
-        let areas_mm2 = measured().map(|node| if node.is_bridge { 0.0 } else { node.section.area_mm2 });
+        let diameter_mm = |node: NodeId| tree.gauged_at(node).map(Node::diameter_mm);
+        let least = |measure: fn(&Node) -> f64| {
+            nodes
+                .iter()
+                .try_fold(f64::INFINITY, |least, &node| Some(least.min(measure(tree.gauged_at(node)?))))
+        };
         let leaving = nodes
             .array_windows()
             .flat_map(|&[node, next]| tree.children(node).filter(move |&child| child != next));
         StretchFigures {
             length_mm: stretch.length_mm(tree),
-            end_diameters_mm: [stretch.proximal(), stretch.distal()].map(|end| tree.measured_at(end).diameter_mm()),
-            least_diameter_mm: measured().map(|node| node.diameter_mm()).fold(f64::INFINITY, f64::min),
-            least_area_mm2: areas_mm2.fold(f64::INFINITY, f64::min),
+            end_diameters_mm: [stretch.proximal(), stretch.distal()].map(diameter_mm),
+            least_diameter_mm: least(Node::diameter_mm),
+            least_area_mm2: least(|node| if node.is_bridge { 0.0 } else { node.section.area_mm2 }),
             covered: leaving
                 .map(|first| Covered {
                     first,
-                    diameter_mm: tree.measured_at(tree.stepped(first, CLEAR_NODES)).diameter_mm(),
+                    diameter_mm: diameter_mm(tree.stepped(first, CLEAR_NODES)),
                     muscle: self.muscle_downstream(first),
                 })
                 .collect(),

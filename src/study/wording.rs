@@ -136,6 +136,8 @@ impl Analysis {
             "No narrowing was found in the lumen, but a vessel may be occluded: see the notices."
         } else if !self.findings.doubtful_stenoses.is_empty() {
             "No stenosis is certain, but the places listed may be one."
+        } else if !self.findings.dismissed_stenoses.is_empty() {
+            "Every stenosis that was found has been dismissed as a flaw of the segmentation."
         } else {
             "No stenosis of 25% or more was found in the lumen."
         })

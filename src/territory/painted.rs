@@ -24,6 +24,8 @@ pub struct Painted {
     pub mesh: Mesh,
     /// For each vertex; negative where no node owns it.
     pub nodes: Vec<f32>,
+    /// Between two branches, as links in no order.
+    pub borders: Vec<[DVec3; 2]>,
     /// For each vertex that a border added.
     blends: Vec<Blend>,
 }
@@ -46,7 +48,7 @@ impl Painted {
         Self {
             nodes: vec![node; mesh.vertices.len()],
             mesh,
-            blends: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -108,7 +110,7 @@ impl Painted {
         let mut painted = Self {
             mesh: Mesh { vertices: mesh.vertices, triangles: whole },
             nodes,
-            blends: Vec::new(),
+            ..Self::default()
         };
         for corners in split {
             // Barycentric coordinates of where each edge is parted, and of where the parts meet.
@@ -134,6 +136,12 @@ impl Painted {
                         .push(Blend { corners, weights: weights.as_vec3().to_array() });
                     painted.mesh.vertices.len() as u32 - 1
                 });
+                let branch = |corner: usize| owners[corners[corner % 3] as usize].map(|node| tree.nodes[node].branch);
+                if branch(k) != branch(k + 1) {
+                    painted
+                        .borders
+                        .push([after, middle].map(|vertex| painted.mesh.vertices[vertex as usize]));
+                }
                 painted
                     .mesh
                     .triangles

@@ -35,12 +35,14 @@ const MOST_GRAFTS: usize = 6;
 /// The lumen at the very start of a tree is its cut end, which a catheter need not pass.
 const CUT_END_MM: f64 = 3.0;
 
-/// A gap stops a catheter, whatever its size.
+/// A gap stops a catheter, whatever its size, unless it was dismissed. Nothing says that one would pass a drawn vessel.
 fn reachable(tree: &Tree, least_diameter_mm: f64) -> IdVec<NodeId, bool> {
     tree.reached(|id| {
         let node = &tree.nodes[id];
         let is_cut_end = tree.origin(node.branch).is_none() && node.distance_mm < CUT_END_MM;
-        !node.is_bridge && if is_cut_end { node.healthy_mm } else { node.diameter_mm() } >= least_diameter_mm
+        !node.stops_blood()
+            && !node.is_drawn()
+            && if is_cut_end || node.is_bridge { node.healthy_mm } else { node.diameter_mm() } >= least_diameter_mm
     })
 }
 

@@ -47,8 +47,8 @@ impl Region {
             return Self::downstream(tree, obstructions);
         }
         // A gap carries no blood. What lies beyond one still counts with its own vessel, unless a graft feeds it.
-        let has_blood = tree.reached(|node| !tree.nodes[node].is_bridge);
-        let is_reached = tree.reached(|node| !tree.nodes[node].is_bridge && !obstructions.contains(&node));
+        let has_blood = tree.reached(|node| !tree.nodes[node].stops_blood());
+        let is_reached = tree.reached(|node| !tree.nodes[node].stops_blood() && !obstructions.contains(&node));
         let mut is_lost = IdVec::<NodeId, bool>::with_capacity(tree.nodes.len());
         for (id, node) in tree.nodes.iter_enumerated() {
             let is_cut_off = || obstructions.contains(&id) || node.parent.is_some_and(|parent| is_lost[parent]);

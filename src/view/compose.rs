@@ -16,6 +16,9 @@ const TRANSLUCENT: f32 = 0.36;
 const GHOST: f32 = 0.14;
 /// The wall behind a cut is darker than the cut face.
 const BEHIND_CUT_BRIGHTNESS: f32 = 0.6;
+/// Over a scan, the cut face only hints at its territories. Thickness and segments have no outlines, and need more.
+const TERRITORY_OVER_SCAN: f32 = 0.12;
+const MAP_OVER_SCAN: f32 = 0.45;
 /// An angiogram's background, and how fast contrast and muscle darken it. They were chosen by eye.
 const FILM: Rgb = [206, 208, 210];
 const CONTRAST_PER_MM: f32 = 0.5;
@@ -29,6 +32,8 @@ pub struct Stagecraft<'a> {
     /// The wall with hatching or dots on it, in place of the plain one.
     pub marked_wall: Option<&'a Shared>,
     pub cut_face: Option<&'a CutFace>,
+    /// Of the scan, under the cut face.
+    pub slice: Option<Layer>,
     /// One of the paper's intermediate trees, in place of the result.
     pub stage: Option<&'a Shared>,
     pub background: Rgb,
@@ -67,10 +72,28 @@ impl Stagecraft<'_> {
         }
     }
 
-    /// The cut face alone.
+    /// The slice and the cut face alone.
     pub fn flat_scene(&self, camera: Camera, size: [u32; 2]) -> Scene {
-        let layers = Vec::from_iter(self.cut_face.map(|cut| self.muscle(&cut.face)));
-        self.with(layers, self.tinter().surfaces(), camera, size)
+        let layers = self
+            .slice
+            .clone()
+            .into_iter()
+            .chain(self.shown_cut().map(|cut| self.face(cut)));
+        self.with(layers.collect(), self.tinter().surfaces(), camera, size)
+    }
+
+    fn shown_cut(&self) -> Option<&CutFace> {
+        self.cut_face
+            .filter(|_| self.slice.is_none() || self.look.scan.shows_outlines)
+    }
+
+    fn face(&self, cut: &CutFace) -> Layer {
+        let opacity = match self.look.colouring {
+            _ if self.slice.is_none() => 1.0,
+            MapColouring::Territory => TERRITORY_OVER_SCAN,
+            _ => MAP_OVER_SCAN,
+        };
+        Layer { opacity, ..self.muscle(&cut.face) }
     }
 
     fn surfaces(&self, camera: Camera) -> Vec<Layer> {
@@ -86,8 +109,9 @@ impl Stagecraft<'_> {
                 .as_ref()
                 .and_then(|arteries| seen(self.vessel(arteries), look.arteries)),
         );
-        if let Some(cut) = self.cut_face.filter(|_| look.wall != Visibility::Hidden) {
-            layers.extend([self.muscle(&cut.face), Layer::new(&cut.edge)]);
+        layers.extend(self.slice.clone());
+        if let Some(cut) = self.shown_cut().filter(|_| look.wall != Visibility::Hidden) {
+            layers.extend([self.face(cut), Layer::new(&cut.edge)]);
         }
         let wall = self.marked_wall.or(scenery.wall.as_ref()).map(|wall| Layer {
             trim: look.cut(),

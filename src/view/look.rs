@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Plane;
+use crate::image::GreyWindow;
 use crate::presentation::{MapColouring, Scheme};
 use crate::render::Camera;
 
@@ -50,6 +51,33 @@ impl Framing {
     }
 }
 
+/// How a scan is shown.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ScanLook {
+    /// `None` for the usual one of the scan.
+    pub window: Option<GreyWindow>,
+    pub is_in_section: bool,
+    /// In 3D.
+    pub is_on_plane: bool,
+    /// Of the model, over the image.
+    pub shows_outlines: bool,
+    /// Of the reformat about the vessel's axis.
+    pub turn_degrees: f64,
+}
+
+impl Default for ScanLook {
+    fn default() -> Self {
+        Self {
+            window: None,
+            is_in_section: true,
+            is_on_plane: true,
+            shows_outlines: true,
+            turn_degrees: 0.0,
+        }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Look {
@@ -71,6 +99,7 @@ pub struct Look {
     /// On the bull's-eye, in place of the segments' numbers.
     pub shows_segment_values: bool,
     pub is_angiogram: bool,
+    pub scan: ScanLook,
 }
 
 impl Default for Look {
@@ -91,6 +120,7 @@ impl Default for Look {
             scheme: Scheme::default(),
             shows_segment_values: false,
             is_angiogram: false,
+            scan: ScanLook::default(),
         }
     }
 }
@@ -102,6 +132,7 @@ impl Look {
         look.camera
             .take_if(|camera| !(camera.world_from_view.is_normalized() && camera.distance > 1.0));
         look.plane.take_if(|plane| !plane.normal.is_normalized());
+        look.scan.window.take_if(|window| !window.is_valid());
         if !look.scheme.is_valid() {
             look.scheme = Scheme::default();
         }

@@ -9,13 +9,14 @@ mod planes;
 mod poses;
 mod scenery;
 mod section;
+pub mod slice;
 mod stills;
 mod surface;
 mod tints;
 
 pub use compose::Stagecraft;
 pub use dragging::Drag;
-pub use look::{Framing, Look, Split, Visibility};
+pub use look::{Framing, Look, ScanLook, Split, Visibility};
 pub use picking::{Pick, Picker};
 pub use planes::{SectionPreset, section_up, side_towards};
 pub use poses::{Pose, best_view_camera};

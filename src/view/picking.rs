@@ -3,9 +3,10 @@
 use glam::DVec3;
 
 use super::look::{Look, Visibility};
+use super::slice;
 use crate::axis::NodeId;
 use crate::geometry::{Ray, triangle};
-use crate::study::Analysis;
+use crate::study::{Analysis, Click};
 
 /// Nodes within a vessel's diameter and this of the front one, along the ray, are on the same vessel.
 const SAME_DEPTH_MM: f64 = 1.0;
@@ -34,11 +35,51 @@ pub struct Picker<'a> {
 impl Picker<'_> {
     /// A vessel counts as hit within `slack` radians of the ray, so that a thin one is easy to catch.
     pub fn pick(&self, ray: &Ray, slack: f64) -> Option<Pick> {
-        let wall = self.wall_distance(ray);
-        let limit = wall.filter(|_| self.look.has_opaque_wall()).unwrap_or(f64::INFINITY);
+        let to_slice = self.slice_distance(ray).unwrap_or(f64::INFINITY);
+        let wall = self.wall_distance(ray).filter(|&distance| distance <= to_slice);
+        let limit = wall.filter(|_| self.look.has_opaque_wall()).unwrap_or(to_slice);
         self.vessel(ray, slack, limit)
             .map(Pick::Vessel)
             .or(wall.map(|distance| Pick::Wall(ray.at(distance))))
+    }
+
+    /// For drawing, where a vessel that is left out and the slice count too.
+    pub fn click(&self, ray: &Ray, slack: f64) -> Option<Click> {
+        let (pick, to_slice) = (self.pick(ray, slack), self.slice_distance(ray));
+        if let Some(Pick::Vessel(node)) = pick {
+            return Some(Click::At(self.analysis.tree().nodes[node].position));
+        }
+        let to_wall = self.wall_distance(ray).filter(|_| self.look.has_opaque_wall());
+        let limit = to_wall.into_iter().chain(to_slice).fold(f64::INFINITY, f64::min);
+        let arteries = self
+            .analysis
+            .heart
+            .arteries
+            .as_ref()
+            .filter(|_| self.look.arteries != Visibility::Hidden);
+        let on_arteries = arteries
+            .and_then(|arteries| arteries.cast(ray, limit))
+            .map(|hit| hit.point);
+        let on_slice = to_slice
+            .filter(|&distance| distance <= limit)
+            .map(|distance| ray.at(distance));
+        match (on_arteries.filter(|&point| !self.look.is_trimmed(point)).or(on_slice), pick) {
+            (Some(point), _) => Some(Click::At(point)),
+            (None, Some(Pick::Wall(point))) => Some(Click::OnWall(point)),
+            (None, _) => None,
+        }
+    }
+
+    /// To the scan on the plane, which is seen only from the side that is cut away.
+    fn slice_distance(&self, ray: &Ray) -> Option<f64> {
+        let (scan, plane) = self
+            .analysis
+            .scan()
+            .zip(self.look.cut())
+            .filter(|_| self.look.scan.is_on_plane)?;
+        let crossing = -plane.height(ray.origin) / plane.normal.dot(ray.direction);
+        (plane.height(ray.origin) > 0.0 && crossing > 0.0 && slice::is_on_disc(scan, plane, ray.at(crossing)))
+            .then_some(crossing)
     }
 
     fn vessel(&self, ray: &Ray, slack: f64, limit: f64) -> Option<NodeId> {
@@ -112,9 +153,8 @@ impl Picker<'_> {
             origin: eye,
             direction: (centre - eye).normalize_or(DVec3::Z),
         };
-        !self.look.has_opaque_wall()
-            || self
-                .wall_distance(&ray)
-                .is_none_or(|distance| distance > eye.distance(centre) - radius_mm)
+        let to_wall = self.look.has_opaque_wall().then(|| self.wall_distance(&ray)).flatten();
+        let mut screens = to_wall.into_iter().chain(self.slice_distance(&ray));
+        screens.all(|distance| distance > eye.distance(centre) - radius_mm)
     }
 }

@@ -1,7 +1,8 @@
-//! The standard planes through the ventricle, and which way a section lies.
+//! The standard planes through the ventricle and the body, and which way a section lies.
 
 use glam::DVec3;
 
+use crate::anatomy::BullsEye;
 use crate::geometry::Plane;
 use crate::study::Analysis;
 
@@ -33,10 +34,19 @@ pub enum SectionPreset {
     TwoChamber,
     ThreeChamber,
     FourChamber,
+    Axial,
+    Coronal,
+    Sagittal,
 }
 
 impl SectionPreset {
-    pub const ALL: [Self; 4] = [Self::ShortAxis, Self::TwoChamber, Self::ThreeChamber, Self::FourChamber];
+    pub const OF_HEART: [Self; 4] = [Self::ShortAxis, Self::TwoChamber, Self::ThreeChamber, Self::FourChamber];
+    /// Only a scan says how the body lies.
+    pub const OF_BODY: [Self; 3] = [Self::Axial, Self::Coronal, Self::Sagittal];
+
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::OF_HEART.into_iter().chain(Self::OF_BODY)
+    }
 
     pub fn title(self) -> &'static str {
         match self {
@@ -44,34 +54,58 @@ impl SectionPreset {
             Self::TwoChamber => "2-chamber",
             Self::ThreeChamber => "3-chamber",
             Self::FourChamber => "4-chamber",
+            Self::Axial => "Axial",
+            Self::Coronal => "Coronal",
+            Self::Sagittal => "Sagittal",
         }
     }
 
     /// The short axis is seen from the apex, as on the bull's-eye. Each long axis passes through the middles of two basal
-    /// segments: 1 and 4, 2 and 5, or 3 and 6.
+    /// segments: 1 and 4, 2 and 5, or 3 and 6. The body is seen as radiologists do: from the feet, the front or the left.
     pub fn plane(self, analysis: &Analysis) -> Option<Plane> {
-        let eye = analysis.bulls_eye()?;
-        let normal = match self {
-            Self::ShortAxis => eye.axis.direction(),
-            Self::TwoChamber => eye.radial(180.0),
-            Self::ThreeChamber => eye.radial(60.0),
-            Self::FourChamber => eye.radial(120.0),
+        let of_body = |normal: DVec3| {
+            analysis
+                .scan()
+                .map(|scan| Plane::new(scan.bounds.centre(), scan.turned(normal)))
         };
-        Some(Plane::new(eye.axis.base + eye.axis.direction() * eye.axis.cavity_mm / 2.0, normal))
+        let of_heart = |normal: fn(&BullsEye) -> DVec3| {
+            let eye = analysis.bulls_eye()?;
+            Some(Plane::new(eye.axis.base + eye.axis.direction() * eye.axis.cavity_mm / 2.0, normal(&eye)))
+        };
+        match self {
+            Self::ShortAxis => of_heart(|eye| eye.axis.direction()),
+            Self::TwoChamber => of_heart(|eye| eye.radial(180.0)),
+            Self::ThreeChamber => of_heart(|eye| eye.radial(60.0)),
+            Self::FourChamber => of_heart(|eye| eye.radial(120.0)),
+            Self::Axial => of_body(DVec3::NEG_Z),
+            Self::Coronal => of_body(DVec3::NEG_Y),
+            Self::Sagittal => of_body(DVec3::X),
+        }
     }
 
     /// The one that a plane is parallel to.
     pub fn of(analysis: &Analysis, plane: Plane) -> Option<Self> {
         let is_parallel = |standard: Plane| standard.normal.dot(plane.normal).abs() > 0.9999;
-        Self::ALL
-            .into_iter()
-            .find(|preset| preset.plane(analysis).is_some_and(is_parallel))
+        Self::all().find(|preset| preset.plane(analysis).is_some_and(is_parallel))
     }
 }
 
-/// Anterior is up in a short axis, and the base in a long one.
+/// The long axis, unless the plane is one of the body's.
+fn heart_frame(analysis: &Analysis, plane: Plane) -> Option<BullsEye> {
+    let is_of_body = SectionPreset::of(analysis, plane).is_some_and(|preset| SectionPreset::OF_BODY.contains(&preset));
+    analysis.bulls_eye().filter(|_| !is_of_body)
+}
+
+/// Between the model's directions and the patient's.
+fn turned(analysis: &Analysis, direction: DVec3) -> DVec3 {
+    analysis.scan().map_or(direction, |scan| scan.turned(direction))
+}
+
+/// Anterior is up in a short axis, and the base in a long one. Otherwise the head is, or the front in an axial plane.
 pub fn section_up(analysis: &Analysis, plane: Plane) -> DVec3 {
-    analysis.bulls_eye().map_or(DVec3::Z, |eye| {
+    let is_axial = analysis.scan().is_some() && plane.normal.z.abs() > SHORT_AXIS_COSINE;
+    let of_body = if is_axial { turned(analysis, DVec3::NEG_Y) } else { DVec3::Z };
+    heart_frame(analysis, plane).map_or(of_body, |eye| {
         if eye.axis.direction().dot(plane.normal).abs() > SHORT_AXIS_COSINE {
             eye.anterior
         } else {
@@ -80,9 +114,10 @@ pub fn section_up(analysis: &Analysis, plane: Plane) -> DVec3 {
     })
 }
 
-/// The side of the ventricle that lies most nearly in a direction; without a long axis, that of the body.
-pub fn side_towards(analysis: &Analysis, direction: DVec3) -> &'static str {
-    let sides = analysis.bulls_eye().map_or(BODY_SIDES.to_vec(), |eye| {
+/// The side of the ventricle that lies most nearly in a direction; on a plane of the body, or with no long axis, that of the body.
+pub fn side_towards(analysis: &Analysis, plane: Plane, direction: DVec3) -> &'static str {
+    let of_body = BODY_SIDES.map(|(side, name)| (turned(analysis, side), name));
+    let sides = heart_frame(analysis, plane).map_or(of_body.to_vec(), |eye| {
         let ends = [(eye.axis.direction(), "apex"), (-eye.axis.direction(), "base")];
         WALLS
             .map(|(degrees, name)| (eye.radial(degrees), name))
@@ -104,7 +139,9 @@ mod tests {
     #[test]
     fn the_edges_of_a_section_are_named_for_the_walls_that_they_face() {
         let from_heart = crate::study::demo::lps_from_heart();
-        let side = |direction: DVec3| side_towards(&HEART.analysis, from_heart.transform_vector3(direction));
+        let side = |direction: DVec3| {
+            side_towards(&HEART.analysis, Plane::new(DVec3::ZERO, DVec3::Z), from_heart.transform_vector3(direction))
+        };
         assert_eq!([DVec3::X, DVec3::Y, DVec3::Z].map(side), ["lateral", "anterior", "apex"]);
         assert_eq!([DVec3::NEG_X, DVec3::NEG_Y, DVec3::NEG_Z].map(side), ["septal", "inferior", "base"]);
     }
@@ -120,7 +157,7 @@ mod tests {
                 &[3, 6, 9, 12, 14, 16, 17],
             ],
         );
-        for (preset, expected) in SectionPreset::ALL.into_iter().zip(expected) {
+        for (preset, expected) in SectionPreset::OF_HEART.into_iter().zip(expected) {
             let cut = crate::view::section(analysis, preset.plane(analysis).unwrap(), false).unwrap();
             let numbers: Vec<u8> = cut.segment_marks.iter().map(|(segment, _)| segment.number()).collect();
             assert_eq!(numbers, expected, "{preset:?}");

@@ -36,6 +36,8 @@ const CENTRELINE_RADIUS_MM: f64 = 0.2;
 const DASH_NODES: usize = 3;
 const DASH_PERIOD_NODES: usize = 6;
 const DASH_SHARE: f64 = 0.6;
+/// A drawn vessel is a hatched cord of this radius, whatever it may really have.
+const DRAWN_RADIUS_MM: f64 = 0.6;
 const CONTEXT_COLOURS: [Rgb; 4] = [[150, 190, 220], [196, 170, 214], [156, 200, 160], [224, 206, 150]];
 
 /// The smallest buffer limit of any adapter, 256 MiB, holds this many with room to spare.
@@ -191,11 +193,12 @@ fn centrelines(tree: &Tree) -> Geometry {
                 .try_normalize()
                 .unwrap_or_else(|| tangent.any_orthonormal_vector());
             let first = tubes.vertices.len() as u32;
-            let is_dash = tree.nodes[node].is_bridge && ring % DASH_PERIOD_NODES < DASH_NODES;
-            let radius_mm = if is_dash {
-                DASH_SHARE * tree.nodes[node].healthy_mm / 2.0
-            } else {
-                CENTRELINE_RADIUS_MM
+            let is_drawn = tree.nodes[own].is_drawn();
+            let is_dash = tree.nodes[node].is_gap() && ring % DASH_PERIOD_NODES < DASH_NODES;
+            let radius_mm = match () {
+                _ if is_drawn => DRAWN_RADIUS_MM,
+                _ if is_dash => DASH_SHARE * tree.nodes[node].healthy_mm / 2.0,
+                _ => CENTRELINE_RADIUS_MM,
             };
             for side in 0..SIDES {
                 let normal = across.rotate_axis(tangent, TAU * f64::from(side) / f64::from(SIDES));
@@ -205,6 +208,7 @@ fn centrelines(tree: &Tree) -> Geometry {
                     normal: normal.as_vec3().to_array(),
                     key: own.index() as f32,
                     colour: [255; 4],
+                    marks: [255 * u8::from(is_drawn), 0, 0, 0],
                     ..Vertex::default()
                 });
                 let (a, b) = (first + side, first + (side + 1) % SIDES);

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::surface::{opaque, paint_muscle, set_thickness, surface};
 use crate::anatomy::{BullsEye, Segment};
+use crate::axis::NodeId;
 use crate::geometry::{Mesh, Plane, nearest_site, triangle};
 use crate::presentation::palette;
 use crate::render::{Geometry, Shared, Vertex};
@@ -25,6 +26,10 @@ pub struct CutFace {
     pub edge: Shared,
     /// The same edge as links, in no order.
     pub outline: Vec<[DVec3; 2]>,
+    /// The node that feeds the wall at each of those links, if there is a scan to draw them on.
+    pub outline_owners: Vec<NodeId>,
+    /// Between territories, as links.
+    pub borders: Vec<[DVec3; 2]>,
     /// Where each segment's number stands.
     pub segment_marks: Vec<(Segment, DVec3)>,
 }
@@ -39,7 +44,13 @@ pub fn section(analysis: &Analysis, plane: Plane, shows_thickness: bool) -> Opti
     let painted = paint_muscle(analysis, mesh);
     let mut face = surface(&painted, &[]);
     set_thickness(&mut face, &painted, readings);
+    let middles: Vec<DVec3> = outline.iter().map(|[from, to]| from.midpoint(*to)).collect();
+    let linkage = analysis.linkage().filter(|_| analysis.scan().is_some());
     Some(CutFace {
+        outline_owners: linkage
+            .map(|linkage| linkage.supply.owners(&middles))
+            .unwrap_or_default(),
+        borders: painted.borders,
         face: face.into(),
         edge: ribbon(&outline, plane).into(),
         outline,

@@ -99,6 +99,7 @@ impl Shot<'_> {
             emphasis: &self.emphasis,
             marked_wall: None,
             cut_face: None,
+            slice: None,
             stage: None,
             background: palette::WHITE,
         };

@@ -161,7 +161,7 @@ impl Tinter<'_> {
             _ if self.emphasis.preview.contains(node) => (palette::PREVIEW, PREVIEWED_VESSEL),
             _ if self.analysis.is_switched_off(node) => (palette::SWITCHED_OFF, SWITCHED_OFF_VESSEL),
             _ if self.is_unfocused(node) => (FADED, UNFOCUSED_VESSEL),
-            _ if tree.nodes[node].is_bridge => (WHITE, PALE_GAP),
+            _ if tree.nodes[node].stops_blood() => (WHITE, PALE_GAP),
             _ => (WHITE, BRIGHT_VESSEL),
         };
         palette::mix(own, towards, share)

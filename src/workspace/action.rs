@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use glam::DVec3;
 
 use super::choices::{Choice, Hover, Tab};
+use super::drawing::DrawingStep;
 use super::labels::LabelQuestion;
 use super::looking::LookChange;
 use super::preferences::Layout;
@@ -25,6 +26,7 @@ pub enum Action {
     /// Of the active obstruction. Positive steps go with the flow.
     StepObstruction(isize),
     BestView(Interest),
+    Draw(DrawingStep),
     Undo,
     Redo,
     Choose(Choice),
@@ -56,8 +58,24 @@ pub enum Command {
         paths: Vec<PathBuf>,
     },
     Open(Vec<PathBuf>),
+    OpenWithScan {
+        paths: Vec<PathBuf>,
+        scan: PathBuf,
+    },
     Add(Vec<PathBuf>),
+    /// A scan goes to the open case. Anything else is added to it if it `completes` it, or else opened.
+    Bring {
+        paths: Vec<PathBuf>,
+        completes: bool,
+    },
+    /// With the number of a series, counted from 0, or else the one that suits.
+    AddScan {
+        paths: Vec<PathBuf>,
+        series: Option<usize>,
+    },
     Demo,
+    #[cfg(test)]
+    DemoWithoutScan,
     ChooseLabels(Box<LabelQuestion>),
     Save,
     WritePicture {
@@ -97,6 +115,12 @@ impl Action {
 impl From<Change> for Action {
     fn from(change: Change) -> Self {
         Self::Change(change)
+    }
+}
+
+impl From<DrawingStep> for Action {
+    fn from(step: DrawingStep) -> Self {
+        Self::Draw(step)
     }
 }
 

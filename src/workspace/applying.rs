@@ -6,14 +6,16 @@ use super::action::{Action, Command, Reply};
 use super::choices::{Hover, Tab, Tool};
 use super::desk::{Effect, Workspace};
 use super::document::Document;
+use super::drawing::DrawingStep;
 use super::files::{self, Loaded, Outcome, Snapshot, Source};
 use super::jobs::Kind;
 use super::labels::LabelQuestion;
 use super::looking::LookChange;
 use super::purpose::{Purpose, typed_paths};
 use super::question::{Leaving, Question};
+use super::scan_source::ScanSource;
 use crate::export::write_png;
-use crate::study::Change;
+use crate::study::{Change, file};
 use crate::view::Pose;
 
 impl Workspace {
@@ -34,6 +36,15 @@ impl Workspace {
                 }
                 Action::StepObstruction(steps) => self.edit(|document| document.step_obstruction(steps)),
                 Action::BestView(interest) => self.edit(|document| document.show_best_view(interest)),
+                Action::Draw(step) => self.edit(|document| document.draw(step)),
+                Action::Undo
+                    if self
+                        .document
+                        .as_ref()
+                        .is_some_and(|document| document.choices.sketch.is_some()) =>
+                {
+                    self.edit(|document| document.draw(DrawingStep::TakeBack));
+                }
                 Action::Undo => {
                     self.log_once("Undo".into());
                     self.edit(Document::undo);
@@ -87,7 +98,7 @@ impl Workspace {
         }
     }
 
-    fn carry_out(&mut self, command: Command) {
+    pub(super) fn carry_out(&mut self, command: Command) {
         match command {
             Command::ChooseFile(Purpose::Report) if self.document.as_ref().is_some_and(Document::lacks_label) => {
                 self.questions.push(Question::CaseLabel(String::new()));
@@ -95,8 +106,20 @@ impl Workspace {
             Command::ChooseFile(purpose) => self.effects.push(Effect::ChooseFile(purpose)),
             Command::TypePath { purpose, text } => self.questions.push(Question::TypePath { purpose, text }),
             Command::Chosen { purpose, paths } => self.use_paths(purpose, paths, true),
-            Command::Open(paths) => self.ask_to_leave(Leaving::Load(Source::Files(paths))),
-            Command::Demo => self.ask_to_leave(Leaving::Load(Source::Demo)),
+            Command::Open(paths) => self.ask_to_leave(Leaving::Load(Source::Files { paths, scan: None })),
+            Command::OpenWithScan { paths, scan } => {
+                self.ask_to_leave(Leaving::Load(Source::Files { paths, scan: Some(scan) }))
+            }
+            Command::Bring { paths, completes }
+                if self.document.is_some() && !paths.iter().any(|path| file::is_study(path)) =>
+            {
+                self.look_at(paths, completes);
+            }
+            Command::Bring { paths, .. } => self.carry_out(Command::Open(paths)),
+            Command::AddScan { paths, series } => self.read_scan(ScanSource::Files { paths, series }, false),
+            Command::Demo => self.ask_to_leave(Leaving::Load(Source::Demo(Some(ScanSource::Demo)))),
+            #[cfg(test)]
+            Command::DemoWithoutScan => self.ask_to_leave(Leaving::Load(Source::Demo(None))),
             Command::Quit => self.ask_to_leave(Leaving::Quit),
             Command::Add(paths) if self.document.is_none() => self.carry_out(Command::Open(paths)),
             Command::Add(paths) => self
@@ -146,7 +169,8 @@ impl Workspace {
     fn use_paths(&mut self, purpose: Purpose, paths: Vec<PathBuf>, was_confirmed: bool) {
         match (purpose, paths.first()) {
             (_, None) => self.after_saving = None,
-            (Purpose::Open, _) => self.carry_out(Command::Open(paths)),
+            (Purpose::Open, _) => self.carry_out(Command::Bring { paths, completes: false }),
+            (Purpose::ScanFolder | Purpose::ScanFile, _) => self.carry_out(Command::AddScan { paths, series: None }),
             (Purpose::Add, _) => self.carry_out(Command::Add(paths)),
             (_, Some(chosen)) => {
                 let path = purpose.completed(chosen);
@@ -175,7 +199,7 @@ impl Workspace {
             (Purpose::Export, Some(snapshot)) => {
                 jobs.start(Kind::Write, "Exporting", move |progress| snapshot.export(&path, progress))
             }
-            (Purpose::Open | Purpose::Add, _) | (_, None) => {}
+            (Purpose::Open | Purpose::Add | Purpose::ScanFolder | Purpose::ScanFile, _) | (_, None) => {}
         }
     }
 
@@ -222,8 +246,9 @@ impl Workspace {
 
     fn use_labels(&mut self, question: Box<LabelQuestion>) {
         if question.is_added {
-            self.jobs
-                .start(Kind::Add, "Meshing the labels", move |progress| Ok(Outcome::Added(question.inputs(progress)?)));
+            self.jobs.start(Kind::Add, "Meshing the labels", move |progress| {
+                Ok(Outcome::Added { inputs: question.inputs(progress)?, scan: question.scan })
+            });
         } else {
             self.leave(Leaving::Load(Source::Labels(question)));
         }
@@ -250,7 +275,8 @@ impl Workspace {
         match leaving {
             Leaving::Quit => self.effects.push(Effect::Close),
             Leaving::Show(loaded) if self.has_saved_during_load && loaded.document.path.is_some() => {
-                self.leave(Leaving::Load(Source::Files(loaded.paths)));
+                let scan = loaded.scan.and_then(ScanSource::only_path);
+                self.leave(Leaving::Load(Source::Files { paths: loaded.paths, scan }));
             }
             Leaving::Show(loaded) => self.replace_document(*loaded),
             Leaving::Load(source) => {
@@ -263,8 +289,8 @@ impl Workspace {
         }
     }
 
-    fn replace_document(&mut self, Loaded { document, paths, copy }: Loaded) {
-        self.jobs.abandon(&[Kind::Add, Kind::Update, Kind::Models]);
+    fn replace_document(&mut self, Loaded { document, paths, copy, scan }: Loaded) {
+        self.jobs.abandon(&[Kind::Add, Kind::Scan, Kind::Update, Kind::Models]);
         // These were about the case that is left.
         self.questions.retain(|question| match question {
             Question::Labels(labels) => !labels.is_added,
@@ -282,5 +308,8 @@ impl Workspace {
             self.preferences.tab = Tab::Notices;
         }
         self.document = Some(document);
+        if let Some(scan) = scan {
+            self.read_scan(scan, true);
+        }
     }
 }

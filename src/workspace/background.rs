@@ -1,5 +1,6 @@
 //! What happens without being asked for: results of jobs, updates after edits, and recovery copies.
 
+use super::action::Command;
 use super::choices::Tab;
 use super::desk::Workspace;
 use super::files::{Finished, JobError, Outcome, Snapshot};
@@ -12,7 +13,12 @@ use crate::study::Change;
 
 const NO_COPY: &str = "No recovery copy";
 /// An edit's side effects that are worth a line of the status at once.
-const ANNOUNCED_CODES: [&str; 3] = ["obstruction-dropped", "edit-not-applied", "vessels-renamed"];
+const ANNOUNCED_CODES: [&str; 4] = [
+    "obstruction-dropped",
+    "edit-not-applied",
+    "vessels-renamed",
+    "vessels-drawn",
+];
 
 impl Workspace {
     /// Call it before a frame is drawn, never between that and its actions.
@@ -36,12 +42,22 @@ impl Workspace {
         match outcome {
             Outcome::Loaded(loaded) => self.leave(Leaving::Show(loaded)),
             Outcome::AskLabels(question) => self.questions.push(Question::Labels(question)),
-            Outcome::Added(inputs) => {
-                _ = self
-                    .document
-                    .as_mut()
-                    .map(|document| document.change(Change::AddInputs(inputs)))
+            Outcome::Added { inputs, scan } => {
+                if let Some(document) = self.document.as_mut().filter(|_| !inputs.is_empty()) {
+                    document.change(Change::AddInputs(inputs));
+                }
+                scan.into_iter().for_each(|scan| self.read_scan(scan, false));
             }
+            Outcome::Brought { paths, is_scan, completes } => {
+                // No patient's scan belongs to the demo, and opening it alone says what to do.
+                let is_real = self.document.as_ref().is_some_and(|document| !document.is_demo);
+                self.carry_out(match () {
+                    _ if is_scan && is_real => Command::AddScan { paths, series: None },
+                    _ if completes => Command::Add(paths),
+                    _ => Command::Open(paths),
+                });
+            }
+            Outcome::Scan { scan, came_with_case } => self.take_scan(scan, came_with_case),
             Outcome::Updated(prepared) => self.show(*prepared),
             Outcome::Saved { document, path, study } => {
                 // Another case may have been opened meanwhile.
@@ -68,12 +84,16 @@ impl Workspace {
     fn show(&mut self, prepared: Prepared) {
         let Some(document) = &mut self.document else { return };
         let before = std::mem::take(&mut document.case.notices);
+        let has_new_scan = prepared.case.study.scan != document.case.study.scan;
         document.show(prepared);
         let mut new = document.case.notices.iter().filter(|notice| !before.contains(notice));
         if let Some(notice) = new.find(|notice| ANNOUNCED_CODES.contains(&notice.code.as_str())) {
             self.status = notice.message.clone();
         }
         (self.awaited, self.has_started_models) = (None, false);
+        if has_new_scan {
+            self.present_scan();
+        }
     }
 
     fn report_failure(&mut self, kind: Kind, title: &str, error: &JobError) {
@@ -87,7 +107,7 @@ impl Workspace {
                 self.recovery.due_s = Some(self.now_s + recovery::RETRY_S);
                 return;
             }
-            Kind::Add | Kind::Models => {}
+            Kind::Add | Kind::Scan | Kind::Models => {}
         }
         self.questions
             .push(Question::Error { title: format!("{title} failed"), message: error.to_string() });
@@ -171,7 +191,8 @@ impl Workspace {
     /// For when the program ends, whether or not the user was asked. Files that are being written get to their end, and
     /// work that is still at stake is left in a recovery copy.
     pub fn close(&mut self) {
-        self.jobs.abandon(&[Kind::Load, Kind::Add, Kind::Update, Kind::Models]);
+        self.jobs
+            .abandon(&[Kind::Load, Kind::Add, Kind::Scan, Kind::Update, Kind::Models]);
         self.after_saving = None;
         while let Some((job, finished)) = self.jobs.wait_for_next() {
             self.receive(&job, finished);

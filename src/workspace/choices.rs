@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::anatomy::{Segment, VesselKind};
 use crate::axis::{BranchId, NodeId};
 use crate::notice::Notice;
-use crate::study::{Case, ObstructionId, Projection, Step, Stretch};
+use crate::study::{Case, ObstructionId, Projection, Sketch, Step, Stretch};
 
 /// About a segment's width.
 const USUAL_BRUSH_MM: f64 = 12.0;
@@ -76,7 +76,17 @@ impl Hover {
     }
 }
 
+/// The part of a vessel that its reformat shows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CloseUp {
+    pub branch: BranchId,
+    /// From the branch's origin.
+    pub middle_mm: f64,
+    pub length_mm: f64,
+}
+
 pub enum Choice {
+    CloseUp(CloseUp),
     /// Choosing the same branch again lets go of it.
     Branch(BranchId),
     Obstruction(ObstructionId),
@@ -125,6 +135,9 @@ pub struct Choices {
     pub toggled: Vec<BranchId>,
     /// The node under the context menu.
     pub menu_node: Option<NodeId>,
+    pub close_up: Option<CloseUp>,
+    /// While a vessel is being drawn.
+    pub sketch: Option<Sketch>,
 }
 
 impl Default for Choices {
@@ -145,6 +158,8 @@ impl Default for Choices {
             with_stubs: Vec::new(),
             toggled: Vec::new(),
             menu_node: None,
+            close_up: None,
+            sketch: None,
         }
     }
 }
@@ -182,6 +197,7 @@ impl Choices {
                     .find(kind)
                     .map(|branch| case.analysis.tree().first(branch));
             }
+            Choice::CloseUp(close_up) => self.close_up = Some(close_up),
             Choice::Notice(notice) => self.notice = notice,
             Choice::Nothing => (self.branch, self.probe, self.notice) = (None, None, None),
             Choice::Stage(step) => self.stage = step,
@@ -211,7 +227,11 @@ impl Choices {
         self.stretch = self
             .stretch
             .and_then(|Stretch { ends }| Stretch::between(tree, [find(ends[0])?, find(ends[1])?]));
-        (self.menu_node, self.notice, self.projection, self.injected, self.lesion) = (None, None, None, None, None);
+        self.lesion = self.lesion.and_then(find);
+        self.close_up = self
+            .close_up
+            .and_then(|close_up| Some(CloseUp { branch: follow(close_up.branch)?, ..close_up }));
+        (self.menu_node, self.notice, self.projection, self.injected) = (None, None, None, None);
     }
 }
 

@@ -10,10 +10,12 @@ use super::looking::{LookChange, Looking};
 use super::prepared::Prepared;
 use crate::anatomy::VesselKind;
 use crate::axis::{BranchId, NodeId};
+use crate::geometry::Plane;
+use crate::import::Scan;
 use crate::presentation::MapColouring;
 use crate::study::{Case, Change, Interest, Obstruction, Stretch, Study};
 use crate::unapplied::EditKind;
-use crate::view::Look;
+use crate::view::{Look, SectionPreset};
 
 /// Tells which document a finished job was for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -41,6 +43,7 @@ pub struct Document {
     pub(super) path: Option<PathBuf>,
     /// What it was opened from, for a case that has no label and no study file.
     pub(super) source_name: Option<String>,
+    pub(super) is_demo: bool,
     /// The study that would come back if the document were opened again.
     saved: Option<Study>,
 }
@@ -55,6 +58,7 @@ impl Document {
             saved: (!matches!(origin, Origin::Recovered)).then(|| case.study.clone()),
             path: if let Origin::StudyFile(path) = origin { Some(path) } else { None },
             source_name: None,
+            is_demo: false,
             case,
             shown: Arc::new(prepared),
             choices: Choices::default(),
@@ -175,7 +179,40 @@ impl Document {
             self.looking.look.colouring = MapColouring::Territory;
         }
         self.looking.look.is_angiogram &= !self.case.analysis.tree().is_empty();
-        self.looking.look.plane.take_if(|_| self.case.analysis.wall().is_none());
+        let can_cut = self.can_cut();
+        self.looking.look.plane.take_if(|_| !can_cut);
+    }
+
+    /// One of the body goes through the place that is being looked at.
+    pub fn standard_plane(&self, preset: SectionPreset) -> Option<Plane> {
+        let (analysis, is_of_body) = (&self.case.analysis, SectionPreset::OF_BODY.contains(&preset));
+        let drawn = self.choices.sketch.as_ref().and_then(|sketch| sketch.clicks().last());
+        let chosen = drawn.or(self.chosen_node().map(|node| analysis.tree().nodes[node].position));
+        let plane = preset.plane(analysis)?;
+        Some(
+            chosen
+                .filter(|_| is_of_body)
+                .map_or(plane, |point| plane.through(point)),
+        )
+    }
+
+    /// Whether a plane would have anything on it.
+    pub fn can_cut(&self) -> bool {
+        self.case.analysis.wall().is_some() || self.case.analysis.scan().is_some()
+    }
+
+    /// One that came with the files of an untouched case is part of what was opened, and no edit.
+    pub(super) fn set_scan(&mut self, scan: Arc<Scan>, came_with_case: bool) {
+        let is_untouched = self.path.is_none() && !self.has_unsaved_work() && !self.can_undo() && !self.can_redo();
+        let is_alike = |earlier: &Arc<Scan>| earlier.facts.is_hounsfield && scan.facts.is_hounsfield;
+        if !self.study().scan.as_ref().is_some_and(is_alike) {
+            self.looking.look.scan.window = None;
+        }
+        self.change(Change::SetScan(Some(scan)));
+        if came_with_case && is_untouched {
+            self.saved = Some(self.study().clone());
+            self.history = History::new(self.study().clone());
+        }
     }
 
     pub(super) fn change(&mut self, change: Change) {

@@ -8,9 +8,11 @@ use super::labels::LabelQuestion;
 use super::prepared::Prepared;
 use super::purpose::short_name;
 use super::recovery::RecoveryCopy;
+use super::scan_source::ScanSource;
 use crate::export::report::{self, ReportError, Stills};
 use crate::export::{self, ExportError, WriteError, write_atomically};
 
+use crate::import::{Fault, Scan};
 use crate::logging::{self, variant_name};
 use crate::presentation::{MapColouring, Scheme};
 use crate::progress::{Cancelled, Progress};
@@ -23,8 +25,8 @@ pub type Painter = Arc<dyn Fn(&Case, &Scenery, Scheme) -> Stills + Send + Sync>;
 
 /// Where another case comes from.
 pub enum Source {
-    Files(Vec<PathBuf>),
-    Demo,
+    Files { paths: Vec<PathBuf>, scan: Option<PathBuf> },
+    Demo(Option<ScanSource>),
     Recovery(RecoveryCopy),
     Labels(Box<LabelQuestion>),
 }
@@ -36,11 +38,25 @@ pub struct Loaded {
     pub paths: Vec<PathBuf>,
     /// The copy that it was recovered from, which is all that holds it until it is saved.
     pub copy: Option<RecoveryCopy>,
+    /// It is read once the case is shown.
+    pub scan: Option<ScanSource>,
 }
 
 pub enum Outcome {
     Loaded(Box<Loaded>),
-    Added(Vec<Input>),
+    Added {
+        inputs: Vec<Input>,
+        scan: Option<ScanSource>,
+    },
+    Brought {
+        paths: Vec<PathBuf>,
+        is_scan: bool,
+        completes: bool,
+    },
+    Scan {
+        scan: Arc<Scan>,
+        came_with_case: bool,
+    },
     AskLabels(Box<LabelQuestion>),
     Updated(Box<Prepared>),
     Saved {
@@ -86,7 +102,8 @@ impl JobError {
 pub type Finished = Result<Outcome, JobError>;
 
 pub fn load(source: Source, progress: &Progress) -> Finished {
-    let loaded = |Opened { case, view }, origin, paths: Vec<PathBuf>, copy: Option<RecoveryCopy>| {
+    let is_demo = matches!(source, Source::Demo(_));
+    let loaded = |Opened { case, view }, origin, paths: Vec<PathBuf>, copy: Option<RecoveryCopy>, scan| {
         let mut look = Look::restored(view);
         if look.camera.is_none() {
             look.colouring = MapColouring::first_for(&case.analysis);
@@ -94,43 +111,50 @@ pub fn load(source: Source, progress: &Progress) -> Finished {
         let mut document = Document::new(Prepared::new(case, None, progress)?, look, origin);
         let recovered_name = copy.as_ref().and_then(|copy| copy.title.clone());
         document.source_name = recovered_name.or((!paths.is_empty()).then(|| short_name(&paths)));
-        Ok(Outcome::Loaded(Box::new(Loaded { document, paths, copy })))
+        document.is_demo = is_demo;
+        Ok(Outcome::Loaded(Box::new(Loaded { document, paths, copy, scan })))
     };
-    let (study, paths) = match source {
+    let (study, paths, scan) = match source {
         Source::Recovery(copy) => {
-            return loaded(Case::open(copy.path(), progress)?, Origin::Recovered, Vec::new(), Some(copy));
+            return loaded(Case::open(copy.path(), progress)?, Origin::Recovered, Vec::new(), Some(copy), None);
         }
-        Source::Files(paths) if matches!(&paths[..], [only] if file::is_study(only)) => {
-            return loaded(Case::open(&paths[0], progress)?, Origin::StudyFile(paths[0].clone()), paths, None);
+        Source::Files { paths, scan } if matches!(&paths[..], [only] if file::is_study(only)) => {
+            let (opened, origin) = (Case::open(&paths[0], progress)?, Origin::StudyFile(paths[0].clone()));
+            return loaded(opened, origin, paths, None, ScanSource::among(scan));
         }
-        Source::Files(paths) => match read(&paths, false, progress)? {
-            Outcome::Added(inputs) => (Study::of(inputs), paths),
-            question => return Ok(question),
+        Source::Files { paths, scan: given } => match read(&paths, false, progress)? {
+            Outcome::Added { inputs, .. } if inputs.is_empty() && !paths.is_empty() => {
+                return Err(StudyError::from(Fault::IsScan.in_file(paths[0].display())).into());
+            }
+            Outcome::Added { inputs, scan } => (Study::of(inputs), paths, ScanSource::among(given).or(scan)),
+            Outcome::AskLabels(mut question) => {
+                question.scan = ScanSource::among(given).or(question.scan);
+                return Ok(Outcome::AskLabels(question));
+            }
+            other => return Ok(other),
         },
-        Source::Demo => (progress.stage("making the demo", demo::study), Vec::new()),
-        Source::Labels(question) => (Study::of(question.inputs(progress)?), Vec::new()),
+        Source::Demo(scan) => (progress.stage("making the demo", demo::study), Vec::new(), scan),
+        Source::Labels(question) => (Study::of(question.inputs(progress)?), Vec::new(), question.scan),
     };
-    loaded(
-        Opened {
-            case: Case::analyse(study, progress)?,
-            view: serde_json::Value::Null,
-        },
-        Origin::Inputs,
-        paths,
-        None,
-    )
+    let opened = Opened {
+        case: Case::analyse(study, progress)?,
+        view: serde_json::Value::Null,
+    };
+    loaded(opened, Origin::Inputs, paths, None, scan)
 }
 
 /// The inputs in these files, or the question about a map whose labels cannot be guessed.
 pub fn read(paths: &[PathBuf], is_added: bool, progress: &Progress) -> Finished {
     let files: Vec<(&Path, Option<Role>)> = paths.iter().map(|path| (path.as_path(), None)).collect();
-    let loading::Loaded { inputs, unclear, .. } =
-        loading::load(&files, &LabelChoice::default(), loading::Scans::Skipped, progress).map_err(StudyError::from)?;
-    let mut unclear = unclear.into_iter();
+    let loading::Loaded { inputs, unclear, scans } =
+        loading::load(&files, &LabelChoice::default(), loading::Scans::Sought, progress).map_err(StudyError::from)?;
+    let (mut unclear, scan) = (unclear.into_iter(), ScanSource::among(scans));
     match (unclear.next(), unclear.next()) {
-        (None, _) => Ok(Outcome::Added(inputs)),
+        (None, _) => Ok(Outcome::Added { inputs, scan }),
         (Some(Unclear { name, map }), None) => {
-            Ok(Outcome::AskLabels(Box::new(LabelQuestion::new(name, map, inputs, is_added))))
+            let mut question = LabelQuestion::new(name, map, inputs, is_added);
+            question.scan = scan;
+            Ok(Outcome::AskLabels(Box::new(question)))
         }
         (_, Some(second)) => Err(StudyError::from(second.error()).into()),
     }
@@ -189,7 +213,8 @@ impl Snapshot {
         let Prepared { case, scenery, .. } = self.prepared(progress)?;
         case.complete_range(progress)?;
         let (stills, scheme) = (painter(&case, &scenery, self.look.scheme), self.look.scheme);
-        let (bytes, remarks) = report::pdf(&report::Content { case: &case, stills, scheme })?;
+        let (bytes, remarks) =
+            report::pdf(&report::Content { case: &case, stills, scheme, window: self.look.scan.window })?;
         write_atomically(path, |out| out.write_all(&bytes))?;
         Ok(Outcome::Done(match remarks.first() {
             Some(remark) => format!("Wrote the report. {}", remark.message),

@@ -13,6 +13,8 @@ pub enum Kind {
     Load,
     /// Of more inputs for this one.
     Add,
+    /// Reads its scan. A later one takes the place of an earlier.
+    Scan,
     /// Brings the analysis up to date with an edit.
     Update,
     /// The other supply models, for the sensitivity range.

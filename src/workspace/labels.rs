@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::scan_source::ScanSource;
 use crate::import::LabelMap;
 use crate::progress::Progress;
 use crate::study::{Case, Input, InputId, Role, StudyError};
@@ -13,6 +14,7 @@ pub struct LabelQuestion {
     pub roles: Vec<Option<Role>>,
     /// The other files that were opened with it.
     others: Vec<Input>,
+    pub(super) scan: Option<ScanSource>,
     pub(super) is_added: bool,
 }
 
@@ -23,6 +25,7 @@ impl LabelQuestion {
             name,
             map,
             others,
+            scan: None,
             is_added,
         }
     }

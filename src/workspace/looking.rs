@@ -6,10 +6,12 @@ use crate::anatomy::BestView;
 use crate::geometry::Plane;
 use crate::render::Camera;
 use crate::study::Analysis;
-use crate::view::{Framing, Look, Pose, SectionPreset, Split, best_view_camera, section_up};
+use crate::view::{Framing, Look, Pose, ScanLook, SectionPreset, Split, best_view_camera, section_up};
 
 /// The plane stops this far inside the wall, so that there is always a cut face.
 const PLANE_MARGIN_MM: f64 = 0.5;
+/// With a scan it goes this far beyond the model, where a vessel may be missing.
+const BEYOND_MODEL_MM: f64 = 25.0;
 /// A cut face that is turned more than 60° from the viewer is brought round, to this slope from face on.
 const FACING_COSINE: f64 = 0.5;
 const OBLIQUE_SLOPE: f64 = 0.6;
@@ -17,11 +19,13 @@ const OBLIQUE_SLOPE: f64 = 0.6;
 pub enum LookChange {
     /// Colouring, layers and switches; the camera and the plane stay.
     Style(Look),
+    Scan(ScanLook),
     Camera(Camera),
     /// Turns the camera and fits the heart, once the view's size is known.
     Pose(Pose),
     Fit,
-    /// Turns the heart to show a point of a vessel, and stops trimming the arteries if that has taken it away.
+    /// Turns the heart to show a point of a vessel, and stops trimming the arteries if that has taken it away. A
+    /// slice of the scan is moved through the point instead.
     RevealVessel(DVec3),
     /// Turns the heart to show a point of the wall; while that is cut, moves the plane through the point instead.
     RevealWall(DVec3),
@@ -55,18 +59,16 @@ impl Looking {
             LookChange::Camera(camera) => (look.camera, self.next_pose) = (Some(camera), None),
             LookChange::Pose(pose) => self.next_pose = Some(pose.camera(analysis)),
             LookChange::Fit => self.next_pose = look.camera,
+            LookChange::Scan(scan) => look.scan = scan,
+            LookChange::RevealVessel(point) if look.cut().is_some() && analysis.scan().is_some() => {
+                look.plane = look.plane.map(|plane| plane.through(point));
+            }
             LookChange::RevealVessel(point) => {
                 look.trims_arteries &= !look.is_cut_away(point);
                 self.next_pose = Some(Pose::Showing(point).camera(analysis));
             }
             LookChange::RevealWall(point) => match look.cut() {
-                Some(plane) => {
-                    let through = Plane {
-                        origin: plane.origin + plane.normal * plane.height(point),
-                        ..plane
-                    };
-                    self.apply(LookChange::ShowPlane(through), analysis);
-                }
+                Some(plane) => self.apply(LookChange::ShowPlane(plane.through(point)), analysis),
                 None => self.next_pose = Some(Pose::Showing(point).camera(analysis)),
             },
             LookChange::BestView(view) => {
@@ -109,19 +111,26 @@ impl Looking {
 }
 
 fn facing_plane(analysis: &Analysis, back: DVec3) -> Option<Plane> {
-    let presets = SectionPreset::ALL
+    let presets = SectionPreset::OF_HEART
         .into_iter()
         .filter_map(|preset| preset.plane(analysis));
     let both_ways = presets.flat_map(|plane| [plane, plane.flipped()]);
     let best = both_ways.max_by(|a, b| a.normal.dot(back).total_cmp(&b.normal.dot(back)));
-    best.or(analysis
+    best.or(SectionPreset::Coronal.plane(analysis)).or(analysis
         .wall()
         .map(|wall| Plane::new(wall.surface.bounds().centre(), back)))
 }
 
 fn moved(analysis: &Analysis, plane: Plane, by_mm: f64) -> Plane {
     let (mut low_mm, mut high_mm) = (0.0f64, 0.0f64);
-    for &vertex in analysis.wall().iter().flat_map(|wall| &wall.surface.mesh.vertices) {
+    let around_model = analysis.scan().map(|scan| scan.bounds.grown(BEYOND_MODEL_MM).corners());
+    let of_wall = analysis.wall().map(|wall| &wall.surface.mesh.vertices[..]);
+    for &vertex in around_model
+        .as_ref()
+        .map(|corners| &corners[..])
+        .or(of_wall)
+        .unwrap_or_default()
+    {
         low_mm = low_mm.min(plane.height(vertex) + PLANE_MARGIN_MM);
         high_mm = high_mm.max(plane.height(vertex) - PLANE_MARGIN_MM);
     }

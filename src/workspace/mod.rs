@@ -9,6 +9,7 @@ mod background;
 mod choices;
 mod desk;
 mod document;
+mod drawing;
 mod files;
 mod history;
 mod jobs;
@@ -19,13 +20,16 @@ mod prepared;
 mod purpose;
 mod question;
 mod recovery;
+mod scan_source;
+mod scans;
 #[cfg(test)]
 mod tests;
 
 pub use action::{Action, Command, Reply};
-pub use choices::{Choice, Hover, Tab, Tool};
+pub use choices::{Choice, CloseUp, Hover, Tab, Tool};
 pub use desk::{Effect, Workspace};
 pub use document::Document;
+pub use drawing::DrawingStep;
 pub use files::Painter;
 pub use jobs::{Job, Kind, threads};
 pub use labels::LabelQuestion;

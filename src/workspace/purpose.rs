@@ -12,6 +12,8 @@ const MOST_NAME_LETTERS: usize = 50;
 pub enum Purpose {
     Open,
     Add,
+    ScanFolder,
+    ScanFile,
     Save,
     Report,
     Export,
@@ -24,6 +26,8 @@ impl Purpose {
         match self {
             Self::Open => "Open meshes, label maps or a study",
             Self::Add => "Add meshes to this case",
+            Self::ScanFolder => "Add the scan in a DICOM folder",
+            Self::ScanFile => "Add the scan in a file",
             Self::Save => "Save the study",
             Self::Report => "Save the report",
             Self::Export => "Export to a folder",
@@ -33,7 +37,7 @@ impl Purpose {
     }
 
     pub fn is_reading(self) -> bool {
-        matches!(self, Self::Open | Self::Add)
+        matches!(self, Self::Open | Self::Add | Self::ScanFolder | Self::ScanFile)
     }
 
     pub fn extension(self) -> Option<&'static str> {
@@ -42,7 +46,7 @@ impl Purpose {
             Self::Report => Some("pdf"),
             Self::Picture => Some("png"),
             Self::Log => Some("log"),
-            Self::Open | Self::Add | Self::Export => None,
+            Self::Open | Self::Add | Self::ScanFolder | Self::ScanFile | Self::Export => None,
         }
     }
 
@@ -59,7 +63,7 @@ impl Purpose {
             .collect();
         let case = if case.is_empty() { "case".into() } else { case };
         match self {
-            Self::Open | Self::Add => String::new(),
+            Self::Open | Self::Add | Self::ScanFolder | Self::ScanFile => String::new(),
             Self::Save => format!("{case}.{}", file::EXTENSION),
             Self::Report => format!("{case}-{}.pdf", report::today()),
             Self::Picture => format!("{case}.png"),

@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use crate::app::state::State;
-use crate::app::widgets;
+use crate::app::{scan_controls, widgets};
 use crate::ids::Id;
-use crate::import::Unit;
+use crate::import::{ScanFacts, Unit};
 use crate::study::{Change, InputId, Role};
 use crate::workspace::{Action, Command, LabelQuestion, Purpose};
 
@@ -36,7 +36,20 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
                 .clicked()
                 .then_some(Command::ChooseFile(Purpose::Add).into()),
         );
+        for (title, purpose) in [
+            ("Add a DICOM folder…", Purpose::ScanFolder),
+            ("Add a scan file…", Purpose::ScanFile),
+        ] {
+            actions.extend(
+                ui.button(title)
+                    .clicked()
+                    .then_some(Command::ChooseFile(purpose).into()),
+            );
+        }
     });
+    if let Some(scan) = &document.study().scan {
+        ui.horizontal(|ui| scan_row(ui, state, &scan.facts, &mut actions));
+    }
     // The rows are those of the analysis, so they can be edited only while it is up to date.
     ui.add_enabled_ui(document.study().inputs == document.case.study.inputs, |ui| {
         egui::Grid::new("inputs")
@@ -50,6 +63,22 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
             });
     });
     actions
+}
+
+fn scan_row(ui: &mut Ui, state: &State, facts: &ScanFacts, actions: &mut Vec<Action>) {
+    let ScanFacts { format, voxels, spacing_mm, .. } = facts;
+    ui.label(format!("Scan ({format})"));
+    ui.weak(format!(
+        "{} × {} × {} voxels of {:.2} × {:.2} × {:.2} mm",
+        voxels.x, voxels.y, voxels.z, spacing_mm.x, spacing_mm.y, spacing_mm.z
+    ));
+    actions.extend(scan_controls::series_menu(ui, state));
+    actions.extend(scan_controls::voxel_switch(ui, state.document.study()));
+    actions.extend(
+        ui.button("Remove the scan")
+            .clicked()
+            .then_some(Change::SetScan(None).into()),
+    );
 }
 
 fn row(ui: &mut Ui, state: &State, id: InputId, actions: &mut Vec<Action>) {

@@ -4,7 +4,7 @@ use egui::{Button, RichText, Ui};
 use glam::DVec3;
 
 use crate::app::state::State;
-use crate::app::{theme, widgets};
+use crate::app::{scan_controls, theme, widgets};
 use crate::axis::flow::Fate;
 use crate::geometry::Bounds;
 use crate::notice::Notice;
@@ -45,9 +45,10 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>
     let fragment =
         fragments.find(|fragment| notice.code.starts_with("fragment") && notice.places == [fragment.position]);
     let unapplied = document.case.unapplied.iter().find(|edit| edit.notice() == *notice);
+    let is_of_series = ["series-chosen", "phase-chosen", "image-mismatch"].contains(&notice.code.as_str());
     let buttons_width = if fragment.is_some() {
         370.0
-    } else if second_best.is_some() {
+    } else if second_best.is_some() || is_of_series {
         230.0
     } else if unapplied.is_some() {
         160.0
@@ -74,6 +75,9 @@ fn row(ui: &mut Ui, state: &State, notice: &Notice, second_best: Option<&Change>
     if let Some(fragment) = fragment {
         let fate = widgets::choice(ui, fragment.fate, &FATES);
         actions.extend(fate.map(|fate| Change::ChooseFate { joint: fragment.joint, fate }.into()));
+    }
+    if is_of_series {
+        actions.extend(scan_controls::series_menu(ui, state));
     }
     if let Some(change) = second_best {
         let button = ui.add_enabled(!document.is_stale(), Button::new("Use the other reading").small());

@@ -2,26 +2,35 @@
 
 use egui::Ui;
 
+use crate::app::reformat::{self, Areas, Subject};
 use crate::app::state::State;
 use crate::app::{table, widgets};
 use crate::study::Interest;
 use crate::workspace::{Action, Choice, Hover};
 
+const CARD_WIDTH: f32 = 170.0;
+
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
-    let stenoses = &state.document.shown.stenosis_table;
+    let (stenoses, subject, mut actions) = (&state.document.shown.stenosis_table, Subject::of(state), Vec::new());
+
+    if let Some(subject) = &subject {
+        let areas = Areas::allocate(ui, CARD_WIDTH);
+        actions.extend(reformat::show(ui, state, subject, &areas));
+    }
     if state.analysis.findings.stenoses.is_empty() {
         ui.weak(state.analysis.why_no_stenoses());
     }
     if stenoses.rows.is_empty() {
-        return Vec::new();
+        return actions;
     }
-
-    let footer = egui::Panel::bottom("best view")
-        .frame(egui::Frame::NONE)
-        .show_separator_line(false);
-    let mut actions = Vec::from_iter(footer.show(ui, |ui| best_view(ui, state)).inner);
-    let pointed =
-        table::show(ui, stenoses, state.document.chosen_node(), |node| state.colour_of(state.tree.nodes[node].branch));
+    if subject.is_none() {
+        let footer = egui::Panel::bottom("best view")
+            .frame(egui::Frame::NONE)
+            .show_separator_line(false);
+        actions.extend(footer.show(ui, |ui| chosen_lesion(ui, state)).inner);
+    }
+    let selected = subject.map(|subject| subject.focus).or(state.document.chosen_node());
+    let pointed = table::show(ui, stenoses, selected, |node| state.colour_of(state.tree.nodes[node].branch));
     actions.extend(pointed.hovered.map(|node| Action::Hover(Hover::on_node(node))));
     if let Some(node) = pointed.clicked {
         // Several obstructions are a scenario, which a look at a lesion must not change.
@@ -32,21 +41,29 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         } else {
             Action::Obstruct { node, is_added }
         };
-        actions.extend([choice, state.reveal(node)]);
+        actions.extend([choice, state.reveal(node), Choice::CloseUp(state.close_up(node)).into()]);
     }
     actions
 }
 
-/// Of the lesion that is chosen, or else of the foremost.
-fn best_view(ui: &mut Ui, state: &State) -> Option<Action> {
-    let analysis = state.analysis;
+/// What can be done with the lesion that is chosen, or else with the foremost.
+fn chosen_lesion(ui: &mut Ui, state: &State) -> Vec<Action> {
+    let (analysis, mut actions) = (state.analysis, Vec::new());
     let chosen = state.document.chosen_node().and_then(|node| analysis.lesion_at(node));
-    let lesion = chosen.or(analysis.foremost_lesion())?;
+    let Some(lesion) = chosen.or(analysis.foremost_lesion()) else {
+        return actions;
+    };
     ui.add_space(4.0);
-    let row = ui.horizontal(|ui| {
+    ui.horizontal(|ui| {
         let button = ui.button("Best view");
+        actions.extend(
+            button
+                .clicked()
+                .then_some(Action::BestView(Interest::Node(lesion.node))),
+        );
         widgets::hint(ui, format!("of the {}, for a C-arm", analysis.describe_lesion(lesion)));
-        button.clicked()
+        ui.add_space(12.0);
+        actions.extend(reformat::verdict(ui, state, lesion));
     });
-    row.inner.then_some(Action::BestView(Interest::Node(lesion.node)))
+    actions
 }

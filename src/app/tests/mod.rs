@@ -20,6 +20,10 @@ type Window = Harness<'static, App>;
 
 /// `None` where there is no graphics adapter, except in CI.
 fn open(home: Option<PathBuf>) -> Option<Window> {
+    open_on(Command::DemoWithoutScan, home)
+}
+
+fn open_on(first: Command, home: Option<PathBuf>) -> Option<Window> {
     if crate::render::Renderer::headless().is_none() {
         assert!(std::env::var_os("CI").is_none(), "CI must have a graphics adapter");
         // Not through `eprintln!`, which the test runner would swallow.
@@ -31,7 +35,7 @@ fn open(home: Option<PathBuf>) -> Option<Window> {
         .with_step_dt(0.05)
         .with_render_cursor(false)
         .wgpu();
-    let mut window = builder.build_eframe(|context| App::new(context, Command::Demo, home).unwrap());
+    let mut window = builder.build_eframe(|context| App::new(context, first, home).unwrap());
     settle(&mut window);
     Some(window)
 }

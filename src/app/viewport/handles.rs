@@ -99,9 +99,14 @@ pub fn stretch(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
 }
 
 pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
-    let (plane, wall) = state.document.look().cut().zip(state.analysis.wall())?;
+    let of_wall = state.analysis.wall().map(|wall| wall.surface.bounds());
+    let (plane, bounds) = state
+        .document
+        .look()
+        .cut()
+        .zip(of_wall.or(state.analysis.scan().map(|scan| scan.bounds)))?;
     let (painter, accent) = (ui.painter_at(lens.rect), theme::colours(ui).accent);
-    let (radius_mm, across) = (0.37 * wall.surface.bounds().diagonal(), plane.normal.any_orthonormal_vector());
+    let (radius_mm, across) = (0.37 * bounds.diagonal(), plane.normal.any_orthonormal_vector());
     let rim = (0..=96).filter_map(|step| {
         lens.to_screen(
             plane.origin + across.rotate_axis(plane.normal, f64::from(step) * std::f64::consts::TAU / 96.0) * radius_mm,

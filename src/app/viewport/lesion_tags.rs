@@ -17,6 +17,7 @@ const PLATE_PADDING: f32 = 15.0;
 const SIDES: [Vec2; 4] = [Vec2::LEFT, Vec2::RIGHT, Vec2::UP, Vec2::DOWN];
 
 pub struct Tag {
+    pub node: NodeId,
     pub at: Pos2,
     pub plate: Rect,
     pub text: String,
@@ -57,7 +58,7 @@ pub fn place(lens: Lens, state: &State) -> Vec<Tag> {
             SIDES.map(|side| Rect::from_center_size(at + side * (size / 2.0 + Vec2::splat(RING_POINTS + 2.0)), size));
         let plate = widgets::free_place(plates, lens.rect, &taken);
         taken.push(plate);
-        Tag { at, plate, text, is_hidden }
+        Tag { node, at, plate, text, is_hidden }
     };
     places.into_iter().map(tag).collect()
 }

@@ -13,6 +13,7 @@ use crate::axis::NodeId;
 
 use crate::study::Projection;
 use crate::view::Visibility;
+use crate::workspace::{Action, Choice, Tab};
 
 const HIDDEN_OPACITY: f32 = 0.5;
 pub const DARK: Color32 = Color32::from_gray(18);
@@ -55,7 +56,32 @@ impl Spot {
     }
 }
 
-pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
+/// With a scan, a click on a tag shows its lesion there.
+pub fn lesions(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) -> Vec<Action> {
+    let (colours, mut actions) = (theme::colours(ui), Vec::new());
+    let is_clickable = state.analysis.scan().is_some() && !state.is_drawing();
+    for (index, tag) in tags.iter().enumerate() {
+        let spot = Spot::new(ui, lens, tag.at, !tag.is_hidden);
+        spot.ring(RING_POINTS, if tag.is_hidden { WHITE } else { theme::LESION });
+        let ink = if tag.is_hidden { colours.faint } else { colours.warning };
+        let plate = widgets::plate(ui, lens.rect, tag.plate.min, tag.text.clone(), ink);
+        let sense = if is_clickable { egui::Sense::CLICK } else { egui::Sense::hover() };
+        let response = ui.interact(plate, ui.scope_id().with(("lesion", index)), sense);
+        let side = if tag.is_hidden { ", out of sight" } else { "" };
+        widgets::name(&response, egui::Role::Label, &format!("Lesion {}{side}", tag.text));
+        if is_clickable && response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+            let node = state
+                .analysis
+                .lesion_at(tag.node)
+                .map_or(tag.node, |lesion| lesion.node);
+            actions.extend([Choice::Lesion(node), Choice::CloseUp(state.close_up(node))].map(Action::from));
+            actions.extend((!state.shows_reformat()).then_some(Action::OpenTab(Tab::Stenoses)));
+        }
+    }
+    actions
+}
+
+pub fn show(ui: &Ui, lens: Lens, state: &State) {
     let (document, colours) = (state.document, theme::colours(ui));
     let of_point = |point: DVec3| Spot::of_point(ui, lens, state, point);
     let of_node = |node: NodeId| Spot::of_node(ui, lens, state, node);
@@ -78,15 +104,7 @@ pub fn show(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) {
             painter.add(Shape::convex_polygon(corners.to_vec(), DARK, (1.3, WHITE)));
         }
     }
-    for (index, tag) in tags.iter().enumerate() {
-        let spot = Spot::new(ui, lens, tag.at, !tag.is_hidden);
-        spot.ring(RING_POINTS, if tag.is_hidden { WHITE } else { theme::LESION });
-        let ink = if tag.is_hidden { colours.faint } else { colours.warning };
-        let plate = widgets::plate(ui, lens.rect, tag.plate.min, tag.text.clone(), ink);
-        let response = ui.interact(plate, ui.scope_id().with(("lesion", index)), egui::Sense::hover());
-        let side = if tag.is_hidden { ", out of sight" } else { "" };
-        widgets::name(&response, egui::Role::Label, &format!("Lesion {}{side}", tag.text));
-    }
+
     for spot in document
         .choices
         .notice

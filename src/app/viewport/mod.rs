@@ -12,7 +12,7 @@ use egui::{PointerButton, Response, Sense, Ui, vec2};
 
 use super::canvas::{Graphics, Lens, Slot};
 use super::state::State;
-use super::{legend, theme, widgets};
+use super::{drawing, legend, theme, widgets};
 use crate::view::Pose;
 use crate::workspace::{Action, LookChange, Tab, Tool};
 
@@ -35,19 +35,21 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     let has_moved = next_pose.is_some() || document.look().camera != Some(lens.camera);
     let mut actions = Vec::from_iter(has_moved.then_some(LookChange::Camera(lens.camera).into()));
     let background = theme::rgb(theme::colours(ui).backdrop);
-    graphics.show(ui, Slot::Main, rect, |size| state.craft(background).scene(lens.camera, size));
+    graphics.show(ui, Slot::Main, rect, |size| state.craft_in_3d(background).scene(lens.camera, size));
 
     let mut taken = vec![orientation::show(ui, lens)];
     if state.tab == Tab::Stages {
         return actions;
     }
     let tags = lesion_tags::place(lens, state);
-    markers::show(ui, lens, state, &tags);
+    actions.extend(markers::lesions(ui, lens, state, &tags));
+    markers::show(ui, lens, state);
+    drawing::overlay(ui, lens, state, None);
     actions.extend(handles::plane(ui, lens, state));
     if state.tab == Tab::Segments {
         actions.extend(handles::long_axis(ui, lens, state));
     }
-    if !state.is_planning() {
+    if !state.is_planning() && !state.is_drawing() {
         actions.extend(handles::obstructions(ui, lens, state));
     }
     actions.extend(handles::stretch(ui, lens, state));

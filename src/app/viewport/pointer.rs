@@ -6,9 +6,10 @@ use glam::DVec3;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
+use crate::geometry::Ray;
 use crate::study::{Change, Patch, capitalised};
 use crate::view::Pick;
-use crate::workspace::{Action, Choice, Hover, Tool};
+use crate::workspace::{Action, Choice, DrawingStep, Hover, Tool};
 
 /// A vessel is caught from this many points away.
 const SLACK_POINTS: f32 = 3.0;
@@ -17,6 +18,9 @@ const NEW_PAINT_SHARE: f64 = 0.7;
 
 pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Action> {
     let (analysis, tool, mut actions) = (state.analysis, state.document.choices.tool, Vec::new());
+    if state.is_drawing() {
+        return Vec::from_iter(draw(ui, response, lens, state));
+    }
     let is_painting = tool == Tool::PaintTarget && response.dragged_by(PointerButton::Primary);
     let pointer = response
         .hover_pos()
@@ -68,15 +72,25 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
     actions
 }
 
+fn draw(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Option<Action> {
+    let pointer = response.hover_pos().filter(|_| !response.dragged())?;
+    let ray = lens.ray(pointer);
+    let click = state.picker().click(&ray, slack(lens, &ray, pointer))?;
+    ui.ctx().set_cursor_icon(egui::CursorIcon::Crosshair);
+    response.clicked().then_some(DrawingStep::Add(click).into())
+}
+
+/// In radians.
+fn slack(lens: Lens, ray: &Ray, pointer: Pos2) -> f64 {
+    ray.direction
+        .distance(lens.ray(pointer + vec2(SLACK_POINTS, 0.0)).direction)
+}
+
 fn pick(lens: Lens, state: &State, pointer: Pos2) -> Option<Pick> {
     let (ray, picker) = (lens.ray(pointer), state.picker());
     match state.document.choices.tool {
         Tool::PaintTarget => picker.wall_distance(&ray).map(|distance| Pick::Wall(ray.at(distance))),
-        _ => picker.pick(
-            &ray,
-            ray.direction
-                .distance(lens.ray(pointer + vec2(SLACK_POINTS, 0.0)).direction),
-        ),
+        _ => picker.pick(&ray, slack(lens, &ray, pointer)),
     }
 }
 

@@ -73,7 +73,16 @@ fn course(skeleton: &Skeleton, ends: Link, cup: Option<Cup>) -> Vec<DVec3> {
         // This length makes a cubic follow a circle.
         own + outwards * length_mm * 2.0 / (3.0 * (1.0 + outwards.dot(chord)))
     };
-    let mut points = polyline::bezier([from, handle(ends[0], to), handle(ends[1], from), to], JOINT_SPACING_MM);
+    let points = polyline::bezier([from, handle(ends[0], to), handle(ends[1], from), to], JOINT_SPACING_MM);
+    lifted(points, cup)
+}
+
+/// From one point to another, keeping their height over the wall.
+pub fn over_wall(ends: [DVec3; 2], cup: Option<Cup>) -> Vec<DVec3> {
+    lifted(polyline::resample(&ends, JOINT_SPACING_MM), cup)
+}
+
+fn lifted(mut points: Vec<DVec3>, cup: Option<Cup>) -> Vec<DVec3> {
     if let Some(cup) = cup {
         (0..LIFTING_ROUNDS).for_each(|_| lift(&mut points, cup));
     }

@@ -1,5 +1,6 @@
 //! The user's corrections to the shape of the trees.
 
+use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use crate::axis::anchor::Anchor;
@@ -14,6 +15,41 @@ pub struct FlowEdits {
     pub removed: Vec<Anchor>,
     pub fragments: Vec<FragmentChoice>,
     pub grafts: Vec<GraftChoice>,
+    /// Each may start on an earlier one.
+    pub drawings: Vec<Drawing>,
+    /// They belong here because dismissing a gap opens it.
+    pub verdicts: Vec<Verdict>,
+}
+
+/// A vessel that the segmentation lacks. With neither end on a vessel it is a tree of its own, from its first point.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Drawing {
+    pub from: Option<Anchor>,
+    pub to: Option<Anchor>,
+    /// Its whole course, so that it needs no scan.
+    pub points: Vec<DVec3>,
+}
+
+impl Drawing {
+    /// What tells it from the others.
+    pub fn place(&self) -> Option<DVec3> {
+        self.points.get(self.points.len() / 2).copied()
+    }
+}
+
+/// What the user made of the lesion at a place.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Verdict {
+    pub at: Anchor,
+    pub review: Review,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Review {
+    Confirmed,
+    /// As a flaw of the segmentation.
+    Dismissed,
 }
 
 /// What becomes of a piece of vessel that is not connected to a tree.
@@ -39,8 +75,17 @@ pub struct GraftChoice {
 }
 
 impl FlowEdits {
+    /// Without those of drawings, which have a place of their own.
     pub(super) fn anchors(&self) -> impl Iterator<Item = (EditKind, &Anchor)> {
-        let Self { roots, cuts, removed, fragments, grafts } = self;
+        let Self {
+            roots,
+            cuts,
+            removed,
+            fragments,
+            grafts,
+            verdicts,
+            drawings: _,
+        } = self;
         let lists = [
             (EditKind::Root, roots),
             (EditKind::Cut, cuts),
@@ -52,5 +97,6 @@ impl FlowEdits {
         plain
             .chain(fragments.iter().map(|choice| (EditKind::Fragment, &choice.at)))
             .chain(grafts.iter().map(|choice| (EditKind::Graft, &choice.at)))
+            .chain(verdicts.iter().map(|verdict| (EditKind::Verdict, &verdict.at)))
     }
 }

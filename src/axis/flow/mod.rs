@@ -14,6 +14,7 @@ mod graft_finding;
 mod grafts;
 mod loops;
 mod loose;
+mod mending;
 mod origins;
 mod ostia;
 mod piece;
@@ -28,9 +29,11 @@ mod surroundings;
 mod tests;
 mod trunk;
 
-pub use edits::{Fate, FlowEdits, FragmentChoice, GraftChoice};
+pub use bridge::over_wall;
+pub use edits::{Drawing, Fate, FlowEdits, FragmentChoice, GraftChoice, Review, Verdict};
 pub use fragments::Fragment;
 pub use loops::Cut;
+pub use mending::Judged;
 pub use ostia::DoubtfulRoot;
 pub use pruning::Heir;
 pub use surroundings::{Cup, Surroundings};
@@ -67,6 +70,7 @@ pub struct Flow {
     pub fragments: Vec<Fragment>,
     pub heirs: Vec<Heir>,
     pub doubtful_roots: Vec<DoubtfulRoot>,
+    pub judged: Vec<Judged>,
     /// Whether the trees start on an attached aorta, and not at cut ends.
     pub has_aorta: bool,
     /// The size of the heart as a share of an adult's, at most 1.
@@ -86,9 +90,15 @@ pub fn direct(axis: &Straightened, surroundings: Surroundings, edits: &FlowEdits
 impl Flow {
     /// Without arteries no edit has a place.
     pub fn without_arteries(edits: &FlowEdits) -> Self {
-        let unapplied = edits
+        let drawings = edits
+            .drawings
+            .iter()
+            .map(|drawing| (EditKind::Drawing, drawing.place()));
+        let places = edits
             .anchors()
-            .map(|(kind, anchor)| Unapplied::new(kind, anchor.position, "there are no arteries"));
+            .map(|(kind, anchor)| (kind, Some(anchor.position)))
+            .chain(drawings);
+        let unapplied = places.map(|(kind, place)| Unapplied::new(kind, place, "there are no arteries"));
         Self { unapplied: unapplied.collect(), ..Self::default() }
     }
 }
@@ -110,12 +120,17 @@ fn as_traced(axis: &Straightened, scale: f64, edits: &FlowEdits) -> Flow {
     {
         remarks.pass_over(kind, anchor, "the paper's method knows no cuts, detached pieces or grafts");
     }
+    let drawn = mending::draw(&mut skeleton, &mut roots, &[], &edits.drawings, &mut remarks);
     let survey = Survey::new(&skeleton, &roots);
+    let judged = mending::judge(&mut skeleton, &survey, &edits.verdicts, &mut remarks);
     pruning::remove_chosen(&mut skeleton, &mut roots, &survey, &edits.removed, &mut remarks);
+    let tree = grow(&skeleton, &roots, Bypasses::default(), scale);
+    mending::settle(&drawn, &tree, &mut Vec::new(), &mut remarks);
     let Remarks { notices, unapplied } = remarks;
     Flow {
-        tree: grow(&skeleton, &roots, Bypasses::default(), scale),
+        tree,
         survey,
+        judged,
         scale,
         notices,
         unapplied,
@@ -146,7 +161,7 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         landings: &grafts.landings(),
     };
     let found_count = roots.len();
-    let Resolved { fragments, blind_roots } =
+    let Resolved { mut fragments, blind_roots } =
         fragments::resolve(&mut skeleton, &mut roots, &site, &edits.fragments, &mut remarks);
     let mut doubtful_roots = Vec::new();
     if !has_aorta {
@@ -176,7 +191,12 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
 
     grafts.put_back(&mut skeleton);
     roots.extend(&grafts.inlets);
+
+    let undrawn_roots = roots.clone();
+    let drawn = mending::draw(&mut skeleton, &mut roots, &grafts.inlets, &edits.drawings, &mut remarks);
+    doubtful_roots.retain(|doubt| roots.contains(&doubt.root) || !undrawn_roots.contains(&doubt.root));
     let survey = Survey::new(&skeleton, &roots);
+    let judged = mending::judge(&mut skeleton, &survey, &edits.verdicts, &mut remarks);
     pruning::remove_chosen(&mut skeleton, &mut roots, &survey, &edits.removed, &mut remarks);
     heirs.extend(pruning::drop_stubs(&mut skeleton, &roots));
     debug_assert!(skeleton.is_consistent(), "links are not mutual");
@@ -195,9 +215,12 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         anastomoses,
         blind_roots: [blind_roots, blind_inlets].concat(),
     };
+    let tree = grow(&skeleton, &roots, bypasses, setting.scale);
+    mending::settle(&drawn, &tree, &mut fragments, &mut remarks);
     let Remarks { notices, unapplied } = remarks;
     Flow {
-        tree: grow(&skeleton, &roots, bypasses, setting.scale),
+        tree,
+        judged,
         survey,
         cuts,
         fragments,

@@ -1,6 +1,7 @@
 //! All that a report is made from.
 
 use super::view::Stills;
+use crate::image::GreyWindow;
 use crate::presentation::{MapColouring, MapStyle, Scheme};
 use crate::study::Case;
 use crate::territory::Region;
@@ -9,6 +10,8 @@ pub struct Content<'a> {
     pub case: &'a Case,
     pub stills: Stills,
     pub scheme: Scheme,
+    /// `None` for the usual one of the scan.
+    pub window: Option<GreyWindow>,
 }
 
 impl Content<'_> {

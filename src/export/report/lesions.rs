@@ -4,7 +4,7 @@ use glam::Vec2;
 
 use super::content::Content;
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING};
-use super::{pictures, plot};
+use super::{pictures, plot, reformat};
 use crate::anatomy::Stenosis;
 use crate::presentation::{Cell, tables};
 use crate::study::{Analysis, Interest, capitalised};
@@ -45,7 +45,7 @@ pub fn write(sheet: &mut Sheet, content: &Content) {
 fn panel(sheet: &mut Sheet, content: &Content, letter: char, lesion: &Stenosis) {
     let analysis = &*content.case.analysis;
     let title = format!("{letter}   {}", capitalised(&analysis.describe_lesion(lesion)));
-    sheet.heading(&title, VIEW_SIZE.y + 36.0);
+    sheet.heading(&title, VIEW_SIZE.y + 36.0 + analysis.scan().map_or(0.0, |_| reformat::HEIGHT));
     sheet.paragraph(LEFT, RIGHT, &figures(analysis, lesion), Style::SMALL);
     if let Some(best) = analysis.best_view(Interest::Node(lesion.node)) {
         sheet.paragraph(LEFT, RIGHT, &format!("Best view: {}; {}.", best.view.angle, best.quality()), Style::SMALL);
@@ -60,6 +60,7 @@ fn panel(sheet: &mut Sheet, content: &Content, letter: char, lesion: &Stenosis) 
     }
     plot::diameter(sheet, analysis, lesion, Vec2::new(left, top), Vec2::new(RIGHT - left, VIEW_SIZE.y));
     sheet.y = top + VIEW_SIZE.y + 12.0;
+    reformat::write(sheet, content, lesion);
 }
 
 fn figures(analysis: &Analysis, lesion: &Stenosis) -> String {
@@ -71,8 +72,9 @@ fn figures(analysis: &Analysis, lesion: &Stenosis) -> String {
         };
         format!(" {bypass}Behind it: {:.1} g, {:.1}%.", amount.mass_g, amount.percent)
     });
+    let review = if lesion.review.is_some() { " The user has confirmed it." } else { "" };
     format!(
-        "{}. It is {:.1} mm long, and {:.1} mm wide where {:.1} mm is expected.{}",
+        "{}. It is {:.1} mm long, and {:.1} mm wide where {:.1} mm is expected.{}{review}",
         analysis.whereabouts(lesion.node),
         lesion.length_mm,
         lesion.minimum_diameter_mm,

@@ -7,6 +7,7 @@ mod lesions;
 mod marks;
 mod pictures;
 mod plot;
+mod reformat;
 mod sheet;
 #[cfg(test)]
 mod tests;

@@ -56,13 +56,21 @@ pub fn diameter(sheet: &mut Sheet, analysis: &Analysis, lesion: &Stenosis, corne
             free_from = top.x + half_width + 2.0;
         }
     }
-    let curve = |value: fn(&Node) -> f64| {
-        nodes
-            .iter()
-            .map(move |node| place(along_mm(node), value(tree.measured_at(node))))
-    };
-    sheet.line(curve(|node| node.healthy_mm), Style::FAINT.colour, 0.5);
-    sheet.line(curve(Node::diameter_mm), palette::group_colour(analysis.vessels.groups[branch]), 1.2);
+    // A drawn vessel has no diameter, so the curves break there.
+    for measured in nodes
+        .iter()
+        .collect::<Vec<_>>()
+        .split(|&node| tree.gauged_at(node).is_none())
+        .filter(|run| run.len() > 1)
+    {
+        let curve = |value: fn(&Node) -> f64| {
+            measured
+                .iter()
+                .map(move |&node| place(along_mm(node), value(tree.measured_at(node))))
+        };
+        sheet.line(curve(|node| node.healthy_mm), Style::FAINT.colour, 0.5);
+        sheet.line(curve(Node::diameter_mm), palette::group_colour(analysis.vessels.groups[branch]), 1.2);
+    }
     let caption = "Diameter by distance from the vessel's origin, in mm. Grey: without disease";
     sheet.text(corner + Vec2::new(size.x / 2.0, size.y + 9.0), 0.5, caption, Style::FAINT);
 }

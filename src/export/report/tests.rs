@@ -6,7 +6,12 @@ use crate::study::{Case, Change, Interest};
 
 /// The text of each page, which must all lie on it.
 fn pages(case: &Case) -> Vec<String> {
-    let content = Content { case, stills: Stills::default(), scheme: Scheme::default() };
+    let content = Content {
+        case,
+        stills: Stills::default(),
+        scheme: Scheme::default(),
+        window: None,
+    };
     let text = |mark: &Mark| {
         let Mark::Text { at, runs, size, .. } = mark else {
             return None;

@@ -78,7 +78,7 @@ impl From<Edits> for edits::Edits {
                 cuts: anchors(flow.cuts),
                 removed: anchors(flow.removed),
                 fragments,
-                grafts: Vec::new(),
+                ..FlowEdits::default()
             },
             vessels: VesselEdits { identified, continuations: anchors(naming.continuations) },
             labels,

@@ -3,6 +3,7 @@
 mod folder;
 mod labels;
 mod meshes;
+mod scans;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use crate::notice::{Notice, counted};
 use crate::progress::Progress;
 pub use folder::{INPUT_EXTENSIONS, has_input_extension, listed};
 pub use labels::LabelChoice;
+pub use scans::are_only_scans;
 
 /// A map whose labels cannot be guessed.
 pub struct Unclear {

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use crate::axis::{NodeId, Tree};
 use crate::geometry::{SurfacePoint, corner_steps, mean_point, median};
-use crate::image::{GreyWindow, Image};
+use crate::image::Image;
 use crate::notice::Notice;
 use crate::study::assembly::Assembly;
 
@@ -15,9 +15,7 @@ const THINNEST_RADIUS_MM: f64 = 0.7;
 /// A lumen is compared with a ring of this many points, this far outside it.
 const RING_POINTS: usize = 8;
 const RING_GAP_MM: f64 = 1.5;
-/// It is bright if it exceeds most of them by more than noise does: in Hounsfield units, or as a share of all values.
-const LEAST_CONTRAST_HU: f64 = 60.0;
-const LEAST_CONTRAST_SHARE: f64 = 0.06;
+
 /// On its own scan nearly all of an artery is bright, and by chance about a tenth.
 const LEAST_BRIGHT_SHARE: f64 = 0.5;
 /// Fewer nodes, 20 mm of vessel, are too few to judge.
@@ -39,7 +37,10 @@ pub struct Model {
     /// For each tree.
     lumens: Vec<Vec<LumenPoint>>,
     wall: Vec<SurfacePoint>,
-    is_hounsfield: bool,
+    /// An MR of the wall does not.
+    shows_arteries: bool,
+    /// By which a bright lumen exceeds most of its ring.
+    least_contrast: f64,
 }
 
 struct LumenPoint {
@@ -49,7 +50,7 @@ struct LumenPoint {
 }
 
 impl Model {
-    pub fn of(heart: &Assembly, tree: &Tree, is_hounsfield: bool) -> Self {
+    pub fn of(heart: &Assembly, tree: &Tree, is_hounsfield: bool, least_contrast: f64) -> Self {
         let point = |node: NodeId| LumenPoint {
             position: tree.nodes[node].position,
             tangent: tree.tangent(node),
@@ -63,7 +64,8 @@ impl Model {
                 .wall()
                 .map(|wall| wall.mesh.surface_points(WALL_POINTS))
                 .unwrap_or_default(),
-            is_hounsfield,
+            shows_arteries: is_hounsfield || heart.wall().is_none(),
+            least_contrast,
         }
     }
 }
@@ -93,16 +95,7 @@ impl Agreement {
             .filter(|&point| image.value_at(point).is_none())
             .collect();
 
-        let least_contrast = if model.is_hounsfield {
-            LEAST_CONTRAST_HU
-        } else {
-            LEAST_CONTRAST_SHARE * GreyWindow::spanning(image).width
-        };
-        // An MR of the wall does not show the arteries.
-        let judged = model
-            .lumens
-            .iter()
-            .filter(|_| model.is_hounsfield || model.wall.is_empty());
+        let (judged, least_contrast) = (model.lumens.iter().filter(|_| model.shows_arteries), model.least_contrast);
         let (mut contrasts, mut dark_trees) = (Vec::new(), Vec::new());
         for lumen in judged {
             let own: Vec<f64> = lumen.iter().filter_map(|point| contrast(image, point)).collect();

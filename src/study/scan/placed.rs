@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec3};
 use super::agreement::{Agreement, Model};
 use super::kept::KeptScan;
 use crate::geometry::Bounds;
-use crate::image::{GreyWindow, Image, Packed};
+use crate::image::{GreyWindow, Image, Packed, Tracer};
 use crate::import::{Frame, Scan};
 use crate::notice::Notice;
 use crate::study::assembly::Assembly;
@@ -18,6 +18,8 @@ use crate::study::vessel_stages::Recognised;
 const KEPT_MARGIN_MM: f64 = 25.0;
 /// The slice in 3D reaches this far beyond the model.
 const SHOWN_MARGIN_MM: f64 = 5.0;
+/// A lumen stands out from noise by this share of the usual window, which is 60 HU.
+const LEAST_CONTRAST_SHARE: f64 = 0.075;
 
 pub struct PlacedScan {
     pub source: Arc<Scan>,
@@ -36,7 +38,13 @@ pub struct PlacedScan {
 }
 
 pub fn place(scan: &Arc<Scan>, heart: &Assembly, traced: &Recognised) -> PlacedScan {
-    let model = Model::of(heart, &traced.vessels.tree, scan.facts.is_hounsfield);
+    let usual_window = if scan.facts.is_hounsfield {
+        GreyWindow::CORONARY
+    } else {
+        GreyWindow::spanning(&scan.image)
+    };
+    let model =
+        Model::of(heart, &traced.vessels.tree, scan.facts.is_hounsfield, LEAST_CONTRAST_SHARE * usual_window.width);
     let (as_stored, mut notices) = (Agreement::of(&model, &scan.image), scan.facts.notices.clone());
     let turned = scan.image.moved(DAffine3::from_scale(Frame::half_turn(DVec3::ONE)));
     let if_turned = (!as_stored.matches())
@@ -69,11 +77,7 @@ pub fn place(scan: &Arc<Scan>, heart: &Assembly, traced: &Recognised) -> PlacedS
             .map(|vertex| vertex.distance(bounds.centre()))
             .fold(0.0, f64::max)
             + SHOWN_MARGIN_MM,
-        usual_window: if scan.facts.is_hounsfield {
-            GreyWindow::CORONARY
-        } else {
-            GreyWindow::spanning(&scan.image)
-        },
+        usual_window,
         notices,
         kept: OnceLock::new(),
     }
@@ -87,6 +91,13 @@ impl PlacedScan {
     /// Between the model's coordinates and the patient's, either way.
     pub fn turned(&self, vector: DVec3) -> DVec3 {
         if self.is_turned { Frame::half_turn(vector) } else { vector }
+    }
+
+    pub fn tracer(&self) -> Tracer<'_> {
+        Tracer {
+            image: &self.image,
+            least_contrast: LEAST_CONTRAST_SHARE * self.usual_window.width,
+        }
     }
 
     pub fn attenuation_hu(&self, point: DVec3) -> Option<f64> {

@@ -58,10 +58,12 @@ fn a_stretch_of_a_cone_has_its_length_diameters_and_area() {
     let case = analyse(arteries_of(&[vessel(&[[0.0; 3], [80.0, 0.0, 0.0]], 2.0, 1.0)]));
     let (analysis, at) = (&case.analysis, |x: f64| case.analysis.tree().nearest(glam::DVec3::X * x).unwrap());
     let figures = analysis.measure(Stretch::between(analysis.tree(), [at(60.0), at(20.0)]).unwrap());
-    let [proximal_mm, distal_mm] = figures.end_diameters_mm;
+    let [proximal_mm, distal_mm] = figures.end_diameters_mm.map(Option::unwrap);
     assert!((figures.length_mm - 40.0).abs() < 0.5 && figures.covered.is_empty());
     assert!((proximal_mm - 3.5).abs() < 0.08 && (distal_mm - 2.5).abs() < 0.08, "{proximal_mm} {distal_mm}");
-    assert!((figures.least_diameter_mm - 2.5).abs() < 0.08 && (figures.least_area_mm2 - 4.91).abs() < 0.3);
+    assert!(
+        (figures.least_diameter_mm.unwrap() - 2.5).abs() < 0.08 && (figures.least_area_mm2.unwrap() - 4.91).abs() < 0.3
+    );
 }
 
 #[test]

@@ -1,15 +1,17 @@
-//! Diameter, cross-section and muscle at risk along one vessel, and the measuring of a stretch of it.
+//! Diameter, cross-section and muscle at risk along one vessel, and the measuring of a stretch of it. With a scan there is
+//! one plot at a time, in line with the vessel's reformat.
 
 mod plot;
+mod series;
 mod stretch;
 
 use egui::Ui;
 
+use crate::app::reformat::{self, Areas, Subject};
 use crate::app::state::State;
-
-use crate::axis::{BranchId, Node, Section};
+use crate::study::Stretch;
 use crate::workspace::Action;
-use plot::Series;
+use series::{Extent, Series};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let document = state.document;
@@ -22,65 +24,96 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .choices
         .stretch
         .filter(|stretch| state.tree.nodes[stretch.distal()].branch == branch);
+    let subject = Subject::of(state);
+    let card_width = match () {
+        _ if measured.is_some() => 270.0,
+        _ if subject.is_some() => 170.0,
+        _ => 146.0,
+    };
+    let areas = subject.as_ref().map(|_| Areas::allocate(ui, card_width));
     let card = egui::Panel::left("stretch")
         .frame(egui::Frame::NONE.inner_margin(egui::Margin { right: 10, ..Default::default() }))
         .resizable(false)
-        .exact_size(if measured.is_some() { 270.0 } else { 146.0 });
+        .exact_size(card_width);
     let mut actions = card.show(ui, |ui| stretch::card(ui, state, branch, measured)).inner;
     ui.add_space(2.0);
+    actions.extend(match subject.zip(areas) {
+        Some((subject, areas)) => under_reformat(ui, state, &subject, areas, measured),
+        None => side_by_side(ui, state, &Extent::of_branch(state, branch), measured),
+    });
+    actions
+}
 
-    let (all, nodes) = (series(state, branch), state.tree.branches[branch].nodes);
-    let mut places = document
-        .hover
-        .node
-        .into_iter()
-        .chain(document.chosen_node())
-        .chain(document.case.obstructed_nodes());
-    let read_at = places.find(|&node| nodes.contains(node));
+fn side_by_side(ui: &mut Ui, state: &State, extent: &Extent, measured: Option<Stretch>) -> Vec<Action> {
+    let (all, mut actions) = (Series::all(state, extent), Vec::new());
     ui.columns(all.len(), |columns| {
         for (index, (ui, series)) in columns.iter_mut().zip(all).enumerate() {
             ui.horizontal(|ui| {
                 ui.add_space(8.0);
-                let title = ui.label(format!("{} ({})", series.title, series.unit));
-                series
-                    .healthy
-                    .is_some()
-                    .then(|| title.on_hover_text("The dashed line is the vessel without disease."));
-                if let Some(node) = read_at {
-                    let reading = format!("{:.1} at {:.0} mm", series.at(node), state.tree.nodes[node].distance_mm);
-                    ui.add(egui::Label::new(egui::RichText::new(reading).small().weak()).truncate());
-                }
+                series.explained(ui.label(series.heading()));
+                reading(ui, state, extent, &series);
             });
-            let plotted = plot::show(ui, state, branch, &series);
+            let plotted = plot::show(ui, state, extent, &series);
             actions.extend(plotted.action);
             if let Some(measured) = measured.filter(|_| index == 0) {
-                actions.extend(stretch::handles(ui, state, measured, &plotted.transform));
+                actions.extend(stretch::handles(ui, state, extent, measured, &plotted.transform));
             }
         }
     });
     actions
 }
 
-fn series(state: &State, branch: BranchId) -> Vec<Series> {
-    let (tree, nodes) = (state.tree, state.tree.branches[branch].nodes);
-    let series = |title, unit, values, healthy| Series { title, unit, first: nodes.start, values, healthy };
-    let each = |value: fn(&Node) -> f64| {
-        nodes
-            .iter()
-            .map(|node| value(tree.measured_at(node)))
-            .collect::<Vec<f64>>()
-    };
-    let grams = state.derived.grams_along.get(branch, |_| {
-        nodes
-            .iter()
-            .map(|node| Some(state.analysis.muscle_behind(node)?.mass_g))
-            .collect()
+fn under_reformat(
+    ui: &mut Ui,
+    state: &State,
+    subject: &Subject,
+    mut areas: Areas,
+    measured: Option<Stretch>,
+) -> Vec<Action> {
+    let extent = Extent::from_ostium(state, subject.branch, subject.span_mm.clone());
+    let (all, id) = (Series::all(state, &extent), ui.scope_id().with("plotted"));
+    let mut chosen = ui
+        .data(|data| data.get_temp(id))
+        .filter(|&index| index < all.len())
+        .unwrap_or(0usize);
+    let list = egui::Panel::right("quantities")
+        .frame(egui::Frame::NONE)
+        .resizable(false)
+        .show_separator_line(false);
+    list.exact_size(areas.cross_section.width()).show(ui, |ui| {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        ui.spacing_mut().button_padding.x = 4.0;
+        for (index, series) in all.iter().enumerate() {
+            let title = egui::RichText::new(series.heading()).small();
+            series.explained(ui.selectable_value(&mut chosen, index, title));
+        }
+        reading(ui, state, &extent, &all[chosen]);
     });
-    let healthy_mm2 = each(|node| Section::round(node.healthy_mm / 2.0).area_mm2);
-    let mut all = vec![
-        series("Diameter", "mm", each(Node::diameter_mm), Some(each(|node| node.healthy_mm))),
-        series("Cross-section", "mm²", each(|node| node.section.area_mm2), Some(healthy_mm2)),
-    ];
-    all.extend(grams.map(|grams| series("Muscle behind", "g", grams, None)));
-    all
+    ui.data_mut(|data| data.insert_temp(id, chosen));
+
+    let room = ui.available_rect_before_wrap().with_max_x(areas.strip.right());
+    let mut plot_ui = ui.new_child(egui::UiBuilder::new().max_rect(room));
+    let plotted = plot::show(&mut plot_ui, state, &extent, &all[chosen]);
+    let mut actions = Vec::from_iter(plotted.action);
+    actions.extend(measured.and_then(|measured| stretch::handles(ui, state, &extent, measured, &plotted.transform)));
+    areas.strip = egui::Rect::from_x_y_ranges(plotted.transform.frame().x_range(), areas.strip.y_range());
+    actions.extend(reformat::show(ui, state, subject, &areas));
+    actions
+}
+
+/// The value under the pointer, or else at the obstruction.
+fn reading(ui: &mut Ui, state: &State, extent: &Extent, series: &Series) {
+    let document = state.document;
+    let mut places = document
+        .hover
+        .node
+        .into_iter()
+        .chain(document.chosen_node())
+        .chain(document.case.obstructed_nodes());
+    let Some(index) = places.find_map(|node| extent.index_of(node)) else {
+        return;
+    };
+    let value = series.values[index].map_or("drawn".into(), |value| format!("{value:.1}"));
+    let text = format!("{value} at {:.0} mm", extent.along_mm[index]);
+    ui.add(egui::Label::new(egui::RichText::new(text).small().weak()).truncate());
 }

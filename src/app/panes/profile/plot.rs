@@ -3,57 +3,35 @@
 use egui::{Align2, RichText, Ui};
 use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoint, PlotTransform, PlotUi, Points, Text, VLine};
 
+use super::series::{Extent, Series};
 use crate::app::state::State;
 use crate::app::theme::{self, Colours};
 use crate::app::widgets;
-use crate::axis::{BranchId, NodeId};
-use crate::ids::Id;
+
 use crate::presentation::{palette, round_ticks};
 use crate::workspace::{Action, Hover};
 
 /// Side branches' names are at least this share of the plot apart, in two rows.
 const NAME_SHARE: f64 = 0.14;
 
-/// A value for each node of a branch.
-pub struct Series {
-    pub title: &'static str,
-    pub unit: &'static str,
-    pub first: NodeId,
-    pub values: Vec<f64>,
-    /// What they would be without disease.
-    pub healthy: Option<Vec<f64>>,
-}
-
 pub struct Plotted {
     pub action: Option<Action>,
     pub transform: PlotTransform,
 }
 
-impl Series {
-    pub fn at(&self, node: NodeId) -> f64 {
-        self.values[node.index() - self.first.index()]
-    }
-}
-
-pub fn show(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Plotted {
+pub fn show(ui: &mut Ui, state: &State, extent: &Extent, series: &Series) -> Plotted {
     let colours = theme::colours(ui);
-    let top = 1.3
-        * series
-            .values
-            .iter()
-            .chain(series.healthy.iter().flatten())
-            .copied()
-            .fold(0.1, f64::max);
+    let values = series.values.iter().chain(series.healthy.iter().flatten()).flatten();
+    let top = 1.3 * values.copied().fold(0.1, f64::max);
     let shown = frame(series.title, colours).show(ui, |plot| {
         plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max(
-            [0.0, 0.0],
-            [state.tree.length_mm(branch).max(1.0), top],
+            [extent.span_mm.start, 0.0],
+            [extent.span_mm.end, top],
         ));
-        side_branches(plot, state, branch, top, colours);
-        curves(plot, state, branch, series, colours);
-        places(plot, state, branch, colours);
-        plot.pointer_coordinate()
-            .map(|pointer| state.tree.at_distance(branch, pointer.x))
+        side_branches(plot, state, extent, top, colours);
+        curves(plot, state, extent, series, colours);
+        places(plot, state, extent, colours);
+        plot.pointer_coordinate().map(|pointer| extent.node_at(pointer.x))
     });
     let response = &shown.response;
     widgets::name(response, egui::Role::Canvas, &format!("Plot of {}", series.title.to_lowercase()));
@@ -70,10 +48,12 @@ pub fn show(ui: &mut Ui, state: &State, branch: BranchId, series: &Series) -> Pl
 /// One that cannot be moved or zoomed.
 fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
     let ticks = |input: GridInput, count: usize| {
-        let values = round_ticks(input.bounds.1, count);
+        let (low, high) = input.bounds;
+        let step_size = round_ticks(high - low, count).first().copied().unwrap_or(high - low);
+        let values = (1..=count as u32 + 1).map(|step| ((low / step_size).floor() + f64::from(step)) * step_size);
         values
-            .iter()
-            .map(|&value| GridMark { value, step_size: values[0] })
+            .take_while(|&value| value < high)
+            .map(|value| GridMark { value, step_size })
             .collect()
     };
     let axis = |hints: AxisHints<'static>| {
@@ -102,8 +82,8 @@ fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
         .min_size(egui::vec2(40.0, 30.0))
 }
 
-fn side_branches(plot: &mut PlotUi, state: &State, branch: BranchId, top: f64, colours: Colours) {
-    let (tree, length_mm) = (state.tree, state.tree.length_mm(branch));
+fn side_branches(plot: &mut PlotUi, state: &State, extent: &Extent, top: f64, colours: Colours) {
+    let (tree, branch, length_mm) = (state.tree, extent.branch, extent.span_mm.end - extent.span_mm.start);
     let mut last_name_mm = [f64::NEG_INFINITY; 2];
     for side in tree.side_branches(Some(branch)) {
         let Some(origin) = tree.origin(side) else { continue };
@@ -118,7 +98,7 @@ fn side_branches(plot: &mut PlotUi, state: &State, branch: BranchId, top: f64, c
             .position(|last_mm| at_mm - last_mm > NAME_SHARE * length_mm);
         if let Some(row) = free_row.filter(|_| state.analysis.has_own_name(side)) {
             last_name_mm[row] = at_mm;
-            let anchor = if at_mm > (1.0 - NAME_SHARE) * length_mm {
+            let anchor = if at_mm > extent.span_mm.end - NAME_SHARE * length_mm {
                 Align2::RIGHT_TOP
             } else {
                 Align2::LEFT_TOP
@@ -132,37 +112,42 @@ fn side_branches(plot: &mut PlotUi, state: &State, branch: BranchId, top: f64, c
     }
 }
 
-fn curves(plot: &mut PlotUi, state: &State, branch: BranchId, series: &Series, colours: Colours) {
-    let (tree, nodes) = (state.tree, state.tree.branches[branch].nodes);
-    let line = |values: &[f64]| {
-        let points = nodes
+fn curves(plot: &mut PlotUi, state: &State, extent: &Extent, series: &Series, colours: Colours) {
+    let lines = |values: &[Option<f64>]| {
+        let points: Vec<_> = extent
+            .along_mm
             .iter()
             .zip(values)
-            .map(|(node, &value)| [tree.nodes[node].distance_mm, value]);
-        Line::new("", points.collect::<Vec<_>>()).allow_hover(false)
+            .map(|(&along_mm, &value)| Some([along_mm, value?]))
+            .collect();
+        let line = |run: &[Option<[f64; 2]>]| {
+            Line::new("", run.iter().flatten().copied().collect::<Vec<_>>()).allow_hover(false)
+        };
+        points
+            .split(Option::is_none)
+            .filter(|run| !run.is_empty())
+            .map(line)
+            .collect::<Vec<_>>()
     };
-    if let Some(healthy) = &series.healthy {
-        plot.line(
-            line(healthy)
-                .color(colours.faint)
-                .style(egui_plot::LineStyle::dashed_dense()),
-        );
+    for line in series.healthy.iter().flat_map(|healthy| lines(healthy)) {
+        plot.line(line.color(colours.faint).style(egui_plot::LineStyle::dashed_dense()));
     }
-    plot.line(
-        line(&series.values)
-            .color(theme::colour(state.colour_of(branch)))
-            .width(1.8),
-    );
-    let lesions = state.analysis.findings.stenoses.iter().map(|stenosis| stenosis.node);
-    let throats = lesions
-        .filter(|&node| nodes.contains(node))
-        .map(|node| [tree.nodes[node].distance_mm, series.at(node)]);
+    for line in lines(&series.values) {
+        plot.line(line.color(theme::colour(state.colour_of(extent.branch))).width(1.8));
+    }
+    let lesions = state
+        .analysis
+        .findings
+        .stenoses
+        .iter()
+        .filter_map(|stenosis| extent.index_of(stenosis.node));
+    let throats = lesions.filter_map(|index| Some([extent.along_mm[index], series.values[index]?]));
     let rings = Points::new("", throats.collect::<Vec<_>>()).radius(4.0).filled(false);
     plot.points(rings.color(colours.warning).allow_hover(false));
 }
 
 /// The obstructions and the pointer.
-fn places(plot: &mut PlotUi, state: &State, branch: BranchId, colours: Colours) {
+fn places(plot: &mut PlotUi, state: &State, extent: &Extent, colours: Colours) {
     let is_dark = colours.text.r() > 128;
     let marker = if is_dark { theme::colour(palette::MARKER) } else { colours.text };
     let obstructions = state
@@ -172,14 +157,8 @@ fn places(plot: &mut PlotUi, state: &State, branch: BranchId, colours: Colours) 
         .into_iter()
         .map(|node| (node, marker));
     for (node, colour) in obstructions.chain(state.document.hover.node.map(|node| (node, colours.faint))) {
-        let node = &state.tree.nodes[node];
-        if node.branch == branch {
-            plot.vline(
-                VLine::new("", node.distance_mm)
-                    .color(colour)
-                    .width(1.5)
-                    .allow_hover(false),
-            );
+        if let Some(along_mm) = extent.place_of(node) {
+            plot.vline(VLine::new("", along_mm).color(colour).width(1.5).allow_hover(false));
         }
     }
 }

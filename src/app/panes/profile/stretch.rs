@@ -3,6 +3,7 @@
 use egui::{Rect, RichText, Ui, pos2};
 use egui_plot::PlotTransform;
 
+use super::series::Extent;
 use crate::app::state::State;
 use crate::app::{grips, theme, widgets};
 use crate::axis::{BranchId, NodeId};
@@ -12,8 +13,13 @@ use crate::workspace::{Action, Choice};
 
 pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stretch>) -> Vec<Action> {
     let Some(stretch) = measured else {
-        ui.add(egui::Label::new(RichText::new(state.analysis.branch_title(branch)).font(theme::bold(17.0))).truncate());
-        widgets::hint(ui, "By mm from its origin");
+        let name = state.analysis.branch_title(branch);
+        if state.shows_reformat() {
+            widgets::hint(ui, format!("By mm from the origin of {name}"));
+        } else {
+            ui.add(egui::Label::new(RichText::new(name).font(theme::bold(17.0))).truncate());
+            widgets::hint(ui, "By mm from its origin");
+        }
         let button = ui
             .button("Measure a stretch")
             .on_hover_text("With two handles, as for a stent (M)");
@@ -36,10 +42,10 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stret
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.spacing_mut().interact_size.y = 16.0;
-        let [proximal_mm, distal_mm] = figures.end_diameters_mm;
-        row(ui, "Diameter at its ends", format!("{proximal_mm:.1} → {distal_mm:.1} mm"));
-        row(ui, "Minimal lumen diameter", format!("{:.1} mm", figures.least_diameter_mm));
-        row(ui, "Minimal lumen area", format!("{:.1} mm²", figures.least_area_mm2));
+        let [proximal_mm, distal_mm] = figures.end_diameters_mm.map(tenths);
+        row(ui, "Diameter at its ends", format!("{proximal_mm} → {distal_mm} mm"));
+        row(ui, "Minimal lumen diameter", format!("{} mm", tenths(figures.least_diameter_mm)));
+        row(ui, "Minimal lumen area", format!("{} mm²", tenths(figures.least_area_mm2)));
         ui.add_space(3.0);
         widgets::hint(
             ui,
@@ -52,12 +58,16 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stret
             let grams = covered.muscle.map(|muscle| format!("{:.1} g", muscle.mass_g));
             row(
                 ui,
-                &format!("{}, {:.1} mm wide", title(state, covered), covered.diameter_mm),
+                &format!("{}, {} mm wide", title(state, covered), tenths(covered.diameter_mm)),
                 grams.unwrap_or_default(),
             );
         }
     });
     actions
+}
+
+fn tenths(value: Option<f64>) -> String {
+    value.map_or("–".into(), |value| format!("{value:.1}"))
 }
 
 fn title(state: &State, covered: &Covered) -> String {
@@ -81,13 +91,9 @@ fn row(ui: &mut Ui, title: &str, value: String) {
 }
 
 /// An end that lies on a vessel further upstream stands at the plot's edge.
-pub fn handles(ui: &Ui, state: &State, stretch: Stretch, transform: &PlotTransform) -> Option<Action> {
+pub fn handles(ui: &Ui, state: &State, extent: &Extent, stretch: Stretch, transform: &PlotTransform) -> Option<Action> {
     let (tree, frame) = (state.tree, *transform.frame());
-    let branch = tree.nodes[stretch.distal()].branch;
-    let x_of = |node: NodeId| {
-        let node = &tree.nodes[node];
-        transform.position_from_point_x(if node.branch == branch { node.distance_mm } else { 0.0 })
-    };
+    let x_of = |node: NodeId| transform.position_from_point_x(extent.place_of(node).unwrap_or(0.0));
     let band = Rect::from_x_y_ranges(x_of(stretch.proximal())..=x_of(stretch.distal()), frame.y_range());
     let (painter, accent) = (ui.painter_at(frame), theme::colours(ui).accent);
     painter.rect(band, 0.0, accent.gamma_multiply(0.16), (1.0, accent), egui::StrokeKind::Middle);
@@ -98,7 +104,7 @@ pub fn handles(ui: &Ui, state: &State, stretch: Stretch, transform: &PlotTransfo
         let response =
             grips::knob(ui, frame.expand(9.0), at, 6.0, &format!("End {} of the stretch, on the plot", end + 1));
         let to = match grips::dragged_to(&response) {
-            Some(pointer) => tree.at_distance(branch, transform.value_from_position(pointer).x),
+            Some(pointer) => extent.node_at(transform.value_from_position(pointer).x),
             None => tree.stepped(node, grips::steps(ui, &response)),
         };
         moved = moved.or(stretch.with_end(tree, end, to).filter(|_| to != node));

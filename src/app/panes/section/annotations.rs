@@ -1,41 +1,51 @@
 //! What is drawn over the section: its edge, the arteries that cross it, numbers, the sides' names and a scale.
 
-use egui::{Align2, FontId, Ui, vec2};
+use egui::{Align2, Color32, FontId, Ui, vec2};
 use glam::DVec3;
 
+use super::outlines;
 use super::sheet::Sheet;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::axis::NodeId;
 use crate::presentation::{MapColouring, round_ticks};
-use crate::view::{CutFace, SectionPreset, side_towards};
+use crate::view::{SectionPreset, side_towards};
 
 const FONT: FontId = FontId::proportional(11.5);
 const LONGEST_SCALE_BAR_POINTS: f32 = 90.0;
 
-pub fn show(ui: &Ui, sheet: Sheet, state: &State, cut: &CutFace) {
-    let (lens, colours) = (sheet.lens, theme::colours(ui));
-    let painter = ui.painter_at(lens.rect);
-    for ends in &cut.outline {
-        if let [Some(from), Some(to)] = ends.map(|end| lens.to_screen(end)) {
-            painter.line_segment([from, to], (1.2, colours.text));
-        }
-    }
-    if state.document.look().shows_vessels() {
-        arteries(ui, sheet, state);
-    }
-    if state.document.look().colouring == MapColouring::Segments {
-        for &(segment, point) in &cut.segment_marks {
-            lens.to_screen(point)
-                .map(|at| widgets::segment_badge(ui, lens.rect, at, segment));
-        }
+pub fn show(ui: &Ui, sheet: Sheet, state: &State, is_on_scan: bool) {
+    if !is_on_scan || state.document.look().scan.shows_outlines {
+        model(ui, sheet, state, is_on_scan);
     }
     sides(ui, sheet, state);
     scale(ui, sheet, state);
 }
 
-/// As discs of their own width.
-fn arteries(ui: &Ui, sheet: Sheet, state: &State) {
+fn model(ui: &Ui, sheet: Sheet, state: &State, is_on_scan: bool) {
+    let (lens, colours, cut) = (sheet.lens, theme::colours(ui), state.cut_face.as_deref());
+    let painter = ui.painter_at(lens.rect);
+    if is_on_scan {
+        outlines::show(ui, sheet, state);
+    }
+    for ends in cut.iter().filter(|_| !is_on_scan).flat_map(|cut| &cut.outline) {
+        if let [Some(from), Some(to)] = ends.map(|end| lens.to_screen(end)) {
+            painter.line_segment([from, to], (1.2, colours.text));
+        }
+    }
+    if state.document.look().shows_vessels() {
+        arteries(ui, sheet, state, is_on_scan);
+    }
+    if state.document.look().colouring == MapColouring::Segments {
+        for &(segment, point) in cut.iter().flat_map(|cut| &cut.segment_marks) {
+            lens.to_screen(point)
+                .map(|at| widgets::segment_badge(ui, lens.rect, at, segment));
+        }
+    }
+}
+
+/// As discs of their own width. On a scan they have outlines, and need only their names.
+fn arteries(ui: &Ui, sheet: Sheet, state: &State, is_on_scan: bool) {
     let (tree, plane, colours) = (state.tree, sheet.plane, theme::colours(ui));
     let painter = ui.painter_at(sheet.lens.rect);
     let is_above = |node: NodeId| plane.height(tree.nodes[node].position) > 0.0;
@@ -56,10 +66,18 @@ fn arteries(ui: &Ui, sheet: Sheet, state: &State) {
             state.colour_of(node.branch)
         };
         let radius = (node.diameter_mm() / 2.0) as f32 * sheet.points_per_mm();
-        painter.circle(at, radius, theme::colour(fill), (1.0, colours.text));
+        if !is_on_scan {
+            painter.circle(at, radius, theme::colour(fill), (1.0, colours.text));
+        }
         if state.document.look().shows_names && state.analysis.vessels.is_main(node.branch) {
             let name = state.analysis.branch_title(node.branch);
-            painter.text(at - vec2(0.0, radius + 2.0), Align2::CENTER_BOTTOM, name, FONT, colours.text);
+            let galley = painter.layout_no_wrap(name, FONT, if is_on_scan { Color32::WHITE } else { colours.text });
+            let place = Align2::CENTER_BOTTOM
+                .anchor_size(at - vec2(0.0, radius + if is_on_scan { 7.0 } else { 2.0 }), galley.size());
+            if is_on_scan {
+                painter.rect_filled(place.expand(1.0), 2.0, Color32::from_black_alpha(130));
+            }
+            painter.galley(place.min, galley, colours.text);
         }
     }
 }
@@ -69,8 +87,11 @@ fn sides(ui: &Ui, sheet: Sheet, state: &State) {
     let painter = ui.painter_at(rect);
     for outwards in widgets::SIDES {
         let direction = sheet.lens.camera.world_from_view * DVec3::new(outwards.x.into(), (-outwards.y).into(), 0.0);
-        let galley =
-            painter.layout_no_wrap(side_towards(state.analysis, direction).into(), theme::bold(12.0), colours.faint);
+        let galley = painter.layout_no_wrap(
+            side_towards(state.analysis, sheet.plane, direction).into(),
+            theme::bold(12.0),
+            colours.faint,
+        );
         let word =
             widgets::side_word(rect.center() + outwards * (rect.size() / 2.0 - vec2(12.0, 12.0)), outwards, galley);
         painter.rect_filled(word.visual_bounding_rect().expand(2.0), 3.0, colours.backdrop);

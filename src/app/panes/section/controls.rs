@@ -6,10 +6,10 @@ use glam::DVec2;
 use super::calipers;
 use super::sheet::Sheet;
 use crate::app::state::State;
-use crate::app::widgets;
+use crate::app::{scan_controls, widgets};
 use crate::geometry::Plane;
 use crate::study::Change;
-use crate::view::{CutFace, Framing, Look, SectionPreset, Split};
+use crate::view::{Framing, Look, SectionPreset, Split};
 use crate::workspace::{Action, LookChange};
 
 const SPLITS: [(Split, &str); 3] = [(Split::Heart, "3D"), (Split::Both, "Both"), (Split::Section, "Section")];
@@ -17,12 +17,13 @@ const SPLITS: [(Split, &str); 3] = [(Split::Heart, "3D"), (Split::Both, "Both"),
 pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (analysis, look, mut changes) = (state.analysis, state.document.look(), Vec::new());
     let Some(plane) = look.plane else { return Vec::new() };
+    let mut actions = Vec::new();
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 7.0;
         let present = SectionPreset::of(analysis, plane);
-        for preset in SectionPreset::ALL {
-            let Some(standard) = preset.plane(analysis) else {
+        for preset in SectionPreset::all() {
+            let Some(standard) = state.document.standard_plane(preset) else {
                 continue;
             };
             let button = ui.selectable_label(present == Some(preset), preset.title());
@@ -38,11 +39,16 @@ pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
         }
         ui.separator();
         changes.extend(widgets::choice(ui, look.split, &SPLITS).map(LookChange::Split));
+        if let Some(scan) = analysis.scan() {
+            ui.separator();
+            actions.extend(scan_controls::window_menu(ui, state, scan));
+        }
     });
-    changes.into_iter().map(Action::from).collect()
+    actions.extend(changes.into_iter().map(Action::from));
+    actions
 }
 
-pub(super) fn corner(ui: &mut Ui, sheet: Sheet, state: &State, cut: &CutFace) -> Vec<Action> {
+pub(super) fn corner(ui: &mut Ui, sheet: Sheet, state: &State) -> Vec<Action> {
     let (framing, mut actions) = (state.document.look().framing, Vec::new());
     let mut corner = ui.new_child(egui::UiBuilder::new().max_rect(sheet.lens.rect.shrink(10.0)));
     corner.horizontal(|ui| {
@@ -60,18 +66,20 @@ pub(super) fn corner(ui: &mut Ui, sheet: Sheet, state: &State, cut: &CutFace) ->
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let count = state.document.study().calipers.len();
             let title = if count == 0 { "Calipers".into() } else { format!("Calipers ({count})") };
-            ui.menu_button(title, |ui| actions.extend(caliper_menu(ui, sheet, state, cut)));
+            ui.menu_button(title, |ui| actions.extend(caliper_menu(ui, sheet, state)));
         });
     });
     actions
 }
 
 /// Lists those of every plane, and goes back to the one that is chosen.
-fn caliper_menu(ui: &mut Ui, sheet: Sheet, state: &State, cut: &CutFace) -> Vec<Action> {
+fn caliper_menu(ui: &mut Ui, sheet: Sheet, state: &State) -> Vec<Action> {
     let (calipers, mut actions) = (&state.document.study().calipers, Vec::new());
     ui.set_width(230.0);
     widgets::hint(ui, "Drag over the section to measure. An oblique cut overstates thickness.");
-    if ui.button("Add one across the wall").clicked() {
+    if let Some(cut) = &state.cut_face
+        && ui.button("Add one across the wall").clicked()
+    {
         actions.extend(calipers::across_wall(sheet, state, cut).map(Action::from));
     }
     egui::ScrollArea::vertical().max_height(240.0).show(ui, |ui| {

@@ -1,51 +1,77 @@
-//! The cut face seen square on, with zoom, pan and calipers.
+//! The cut face and the scan seen square on, with zoom, pan and calipers.
 
 mod annotations;
 mod calipers;
 mod controls;
+mod outlines;
 mod sheet;
 
 use egui::{PointerButton, Response, Sense, Ui};
 use glam::DVec2;
 
 use crate::app::canvas::{Graphics, Slot};
+use crate::app::derived::SliceKey;
 use crate::app::state::State;
-use crate::app::{grips, theme, widgets};
-use crate::view::{Framing, Look, Picker, Visibility};
-use crate::workspace::{Action, Hover, LookChange};
+use crate::app::{drawing, grips, scan_controls, theme, widgets};
+use crate::study::Click;
+use crate::view::{Framing, Look, Picker, Stagecraft, Visibility, slice};
+use crate::workspace::{Action, DrawingStep, Hover, LookChange};
 pub use controls::bar;
 use sheet::Sheet;
 
 const MM_PER_SCROLLED_POINT: f64 = 0.04;
+/// About half a millimetre for each notch of a wheel, so that no vessel is skipped.
+const SCAN_MM_PER_SCROLLED_POINT: f64 = 0.0125;
 const PAN_POINTS_PER_KEY: f32 = 8.0;
 
 pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> {
     let look = state.document.look();
-    let Some(((plane, wall), cut)) = look.plane.zip(state.analysis.wall()).zip(state.cut_face.as_deref()) else {
+    let Some(plane) = look.plane else {
         return Vec::new();
     };
     let (rect, response) =
         ui.allocate_exact_size(ui.available_size().max(egui::vec2(8.0, 8.0)), Sense::click_and_drag());
     widgets::name(&response, egui::Role::Canvas, "Section in 2D");
-    let (sheet, backdrop) = (Sheet::new(state, wall, plane, rect), theme::rgb(theme::colours(ui).backdrop));
-    graphics.show(ui, Slot::Section, rect, |size| state.craft(backdrop).flat_scene(sheet.lens.camera, size));
-    annotations::show(ui, sheet, state, cut);
+    let (sheet, backdrop) = (Sheet::new(state, plane, rect), theme::rgb(theme::colours(ui).backdrop));
+    let scan = state.analysis.scan().filter(|_| look.scan.is_in_section);
+    let slice = scan.map(|scan| {
+        let pixels = [rect.width(), rect.height()].map(|side| f64::from(side * ui.pixels_per_point()));
+        let key = SliceKey { patch: sheet.patch(), pixels, window: state.window(scan) };
+        state
+            .derived
+            .slice
+            .get(key, |key| slice::rectangle(scan, key.patch, key.pixels, key.window))
+    });
+    let craft = Stagecraft { slice, ..state.craft(backdrop) };
+    graphics.show(ui, Slot::Section, rect, |size| craft.flat_scene(sheet.lens.camera, size));
+    annotations::show(ui, sheet, state, scan.is_some());
+    drawing::overlay(ui, sheet.lens, state, Some(plane));
 
     if response.has_focus() {
         ui.painter()
             .rect_stroke(rect, 0.0, (1.5, theme::colours(ui).accent), egui::StrokeKind::Inside);
     }
 
-    let is_panning = !response.dragged_by(PointerButton::Primary) || ui.input(|input| input.modifiers.shift);
-    let mut actions = navigate(ui, &response, sheet, look.framing, is_panning);
-    actions.extend(controls::corner(ui, sheet, state, cut));
-    actions.extend(calipers::draw_new(ui, &response, sheet, state).filter(|_| !is_panning));
+    let mut actions = Vec::from_iter(scan.and_then(|scan| scan_controls::drag_window(ui, &response, state, scan)));
+    let is_measuring =
+        response.dragged_by(PointerButton::Primary) && !ui.input(|input| input.modifiers.shift) && !state.is_drawing();
+    let is_panning = !is_measuring && actions.is_empty();
+    actions.extend(navigate(ui, &response, sheet, state, is_panning));
+    actions.extend(controls::corner(ui, sheet, state));
+    actions.extend(calipers::draw_new(ui, &response, sheet, state).filter(|_| is_measuring));
+    if let Some(pointer) = response
+        .interact_pointer_pos()
+        .filter(|_| response.clicked() && state.is_drawing())
+    {
+        actions.push(DrawingStep::Add(Click::At(sheet.point_at(pointer))).into());
+    }
     actions.extend(calipers::show(ui, sheet, state));
-    actions.extend(read_wall(ui, &response, sheet, state));
+    actions.extend(read_out(ui, &response, sheet, state));
     actions
 }
 
-fn navigate(ui: &Ui, response: &Response, sheet: Sheet, before: Framing, is_panning: bool) -> Vec<Action> {
+fn navigate(ui: &Ui, response: &Response, sheet: Sheet, state: &State, is_panning: bool) -> Vec<Action> {
+    let before = state.document.look().framing;
     let in_mm = |points: egui::Vec2| DVec2::new(points.x.into(), (-points.y).into()) / f64::from(sheet.points_per_mm());
     let dragged = if is_panning { response.drag_delta() } else { egui::Vec2::ZERO };
     let pan_mm = before.pan_mm + in_mm(grips::arrows(ui, response) * PAN_POINTS_PER_KEY - dragged);
@@ -53,14 +79,19 @@ fn navigate(ui: &Ui, response: &Response, sheet: Sheet, before: Framing, is_pann
     if let Some(pointer) = ui.ctx().pointer_hover_pos().filter(|_| response.contains_pointer()) {
         let (factor, scrolled) = ui.input(|input| (input.zoom_delta(), input.smooth_scroll_delta.y));
         framing = framing.zoomed(factor.into(), in_mm(pointer - sheet.lens.rect.center()));
-        let by_mm = f64::from(scrolled) * MM_PER_SCROLLED_POINT;
+        let by_mm = f64::from(scrolled)
+            * state
+                .analysis
+                .scan()
+                .map_or(MM_PER_SCROLLED_POINT, |_| SCAN_MM_PER_SCROLLED_POINT);
         actions.extend((scrolled != 0.0).then_some(LookChange::MovePlane { by_mm }.into()));
     }
     actions.extend((framing != before).then_some(LookChange::Frame(framing).into()));
     actions
 }
 
-fn read_wall(ui: &Ui, response: &Response, sheet: Sheet, state: &State) -> Option<Action> {
+/// The scan's value and the wall under the pointer.
+fn read_out(ui: &Ui, response: &Response, sheet: Sheet, state: &State) -> Option<Action> {
     let pointer = response
         .hover_pos()
         .filter(|_| !response.dragged() && !ui.ctx().any_popup_open())?;
@@ -72,8 +103,24 @@ fn read_wall(ui: &Ui, response: &Response, sheet: Sheet, state: &State) -> Optio
     };
     let distance = Picker { analysis: state.analysis, look: &look }.wall_distance(&ray);
     ui.ctx().set_cursor_icon(egui::CursorIcon::Crosshair);
-    distance.filter(|&distance| ray.at(distance).distance(point) < 1e-3)?;
-    let (corner, text) = (pointer + egui::vec2(16.0, 18.0), state.analysis.describe_wall(point));
-    widgets::plate(ui, sheet.lens.rect, corner, text, theme::colours(ui).text);
-    Some(Action::Hover(Hover::on_wall(point)))
+    let is_on_wall = distance.is_some_and(|distance| ray.at(distance).distance(point) < 1e-3) && !state.is_drawing();
+    let value = state
+        .analysis
+        .scan()
+        .filter(|_| look.scan.is_in_section)
+        .and_then(|scan| scan.describe_value(point));
+    let lines: Vec<String> = value
+        .into_iter()
+        .chain(is_on_wall.then(|| state.analysis.describe_wall(point)))
+        .collect();
+    if !lines.is_empty() {
+        widgets::plate(
+            ui,
+            sheet.lens.rect,
+            pointer + egui::vec2(16.0, 18.0),
+            lines.join("\n"),
+            theme::colours(ui).text,
+        );
+    }
+    is_on_wall.then_some(Action::Hover(Hover::on_wall(point)))
 }

@@ -6,8 +6,8 @@ use glam::DVec3;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::geometry::Plane;
+use crate::image::Patch;
 use crate::render::Camera;
-use crate::territory::Wall;
 use crate::view::{Framing, section_up};
 
 /// The whole wall leaves room for the words at the edges.
@@ -20,15 +20,15 @@ pub struct Sheet {
 }
 
 impl Sheet {
-    /// Fitted to the whole wall's outline, so that the scale stays the same as the plane moves.
-    pub fn new(state: &State, wall: &Wall, plane: Plane, rect: Rect) -> Self {
+    /// Fitted to the whole wall's outline, so that the scale stays the same as the plane moves. A scan shows the
+    /// arteries too, and then the whole model counts.
+    pub fn new(state: &State, plane: Plane, rect: Rect) -> Self {
         let Framing { zoom, pan_mm } = state.document.look().framing;
-        let outline = wall
-            .on_surface
-            .points
-            .iter()
-            .step_by(40)
-            .map(|&point| plane.project(point));
+        let points = match state.analysis.wall().filter(|_| state.analysis.scan().is_none()) {
+            Some(wall) => wall.on_surface.points.iter().step_by(40),
+            None => state.document.shown.scenery.extent.iter().step_by(3),
+        };
+        let outline = points.map(|&point| plane.project(point));
         let facing = Camera::facing(plane.normal, section_up(state.analysis, plane));
         let mut camera = facing.fitted(outline, rect.aspect_ratio().into());
         camera.distance /= WHOLE_ZOOM * zoom;
@@ -38,6 +38,16 @@ impl Sheet {
 
     pub fn point_at(self, at: Pos2) -> DVec3 {
         self.lens.dragged(self.lens.camera.target, at - self.lens.rect.center())
+    }
+
+    /// All that is in view.
+    pub fn patch(self) -> Patch {
+        let rect = self.lens.rect;
+        Patch {
+            centre: self.point_at(rect.center()),
+            right: self.point_at(rect.right_center()) - self.point_at(rect.left_center()),
+            up: self.point_at(rect.center_top()) - self.point_at(rect.center_bottom()),
+        }
     }
 
     pub fn points_per_mm(self) -> f32 {

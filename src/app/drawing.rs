@@ -1,0 +1,80 @@
+//! A vessel that is being drawn: what to do next, and its course so far.
+
+use egui::{Button, Color32, Ui};
+
+use super::canvas::Lens;
+use super::state::State;
+use super::{theme, widgets};
+use crate::geometry::Plane;
+use crate::study::Sketch;
+use crate::workspace::{Action, DrawingStep};
+
+/// In a section, what is further from the plane than this is faint.
+const ON_PLANE_MM: f64 = 2.0;
+
+pub fn bar(ui: &mut Ui, state: &State, sketch: &Sketch) -> Vec<Action> {
+    let mut actions = Vec::new();
+    ui.horizontal(|ui| {
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            for (title, keys, is_enabled, step) in [
+                ("Stop drawing", "Leaves the tree as it was (Esc)", true, DrawingStep::Cancel),
+                ("Take back", "The last point (Backspace)", sketch.clicks().len() > 0, DrawingStep::TakeBack),
+                (
+                    "Finish",
+                    "Adds it to the tree (Enter)",
+                    sketch.drawing(state.analysis).is_some(),
+                    DrawingStep::Finish,
+                ),
+            ] {
+                let button = ui.add_enabled(is_enabled, Button::new(title)).on_hover_text(keys);
+                actions.extend(button.clicked().then_some(step.into()));
+            }
+            let colours = theme::colours(ui);
+            let text = egui::RichText::new(advice(state, sketch)).small();
+            let text = text.color(if sketch.is_last_blind() { colours.warning } else { colours.accent });
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add(egui::Label::new(text).wrap())
+            });
+        });
+    });
+    actions
+}
+
+fn advice(state: &State, sketch: &Sketch) -> &'static str {
+    match sketch.clicks().len() {
+        0 => "Click where the missing vessel starts: at a vessel's end, on its side, or at a missing ostium.",
+        _ if sketch.is_last_blind() => {
+            "No bright lumen leads to that point, so the way is a guess. Take it back, or click closer."
+        }
+        _ if !sketch.starts_on_vessel() => {
+            "It starts on no vessel, and so will be an artery of its own. Click on, with the flow."
+        }
+        _ if state.analysis.scan().is_some() => {
+            "Click along the lumen in the section; the wheel changes the slice. A click on a detached piece links it."
+        }
+        _ => "Click along its course on the wall. A click on a detached piece links it.",
+    }
+}
+
+/// `plane` is that of a section.
+pub fn overlay(ui: &Ui, lens: Lens, state: &State, plane: Option<Plane>) {
+    let Some(sketch) = &state.document.choices.sketch else {
+        return;
+    };
+    let (painter, accent) = (ui.painter_at(lens.rect), theme::colours(ui).accent);
+    let on_screen = |point| lens.to_screen(plane.map_or(point, |plane| plane.project(point)));
+    let ink = |point| {
+        if plane.is_some_and(|plane| plane.height(point).abs() > ON_PLANE_MM) {
+            accent.gamma_multiply(0.4)
+        } else {
+            accent
+        }
+    };
+    let points = sketch.points();
+    for run in points.chunk_by(|&a, &b| ink(a) == ink(b)) {
+        widgets::edged_line(&painter, run.iter().copied().filter_map(on_screen).collect(), 1.5, ink(run[0]));
+    }
+    for click in sketch.clicks() {
+        on_screen(click).map(|at| painter.circle(at, 3.5, ink(click), (1.2, Color32::WHITE)));
+    }
+}

@@ -1,0 +1,54 @@
+//! The model over the scan, as lines: the wall in its territories' colours, their borders, and the lumen.
+
+use egui::{Color32, Ui};
+use glam::DVec3;
+
+use super::sheet::Sheet;
+use crate::app::state::State;
+use crate::app::theme;
+use crate::axis::NodeId;
+use crate::presentation::palette;
+
+/// A drawn vessel shows where it is this close to the plane.
+const DRAWN_REACH_MM: f64 = 2.0;
+
+pub fn show(ui: &Ui, sheet: Sheet, state: &State) {
+    let (painter, look) = (ui.painter_at(sheet.lens.rect), state.document.look());
+    let link = |ends: &[DVec3; 2], width: f32, colour: Color32| {
+        if let [Some(from), Some(to)] = ends.map(|end| sheet.lens.to_screen(sheet.plane.project(end))) {
+            painter.line_segment([from, to], (width, colour));
+        }
+    };
+    let colour_of = |node: NodeId| theme::colour(state.colour_of(state.tree.nodes[node].branch));
+    if let Some(cut) = &state.cut_face {
+        cut.borders
+            .iter()
+            .for_each(|ends| link(ends, 1.0, Color32::from_white_alpha(150)));
+        for (index, ends) in cut.outline.iter().enumerate() {
+            match cut.outline_owners.get(index) {
+                // The scene has outlined it already.
+                Some(&owner) if state.emphasis.at_risk.contains(owner) => {}
+                Some(&owner) => link(ends, 1.4, colour_of(owner)),
+                None => link(ends, 1.4, theme::colour(palette::PLAIN_MUSCLE)),
+            }
+        }
+    }
+    if !look.shows_vessels() {
+        return;
+    }
+    let lumen = state
+        .analysis
+        .heart
+        .arteries
+        .iter()
+        .flat_map(|lumen| lumen.outline(sheet.plane, f64::INFINITY));
+    lumen.for_each(|ends| link(&ends, 1.1, theme::colour(palette::LUMEN_OUTLINE)));
+    let drawn = state.tree.nodes.iter_enumerated().filter(|(_, node)| node.is_drawn());
+    for (id, node) in drawn
+        .filter(|(_, node)| sheet.plane.height(node.position).abs() < DRAWN_REACH_MM)
+        .step_by(2)
+    {
+        let at = sheet.lens.to_screen(sheet.plane.project(node.position));
+        at.map(|at| painter.circle(at, 1.6, colour_of(id), (0.8, Color32::BLACK)));
+    }
+}

@@ -1,0 +1,51 @@
+//! A vessel in the scan: straightened from its ostium, and across it at one place. Two panes show it.
+
+mod card;
+mod cross_section;
+mod strip;
+mod subject;
+
+use egui::{Rect, Ui, UiBuilder};
+
+use super::state::State;
+use crate::workspace::Action;
+pub use card::verdict;
+pub use subject::Subject;
+
+/// Of the height that a pane has, and at least and at most.
+const HEIGHT_SHARE: f32 = 0.45;
+const HEIGHTS: [f32; 2] = [124.0, 280.0];
+const GAP: f32 = 8.0;
+
+pub struct Areas {
+    pub card: Rect,
+    pub strip: Rect,
+    pub cross_section: Rect,
+}
+
+impl Areas {
+    /// Takes a band at the top of a pane.
+    pub fn allocate(ui: &mut Ui, card_width: f32) -> Self {
+        let height = (HEIGHT_SHARE * ui.available_height()).clamp(HEIGHTS[0], HEIGHTS[1]);
+        let (_, band) = ui.allocate_space(egui::vec2(ui.available_width(), height));
+        let (card, cross_section) =
+            (band.with_max_x(band.left() + card_width - GAP), band.with_min_x(band.right() - height));
+        Self {
+            card,
+            strip: band
+                .with_min_x(card.right() + GAP)
+                .with_max_x(cross_section.left() - GAP),
+            cross_section,
+        }
+    }
+}
+
+pub fn show(ui: &mut Ui, state: &State, subject: &Subject, areas: &Areas) -> Vec<Action> {
+    let mut actions =
+        card::show(&mut ui.new_child(UiBuilder::new().max_rect(areas.card).id_salt("card")), state, subject);
+    if areas.strip.width() > GAP {
+        actions.extend(strip::show(ui, state, subject, areas.strip));
+    }
+    actions.extend(cross_section::show(ui, state, subject, areas.cross_section));
+    actions
+}

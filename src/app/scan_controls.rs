@@ -1,0 +1,111 @@
+//! What sets how a scan is shown, and which series: shared by the section, the reformat and the inputs.
+
+use egui::{Button, DragValue, PointerButton, Response, Ui};
+
+use super::state::State;
+use super::widgets;
+use crate::image::GreyWindow;
+use crate::study::{Change, PlacedScan, Study};
+use crate::view::ScanLook;
+use crate::workspace::{Action, Command, LookChange};
+
+/// A drag of this many points changes the width by a factor of e, or the level by one width.
+const DRAG_POINTS: f64 = 300.0;
+/// As multiples of the usual width.
+const WIDTHS: [f64; 2] = [0.01, 10.0];
+
+fn with_window(state: &State, window: GreyWindow) -> Action {
+    LookChange::Scan(ScanLook { window: Some(window), ..state.document.look().scan }).into()
+}
+
+/// With the right button: across for the width, and down for a darker picture.
+pub fn drag_window(ui: &Ui, response: &Response, state: &State, scan: &PlacedScan) -> Option<Action> {
+    if !response.dragged_by(PointerButton::Secondary) {
+        return None;
+    }
+    let (GreyWindow { level, width }, moved) = (state.window(scan), response.drag_delta());
+    let [least, most] = WIDTHS.map(|share| share * scan.usual_window.width);
+    let window = GreyWindow {
+        level: level + width * f64::from(moved.y) / DRAG_POINTS,
+        width: (width * (f64::from(moved.x) / DRAG_POINTS).exp()).clamp(least, most),
+    };
+    let corner = response.interact_pointer_pos()? + egui::vec2(16.0, 18.0);
+    widgets::plate(ui, response.rect, corner, numbers(window), super::theme::colours(ui).text);
+    Some(with_window(state, window))
+}
+
+fn numbers(GreyWindow { level, width }: GreyWindow) -> String {
+    let decimals = if width < 20.0 { 2 } else { 0 };
+    format!("W {width:.decimals$}  L {level:.decimals$}")
+}
+
+pub fn window_menu(ui: &mut Ui, state: &State, scan: &PlacedScan) -> Option<Action> {
+    let (before, mut look) = (state.document.look().scan, state.document.look().scan);
+    let menu = egui::containers::menu::MenuButton::new(numbers(state.window(scan))).config(widgets::lasting_menu());
+    let (button, _) = menu.ui(ui, |ui| {
+        let mut window = state.window(scan);
+        let of_any_scan = [(scan.usual_window, "All values")];
+        for &(preset, title) in if scan.is_hounsfield() { &GreyWindow::PRESETS[..] } else { &of_any_scan } {
+            if ui
+                .add(
+                    Button::new(title)
+                        .right_text(numbers(preset))
+                        .selected(window == preset),
+                )
+                .clicked()
+            {
+                window = preset;
+                ui.close();
+            }
+        }
+        ui.horizontal(|ui| {
+            widgets::frame_widgets(ui);
+            let (usual, speed) = (scan.usual_window.width, window.width / DRAG_POINTS);
+            let label = ui.label("Width");
+            ui.add(
+                DragValue::new(&mut window.width)
+                    .speed(speed)
+                    .range(WIDTHS[0] * usual..=WIDTHS[1] * usual),
+            )
+            .labelled_by(label.id);
+            let label = ui.label("Level");
+            ui.add(DragValue::new(&mut window.level).speed(speed))
+                .labelled_by(label.id);
+        });
+        widgets::hint(ui, "Or drag over the image with the right button.");
+        look.window = Some(window)
+            .filter(|&window| window != state.window(scan) && window.is_valid())
+            .or(look.window);
+        ui.separator();
+        ui.checkbox(&mut look.shows_outlines, "Outlines of the model (L)");
+    });
+    widgets::name(&button, egui::Role::Button, "Window and level");
+    (look != before).then_some(LookChange::Scan(look).into())
+}
+
+pub fn voxel_switch(ui: &mut Ui, study: &Study) -> Option<Action> {
+    let mut keeps = !study.omits_voxels;
+    let switch = ui.checkbox(&mut keeps, "Keep the scan in the study");
+    let switch = switch.on_hover_text("Only the voxels around the heart are saved, and nothing of the files' headers.");
+    switch.changed().then_some(Change::OmitVoxels(!keeps).into())
+}
+
+/// Nothing unless its files hold several.
+pub fn series_menu(ui: &mut Ui, state: &State) -> Option<Action> {
+    let scan = state.document.study().scan.as_ref()?;
+    let origin = scan.origin.as_ref().filter(|origin| origin.titles.len() > 1)?;
+    let list = |ui: &mut Ui| {
+        let mut chosen = None;
+        for (series, title) in origin.titles.iter().enumerate() {
+            let button = Button::new(format!("{}  {title}", series + 1)).wrap_mode(egui::TextWrapMode::Extend);
+            chosen = chosen.or(ui
+                .add(button.selected(series == origin.series))
+                .clicked()
+                .then_some(series));
+        }
+        chosen
+    };
+    let menu =
+        ui.menu_button("Choose the series", |ui| egui::ScrollArea::vertical().max_height(320.0).show(ui, list).inner);
+    Some(Command::AddScan { paths: origin.paths.clone(), series: Some(menu.inner??) }.into())
+}

@@ -1,0 +1,67 @@
+//! Flat pictures of an image.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::volume::Image;
+use super::window::GreyWindow;
+
+/// A rectangle in space.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Patch {
+    pub centre: DVec3,
+    /// From its left side to its right, and from its bottom to its top.
+    pub right: DVec3,
+    pub up: DVec3,
+}
+
+impl Patch {
+    /// At shares of its width and height from its top left.
+    pub fn point(&self, shares: DVec2) -> DVec3 {
+        self.centre + self.right * (shares.x - 0.5) + self.up * (0.5 - shares.y)
+    }
+
+    pub fn shares(&self, point: DVec3) -> DVec2 {
+        let along = |side: DVec3| (point - self.centre).dot(side) / side.length_squared();
+        DVec2::new(0.5 + along(self.right), 0.5 - along(self.up))
+    }
+
+    pub fn sampled(&self, image: &Image, size: [usize; 2]) -> Greys {
+        let pixel = DVec2::new(size[0] as f64, size[1] as f64).recip();
+        Greys::sampled(image, size, |column, row| self.point((DVec2::new(column as f64, row as f64) + 0.5) * pixel))
+    }
+}
+
+/// Values row by row from the top; NaN outside the scan.
+pub struct Greys {
+    pub size: [usize; 2],
+    pub values: Vec<f32>,
+}
+
+impl Greys {
+    /// `place` gives the point of a column and a row.
+    pub(super) fn sampled(image: &Image, size: [usize; 2], place: impl Fn(usize, usize) -> DVec3 + Sync) -> Self {
+        let mut values = vec![0.0; size[0] * size[1]];
+        values
+            .par_chunks_mut(size[0].max(1))
+            .enumerate()
+            .for_each(|(row, values)| {
+                for (column, value) in values.iter_mut().enumerate() {
+                    *value = image
+                        .value_at(place(column, row))
+                        .map_or(f32::NAN, |value| value as f32);
+                }
+            });
+        Self { size, values }
+    }
+
+    /// Four bytes for each pixel. What was not scanned gets a colour, so that it cannot pass for air or fat.
+    pub fn rgba(&self, window: GreyWindow) -> Vec<u8> {
+        const UNSCANNED: [u8; 4] = [22, 28, 44, 255];
+        let pixel = |&value: &f32| match window.grey(value.into()) {
+            _ if value.is_nan() => UNSCANNED,
+            grey => [grey, grey, grey, 255],
+        };
+        self.values.iter().map(pixel).collect::<Vec<_>>().into_flattened()
+    }
+}

@@ -1,0 +1,74 @@
+//! The scan on a plane, as a layer of a scene.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use glam::{DVec2, DVec3};
+
+use crate::geometry::Plane;
+use crate::image::{GreyWindow, Patch};
+use crate::presentation::Picture;
+use crate::render::{Geometry, Layer, Skin, Vertex};
+use crate::study::PlacedScan;
+
+/// It lies this far behind its plane, so that the cut face can tint it.
+const SUNK_MM: f64 = 0.05;
+/// The adapter fills in between this many pixels for each voxel as well as more would.
+const PIXELS_PER_VOXEL: f64 = 3.0;
+/// It keeps a slice within a frame on a large screen, and within any adapter's textures.
+const MOST_PIXELS: f64 = 700_000.0;
+const LONGEST_SIDE: f64 = 2048.0;
+/// In 3D a slice is only for orientation.
+const DISC_PIXELS: [f64; 2] = [512.0; 2];
+const DISC_CORNERS: u32 = 72;
+
+/// All of a patch, with no more pixels than the screen has for it.
+pub fn rectangle(scan: &PlacedScan, patch: Patch, screen_pixels: [f64; 2], window: GreyWindow) -> Layer {
+    let rim = [[0.0, 0.0], [0.0, 1.0], [1.0, 1.0], [1.0, 0.0]].map(DVec2::from);
+    layer(scan, patch, &rim, screen_pixels, window)
+}
+
+/// Around the heart, facing what is cut away.
+pub fn disc(scan: &PlacedScan, plane: Plane, window: GreyWindow) -> Layer {
+    let right = plane.normal.any_orthonormal_vector() * 2.0 * scan.reach_mm;
+    let patch = Patch {
+        centre: plane.project(scan.bounds.centre()),
+        right,
+        up: plane.normal.cross(right),
+    };
+    let corner = |step: u32| 0.5 + DVec2::from_angle(-TAU * f64::from(step) / f64::from(DISC_CORNERS)) / 2.0;
+    layer(scan, patch, &(0..DISC_CORNERS).map(corner).collect::<Vec<_>>(), DISC_PIXELS, window)
+}
+
+/// Whether a point of the plane is on that disc.
+pub fn is_on_disc(scan: &PlacedScan, plane: Plane, point: DVec3) -> bool {
+    plane.project(scan.bounds.centre()).distance(point) < scan.reach_mm
+}
+
+/// `rim` is in shares of the patch, anticlockwise as it is seen.
+fn layer(scan: &PlacedScan, patch: Patch, rim: &[DVec2], screen_pixels: [f64; 2], window: GreyWindow) -> Layer {
+    let sides_mm = DVec2::new(patch.right.length(), patch.up.length());
+    let pixels = (sides_mm * PIXELS_PER_VOXEL / scan.image.spacing_mm().min_element()).min(screen_pixels.into());
+    let pixels = pixels * (MOST_PIXELS / pixels.element_product()).sqrt().min(1.0);
+    let size = pixels.to_array().map(|side| side.clamp(1.0, LONGEST_SIDE) as usize);
+    let picture = Picture::of_greys(&patch.sampled(&scan.image, size), window);
+
+    let back = patch.up.cross(patch.right).normalize_or_zero() * SUNK_MM;
+    let vertex = |&shares: &DVec2| Vertex {
+        position: (patch.point(shares) + back).as_vec3().to_array(),
+        ..Vertex::default()
+    };
+    let geometry = Geometry {
+        vertices: rim.iter().map(vertex).collect(),
+        indices: (2..rim.len() as u32)
+            .flat_map(|corner| [0, corner - 1, corner])
+            .collect(),
+        is_lines: false,
+    };
+    let row = |side: DVec3| (side / side.length_squared()).extend(0.5 - patch.centre.dot(side) / side.length_squared());
+    let skin = Skin {
+        picture: Arc::new(picture),
+        rows: [row(patch.right), row(-patch.up)],
+    };
+    Layer { skin: Some(skin), ..Layer::new(&geometry.into()) }
+}

@@ -1,0 +1,67 @@
+//! Bringing a scan to the open case. It is read while the model is already shown.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::choices::Tab;
+use super::desk::Workspace;
+use super::files::Outcome;
+use super::jobs::Kind;
+use super::looking::LookChange;
+use super::scan_source::ScanSource;
+use crate::import::Scan;
+use crate::study::{StudyError, demo_scan, loading};
+
+impl Workspace {
+    /// Finds out whether they are a scan for this case, before anything is asked about leaving it.
+    pub(super) fn look_at(&mut self, paths: Vec<PathBuf>, completes: bool) {
+        self.jobs.start(Kind::Add, "Reading", move |progress| {
+            let is_scan = loading::are_only_scans(&paths, progress);
+            progress.check()?;
+            Ok(Outcome::Brought { paths, is_scan, completes })
+        });
+    }
+
+    pub(super) fn read_scan(&mut self, source: ScanSource, came_with_case: bool) {
+        let Some(case) = self.document.as_ref().map(|document| document.case.clone()) else {
+            return;
+        };
+        self.jobs.abandon(&[Kind::Scan]);
+        self.jobs.start(Kind::Scan, "Opening", move |progress| {
+            let scan = match source {
+                ScanSource::Files { paths, series } => {
+                    case.read_scan(&paths, series, progress).map_err(StudyError::from)?
+                }
+                ScanSource::Demo => {
+                    Arc::new(progress.stage("making the scan", || demo_scan::scan(demo_scan::VOXEL_MM, progress))?)
+                }
+            };
+            Ok(Outcome::Scan { scan, came_with_case })
+        });
+    }
+
+    pub(super) fn take_scan(&mut self, scan: Arc<Scan>, came_with_case: bool) {
+        if let Some(document) = &mut self.document {
+            document.set_scan(scan, came_with_case);
+        }
+    }
+
+    /// Brings a scan that has just been placed into view, or what is wrong with it.
+    pub(super) fn present_scan(&mut self) {
+        let Some(document) = &mut self.document else { return };
+        let analysis = document.case.analysis.clone();
+        let Some(scan) = analysis.scan() else { return };
+        if let Some(notice) = scan.notices.iter().min_by_key(|notice| !notice.is_serious) {
+            self.status = notice.message.clone();
+        }
+        if analysis.tree().is_empty() && document.look().plane.is_none() {
+            document.change_look(LookChange::ToggleSection);
+        }
+        self.preferences.tab = match self.preferences.tab {
+            _ if scan.notices.iter().any(|notice| notice.is_serious) => Tab::Notices,
+            Tab::Branches if analysis.findings.all_stenoses().next().is_some() => Tab::Stenoses,
+            Tab::Branches if !analysis.tree().is_empty() => Tab::Profile,
+            open => open,
+        };
+    }
+}
