@@ -3,12 +3,16 @@
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
 
+use glam::DVec3;
+
 use crate::anatomy::{self, Chambers, Coverage, Flaws, LongAxis, Thickness, Ventricle, Vessels};
 use crate::axis::{CellGraph, Lumen, Straightened, flow, outside, shave, spanning};
 use crate::geometry::Plane;
+use crate::image::Patch;
 use crate::import::{Part, Scale};
 use crate::progress::Progress;
 use crate::study::{Case, Change, Input, LabelChoice, Study, analyse, demo};
+use crate::study::{VesselCourse, demo_scan};
 use crate::territory::{Linkage, LumenShares, Model, Supply, Wall};
 use crate::tetra::stress;
 use crate::view::{self, Look, Picker, Pose, Scenery, SectionPreset};
@@ -32,6 +36,50 @@ pub fn save_demo(scale: f64, path: &Path) -> usize {
     let saved = crate::study::file::Saved::bare(study.clone());
     crate::export::write_atomically(path, |out| saved.write_to(out)).expect("the study can be written");
     study.inputs.iter().map(|input| input.source.triangles_read).sum()
+}
+
+/// The middle of the demo's scan, and the value at any point of its body.
+pub fn demo_body() -> (DVec3, impl Fn(DVec3) -> f64) {
+    const AIR_HU: f64 = -1000.0;
+    let image = demo_scan::scan(demo_scan::VOXEL_MM, &Progress::default())
+        .expect(FAILED)
+        .image;
+    let centre = image.lps_from_index().transform_point3(image.size().as_dvec3() / 2.0);
+    (centre, move |point| image.value_at(point).unwrap_or(AIR_HU))
+}
+
+/// Hands each kind of picture of a scan to `measure`, at the size that it has on a screen of 1920 × 1080.
+pub fn pictures(study: &Path, scan: &Path, measure: &mut dyn FnMut(&str, &mut dyn FnMut())) {
+    const SECTION: [f64; 2] = [1380.0, 660.0];
+    const STRIP: [usize; 2] = [1260, 160];
+    let progress = &Progress::default();
+    let case = Case::open(study, progress).expect(FAILED).case;
+    let scan = case.read_scan(&[scan.into()], None, progress).expect(FAILED);
+    let analysis = case
+        .changed([Change::SetScan(Some(scan))], progress)
+        .expect(FAILED)
+        .analysis;
+    let (scan, lad) = (analysis.scan().expect(FAILED), analysis.branch_named("LAD").expect(FAILED));
+    for preset in [SectionPreset::Axial, SectionPreset::Sagittal, SectionPreset::ShortAxis] {
+        let plane = preset.plane(&analysis).expect(FAILED);
+        let up = view::section_up(&analysis, plane).reject_from(plane.normal).normalize() * 110.0;
+        let patch = Patch {
+            centre: plane.origin,
+            right: up.cross(plane.normal) * SECTION[0] / SECTION[1],
+            up,
+        };
+        measure(&format!("slice, {}", preset.title().to_lowercase()), &mut || {
+            black_box(view::slice::rectangle(scan, patch, SECTION, scan.usual_window));
+        });
+    }
+    measure("reformat of the whole LAD", &mut || {
+        let course = VesselCourse::new(analysis.tree(), lad).course;
+        black_box(
+            course
+                .straightened(&scan.image, &course.span_mm(), 30.0, STRIP)
+                .rgba(scan.usual_window),
+        );
+    });
 }
 
 /// Hands each stage to `measure`, on these files or on the demo.

@@ -151,3 +151,25 @@ fn a_label_map_gives_the_centrelines_of_its_mesh() {
         }
     }
 }
+
+#[test]
+fn a_real_seg_agrees_with_its_nrrd_and_a_real_mr_lies_under_its_wall() {
+    let Some(data) = data() else { return };
+    let [seg, nrrd] =
+        ["liver.dcm", "liver_seg.nrrd"].map(|name| run("inspect", [data.join("images").join(name)]).unwrap());
+    let volume_ml = |result: &Value| field(&field(result, "labels")[0], "volume_ml").as_f64().unwrap();
+    assert!((volume_ml(&seg) - volume_ml(&nrrd)).abs() < 1e-6 && field(&seg, "voxels") == field(&nrrd, "voxels"));
+
+    let matches = |image: &str| {
+        let arguments = [
+            data.join("walls/mr-infarct-0.nii.gz"),
+            "--image".into(),
+            data.join("images").join(image),
+        ];
+        let result = run("analyze", arguments).unwrap();
+        !list(field(&result, "warnings"))
+            .iter()
+            .any(|notice| notice["code"].as_str().unwrap().starts_with("image-"))
+    };
+    assert!(matches("mr-infarct-0-image.nii.gz") && !matches("contrast-ct.nii.gz"));
+}

@@ -31,7 +31,8 @@ pub fn bar(ui: &mut Ui, state: &State, sketch: &Sketch) -> Vec<Action> {
             }
             let colours = theme::colours(ui);
             let text = egui::RichText::new(advice(state, sketch)).small();
-            let text = text.color(if sketch.is_last_blind() { colours.warning } else { colours.accent });
+            let is_astray = sketch.is_last_blind() || (sketch.clicks().len() > 0 && !sketch.starts_on_vessel());
+            let text = text.color(if is_astray { colours.warning } else { colours.accent });
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
                 ui.add(egui::Label::new(text).wrap())
             });
@@ -42,14 +43,14 @@ pub fn bar(ui: &mut Ui, state: &State, sketch: &Sketch) -> Vec<Action> {
 
 fn advice(state: &State, sketch: &Sketch) -> &'static str {
     match sketch.clicks().len() {
-        0 => "Click where the missing vessel starts: at a vessel's end, on its side, or at a missing ostium.",
+        0 => "Click where it starts: on a vessel, or at a missing ostium.",
         _ if sketch.is_last_blind() => {
             "No bright lumen leads to that point, so the way is a guess. Take it back, or click closer."
         }
         _ if !sketch.starts_on_vessel() => {
             "It starts on no vessel, and so will be an artery of its own. Click on, with the flow."
         }
-        _ if state.analysis.scan().is_some() => {
+        _ if state.analysis.scan().is_some() && state.shows_section() => {
             "Click along the lumen in the section; the wheel changes the slice. A click on a detached piece links it."
         }
         _ => "Click along its course on the wall. A click on a detached piece links it.",

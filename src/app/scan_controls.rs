@@ -34,14 +34,14 @@ pub fn drag_window(ui: &Ui, response: &Response, state: &State, scan: &PlacedSca
     Some(with_window(state, window))
 }
 
-fn numbers(GreyWindow { level, width }: GreyWindow) -> String {
+pub fn numbers(GreyWindow { level, width }: GreyWindow) -> String {
     let decimals = if width < 20.0 { 2 } else { 0 };
     format!("W {width:.decimals$}  L {level:.decimals$}")
 }
 
-pub fn window_menu(ui: &mut Ui, state: &State, scan: &PlacedScan) -> Option<Action> {
+pub fn window_menu(ui: &mut Ui, title: &str, state: &State, scan: &PlacedScan) -> Option<Action> {
     let (before, mut look) = (state.document.look().scan, state.document.look().scan);
-    let menu = egui::containers::menu::MenuButton::new(numbers(state.window(scan))).config(widgets::lasting_menu());
+    let menu = egui::containers::menu::MenuButton::new(title).config(widgets::lasting_menu());
     let (button, _) = menu.ui(ui, |ui| {
         let mut window = state.window(scan);
         let of_any_scan = [(scan.usual_window, "All values")];

@@ -104,9 +104,10 @@ impl<'a> State<'a> {
         self.document.look().plane.is_some() && self.document.look().split != Split::Heart
     }
 
-    /// Whether the open tab shows a vessel in the scan.
+    /// Whether the open tab shows a vessel in the scan. Drawing needs that room for the section.
     pub fn shows_reformat(&self) -> bool {
-        matches!(self.tab, Tab::Profile | Tab::Stenoses) && self.analysis.scan().is_some() && !self.tree.is_empty()
+        let has_vessel_in_scan = self.analysis.scan().is_some() && !self.tree.is_empty();
+        matches!(self.tab, Tab::Profile | Tab::Stenoses) && has_vessel_in_scan && !self.is_drawing()
     }
 
     pub fn window(&self, scan: &PlacedScan) -> GreyWindow {

@@ -1,6 +1,7 @@
 //! The result in words, for a terminal; the report reuses its sentences.
 
 use crate::anatomy::Stenosis;
+use crate::notice::counted;
 use crate::presentation::{DISCLAIMER, tables};
 use crate::study::{Analysis, Case};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
@@ -48,6 +49,7 @@ pub fn finding(case: &Case) -> String {
     let sentences = [
         risk_sentence(case),
         lesion_sentence(&case.analysis),
+        dismissal_sentence(&case.analysis),
         wall_sentence(&case.analysis),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
@@ -65,6 +67,12 @@ fn risk_sentence(case: &Case) -> Option<String> {
         "{cause} {:.1} g of muscle at risk, {:.1}% of the left ventricle.",
         amount.mass_g, amount.percent
     ))
+}
+
+fn dismissal_sentence(analysis: &Analysis) -> Option<String> {
+    let dismissed = analysis.findings.dismissed_stenoses.iter();
+    let count = dismissed.filter(|lesion| lesion.is_significant()).count();
+    (count > 0).then(|| format!("The user dismissed {} of 50% or more.", counted(count, "lesion")))
 }
 
 fn lesion_sentence(analysis: &Analysis) -> Option<String> {

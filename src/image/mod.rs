@@ -3,6 +3,8 @@
 mod course;
 mod packing;
 mod sampling;
+#[cfg(test)]
+mod tests;
 mod tracing;
 mod volume;
 mod window;

@@ -27,7 +27,12 @@ impl GreyWindow {
     /// For values in no known unit.
     pub fn spanning(image: &Image) -> Self {
         const CLIPPED_SHARE: f64 = 0.005;
-        let values = image.some_values();
+        let mut values = image.some_values();
+        // An MR is often padded with its lowest value, far below those of tissue.
+        let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+        if values.iter().any(|&value| value > lowest) {
+            values.retain(|&value| value > lowest);
+        }
         let [low, high] =
             [CLIPPED_SHARE, 1.0 - CLIPPED_SHARE].map(|share| quantile(values.iter().copied(), share).unwrap_or(0.0));
         Self {

@@ -15,6 +15,8 @@ mod shape;
 mod source;
 mod units;
 
+#[cfg(test)]
+pub use dicom::written as written_dicom;
 pub use dicom::{Holdings, is_dicom};
 pub use error::{Fault, ImportError, MOST_TRIANGLES, MOST_VOXELS};
 pub use formats::{Contents, open_volume, read};

@@ -11,7 +11,7 @@ pub type Rgb = [u8; 3];
 
 pub const WHITE: Rgb = [255; 3];
 /// The segmented lumen's outline on a scan.
-pub const LUMEN_OUTLINE: Rgb = [70, 230, 170];
+pub const LUMEN_OUTLINE: Rgb = [255, 90, 240];
 pub const MARKER: Rgb = [255, 226, 74];
 /// Of the stripes over what would be at risk.
 pub const PREVIEW: Rgb = [226, 232, 242];

@@ -49,7 +49,12 @@ impl Analysis {
                 continue;
             };
             let length_mm: f64 = drawn.iter().map(|&node| tree.link_mm(node)).sum();
-            parts.push(format!("{length_mm:.0} mm of {}", self.branch_title(branch)));
+            let ostium = if tree.nodes[drawn[0]].parent.is_none() {
+                " from an ostium of its own"
+            } else {
+                ""
+            };
+            parts.push(format!("{length_mm:.0} mm of {}{ostium}", self.branch_title(branch)));
             middles.push(middle);
         }
         let message = format!(

@@ -18,7 +18,7 @@ const NOISE_HU: i16 = 40;
 
 const LUNG_HU: f64 = -780.0;
 const FAT_HU: f64 = -85.0;
-const PLAQUE_HU: f64 = 45.0;
+const PLAQUE_HU: f64 = 80.0;
 const MUSCLE_HU: f64 = 100.0;
 const VENOUS_HU: f64 = 190.0;
 pub const ARTERIAL_HU: f64 = 450.0;

@@ -14,6 +14,12 @@ use crate::progress::Progress;
 /// The demo heart on a coarse wall. It is analysed once, for the tests that need the whole pipeline.
 pub static HEART: LazyLock<Case> = LazyLock::new(|| analyse(demo::study_at(0.55, 2.2)));
 
+/// That heart on its synthetic scan.
+pub static SCANNED: LazyLock<Case> = LazyLock::new(|| {
+    let scan = super::demo_scan::scan(0.8, &Progress::default()).unwrap();
+    changed(&HEART, [Change::SetScan(Some(scan.into()))])
+});
+
 pub fn analyse(study: Study) -> Case {
     Case::analyse(study, &Progress::default()).unwrap()
 }

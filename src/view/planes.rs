@@ -60,6 +60,16 @@ impl SectionPreset {
         }
     }
 
+    pub fn short_title(self) -> &'static str {
+        match self {
+            Self::ShortAxis => "SAX",
+            Self::TwoChamber => "2CH",
+            Self::ThreeChamber => "3CH",
+            Self::FourChamber => "4CH",
+            Self::Axial | Self::Coronal | Self::Sagittal => self.title(),
+        }
+    }
+
     /// The short axis is seen from the apex, as on the bull's-eye. Each long axis passes through the middles of two basal
     /// segments: 1 and 4, 2 and 5, or 3 and 6. The body is seen as radiologists do: from the feet, the front or the left.
     pub fn plane(self, analysis: &Analysis) -> Option<Plane> {

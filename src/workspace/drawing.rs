@@ -1,5 +1,7 @@
 //! Drawing a vessel that the segmentation lacks. Only the finished one is an edit.
 
+use glam::DVec3;
+
 use super::document::Document;
 use super::looking::LookChange;
 use crate::study::{Change, Click, Sketch};
@@ -20,25 +22,14 @@ impl Document {
             (DrawingStep::Start, sketch) if !analysis.tree().is_empty() => {
                 *sketch = Some(Sketch::default());
                 self.looking.look.is_angiogram = false;
-                if let Some(axial) = self
-                    .standard_plane(SectionPreset::Axial)
-                    .filter(|_| self.look().plane.is_none())
-                {
-                    self.change_look(LookChange::ShowPlane(axial));
-                }
             }
             (DrawingStep::Add(click), Some(sketch)) => {
                 sketch.add(&analysis, click);
-                // The slice follows the vessel, whose middle may lie a little off it.
-                if let Some((end, _)) = sketch
-                    .clicks()
-                    .last()
-                    .zip(analysis.scan())
-                    .filter(|_| matches!(click, Click::At(_)))
-                {
-                    self.looking.look.plane = self.looking.look.plane.map(|plane| plane.through(end));
+                let (is_link, is_first, end) = (sketch.is_link(), sketch.clicks().len() == 1, sketch.clicks().last());
+                if let Some(end) = end.filter(|_| matches!(click, Click::At(_)) && analysis.scan().is_some()) {
+                    self.slice_through(end, is_first);
                 }
-                if sketch.is_link() {
+                if is_link {
                     self.draw(DrawingStep::Finish);
                 }
             }
@@ -51,6 +42,16 @@ impl Document {
             }
             (DrawingStep::Cancel, sketch) => *sketch = None,
             _ => {}
+        }
+    }
+
+    /// The slice follows the vessel, whose middle may lie a little off it. The section opens only once a start is
+    /// chosen, which is easier on the whole heart.
+    fn slice_through(&mut self, point: DVec3, may_open: bool) {
+        match (self.look().plane, self.standard_plane(SectionPreset::Axial)) {
+            (Some(plane), _) => self.looking.look.plane = Some(plane.through(point)),
+            (None, Some(axial)) if may_open => self.change_look(LookChange::ShowPlane(axial)),
+            (None, _) => {}
         }
     }
 }

@@ -11,6 +11,7 @@ use super::looking::LookChange;
 use super::scan_source::ScanSource;
 use crate::import::Scan;
 use crate::study::{StudyError, demo_scan, loading};
+use crate::view::SectionPreset;
 
 impl Workspace {
     /// Finds out whether they are a scan for this case, before anything is asked about leaving it.
@@ -55,7 +56,9 @@ impl Workspace {
             self.status = notice.message.clone();
         }
         if analysis.tree().is_empty() && document.look().plane.is_none() {
-            document.change_look(LookChange::ToggleSection);
+            // A wall alone is mostly from an MR, which is sharp only in its short axis.
+            let short_axis = document.standard_plane(SectionPreset::ShortAxis);
+            document.change_look(short_axis.map_or(LookChange::ToggleSection, LookChange::ShowPlane));
         }
         self.preferences.tab = match self.preferences.tab {
             _ if scan.notices.iter().any(|notice| notice.is_serious) => Tab::Notices,

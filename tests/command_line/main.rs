@@ -6,3 +6,4 @@ mod files;
 mod inputs;
 mod program;
 mod result;
+mod scan;

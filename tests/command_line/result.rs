@@ -91,7 +91,7 @@ fn bad_input_is_refused_with_status_2_and_its_cause() {
         (&["analyze", STUDY, "--obstruct", "-500,0,0"], "from the nearest vessel"),
         (&["analyze", STUDY, "--obstruct", "nan,0,0"], "give a point"),
         (&["analyze", STUDY, "--identify", "D1=diagonal"], "diagonal"),
-        (&["inspect", "."], "not a file"),
+        (&["inspect", "."], "there is no DICOM image in it"),
     ] {
         folder.assert_refuses(arguments, expected);
     }

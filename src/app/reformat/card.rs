@@ -51,7 +51,8 @@ pub fn show(ui: &mut Ui, state: &State, subject: &Subject) -> Vec<Action> {
                 .then_some(Action::BestView(Interest::Node(subject.focus))),
         );
     });
-    actions.extend(scan_controls::window_menu(ui, state, subject.scan));
+    let numbers = scan_controls::numbers(state.window(subject.scan));
+    actions.extend(scan_controls::window_menu(ui, &numbers, state, subject.scan));
     actions
 }
 

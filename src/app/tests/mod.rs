@@ -3,6 +3,7 @@
 mod angles;
 mod files;
 mod picking;
+mod scan;
 mod section;
 
 use egui::{Key, Modifiers, Pos2, vec2};

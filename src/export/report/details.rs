@@ -133,10 +133,13 @@ fn method(analysis: &Analysis) -> String {
             settings.flow_exponent
         ),
     };
+    let scan = analysis
+        .scan()
+        .map_or("", |_| " The scan is only shown; nothing is measured in it.");
     format!(
         "Centrelines come from a constrained Delaunay tetrahedralisation of the lumen, {axis} Cha, Ryu, Choi and Kim. Each point of the \
          wall is given to {rule}; mass is volume × {DENSITY_G_PER_ML} g/mL. Collaterals and vessels too thin to segment are ignored. \
-         Stenoses are of the lumen mesh alone, against a healthy diameter fitted to the whole tree. C-arm angles assume that the patient \
+         Stenoses are of the lumen mesh alone, against a healthy diameter fitted to the whole tree.{scan} C-arm angles assume that the patient \
          lies as in the scanner. The sensitivity range is not a confidence interval. These figures have not been validated against \
          perfusion imaging."
     )

@@ -71,6 +71,16 @@ fn no_obstruction_and_no_notice_is_left_out_however_many_there_are() {
 }
 
 #[test]
+fn a_main_lesion_has_its_reformat_until_it_is_dismissed() {
+    let has_reformat = |case: &Case| pages(case).concat().contains("The scan along the vessel");
+    let node = SCANNED.analysis.findings.stenoses[0].node;
+    let dismissed = changed(&SCANNED, [Change::Judge { node, review: Some(crate::axis::flow::Review::Dismissed) }]);
+    assert!(has_reformat(&SCANNED) && !has_reformat(&HEART) && !has_reformat(&dismissed));
+    assert!(pages(&dismissed).concat().contains("You dismissed the"));
+    assert!(pages(&dismissed)[0].contains("dismissed 1 lesion of 50%"));
+}
+
+#[test]
 fn the_fingerprint_follows_the_meshes_alone() {
     let mut study = HEART.study.clone();
     study.label = "other".into();

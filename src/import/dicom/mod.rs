@@ -13,7 +13,9 @@ mod series;
 mod stack;
 mod structure_set;
 #[cfg(test)]
-pub mod tests;
+mod tests;
+#[cfg(test)]
+pub mod written;
 
 use std::path::Path;
 

@@ -10,7 +10,7 @@ mod ply;
 mod scalars;
 mod stl;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod text;
 mod voxels;
 mod vtk;

@@ -98,12 +98,13 @@ fn the_first_version_1_fixture_opens_whole() {
 
 /// Each holds the same study, with every kind of edit that its version has; the expected figures are those of the release
 /// that wrote version 1.
-const EVERY_EDIT: [&[u8]; 5] = [
+const EVERY_EDIT: [&[u8]; 6] = [
     include_bytes!("../../../tests/fixtures/every-edit-v1.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v2.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v3.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v4.coraxis"),
     include_bytes!("../../../tests/fixtures/every-edit-v5.coraxis"),
+    include_bytes!("../../../tests/fixtures/every-edit-v6.coraxis"),
 ];
 /// That release read the study's stenosis too tight, and its axis passed off centre at four nodes. The calibre model weighs
 /// the LAD by that diameter, so these figures have been corrected, by less than this in their own units.
@@ -170,6 +171,19 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
             assert!(is_close || found == expected, "{pointer} is {found}, and was {expected}");
         }
     }
+}
+
+#[test]
+fn version_6_has_its_scan_its_drawing_and_its_verdict_and_is_refused_without_its_voxels() {
+    let bytes = include_bytes!("../../../tests/fixtures/scan-v6.coraxis");
+    let case = open(bytes).case;
+    let (tree, scan) = (case.analysis.tree(), case.analysis.scan().unwrap());
+    let is_right =
+        |point: glam::DVec3| (scan.attenuation_hu(point).unwrap() - point.dot([1.0, 2.0, -3.0].into())).abs() < 1e-6;
+    assert!(tree.nodes.iter().all(|node| is_right(node.position)) && case.unapplied.is_empty());
+    assert!(tree.nodes[tree.branches[branch(&case, "D2")].nodes.last()].is_drawn());
+    assert_eq!(case.analysis.findings.dismissed_stenoses.len(), 1);
+    assert!(read(&bytes[..bytes.len() - 3]).is_err());
 }
 
 #[test]

@@ -3,6 +3,8 @@ mod edits;
 mod files;
 mod grafts;
 mod inputs;
+mod mending;
 mod operator;
+mod scans;
 mod stages;
 mod walls;

@@ -17,7 +17,7 @@ const SPLITS: [(Split, &str); 3] = [(Split::Heart, "3D"), (Split::Both, "Both"),
 pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (analysis, look, mut changes) = (state.analysis, state.document.look(), Vec::new());
     let Some(plane) = look.plane else { return Vec::new() };
-    let mut actions = Vec::new();
+    let mut greys = None;
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.spacing_mut().button_padding.x = 7.0;
@@ -26,7 +26,14 @@ pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
             let Some(standard) = state.document.standard_plane(preset) else {
                 continue;
             };
-            let button = ui.selectable_label(present == Some(preset), preset.title());
+            // A scan adds three planes to the row.
+            let title = if analysis.scan().is_some() { preset.short_title() } else { preset.title() };
+            let button = ui.selectable_label(present == Some(preset), title);
+            let button = if title == preset.title() {
+                button
+            } else {
+                button.on_hover_text(preset.title())
+            };
             changes.extend(button.clicked().then_some(LookChange::ShowPlane(standard)));
         }
         ui.separator();
@@ -38,14 +45,16 @@ pub fn bar(ui: &mut Ui, state: &State) -> Vec<Action> {
             changes.push(LookChange::Style(Look { trims_arteries, ..look.clone() }));
         }
         ui.separator();
-        changes.extend(widgets::choice(ui, look.split, &SPLITS).map(LookChange::Split));
+        for (split, title) in SPLITS {
+            let button = ui.selectable_label(look.split == split, title);
+            changes.extend(button.clicked().then_some(LookChange::Split(split)));
+        }
         if let Some(scan) = analysis.scan() {
             ui.separator();
-            actions.extend(scan_controls::window_menu(ui, state, scan));
+            greys = scan_controls::window_menu(ui, "W/L", state, scan);
         }
     });
-    actions.extend(changes.into_iter().map(Action::from));
-    actions
+    changes.into_iter().map(Action::from).chain(greys).collect()
 }
 
 pub(super) fn corner(ui: &mut Ui, sheet: Sheet, state: &State) -> Vec<Action> {

@@ -17,7 +17,7 @@ use crate::study::Click;
 use crate::view::{Framing, Look, Picker, Stagecraft, Visibility, slice};
 use crate::workspace::{Action, DrawingStep, Hover, LookChange};
 pub use controls::bar;
-use sheet::Sheet;
+pub use sheet::Sheet;
 
 const MM_PER_SCROLLED_POINT: f64 = 0.04;
 /// About half a millimetre for each notch of a wheel, so that no vessel is skipped.

@@ -36,6 +36,24 @@ fn files_that_lie_are_refused() {
 }
 
 #[test]
+fn mutated_volumes_are_refused_or_give_a_valid_image() {
+    let (file, mut random) = (tempfile::NamedTempFile::new().unwrap(), fastrand::Rng::with_seed(11));
+    for whole in [
+        one_voxel(true),
+        gzip(&one_voxel(false)),
+        segmentation(),
+        metaimage("LOCAL"),
+    ] {
+        assert!(image_in(&file, &whole, 0).is_ok());
+        for _ in 0..600 {
+            if let Ok(image) = image_in(&file, &mutated(&whole, &mut random), 0) {
+                assert!(image.some_values().iter().all(|value| value.is_finite()) && image.spacing_mm().is_finite());
+            }
+        }
+    }
+}
+
+#[test]
 fn mutated_files_are_refused_or_give_a_valid_mesh() {
     let files = surface_files().into_iter().map(|file| file.0).chain([
         one_voxel(true),
@@ -49,23 +67,7 @@ fn mutated_files_are_refused_or_give_a_valid_mesh() {
     let mut random = fastrand::Rng::with_seed(10);
     for file in files {
         for _ in 0..1500 {
-            let (mut bytes, at) = (file.clone(), random.usize(..file.len()));
-            match random.u8(0..5) {
-                0 => bytes.truncate(at),
-                1 => bytes[at] = random.u8(..),
-                2 => {
-                    _ = bytes.splice(
-                        at..at,
-                        random
-                            .choice(["-", "9999999999999999999", "e99", "\n", "0"])
-                            .unwrap()
-                            .bytes(),
-                    )
-                }
-                3 => bytes[at..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
-                _ => _ = bytes.drain(at..file.len().min(at + random.usize(1..40))),
-            }
-            let mesh = match read_bytes(&bytes) {
+            let mesh = match read_bytes(&mutated(&file, &mut random)) {
                 Ok(Contents::Surface(source)) => source.mesh,
                 Ok(Contents::Labels(map)) => {
                     map.surface(&[map.segments[0].label], &Progress::default())

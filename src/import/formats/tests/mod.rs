@@ -26,6 +26,27 @@ fn labels(bytes: &[u8]) -> LabelMap {
     }
 }
 
+fn image_in(file: &tempfile::NamedTempFile, bytes: &[u8], volume: u64) -> Result<crate::image::Image, Fault> {
+    std::fs::write(file.path(), bytes).unwrap();
+    let stored = super::open_volume(file.path())?.ok_or(Fault::IsScan)?;
+    stored.into_image(volume, &Progress::default())
+}
+
+/// With one fault, of a kind that a disk, a transfer or a careless writer makes.
+pub fn mutated(file: &[u8], random: &mut fastrand::Rng) -> Vec<u8> {
+    const INSERTED: [&str; 5] = ["-", "9999999999999999999", "e99", "\n", "0"];
+    let (mut bytes, at) = (file.to_vec(), random.usize(..file.len()));
+    match random.u8(0..6) {
+        0 => bytes.truncate(at),
+        1 => bytes[at] = random.u8(..),
+        2 => _ = bytes.splice(at..at, random.choice(INSERTED).unwrap().bytes()),
+        3 => bytes[at..].iter_mut().take(4).for_each(|byte| *byte = 0xff),
+        4 => bytes[at] = random.choice(*b"09e-.").unwrap(),
+        _ => _ = bytes.drain(at..file.len().min(at + random.usize(1..40))),
+    }
+    bytes
+}
+
 fn join<T: ToString>(values: impl IntoIterator<Item = T>) -> String {
     values
         .into_iter()

@@ -207,6 +207,24 @@ fn metaimage_and_vtk_volumes_land_in_their_place() {
 }
 
 #[test]
+fn a_volume_of_any_format_is_an_image_with_its_values_in_their_places() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let mut scaled = one_voxel(true);
+    scaled[112..120].copy_from_slice([2.5f32, -1000.0].map(f32::to_le_bytes).as_flattened());
+    let phases = "NRRD0004\ntype: float\nsizes: 2 3 1 1\nspace directions: none (1,0,0) (0,1,0) (0,0,1)\nencoding: text\n\n\
+                  0.001 -7 0.002 0.25 0.003 9";
+    for (bytes, volume, place, expected) in [
+        (scaled, 0, [1.0, -2.0, 5.0], -982.5),
+        (metaimage("LOCAL"), 0, [10.0, 22.0, 34.0], 300.0),
+        (phases.into(), 0, [1.0, 0.0, 0.0], 0.002),
+        (phases.into(), 1, [1.0, 0.0, 0.0], 0.25),
+    ] {
+        let found = image_in(&file, &bytes, volume).unwrap().value_at(place.into()).unwrap();
+        assert!((found / expected - 1.0).abs() < 1e-3, "{found} for {expected}");
+    }
+}
+
+#[test]
 fn phases_are_refused_and_layers_are_not() {
     let nrrd = |fields: &str, values: &str| {
         let header =
