@@ -7,6 +7,7 @@ mod file;
 mod folder;
 mod frames;
 mod layering;
+mod phases;
 mod pixels;
 mod segmentation;
 mod series;

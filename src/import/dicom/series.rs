@@ -1,6 +1,6 @@
 //! Sorts the frames of many files into volumes: by series, by how they lie, and by phase.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,25 +10,12 @@ use rayon::prelude::*;
 
 use super::file::{DicomFile, Kind};
 use super::frames::Attributes;
-use super::layering::{distinct, nearest};
+use super::phases::{self, Marks, PHASE_TAGS, Volume};
 use super::pixels::Pixels;
 use super::stack::{Slice, Stack, Traits};
 use crate::import::error::{Fault, ImportError};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
-
-/// What may tell apart the volumes of one series, the most telling first.
-const PHASE_TAGS: [Tag; 9] = [
-    tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE,
-    tags::TEMPORAL_POSITION_INDEX,
-    tags::TEMPORAL_POSITION_IDENTIFIER,
-    tags::NOMINAL_CARDIAC_TRIGGER_DELAY_TIME,
-    tags::TRIGGER_TIME,
-    tags::ECHO_NUMBERS,
-    tags::STACK_ID,
-    tags::ACQUISITION_NUMBER,
-    tags::KVP,
-];
 
 /// The volumes in some files.
 pub struct Archive {
@@ -73,17 +60,17 @@ impl Archive {
             .collect::<BTreeSet<_>>()
             .len();
         let (mut stacks, mut unusable_files) = (Vec::new(), refusals.len());
-        for volume in lying_alike(frames)
-            .into_iter()
-            .flat_map(phases)
-            .filter(|volume| volume.len() > 1)
-        {
-            let (traits, path, count) = (volume[0].traits.clone(), volume[0].slice.pixels.path.clone(), volume.len());
-            match Stack::new(volume.into_iter().map(|frame| frame.slice).collect(), traits) {
-                Ok(stack) => stacks.push(stack),
-                Err(fault) => {
-                    refusals.push(fault.in_file(path.display()));
-                    unusable_files += count;
+        for frames in lying_alike(frames) {
+            for volume in phases::volumes(&marks(&frames))
+                .iter()
+                .filter(|volume| volume.frames.len() > 1)
+            {
+                match stack_of(&frames, volume) {
+                    Ok(stack) => stacks.push(stack),
+                    Err(refusal) => {
+                        refusals.push(refusal);
+                        unusable_files += volume.frames.len();
+                    }
                 }
             }
         }
@@ -138,11 +125,18 @@ fn frames_in(path: &Path, progress: &Progress) -> Result<Vec<Frame>, Fault> {
                 .number(tags::PIXEL_PADDING_VALUE)
                 .map(|number| number as i32 as u16),
         };
+        let is_original = !image_type.starts_with("DERIVED");
+        // "US" is for unspecified, which scanners write on their own slices and workstations on any map.
+        let has_unit = match attributes.text(tags::RESCALE_TYPE).as_str() {
+            "US" => is_original,
+            unit => ["", "HU"].contains(&unit),
+        };
         let traits = Traits {
             description: dataset.text(tags::SERIES_DESCRIPTION),
             is_ct: modality == "CT",
-            is_hounsfield: modality == "CT" && ["", "HU", "US"].contains(&attributes.text(tags::RESCALE_TYPE).as_str()),
-            is_original: !image_type.starts_with("DERIVED"),
+            is_hounsfield: modality == "CT" && has_unit && attributes.number(tags::RESCALE_INTERCEPT).is_some(),
+            is_original,
+            assembly: Default::default(),
             is_lossy: dataset.text(tags::LOSSY_IMAGE_COMPRESSION) == "01",
             phase_percent: attributes.number(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE),
         };
@@ -191,32 +185,18 @@ fn lying_alike(mut frames: Vec<Frame>) -> Vec<Vec<Frame>> {
     groups
 }
 
-/// Frames on the same plane belong to different volumes.
-fn phases(mut frames: Vec<Frame>) -> Vec<Vec<Frame>> {
+fn marks(frames: &[Frame]) -> Vec<Marks> {
     let normal = frames[0].slice.placement.normal;
-    let height_mm = |frame: &Frame| frame.slice.placement.position.dot(normal);
-    let heights_mm = distinct(frames.iter().map(height_mm));
-    let plane = |frame: &Frame| nearest(&heights_mm, height_mm(frame));
-    let mut on_plane = vec![0; heights_mm.len()];
-    frames.iter().for_each(|frame| on_plane[plane(frame)] += 1);
-    let volume_count = on_plane.iter().copied().max().unwrap_or(1);
-
-    let key = |frame: &Frame, tag: usize| frame.phase_keys[tag].map(|key| key.abs().to_bits());
-    let tells_apart = |&tag: &usize| {
-        let keys: BTreeSet<_> = frames.iter().map(|frame| key(frame, tag)).collect();
-        let places: BTreeSet<_> = frames.iter().map(|frame| (key(frame, tag), plane(frame))).collect();
-        keys.len() == volume_count && places.len() == frames.len()
+    let marks = |frame: &Frame| Marks {
+        height_mm: frame.slice.placement.position.dot(normal),
+        keys: frame.phase_keys,
     };
-    let telling_tag = (0..PHASE_TAGS.len()).find(tells_apart);
-    // Failing that, the first frame on each plane goes with the first on the others, by time or else by number.
-    let trigger = PHASE_TAGS.iter().position(|&tag| tag == tags::TRIGGER_TIME);
-    frames.sort_by_key(|frame| trigger.and_then(|tag| key(frame, tag)));
-    on_plane.fill(0);
-    let mut volumes = BTreeMap::<Option<u64>, Vec<Frame>>::new();
-    for frame in frames {
-        on_plane[plane(&frame)] += 1;
-        let volume = telling_tag.map_or(Some(on_plane[plane(&frame)] as u64), |tag| key(&frame, tag));
-        volumes.entry(volume).or_default().push(frame);
-    }
-    volumes.into_values().collect()
+    frames.iter().map(marks).collect()
+}
+
+fn stack_of(frames: &[Frame], volume: &Volume) -> Result<Stack, ImportError> {
+    let first = &frames[volume.frames[0]];
+    let slices = volume.frames.iter().map(|&frame| frames[frame].slice.clone()).collect();
+    Stack::new(slices, Traits { assembly: volume.assembly, ..first.traits.clone() })
+        .map_err(|fault| fault.in_file(first.slice.pixels.path.display()))
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::frames::Placement;
 use super::layering::{Layering, is_in_line};
+use super::phases::Assembly;
 use super::pixels::Pixels;
 use crate::image::{Coding, Image, NO_VALUE};
 use crate::import::error::{Fault, ImportError, damaged};
@@ -61,6 +62,7 @@ pub struct Traits {
     pub is_original: bool,
     pub is_lossy: bool,
     pub phase_percent: Option<f64>,
+    pub(super) assembly: Assembly,
 }
 
 pub struct Stack {
@@ -201,6 +203,18 @@ impl Stack {
                 counted(astray, "slice")
             );
             notices.push(Notice::new("slices-out-of-line", message).serious());
+        }
+        match self.traits.assembly {
+            Assembly::Plain => {}
+            Assembly::Joined => {
+                let message = "Joined slabs that overlap. A step at a seam can look like a lesion.";
+                notices.push(Notice::new("slabs-joined", message));
+            }
+            Assembly::Guessed => {
+                let message = "Some planes have more slices than others, and nothing says which belong together. The image \
+                       may mix phases of the heartbeat; export one phase on its own.";
+                notices.push(Notice::new("phases-mixed", message).serious());
+            }
         }
         if self.traits.is_lossy {
             notices.push(Notice::new("lossy-image", "It was compressed with loss, so fine detail may be false."));

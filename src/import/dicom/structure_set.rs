@@ -13,7 +13,7 @@ use crate::geometry::{Bounds, median};
 use crate::import::error::{Fault, MOST_VOXELS, damaged};
 use crate::import::grid::Grid;
 use crate::import::labels::{LabelMap, Segment};
-use crate::notice::{Notice, counted};
+use crate::notice::Notice;
 use crate::progress::{Cancelled, Progress};
 
 /// Pixels are about as fine as the planes, but a coronary artery needs them no coarser than this, nor finer.
@@ -57,10 +57,11 @@ pub fn read(dataset: &Dataset, progress: &Progress) -> Result<LabelMap, Fault> {
         DAffine3::from_mat3_translation(DMat3::from_diagonal(DVec3::new(pixel_mm, pixel_mm, layering.step_mm)), corner);
     let size = (bounds.size() / pixel_mm + 2.0 * MARGIN + 1.0).with_z(layering.slice_count as f64);
 
-    let mut notices = Vec::from_iter(gap_notice(&layering));
+    let mut notices = Vec::new();
     let lps_from_index = DAffine3::from_mat3(lps_from_planes) * planes_from_index;
     let grid = Grid::new(size.as_u64vec3().to_array(), lps_from_index, &mut notices)?;
     let canvas = Canvas { grid, layering, corner: corner.xy(), pixel_mm };
+    notices.extend(canvas.gap_notice(&structures));
     if structures
         .iter()
         .any(|structure| canvas.layering.is_even && canvas.reach_mm(structure) > canvas.layering.step_mm)
@@ -128,20 +129,6 @@ fn height_mm(outline: &[DVec3]) -> f64 {
     outline.iter().map(|point| point.z).sum::<f64>() / outline.len() as f64
 }
 
-fn gap_notice(layering: &Layering) -> Option<Notice> {
-    if !layering.is_even {
-        return Some(uneven_notice());
-    }
-    let lone_gaps = gaps(&layering.heights_mm)
-        .filter(|gap| (gap / layering.step_mm).round() == 2.0)
-        .count();
-    let message = format!(
-        "No structure has an outline on {} between two that have; that may cut the wall or a vessel.",
-        counted(lone_gaps, "slice")
-    );
-    (lone_gaps > 0).then(|| Notice::new("slices-missing", message).serious())
-}
-
 struct Canvas {
     grid: Grid,
     layering: Layering,
@@ -166,6 +153,31 @@ impl Canvas {
             gaps(&self.layering.heights_mm).reduce(f64::max)
         };
         SLACK * gap_mm.unwrap_or(self.layering.step_mm) / 2.0
+    }
+
+    fn gap_notice(&self, structures: &[Structure]) -> Option<Notice> {
+        /// With more empty slices than this between them, two outlines are of separate pieces.
+        const MOST_SKIPPED: f64 = 3.0;
+        if !self.layering.is_even {
+            return Some(uneven_notice());
+        }
+        let skips_slices = |structure: &&Structure| {
+            let filled_mm = 2.0 * self.reach_mm(structure);
+            let steps = |length_mm: f64| (length_mm / self.layering.step_mm).round();
+            gaps(&Self::planes_mm(structure))
+                .any(|gap_mm| (1.0..=MOST_SKIPPED).contains(&(steps(gap_mm) - steps(filled_mm))))
+        };
+        let labels: Vec<String> = structures
+            .iter()
+            .filter(skips_slices)
+            .map(|structure| structure.label.to_string())
+            .collect();
+        let message = format!(
+            "Structure {} has no outline on slices between two that have, and is empty there. That may cut the wall or a \
+         vessel; interpolate the outlines and export them again.",
+            labels.join(" and structure ")
+        );
+        (!labels.is_empty()).then(|| Notice::new("slices-missing", message).serious())
     }
 
     fn fill(&self, structure: &Structure, progress: &Progress) -> Result<Vec<Range<u32>>, Cancelled> {

@@ -98,7 +98,17 @@ fn middle_of(grid: Grid) -> Vec<DVec3> {
 pub fn notice(all: &[Series], chosen: usize, is_users_choice: bool) -> Option<Notice> {
     let is_twin = |series: &&Series| {
         let (own, other) = (all[chosen].grid(), series.grid());
-        own.size == other.size && own.lps_from_index.abs_diff_eq(other.lps_from_index, 0.01)
+        let middle = own.lps_from_index.transform_point3(own.size.as_dvec3() / 2.0);
+        let middle_in_other = other
+            .lps_from_index
+            .inverse()
+            .transform_point3(middle)
+            .floor()
+            .as_ivec3();
+        own.lps_from_index
+            .matrix3
+            .abs_diff_eq(other.lps_from_index.matrix3, 0.01)
+            && crate::geometry::voxel_number(other.size, middle_in_other).is_some()
     };
     let (count, twins) = (all.len(), all.iter().filter(is_twin).count());
     let taken = format!("series {} of {count} ({})", chosen + 1, all[chosen].summary());

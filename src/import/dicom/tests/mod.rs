@@ -2,6 +2,7 @@
 
 mod codecs;
 mod damage;
+mod phases;
 mod segmentations;
 mod series;
 

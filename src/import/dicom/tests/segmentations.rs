@@ -139,7 +139,9 @@ fn outlines_give_the_volume_and_the_place_of_their_shape_on_any_planes() {
         let centre = sum / segment.voxel_count() as f64;
         assert!(centre.distance(lps_from_pipe.transform_point3(DVec3::Z * 4.0)) < 0.1 && map.notices.is_empty());
     }
-    assert_eq!(codes(&labels(&pipe(shift, &[0, 1, 2, 4, 5], 12)).notices), ["slices-missing!"]);
+    for planes in [[0, 1, 2, 4, 5], [0, 1, 2, 3, 6]] {
+        assert_eq!(codes(&labels(&pipe(shift, &planes, 12)).notices), ["slices-missing!"]);
+    }
 }
 
 #[test]

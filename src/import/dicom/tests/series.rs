@@ -208,6 +208,19 @@ fn another_patient_and_a_broken_file_are_serious_and_an_mr_has_no_hounsfield_uni
 }
 
 #[test]
+fn a_ct_without_a_scale_or_a_map_made_from_one_has_no_hounsfield_units() {
+    let is_hounsfield = |change: fn(Item) -> Item| {
+        scan_of(axial().slices(1, ramp_hu).into_iter().map(change))
+            .unwrap()
+            .facts
+            .is_hounsfield
+    };
+    assert!(!is_hounsfield(|file| file.text(tags::RESCALE_INTERCEPT, "")));
+    assert!(is_hounsfield(|file| file.text(tags::RESCALE_TYPE, "US")));
+    assert!(!is_hounsfield(|file| file.text(tags::RESCALE_TYPE, "US").text(tags::IMAGE_TYPE, "DERIVED")));
+}
+
+#[test]
 fn reading_can_be_cancelled() {
     let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let catalogue = Catalogue::of(&[save_all(folder.path(), axial().slices(1, ramp_hu))], &progress).unwrap();

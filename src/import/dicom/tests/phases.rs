@@ -1,0 +1,73 @@
+//! Series that hold several phases, or one in several slabs.
+
+use super::*;
+
+/// The slices with these numbers, moved along z, which all have one value.
+fn slab(planes: impl IntoIterator<Item = usize>, shift_mm: f64, value_hu: f64) -> Vec<Item> {
+    let lps_from_index = DAffine3::from_translation(DVec3::Z * shift_mm) * axial().lps_from_index;
+    let slices = Lattice { lps_from_index, ..axial() }.slices(1, |_| value_hu);
+    planes.into_iter().map(|plane| slices[plane].clone()).collect()
+}
+
+/// Each volume's values along z without repeats, and the notices of the one that is chosen.
+fn volumes_in(files: impl IntoIterator<Item = Item>) -> (Vec<Vec<f64>>, Vec<String>) {
+    let numbered = |(number, file): (i32, Item)| {
+        file.text(tags::INSTANCE_NUMBER, number)
+            .text(tags::SOP_INSTANCE_UID, format!("2.25.{number}"))
+    };
+    let folder = tempfile::tempdir().unwrap();
+    save_all(folder.path(), (1..).zip(files).map(numbered));
+    let values = |scan: Scan| {
+        let mut values: Vec<f64> = (0..12)
+            .filter_map(|z| scan.image.value_at(axial().point(3, 3, z)))
+            .map(f64::round)
+            .collect();
+        values.dedup();
+        values
+    };
+    let volumes = (0..)
+        .map_while(|series| read_scan(folder.path(), Some(series), &[]).ok())
+        .map(values);
+    (volumes.collect(), codes(&read_scan(folder.path(), None, &[]).unwrap().facts.notices))
+}
+
+#[test]
+fn phases_are_never_mixed_though_they_lie_on_other_planes_or_lack_slices() {
+    let at = |percent: i32| move |file: Item| file.text(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE, percent);
+    let tagged = slab(0..12, 0.0, 100.0)
+        .into_iter()
+        .map(at(40))
+        .chain(slab(0..12, 0.5, 300.0).into_iter().map(at(75)));
+    for files in [
+        tagged.collect(),
+        [slab(0..12, 0.0, 100.0), slab(0..12, 0.3, 300.0)].concat(),
+        [slab((0..5).chain(6..12), 0.0, 100.0), slab(0..12, 0.0, 300.0)].concat(),
+        [slab(2..12, 0.0, 100.0), slab(0..12, 0.0, 300.0)].concat(),
+    ] {
+        let (volumes, notices) = volumes_in(files);
+        assert_eq!(volumes, [[100.0], [300.0]]);
+        assert_eq!(notices, ["phase-chosen!"]);
+    }
+}
+
+#[test]
+fn slabs_that_overlap_are_one_volume() {
+    let (volumes, notices) =
+        volumes_in([slab(0..5, 0.0, 100.0), slab(4..9, 0.0, 200.0), slab(7..12, 0.0, 300.0)].concat());
+    assert_eq!(volumes, [[100.0, 200.0, 300.0]]);
+    assert_eq!(notices, ["slabs-joined"]);
+    let (volumes, notices) = volumes_in([slab(0..7, 0.0, 100.0), slab(5..12, -0.3, 300.0)].concat());
+    assert!(
+        volumes.len() == 1 && volumes[0].is_sorted() && notices.contains(&"slabs-joined".into()),
+        "{volumes:?}"
+    );
+}
+
+#[test]
+fn phases_that_cannot_be_told_apart_get_a_serious_notice() {
+    let by_plane =
+        |planes: std::ops::Range<usize>| planes.flat_map(|z| [slab([z], 0.0, 100.0), slab([z], 0.0, 300.0)].concat());
+    assert_eq!(volumes_in(by_plane(0..12)), (vec![vec![100.0], vec![300.0]], vec!["phase-chosen!".into()]));
+    let one_lost = by_plane(0..5).chain(slab([5], 0.0, 300.0)).chain(by_plane(6..12));
+    assert!(volumes_in(one_lost).1.contains(&"phases-mixed!".into()));
+}
