@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::DVec3;
 
-use super::sampling::{Greys, Patch};
+use super::sampling::{Column, Greys, Patch};
 use super::volume::Image;
 use crate::geometry::polyline;
 
@@ -122,9 +122,12 @@ impl Course {
     pub fn straightened(&self, image: &Image, span_mm: &Range<f64>, turn_degrees: f64, size: [usize; 2]) -> Greys {
         let (stations, pixel_mm) =
             (self.stations(span_mm, turn_degrees, size[0]), (span_mm.end - span_mm.start) / size[0] as f64);
-        Greys::sampled(image, size, |column, row| {
+        Greys::sampled(image, size, |column| {
             let Station { position, across, .. } = stations[column];
-            position + across * pixel_mm * (size[1] as f64 / 2.0 - row as f64 - 0.5)
+            Column {
+                top: position + across * pixel_mm * (size[1] as f64 / 2.0 - 0.5),
+                down: -across * pixel_mm,
+            }
         })
     }
 }

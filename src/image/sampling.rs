@@ -28,7 +28,8 @@ impl Patch {
 
     pub fn sampled(&self, image: &Image, size: [usize; 2]) -> Greys {
         let pixel = DVec2::new(size[0] as f64, size[1] as f64).recip();
-        Greys::sampled(image, size, |column, row| self.point((DVec2::new(column as f64, row as f64) + 0.5) * pixel))
+        let top = |column: usize| self.point(DVec2::new(column as f64 + 0.5, 0.5) * pixel);
+        Greys::sampled(image, size, |column| Column { top: top(column), down: -self.up * pixel.y })
     }
 }
 
@@ -38,18 +39,31 @@ pub struct Greys {
     pub values: Vec<f32>,
 }
 
+/// Where a column of pixels lies in the patient.
+pub(super) struct Column {
+    /// The centre of its first pixel.
+    pub top: DVec3,
+    /// To the next.
+    pub down: DVec3,
+}
+
 impl Greys {
-    /// `place` gives the point of a column and a row.
-    pub(super) fn sampled(image: &Image, size: [usize; 2], place: impl Fn(usize, usize) -> DVec3 + Sync) -> Self {
+    pub(super) fn sampled(image: &Image, size: [usize; 2], column: impl Fn(usize) -> Column) -> Self {
+        let index_from_lps = image.index_from_lps();
+        let among_voxels = |Column { top, down }: Column| {
+            [
+                index_from_lps.transform_point3(top).as_vec3a(),
+                index_from_lps.transform_vector3(down).as_vec3a(),
+            ]
+        };
+        let columns: Vec<_> = (0..size[0]).map(column).map(among_voxels).collect();
         let mut values = vec![0.0; size[0] * size[1]];
         values
             .par_chunks_mut(size[0].max(1))
             .enumerate()
             .for_each(|(row, values)| {
-                for (column, value) in values.iter_mut().enumerate() {
-                    *value = image
-                        .value_at(place(column, row))
-                        .map_or(f32::NAN, |value| value as f32);
+                for (value, &[top, down]) in values.iter_mut().zip(&columns) {
+                    *value = image.shade_at(top + down * row as f32);
                 }
             });
         Self { size, values }
@@ -62,6 +76,6 @@ impl Greys {
             _ if value.is_nan() => UNSCANNED,
             grey => [grey, grey, grey, 255],
         };
-        self.values.iter().map(pixel).collect::<Vec<_>>().into_flattened()
+        self.values.par_iter().map(pixel).collect::<Vec<_>>().into_flattened()
     }
 }

@@ -122,3 +122,27 @@ fn the_tracer_follows_a_noisy_tube_around_a_brighter_chamber_and_finds_none_in_n
             .is_none()
     );
 }
+
+#[test]
+fn a_picture_has_the_value_of_each_point_also_at_the_edge_and_beside_a_blank_voxel() {
+    let (size, mut random) = (glam::IVec3::new(7, 6, 5), fastrand::Rng::with_seed(1));
+    let codes = (0..size.element_product()).map(|voxel| if voxel % 41 == 0 { NO_VALUE } else { random.i16(-900..900) });
+    let lps_from_index = glam::DAffine3::from_rotation_y(0.4) * glam::DAffine3::from_scale(DVec3::new(0.7, 1.0, 1.3));
+    let image = Image::new(size, lps_from_index, Coding { step: 0.5, offset: 20.0 }, codes.collect());
+    let patch = Patch {
+        centre: DVec3::new(3.01, 2.52, 1.53),
+        right: DVec3::new(8.0, 1.0, -3.0),
+        up: DVec3::new(-1.0, 8.0, 0.0),
+    };
+    let values = patch.sampled(&image, [40, 30]).values;
+    for (pixel, &value) in values.iter().enumerate() {
+        let shares =
+            glam::DVec2::new((pixel % 40) as f64 + 0.5, (pixel / 40) as f64 + 0.5) / glam::DVec2::new(40.0, 30.0);
+        let expected = image.value_at(patch.point(shares));
+        assert!(
+            expected.map_or(value.is_nan(), |expected| (expected - f64::from(value)).abs() < 0.01),
+            "{value} for {expected:?}"
+        );
+    }
+    assert!((200..1000).contains(&values.iter().filter(|value| value.is_nan()).count()));
+}

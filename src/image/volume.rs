@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, IVec3};
+use glam::{DAffine3, DVec3, IVec3, Vec3A, Vec4, Vec4Swizzles};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Bounds;
@@ -93,7 +93,12 @@ impl Image {
     /// Interpolated along each axis. `None` outside the voxels, and beside one that was not scanned.
     #[inline]
     pub fn value_at(&self, point: DVec3) -> Option<f64> {
-        let (index, last) = (self.index_from_lps.transform_point3(point), (self.size - 1).as_dvec3());
+        self.value_at_index(self.index_from_lps.transform_point3(point))
+    }
+
+    #[inline]
+    fn value_at_index(&self, index: DVec3) -> Option<f64> {
+        let last = (self.size - 1).as_dvec3();
         if !(index.cmpge(DVec3::splat(-0.5)).all() && index.cmple(last + 0.5).all()) {
             return None;
         }
@@ -112,6 +117,35 @@ impl Image {
         let along_x = |pair: usize| mix(codes[2 * pair].into(), codes[2 * pair + 1].into(), share.x);
         let code = mix(mix(along_x(0), along_x(1), share.y), mix(along_x(2), along_x(3), share.y), share.z);
         Some(code * self.coding.step + self.coding.offset)
+    }
+
+    pub(super) fn index_from_lps(&self) -> DAffine3 {
+        self.index_from_lps
+    }
+
+    /// [`Self::value_at`] for a picture: at a place among the voxels, in single precision, and NaN for `None`.
+    #[inline]
+    pub(super) fn shade_at(&self, index: Vec3A) -> f32 {
+        if !(index.cmpge(Vec3A::ZERO) & index.cmplt((self.size - 1).as_vec3a())).all() {
+            return self.shade_at_edge(index);
+        }
+        let low = index.as_ivec3();
+        let (share, first) = (index - low.as_vec3a(), self.number(low));
+        let (row, slice) = (self.size.x as usize, (self.size.x * self.size.y) as usize);
+        let side =
+            |x: usize| Vec4::from([0, row, slice, slice + row].map(|offset| f32::from(self.codes[first + x + offset])));
+        let (left, right) = (side(0), side(1));
+        if left.min(right).cmpeq(Vec4::splat(NO_VALUE.into())).any() {
+            return self.shade_at_edge(index);
+        }
+        let along_x = left + (right - left) * share.x;
+        let along_y = along_x.xz() + (along_x.yw() - along_x.xz()) * share.y;
+        (along_y.x + (along_y.y - along_y.x) * share.z) * self.coding.step as f32 + self.coding.offset as f32
+    }
+
+    fn shade_at_edge(&self, index: Vec3A) -> f32 {
+        self.value_at_index(index.as_dvec3())
+            .map_or(f32::NAN, |value| value as f32)
     }
 
     fn number(&self, index: IVec3) -> usize {

@@ -14,9 +14,9 @@ use crate::study::PlacedScan;
 /// It lies this far behind its plane, so that the cut face can tint it.
 const SUNK_MM: f64 = 0.05;
 /// The adapter fills in between this many pixels for each voxel as well as more would.
-const PIXELS_PER_VOXEL: f64 = 3.0;
+const PIXELS_PER_VOXEL: f64 = 2.0;
 /// It keeps a slice within a frame on a large screen, and within any adapter's textures.
-const MOST_PIXELS: f64 = 700_000.0;
+const MOST_PIXELS: f64 = 450_000.0;
 const LONGEST_SIDE: f64 = 2048.0;
 /// In 3D a slice is only for orientation.
 const DISC_PIXELS: [f64; 2] = [512.0; 2];
