@@ -6,7 +6,7 @@ use super::arguments::{Analyze, Place, Route};
 use super::failure::Failure;
 use super::terminal::tell;
 use crate::axis::NodeId;
-use crate::axis::flow::Review;
+use crate::axis::flow::{Drawing, Review};
 use crate::ids::Span;
 use crate::progress::Progress;
 use crate::study::{Analysis, Case, Change, Click, Patch, PlaceError, Sketch};
@@ -15,7 +15,20 @@ use crate::study::{Analysis, Case, Change, Click, Patch, PlaceError, Sketch};
 pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
     // Each may start on the one before.
     for route in &options.draw {
-        case = case.changed([drawing(&case.analysis, route)?], progress)?;
+        let new = drawing(&case.analysis, route)?;
+        // As when a script is run again on its own study.
+        if case
+            .study
+            .edits
+            .flow
+            .drawings
+            .iter()
+            .any(|earlier| earlier.has_ends_of(&new))
+        {
+            tell("that vessel is drawn already.");
+        } else {
+            case = case.changed([Change::Draw(new)], progress)?;
+        }
     }
     for round in [shape, names, verdicts, supply, questions, discards] {
         let changes = round(&case, options)?;
@@ -41,7 +54,7 @@ fn at_each(case: &Case, places: &[Place], change: fn(NodeId) -> Change) -> Resul
         .collect()
 }
 
-fn drawing(analysis: &Analysis, Route(places): &Route) -> Result<Change, Failure> {
+fn drawing(analysis: &Analysis, Route(places): &Route) -> Result<Drawing, Failure> {
     let mut sketch = Sketch::default();
     for place in places {
         if sketch.is_link() {
@@ -59,7 +72,7 @@ fn drawing(analysis: &Analysis, Route(places): &Route) -> Result<Change, Failure
         }
     }
     let too_short = || Failure::Usage("a drawn vessel is too short. Give places that lie further apart.".into());
-    sketch.drawing(analysis).map(Change::Draw).ok_or_else(too_short)
+    sketch.drawing(analysis).ok_or_else(too_short)
 }
 
 fn verdicts(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
@@ -70,6 +83,10 @@ fn verdicts(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
     ] {
         for place in places {
             let node = case.analysis.lesion_near(node(&case.analysis, place)?)?;
+            let contradicts = |earlier: &Change| matches!(earlier, Change::Judge { node: same, review: other } if *same == node && *other != Some(review));
+            if changes.iter().any(contradicts) {
+                return Err(Failure::Usage("--confirm and --dismiss name the same lesion. Give one of them.".into()));
+            }
             changes.push(Change::Judge { node, review: Some(review) });
         }
     }

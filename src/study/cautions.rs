@@ -54,15 +54,35 @@ impl Analysis {
             } else {
                 ""
             };
-            parts.push(format!("{length_mm:.0} mm of {}{ostium}", self.branch_title(branch)));
+            let end = self
+                .vessel_touched_by(own.nodes.last())
+                .map(|other| format!(" (it ends on {} but does not feed it)", self.branch_title(other)));
+            parts.push(format!(
+                "{length_mm:.0} mm of {}{ostium}{}",
+                self.branch_title(branch),
+                end.unwrap_or_default()
+            ));
             middles.push(middle);
         }
         let message = format!(
             "The figures include vessel that was drawn: {}. It feeds muscle like any other, but has no diameter, so no \
-             lesion is sought in it.",
+             lesion is sought in it. Its length counts towards the healthy diameter of the vessels that feed it.",
             parts.join(", ")
         );
         (!parts.is_empty()).then(|| self.notice_at("vessels-drawn", message, middles))
+    }
+
+    /// The traced vessel in whose lumen a drawn one comes to a dead end.
+    fn vessel_touched_by(&self, tip: NodeId) -> Option<BranchId> {
+        let tree = self.tree();
+        if !tree.nodes[tip].is_drawn() || !tree.is_tip(tip) {
+            return None;
+        }
+        let touched = tree
+            .nodes
+            .keys()
+            .find(|&node| tree.gap_mm(node, tip) < tree.nodes[node].radius_mm)?;
+        Some(tree.nodes[touched].branch)
     }
 
     fn dismissal_notice(&self, lesion: &Stenosis) -> Notice {

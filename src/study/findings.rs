@@ -26,7 +26,7 @@ pub struct Lesions {
 }
 
 impl Lesions {
-    fn review(&mut self, tree: &Tree, Judged { joint, review, place }: Judged) {
+    fn review(&mut self, tree: &Tree, Judged { joint, review, place }: Judged, why_none: &'static str) {
         let is_there = |lesion: &&mut Stenosis| tree.node_of(joint).is_some_and(|node| lesion.nodes.contains(node));
         let away_mm = |lesion: &Stenosis| tree.nodes[lesion.marked_node()].position.distance(place);
         match self
@@ -36,9 +36,7 @@ impl Lesions {
             .min_by(|a, b| away_mm(a).total_cmp(&away_mm(b)))
         {
             Some(lesion) => (lesion.review, lesion.doubt) = (Some(review), None),
-            None => self
-                .unapplied
-                .push(Unapplied::new(EditKind::Verdict, place, "no lesion is found there now")),
+            None => self.unapplied.push(Unapplied::new(EditKind::Verdict, place, why_none)),
         }
     }
 }
@@ -55,9 +53,14 @@ pub fn seek_lesions(Recognised { flow, vessels }: &Recognised, why_not: &Option<
             ..Lesions::default()
         },
     };
+    let why_none = if why_not.is_some() {
+        "this method seeks no lesions"
+    } else {
+        "no lesion is found there now"
+    };
     flow.judged
         .iter()
-        .for_each(|&judged| lesions.review(&vessels.tree, judged));
+        .for_each(|&judged| lesions.review(&vessels.tree, judged, why_none));
     lesions
 }
 

@@ -37,11 +37,20 @@ fn what_is_no_scan_no_lesion_or_no_vessel_is_refused() {
         (&["--image", "ct.nrrd", "--series", "2"], "none is number 2"),
         (&["--image", "ct.nrrd", "--json", "ct.nrrd"], "ct.nrrd"),
         (&["--dismiss", "RCA:40"], "there is no lesion at"),
+        (&["--dismiss", "LAD:11", "--confirm", "LAD:12"], "the same lesion"),
         (&["--draw", "LAD:60;LAD:61"], "too short"),
         (&["--draw", "LAD:60;900,0,0"], "from the nearest vessel"),
     ] {
         folder.assert_refuses(&[&["analyze", STUDY], options].concat(), expected);
     }
+}
+
+#[test]
+fn a_script_that_is_run_again_on_its_study_draws_nothing_twice() {
+    let folder = Folder::new();
+    let first = folder.json(&["analyze", STUDY, "--draw", "D1:20;OM1:20", "--save", "a.coraxis"]);
+    let again = folder.json(&["analyze", "a.coraxis", "--draw", "D1:20;OM1:20"]);
+    assert!(serious(&first) == ["vessels-drawn"] && list(&first, "/nodes") == list(&again, "/nodes"));
 }
 
 #[test]

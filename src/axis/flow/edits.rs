@@ -35,6 +35,14 @@ impl Drawing {
     pub fn place(&self) -> Option<DVec3> {
         self.points.get(self.points.len() / 2).copied()
     }
+
+    pub fn has_ends_of(&self, other: &Self) -> bool {
+        /// A click snaps to a vessel from about this far.
+        const SAME_PLACE_MM: f64 = 1.5;
+        let ends = |drawing: &Self| [drawing.points.first().copied(), drawing.points.last().copied()];
+        std::iter::zip(ends(self), ends(other))
+            .all(|(a, b)| a.zip(b).is_some_and(|(a, b)| a.distance(b) < SAME_PLACE_MM))
+    }
 }
 
 /// What the user made of the lesion at a place.

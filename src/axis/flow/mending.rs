@@ -12,6 +12,7 @@ use crate::axis::skeleton::{JOINT_SPACING_MM, JointId, Mend, Skeleton};
 use crate::axis::survey::Survey;
 use crate::axis::tree::Tree;
 use crate::geometry::polyline;
+use crate::notice::Notice;
 use crate::unapplied::{EditKind, Unapplied};
 
 /// No coronary artery is longer, so a file that says so is damaged.
@@ -32,6 +33,8 @@ pub struct Drawn {
     joints: Vec<JointId>,
     /// The piece of traced vessel that it feeds.
     fed: Vec<JointId>,
+    /// Where that piece had an ostium of its own, if it now hangs on another vessel.
+    replaced_ostium: Option<DVec3>,
 }
 
 /// `inlets` are the roots of grafts, which no drawing replaces.
@@ -91,13 +94,22 @@ fn draw_one(
     if from.is_none() && (to.is_none() || linking.is_some()) {
         roots.extend(joints.first());
     }
+    let mut replaced_ostium = None;
     match linking.as_ref().map(|linking| &linking.replaces) {
         Some(Replaced::Gap(gap)) => gap.iter().for_each(|&joint| skeleton.isolate(joint)),
-        Some(Replaced::Root(replaced)) => roots.retain(|root| root != replaced),
+        Some(Replaced::Root(replaced)) => {
+            roots.retain(|root| root != replaced);
+            replaced_ostium = from.map(|_| skeleton[*replaced].position);
+        }
         Some(Replaced::Nothing) | None => {}
     }
     let fed = linking.map(|linking| connected(skeleton, linking.fed, |joint| !skeleton[joint].is_bridge));
-    Ok(Drawn { place: drawing.place(), joints, fed: fed.unwrap_or_default() })
+    Ok(Drawn {
+        place: drawing.place(),
+        joints,
+        fed: fed.unwrap_or_default(),
+        replaced_ostium,
+    })
 }
 
 fn connected(skeleton: &Skeleton, start: JointId, is_passed: impl Fn(JointId) -> bool) -> Vec<JointId> {
@@ -107,12 +119,17 @@ fn connected(skeleton: &Skeleton, start: JointId, is_passed: impl Fn(JointId) ->
 
 /// Hands back the drawings that no blood reaches, and takes back what was said of the pieces that the others link.
 pub fn settle(drawn: &[Drawn], tree: &Tree, fragments: &mut Vec<Fragment>, remarks: &mut Remarks) {
-    for Drawn { place, joints, fed } in drawn {
+    for Drawn { place, joints, fed, replaced_ostium } in drawn {
         if joints.iter().all(|&joint| tree.node_of(joint).is_none()) {
             remarks
                 .unapplied
                 .push(Unapplied::new(EditKind::Drawing, *place, "its vessel is removed or left out"));
             continue;
+        }
+        if let Some(ostium) = replaced_ostium {
+            let message = "A tree has lost its own ostium to a drawn link, so its muscle now counts behind the vessel at the \
+                   link's other end.";
+            remarks.tell(Notice::new("ostium-replaced", message).serious().at([*ostium]));
         }
         for linked in fragments.extract_if(.., |fragment| fed.contains(&fragment.joint)) {
             remarks

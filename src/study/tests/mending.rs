@@ -144,6 +144,19 @@ fn no_link_gives_blood_a_second_way_and_a_drawing_on_a_removed_vessel_is_flagged
 }
 
 #[test]
+fn a_drawing_that_ends_on_another_tree_says_what_became_of_that() {
+    let dead_end = drawn(&HEART, [point_on("D1", 30.0), point_on("OM1", 30.0)]);
+    assert!(
+        dead_end
+            .notices
+            .iter()
+            .any(|notice| notice.message.contains("ends on OM1 but does not feed it"))
+    );
+    let at_ostium = drawn(&HEART, [point_on("LAD", 30.0), point_on("RCA", 6.0)]);
+    assert!(codes(&at_ostium).contains(&"ostium-replaced") && !codes(&dead_end).contains(&"ostium-replaced"));
+}
+
+#[test]
 fn a_verdict_moves_a_lesion_between_the_lists_and_can_be_taken_back() {
     let node = HEART.analysis.findings.stenoses[0].node;
     let judged = |case: &Case, review: Option<Review>| changed(case, [Change::Judge { node, review }]);
