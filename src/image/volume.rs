@@ -132,9 +132,9 @@ impl Image {
         let low = index.as_ivec3();
         let (share, first) = (index - low.as_vec3a(), self.number(low));
         let (row, slice) = (self.size.x as usize, (self.size.x * self.size.y) as usize);
-        let side =
-            |x: usize| Vec4::from([0, row, slice, slice + row].map(|offset| f32::from(self.codes[first + x + offset])));
-        let (left, right) = (side(0), side(1));
+        let code = |offset: usize| f32::from(self.codes[first + offset]);
+        let left = Vec4::new(code(0), code(row), code(slice), code(slice + row));
+        let right = Vec4::new(code(1), code(row + 1), code(slice + 1), code(slice + row + 1));
         if left.min(right).cmpeq(Vec4::splat(NO_VALUE.into())).any() {
             return self.shade_at_edge(index);
         }

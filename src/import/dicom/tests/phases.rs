@@ -45,7 +45,7 @@ fn phases_are_never_mixed_though_they_lie_on_other_planes_or_lack_slices() {
         [slab(2..12, 0.0, 100.0), slab(0..12, 0.0, 300.0)].concat(),
     ] {
         let (volumes, notices) = volumes_in(files);
-        assert_eq!(volumes, [[100.0], [300.0]]);
+        assert_eq!(volumes, [[100.0], [300.0]], "{notices:?}");
         assert_eq!(notices, ["phase-chosen!"]);
     }
 }
