@@ -137,6 +137,7 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
         LumenShares::new(lumen, &arteries.straightened, tree, &analysis.flow.heirs, rules.lumen)
     );
 
+    stage!("pressure with its range", analysis.estimate_pressure(Default::default(), &[]));
     let diameters_mm = anatomy::mended_diameters_mm(tree, &analysis.findings.stenoses, &analysis.findings.dilatations);
     let supply = |model: Model| match model {
         Model::Nearest => Supply::nearest(tree, supplies),

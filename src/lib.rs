@@ -28,6 +28,7 @@ mod library;
 mod logging;
 mod notice;
 mod presentation;
+mod pressure;
 mod progress;
 #[cfg(feature = "gui")]
 mod render;

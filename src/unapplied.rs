@@ -7,6 +7,7 @@ use crate::notice::Notice;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EditKind {
     Obstruction,
+    Stent,
     Root,
     Cut,
     Removal,
@@ -45,6 +46,7 @@ impl Unapplied {
                 let message = format!("Dropped an obstruction from the figures, because {reason}.");
                 return Notice::new("obstruction-dropped", message).serious().at(self.place);
             }
+            EditKind::Stent => "A virtual stent",
             EditKind::Root => "A moved root",
             EditKind::Cut => "A moved cut",
             EditKind::Removal => "The removal of a vessel",

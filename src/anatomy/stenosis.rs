@@ -159,6 +159,13 @@ impl Losses<'_> {
         // A lumen that is round all the way from the root is no rim, and widens from an ostial stenosis.
         let is_narrow = |&node: &NodeId| self.percent[node] >= HEALTHY_PERCENT;
         let narrow = &sections[..first.iter().take_while(is_narrow).count()];
+        if let Some(trunk) = first
+            .iter()
+            .nth(narrow.len())
+            .filter(|&trunk| self.is_on_face(Span::new(root, trunk), trunk))
+        {
+            return Span::new(root, trunk);
+        }
         let is_funnel = narrow.iter().all(Section::is_round)
             && first
                 .iter()
@@ -180,6 +187,22 @@ impl Losses<'_> {
                 .find(is_past_cap)
                 .map_or(first.end, |(_, node)| node),
         )
+    }
+
+    /// Whether the nodes only cross the flat end of a trunk, whose slivers they then measure.
+    fn is_on_face(&self, nodes: Span<NodeId>, trunk: NodeId) -> bool {
+        /// The trunk runs straight this far in, 2 mm.
+        const CLEAR_NODES: isize = 4;
+        const FACE_DEPTH_MM: f64 = 0.4;
+        let (tree, clear) = (self.tree, self.tree.stepped(trunk, CLEAR_NODES));
+        let (direction, radius_mm) = (tree.tangent(clear), tree.nodes[clear].healthy_mm / 2.0);
+        nodes.of(&tree.nodes).iter().all(|node| {
+            let depth_mm = (node.position - tree.nodes[nodes.start].position).dot(direction);
+            let aside_mm = (node.position - tree.nodes[clear].position)
+                .reject_from_normalized(direction)
+                .length();
+            depth_mm.abs() < self.scale * FACE_DEPTH_MM && aside_mm < radius_mm
+        })
     }
 
     fn gap_from(&self, first: NodeId) -> Option<Stenosis> {

@@ -9,7 +9,7 @@ use crate::axis::{BranchId, NodeId};
 use crate::geometry::Plane;
 use crate::image::{GreyWindow, Patch};
 use crate::presentation::palette::Rgb;
-use crate::presentation::{MapColouring, MapStyle, SegmentValues, Table};
+use crate::presentation::{MapStyle, SegmentValues, Table};
 use crate::render::{Layer, Shared};
 use crate::study::{Delivery, Step, VesselCourse};
 use crate::territory::{Plan, Region};
@@ -89,7 +89,7 @@ pub struct Derived {
     /// Of a segment, or of the whole wall.
     pub thickness: Memo<Option<Segment>, Option<Spread>>,
     pub bulls_eye: Memo<MapStyle, MapPicture>,
-    pub segment_values: Memo<(MapColouring, Region), Arc<SegmentValues>>,
+    pub segment_values: Memo<MapStyle, Arc<SegmentValues>>,
     /// The scan in the section, and on the plane in 3D.
     pub slice: Memo<SliceKey, Layer>,
     pub disc: Memo<(Plane, GreyWindow), Layer>,

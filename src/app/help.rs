@@ -32,7 +32,7 @@ pub fn keys(ui: &mut Ui) {
     let rows = [
         ("Click a vessel".into(), "Place the obstruction; with Shift, add another"),
         ("Click the wall".into(), "Show the vessel that feeds it"),
-        ("Right-click a vessel".into(), "Best view, measure, correct"),
+        ("Right-click a vessel".into(), "Best view, measure, stent, correct"),
         ("Drag".into(), "Turn; with Shift or another button, pan"),
         ("Wheel".into(), "Zoom; over the section, move the plane"),
         ("Drag over the section".into(), "A caliper; with Shift, pan"),

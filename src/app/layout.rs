@@ -5,8 +5,8 @@ use egui::{Frame, Margin, Panel, Rect, RichText, Ui, UiBuilder};
 use super::canvas::Graphics;
 use super::derived::Derived;
 use super::panes::{
-    at_risk, branch_table, branch_tree, bulls_eye, delivery, inputs, notices, profile, section, segments, stages,
-    stenoses, supply, welcome,
+    at_risk, branch_table, branch_tree, bulls_eye, delivery, inputs, notices, pressure, profile, section, segments,
+    shortage, stages, stenoses, supply, welcome,
 };
 use super::state::State;
 use super::{drawing, legend, theme, toolbar, viewport};
@@ -17,8 +17,8 @@ use crate::workspace::{Action, Layout, Tab, Workspace};
 const PICTURE_TRIM: f32 = 70.0;
 const SMALLEST_PICTURE: f32 = 190.0;
 
-/// A tab with a reformat starts this much taller than the others.
-const REFORMAT_POINTS: f32 = 90.0;
+/// A tab with a reformat or a pullback starts this much taller than the others.
+const TALLER_POINTS: f32 = 90.0;
 
 pub struct Drawn {
     pub actions: Vec<Action>,
@@ -45,12 +45,9 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         .default_size(left)
         .size_range(260.0..=520.0);
     let left = left.show(ui, |ui| left_column(ui, state));
-    let (name, height) = if state.shows_reformat() {
-        ("tabs with a reformat", bottom + REFORMAT_POINTS)
-    } else {
-        ("tabs", bottom)
-    };
-    let (usual_height, least_height) = (bottom, if state.shows_reformat() { 240.0 } else { 120.0 });
+    let is_tall = state.shows_reformat() || state.pressure.is_some();
+    let (name, height) = if is_tall { ("tall tabs", bottom + TALLER_POINTS) } else { ("tabs", bottom) };
+    let (usual_height, least_height) = (bottom, if is_tall { 240.0 } else { 120.0 });
     let bottom = Panel::bottom(name)
         .frame(frame(14, 8))
         .resizable(true)
@@ -82,11 +79,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, derived: &Derived, graphics: &mu
         panel_sizes: [
             left.response.rect.width(),
             right.response.rect.width(),
-            if state.shows_reformat() {
-                usual_height
-            } else {
-                bottom.response.rect.height()
-            },
+            if is_tall { usual_height } else { bottom.response.rect.height() },
         ],
     };
     actions.extend((layout != preferences.layout).then_some(Action::SetLayout(layout)));
@@ -119,7 +112,11 @@ fn left_column(ui: &mut Ui, state: &State) -> Vec<Action> {
     let full_height = ui.available_height();
     scrolled(ui, |ui| {
         let top = ui.cursor().top();
-        let mut actions = at_risk::show(ui, state);
+        let mut actions = match &state.pressure {
+            Some(pressure) => shortage::show(ui, state, pressure),
+            None => at_risk::show(ui, state),
+        };
+        actions.extend(at_risk::caveats(ui, state));
         let free_height = full_height - (ui.cursor().top() - top) - PICTURE_TRIM;
         let side = free_height.clamp(SMALLEST_PICTURE, ui.available_width().max(SMALLEST_PICTURE));
         actions.extend(bulls_eye::show(ui, state, side));
@@ -133,6 +130,7 @@ fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
         Tab::Branches => branch_table::show(ui, state),
         Tab::Profile => profile::show(ui, state),
         Tab::Stenoses => stenoses::show(ui, state),
+        Tab::Pressure => pressure::show(ui, state),
         Tab::Segments => segments::show(ui, state),
         Tab::Notices => scrolled(ui, |ui| notices::show(ui, state)),
         Tab::Supply => scrolled(ui, |ui| supply::show(ui, state)),
@@ -163,6 +161,7 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
         (Tab::Branches, "Territories".into()),
         (Tab::Profile, "Along the vessel".into()),
         (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
+        (Tab::Pressure, "Pressure".into()),
         (Tab::Segments, "Segments".into()),
         (Tab::Notices, counted("Notices", notices.len()).color(notice_colour)),
     ];

@@ -6,7 +6,8 @@ use super::state::State;
 use super::theme::{self, Colours};
 use super::widgets;
 use crate::presentation::legend::{self, Entry, Pattern};
-use crate::presentation::{MapColouring, Scheme, palette};
+use crate::presentation::{MapColouring, Scheme, palette, pressure};
+use crate::pressure::LOW_RATIO;
 
 const ROW_POINTS: f32 = 17.0;
 const PADDING: Vec2 = vec2(8.0, 6.0);
@@ -16,10 +17,10 @@ const FONT: FontId = FontId::proportional(11.5);
 /// Along the bottom of the main view.
 pub fn in_row(ui: &mut Ui, state: &State) {
     let (look, colours) = (state.document.look(), theme::colours(ui));
-    let scale = if look.colouring == MapColouring::Thickness {
-        legend::thickness(look.scheme)
-    } else {
-        Vec::new()
+    let scale = match look.colouring {
+        MapColouring::Thickness => legend::thickness(look.scheme),
+        MapColouring::Pressure => legend::pressure(),
+        MapColouring::Territory | MapColouring::Segments => Vec::new(),
     };
     ui.spacing_mut().interact_size.y = ROW_POINTS;
     ui.spacing_mut().item_spacing = vec2(10.0, 0.0);
@@ -49,9 +50,10 @@ pub fn in_row(ui: &mut Ui, state: &State) {
 /// At the bottom right of a picture. Returns the room that it takes.
 pub fn in_corner(ui: &Ui, rect: Rect, state: &State) -> Rect {
     let (painter, colours, look) = (ui.painter_at(rect), theme::colours(ui), state.document.look());
-    let has_bar = look.colouring == MapColouring::Thickness && !look.is_angiogram;
+    let scale = Scale::of(look.colouring, look.scheme).filter(|_| !look.is_angiogram);
+    let has_bar = scale.is_some();
     let mut entries = if look.is_angiogram { of_angiogram(state) } else { entries(state) };
-    entries.splice(..0, has_bar.then(legend::unmeasured));
+    entries.splice(..0, scale.as_ref().map(|scale| scale.outside.clone()));
     // Only here, where a line that comes and goes with the pointer moves nothing else.
     if !state.emphasis.preview.is_empty() && state.analysis.linkage().is_some() && !look.is_angiogram {
         entries.insert(0, Entry::new("Preview only", palette::FADED, Pattern::Striped(palette::PREVIEW)));
@@ -68,9 +70,7 @@ pub fn in_corner(ui: &Ui, rect: Rect, state: &State) -> Rect {
     let titles: Vec<&str> = entries.iter().map(|entry| entry.title.as_str()).collect();
     let response = ui.interact(area, ui.scope_id().with("key"), egui::Sense::hover());
     widgets::name(&response, egui::Role::Label, &format!("Key: {}", titles.join(", ")));
-    if has_bar {
-        thickness_bar(&painter, colours, area.min + PADDING, look.scheme);
-    }
+    scale.inspect(|scale| scale.draw(&painter, colours, area.min + PADDING));
     for (row, entry) in entries.iter().enumerate() {
         let at = area.min + PADDING + vec2(6.0, bar_height + ROW_POINTS * (row as f32 + 0.5));
         swatch(&painter, Rect::from_center_size(at, Vec2::splat(12.0)), entry);
@@ -93,7 +93,21 @@ fn entries(state: &State) -> Vec<Entry> {
     if look.colouring == MapColouring::Segments {
         entries.extend(legend::rings());
     }
-    entries.extend(legend::vessels(analysis, &state.document.shown.scenery.absences));
+    if look.colouring == MapColouring::Pressure {
+        let low = pressure::scale_colour(LOW_RATIO);
+        entries.push(Entry::new("0.80 or less", low, Pattern::Outlined(look.scheme.outline(look.colouring))));
+        entries.extend(
+            state
+                .document
+                .shown
+                .scenery
+                .absences
+                .iter()
+                .map(|absence| absence.entry()),
+        );
+    } else {
+        entries.extend(legend::vessels(analysis, &state.document.shown.scenery.absences));
+    }
     entries
 }
 
@@ -131,18 +145,49 @@ fn swatch(painter: &Painter, rect: Rect, entry: &Entry) {
     }
 }
 
-fn thickness_bar(painter: &Painter, colours: Colours, corner: egui::Pos2, scheme: Scheme) {
-    const SLICES: u8 = 42;
-    painter.text(corner, Align2::LEFT_TOP, "Wall (mm)", FONT, colours.faint);
-    let bar = Rect::from_min_size(corner + vec2(0.0, ROW_POINTS + 7.0), BAR_SIZE);
-    let [thin_mm, thick_mm] = scheme.thickness_scale_mm;
-    let y = |thickness_mm: f64| bar.bottom() - bar.height() * ((thickness_mm - thin_mm) / (thick_mm - thin_mm)) as f32;
-    let step_mm = (thick_mm - thin_mm) / f64::from(SLICES);
-    for from_mm in (0..SLICES).map(|slice| thin_mm + f64::from(slice) * step_mm) {
-        let slice = Rect::from_x_y_ranges(bar.x_range(), y(from_mm + step_mm) - 0.5..=y(from_mm));
-        painter.rect_filled(slice, 0.0, theme::colour(scheme.thickness_colour(from_mm + step_mm / 2.0)));
+/// A bar of colours.
+struct Scale {
+    title: &'static str,
+    ends: [f64; 2],
+    colour: Box<dyn Fn(f64) -> palette::Rgb>,
+    ticks: Vec<(f64, String)>,
+    /// For what has no value.
+    outside: Entry,
+}
+
+impl Scale {
+    fn of(colouring: MapColouring, scheme: Scheme) -> Option<Self> {
+        match colouring {
+            MapColouring::Thickness => Some(Self {
+                title: "Wall (mm)",
+                ends: scheme.thickness_scale_mm,
+                colour: Box::new(move |thickness_mm| scheme.thickness_colour(thickness_mm)),
+                ticks: scheme.thickness_ticks(),
+                outside: legend::unmeasured(),
+            }),
+            MapColouring::Pressure => Some(Self {
+                title: "Est. pressure",
+                ends: pressure::SCALE,
+                colour: Box::new(pressure::scale_colour),
+                ticks: pressure::TICKS.map(|(ratio, text)| (ratio, text.into())).into(),
+                outside: legend::no_pressure(),
+            }),
+            MapColouring::Territory | MapColouring::Segments => None,
+        }
     }
-    for (tick_mm, text) in scheme.thickness_ticks() {
-        painter.text(pos2(bar.right() + 6.0, y(tick_mm)), Align2::LEFT_CENTER, text, FONT, colours.text);
+
+    fn draw(&self, painter: &Painter, colours: Colours, corner: egui::Pos2) {
+        const SLICES: u8 = 40;
+        painter.text(corner, Align2::LEFT_TOP, self.title, FONT, colours.faint);
+        let (bar, [low, high]) = (Rect::from_min_size(corner + vec2(0.0, ROW_POINTS + 7.0), BAR_SIZE), self.ends);
+        let y = |value: f64| bar.bottom() - bar.height() * ((value - low) / (high - low)) as f32;
+        let step = (high - low) / f64::from(SLICES);
+        for from in (0..SLICES).map(|slice| low + f64::from(slice) * step) {
+            let slice = Rect::from_x_y_ranges(bar.x_range(), y(from + step) - 0.5..=y(from));
+            painter.rect_filled(slice, 0.0, theme::colour((self.colour)(from + step / 2.0)));
+        }
+        for (tick, text) in &self.ticks {
+            painter.text(pos2(bar.right() + 6.0, y(*tick)), Align2::LEFT_CENTER, text, FONT, colours.text);
+        }
     }
 }

@@ -140,6 +140,12 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
             Action::OpenTab(Tab::Profile),
         ]);
     }
+    if ui
+        .add_enabled(state.document.case.why_no_pressure().is_none(), Button::new("Place a virtual stent here"))
+        .clicked()
+    {
+        actions.extend(state.stent(analysis.stretch_around(node)));
+    }
     ui.separator();
     let is_on_loop = analysis.flow.cuts.iter().any(|cut| cut.can_move_to(position));
     actions.extend(entry(ui, "Move the ostium here", true, Change::MoveRoot(node)));

@@ -17,6 +17,7 @@ mod legend;
 mod menus;
 mod panes;
 mod picture;
+mod plots;
 mod reformat;
 mod scan_controls;
 mod state;

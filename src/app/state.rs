@@ -7,10 +7,10 @@ use glam::{DVec3, Vec3};
 use super::derived::{Derived, MarksKey, SectionKey, StageKey};
 use crate::axis::{BranchId, NodeId, Tree};
 use crate::image::GreyWindow;
-use crate::presentation::MapColouring;
 use crate::presentation::palette::Rgb;
+use crate::presentation::{self, MapColouring};
 use crate::render::Shared;
-use crate::study::{Analysis, Interest, PlacedScan, VesselCourse};
+use crate::study::{Analysis, Change, Interest, PlacedScan, Pressure, Stretch, VesselCourse};
 use crate::territory::{Model, Plan, Region};
 use crate::view::{self, CutFace, Emphasis, Picker, Split, Stagecraft};
 use crate::workspace::{Action, Choice, CloseUp, Document, LookChange, Tab};
@@ -28,6 +28,8 @@ pub struct State<'a> {
     pub emphasis: Emphasis,
     /// While the delivery's tab is open.
     pub plan: Option<Plan>,
+    /// While its tab is open.
+    pub pressure: Option<Pressure<'a>>,
     pub cut_face: Option<Arc<CutFace>>,
     marked_wall: Option<Shared>,
     stage: Option<Shared>,
@@ -41,9 +43,18 @@ impl<'a> State<'a> {
         let plan = is_planning
             .then(|| derived.plan.get(delivery.clone(), |delivery| analysis.plan(delivery)))
             .flatten();
+        let pressure = (tab == Tab::Pressure).then(|| document.case.pressure()).flatten();
+        let shown_pressure = pressure
+            .as_ref()
+            .map(|pressure| if choices.shows_unstented { &pressure.before } else { &pressure.after });
         let emphasis = Emphasis {
-            at_risk: if is_planning { Region::default() } else { document.case.at_risk() },
-            preview: analysis.behind(document.hover.node.as_slice()),
+            pressure: shown_pressure.cloned(),
+            at_risk: if is_planning || pressure.is_some() {
+                Region::default()
+            } else {
+                document.case.at_risk()
+            },
+            preview: analysis.behind(document.hover.node.filter(|_| pressure.is_none()).as_slice()),
             reached: plan
                 .as_ref()
                 .map(|plan| analysis.behind(&plan.sites))
@@ -51,7 +62,7 @@ impl<'a> State<'a> {
             segment: document.hover.segment,
             focus: choices
                 .branch
-                .filter(|_| choices.is_focused)
+                .filter(|_| choices.is_focused && pressure.is_none())
                 .map(|branch| analysis.downstream(&[analysis.tree().first(branch)])),
             injected: injected(document),
         };
@@ -90,6 +101,7 @@ impl<'a> State<'a> {
             derived,
             emphasis,
             plan,
+            pressure,
             marked_wall,
             cut_face,
             stage,
@@ -98,6 +110,31 @@ impl<'a> State<'a> {
 
     pub fn is_planning(&self) -> bool {
         self.tab == Tab::Delivery
+    }
+
+    /// Whether a click on a vessel places one.
+    pub fn shows_obstructions(&self) -> bool {
+        !self.is_planning() && self.pressure.is_none()
+    }
+
+    /// What a click on a vessel does.
+    pub fn pick(&self, node: NodeId, is_added: bool) -> Action {
+        if self.pressure.is_some() {
+            Choice::Lesion(node).into()
+        } else {
+            Action::Obstruct { node, is_added }
+        }
+    }
+
+    /// Places a stent, and shows what it does.
+    pub fn stent(&self, stretch: Stretch) -> [Action; 5] {
+        [
+            self.reveal(stretch.distal()),
+            Change::AddStent(stretch).into(),
+            Choice::Stretch(None).into(),
+            Choice::Lesion(stretch.distal()).into(),
+            Action::OpenTab(Tab::Pressure),
+        ]
     }
 
     pub fn shows_section(&self) -> bool {
@@ -139,6 +176,17 @@ impl<'a> State<'a> {
     /// False only in an angiogram, of a tree that is not injected.
     pub fn has_contrast(&self, node: NodeId) -> bool {
         !self.document.look().is_angiogram || self.emphasis.has_contrast(self.tree, node)
+    }
+
+    pub fn describe_wall(&self, point: DVec3) -> String {
+        let shown = self
+            .emphasis
+            .pressure
+            .as_ref()
+            .and_then(|estimate| Some(estimate.fed_at[self.analysis.feeder(point)?]));
+        let fed_at =
+            shown.map(|fed_at| format!("\nEstimated pressure ratio {}", presentation::pressure::reading(fed_at)));
+        self.analysis.describe_wall(point) + &fed_at.unwrap_or_default()
     }
 
     pub fn colour_of(&self, branch: BranchId) -> Rgb {

@@ -7,7 +7,7 @@ use crate::logging;
 use crate::presentation::MapColouring;
 use crate::study::Change;
 use crate::view::{Look, Pose};
-use crate::workspace::{Action, Command, Document, DrawingStep, Kind, LookChange, Purpose, Workspace, short_name};
+use crate::workspace::{Action, Command, Document, DrawingStep, Kind, LookChange, Purpose, Tab, Workspace, short_name};
 
 /// About how many stages a whole analysis has, for the progress bar.
 const STAGE_COUNT: f32 = 25.0;
@@ -44,7 +44,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace) -> Vec<Action> {
         ui.menu_button("Help", |ui| help_menu(ui, &mut actions));
         if let Some(document) = workspace.document() {
             ui.add(egui::Separator::default().spacing(22.0));
-            switches(ui, document, &mut actions);
+            switches(ui, document, workspace.preferences().tab, &mut actions);
         }
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let has_case = workspace.document().is_some();
@@ -204,7 +204,7 @@ fn views_menu(ui: &mut Ui, document: &Document, mut is_light: bool, actions: &mu
     );
 }
 
-fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
+fn switches(ui: &mut Ui, document: &Document, tab: Tab, actions: &mut Vec<Action>) {
     let look = document.look();
     ui.weak("Colour by  ");
     for (colouring, title) in [
@@ -219,8 +219,18 @@ fn switches(ui: &mut Ui, document: &Document, actions: &mut Vec<Action>) {
             .clicked()
         {
             actions.push(LookChange::Style(Look { colouring, is_angiogram: false, ..look.clone() }).into());
+            actions.extend((tab == Tab::Pressure).then_some(Action::OpenTab(Tab::Branches)));
         }
     }
+    let why_not = document.case.why_no_pressure();
+    let pressure =
+        ui.add_enabled(why_not.is_none(), Button::selectable(look.colouring == MapColouring::Pressure, "Pressure"));
+    actions.extend(
+        pressure
+            .on_disabled_hover_text(why_not.unwrap_or_default())
+            .clicked()
+            .then_some(Action::OpenTab(Tab::Pressure)),
+    );
     ui.add(egui::Separator::default().spacing(22.0));
     let cut = ui.add_enabled(document.can_cut(), Button::selectable(look.plane.is_some(), "Cut open"));
     actions.extend(cut.clicked().then_some(LookChange::ToggleSection.into()));

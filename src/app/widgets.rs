@@ -1,6 +1,6 @@
 //! Small pieces that several panes use.
 
-use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sense, Ui, Vec2, vec2};
+use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sense, TextFormat, Ui, Vec2, vec2};
 
 use super::theme::{self, Colours};
 use crate::anatomy::Segment;
@@ -17,6 +17,30 @@ pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
         );
         ui.with_layout(Layout::right_to_left(Align::Center), controls);
     });
+}
+
+/// Two numbers, each with its unit.
+pub fn large(ui: &mut Ui, values: [(String, &str); 2], colour: Color32) {
+    let mut job = egui::text::LayoutJob::default();
+    for ((value, unit), gap) in values.iter().zip([0.0, 18.0]) {
+        job.append(
+            value,
+            gap,
+            TextFormat {
+                font_id: theme::bold(36.0),
+                color: colour,
+                ..Default::default()
+            },
+        );
+        let format = TextFormat {
+            font_id: egui::FontId::proportional(17.0),
+            color: theme::colours(ui).faint,
+            line_height: Some(25.0),
+            ..Default::default()
+        };
+        job.append(unit, 0.0, format);
+    }
+    ui.add(egui::Label::new(job).extend());
 }
 
 pub fn hint(ui: &mut Ui, text: impl Into<String>) -> Response {

@@ -15,6 +15,10 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     let progress = Progress::default();
     let Opened { case, view } = load(options, &progress)?;
     let case = corrections::apply(with_scan(case, options, &progress)?, options, &progress)?;
+    let case = case.wanting_pressure(options.common.wants_pressure());
+    if let Some(why_not) = case.why_no_pressure().filter(|_| case.asks_pressure()) {
+        tell(why_not);
+    }
     case.complete_range(&progress).map_err(StudyError::from)?;
     case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
 
@@ -97,6 +101,7 @@ fn load(options: &Analyze, progress: &Progress) -> Result<Opened, Failure> {
     }
     study.label = options.label.clone().unwrap_or(study.label);
     options.common.apply_to(&mut study);
+    study.conditions.inflow_ml_min = options.inflow.or(study.conditions.inflow_ml_min);
     Ok(match opened {
         Some(Opened { case, view }) => Opened { case: case.updated(study, progress)?, view },
         None => Opened {

@@ -1,5 +1,6 @@
 //! The commands and their options.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
@@ -7,6 +8,7 @@ use glam::DVec3;
 
 use crate::anatomy::{Segment, VesselKind};
 use crate::import::Unit;
+use crate::pressure::Conditions;
 use crate::study::{LabelChoice, Method, Settings, Study};
 use crate::territory::Model;
 
@@ -69,6 +71,13 @@ pub struct Analyze {
     /// An obstruction, at the nearest node or at a distance along a branch; repeatable
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Questions")]
     pub obstruct: Vec<Place>,
+    /// A virtual stent, which gives this stretch in mm its healthy diameter; repeatable
+    #[arg(long, value_name = "NAME:FROM-TO", help_heading = "Pressure")]
+    pub stent: Vec<String>,
+    /// Impose the flow through the ostia together; without a wall it leaves at the tips
+    #[arg(long, value_name = "ML_MIN", value_parser = among(Conditions::INFLOW_ML_MIN), conflicts_with = "flow_per_gram", help_heading = "Pressure")]
+    pub inflow: Option<f64>,
+
     /// Plan a delivery to these AHA segments
     #[arg(long, value_name = "N,N", value_delimiter = ',', value_parser = segment, help_heading = "Questions")]
     pub target_segments: Vec<Segment>,
@@ -178,6 +187,15 @@ pub struct Common {
     /// The left main, the proximal RCA, and right-ventricular and atrial branches supply nothing
     #[arg(long)]
     pub supply_preset: bool,
+    /// Also estimate flow and pressure under hyperaemia; the other options of this group imply it
+    #[arg(long, help_heading = "Pressure")]
+    pub pressure: bool,
+    /// The aorta's mean pressure [default: 93]
+    #[arg(long, value_name = "MMHG", value_parser = among(Conditions::AORTIC_MMHG), help_heading = "Pressure")]
+    pub aortic_pressure: Option<f64>,
+    /// What muscle takes at that pressure [default: 3.5]
+    #[arg(long, value_name = "ML_MIN_G", value_parser = among(Conditions::FLOW_ML_MIN_G), help_heading = "Pressure")]
+    pub flow_per_gram: Option<f64>,
 }
 
 impl Common {
@@ -188,7 +206,16 @@ impl Common {
         }
     }
 
+    pub fn wants_pressure(&self) -> bool {
+        self.pressure || self.aortic_pressure.is_some() || self.flow_per_gram.is_some()
+    }
+
     pub fn apply_to(&self, study: &mut Study) {
+        let conditions = &mut study.conditions;
+        conditions.aortic_mmhg = self.aortic_pressure.unwrap_or(conditions.aortic_mmhg);
+        if let Some(flow_ml_min_g) = self.flow_per_gram {
+            (conditions.flow_ml_min_g, conditions.inflow_ml_min) = (flow_ml_min_g, None);
+        }
         let saved = study.settings;
         study.settings = Settings {
             method: self.method.unwrap_or(saved.method),
@@ -279,11 +306,14 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
 }
 
 fn within<const LOW: i32, const HIGH: i32>(text: &str) -> Result<f64, String> {
-    let value = text
-        .parse()
-        .ok()
-        .filter(|value| (f64::from(LOW)..=f64::from(HIGH)).contains(value));
-    value.ok_or_else(|| format!("give a number from {LOW} to {HIGH}"))
+    among(LOW.into()..=HIGH.into())(text)
+}
+
+fn among(range: RangeInclusive<f64>) -> impl Fn(&str) -> Result<f64, String> + Clone {
+    move |text| {
+        let value = text.parse().ok().filter(|value| range.contains(value));
+        value.ok_or_else(|| format!("give a number from {} to {}", range.start(), range.end()))
+    }
 }
 
 fn segment(text: &str) -> Result<Segment, &'static str> {

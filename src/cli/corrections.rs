@@ -9,7 +9,7 @@ use crate::axis::NodeId;
 use crate::axis::flow::{Drawing, Review};
 use crate::ids::Span;
 use crate::progress::Progress;
-use crate::study::{Analysis, Case, Change, Click, Patch, PlaceError, Sketch};
+use crate::study::{Analysis, Case, Change, Click, Patch, PlaceError, Sketch, Stretch};
 
 /// In rounds; the names in each are those that the round before left.
 pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<Case, Failure> {
@@ -30,7 +30,7 @@ pub fn apply(mut case: Case, options: &Analyze, progress: &Progress) -> Result<C
             case = case.changed([Change::Draw(new)], progress)?;
         }
     }
-    for round in [shape, names, verdicts, supply, questions, discards] {
+    for round in [shape, names, verdicts, supply, stents, questions, discards] {
         let changes = round(&case, options)?;
         changes
             .iter()
@@ -148,6 +148,19 @@ fn stretch(analysis: &Analysis, text: &str) -> Result<Span<NodeId>, PlaceError> 
     };
     let (from, to) = (analysis.node_along(name, from_mm)?, analysis.node_along(name, to_mm)?);
     Ok(Span::inclusive(from.min(to), from.max(to)))
+}
+
+fn stents(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {
+    let stent = |text: &String| {
+        let nodes = stretch(&case.analysis, text)?;
+        if nodes.len() < 2 {
+            return Err(Failure::Usage(format!(
+                "the stent {text} has no length. Give two distances, such as LAD:5-20."
+            )));
+        }
+        Ok(Change::AddStent(Stretch { ends: [nodes.start, nodes.last()] }))
+    };
+    options.stent.iter().map(stent).collect()
 }
 
 fn questions(case: &Case, options: &Analyze) -> Result<Vec<Change>, Failure> {

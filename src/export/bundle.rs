@@ -15,7 +15,8 @@ use super::vtk::{self, Array};
 use crate::axis::NodeId;
 use crate::geometry::{Mesh, triangle};
 use crate::ids::Id;
-use crate::presentation::{Table, tables};
+use crate::presentation::Table;
+use crate::pressure::{Blank, Estimate, Ratio};
 use crate::study::{Analysis, Case};
 use crate::territory::{Region, Sampling, Supply, Wall};
 
@@ -37,11 +38,12 @@ pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
         .collect();
     let [branches, segments, stenoses] = TABLES;
     staging.write(branches, |out| write_csv(out, &spreadsheets::branches(analysis)))?;
-    staging.write(segments, |out| write_csv(out, &tables::segments(analysis, &at_risk)))?;
-    staging.write(stenoses, |out| write_csv(out, &spreadsheets::stenoses(analysis)))?;
-    write_arteries(&mut staging, analysis, &at_risk)?;
+    staging.write(segments, |out| write_csv(out, &spreadsheets::segments(case)))?;
+    staging.write(stenoses, |out| write_csv(out, &spreadsheets::stenoses(case)))?;
+    let estimate = case.pressure().map(|pressure| pressure.after);
+    write_arteries(&mut staging, analysis, &at_risk, estimate.as_deref())?;
     if let Some(wall) = analysis.wall() {
-        write_wall(&mut staging, analysis, wall, &at_risk)?;
+        write_wall(&mut staging, analysis, wall, &at_risk, estimate.as_deref())?;
     }
     staging.write(RESULT_FILE, |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
     let inputs: Vec<&Path> = case
@@ -111,7 +113,21 @@ fn branch_names(analysis: &Analysis) -> Vec<&str> {
         .collect()
 }
 
-fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) -> Result<(), WriteError> {
+/// NaN where there is none.
+fn ratio_array(
+    name: &'static str,
+    ratios: impl Iterator<Item = Result<Ratio, Blank>>,
+    part: fn(Ratio) -> f64,
+) -> Array {
+    Array::reals(name, ratios.map(|ratio| ratio.map_or(f64::NAN, part)))
+}
+
+fn write_arteries(
+    staging: &mut Staging,
+    analysis: &Analysis,
+    at_risk: &Region,
+    estimate: Option<&Estimate>,
+) -> Result<(), WriteError> {
     let (tree, names) = (analysis.tree(), branch_names(analysis));
     let Some((lumen, shares)) = analysis
         .lumen()
@@ -133,10 +149,24 @@ fn write_arteries(staging: &mut Staging, analysis: &Analysis, at_risk: &Region) 
             tree.nodes.keys().map(|node| linkage.volume_ml.over(tree.behind(node))),
         ));
     }
+    if let Some(Estimate { ratios, flows_ml_min, .. }) = estimate {
+        data.extend([
+            ratio_array("pressure_ratio", ratios.iter().copied(), |ratio| ratio.value),
+            ratio_array("pressure_ratio_min", ratios.iter().copied(), |ratio| ratio.range[0]),
+            ratio_array("pressure_ratio_max", ratios.iter().copied(), |ratio| ratio.range[1]),
+            Array::reals("flow_ml_min", flows_ml_min.iter().map(|flow| flow.unwrap_or(f64::NAN))),
+        ]);
+    }
     staging.write("centrelines.vtp", |out| vtk::write_centrelines(out, &names, tree, &data))
 }
 
-fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: &Region) -> Result<(), WriteError> {
+fn write_wall(
+    staging: &mut Staging,
+    analysis: &Analysis,
+    wall: &Wall,
+    at_risk: &Region,
+    estimate: Option<&Estimate>,
+) -> Result<(), WriteError> {
     let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
     let pieces =
         supply.map(|supply| Pieces::new(&wall.solid, supply, |node| (tree.nodes[node].branch, at_risk.contains(node))));
@@ -162,6 +192,10 @@ fn write_wall(staging: &mut Staging, analysis: &Analysis, wall: &Wall, at_risk: 
             .thickness()
             .map(|thickness| Array::reals("thickness_mm", thickness.at_each(&centres))),
     );
+    if let Some(estimate) = estimate.filter(|_| supply.is_some()) {
+        let fed_at = owners.iter().flatten().map(|&owner| estimate.fed_at[owner]);
+        data.push(ratio_array("pressure_ratio", fed_at, |ratio| ratio.value));
+    }
     staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))?;
     pieces
         .as_ref()

@@ -3,10 +3,10 @@
 use super::provenance::BYTE_ORDER_MARK;
 use crate::anatomy::Group;
 use crate::presentation::{Cell, delimited_line};
-use crate::study::Case;
+use crate::study::{Case, Pressure};
 use crate::territory::DENSITY_G_PER_ML;
 
-const HEADERS: [&str; 22] = [
+const HEADERS: [&str; 32] = [
     "case",
     "status",
     "error",
@@ -29,6 +29,16 @@ const HEADERS: [&str; 22] = [
     "worst_stenosis_behind_percent",
     "serious_notices",
     "notices",
+    "low_pressure_g",
+    "low_pressure_percent",
+    "low_pressure_percent_min",
+    "low_pressure_percent_max",
+    "unknown_pressure_percent",
+    "stented_low_pressure_percent",
+    "lowest_ratio",
+    "lowest_ratio_min",
+    "lowest_ratio_max",
+    "lowest_ratio_stenosis",
 ];
 
 pub fn header() -> String {
@@ -95,5 +105,30 @@ pub fn row(name: &str, case: &Case) -> String {
         codes(true),
         codes(false),
     ]);
+    cells.extend(case.pressure().iter().flat_map(pressure_cells));
     line(cells)
+}
+
+/// Without any stents, unless a header says otherwise. The lowest ratio is among those behind the stenoses.
+fn pressure_cells(pressure: &Pressure) -> [Cell; 10] {
+    let analysis = &pressure.case.analysis;
+    let shortage = analysis.shortage(&pressure.before);
+    let (low, range) = shortage
+        .as_ref()
+        .and_then(|shortage| shortage.low.zip(shortage.low_range))
+        .unzip();
+    let stented = analysis.shortage(&pressure.after).filter(|_| pressure.has_stents());
+    let (node, lowest) = pressure.worst_lesion().unzip();
+    [
+        Cell::number(low.map(|amount| amount.mass_g), 1),
+        Cell::number(low.map(|amount| amount.percent), 1),
+        Cell::number(range.map(|[least, _]| least.percent), 1),
+        Cell::number(range.map(|[_, most]| most.percent), 1),
+        Cell::number(shortage.map(|shortage| shortage.unknown.percent), 1),
+        Cell::number(stented.and_then(|shortage| shortage.low).map(|amount| amount.percent), 1),
+        Cell::number(lowest.map(|ratio| ratio.value), 2),
+        Cell::number(lowest.map(|ratio| ratio.range[0]), 2),
+        Cell::number(lowest.map(|ratio| ratio.range[1]), 2),
+        node.map_or(Cell::Empty, |node| Cell::text(analysis.describe_for_scripts(node))),
+    ]
 }

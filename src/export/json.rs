@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
+use super::json_pressure::{Fields, NodeFields};
 use crate::anatomy::{Group, Stenosis, Third};
 use crate::axis::{BranchId, NodeId};
 use crate::import::ScanFacts;
@@ -29,6 +30,8 @@ struct Node {
     scct_segment: Option<u8>,
     attenuation_hu: Option<f64>,
     drawn: bool,
+    #[serde(flatten)]
+    pressure: Option<NodeFields>,
 }
 
 #[derive(Serialize)]
@@ -46,6 +49,8 @@ pub struct Report {
     shares_percent: Option<Value>,
     at_risk: Option<Value>,
     delivery: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pressure: Option<Value>,
     branches: Vec<Value>,
     aha_segments: Vec<Value>,
     stenoses: Vec<Value>,
@@ -60,7 +65,12 @@ pub struct Report {
 pub fn result(case: &Case) -> Report {
     let (study, analysis) = (&case.study, &*case.analysis);
     let (obstructions, at_risk) = (case.obstructed_nodes(), case.at_risk());
+    let pressure = Fields::of(case);
+    let pressure = pressure.as_ref();
+    let mut aha_segments = segments(analysis, &at_risk);
+    pressure.inspect(|fields| fields.add_to_segments(&mut aha_segments));
     let node = |(id, node): (NodeId, &crate::axis::Node)| Node {
+        pressure: pressure.map(|fields| fields.of_node(id)),
         position: node.position,
         radius_mm: (!node.is_drawn()).then_some(node.radius_mm),
         diameter_mm: analysis.tree().gauged_at(id).map(|gauged| gauged.diameter_mm()),
@@ -93,10 +103,11 @@ pub fn result(case: &Case) -> Report {
         at_risk: (!obstructions.is_empty()).then(|| risk(analysis, &obstructions, &at_risk)),
         delivery: delivery(study, analysis),
         branches: branches(analysis),
-        aha_segments: segments(analysis, &at_risk),
-        stenoses: stenoses(analysis, &analysis.findings.stenoses),
-        doubtful_stenoses: stenoses(analysis, &analysis.findings.doubtful_stenoses),
-        dismissed_stenoses: stenoses(analysis, &analysis.findings.dismissed_stenoses),
+        pressure: pressure.map(Fields::summary),
+        aha_segments,
+        stenoses: stenoses(analysis, &analysis.findings.stenoses, pressure),
+        doubtful_stenoses: stenoses(analysis, &analysis.findings.doubtful_stenoses, pressure),
+        dismissed_stenoses: stenoses(analysis, &analysis.findings.dismissed_stenoses, pressure),
         dilatations: dilatations(analysis),
         grafts: grafts(analysis),
         nodes: analysis.tree().nodes.iter_enumerated().map(node).collect(),
@@ -270,10 +281,10 @@ fn grafts(analysis: &Analysis) -> Vec<Value> {
     rows.collect()
 }
 
-fn stenoses(analysis: &Analysis, stenoses: &[Stenosis]) -> Vec<Value> {
+fn stenoses(analysis: &Analysis, stenoses: &[Stenosis], pressure: Option<&Fields>) -> Vec<Value> {
     let rows = stenoses.iter().map(|stenosis| {
         let (behind, part) = (analysis.muscle_behind(stenosis.node), analysis.part(stenosis.node));
-        json!({
+        let mut row = json!({
             "node": stenosis.node,
             "description": analysis.describe_for_scripts(stenosis.node),
             "part": part.map(|part| part.third),
@@ -291,8 +302,10 @@ fn stenoses(analysis: &Analysis, stenoses: &[Stenosis]) -> Vec<Value> {
             "reference_diameter_mm": stenosis.reference_diameter_mm,
             "length_mm": stenosis.length_mm,
             "at_risk_g": behind.map(|amount| amount.mass_g),
-            "at_risk_percent": behind.map(|amount| amount.percent),
-        })
+            "at_risk_percent": behind.map(|amount|  amount.percent),
+        });
+        pressure.inspect(|fields| fields.add_to_stenosis(&mut row, stenosis));
+        row
     });
     rows.collect()
 }

@@ -5,6 +5,7 @@ mod bundle;
 pub mod cohort;
 mod folder;
 pub mod json;
+mod json_pressure;
 mod pieces;
 #[cfg(feature = "gui")]
 mod png;

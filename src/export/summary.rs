@@ -2,7 +2,7 @@
 
 use crate::anatomy::Stenosis;
 use crate::notice::counted;
-use crate::presentation::{DISCLAIMER, tables};
+use crate::presentation::{DISCLAIMER, pressure, tables};
 use crate::study::{Analysis, Case};
 use crate::territory::{DENSITY_G_PER_ML, FAR_MM, Plan, Region};
 
@@ -150,6 +150,22 @@ pub fn delivery(plan: &Plan) -> String {
     }
 }
 
+fn pressure_block(case: &Case) -> String {
+    let Some(found) = case.pressure() else {
+        return format!("{}\n", case.why_no_pressure().unwrap_or_default());
+    };
+    let stents = if found.has_stents() {
+        pressure::stents(&found).aligned()
+    } else {
+        String::new()
+    };
+    let notes = [pressure::assumptions(case.study.conditions), pressure::CAVEAT.into()];
+    pressure::shortage_sentences(&found)
+        .into_iter()
+        .chain(notes)
+        .fold(stents, |text, line| text + &line + "\n")
+}
+
 pub fn text(case: &Case) -> String {
     let (study, analysis) = (&case.study, &*case.analysis);
     let title = Some(study.label.clone()).filter(|label| !label.is_empty());
@@ -169,7 +185,10 @@ pub fn text(case: &Case) -> String {
                 .is_empty()
                 .then(|| format!("{}\n", analysis.why_no_stenoses())),
         );
-        let lesions = tables::lesions(analysis);
+        let lesions = case
+            .pressure()
+            .iter()
+            .fold(tables::lesions(analysis), pressure::with_ratios);
         blocks.extend((!lesions.rows.is_empty()).then(|| lesions.aligned()));
     }
     let obstructions = case.obstructed_nodes();
@@ -193,6 +212,7 @@ pub fn text(case: &Case) -> String {
         };
         blocks.push(sites + &delivery(&plan) + "\n");
     }
+    blocks.extend(case.asks_pressure().then(|| pressure_block(case)));
     blocks.push(format!("{DISCLAIMER}\n"));
     blocks.retain(|block| !block.is_empty());
     blocks.join("\n")

@@ -2,6 +2,8 @@
 //!
 //! Map coordinates run from -1 to 1, with lateral along +x and anterior along +y. Each ring is a quarter wide.
 
+use std::sync::Arc;
+
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
@@ -11,6 +13,7 @@ use super::scheme::{MapColouring, Scheme};
 use crate::anatomy::{self, BullsEye, Segment, Thickness};
 use crate::axis::NodeId;
 use crate::geometry::{Bvh, Ray};
+use crate::pressure::Estimate;
 use crate::study::Analysis;
 use crate::territory::{DENSITY_G_PER_ML, Region};
 
@@ -34,6 +37,8 @@ pub struct MapStyle {
     pub preview: Region,
     /// Everything else is dimmed.
     pub focus: Option<Region>,
+    /// For the colouring by pressure.
+    pub pressure: Option<Arc<Estimate>>,
 }
 
 /// A figure for each segment, of the kind that the colours show.
@@ -43,7 +48,7 @@ pub struct SegmentValues {
 }
 
 impl SegmentValues {
-    pub fn new(analysis: &Analysis, colouring: MapColouring, at_risk: &Region) -> Self {
+    pub fn new(analysis: &Analysis, colouring: MapColouring, at_risk: &Region, pressure: Option<&Estimate>) -> Self {
         let shown = |title, values: [Option<f64>; 17], decimals: usize| Self {
             title,
             texts: values.map(|value| value.map_or("–".into(), |value| format!("{value:.decimals$}"))),
@@ -51,6 +56,8 @@ impl SegmentValues {
         if colouring == MapColouring::Thickness {
             let medians_mm = analysis.segment_thicknesses().map(|spread| Some(spread?.median));
             shown("Median thickness, mm", medians_mm, 1)
+        } else if let Some(estimate) = pressure.filter(|_| colouring == MapColouring::Pressure) {
+            shown("At 0.80 or less, % of each", analysis.low_percents(estimate), 0)
         } else if !at_risk.is_empty() {
             shown(
                 "At risk, % of each segment",
@@ -147,7 +154,7 @@ impl BullsEyeMap {
 
     /// Transparent outside the disc.
     pub fn picture(&self, analysis: &Analysis, style: &MapStyle) -> Picture {
-        let (MapStyle { colouring, scheme, at_risk, preview, focus }, colours) =
+        let (MapStyle { colouring, scheme, at_risk, preview, focus, pressure }, colours) =
             (style, palette::branch_colours(analysis));
         let mut is_at_risk = vec![false; self.side * self.side];
         self.pixels
@@ -179,6 +186,9 @@ impl BullsEyeMap {
                 (MapColouring::Thickness, Some(reading), _) if reading.y > 0.5 => palette::UNMEASURED,
                 (MapColouring::Thickness, Some(reading), _) => scheme.thickness_colour(reading.x),
                 (MapColouring::Segments, ..) => palette::segment_colour(self.segments[index]),
+                (MapColouring::Pressure, _, Some(owner)) if let Some(estimate) = pressure => {
+                    super::pressure::muscle_colour(estimate.fed_at[owner])
+                }
                 (.., Some(owner)) => palette::territory_colour(colours[analysis.tree().nodes[owner].branch]),
                 (.., None) => palette::PLAIN_MUSCLE,
             };

@@ -73,6 +73,24 @@ pub fn unmeasured() -> Entry {
     Entry::new("Not measured", palette::UNMEASURED, Pattern::Plain)
 }
 
+/// The scale in steps from its low end, where there is no room for a bar.
+pub fn pressure() -> Vec<Entry> {
+    let steps = [
+        (0.5, "≤0.50"),
+        (0.65, "0.65"),
+        (0.8, "0.80"),
+        (0.81, "0.81"),
+        (0.9, "0.90"),
+        (1.0, "1.00 estimated pressure ratio"),
+    ];
+    let step = |(ratio, title): (f64, &str)| Entry::new(title, super::pressure::scale_colour(ratio), Pattern::Plain);
+    steps.into_iter().map(step).chain([no_pressure()]).collect()
+}
+
+pub fn no_pressure() -> Entry {
+    Entry::new("No value", palette::UNMEASURED, Pattern::Plain)
+}
+
 pub fn rings() -> Vec<Entry> {
     let rings = ["Basal, 1–6", "Mid, 7–12", "Apical, 13–16", "Apex, 17"]
         .into_iter()

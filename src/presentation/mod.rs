@@ -5,6 +5,7 @@ pub mod fonts;
 pub mod legend;
 pub mod palette;
 mod picture;
+pub mod pressure;
 mod scheme;
 mod table;
 pub mod tables;

@@ -25,6 +25,7 @@ pub enum MapColouring {
     Territory,
     Thickness,
     Segments,
+    Pressure,
 }
 
 impl MapColouring {

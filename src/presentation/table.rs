@@ -67,6 +67,14 @@ impl<K: Copy> Table<K> {
         Self { headers: headers.map(String::from).to_vec(), rows, keys }
     }
 
+    pub fn insert_column(&mut self, place: usize, header: &str, cell: impl Fn(K) -> Cell) {
+        self.headers.insert(place, header.into());
+        self.rows
+            .iter_mut()
+            .zip(&self.keys)
+            .for_each(|(row, &key)| row.insert(place, cell(key)));
+    }
+
     pub fn is_text(&self, column: usize) -> bool {
         self.rows.iter().any(|row| matches!(row[column], Cell::Text(_)))
     }

@@ -128,10 +128,9 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     ];
     let mut table = Table::new(headers, analysis.segment_volumes_ml().map(row));
     for (offset, group) in analysis.present_groups().into_iter().enumerate() {
-        table.headers.insert(7 + offset, format!("{} (%)", group.name()));
-        for (&segment, row) in table.keys.iter().zip(&mut table.rows) {
-            row.insert(7 + offset, Cell::number(analysis.segment_supply_percent(segment, group), 0));
-        }
+        table.insert_column(7 + offset, &format!("{} (%)", group.name()), |segment| {
+            Cell::number(analysis.segment_supply_percent(segment, group), 0)
+        });
     }
     table
 }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::assembly::Assembly;
 use super::contents::Settings;
+use super::estimates::Estimates;
 use super::findings::{Findings, Lesions, fallback_notice};
 use super::frame::{Measured, Orientation, PlacedAxis};
 use super::linkages::Linkages;
@@ -43,6 +44,7 @@ pub struct Analysis {
     pub(super) lumen_shares: Staged<Option<LumenShares>>,
     pub(super) orientation: Staged<Orientation>,
     pub findings: Staged<Findings>,
+    pub(super) estimates: Estimates,
     pub(super) stages: Record,
     pub(super) reading_s: Option<f64>,
 }

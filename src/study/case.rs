@@ -12,6 +12,7 @@ use super::file::Saved;
 use super::former_names;
 use super::input::Role;
 use super::pipeline::analyse;
+use super::stents::PlacedStent;
 use crate::axis::NodeId;
 use crate::import::{Catalogue, ImportError, Scan};
 use crate::notice::Notice;
@@ -28,11 +29,13 @@ pub struct Case {
     pub analysis: Arc<Analysis>,
     /// Those of the study that are found on a vessel.
     pub obstructions: Vec<Obstruction>,
+    pub stents: Vec<PlacedStent>,
     pub unapplied: Vec<Unapplied>,
     /// Everything that the user is to be told, the serious first.
     pub notices: Vec<Notice>,
     /// About how it was opened, such as that its file holds other figures.
     opening_notices: Vec<Notice>,
+    is_pressure_wanted: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -96,7 +99,7 @@ impl Case {
             return Ok(self.asking_like(&study));
         }
         let analysis = analyse(&study, Some(&self.analysis), progress)?;
-        Ok(Self::new(study, Arc::new(analysis), self.opening_notices.clone()).logged())
+        Ok(self.succeeded_by(study, Arc::new(analysis)).logged())
     }
 
     /// The changes all refer to this case's nodes and branches.
@@ -110,12 +113,27 @@ impl Case {
 
     /// The same analysis, with the label, the obstructions and the target of another study.
     pub fn asking_like(&self, study: &Study) -> Self {
-        Self::new(self.study.asking_like(study), self.analysis.clone(), self.opening_notices.clone())
+        self.succeeded_by(self.study.asking_like(study), self.analysis.clone())
+    }
+
+    fn succeeded_by(&self, study: Study, analysis: Arc<Analysis>) -> Self {
+        Self::new(study, analysis, self.opening_notices.clone()).wanting_pressure(self.is_pressure_wanted)
+    }
+
+    /// Its outputs, and those of the cases that follow from it, then give the pressure too.
+    pub fn wanting_pressure(self, is_pressure_wanted: bool) -> Self {
+        Self { is_pressure_wanted, ..self }
+    }
+
+    /// A stent or a set condition asks for it too.
+    pub fn asks_pressure(&self) -> bool {
+        self.is_pressure_wanted || !self.study.stents.is_empty() || self.study.conditions != Default::default()
     }
 
     /// With these notices about how it was opened, in place of any earlier ones.
     pub fn telling(self, opening_notices: impl IntoIterator<Item = Notice>) -> Self {
         Self::new(self.study, self.analysis, opening_notices.into_iter().collect())
+            .wanting_pressure(self.is_pressure_wanted)
     }
 
     fn new(study: Study, analysis: Arc<Analysis>, opening_notices: Vec<Notice>) -> Self {
@@ -124,6 +142,13 @@ impl Case {
             match analysis.resolve(anchor) {
                 Ok(node) => obstructions.push(Obstruction { id, node }),
                 Err(miss) => unapplied.push(miss.of(EditKind::Obstruction, anchor)),
+            }
+        }
+        let mut stents = Vec::new();
+        for (index, stent) in study.stents.iter().enumerate() {
+            match analysis.place_stent(stent) {
+                Ok(stretch) => stents.push(PlacedStent { index, stretch }),
+                Err(miss) => unapplied.push(miss),
             }
         }
         unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
@@ -140,9 +165,11 @@ impl Case {
             study,
             analysis,
             obstructions,
+            stents,
             unapplied,
             notices,
             opening_notices,
+            is_pressure_wanted: false,
         }
     }
 

@@ -7,16 +7,19 @@ use glam::DVec3;
 
 use super::analysis::Analysis;
 use super::caliper::Caliper;
+use super::contents::Stent;
 use super::contents::{ObstructionId, Settings, Study};
 use super::delivery::Delivery;
 use super::edits::{Edits, SupplySwitch};
 use super::input::{Input, InputId, Role};
+use super::stretch::Stretch;
 use crate::anatomy::{self, Identification, Label, VesselKind};
 use crate::axis::flow::{Drawing, Fate, FragmentChoice, GraftChoice, Review, Verdict};
 use crate::axis::{Anchor, BranchId, JointId, NodeId};
 use crate::ids::{Id, Span};
 use crate::import::{Scan, Unit};
 use crate::logging;
+use crate::pressure::Conditions;
 use crate::unapplied::{EditKind, Unapplied};
 
 /// A continuation is anchored this many nodes in, so that it stays on its child if the junction shifts.
@@ -36,6 +39,13 @@ pub enum Change {
         caliper: Caliper,
     },
     RemoveCaliper(usize),
+    SetConditions(Conditions),
+    AddStent(Stretch),
+    MoveStent {
+        index: usize,
+        to: Stretch,
+    },
+    RemoveStent(usize),
 
     AddObstruction(NodeId),
     /// On a vessel that is removed or left out, where it has no effect until that is back.
@@ -146,6 +156,17 @@ impl Change {
             },
             Self::RemoveCaliper(index) => _ = (index < study.calipers.len()).then(|| study.calipers.remove(index)),
 
+            Self::SetConditions(conditions) => study.conditions = conditions,
+            Self::AddStent(stretch) => {
+                let stent = analysis.stent_over(stretch);
+                study.stents.extend((!study.stents.contains(&stent)).then_some(stent));
+            }
+            Self::MoveStent { index, to } => study
+                .stents
+                .get_mut(index)
+                .into_iter()
+                .for_each(|stent| *stent = analysis.stent_over(to)),
+            Self::RemoveStent(index) => _ = (index < study.stents.len()).then(|| study.stents.remove(index)),
             Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
             Self::AddIdleObstruction(joint) => study.obstructions.extend(analysis.flow.survey.anchor_of(joint)),
             Self::MoveObstruction { id, to } => study
@@ -352,6 +373,7 @@ fn discard(study: &mut Study, Unapplied { kind, place, .. }: Unapplied) {
     let edits = &mut study.edits;
     match kind {
         EditKind::Obstruction => remove(&mut study.obstructions.raw, place, |anchor| anchor),
+        EditKind::Stent => remove(&mut study.stents, place, |stent: &Stent| &stent.ends[0]),
         EditKind::Root => remove(&mut edits.flow.roots, place, |anchor| anchor),
         EditKind::Cut => remove(&mut edits.flow.cuts, place, |anchor| anchor),
         EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),

@@ -13,6 +13,7 @@ use crate::axis::Anchor;
 use crate::ids::{IdVec, define_id};
 use crate::import::{Scan, Unit};
 use crate::notice::Notice;
+use crate::pressure::Conditions;
 use crate::territory::Model;
 
 /// The exponent that was measured in coronary trees; `docs/method.md` has the model.
@@ -36,6 +37,8 @@ pub struct Study {
     pub obstructions: IdVec<ObstructionId, Anchor>,
     pub delivery: Delivery,
     pub calipers: Vec<Caliper>,
+    pub conditions: Conditions,
+    pub stents: Vec<Stent>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -45,6 +48,11 @@ pub struct Settings {
     pub model: Model,
     /// Flow grows with the diameter to this power, in the calibre model.
     pub flow_exponent: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Stent {
+    pub ends: [Anchor; 2],
 }
 
 impl Default for Settings {
@@ -81,7 +89,7 @@ impl Study {
         }
     }
 
-    /// Whether an analysis of `other` is also one of this study. Obstructions and delivery only query it.
+    /// Whether an analysis of `other` is also one of this study. Obstructions, delivery and pressure only query it.
     pub fn analyses_like(&self, other: &Study) -> bool {
         self.inputs == other.inputs
             && self.scan == other.scan
@@ -89,7 +97,7 @@ impl Study {
             && self.edits == other.edits
     }
 
-    /// This study, with the label, the obstructions, the target, the calipers and the choice about voxels of another.
+    /// This study, with all of another that needs no analysis.
     pub fn asking_like(&self, other: &Study) -> Self {
         // A scar is the number of an input, which means nothing among other inputs.
         let scar = if self.inputs == other.inputs {
@@ -102,6 +110,8 @@ impl Study {
             label: other.label.clone(),
             obstructions: other.obstructions.clone(),
             calipers: other.calipers.clone(),
+            conditions: other.conditions,
+            stents: other.stents.clone(),
             omits_voxels: other.omits_voxels,
             delivery,
             ..self.clone()
@@ -109,6 +119,7 @@ impl Study {
     }
 
     pub(super) fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {
-        self.edits.anchors_mut().chain(&mut self.obstructions)
+        let of_stents = self.stents.iter_mut().flat_map(|stent| &mut stent.ends);
+        self.edits.anchors_mut().chain(&mut self.obstructions).chain(of_stents)
     }
 }

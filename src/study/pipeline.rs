@@ -113,6 +113,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         lumen_shares,
         orientation,
         findings,
+        estimates: Default::default(),
         stages,
         reading_s: reading_s.or(previous.and_then(|previous| previous.reading_s)),
     })

@@ -54,8 +54,13 @@ impl Region {
             let is_cut_off = || obstructions.contains(&id) || node.parent.is_some_and(|parent| is_lost[parent]);
             is_lost.push(if has_blood[id] { !is_reached[id] } else { is_cut_off() });
         }
-        let lost: Vec<NodeId> = is_lost.keys().filter(|&node| is_lost[node]).collect();
-        let runs = lost.chunk_by(|&a, &b| a.next() == b);
+        Self::of_nodes(is_lost.keys().filter(|&node| is_lost[node]))
+    }
+
+    /// They come in ascending order.
+    pub fn of_nodes(nodes: impl Iterator<Item = NodeId>) -> Self {
+        let nodes: Vec<NodeId> = nodes.collect();
+        let runs = nodes.chunk_by(|&a, &b| a.next() == b);
         Self(runs.map(|run| Span::inclusive(run[0], run[run.len() - 1])).collect())
     }
 

@@ -1,11 +1,14 @@
 //! The table of colours that a scene looks its nodes up in. A pick changes nothing else.
 
+use std::sync::Arc;
+
 use super::look::Look;
 use crate::anatomy::Segment;
 use crate::axis::{BranchId, NodeId, Tree};
 use crate::ids::{IdVec, Span};
 use crate::presentation::palette::{self, FADED, Rgb, WHITE};
-use crate::presentation::{MapColouring, THICKNESS_STOPS};
+use crate::presentation::{MapColouring, THICKNESS_STOPS, pressure};
+use crate::pressure::{Estimate, Ratio};
 use crate::render::Tint;
 use crate::study::Analysis;
 use crate::territory::Region;
@@ -40,6 +43,8 @@ pub struct Emphasis {
     pub segment: Option<Segment>,
     /// In an angiogram, a node of the one tree that has contrast; with none they all do.
     pub injected: Option<NodeId>,
+    /// Colours the vessels and the wall.
+    pub pressure: Option<Arc<Estimate>>,
 }
 
 /// Where each part of the table starts. The muscle of each node comes first, or one tint for a wall with no arteries.
@@ -82,6 +87,14 @@ impl Offsets {
 
 impl Tinter<'_> {
     pub fn surfaces(&self) -> Vec<Tint> {
+        if let Some(Estimate { ratios, fed_at, .. }) = self.emphasis.pressure.as_deref() {
+            let muscle = |node: NodeId| {
+                Tint::new(pressure::muscle_colour(fed_at[node]), 1.0).outlined_if(fed_at[node].is_ok_and(Ratio::is_low))
+            };
+            return self.table(muscle, Tint::new(palette::UNMEASURED, 1.0), |node| {
+                Tint::new(pressure::colour(ratios[node]), 1.0)
+            });
+        }
         let unfed = Tint::new(palette::PLAIN_MUSCLE, f32::from(self.look.colouring == MapColouring::Territory));
         self.table(|node| self.muscle(node), unfed, |node| Tint::new(self.vessel(node), 1.0))
     }

@@ -15,6 +15,7 @@ use super::purpose::{Purpose, typed_paths};
 use super::question::{Leaving, Question};
 use super::scan_source::ScanSource;
 use crate::export::write_png;
+use crate::presentation::MapColouring;
 use crate::study::{Change, file};
 use crate::view::Pose;
 
@@ -69,6 +70,8 @@ impl Workspace {
                 }
             }
         }
+        let tab = self.preferences.tab;
+        has_changed |= self.document.as_mut().is_some_and(|document| document.follow_tab(tab));
         has_changed
             | self
                 .document
@@ -89,6 +92,7 @@ impl Workspace {
 
     pub(super) fn open_tab(&mut self, tab: Tab) {
         self.preferences.tab = tab;
+        self.edit(|document| document.looking.look.is_angiogram &= tab != Tab::Pressure);
         if let Some(document) = self
             .document
             .as_mut()
@@ -306,6 +310,8 @@ impl Workspace {
         self.status.clear();
         if document.case.notices.iter().any(|notice| notice.is_serious) {
             self.preferences.tab = Tab::Notices;
+        } else if document.look().colouring == MapColouring::Pressure {
+            self.preferences.tab = Tab::Pressure;
         }
         self.document = Some(document);
         if let Some(scan) = scan {

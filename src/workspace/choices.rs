@@ -16,6 +16,7 @@ pub enum Tab {
     Branches,
     Profile,
     Stenoses,
+    Pressure,
     Segments,
     Notices,
     Supply,
@@ -30,7 +31,8 @@ impl Tab {
         match self {
             Self::Branches => Self::Profile,
             Self::Profile => Self::Stenoses,
-            Self::Stenoses => Self::Segments,
+            Self::Stenoses => Self::Pressure,
+            Self::Pressure => Self::Segments,
             Self::Segments => Self::Notices,
             Self::Notices => Self::Supply,
             Self::Supply => Self::Delivery,
@@ -104,6 +106,8 @@ pub enum Choice {
         radius_mm: f64,
     },
     Stretch(Option<Stretch>),
+    /// Whether the heart shows its pressure without the stents.
+    Unstented(bool),
     /// Opens a branch in the tree if it is folded, and the other way round.
     Fold(BranchId),
     /// The same for the stubs that leave it.
@@ -136,6 +140,7 @@ pub struct Choices {
     /// The node under the context menu.
     pub menu_node: Option<NodeId>,
     pub close_up: Option<CloseUp>,
+    pub shows_unstented: bool,
     /// While a vessel is being drawn.
     pub sketch: Option<Sketch>,
 }
@@ -159,6 +164,7 @@ impl Default for Choices {
             toggled: Vec::new(),
             menu_node: None,
             close_up: None,
+            shows_unstented: false,
             sketch: None,
         }
     }
@@ -198,6 +204,7 @@ impl Choices {
                     .map(|branch| case.analysis.tree().first(branch));
             }
             Choice::CloseUp(close_up) => self.close_up = Some(close_up),
+            Choice::Unstented(is_shown) => self.shows_unstented = is_shown,
             Choice::Notice(notice) => self.notice = notice,
             Choice::Nothing => (self.branch, self.probe, self.notice) = (None, None, None),
             Choice::Stage(step) => self.stage = step,

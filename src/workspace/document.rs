@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::choices::{Choice, Choices, Hover, Tool};
+use super::choices::{Choice, Choices, Hover, Tab, Tool};
 use super::history::History;
 use super::looking::{LookChange, Looking};
 use super::prepared::Prepared;
@@ -169,9 +169,25 @@ impl Document {
     pub fn can_colour_by(&self, colouring: MapColouring) -> bool {
         match colouring {
             MapColouring::Territory => true,
+            MapColouring::Pressure => self.case.why_no_pressure().is_none(),
             MapColouring::Thickness => self.case.analysis.thickness().is_some(),
             MapColouring::Segments => self.case.analysis.bulls_eye().is_some(),
         }
+    }
+
+    /// The heart has the colours of pressure while that tab is open, and only then. Returns whether they change.
+    pub(super) fn follow_tab(&mut self, tab: Tab) -> bool {
+        let colouring = match self.look().colouring {
+            _ if tab == Tab::Pressure && self.can_colour_by(MapColouring::Pressure) => MapColouring::Pressure,
+            MapColouring::Pressure => MapColouring::Territory,
+            other => other,
+        };
+        let has_changed = std::mem::replace(&mut self.looking.look.colouring, colouring) != colouring;
+        if has_changed && tab == Tab::Pressure && self.choices.branch.is_none() {
+            let worst = self.case.pressure().and_then(|pressure| pressure.worst_lesion());
+            worst.inspect(|&(node, _)| self.choose(Choice::Lesion(node)));
+        }
+        has_changed
     }
 
     fn drop_impossible_looks(&mut self) {
@@ -219,6 +235,8 @@ impl Document {
         if change.counts_inputs() && self.study().inputs != self.case.study.inputs {
             return;
         }
+        // Whoever places a stent wants to see what it does.
+        self.choices.shows_unstented &= !matches!(change, Change::AddStent(_) | Change::MoveStent { .. });
         change.apply(&mut self.history.present, &self.case.analysis);
         self.refresh();
     }

@@ -81,7 +81,7 @@ impl Preferences {
             .window_size
             .map(|side| side.clamp(SMALLEST_SIDE, LARGEST_SIDE));
         // These two change what the 3D view shows, and a case should open on its result.
-        if matches!(preferences.tab, Tab::Stages | Tab::Delivery) {
+        if matches!(preferences.tab, Tab::Stages | Tab::Delivery | Tab::Pressure) {
             preferences.tab = Tab::Branches;
         }
         preferences

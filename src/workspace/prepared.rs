@@ -23,6 +23,9 @@ pub struct Prepared {
 
 impl Prepared {
     pub(super) fn new(case: Case, previous: Option<&Prepared>, progress: &Progress) -> Result<Self, Cancelled> {
+        // The window always has it at hand, and so do its reports and exports.
+        let case = case.wanting_pressure(true);
+        progress.stage("pressure", || drop(case.pressure()));
         let analysis = &case.analysis;
         let (scenery, map) = match previous.filter(|previous| previous.case.analysis.looks_like(analysis)) {
             Some(previous) => (previous.scenery.clone(), previous.map.clone()),

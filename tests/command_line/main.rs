@@ -4,6 +4,7 @@ mod batch;
 mod corrections;
 mod files;
 mod inputs;
+mod pressure;
 mod program;
 mod result;
 mod scan;

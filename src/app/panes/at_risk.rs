@@ -1,7 +1,6 @@
 //! The answer: how much muscle lies behind the obstructions or, with no arteries, how much there is and how thick.
 
-use egui::text::LayoutJob;
-use egui::{Align, Button, Layout, RichText, TextFormat, Ui};
+use egui::{Align, Button, Layout, RichText, Ui};
 
 use crate::app::state::State;
 use crate::app::{extremes, theme, widgets};
@@ -20,7 +19,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     } else {
         actions = muscle_at_risk(ui, state);
     }
-    actions.extend(caveats(ui, state));
+
     actions
 }
 
@@ -29,7 +28,7 @@ fn whole_wall(ui: &mut Ui, state: &State, wall: &Wall) -> Vec<Action> {
     widgets::heading(ui, "Myocardium", |_| {});
     let mass = (format!("{:.1}", wall.volume_ml * DENSITY_G_PER_ML), " g");
     let median = (thickness.map_or("–".into(), |spread| format!("{:.1}", spread.median)), " mm");
-    large(ui, [mass, median], if state.document.is_stale() { colours.faint } else { colours.text });
+    widgets::large(ui, [mass, median], if state.document.is_stale() { colours.faint } else { colours.text });
     ui.weak(format!("Mass and median thickness; {:.1} mL", wall.volume_ml));
     let actions = thickness.map(|spread| ui.horizontal_wrapped(|ui| extremes::buttons(ui, spread)).inner);
     ui.weak("For the muscle at risk, add the arteries under Inputs.");
@@ -111,10 +110,15 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
 }
 
 /// Each leads to the whole of it: its notice, or the supply models.
-fn caveats(ui: &mut Ui, state: &State) -> Vec<Action> {
+pub fn caveats(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (case, colour, mut actions) = (&state.document.case, theme::colours(ui).warning, Vec::new());
     ui.spacing_mut().item_spacing = egui::vec2(5.0, 3.0);
-    for caveat in case.caveats() {
+    // The caveat about the muscle at risk is no notice, and goes when that does.
+    for caveat in case
+        .caveats()
+        .into_iter()
+        .filter(|caveat| state.pressure.is_none() || case.notices.contains(caveat))
+    {
         let row = ui.horizontal_top(|ui| {
             ui.label(RichText::new("⚠").size(12.0).color(colour));
             let text = RichText::new(caveat.headline()).size(12.0).color(colour);
@@ -169,34 +173,7 @@ fn figure(ui: &mut Ui, amount: Option<Amount>, can_have: bool, colour: egui::Col
         ["0.0".to_owned(), "0.0".to_owned()].map(|zero| if can_have { zero } else { "–".into() }),
         |amount| [amount.mass_g, amount.percent].map(|value| format!("{value:.1}")),
     );
-    large(ui, [(grams, " g"), (percent, " %")], colour);
-}
-
-/// Two numbers, each with its unit.
-fn large(ui: &mut Ui, values: [(String, &str); 2], colour: egui::Color32) {
-    let mut job = LayoutJob::default();
-    for ((value, unit), gap) in values.iter().zip([0.0, 18.0]) {
-        job.append(
-            value,
-            gap,
-            TextFormat {
-                font_id: theme::bold(36.0),
-                color: colour,
-                ..Default::default()
-            },
-        );
-        job.append(
-            unit,
-            0.0,
-            TextFormat {
-                font_id: egui::FontId::proportional(17.0),
-                color: theme::colours(ui).faint,
-                line_height: Some(25.0),
-                ..Default::default()
-            },
-        );
-    }
-    ui.add(egui::Label::new(job).extend());
+    widgets::large(ui, [(grams, " g"), (percent, " %")], colour);
 }
 
 fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstruction) -> Vec<Action> {

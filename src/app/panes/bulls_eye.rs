@@ -60,15 +60,18 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), side), Sense::CLICK);
     widgets::name(&response, egui::Role::Canvas, "Bull's-eye");
     let disc = Disc { centre: rect.center(), radius: side / 2.0 - MARGIN };
+    let style = style(state);
     let values = look.shows_segment_values.then(|| {
-        let make = |(colouring, at_risk): &_| Arc::new(SegmentValues::new(analysis, *colouring, at_risk));
+        let make = |style: &MapStyle| {
+            Arc::new(SegmentValues::new(analysis, style.colouring, &style.at_risk, style.pressure.as_deref()))
+        };
         state
             .derived
             .segment_values
-            .get((look.colouring, state.emphasis.at_risk.clone()), make)
+            .get(MapStyle { preview: Default::default(), ..style.clone() }, make)
     });
     let mut actions = Vec::from_iter(value_switch(ui, look, values.as_deref()));
-    let picture = picture(ui, state, map);
+    let picture = picture(ui, state, map, style);
     draw_map(ui, disc, &picture);
     draw_numbers(ui, disc, state, &picture, values.as_deref());
 
@@ -92,19 +95,23 @@ pub fn show(ui: &mut Ui, state: &State, side: f32) -> Vec<Action> {
     } else if response.clicked() {
         actions.extend(Action::show_wall_at(point));
     }
-    response.on_hover_text_at_pointer(analysis.describe_wall(point));
+    response.on_hover_text_at_pointer(state.describe_wall(point));
     actions
 }
 
-fn picture(ui: &Ui, state: &State, map: &BullsEyeMap) -> MapPicture {
+fn style(state: &State) -> MapStyle {
     let (look, emphasis) = (state.document.look(), &state.emphasis);
-    let style = MapStyle {
+    MapStyle {
         colouring: look.colouring,
         scheme: look.scheme,
         at_risk: emphasis.at_risk.clone(),
         preview: emphasis.preview.clone(),
         focus: emphasis.focus.clone(),
-    };
+        pressure: emphasis.pressure.clone(),
+    }
+}
+
+fn picture(ui: &Ui, state: &State, map: &BullsEyeMap, style: MapStyle) -> MapPicture {
     state.derived.bulls_eye.get(style, |style| {
         let picture = map.picture(state.analysis, style);
         let image = egui::ColorImage::from_rgba_premultiplied(picture.size, &picture.rgba);

@@ -7,7 +7,7 @@ use egui::Ui;
 use crate::anatomy::{LongAxis, Segment};
 use crate::app::state::State;
 use crate::app::{extremes, table, widgets};
-use crate::presentation::{BullsEyeMap, palette, tables};
+use crate::presentation::{BullsEyeMap, palette, pressure, tables};
 use crate::study::Change;
 use crate::territory::Wall;
 use crate::workspace::{Action, Hover};
@@ -35,6 +35,12 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .derived
         .segment_table
         .get(document.case.at_risk(), |at_risk| Arc::new(tables::segments(analysis, at_risk).filled()));
+    let rows = document
+        .case
+        .pressure()
+        .iter()
+        .fold((*rows).clone(), pressure::with_low_shares)
+        .filled();
     let probed = document.choices.probe.map(|point| bulls_eye.segment(point));
     let pointed = table::show(ui, &rows, probed, |segment| {
         analysis

@@ -5,6 +5,7 @@ use egui::Ui;
 use crate::app::reformat::{self, Areas, Subject};
 use crate::app::state::State;
 use crate::app::{table, widgets};
+use crate::presentation::pressure;
 use crate::study::Interest;
 use crate::workspace::{Action, Choice, Hover};
 
@@ -30,7 +31,13 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         actions.extend(footer.show(ui, |ui| chosen_lesion(ui, state)).inner);
     }
     let selected = subject.map(|subject| subject.focus).or(state.document.chosen_node());
-    let pointed = table::show(ui, stenoses, selected, |node| state.colour_of(state.tree.nodes[node].branch));
+    let stenoses = state
+        .document
+        .case
+        .pressure()
+        .iter()
+        .fold(stenoses.clone(), pressure::with_ratios);
+    let pointed = table::show(ui, &stenoses, selected, |node| state.colour_of(state.tree.nodes[node].branch));
     actions.extend(pointed.hovered.map(|node| Action::Hover(Hover::on_node(node))));
     if let Some(node) = pointed.clicked {
         // Several obstructions are a scenario, which a look at a lesion must not change.

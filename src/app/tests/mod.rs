@@ -3,6 +3,7 @@
 mod angles;
 mod files;
 mod picking;
+mod pressure;
 mod scan;
 mod section;
 

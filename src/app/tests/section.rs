@@ -130,7 +130,7 @@ fn the_bulls_eye_shows_each_segments_value_on_request() {
     window.get_by_label("At risk, % of each segment");
 
     let case = &document(&window).case;
-    let values = |colouring| SegmentValues::new(&case.analysis, colouring, &case.at_risk()).texts;
+    let values = |colouring| SegmentValues::new(&case.analysis, colouring, &case.at_risk(), None).texts;
     let (anteroseptal, inferolateral) = (7, 10);
     let (percents, thicknesses) = (values(MapColouring::Territory), values(MapColouring::Thickness));
     assert!(percents[anteroseptal] == "100" && percents[inferolateral] == "0", "{percents:?}");

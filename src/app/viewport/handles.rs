@@ -1,4 +1,4 @@
-//! What can be dragged in the view: obstructions, the ends of a stretch, the plane, and the ends of the long axis.
+//! What can be dragged in the view: obstructions, the ends of a stretch or a stent, the plane, and the ends of the long axis.
 
 use egui::{Pos2, Response, Stroke, Ui, vec2};
 use glam::DVec3;
@@ -11,7 +11,7 @@ use crate::app::{theme, widgets};
 use crate::axis::NodeId;
 use crate::geometry::Plane;
 use crate::presentation::palette;
-use crate::study::Change;
+use crate::study::{Change, PlacedStent, Stretch};
 use crate::view::Drag;
 use crate::workspace::{Action, Choice, LookChange};
 
@@ -85,17 +85,63 @@ pub fn stretch(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {
     }
     let length = format!("{:.1} mm", stretch.length_mm(tree));
     widgets::plate_on(&middle.painter, colours, middle.at + vec2(18.0, -30.0), length, colours.accent);
+    moved_ends(ui, lens, state, stretch, "the stretch").map(|stretch| Choice::Stretch(Some(stretch)).into())
+}
+
+pub fn stents(ui: &Ui, lens: Lens, state: &State) -> Vec<Action> {
+    let mut actions = Vec::new();
+    for &PlacedStent { index, stretch } in &state.document.case.stents {
+        let nodes = stretch.nodes(state.tree);
+        if let Some(middle) = Spot::of_node(ui, lens, state, nodes[nodes.len() / 2]) {
+            struts(&middle.painter, lens, state, &nodes);
+            // Without its vessel's name, one behind the wall would seem to be on the vessel in front.
+            let title = format!(
+                "Stent {}, {}",
+                index + 1,
+                state.analysis.branch_title(state.tree.nodes[stretch.distal()].branch)
+            );
+            let colours = theme::colours(ui);
+            widgets::plate_on(&middle.painter, colours, middle.at + vec2(18.0, 10.0), title, colours.accent);
+        }
+        let moved = moved_ends(ui, lens, state, stretch, &format!("stent {}", index + 1));
+        actions.extend(moved.map(|to| Change::MoveStent { index, to }.into()));
+    }
+    actions
+}
+
+/// Two zigzags that cross, as wide as the stent is.
+fn struts(painter: &egui::Painter, lens: Lens, state: &State, nodes: &[NodeId]) {
+    const NODES_PER_STRUT: usize = 3;
+    let towards_eye = |node: NodeId| lens.camera.eye() - state.tree.nodes[node].position;
+    for first_side in [1.0, -1.0] {
+        let corner = |(count, &node): (i32, &NodeId)| {
+            let (own, across) =
+                (&state.tree.nodes[node], state.tree.tangent(node).cross(towards_eye(node)).normalize_or_zero());
+            lens.to_screen(own.position + across * own.healthy_mm / 2.0 * first_side * (-1f64).powi(count))
+        };
+        let corners: Vec<Pos2> = (0..)
+            .zip(nodes.iter().step_by(NODES_PER_STRUT))
+            .filter_map(corner)
+            .collect();
+        for strut in corners.windows(2) {
+            widgets::edged_line(painter, strut.to_vec(), 1.2, egui::Color32::WHITE);
+        }
+    }
+}
+
+/// The stretch as its two knobs leave it, if one is moved.
+fn moved_ends(ui: &Ui, lens: Lens, state: &State, stretch: Stretch, name: &str) -> Option<Stretch> {
     let mut moved = None;
     for (end, node) in stretch.ends.into_iter().enumerate() {
-        let Some(at) = lens.to_screen(tree.nodes[node].position) else {
+        let Some(at) = lens.to_screen(state.tree.nodes[node].position) else {
             continue;
         };
-        let response = grips::knob(ui, lens.rect, at, 6.0, &format!("End {} of the stretch", end + 1));
-        let with_end = |to: NodeId| stretch.with_end(tree, end, to);
+        let response = grips::knob(ui, lens.rect, at, 6.0, &format!("End {} of {name}", end + 1));
+        let with_end = |to: NodeId| stretch.with_end(state.tree, end, to);
         let to = along_vessels(ui, lens, state, &response, node, |to| with_end(to).is_some());
         moved = moved.or(to.and_then(with_end));
     }
-    moved.map(|stretch| Choice::Stretch(Some(stretch)).into())
+    moved
 }
 
 pub fn plane(ui: &Ui, lens: Lens, state: &State) -> Option<Action> {

@@ -38,6 +38,17 @@ pub fn place(lens: Lens, state: &State) -> Vec<Tag> {
     let stenoses = sure
         .chain(doubtful)
         .map(|stenosis| (stenosis.marked_node(), stenosis.tag()));
+    // A stent marks its own place.
+    let is_stented = |node: NodeId| {
+        state.pressure.is_some()
+            && state
+                .document
+                .case
+                .stents
+                .iter()
+                .any(|stent| stent.stretch.nodes(state.tree).contains(&node))
+    };
+    let stenoses = stenoses.filter(|(node, _)| !is_stented(*node));
     let dilatations = findings.dilatations.iter().filter(|_| shows_all);
     let dilatations =
         dilatations.map(|dilatation| (dilatation.node, format!("{:.0} mm", dilatation.maximum_diameter_mm)));

@@ -56,10 +56,10 @@ impl Spot {
     }
 }
 
-/// With a scan, a click on a tag shows its lesion there.
+/// With a scan, a click on a tag shows its lesion there; with pressure, in the pullback.
 pub fn lesions(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) -> Vec<Action> {
     let (colours, mut actions) = (theme::colours(ui), Vec::new());
-    let is_clickable = state.analysis.scan().is_some() && !state.is_drawing();
+    let is_clickable = (state.analysis.scan().is_some() || state.pressure.is_some()) && !state.is_drawing();
     for (index, tag) in tags.iter().enumerate() {
         let spot = Spot::new(ui, lens, tag.at, !tag.is_hidden);
         spot.ring(RING_POINTS, if tag.is_hidden { WHITE } else { theme::LESION });
@@ -75,7 +75,9 @@ pub fn lesions(ui: &Ui, lens: Lens, state: &State, tags: &[Tag]) -> Vec<Action> 
                 .lesion_at(tag.node)
                 .map_or(tag.node, |lesion| lesion.node);
             actions.extend([Choice::Lesion(node), Choice::CloseUp(state.close_up(node))].map(Action::from));
-            actions.extend((!state.shows_reformat()).then_some(Action::OpenTab(Tab::Stenoses)));
+            actions.extend(
+                (!state.shows_reformat() && state.pressure.is_none()).then_some(Action::OpenTab(Tab::Stenoses)),
+            );
         }
     }
     actions

@@ -49,10 +49,14 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     if state.tab == Tab::Segments {
         actions.extend(handles::long_axis(ui, lens, state));
     }
-    if !state.is_planning() && !state.is_drawing() {
+    if state.shows_obstructions() && !state.is_drawing() {
         actions.extend(handles::obstructions(ui, lens, state));
     }
-    actions.extend(handles::stretch(ui, lens, state));
+    if state.pressure.is_some() {
+        actions.extend(handles::stents(ui, lens, state));
+    } else {
+        actions.extend(handles::stretch(ui, lens, state));
+    }
     // With a section there is no room, and the key stands below them both.
     if !state.shows_section() {
         taken.push(legend::in_corner(ui, rect, state));

@@ -6,7 +6,10 @@ use glam::DVec3;
 use crate::app::canvas::Lens;
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
+use crate::axis::NodeId;
 use crate::geometry::Ray;
+use crate::presentation::pressure;
+use crate::pressure::Estimate;
 use crate::study::{Change, Patch, capitalised};
 use crate::view::Pick;
 use crate::workspace::{Action, Choice, DrawingStep, Hover, Tool};
@@ -53,23 +56,39 @@ pub fn act(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Vec<Actio
         Pick::Wall(point) => {
             actions.push(Action::Hover(Hover::on_wall(point)));
             actions.extend(response.clicked().then_some(Choice::Probe(point).into()));
-            analysis.describe_wall(point)
+            state.describe_wall(point)
         }
         Pick::Vessel(node) => {
             ui.ctx().set_cursor_icon(egui::CursorIcon::PointingHand);
             actions.push(Action::Hover(Hover::on_node(node)));
             let is_added = tool == Tool::AddObstruction || ui.input(|input| input.modifiers.shift);
-            actions.extend((response.clicked() && !state.is_planning()).then_some(Action::Obstruct { node, is_added }));
+            actions.extend((response.clicked() && !state.is_planning()).then(|| state.pick(node, is_added)));
             let behind = analysis
                 .muscle_behind(node)
                 .map(|amount| format!("\n{:.1} g behind it, {:.1}%", amount.mass_g, amount.percent));
             let bypass = analysis.describe_bypass(node, &[]).map(|bypass| format!("\n{bypass}"));
             let place = format!("{}\n{}", capitalised(&analysis.part_title(node)), analysis.whereabouts(node));
-            place + &behind.unwrap_or_default() + &bypass.unwrap_or_default()
+            let pressure = state
+                .emphasis
+                .pressure
+                .as_ref()
+                .map(|estimate| pressure_lines(estimate, node));
+            place + &behind.unwrap_or_default() + &bypass.unwrap_or_default() + &pressure.unwrap_or_default()
         }
     };
     widgets::plate(ui, lens.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);
     actions
+}
+
+fn pressure_lines(estimate: &Estimate, node: NodeId) -> String {
+    let flow_ml_min = estimate.flows_ml_min[node].filter(|_| estimate.ratios[node].is_ok());
+    let flow =
+        flow_ml_min.map(|flow| format!("\n{:.0} mL/min{}", flow.abs(), if flow < 0.0 { ", backwards" } else { "" }));
+    format!(
+        "\nEstimated pressure ratio {}{}",
+        pressure::reading(estimate.ratios[node]),
+        flow.unwrap_or_default()
+    )
 }
 
 fn draw(ui: &Ui, response: &Response, lens: Lens, state: &State) -> Option<Action> {

@@ -73,7 +73,7 @@ impl CaseFolder {
         };
         let case = case.changed(options.supply_preset.then_some(Change::SupplyPreset), progress)?;
         case.complete_range(progress).map_err(StudyError::from)?;
-        Ok(case)
+        Ok(case.wanting_pressure(options.wants_pressure()))
     }
 
     /// The table is shared, and a file's name may be the patient's.

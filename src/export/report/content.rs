@@ -22,6 +22,7 @@ impl Content<'_> {
             at_risk: self.case.at_risk(),
             preview: Region::default(),
             focus: None,
+            pressure: None,
         }
     }
 }

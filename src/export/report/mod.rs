@@ -7,6 +7,7 @@ mod lesions;
 mod marks;
 mod pictures;
 mod plot;
+mod pressure;
 mod reformat;
 mod sheet;
 #[cfg(test)]
@@ -70,6 +71,7 @@ fn lay_out(content: &Content, date: &str) -> Result<Sheet, ReportError> {
     let map = BullsEyeMap::new(&case.analysis, pictures::EYE_PIXELS);
     front::write(&mut sheet, content, map.as_ref());
     lesions::write(&mut sheet, content);
+    pressure::write(&mut sheet, content, map.as_ref());
     details::write(&mut sheet, content, map.as_ref());
 
     let title = if case.analysis.tree().is_empty() {

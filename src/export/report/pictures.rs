@@ -82,7 +82,7 @@ pub struct Eye<'a> {
     pub radius: f32,
 }
 
-/// Thickness is shown with each segment's value, and the territories with the segments' numbers.
+/// Thickness and pressure are shown with each segment's value, and the territories with the segments' numbers.
 pub fn bulls_eye(sheet: &mut Sheet, analysis: &Analysis, Eye { map, style, centre, radius }: Eye) {
     let place = |point: DVec2| centre + point.as_vec2() * Vec2::new(radius, -radius);
     let picture = map.picture(analysis, &style);
@@ -92,7 +92,9 @@ pub fn bulls_eye(sheet: &mut Sheet, analysis: &Analysis, Eye { map, style, centr
         .for_each(|&share| sheet.ring(centre, radius * share as f32, WHITE, 0.5));
     BullsEyeMap::spokes().for_each(|spoke| sheet.line(spoke.map(place), WHITE, 0.5));
     let texts = match style.colouring {
-        MapColouring::Thickness => SegmentValues::new(analysis, style.colouring, &style.at_risk).texts,
+        MapColouring::Thickness | MapColouring::Pressure => {
+            SegmentValues::new(analysis, style.colouring, &style.at_risk, style.pressure.as_deref()).texts
+        }
         _ => Segment::all().map(|segment| segment.number().to_string()),
     };
     for (text, at) in texts.iter().zip(BullsEyeMap::label_places()) {

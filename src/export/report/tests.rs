@@ -30,6 +30,16 @@ fn pages(case: &Case) -> Vec<String> {
 }
 
 #[test]
+fn pressure_comes_with_its_range_its_stents_and_its_caveat() {
+    let stretch = HEART.analysis.stretch_around(HEART.analysis.findings.stenoses[0].node);
+    let case = changed(&HEART, [Change::AddStent(stretch)]);
+    let (text, gain) = (pages(&case).concat(), case.pressure().unwrap().stent_gains().remove(0));
+    assert!(text.contains(&gain.before.unwrap().to_string()) && text.contains(&gain.alone.unwrap().to_string()));
+    assert!(text.contains("never against a pressure wire") && !text.contains("FFR"));
+    assert!(!pages(&HEART).concat().contains("pressure"));
+}
+
+#[test]
 fn it_leads_with_the_finding_and_the_caveats_and_every_page_says_whose_it_is() {
     let changes = [
         Change::SetCaseLabel("Case 7".into()),

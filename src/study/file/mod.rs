@@ -16,6 +16,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::caliper::Caliper;
+use super::contents::Stent;
 use super::contents::{Settings, Study};
 use super::delivery::Delivery;
 use super::edits::Edits;
@@ -29,6 +30,7 @@ use crate::geometry::Mesh;
 use crate::image::{Layout, Packed};
 use crate::import::{Frame, MOST_TRIANGLES, ScanFacts, Source, Unit};
 use crate::notice::Notice;
+use crate::pressure::Conditions;
 
 pub const EXTENSION: &str = "coraxis";
 const MAGIC: &[u8; 8] = b"CORAXIS\n";
@@ -61,6 +63,10 @@ struct Manifest<E, O> {
     delivery: Delivery,
     #[serde(default)]
     calipers: Vec<Caliper>,
+    #[serde(default)]
+    conditions: Conditions,
+    #[serde(default)]
+    stents: Vec<Stent>,
     scan: Option<ScanEntry>,
     #[serde(default)]
     omits_voxels: bool,
@@ -114,6 +120,8 @@ impl Saved {
             obstructions,
             delivery,
             calipers,
+            conditions,
+            stents,
             omits_voxels,
             scan: _,
         } = self.study.clone();
@@ -157,6 +165,8 @@ impl Saved {
             obstructions: obstructions.raw,
             delivery,
             calipers,
+            conditions,
+            stents,
             scan: kept.as_ref().map(|kept| ScanEntry {
                 facts: kept.facts.clone(),
                 layout: kept.voxels.layout.clone(),
@@ -341,6 +351,8 @@ where
         obstructions,
         delivery,
         calipers,
+        conditions,
+        stents,
         scan,
         omits_voxels,
         view,
@@ -351,6 +363,7 @@ where
         .map(|entry| read_scan(entry, stream.into_inner())?.unpacked())
         .transpose()?;
     require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
+    require(conditions.is_valid(), "its aortic pressure or its flow is out of range")?;
     let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
     Ok(Saved {
         study: Study {
@@ -361,6 +374,8 @@ where
             obstructions,
             delivery,
             calipers,
+            conditions,
+            stents,
             scan: scan.map(Arc::new),
             omits_voxels,
         },

@@ -5,6 +5,7 @@ mod grafts;
 mod inputs;
 mod mending;
 mod operator;
+mod pressure;
 mod scans;
 mod stages;
 mod walls;

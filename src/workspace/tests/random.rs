@@ -55,8 +55,9 @@ impl User {
             return self.bench.act(Change::DiscardCorrections);
         }
         let node = self.random.usize(..tree.nodes.len()).into();
-        let action = match self.random.u8(..8) {
+        let action = match self.random.u8(..9) {
             0 | 1 => Action::Obstruct { node, is_added: self.random.bool() },
+            8 => Change::AddStent(crate::study::Stretch { ends: [node, tree.stepped(node, 20)] }).into(),
             2 => Change::RemoveVessel(node).into(),
             3 => Change::MoveRoot(node).into(),
             4 => Change::Label {

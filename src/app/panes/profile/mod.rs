@@ -1,17 +1,15 @@
 //! Diameter, cross-section and muscle at risk along one vessel, and the measuring of a stretch of it. With a scan there is
 //! one plot at a time, in line with the vessel's reformat.
 
-mod plot;
-mod series;
 mod stretch;
 
 use egui::Ui;
 
+use crate::app::plots::{self, Extent, Series};
 use crate::app::reformat::{self, Areas, Subject};
 use crate::app::state::State;
 use crate::study::Stretch;
 use crate::workspace::Action;
-use series::{Extent, Series};
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let document = state.document;
@@ -53,7 +51,7 @@ fn side_by_side(ui: &mut Ui, state: &State, extent: &Extent, measured: Option<St
                 series.explained(ui.label(series.heading()));
                 reading(ui, state, extent, &series);
             });
-            let plotted = plot::show(ui, state, extent, &series);
+            let plotted = plots::show(ui, state, extent, &series);
             actions.extend(plotted.action);
             if let Some(measured) = measured.filter(|_| index == 0) {
                 actions.extend(stretch::handles(ui, state, extent, measured, &plotted.transform));
@@ -93,7 +91,7 @@ fn under_reformat(
 
     let room = ui.available_rect_before_wrap().with_max_x(areas.strip.right());
     let mut plot_ui = ui.new_child(egui::UiBuilder::new().max_rect(room));
-    let plotted = plot::show(&mut plot_ui, state, &extent, &all[chosen]);
+    let plotted = plots::show(&mut plot_ui, state, &extent, &all[chosen]);
     let mut actions = Vec::from_iter(plotted.action);
     actions.extend(measured.and_then(|measured| stretch::handles(ui, state, &extent, measured, &plotted.transform)));
     areas.strip = egui::Rect::from_x_y_ranges(plotted.transform.frame().x_range(), areas.strip.y_range());

@@ -1,12 +1,12 @@
 //! The figures of the measured stretch, and its handles on the plot.
 
-use egui::{Rect, RichText, Ui, pos2};
+use egui::{RichText, Ui};
 use egui_plot::PlotTransform;
 
-use super::series::Extent;
+use crate::app::plots::{self, Extent};
 use crate::app::state::State;
-use crate::app::{grips, theme, widgets};
-use crate::axis::{BranchId, NodeId};
+use crate::app::{theme, widgets};
+use crate::axis::BranchId;
 use crate::notice::counted;
 use crate::study::{Covered, Interest, Stretch};
 use crate::workspace::{Action, Choice};
@@ -62,6 +62,9 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stret
                 grams.unwrap_or_default(),
             );
         }
+        if state.document.case.why_no_pressure().is_none() && ui.small_button("Place a virtual stent here").clicked() {
+            actions.extend(state.stent(stretch));
+        }
     });
     actions
 }
@@ -90,24 +93,7 @@ fn row(ui: &mut Ui, title: &str, value: String) {
     });
 }
 
-/// An end that lies on a vessel further upstream stands at the plot's edge.
 pub fn handles(ui: &Ui, state: &State, extent: &Extent, stretch: Stretch, transform: &PlotTransform) -> Option<Action> {
-    let (tree, frame) = (state.tree, *transform.frame());
-    let x_of = |node: NodeId| transform.position_from_point_x(extent.place_of(node).unwrap_or(0.0));
-    let band = Rect::from_x_y_ranges(x_of(stretch.proximal())..=x_of(stretch.distal()), frame.y_range());
-    let (painter, accent) = (ui.painter_at(frame), theme::colours(ui).accent);
-    painter.rect(band, 0.0, accent.gamma_multiply(0.16), (1.0, accent), egui::StrokeKind::Middle);
-    let mut moved: Option<Stretch> = None;
-    for (end, node) in stretch.ends.into_iter().enumerate() {
-        // At two heights, so that both can be caught on a short stretch.
-        let at = pos2(x_of(node), frame.bottom() - 9.0 - 20.0 * end as f32);
-        let response =
-            grips::knob(ui, frame.expand(9.0), at, 6.0, &format!("End {} of the stretch, on the plot", end + 1));
-        let to = match grips::dragged_to(&response) {
-            Some(pointer) => extent.node_at(transform.value_from_position(pointer).x),
-            None => tree.stepped(node, grips::steps(ui, &response)),
-        };
-        moved = moved.or(stretch.with_end(tree, end, to).filter(|_| to != node));
-    }
-    moved.map(|stretch| Choice::Stretch(Some(stretch)).into())
+    plots::band(ui, state, extent, stretch, transform, "the stretch")
+        .map(|stretch| Choice::Stretch(Some(stretch)).into())
 }

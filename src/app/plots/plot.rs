@@ -1,7 +1,9 @@
 //! One quantity along a vessel, with its side branches, lesions and obstructions.
 
 use egui::{Align2, RichText, Ui};
-use egui_plot::{AxisHints, GridInput, GridMark, Line, Plot, PlotPoint, PlotTransform, PlotUi, Points, Text, VLine};
+use egui_plot::{
+    AxisHints, GridInput, GridMark, HLine, Line, Plot, PlotPoint, PlotTransform, PlotUi, Points, Text, VLine,
+};
 
 use super::series::{Extent, Series};
 use crate::app::state::State;
@@ -9,6 +11,7 @@ use crate::app::theme::{self, Colours};
 use crate::app::widgets;
 
 use crate::presentation::{palette, round_ticks};
+use crate::pressure::LOW_RATIO;
 use crate::workspace::{Action, Hover};
 
 /// Side branches' names are at least this share of the plot apart, in two rows.
@@ -21,14 +24,18 @@ pub struct Plotted {
 
 pub fn show(ui: &mut Ui, state: &State, extent: &Extent, series: &Series) -> Plotted {
     let colours = theme::colours(ui);
-    let values = series.values.iter().chain(series.healthy.iter().flatten()).flatten();
-    let top = 1.3 * values.copied().fold(0.1, f64::max);
+    let others = series.reference.iter().chain(series.range.iter().flatten()).flatten();
+    let values = series.values.iter().chain(others).flatten().copied();
+    let [bottom, top] = match series.range {
+        Some(_) => [values.fold(LOW_RATIO, f64::min) - 0.06, 1.02],
+        None => [0.0, 1.3 * values.fold(0.1, f64::max)],
+    };
     let shown = frame(series.title, colours).show(ui, |plot| {
         plot.set_plot_bounds(egui_plot::PlotBounds::from_min_max(
-            [extent.span_mm.start, 0.0],
+            [extent.span_mm.start, bottom],
             [extent.span_mm.end, top],
         ));
-        side_branches(plot, state, extent, top, colours);
+        side_branches(plot, state, extent, Some(top).filter(|_| series.range.is_none()), colours);
         curves(plot, state, extent, series, colours);
         places(plot, state, extent, colours);
         plot.pointer_coordinate().map(|pointer| extent.node_at(pointer.x))
@@ -37,7 +44,7 @@ pub fn show(ui: &mut Ui, state: &State, extent: &Extent, series: &Series) -> Plo
     widgets::name(response, egui::Role::Canvas, &format!("Plot of {}", series.title.to_lowercase()));
     let action = shown.inner.and_then(|node| {
         if response.clicked() || response.dragged() {
-            Some(Action::Obstruct { node, is_added: false })
+            Some(state.pick(node, false))
         } else {
             response.hovered().then_some(Action::Hover(Hover::on_node(node)))
         }
@@ -56,8 +63,8 @@ fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
             .map(|value| GridMark { value, step_size })
             .collect()
     };
-    let axis = |hints: AxisHints<'static>| {
-        let hints = hints.label_spacing(8.0..=12.0).min_thickness(20.0);
+    let axis = |hints: AxisHints<'static>, thickness: f32| {
+        let hints = hints.label_spacing(8.0..=12.0).min_thickness(thickness);
         vec![
             hints
                 .tick_label_color(colours.faint)
@@ -73,8 +80,9 @@ fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
         .x_grid_spacer(move |input| ticks(input, 7))
         .y_grid_spacer(move |input| ticks(input, 4))
         .grid_spacing(4.0..=12.0)
-        .custom_x_axes(axis(AxisHints::new_x()))
-        .custom_y_axes(axis(AxisHints::new_y()))
+        .custom_x_axes(axis(AxisHints::new_x(), 20.0))
+        // Wider than any of its labels, so that plots under each other line up.
+        .custom_y_axes(axis(AxisHints::new_y(), 32.0))
         .show_x(false)
         .show_y(false)
         .show_background(false)
@@ -82,7 +90,8 @@ fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
         .min_size(egui::vec2(40.0, 30.0))
 }
 
-fn side_branches(plot: &mut PlotUi, state: &State, extent: &Extent, top: f64, colours: Colours) {
+/// With their names below `top`, if that is given.
+fn side_branches(plot: &mut PlotUi, state: &State, extent: &Extent, top: Option<f64>, colours: Colours) {
     let (tree, branch, length_mm) = (state.tree, extent.branch, extent.span_mm.end - extent.span_mm.start);
     let mut last_name_mm = [f64::NEG_INFINITY; 2];
     for side in tree.side_branches(Some(branch)) {
@@ -96,17 +105,17 @@ fn side_branches(plot: &mut PlotUi, state: &State, extent: &Extent, top: f64, co
         let free_row = last_name_mm
             .iter()
             .position(|last_mm| at_mm - last_mm > NAME_SHARE * length_mm);
-        if let Some(row) = free_row.filter(|_| state.analysis.has_own_name(side)) {
+        if let Some((row, top)) = free_row.filter(|_| state.analysis.has_own_name(side)).zip(top) {
             last_name_mm[row] = at_mm;
             let anchor = if at_mm > extent.span_mm.end - NAME_SHARE * length_mm {
                 Align2::RIGHT_TOP
             } else {
                 Align2::LEFT_TOP
             };
-            let text = RichText::new(format!(" {} ", &state.analysis.names[side]))
+            let text = RichText::new(format!("{} {} ", "\n".repeat(row), &state.analysis.names[side]))
                 .size(10.5)
                 .color(colours.faint);
-            let place = PlotPoint::new(at_mm, top * (1.0 - 0.1 * row as f64));
+            let place = PlotPoint::new(at_mm, top);
             plot.text(Text::new("", place, text).anchor(anchor).allow_hover(false));
         }
     }
@@ -129,11 +138,25 @@ fn curves(plot: &mut PlotUi, state: &State, extent: &Extent, series: &Series, co
             .map(line)
             .collect::<Vec<_>>()
     };
-    for line in series.healthy.iter().flat_map(|healthy| lines(healthy)) {
+    let own = theme::colour(state.colour_of(extent.branch));
+    if let Some(range) = &series.range {
+        plot.hline(HLine::new("", LOW_RATIO).color(colours.warning).allow_hover(false));
+        let label = RichText::new("0.80 ").size(10.5).color(colours.warning);
+        plot.text(
+            Text::new("", PlotPoint::new(extent.span_mm.end, LOW_RATIO), label)
+                .anchor(Align2::RIGHT_TOP)
+                .allow_hover(false),
+        );
+        range
+            .iter()
+            .flat_map(|end| lines(end))
+            .for_each(|line| plot.line(line.color(own.gamma_multiply(0.5)).width(1.0)));
+    }
+    for line in series.reference.iter().flat_map(|reference| lines(reference)) {
         plot.line(line.color(colours.faint).style(egui_plot::LineStyle::dashed_dense()));
     }
     for line in lines(&series.values) {
-        plot.line(line.color(theme::colour(state.colour_of(extent.branch))).width(1.8));
+        plot.line(line.color(own).width(1.8));
     }
     let lesions = state
         .analysis
@@ -155,6 +178,7 @@ fn places(plot: &mut PlotUi, state: &State, extent: &Extent, colours: Colours) {
         .case
         .obstructed_nodes()
         .into_iter()
+        .filter(|_| state.shows_obstructions())
         .map(|node| (node, marker));
     for (node, colour) in obstructions.chain(state.document.hover.node.map(|node| (node, colours.faint))) {
         if let Some(along_mm) = extent.place_of(node) {

@@ -6,6 +6,8 @@ use egui::Response;
 
 use crate::app::state::State;
 use crate::axis::{BranchId, Node, NodeId, Section};
+use crate::pressure::{Estimate, Ratio};
+use crate::study::Pressure;
 
 /// The nodes of a plot.
 pub struct Extent {
@@ -54,25 +56,56 @@ impl Extent {
     }
 }
 
-/// A value for each node of an extent; `None` where a vessel was drawn, and so has no measures.
+/// A value for each node of an extent; `None` where there is none, as in a drawn vessel.
 pub struct Series {
     pub title: &'static str,
     unit: &'static str,
     pub values: Vec<Option<f64>>,
-    /// What they would be without disease.
-    pub healthy: Option<Vec<Option<f64>>>,
+    /// What they would be without disease, or without the stents.
+    pub reference: Option<Vec<Option<f64>>>,
+    /// Only of a pressure ratio.
+    pub range: Option<[Vec<Option<f64>>; 2]>,
 }
 
 impl Series {
-    pub fn all(state: &State, extent: &Extent) -> Vec<Self> {
-        let series = |title, unit, values, healthy| Self { title, unit, values, healthy };
-        let each = |value: fn(&Node) -> f64| {
+    pub fn diameter(state: &State, extent: &Extent) -> Self {
+        let (values, healthy) =
+            (gauged(state, extent, Node::diameter_mm), gauged(state, extent, |node| node.healthy_mm));
+        Self {
+            title: "Diameter",
+            unit: "mm",
+            values,
+            reference: Some(healthy),
+            range: None,
+        }
+    }
+
+    pub fn pullback(pressure: &Pressure, extent: &Extent) -> Self {
+        let each = |estimate: &Estimate, part: fn(Ratio) -> f64| {
             extent
                 .nodes
                 .iter()
-                .map(|&node| state.tree.gauged_at(node).map(value))
-                .collect::<Vec<_>>()
+                .map(|&node| estimate.ratios[node].ok().map(part))
+                .collect()
         };
+        Self {
+            title: "Estimated pressure ratio",
+            unit: "",
+            values: each(&pressure.after, |ratio| ratio.value),
+            reference: pressure
+                .has_stents()
+                .then(|| each(&pressure.before, |ratio| ratio.value)),
+            range: Some([
+                each(&pressure.after, |ratio| ratio.range[0]),
+                each(&pressure.after, |ratio| ratio.range[1]),
+            ]),
+        }
+    }
+
+    /// Those of the vessel's form and muscle.
+    pub fn all(state: &State, extent: &Extent) -> Vec<Self> {
+        let series = |title, unit, values, reference| Self { title, unit, values, reference, range: None };
+        let each = |value: fn(&Node) -> f64| gauged(state, extent, value);
         let grams = state.derived.grams_along.get(extent.branch, |_| {
             extent
                 .nodes
@@ -82,7 +115,7 @@ impl Series {
         });
         let healthy_mm2 = each(|node| Section::round(node.healthy_mm / 2.0).area_mm2);
         let mut all = vec![
-            series("Diameter", "mm", each(Node::diameter_mm), Some(each(|node| node.healthy_mm))),
+            Self::diameter(state, extent),
             series("Cross-section", "mm²", each(|node| node.section.area_mm2), Some(healthy_mm2)),
         ];
         all.extend(grams.map(|grams| series("Muscle behind", "g", grams.into_iter().map(Some).collect(), None)));
@@ -90,12 +123,26 @@ impl Series {
     }
 
     pub fn heading(&self) -> String {
-        format!("{} ({})", self.title, self.unit)
+        if self.unit.is_empty() {
+            self.title.into()
+        } else {
+            format!("{} ({})", self.title, self.unit)
+        }
     }
 
     pub fn explained(&self, heading: Response) {
-        if self.healthy.is_some() {
+        if self.range.is_some() {
+            heading.on_hover_text("The thin lines are its range, and a dashed one is the vessel before the stents.");
+        } else if self.reference.is_some() {
             heading.on_hover_text("The dashed line is the vessel without disease.");
         }
     }
+}
+
+fn gauged(state: &State, extent: &Extent, value: fn(&Node) -> f64) -> Vec<Option<f64>> {
+    extent
+        .nodes
+        .iter()
+        .map(|&node| state.tree.gauged_at(node).map(value))
+        .collect()
 }

@@ -1,0 +1,47 @@
+//! What drives the flow, and how far the result can be trusted.
+
+use std::ops::RangeInclusive;
+
+use egui::{DragValue, Ui};
+
+use crate::app::state::State;
+use crate::app::widgets;
+use crate::presentation::pressure;
+use crate::pressure::Conditions;
+use crate::study::Change;
+use crate::workspace::Action;
+
+/// About what a left tree takes.
+const USUAL_INFLOW_ML_MIN: f64 = 300.0;
+
+pub fn show(ui: &mut Ui, state: &State) -> Option<Action> {
+    let earlier = state.document.study().conditions;
+    let mut conditions = earlier;
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().interact_size.y = 20.0;
+        field(ui, "Aorta", &mut conditions.aortic_mmhg, Conditions::AORTIC_MMHG, " mmHg", 0);
+        match &mut conditions.inflow_ml_min {
+            Some(inflow_ml_min) => field(ui, "Inflow", inflow_ml_min, Conditions::INFLOW_ML_MIN, " mL/min", 1),
+            None if state.analysis.wall().is_some() => {
+                field(ui, "Flow", &mut conditions.flow_ml_min_g, Conditions::FLOW_ML_MIN_G, " mL/min/g", 1)
+            }
+            None => conditions.inflow_ml_min = ui.button("Set an inflow").clicked().then_some(USUAL_INFLOW_ML_MIN),
+        }
+        if earlier != Conditions::default() && ui.button("Reset").clicked() {
+            conditions = Conditions::default();
+        }
+        widgets::hint(ui, pressure::CAVEAT).on_hover_text(pressure::assumptions(earlier));
+    });
+    (conditions != earlier).then(|| Change::SetConditions(conditions).into())
+}
+
+fn field(ui: &mut Ui, title: &str, value: &mut f64, range: RangeInclusive<f64>, unit: &str, decimals: usize) {
+    let (label, speed) = (ui.weak(title), (range.end() - range.start()) / 500.0);
+    let field = DragValue::new(value)
+        .range(range)
+        .speed(speed)
+        .fixed_decimals(decimals)
+        .suffix(unit);
+    ui.add(field).labelled_by(label.id);
+}

@@ -1,0 +1,132 @@
+//! The stents with their gains, and the lesions with the ratio behind each.
+
+use egui::{Align, Button, Layout, RichText, Ui};
+
+use crate::anatomy::Stenosis;
+use crate::app::state::State;
+use crate::app::{theme, widgets};
+use crate::axis::NodeId;
+use crate::presentation::pressure;
+use crate::pressure::{Blank, Ratio};
+use crate::study::{Change, Pressure, StentGain, capitalised};
+use crate::workspace::{Action, Choice};
+
+pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
+    ui.spacing_mut().item_spacing.y = 2.0;
+    ui.spacing_mut().interact_size.y = 19.0;
+    ui.spacing_mut().button_padding = egui::vec2(7.0, 1.0);
+    let mut actions = Vec::new();
+    widgets::heading(ui, "Virtual stents", |ui| {
+        let add = ui
+            .small_button("+ Add")
+            .on_hover_text("At the place that you clicked on the plotted vessel; then drag its ends");
+        actions.extend(
+            add.clicked()
+                .then(|| state.document.first_stretch())
+                .flatten()
+                .into_iter()
+                .flat_map(|stretch| state.stent(stretch)),
+        );
+    });
+    for gain in found.stent_gains() {
+        actions.extend(stent(ui, state, &gain));
+    }
+    ui.add_space(4.0);
+    widgets::heading(ui, "15 mm behind each lesion", |_| {});
+    let findings = &state.analysis.findings;
+    let mut lesions: Vec<&Stenosis> = findings.stenoses.iter().collect();
+    // A gap has no value, and comes first.
+    let before = |lesion: &Stenosis| found.behind(lesion)[0].ratio.map_or(0.0, |ratio| ratio.value);
+    lesions.sort_by(|a, b| before(a).total_cmp(&before(b)));
+    if lesions.is_empty() {
+        widgets::hint(ui, state.analysis.why_no_stenoses());
+    }
+    for lesion in lesions.into_iter().chain(&findings.doubtful_stenoses) {
+        actions.extend(self::lesion(ui, state, found, lesion));
+    }
+    actions
+}
+
+fn stent(ui: &mut Ui, state: &State, gain: &StentGain) -> Vec<Action> {
+    let (index, stretch, mut actions) = (gain.stent.index, gain.stent.stretch, Vec::new());
+    let title = format!("{}  {}", index + 1, pressure::stent_title(state.analysis, stretch));
+    let shown = row(ui, state, title, stretch.distal(), |ui| {
+        let cross = ui
+            .add(Button::new("×").frame_when_inactive(false))
+            .on_hover_text("Remove this stent");
+        widgets::name(&cross, egui::Role::Button, &format!("Remove stent {}", index + 1));
+        actions.extend(cross.clicked().then_some(Change::RemoveStent(index).into()));
+        let relieved = gain.relieved.map(|amount| format!(", {:.1} g", amount.mass_g));
+        if let Some(own) = gain.gain() {
+            ui.colored_label(theme::colours(ui).accent, format!("{own:+.2}{}", relieved.unwrap_or_default()))
+                .on_hover_text(
+                    "What it alone gains behind the last stent in series, and the muscle that it lifts above 0.80",
+                );
+        }
+    });
+    let alone = if state.document.case.stents.len() > 1 { " alone" } else { "" };
+    detail(ui, format!("{} → {}{alone}", pressure::reading(gain.before), pressure::reading(gain.alone)));
+    actions.extend(shown);
+    actions
+}
+
+fn lesion(ui: &mut Ui, state: &State, found: &Pressure, lesion: &Stenosis) -> Vec<Action> {
+    let [before, after] = found.behind(lesion).map(|reading| reading.ratio);
+    let is_stented = found
+        .case
+        .stents
+        .iter()
+        .any(|stent| stent.stretch.nodes(state.tree).contains(&lesion.node));
+    let title = format!("{} {}", capitalised(&state.analysis.part_name(lesion.node)), lesion.tag());
+    let mut actions = Vec::new();
+    let shown = row(ui, state, title, lesion.node, |ui| {
+        let button = ui.add_enabled(!is_stented, Button::new("Stent").small());
+        widgets::name(&button, egui::Role::Button, &format!("Stent the {}", state.analysis.describe_lesion(lesion)));
+        if button.clicked() {
+            actions.extend(state.stent(state.analysis.stretch_around(lesion.node)));
+        }
+        value(ui, after);
+    });
+    if pressure::reading(before) != pressure::reading(after) {
+        detail(ui, format!("before stents {}", pressure::reading(before)));
+    }
+    actions.extend(shown);
+    actions
+}
+
+/// A title that shows its place when it is clicked, with `controls` from the right.
+fn row(ui: &mut Ui, state: &State, title: String, node: NodeId, controls: impl FnOnce(&mut Ui)) -> Vec<Action> {
+    let mut is_clicked = false;
+    ui.horizontal(|ui| {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            controls(ui);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                is_clicked = ui
+                    .add(Button::selectable(state.document.choices.lesion == Some(node), title).truncate())
+                    .clicked();
+            });
+        })
+    });
+    if is_clicked {
+        vec![Choice::Lesion(node).into(), state.reveal(node)]
+    } else {
+        Vec::new()
+    }
+}
+
+fn value(ui: &mut Ui, ratio: Result<Ratio, Blank>) {
+    let colours = theme::colours(ui);
+    match ratio {
+        Ok(ratio) => {
+            _ = ui.colored_label(if ratio.is_low() { colours.warning } else { colours.text }, ratio.to_string())
+        }
+        Err(blank) => _ = ui.label(RichText::new(blank.reason()).small().weak()),
+    }
+}
+
+fn detail(ui: &mut Ui, text: String) {
+    ui.horizontal_top(|ui| {
+        ui.add_space(21.0);
+        widgets::hint(ui, text);
+    });
+}

@@ -1,0 +1,47 @@
+//! A stretch of vessel on a plot, with a handle at each end.
+
+use egui::{Rect, Ui, pos2};
+use egui_plot::PlotTransform;
+
+use super::series::Extent;
+use crate::app::state::State;
+use crate::app::{grips, theme};
+use crate::study::Stretch;
+
+/// Returns the stretch if an end is moved. One that lies on another vessel has no handle here.
+pub fn band(
+    ui: &Ui,
+    state: &State,
+    extent: &Extent,
+    stretch: Stretch,
+    transform: &PlotTransform,
+    name: &str,
+) -> Option<Stretch> {
+    let (tree, frame) = (state.tree, *transform.frame());
+    let x_of = |node| {
+        extent
+            .place_of(node)
+            .map(|along_mm| transform.position_from_point_x(along_mm))
+    };
+    let xs: Vec<f32> = stretch.nodes(tree).into_iter().filter_map(x_of).collect();
+    let band = Rect::from_x_y_ranges(*xs.first()?..=*xs.last()?, frame.y_range());
+    let accent = theme::colours(ui).accent;
+    ui.painter_at(frame)
+        .rect(band, 0.0, accent.gamma_multiply(0.16), (1.0, accent), egui::StrokeKind::Middle);
+    let mut moved: Option<Stretch> = None;
+    for (end, node) in stretch.ends.into_iter().enumerate() {
+        // One that lies further upstream than the plot starts stands at its edge.
+        let Some(x) = x_of(node).or((node == stretch.proximal()).then_some(frame.left())) else {
+            continue;
+        };
+        // At two heights, so that both can be caught on a short stretch.
+        let at = pos2(x, frame.bottom() - 9.0 - 20.0 * end as f32);
+        let response = grips::knob(ui, frame.expand(9.0), at, 6.0, &format!("End {} of {name}, on the plot", end + 1));
+        let to = match grips::dragged_to(&response) {
+            Some(pointer) => extent.node_at(transform.value_from_position(pointer).x),
+            None => tree.stepped(node, grips::steps(ui, &response)),
+        };
+        moved = moved.or(stretch.with_end(tree, end, to).filter(|_| to != node));
+    }
+    moved
+}

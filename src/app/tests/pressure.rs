@@ -1,0 +1,42 @@
+//! The pressure's colours, and a stent that is placed, dragged and undone.
+
+use super::*;
+use crate::pressure::Conditions;
+use crate::study::Change;
+
+fn is_low([red, green, blue]: [u8; 3]) -> bool {
+    red > green.saturating_add(30) && red > blue.saturating_add(50)
+}
+
+#[test]
+fn a_click_stents_a_lesion_and_a_drag_takes_the_stent_off_it() {
+    let Some(mut window) = open(None) else { return };
+    let conditions = Conditions { flow_ml_min_g: 8.0, ..Conditions::default() };
+    window
+        .state_mut()
+        .workspace
+        .apply([Change::SetConditions(conditions).into()]);
+    window.get_all_by_label("Pressure").next().unwrap().click();
+    settle(&mut window);
+    window.get_by_label_contains("never against a pressure wire");
+    let low_pixels = |window: &mut Window| count_pixels(window, "Bull's-eye", is_low);
+    let before = low_pixels(&mut window);
+    assert!(before > 1000);
+
+    window.get_by_label_contains("Stent the").click();
+    settle(&mut window);
+    assert!(document(&window).case.stents.len() == 1 && low_pixels(&mut window) == 0);
+    press(&mut window, "Before");
+    assert_eq!(low_pixels(&mut window), before);
+
+    let [start, end] = [1, 2].map(|end| middle_of(&window, &format!("End {end} of stent 1, on the plot")));
+    drag(&mut window, start, start + egui::vec2(end.x - start.x + 40.0, 0.0));
+    assert!(!document(&window).choices.shows_unstented && low_pixels(&mut window) > 1000);
+    for stents in [1, 0] {
+        window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
+        settle(&mut window);
+        assert_eq!((document(&window).case.stents.len(), low_pixels(&mut window) == 0), (stents, stents == 1));
+    }
+    press(&mut window, "Territory");
+    assert!(document(&window).case.obstructions.is_empty() && window.query_by_label("FED AT 0.80 OR LESS").is_none());
+}

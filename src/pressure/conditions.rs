@@ -1,0 +1,43 @@
+//! What drives the flow.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Conditions {
+    /// The mean over a heartbeat.
+    pub aortic_mmhg: f64,
+    /// What muscle takes at aortic pressure.
+    pub flow_ml_min_g: f64,
+    /// Through all ostia together, in place of a flow per gram.
+    pub inflow_ml_min: Option<f64>,
+}
+
+impl Default for Conditions {
+    /// The flow is 0.8 mL/min/g at rest, times a reserve of 4.4.
+    fn default() -> Self {
+        Self { aortic_mmhg: 93.0, flow_ml_min_g: 3.5, inflow_ml_min: None }
+    }
+}
+
+impl Conditions {
+    pub const VENOUS_MMHG: f64 = 5.0;
+    pub const AORTIC_MMHG: RangeInclusive<f64> = 30.0..=200.0;
+    pub const FLOW_ML_MIN_G: RangeInclusive<f64> = 0.5..=10.0;
+    pub const INFLOW_ML_MIN: RangeInclusive<f64> = 0.1..=5000.0;
+
+    pub fn is_valid(&self) -> bool {
+        Self::AORTIC_MMHG.contains(&self.aortic_mmhg)
+            && Self::FLOW_ML_MIN_G.contains(&self.flow_ml_min_g)
+            && self
+                .inflow_ml_min
+                .is_none_or(|inflow| Self::INFLOW_ML_MIN.contains(&inflow))
+    }
+
+    /// The flows that a value's range covers: those usual under hyperaemia, and the one that is set.
+    pub fn flow_range_ml_min_g(&self) -> [f64; 2] {
+        [self.flow_ml_min_g.min(2.5), self.flow_ml_min_g.max(5.0)]
+    }
+}

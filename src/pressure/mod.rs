@@ -1,0 +1,17 @@
+//! Steady flow and pressure in the arteries under hyperaemia; `docs/pressure.md` has the model and its limits.
+//!
+//! `course.rs` turns a tree into a network of pipes, `network.rs` finds its flows, and `estimate.rs` reads them back.
+
+mod circuit;
+mod conditions;
+mod course;
+mod estimate;
+mod network;
+mod pipe;
+mod resolution;
+#[cfg(test)]
+mod tests;
+
+pub use conditions::Conditions;
+pub use estimate::{Bed, Estimate, LOW_RATIO, RADIUS_DOUBT_MM, Ratio};
+pub use resolution::Blank;

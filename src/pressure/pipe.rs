@@ -1,0 +1,181 @@
+//! What blood loses along a short piece of vessel, in millimetres, seconds and pascals.
+//!
+//! The balances of momentum and energy carry the shape of the velocity profile along the vessel. A narrowing flattens it, a
+//! widening makes a jet of it, and friction brings it back to a parabola. So no lesion has to be found, and a jet that runs
+//! into the next one is followed too.
+//!
+//! Losses are of the head: the pressure plus the kinetic energy that can become pressure again. A throat's pressure is lower
+//! than that behind it, and a network that is driven by pressures does not always settle.
+
+use std::f64::consts::PI;
+
+/// 1050 kg/m³.
+pub const DENSITY_PA_S2_MM2: f64 = 1.05e-3;
+pub const VISCOSITY_PA_S: f64 = 3.5e-3;
+pub const PARABOLIC: f64 = 4.0 / 3.0;
+/// How the wall's shear and the dissipation depend on the profile. Both were fitted to solutions of Navier–Stokes.
+const SHEAR_FIT: f64 = 1.40;
+const DISSIPATION_FIT: f64 = 1.83;
+/// Steps of 0.5 mm would lose up to a quarter of the drop in a short, tight lesion.
+const STEP_MM: f64 = 0.1;
+/// Below this the flow creeps, and the loss is Poiseuille's.
+const LEAST_FLOW_MM3_S: f64 = 1e-3;
+const LEAST_RADIUS_MM: f64 = 0.05;
+/// No link is shorter, so that each has some resistance.
+const LEAST_LENGTH_MM: f64 = 0.01;
+
+/// The flow through a cross-section.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Profile {
+    /// The momentum coefficient: 1 if flat, 4/3 if parabolic, more in a jet.
+    pub momentum: f64,
+    pub mean_mm_s: f64,
+}
+
+/// What the blood that comes to a pipe keeps of its past; nothing, if it has settled to a parabola.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Supply {
+    /// Of its momentum coefficient.
+    pub beyond_parabola: f64,
+    pub doomed_pa: f64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Pipe {
+    /// Junctions of a network.
+    pub ends: [usize; 2],
+    /// Of circles with the lumen's area.
+    pub radii_mm: [f64; 2],
+    /// How much narrower the middle is than the mean of the ends. A throat seldom lies on a node.
+    pub waist_mm: f64,
+    pub length_mm: f64,
+    /// Over that of a round pipe with the same area.
+    pub friction: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Passage {
+    pub loss_pa: f64,
+    /// About how fast that grows with the flow; always positive.
+    pub slope_pa_s_mm3: f64,
+    pub leaving: Profile,
+}
+
+impl Pipe {
+    pub fn round(ends: [usize; 2], radii_mm: [f64; 2], length_mm: f64) -> Self {
+        Self { ends, radii_mm, waist_mm: 0.0, length_mm, friction: 1.0 }
+    }
+
+    /// A negative flow runs from the second end to the first, and its loss is negative too. `widening_mm` is added to the
+    /// radius.
+    pub fn pass(&self, flow_mm3_s: f64, supply: Supply, widening_mm: f64) -> Passage {
+        let length_mm = self.length_mm.max(LEAST_LENGTH_MM);
+        let steps = (length_mm / STEP_MM).round().max(1.0);
+        let area_mm2 = |step: usize| {
+            let along = if flow_mm3_s < 0.0 { 1.0 - step as f64 / steps } else { step as f64 / steps };
+            let chord_mm = self.radii_mm[0] + along * (self.radii_mm[1] - self.radii_mm[0]);
+            let radius_mm = chord_mm - 4.0 * along * (1.0 - along) * self.waist_mm + widening_mm;
+            PI * radius_mm.max(LEAST_RADIUS_MM).powi(2)
+        };
+        let speed_mm3_s = flow_mm3_s.abs().max(LEAST_FLOW_MM3_S);
+        let viscous_pa_s_mm = 8.0 * PI * VISCOSITY_PA_S * self.friction * length_mm / steps;
+        let relaxation = viscous_pa_s_mm / (DENSITY_PA_S2_MM2 * speed_mm3_s);
+
+        let mut profile = supply.entering_at(speed_mm3_s / area_mm2(0));
+        let (mut viscous_pa, mut jet_pa, mut slope_pa_s_mm3) = (0.0, 0.0, 0.0);
+        for area_mm2 in (1..=steps as usize).map(area_mm2) {
+            let next = profile.stepped(speed_mm3_s / area_mm2, relaxation);
+            // A jet's energy counts as lost once it forms, so that only the wall's shear is left to count.
+            let is_jet = profile.momentum.max(next.momentum) > PARABOLIC;
+            if is_jet {
+                jet_pa += profile.stepped(next.mean_mm_s, 0.0).doomed_pa() - profile.doomed_pa();
+            }
+            let factor = if next.momentum > PARABOLIC {
+                shear(next.momentum)
+            } else {
+                dissipation(next.momentum)
+            };
+            let poiseuille_pa_s_mm3 = viscous_pa_s_mm / area_mm2.powi(2);
+            viscous_pa += factor * poiseuille_pa_s_mm3 * speed_mm3_s;
+            slope_pa_s_mm3 += factor.max(1.0) * poiseuille_pa_s_mm3;
+            profile = next;
+        }
+        Passage {
+            loss_pa: (viscous_pa + jet_pa) * flow_mm3_s / speed_mm3_s,
+            slope_pa_s_mm3: slope_pa_s_mm3 + 2.0 * jet_pa.max(0.0) / speed_mm3_s,
+            leaving: profile,
+        }
+    }
+}
+
+impl Supply {
+    pub fn of(profile: Profile) -> Self {
+        Self {
+            beyond_parabola: profile.momentum - PARABOLIC,
+            doomed_pa: profile.doomed_pa(),
+        }
+    }
+
+    /// At a junction the speed may jump, but a jet cannot gain energy by that.
+    fn entering_at(self, mean_mm_s: f64) -> Profile {
+        let doomed_share = self.doomed_pa / (DENSITY_PA_S2_MM2 * mean_mm_s * mean_mm_s);
+        let most_momentum = (5.0 + (9.0 + 48.0 * doomed_share).sqrt()) / 6.0;
+        Profile {
+            momentum: (PARABOLIC + self.beyond_parabola).min(most_momentum),
+            mean_mm_s,
+        }
+    }
+}
+
+impl Profile {
+    /// One implicit step of d ln(β⁵ (β − 1)) / 6 = −d ln u + relaxation (f − D) / (1.5 β (β − 1)), by Newton's method in
+    /// ln(β − 1), where the equation has one root.
+    fn stepped(self, mean_mm_s: f64, relaxation: f64) -> Self {
+        const MOST_ROUNDS: usize = 100;
+        /// The next change would be about its square.
+        const SMALL_CHANGE: f64 = 1e-3;
+        let (log_acceleration, mut excess) = ((mean_mm_s / self.mean_mm_s).ln(), self.momentum - 1.0);
+        for _ in 0..MOST_ROUNDS {
+            let momentum = 1.0 + excess;
+            let growth = (momentum / self.momentum).powi(5) * excess / (self.momentum - 1.0);
+            let weight = 1.5 * momentum * excess;
+            let pull = (shear(momentum) - dissipation(momentum)) / weight;
+            let imbalance_slope = -SHEAR_FIT / (3.0 * excess * excess) - 2.0 * DISSIPATION_FIT * (momentum - PARABOLIC);
+            let pull_slope = excess * imbalance_slope / weight - pull * (momentum + excess) / momentum;
+            let misfit = growth.ln() / 6.0 + log_acceleration - relaxation * pull;
+            let slope = (5.0 * excess / momentum + 1.0) / 6.0 + relaxation * (-pull_slope).max(0.0);
+            let change = (-misfit / slope).clamp(-1.0, 1.0);
+            excess *= change.exp();
+            if change.abs() < SMALL_CHANGE {
+                break;
+            }
+        }
+        Self { momentum: 1.0 + excess, mean_mm_s }
+    }
+
+    /// The kinetic energy of a volume of the blood.
+    fn energy_pa(self) -> f64 {
+        DENSITY_PA_S2_MM2 * self.mean_mm_s.powi(2) * self.momentum * (3.0 * self.momentum - 1.0) / 4.0
+    }
+
+    /// The head less the pressure. A jet keeps a parabola's energy, and regains the momentum that it has beyond one.
+    pub fn recoverable_pa(self) -> f64 {
+        self.energy_pa()
+            .min(DENSITY_PA_S2_MM2 * self.mean_mm_s.powi(2) * (self.momentum - PARABOLIC + 1.0))
+    }
+
+    /// What a jet will lose as it mixes.
+    fn doomed_pa(self) -> f64 {
+        self.energy_pa() - self.recoverable_pa()
+    }
+}
+
+/// f, over Poiseuille's.
+fn shear(momentum: f64) -> f64 {
+    1.0 + SHEAR_FIT * (1.0 / (3.0 * (momentum - 1.0)) - 1.0)
+}
+
+/// D, over Poiseuille's.
+fn dissipation(momentum: f64) -> f64 {
+    1.0 + DISSIPATION_FIT * (momentum - PARABOLIC).powi(2)
+}

@@ -1,0 +1,41 @@
+//! The last few estimates of one analysis, so that dragging one stent repeats only those that it is in.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::axis::NodeId;
+use crate::pressure::{Conditions, Estimate};
+
+/// More than a case with a dozen stents needs at once.
+const MOST_KEPT: usize = 32;
+
+struct Entry {
+    conditions: Conditions,
+    stented: Vec<NodeId>,
+    estimate: Arc<Estimate>,
+}
+
+/// The last to be used comes last.
+#[derive(Default)]
+pub struct Estimates(Mutex<Vec<Entry>>);
+
+impl Estimates {
+    pub fn get(
+        &self,
+        conditions: Conditions,
+        stented: Vec<NodeId>,
+        make: impl FnOnce(&[NodeId]) -> Estimate,
+    ) -> Arc<Estimate> {
+        let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_wanted = |entry: &&Entry| entry.conditions == conditions && entry.stented == stented;
+        let known = entries().iter().find(is_wanted).map(|entry| entry.estimate.clone());
+        // Made outside the lock: a thread that waited on it could be the one that rayon needs to finish it.
+        let estimate = known.unwrap_or_else(|| Arc::new(make(&stented)));
+        let mut entries = entries();
+        entries.retain(|entry| !is_wanted(&entry));
+        if entries.len() == MOST_KEPT {
+            entries.remove(0);
+        }
+        entries.push(Entry { conditions, stented, estimate: estimate.clone() });
+        estimate
+    }
+}
