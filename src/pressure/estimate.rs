@@ -6,6 +6,7 @@ use super::conditions::Conditions;
 use super::course::Course;
 use super::network::{Load, Solution};
 use super::resolution::{Blank, Resolution};
+use super::stenting::{self, Trial};
 use crate::anatomy::Stenosis;
 use crate::axis::flow::Review;
 use crate::axis::{NodeId, Tree};
@@ -75,7 +76,8 @@ impl PartialEq for Estimate {
 impl Estimate {
     pub fn new(bed: &Bed, conditions: Conditions, stented: &[NodeId]) -> Self {
         let (tree, weights) = (bed.tree, bed.weights());
-        let resolution = Resolution::new(tree, bed.lesions, stented, bed.scale);
+        let helpful = stenting::helpful(tree, stented, |stented| bed.trial(&weights, conditions, stented));
+        let resolution = Resolution::new(tree, bed.lesions, &helpful, bed.scale);
         let course = Course::new(tree, &resolution, &weights);
         let solve = |load: &Load| course.network.solve(*load);
         let solutions: Option<Vec<Solution>> = loads(conditions, course.total_weight).par_iter().map(solve).collect();
@@ -142,6 +144,22 @@ impl Bed<'_> {
             None => 0.0,
         };
         self.tree.nodes.keys().map(weight).collect()
+    }
+
+    fn trial(&self, weights: &IdVec<NodeId, f64>, conditions: Conditions, stented: &[NodeId]) -> Option<Trial> {
+        let resolution = Resolution::new(self.tree, self.lesions, stented, self.scale);
+        let Course { network, total_weight, .. } = Course::new(self.tree, &resolution, weights);
+        let [as_set, ..] = loads(conditions, total_weight);
+        let heads_pa = network.solve(as_set)?.heads_pa;
+        Some(Trial {
+            pipe_count: network.pipes.len(),
+            mean_head_pa: network
+                .drains
+                .iter()
+                .zip(heads_pa)
+                .map(|(share, head_pa)| share * head_pa)
+                .sum(),
+        })
     }
 
     fn fed_at(

@@ -9,6 +9,7 @@ mod estimate;
 mod network;
 mod pipe;
 mod resolution;
+mod stenting;
 #[cfg(test)]
 mod tests;
 

@@ -38,6 +38,7 @@ fn the_json_has_every_released_field_with_its_type() {
     let folder = Folder::new();
     let mut found = BTreeSet::new();
     describe(&folder.json(&["analyze", STUDY, "--export", "out"]), "analyze", &mut found);
+    describe(&folder.json(&["analyze", STUDY, "--stent", "LAD:3-20"]), "analyze", &mut found);
     describe(&folder.json(&["inspect", "out/at-risk.stl"]), "inspect", &mut found);
     let expected: BTreeSet<String> = include_str!("../fixtures/json-fields.txt")
         .lines()

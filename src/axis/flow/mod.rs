@@ -143,6 +143,7 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
     let mut heirs = pruning::drop_stubs(&mut skeleton, &[]);
     heirs.extend(pruning::drop_folds(&mut skeleton));
     heirs.extend(pruning::drop_stubs(&mut skeleton, &[]));
+    heirs.extend(pruning::drop_hooks(&mut skeleton));
     calibre::even_out(&mut skeleton);
     let aorta = aorta::set_aside(&mut skeleton, &axis.wide_balls, setting, &mut remarks);
     let grafts = graft_finding::take_out(&mut skeleton, &aorta.mouths, surface, setting, &edits.grafts, &mut remarks);

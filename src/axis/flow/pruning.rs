@@ -20,6 +20,11 @@ const SPIKE_RADIUS_SHARE: f64 = 0.2;
 const FOLD_DETOUR: f64 = 2.5;
 const LONGEST_FOLD_JOINTS: usize = 30;
 
+/// A hook is at most 8 mm long with its vessel's end, and keeps within this many radii of a joint there. The edge of a flat end
+/// is √2 radii from the last full ball.
+const LONGEST_HOOK_JOINTS: usize = 16;
+const HOOK_REACH_RADII: f64 = 1.5;
+
 /// A joint that is no longer on the axis, and the one that takes over its lumen.
 #[derive(Debug, Clone, Copy)]
 pub struct Heir {
@@ -34,6 +39,10 @@ struct Stub {
     surplus_mm: f64,
 }
 
+fn is_point_of(skeleton: &Skeleton, joint: JointId, vessel: JointId) -> bool {
+    skeleton[joint].radius_mm < SPIKE_RADIUS_MM.min(SPIKE_RADIUS_SHARE * skeleton[vessel].radius_mm)
+}
+
 fn stub_at(skeleton: &Skeleton, roots: &[JointId], tip: JointId) -> Option<Stub> {
     let [next] = skeleton[tip].neighbours[..] else {
         return None;
@@ -44,9 +53,11 @@ fn stub_at(skeleton: &Skeleton, roots: &[JointId], tip: JointId) -> Option<Stub>
         length_mm += skeleton.link_mm(joints[joints.len() - 1], joint);
         if roots.contains(&joint) || skeleton[joint].is_junction() {
             let is_fork = skeleton[joint].neighbours.len() > 1;
-            let is_spike =
-                skeleton[tip].radius_mm < SPIKE_RADIUS_MM.min(SPIKE_RADIUS_SHARE * skeleton[joint].radius_mm);
-            let least_mm = if is_spike { LONGEST_SPIKE_MM } else { SHORTEST_BRANCH_MM };
+            let least_mm = if is_point_of(skeleton, tip, joint) {
+                LONGEST_SPIKE_MM
+            } else {
+                SHORTEST_BRANCH_MM
+            };
             let surplus_mm = length_mm - skeleton[joint].radius_mm - least_mm;
             let is_stub = is_fork && surplus_mm < 0.0 && !roots.contains(&tip);
             return is_stub.then_some(Stub { joints, junction: joint, surplus_mm });
@@ -96,6 +107,29 @@ pub fn drop_folds(skeleton: &mut Skeleton) -> Vec<Heir> {
         for &dropped in &joints[..turn.unwrap_or(0)] {
             skeleton.isolate(dropped);
             heirs.push(Heir { dropped, heir: joints[back] });
+        }
+    }
+    heirs
+}
+
+/// At a flat end the axis may run on among the slivers under the face, where it would read as a stenosis.
+pub fn drop_hooks(skeleton: &mut Skeleton) -> Vec<Heir> {
+    let mut heirs = Vec::new();
+    for end in skeleton.ids() {
+        let [next] = skeleton[end].neighbours[..] else { continue };
+        let inwards = [end].into_iter().chain(skeleton.chain(end, next));
+        let joints: Vec<JointId> = inwards.take(LONGEST_HOOK_JOINTS).collect();
+        let scrapes = |&&joint: &&JointId| {
+            joints.iter().any(|&vessel| {
+                is_point_of(skeleton, joint, vessel)
+                    && skeleton.link_mm(joint, vessel) < HOOK_REACH_RADII * skeleton[vessel].radius_mm
+            })
+        };
+        // The widest joint is no point, so one is always left.
+        let (hook, rest) = joints.split_at(joints.iter().take_while(scrapes).count());
+        for &dropped in hook {
+            skeleton.isolate(dropped);
+            heirs.push(Heir { dropped, heir: rest[0] });
         }
     }
     heirs

@@ -187,6 +187,17 @@ fn version_6_has_its_scan_its_drawing_and_its_verdict_and_is_refused_without_its
 }
 
 #[test]
+fn version_6_has_its_stents_and_its_conditions() {
+    let case = open(include_bytes!("../../../tests/fixtures/stents-v6.coraxis")).case;
+    let conditions = case.study.conditions;
+    assert!(conditions.aortic_mmhg == 85.0 && conditions.flow_ml_min_g == 4.0 && case.stents.len() == 2);
+    for (stent, (name, ends_mm)) in case.stents.iter().zip([("LAD", [3.0, 20.0]), ("RCA", [30.0, 45.0])]) {
+        let is_in_place = |(&end, end_mm)| case.analysis.tree().gap_mm(end, node_at(&case, name, end_mm)) < 1.0;
+        assert!(stent.stretch.ends.iter().zip(ends_mm).all(is_in_place));
+    }
+}
+
+#[test]
 fn version_5_has_its_caliper() {
     let calipers = read(EVERY_EDIT[4]).unwrap().study.calipers;
     assert!(calipers.iter().map(|caliper| caliper.length_mm()).eq([5.0]) && calipers[0].normal == glam::DVec3::Z);

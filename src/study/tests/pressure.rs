@@ -54,14 +54,11 @@ fn each_gram_takes_its_flow_at_its_pressure_and_all_of_that_comes_through_the_os
                 .map(|child| flows_ml_min[child].unwrap())
                 .sum::<f64>();
         let Ok(ratio) = fed_at[node] else { continue };
-        let expected = 4.0 * 1.055 * linkage.volume_ml.at(node) * (80.0 * ratio.value - 5.0) / 75.0;
+        let taken_at = |ratio: f64| 4.0 * 1.055 * linkage.volume_ml.at(node) * (80.0 * ratio - 5.0) / 75.0;
         // Muscle is driven by the head, which in a throat and its jet is above the pressure.
-        let share = if tree.nodes[node].position.distance(point_on("LAD", 12.0)) < 30.0 {
-            0.25
-        } else {
-            0.02
-        };
-        assert!((taken - expected).abs() < 1e-4 + share * expected, "{taken} for {expected}");
+        let is_near_jet = tree.nodes[node].position.distance(point_on("LAD", 12.0)) < 30.0;
+        let [least, most] = [ratio.value, if is_near_jet { 1.0 } else { ratio.value }].map(taken_at);
+        assert!((0.98 * least - 1e-4..1.02 * most + 1e-4).contains(&taken), "{taken} for {least} to {most}");
         assert!(ratio.range[0] <= ratio.value && ratio.value <= ratio.range[1]);
     }
     let imposed = case
@@ -125,7 +122,7 @@ fn no_stent_lowers_the_pressure_behind_it_and_each_in_a_series_has_its_own_gain(
         // Further on, a throat's own pressure falls with the greater flow.
         let node = node_on(&case, "RCA", 100.0);
         let gain = after.ratios[node].unwrap().value - before.ratios[node].unwrap().value;
-        assert!(gain > -5e-4, "{stretch:?} gains {gain}");
+        assert!(gain > -2e-5, "{stretch:?} gains {gain}");
     }
     let both = stented(&case, "RCA", &[[12.0, 28.0], [47.0, 63.0]]);
     let [first, second] = &both.pressure().unwrap().stent_gains()[..] else {
@@ -175,7 +172,7 @@ fn a_thin_or_a_drawn_vessel_has_no_number_and_a_heart_of_thin_ones_no_figure() {
     let tip = case.analysis.tree().branches[branch(&case, "D2")].nodes.last();
     let estimate = case.pressure().unwrap().after;
     assert!(estimate.ratios[tip] == Err(Blank::TooThin) && estimate.fed_at[tip].is_ok());
-    let thin = heart_at(&Arteries::healthy().mapped(|point| point, 0.36), 0.25);
+    let thin = heart_at(&Arteries::healthy().mapped(|point| point, 0.3), 0.25);
     assert!(
         thin.analysis
             .shortage(&thin.pressure().unwrap().after)
@@ -216,7 +213,7 @@ fn a_tube_that_is_rooted_on_its_flat_end_has_no_lesion_there_and_loses_what_pois
         let (tree, ratios) = (case.analysis.tree(), &case.pressure().unwrap().after.ratios.clone());
         let [a, b] = [10.0, 80.0].map(|z| tree.nearest(DVec3::Z * z).unwrap());
         let drop_pa = (ratios[a].unwrap().value - ratios[b].unwrap().value).abs() * 93.0 * 133.322;
-        let area_mm2 = 24.0 * 1.5 * 1.5 * (std::f64::consts::TAU / 48.0).sin();
+        let area_mm2 = std::f64::consts::PI * 1.5 * 1.5;
         let expected_pa = 8.0 * std::f64::consts::PI * 3.5e-3 * 2000.0 * tree.gap_mm(a, b) / (area_mm2 * area_mm2);
         assert!((drop_pa / expected_pa - 1.0).abs() < 0.005, "{drop_pa} for {expected_pa}");
         assert!(case.analysis.findings.all_stenoses().next().is_none());

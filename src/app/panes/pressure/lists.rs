@@ -66,6 +66,17 @@ fn stent(ui: &mut Ui, state: &State, gain: &StentGain) -> Vec<Action> {
     });
     let alone = if state.document.case.stents.len() > 1 { " alone" } else { "" };
     detail(ui, format!("{} → {}{alone}", pressure::reading(gain.before), pressure::reading(gain.alone)));
+    let is_in_lesion = |end: &NodeId| {
+        state
+            .analysis
+            .findings
+            .stenoses
+            .iter()
+            .any(|lesion| lesion.nodes.contains(*end))
+    };
+    if stretch.ends.iter().any(is_in_lesion) {
+        detail(ui, "It ends within a lesion.".into());
+    }
     actions.extend(shown);
     actions
 }

@@ -33,19 +33,22 @@ fn volumes_in(files: impl IntoIterator<Item = Item>) -> (Vec<Vec<f64>>, Vec<Stri
 
 #[test]
 fn phases_are_never_mixed_though_they_lie_on_other_planes_or_lack_slices() {
-    let at = |percent: i32| move |file: Item| file.text(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE, percent);
+    let at = |percent: u8| {
+        move |file: Item| file.with(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE, dicom_core::VR::FL, f32::from(percent))
+    };
     let tagged = slab(0..12, 0.0, 100.0)
         .into_iter()
         .map(at(40))
         .chain(slab(0..12, 0.5, 300.0).into_iter().map(at(75)));
-    for files in [
+    let cases = [
         tagged.collect(),
         [slab(0..12, 0.0, 100.0), slab(0..12, 0.3, 300.0)].concat(),
         [slab((0..5).chain(6..12), 0.0, 100.0), slab(0..12, 0.0, 300.0)].concat(),
         [slab(2..12, 0.0, 100.0), slab(0..12, 0.0, 300.0)].concat(),
-    ] {
+    ];
+    for (case, files) in cases.into_iter().enumerate() {
         let (volumes, notices) = volumes_in(files);
-        assert_eq!(volumes, [[100.0], [300.0]], "{notices:?}");
+        assert_eq!(volumes, [[100.0], [300.0]], "case {case}: {notices:?}");
         assert_eq!(notices, ["phase-chosen!"]);
     }
 }
