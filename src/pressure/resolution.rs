@@ -62,7 +62,7 @@ impl Resolution {
             if measured.is_bridge || (is_widened && is_narrow) {
                 healthy
             } else {
-                measured.section
+                through_fork(tree, node).unwrap_or(measured.section)
             }
         };
         let sections: IdVec<NodeId, Section> = tree.nodes.keys().map(section).collect();
@@ -80,6 +80,17 @@ impl Resolution {
             conducts,
         }
     }
+}
+
+/// A fork's own section rests on its inscribed sphere, which is too small wherever the axis is off centre. This is the one that
+/// its neighbours suggest, if that is larger; the cubic through them keeps a throat that lies on the fork.
+fn through_fork(tree: &Tree, node: NodeId) -> Option<Section> {
+    let is_inside_vessel = tree.stepped(tree.stepped(node, -2), 2) == node && tree.stepped(node, 1) != node;
+    tree.children(node).nth(1).filter(|_| is_inside_vessel)?;
+    let radius_mm = |steps: isize| tree.nodes[tree.stepped(node, steps)].section.round_diameter_mm() / 2.0;
+    let cubic_mm = (4.0 * (radius_mm(-1) + radius_mm(1)) - radius_mm(-2) - radius_mm(2)) / 6.0;
+    let suggested_mm = cubic_mm.min(radius_mm(-1)).min(radius_mm(1));
+    (suggested_mm > radius_mm(0) && tree.has_own_lumen(node)).then(|| Section::round(suggested_mm))
 }
 
 /// The nodes that have their healthy width: in a stent, in a dismissed lesion, or in the cap of a cut end.

@@ -64,7 +64,13 @@ fn frame(title: &'static str, colours: Colours) -> Plot<'static> {
             .collect()
     };
     let axis = |hints: AxisHints<'static>, thickness: f32| {
-        let hints = hints.label_spacing(8.0..=12.0).min_thickness(thickness);
+        // The plot's own labels would round a step of 0.5 to whole numbers.
+        let label =
+            |mark: GridMark, _: &_| format!("{:.*}", (-mark.step_size.log10() - 1e-9).ceil() as usize, mark.value);
+        let hints = hints
+            .label_spacing(8.0..=12.0)
+            .min_thickness(thickness)
+            .formatter(label);
         vec![
             hints
                 .tick_label_color(colours.faint)

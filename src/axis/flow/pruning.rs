@@ -127,7 +127,8 @@ pub fn drop_hooks(skeleton: &mut Skeleton) -> Vec<Heir> {
         };
         // The widest joint is no point, so one is always left.
         let (hook, rest) = joints.split_at(joints.iter().take_while(scrapes).count());
-        for &dropped in hook {
+        // One such joint is the tip of any cap.
+        for &dropped in hook.iter().filter(|_| hook.len() > 1) {
             skeleton.isolate(dropped);
             heirs.push(Heir { dropped, heir: rest[0] });
         }

@@ -164,7 +164,8 @@ impl User {
         let work = self.bench.work();
         assert!(
             !document.is_stale()
-                && result(&document.case.clone().telling([])) == result(&analyse(document.study().clone()))
+                && result(&document.case.clone().telling([]))
+                    == result(&analyse(document.study().clone()).wanting_pressure(true))
         );
         assert!(!document.has_unsaved_work() || self.bench.copies().contains(&work), "unsaved work has no copy");
         self.seen

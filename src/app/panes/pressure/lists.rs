@@ -98,7 +98,8 @@ fn lesion(ui: &mut Ui, state: &State, found: &Pressure, lesion: &Stenosis) -> Ve
         }
         value(ui, after);
     });
-    if pressure::reading(before) != pressure::reading(after) {
+    let hundredths = |ratio: Result<Ratio, Blank>| ratio.map(|ratio| (100.0 * ratio.value).round());
+    if hundredths(before) != hundredths(after) {
         detail(ui, format!("before stents {}", pressure::reading(before)));
     }
     actions.extend(shown);
