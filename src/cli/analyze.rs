@@ -19,17 +19,22 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     if let Some(why_not) = case.why_no_pressure().filter(|_| case.asks_pressure()) {
         tell(why_not);
     }
-    case.complete_range(&progress).map_err(StudyError::from)?;
-    case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
-
-    if let Some(path) = &options.save {
-        write_atomically(path, |out| case.saved(view).write_to(out))?;
-    }
-    if let Some(folder) = &options.export {
-        progress.stage("export", || export::write_bundle(folder, &case))?;
-    }
-    if let Some(path) = &options.report {
-        let stills = progress.stage("report views", || graphics::report_views(&case));
+    // The views wait on the graphics driver, so they are drawn while all else goes on.
+    let stills = std::thread::scope(|scope| {
+        let draw = || progress.stage("report views", || graphics::report_views(&case));
+        let drawing = options.report.is_some().then(|| scope.spawn(draw));
+        case.complete_range(&progress).map_err(StudyError::from)?;
+        case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
+        if let Some(path) = &options.save {
+            write_atomically(path, |out| case.saved(view).write_to(out))?;
+        }
+        if let Some(folder) = &options.export {
+            progress.stage("export", || export::write_bundle(folder, &case))?;
+        }
+        let drawn = drawing.map(|drawing| drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        Ok::<_, Failure>(drawn)
+    })?;
+    if let Some((path, stills)) = options.report.as_ref().zip(stills) {
         let content = report::Content {
             case: &case,
             stills,

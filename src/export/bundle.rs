@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::atomic::WriteError;
 use super::folder::{ExportError, Staging};
@@ -215,8 +216,10 @@ fn write_territories(
         .branches
         .iter_enumerated()
         .map(|(id, branch)| (territory_file(id.index(), &analysis.names[id]), Region::of(branch.nodes)));
-    for (name, region) in territories.chain([("at-risk.stl".into(), at_risk.clone())]) {
-        let surface = pieces.surface(supply, |node| region.contains(node));
+    let regions: Vec<(String, Region)> = territories.chain([("at-risk.stl".into(), at_risk.clone())]).collect();
+    let surface_of = |(_, region): &(String, Region)| pieces.surface(supply, |node| region.contains(node));
+    let surfaces: Vec<Mesh> = regions.par_iter().map(surface_of).collect();
+    for ((name, _), surface) in regions.into_iter().zip(surfaces) {
         if !surface.triangles.is_empty() {
             staging.write(&name, |out| write_stl(out, &surface))?;
         }

@@ -136,19 +136,22 @@ impl Pieces {
             let ring: Vec<u32> = corners.iter().map(&mut number).collect();
             triangles.extend((2..ring.len()).map(|k| [ring[0], ring[k - 1], ring[k]]));
         };
-        for Cell { corners: cell, exposed } in self
-            .cells
-            .iter()
-            .filter(|cell| cell.corners.iter().any(|&vertex| inside[vertex as usize]))
-        {
+        let has_surface = |cell: &&Cell| match cell.corners.iter().filter(|&&vertex| inside[vertex as usize]).count() {
+            0 => false,
+            4 => cell.exposed != 0,
+            _ => true,
+        };
+        let (mut cuts, mut outline) = (Vec::<[Edge; 2]>::new(), Vec::new());
+        for Cell { corners: cell, exposed } in self.cells.iter().filter(has_surface) {
             // Each face, seen from outside, is clipped; the cuts through the four faces chain into the border.
-            let mut cuts: Vec<[(u32, u32); 2]> = Vec::new();
+            cuts.clear();
             for (face, [a, c, b]) in FACE_CORNERS
                 .map(|corners| corners.map(|corner| cell[corner]))
                 .into_iter()
                 .enumerate()
             {
-                let (mut outline, mut leave, mut enter) = (Vec::new(), None, None);
+                let (mut leave, mut enter) = (None, None);
+                outline.clear();
                 for (from, to) in [(a, b), (b, c), (c, a)] {
                     match (inside[from as usize], inside[to as usize]) {
                         (true, true) => outline.push((from, from)),
@@ -168,18 +171,15 @@ impl Pieces {
         let at =
             |(from, to): (u32, u32), share: f64| self.vertices[from as usize].lerp(self.vertices[to as usize], share);
         let mut shares = vec![0.5; edges.len()];
+        // A vertex of the wall stays where it is.
+        let cut: Vec<usize> = (0..edges.len())
+            .filter(|&index| edges[index].0 != edges[index].1)
+            .collect();
         for round in 0..BISECTIONS {
-            let owners = supply.owners(
-                &edges
-                    .iter()
-                    .zip(&shares)
-                    .map(|(&edge, &share)| at(edge, share))
-                    .collect::<Vec<_>>(),
-            );
-            shares
-                .iter_mut()
-                .zip(owners)
-                .for_each(|(share, owner)| *share += if is_in(owner) { 0.25 } else { -0.25 } / f64::from(1 << round));
+            let points: Vec<DVec3> = cut.iter().map(|&index| at(edges[index], shares[index])).collect();
+            for (&index, owner) in cut.iter().zip(supply.owners(&points)) {
+                shares[index] += if is_in(owner) { 0.25 } else { -0.25 } / f64::from(1 << round);
+            }
         }
         Mesh {
             vertices: edges.iter().zip(shares).map(|(&edge, share)| at(edge, share)).collect(),

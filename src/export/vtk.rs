@@ -7,6 +7,7 @@ use base64::engine::general_purpose::STANDARD;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::provenance::XML_HEADER;
 use crate::axis::Tree;
@@ -14,6 +15,8 @@ use crate::ids::Id;
 
 const GRID: &str = "UnstructuredGrid";
 const TETRAHEDRON: u8 = 10;
+/// Blocks are compressed side by side.
+const BLOCK_BYTES: usize = 1 << 18;
 
 /// A value for each point or cell.
 pub struct Array {
@@ -41,19 +44,25 @@ impl Array {
 }
 
 fn array(out: &mut dyn Write, kind: &str, attributes: &str, bytes: &[u8]) -> io::Result<()> {
-    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-    encoder.write_all(bytes)?;
-    let packed = encoder.finish()?;
-    // One block, of full size, with no shorter last block.
-    let header: Vec<u8> = [1, bytes.len(), 0, packed.len()]
-        .iter()
-        .flat_map(|&size| (size as u64).to_le_bytes())
+    let pack = |block: &[u8]| {
+        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+        encoder.write_all(block).and_then(|()| encoder.finish())
+    };
+    let blocks = bytes
+        .par_chunks(BLOCK_BYTES)
+        .map(pack)
+        .collect::<io::Result<Vec<_>>>()?;
+    // A last block of full size is given as 0.
+    let header: Vec<u8> = [blocks.len(), BLOCK_BYTES, bytes.len() % BLOCK_BYTES]
+        .into_iter()
+        .chain(blocks.iter().map(Vec::len))
+        .flat_map(|size| (size as u64).to_le_bytes())
         .collect();
     writeln!(
         out,
         r#"<DataArray type="{kind}" {attributes} format="binary">{}{}</DataArray>"#,
         STANDARD.encode(header),
-        STANDARD.encode(packed)
+        STANDARD.encode(blocks.concat())
     )
 }
 

@@ -8,6 +8,7 @@
 use std::num::Wrapping;
 use std::ops::{Add, Mul, Sub};
 
+use fearless_simd::{f64x4, prelude::*};
 use glam::{DVec3, I64Vec3};
 
 /// Squared relative error bounds. The permanent of three rows is at most 3^1.5 times the product of their lengths.
@@ -75,13 +76,49 @@ pub fn filtered_in_sphere(cell: [DVec3; 4], point: DVec3) -> Result<bool, f64> {
     if value * value > bound { Ok(value > 0.0) } else { Err(bound) }
 }
 
-#[inline]
+/// A bit for each cell.
+pub struct InSpheres {
+    pub are_inside: u64,
+    pub are_sure: u64,
+}
+
+/// [`filtered_in_sphere`] for four cells at once.
+#[inline(always)]
+pub fn filtered_in_spheres<S: Simd>(simd: S, cells: [[&DVec3; 4]; 4], point: DVec3) -> InSpheres {
+    let (a, b) = (corner_lanes(simd, cells, 0, point), corner_lanes(simd, cells, 1, point));
+    let (c, d) = (corner_lanes(simd, cells, 2, point), corner_lanes(simd, cells, 3, point));
+    let [la, lb, lc, ld] = [lift(a), lift(b), lift(c), lift(d)];
+    let value = lifted_determinant([a, b, c, d], [la, lb, lc, ld]);
+    let bound = ((la * lb) * IN_SPHERE_ERROR_SQUARED) * (lc * ld) * ((la + lb) + (lc + ld));
+    InSpheres {
+        are_inside: value.simd_gt(0.0).to_bitmask(),
+        are_sure: (value * value).simd_gt(bound).to_bitmask(),
+    }
+}
+
+/// The same corner of each cell, from the point. A closure here would not be compiled with the vector instructions.
+#[inline(always)]
+fn corner_lanes<S: Simd>(simd: S, cells: [[&DVec3; 4]; 4], corner: usize, point: DVec3) -> [f64x4<S>; 3] {
+    let [p, q, r, s] = [cells[0][corner], cells[1][corner], cells[2][corner], cells[3][corner]];
+    [
+        f64x4::simd_from(simd, [p.x, q.x, r.x, s.x]) - point.x,
+        f64x4::simd_from(simd, [p.y, q.y, r.y, s.y]) - point.y,
+        f64x4::simd_from(simd, [p.z, q.z, r.z, s.z]) - point.z,
+    ]
+}
+
+#[inline(always)]
+fn lift<S: Simd>([x, y, z]: [f64x4<S>; 3]) -> f64x4<S> {
+    x * x + y * y + z * z
+}
+
+#[inline(always)]
 fn lifted_determinant<T>([a, b, c, d]: [[T; 3]; 4], lifts: [T; 4]) -> T
 where
     T: Copy + Add<Output = T> + Sub<Output = T> + Mul<Output = T>,
 {
-    let minor = |p: [T; 3], q: [T; 3]| p[0] * q[1] - q[0] * p[1];
-    let (ab, ac, ad, bc, bd, cd) = (minor(a, b), minor(a, c), minor(a, d), minor(b, c), minor(b, d), minor(c, d));
+    let (ab, ac, ad) = (a[0] * b[1] - b[0] * a[1], a[0] * c[1] - c[0] * a[1], a[0] * d[1] - d[0] * a[1]);
+    let (bc, bd, cd) = (b[0] * c[1] - c[0] * b[1], b[0] * d[1] - d[0] * b[1], c[0] * d[1] - d[0] * c[1]);
     let abc = a[2] * bc - b[2] * ac + c[2] * ab;
     let abd = a[2] * bd - b[2] * ad + d[2] * ab;
     let acd = a[2] * cd - c[2] * ad + d[2] * ac;
@@ -120,6 +157,8 @@ fn sign(value: f64) -> i32 {
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::Level;
+
     use super::*;
 
     /// Points of a small lattice, so that many are coplanar or cospherical, some nudged by the least possible step.
@@ -135,6 +174,21 @@ mod tests {
         let cell = [DVec3::ZERO, DVec3::X * 4.0, DVec3::Y * 4.0, DVec3::Z * 4.0];
         assert_eq!(orient(cell[0], cell[1], cell[2], cell[3]), 1);
         assert_eq!([1.0, 4.0, 5.0].map(|k| in_sphere(cell, DVec3::splat(k))), [1, 0, -1]);
+    }
+
+    #[test]
+    fn four_cells_at_once_get_what_each_gets_alone() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..10_000 {
+            let [a, b, c, d, point] = nearly_degenerate(&mut random);
+            let cells = [[a, b, c, d], [b, a, c, d], [a, b, c, -d], [d, -b, a, c]];
+            let lanes = cells.each_ref().map(|cell| cell.each_ref());
+            let found = fearless_simd::dispatch!(Level::new(), simd => filtered_in_spheres(simd, lanes, point));
+            for (lane, cell) in cells.into_iter().enumerate() {
+                let answer = (found.are_sure >> lane & 1 == 1).then_some(found.are_inside >> lane & 1 == 1);
+                assert_eq!(answer, filtered_in_sphere(cell, point).ok());
+            }
+        }
     }
 
     #[test]

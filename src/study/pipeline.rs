@@ -2,7 +2,7 @@
 //! and 8. Each stage is a value made from earlier values, and brings its own notices.
 
 use super::analysis::Analysis;
-use super::assembly::assemble;
+use super::assembly::{Assembly, assemble};
 use super::contents::Study;
 use super::error::StudyError;
 use super::findings::{self, Findings};
@@ -11,6 +11,7 @@ use super::medial_axis::{MedialAxis, Step};
 use super::rules::Rules;
 use super::stage::{Run, Staged, stage, try_stage};
 use super::supplies::Supplies;
+use super::vessel_stages::Recognised;
 use super::{frame, scan, vessel_stages};
 use crate::anatomy::{LongAxis, VesselEdits};
 use crate::axis::flow::FlowEdits;
@@ -46,29 +47,22 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         let measured = stage!(run, "wall thickness", frame::measure(&heart, &placed.axis));
         (placed, measured)
     };
-    // The two long tasks start at once, and the short one fills whichever core is free first.
-    let (wall, (arteries, (placed, measured))) = rayon::join(
+    // All that needs no cells of the wall goes on beside them. Its short task fills whichever core is free first.
+    let (wall, beside) = rayon::join(
         || heart.wall().map(fill).transpose(),
-        || rayon::join(|| heart.arteries.as_ref().map(trace).transpose(), measure),
+        || -> Result<_, StudyError> {
+            let (arteries, (placed, measured)) =
+                rayon::join(|| heart.arteries.as_ref().map(trace).transpose(), measure);
+            let arteries = arteries?;
+            let readings = Readings::of(study, &run, &rules, &heart, &arteries, &placed)?;
+            Ok((arteries, placed, measured, readings))
+        },
     );
-    let (wall, arteries) = (wall?, arteries?);
-    let straightened = arteries.as_ref().map(|arteries| arteries.straightened.clone());
-
-    // The direction of flow, and which artery is which: first as found, then as the user has corrected them.
-    let recognise = |long_axis: &Option<LongAxis>, shape: &FlowEdits, anatomy: &VesselEdits| {
-        let flow = stage!(run, "flow", vessel_stages::direct(&heart, &straightened, long_axis, shape, &rules.flow));
-        let vessels = stage!(run, "names", vessel_stages::recognise(&heart, &flow, long_axis, anatomy));
-        vessel_stages::Recognised { flow, vessels }
-    };
-    let as_found = recognise(&placed.found.map(|found| found.axis), &FlowEdits::default(), &VesselEdits::default());
-    if arteries.is_some() && as_found.vessels.tree.is_empty() {
-        return Err(heart.no_vessels(inputs));
-    }
+    let (wall, (arteries, placed, measured, Readings { as_found, corrected })) = (wall?, beside?);
     let scan = study
         .scan
         .as_ref()
         .map(|scan| stage!(run, "scan", scan::place(scan, &heart, &as_found)));
-    let corrected = recognise(&placed.axis, &edits.flow, &edits.vessels);
     let consequences = stage!(run, "consequences", vessel_stages::consequences(&as_found, &corrected, &edits.vessels));
     let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
     let supplies = stage!(run, "supply switches", Supplies::new(&corrected, &edits.supply));
@@ -91,7 +85,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         stage!(run, "segments", Findings::new(&wall, &corrected, &linkage, &orientation, &measured, &lesions));
     progress.check()?;
 
-    let vessel_stages::Recognised { flow, vessels } = corrected;
+    let Recognised { flow, vessels } = corrected;
     let (stages, reading_s) = (run.record(), progress.seconds_in(Progress::READING));
     Ok(Analysis {
         settings: *settings,
@@ -117,4 +111,37 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         stages,
         reading_s: reading_s.or(previous.and_then(|previous| previous.reading_s)),
     })
+}
+
+/// The direction of flow, and which artery is which.
+struct Readings {
+    as_found: Recognised,
+    /// By the user.
+    corrected: Recognised,
+}
+
+impl Readings {
+    fn of(
+        Study { inputs, edits, .. }: &Study,
+        run: &Run,
+        rules: &Rules,
+        heart: &Staged<Assembly>,
+        arteries: &Option<MedialAxis>,
+        placed: &frame::PlacedAxis,
+    ) -> Result<Self, StudyError> {
+        let straightened = arteries.as_ref().map(|arteries| arteries.straightened.clone());
+        let recognise = |long_axis: &Option<LongAxis>, shape: &FlowEdits, anatomy: &VesselEdits| {
+            let flow = stage!(run, "flow", vessel_stages::direct(heart, &straightened, long_axis, shape, &rules.flow));
+            let vessels = stage!(run, "names", vessel_stages::recognise(heart, &flow, long_axis, anatomy));
+            Recognised { flow, vessels }
+        };
+        let as_found = recognise(&placed.found.map(|found| found.axis), &FlowEdits::default(), &VesselEdits::default());
+        if arteries.is_some() && as_found.vessels.tree.is_empty() {
+            return Err(heart.no_vessels(inputs));
+        }
+        Ok(Self {
+            as_found,
+            corrected: recognise(&placed.axis, &edits.flow, &edits.vessels),
+        })
+    }
 }

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use crate::geometry::{Bvh, systematic_sample};
 use crate::ids::Id;
@@ -44,22 +45,17 @@ pub struct Wall {
 
 impl Wall {
     pub fn fill(surface: &Arc<Bvh>, sampling: &Sampling, progress: &Progress) -> Result<Self, Cancelled> {
-        let solid = tetrahedralise(&surface.mesh, progress)?;
-        let volumes_ml: Vec<f64> = solid.ids().map(|cell| solid.cell_volume(cell) / 1000.0).collect();
+        let (solid, on_surface) =
+            rayon::join(|| tetrahedralise(&surface.mesh, progress), || surface.mesh.sampled(SURFACE_SAMPLES));
+        let solid = solid?;
+        let cells = (0..solid.cells.len()).into_par_iter().map(CellId::new);
+        let volumes_ml: Vec<f64> = cells.map(|cell| solid.cell_volume(cell) / 1000.0).collect();
         let (volume_ml, surface_mm2) = (volumes_ml.iter().sum(), surface.mesh.area());
         let equal = |points: Vec<DVec3>, total: f64| Samples {
             weights: vec![total / points.len() as f64; points.len()],
             points,
         };
-        let on_surface = equal(
-            surface
-                .mesh
-                .sampled(SURFACE_SAMPLES)
-                .into_iter()
-                .map(|(_, point)| point)
-                .collect(),
-            surface_mm2,
-        );
+        let on_surface = equal(on_surface.into_iter().map(|(_, point)| point).collect(), surface_mm2);
         let in_cell = |(cell, cube): (usize, DVec3)| {
             // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
             let (low, high) = (cube.min_element(), cube.max_element());

@@ -1,6 +1,7 @@
 //! Bowyer–Watson insertion, in spatially sorted rounds of growing size (Amenta, Choi and Rote, 2003), on flat arrays
 //! and with a table of edges to join the new cells (Marot, Pellerin and Remacle, 2019).
 
+use fearless_simd::{Level, Simd, dispatch};
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,6 +20,7 @@ const ROUNDS: usize = 17;
 const CELLS_PER_POINT: usize = 14;
 /// Insertions between two looks at whether the user has cancelled.
 const CHECK_EVERY: usize = 1024;
+const NEIGHBOURS_OF_FOUR: usize = 16;
 
 /// `points` starts with the enclosing corners and goes on in spatial order.
 pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
@@ -141,9 +143,14 @@ impl Inserter {
         self.local_number[vertex] != UNTOUCHED
     }
 
-    /// Whether a cell conflicts is a coin toss to the processor, so nothing here branches on it: entries are always
-    /// written, and only the lists' lengths depend on the answer.
     fn find_cavity(&mut self, triangulation: &Triangulation, vertex: PointId, start: Slot) {
+        dispatch!(Level::new(), simd => self.find_cavity_by(simd, triangulation, vertex, start));
+    }
+
+    /// Cells are tested four at a time. Whether one has been seen is a coin toss to the processor, so nothing here branches
+    /// on it: entries are always written, and only the lists' lengths depend on the answer.
+    #[inline(always)]
+    fn find_cavity_by<S: Simd>(&mut self, simd: S, triangulation: &Triangulation, vertex: PointId, start: Slot) {
         if self.stamps.len() <= triangulation.cells.len() {
             self.stamps.resize(triangulation.cells.len() + 4096, 0);
         }
@@ -156,24 +163,38 @@ impl Inserter {
         self.queue[0] = start;
         let (mut next, mut end, mut conflicts) = (0, 1, 0);
         while next < end {
-            if end + 4 > self.queue.len() {
-                self.queue.resize(2 * end, start);
+            if end + NEIGHBOURS_OF_FOUR > self.queue.len() {
+                self.queue.resize(2 * end + NEIGHBOURS_OF_FOUR, start);
             }
-            let (index, queue) = (self.queue[next], &mut self.queue[..]);
-            let cell = &triangulation.cells[index];
-            let is_conflict = triangulation.conflicts(cell.vertices, vertex);
-            stamps[index] = seen + u32::from(is_conflict);
-            // The front of the queue has been read, and collects the cavity.
-            queue[conflicts] = index;
-            conflicts += usize::from(is_conflict);
-            for link in cell.links {
-                let other = std::hint::select_unpredictable(is_conflict, link.slot().min(nowhere), nowhere);
-                let stamp = &mut stamps[other];
-                queue[end] = other;
-                end += usize::from(*stamp < seen);
-                *stamp = seen.max(*stamp);
+            let queue = &mut self.queue[..];
+            // Spare lanes repeat the last cell.
+            let (count, last) = ((end - next).min(4), end - 1);
+            let slots = [
+                queue[next],
+                queue[last.min(next + 1)],
+                queue[last.min(next + 2)],
+                queue[last.min(next + 3)],
+            ];
+            let all = &triangulation.cells;
+            let cells = [&all[slots[0]], &all[slots[1]], &all[slots[2]], &all[slots[3]]];
+            let verdicts = triangulation.conflicts_of_four(simd, cells, vertex);
+            let mut in_cavity = verdicts & ((1 << count) - 1);
+            while in_cavity != 0 {
+                let lane = in_cavity.trailing_zeros() as usize & 3;
+                in_cavity &= in_cavity - 1;
+                stamps[slots[lane]] = seen + 1;
+                // The front of the queue has been read, and collects the cavity.
+                queue[conflicts] = slots[lane];
+                conflicts += 1;
+                for link in cells[lane].links {
+                    let other = link.slot().min(nowhere);
+                    let stamp = &mut stamps[other];
+                    queue[end] = other;
+                    end += usize::from(*stamp < seen);
+                    *stamp = seen.max(*stamp);
+                }
             }
-            next += 1;
+            next += count;
         }
         self.cavity.clear();
         self.cavity.extend_from_slice(&self.queue[..conflicts]);

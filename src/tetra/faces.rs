@@ -6,6 +6,7 @@
 //! other a cavity may not close, and its triangle is reported as unrecovered. After the first fault, large cavities are
 //! not even tried, anywhere on the surface, so one fault can cost triangles elsewhere that could have been recovered.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
@@ -13,11 +14,13 @@ use super::handles::{Face, FacetId, Link, PointId, Slot};
 use super::sight::Walls;
 use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
 
-use crate::ids::{self, IdVec};
+use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 
 /// On a surface that is already known to be faulty, a cavity with more walls than this is not worth wrapping.
 const LARGE_CAVITY: usize = 80;
+
+const CELLS_PER_TASK: usize = 16_384;
 
 pub struct Recovered {
     /// For each cell, a bit for each face that lies in the surface.
@@ -31,13 +34,24 @@ pub fn recover(
     broken_edges: &FxHashSet<Edge>,
     progress: &Progress,
 ) -> Result<Recovered, Cancelled> {
-    let (mut surface_faces, sides_found) = survey(triangulation, facets);
+    let mut surface_faces = ids::filled(0, triangulation.cells.len());
+    let mut sides_found = ids::filled(0, facets.triangles.len());
+    for (link, facet) in survey(triangulation, facets) {
+        let other = triangulation.cells[link.slot()].links[link.face()];
+        [link, other]
+            .into_iter()
+            .for_each(|side| surface_faces[side.slot()] |= 1 << side.face());
+        sides_found[facet] += 2;
+    }
+    let is_missing = |&facet: &FacetId| sides_found[facet] != sides_needed(facets, facet);
+    let missing: Vec<FacetId> = (0..sides_found.len())
+        .into_par_iter()
+        .map(FacetId::new)
+        .filter(is_missing)
+        .collect();
     let mut star = Star::default();
     let mut unrecovered = Vec::new();
-    for (facet, found) in sides_found.into_iter_enumerated() {
-        if found == sides_needed(facets, facet) {
-            continue;
-        }
+    for facet in missing {
         if !edges_of(facets.triangles[facet])
             .iter()
             .any(|edge| broken_edges.contains(edge))
@@ -58,28 +72,32 @@ pub fn recover(
     Ok(Recovered { surface_faces, unrecovered })
 }
 
-/// The surface's faces in each cell, and how many sides of faces each triangle has.
-fn survey(triangulation: &Triangulation, facets: &Facets) -> (IdVec<Slot, u8>, IdVec<FacetId, usize>) {
+/// One side of each face that lies in the surface, with its triangle.
+fn survey(triangulation: &Triangulation, facets: &Facets) -> impl Iterator<Item = (Link, FacetId)> + use<> {
     let signatures = facets.signatures();
-    let mut surface_faces = ids::filled(0u8, triangulation.cells.len());
-    let mut sides_found = ids::filled(0, facets.triangles.len());
-    for (index, cell) in triangulation.cells.iter_enumerated().filter(|(_, cell)| cell.is_live()) {
-        let signature = |corner: usize| signatures[cell.vertices[corner]];
-        let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
-        let common = [b & c & d, a & c & d, a & b & d, a & b & c];
-        let mut likely = (0..4)
-            .fold(0u8, |bits, face| bits | u8::from((common[face] != 0) & (cell.links[face].slot() < index)) << face);
-        while likely != 0 {
-            let face = likely.trailing_zeros() as usize;
-            likely &= likely - 1;
-            if let Some(facet) = facets.containing(cell.face(face)) {
-                surface_faces[index] |= 1 << face;
-                surface_faces[cell.links[face].slot()] |= 1 << cell.links[face].face();
-                sides_found[facet] += 2;
+    let in_run = |(run, cells): (usize, &[Cell])| {
+        let mut found = Vec::new();
+        let slots = (run * CELLS_PER_TASK..).map(Slot::new);
+        for (slot, cell) in slots.zip(cells).filter(|(_, cell)| cell.is_live()) {
+            let signature = |corner: usize| signatures[cell.vertices[corner]];
+            let (a, b, c, d) = (signature(0), signature(1), signature(2), signature(3));
+            let common = [b & c & d, a & c & d, a & b & d, a & b & c];
+            let bit = |face: usize| u8::from((common[face] != 0) & (cell.links[face].slot() < slot)) << face;
+            let mut likely = bit(0) | bit(1) | bit(2) | bit(3);
+            while likely != 0 {
+                let face = likely.trailing_zeros() as usize;
+                likely &= likely - 1;
+                found.extend(
+                    facets
+                        .containing(cell.face(face))
+                        .map(|facet| (Link::new(slot, face), facet)),
+                );
             }
         }
-    }
-    (surface_faces, sides_found)
+        found
+    };
+    let runs = triangulation.cells.raw.par_chunks(CELLS_PER_TASK).enumerate();
+    runs.map(in_run).collect::<Vec<_>>().into_iter().flatten()
 }
 
 fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {

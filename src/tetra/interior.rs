@@ -58,7 +58,7 @@ pub fn extract(
         let Cell { vertices, links } = triangulation.cells[slot];
         (vertices.map(PointId::as_vertex), links.map(|link| cell_in[link.slot()]))
     };
-    let (cells, neighbours) = kept.iter().map(copy).unzip();
+    let (cells, neighbours): (Vec<_>, Vec<_>) = kept.raw.par_iter().map(copy).unzip();
 
     let faults = unrecovered
         .iter()
@@ -70,8 +70,8 @@ pub fn extract(
             .collect(),
         steiner_points: facets.steiner_count(),
         vertices,
-        cells,
-        neighbours,
+        cells: cells.into(),
+        neighbours: neighbours.into(),
         is_constrained,
         faults,
     };

@@ -1,9 +1,10 @@
 //! Cells, their neighbours, and walks among them.
 
+use fearless_simd::Simd;
 use glam::DVec3;
 
 use super::handles::{Link, PointId, Slot};
-use crate::geometry::predicates::{filtered_in_sphere, in_sphere, orient};
+use crate::geometry::predicates::{InSpheres, filtered_in_sphere, filtered_in_spheres, in_sphere, orient};
 use crate::ids::IdVec;
 
 /// The corners of the face opposite each corner, counter-clockwise when seen from inside the cell.
@@ -54,6 +55,31 @@ impl Triangulation {
     pub fn conflicts(&self, cell: [PointId; 4], vertex: PointId) -> bool {
         filtered_in_sphere(self.corners(cell), self.point(vertex))
             .unwrap_or_else(|_| self.conflicts_exactly(cell, vertex))
+    }
+
+    /// A bit for each of the cells that [`Self::conflicts`].
+    #[inline(always)]
+    pub fn conflicts_of_four<S: Simd>(&self, simd: S, cells: [&Cell; 4], vertex: PointId) -> u64 {
+        let corners = [
+            self.corners_of(cells[0]),
+            self.corners_of(cells[1]),
+            self.corners_of(cells[2]),
+            self.corners_of(cells[3]),
+        ];
+        let InSpheres { mut are_inside, are_sure } = filtered_in_spheres(simd, corners, self.point(vertex));
+        if are_sure != 0b1111 {
+            for lane in (0..4).filter(|lane| are_sure >> lane & 1 == 0) {
+                let is_inside = self.conflicts_exactly(cells[lane].vertices, vertex);
+                are_inside = are_inside & !(1 << lane) | u64::from(is_inside) << lane;
+            }
+        }
+        are_inside
+    }
+
+    #[inline(always)]
+    fn corners_of(&self, cell: &Cell) -> [&DVec3; 4] {
+        let [a, b, c, d] = cell.vertices;
+        [&self.points[a], &self.points[b], &self.points[c], &self.points[d]]
     }
 
     #[inline(always)]
