@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec3;
 
+pub use crate::accuracy::report as accuracy_report;
 use crate::anatomy::{self, Chambers, Coverage, Flaws, LongAxis, Thickness, Ventricle, Vessels};
 use crate::axis::{CellGraph, Lumen, Straightened, flow, outside, shave, spanning};
 use crate::geometry::Plane;

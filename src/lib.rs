@@ -11,6 +11,8 @@
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 #![warn(missing_docs)]
 
+#[cfg(feature = "bench")]
+mod accuracy;
 mod anatomy;
 #[cfg(feature = "gui")]
 mod app;

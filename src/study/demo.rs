@@ -315,7 +315,7 @@ pub(super) fn beyond_endocardium(point: DVec3) -> f64 {
     beyond(point - DVec3::X * CAVITY_SHIFT_MM, ENDOCARDIUM)
 }
 
-pub(super) fn within_wall(point: DVec3) -> f64 {
+pub fn within_wall(point: DVec3) -> f64 {
     -smooth_max(beyond_epicardium(point).max(-beyond_endocardium(point)), -point.z, RIM_ROUNDING_MM)
 }
 

@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use glam::DVec3;
 
 use super::demo::{self, Centreline};
+pub use super::sick::{true_line, vessel};
 use super::{Analysis, Case, Change, Role, Study};
 use crate::anatomy::{Cavity, Chambers, LongAxis};
 use crate::axis::{BranchId, NodeId};
@@ -72,16 +73,6 @@ pub fn study_of(arteries: Option<Mesh>, wall: Option<Mesh>) -> Study {
     )
 }
 
-/// A tapering vessel through the corners, with its bends rounded.
-pub fn vessel(corners: &[[f64; 3]], first_mm: f64, last_mm: f64) -> Centreline {
-    let points = polyline::resample(&corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(), 0.75);
-    let points = polyline::smooth(&points, |_| 3.0);
-    let radii_mm = (0..points.len())
-        .map(|index| first_mm + (last_mm - first_mm) * index as f64 / (points.len() - 1) as f64)
-        .collect();
-    Centreline { name: "", points, radii_mm }
-}
-
 pub fn arteries_of(lines: &[Centreline]) -> Study {
     study_of(Some(demo::tubes(lines, 0.45)), None)
 }
@@ -104,10 +95,6 @@ pub fn node_at(case: &Case, name: &str, distance_mm: f64) -> NodeId {
 
 pub fn middle(line: &Centreline) -> DVec3 {
     line.points[line.points.len() / 2]
-}
-
-pub fn true_line(name: &str) -> Centreline {
-    demo::centrelines().into_iter().find(|line| line.name == name).unwrap()
 }
 
 pub fn without(names: &[&str]) -> Vec<Centreline> {

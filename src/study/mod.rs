@@ -40,7 +40,8 @@ mod projections;
 mod roles;
 mod rules;
 mod scan;
-#[cfg(test)]
+#[cfg(any(test, feature = "bench"))]
+#[cfg_attr(not(test), allow(dead_code))]
 pub mod sick;
 mod sketch;
 mod stage;

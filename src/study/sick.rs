@@ -1,11 +1,10 @@
-//! The demo's centrelines with a known disease, for the tests of every module.
+//! The demo's centrelines with a known disease, for the tests of every module and for the phantoms of `accuracy`.
 
 use std::sync::LazyLock;
 
 use glam::{DVec2, DVec3};
 
 use super::demo::{self, Centreline};
-use super::fixtures::{true_line, vessel};
 use crate::geometry::{Bvh, polyline};
 
 pub static WALL: LazyLock<Bvh> = LazyLock::new(|| Bvh::new(demo::wall(3.0)));
@@ -15,6 +14,20 @@ const RAMP_MM: f64 = 2.0;
 
 #[derive(Clone)]
 pub struct Arteries(pub Vec<Centreline>);
+
+/// A tapering vessel through the corners, with its bends rounded.
+pub fn vessel(corners: &[[f64; 3]], first_mm: f64, last_mm: f64) -> Centreline {
+    let points = polyline::resample(&corners.iter().map(|&corner| DVec3::from(corner)).collect::<Vec<_>>(), 0.75);
+    let points = polyline::smooth(&points, |_| 3.0);
+    let radii_mm = (0..points.len())
+        .map(|index| first_mm + (last_mm - first_mm) * index as f64 / (points.len() - 1) as f64)
+        .collect();
+    Centreline { name: "", points, radii_mm }
+}
+
+pub fn true_line(name: &str) -> Centreline {
+    demo::centrelines().into_iter().find(|line| line.name == name).unwrap()
+}
 
 /// The point of a true centreline at a distance from its start.
 pub fn point_on(name: &str, distance_mm: f64) -> DVec3 {
