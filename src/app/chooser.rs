@@ -17,9 +17,9 @@ pub struct Chooser(Receiver<Command>);
 
 impl Chooser {
     /// `name` is what to suggest for a file that is to be written.
-    pub fn open(purpose: Purpose, name: String, context: &egui::Context) -> Self {
+    pub fn open(purpose: Purpose, name: String, context: &egui::Context, window: &eframe::Frame) -> Self {
         // macOS wants the dialog made on this thread; it may be awaited on any.
-        let asked = ask(purpose, &name);
+        let asked = ask(purpose, &name, window);
         let ((sender, answer), context, start) = (channel(), context.clone(), Instant::now());
         std::thread::spawn(move || {
             _ = sender.send(match pollster::block_on(asked) {
@@ -46,8 +46,14 @@ fn in_working_folder(name: &str) -> String {
     std::path::absolute(name).map_or(String::new(), |path| path.display().to_string())
 }
 
-fn ask(purpose: Purpose, name: &str) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>> {
+fn ask(
+    purpose: Purpose,
+    name: &str,
+    window: &eframe::Frame,
+) -> Pin<Box<dyn Future<Output = Option<Vec<FileHandle>>> + Send>> {
     let dialog = AsyncFileDialog::new().set_title(purpose.title());
+    // Without a parent it is not modal on Windows, and can get lost behind the window.
+    let dialog = if cfg!(target_os = "linux") { dialog } else { dialog.set_parent(window) };
     let one = |handle: Option<FileHandle>| handle.map(|handle| vec![handle]);
     if let Some(extension) = purpose.extension() {
         let asked = dialog
@@ -61,6 +67,9 @@ fn ask(purpose: Purpose, name: &str) -> Pin<Box<dyn Future<Output = Option<Vec<F
     } else if matches!(purpose, Purpose::Export | Purpose::ScanFolder) {
         let asked = dialog.pick_folder();
         Box::pin(async move { one(asked.await) })
+    } else if cfg!(target_os = "macos") {
+        // It merges the filters into one list, in which * stands for nothing.
+        Box::pin(dialog.pick_files())
     } else {
         let extensions: Vec<String> = INPUT_EXTENSIONS
             .iter()

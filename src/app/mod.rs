@@ -51,7 +51,16 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
         .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/coraxis.png")).unwrap_or_default())
         .with_inner_size(Preferences::load(home.as_deref()).layout.window_size)
         .with_min_inner_size([960.0, 600.0]);
-    let options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
+    let options = eframe::NativeOptions {
+        viewport,
+        dithering: false,
+        // The default menu takes Cmd+Q and ends the program without a close request, so that nobody is asked to save.
+        #[cfg(target_os = "macos")]
+        event_loop_builder: Some(Box::new(|builder| {
+            winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+        })),
+        ..Default::default()
+    };
     let first = match scan {
         _ if files.is_empty() => Command::Demo,
         Some(scan) => Command::OpenWithScan { paths: files, scan },
@@ -62,14 +71,14 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
     // The windowing library panics if a system library is missing.
     let reason = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(launch)) {
         Ok(Ok(())) => return Ok(()),
-        Ok(Err(eframe::Error::Wgpu(_) | eframe::Error::AppCreation(_))) => {
+        Ok(Err(eframe::Error::Wgpu(_) | eframe::Error::AppCreation(_))) if cfg!(target_os = "linux") => {
             "no graphics driver was found. Update your graphics driver; on Debian or Ubuntu, install mesa-vulkan-drivers and libvulkan1."
         }
+        _ if !cfg!(target_os = "linux") => "the graphics could not be started. Update your graphics driver.",
         Ok(Err(_))
-            if cfg!(target_os = "linux")
-                && ["DISPLAY", "WAYLAND_DISPLAY"]
-                    .iter()
-                    .all(|name| std::env::var_os(name).is_none()) =>
+            if ["DISPLAY", "WAYLAND_DISPLAY"]
+                .iter()
+                .all(|name| std::env::var_os(name).is_none()) =>
         {
             "there is no display. Run it on a desktop, or connect with ssh -X."
         }

@@ -74,12 +74,12 @@ impl App {
         replies.into_iter().chain(actions).collect()
     }
 
-    fn carry_out(&mut self, effect: Effect, context: &egui::Context) {
+    fn carry_out(&mut self, effect: Effect, context: &egui::Context, frame: &eframe::Frame) {
         match effect {
             Effect::ChooseFile(purpose) => {
                 let label = self.workspace.document().map_or("", |document| &document.study().label);
                 self.chooser
-                    .get_or_insert_with(|| Chooser::open(purpose, purpose.suggested_name(label), context));
+                    .get_or_insert_with(|| Chooser::open(purpose, purpose.suggested_name(label), context, frame));
             }
             Effect::TakePicture(path) => self.picture = Some(PendingPicture::new(path, context)),
             Effect::Close => {
@@ -118,7 +118,7 @@ impl eframe::App for App {
         self.workspace
             .take_effects()
             .into_iter()
-            .for_each(|effect| self.carry_out(effect, &context));
+            .for_each(|effect| self.carry_out(effect, &context, frame));
         self.show_title(&context);
         if self.traces_frames {
             let (own_ms, previous_ms) =

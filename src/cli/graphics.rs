@@ -15,6 +15,20 @@ pub fn open_window(_: Vec<PathBuf>, _: Option<PathBuf>) -> Result<(), String> {
     Err("this build has no window. Build it with the default features.".into())
 }
 
+/// Waits until it is dismissed.
+#[cfg(feature = "gui")]
+pub fn show_message_box(text: &str, is_error: bool) {
+    let level = if is_error { rfd::MessageLevel::Error } else { rfd::MessageLevel::Info };
+    rfd::MessageDialog::new()
+        .set_title("Coraxis")
+        .set_level(level)
+        .set_description(text)
+        .show();
+}
+
+#[cfg(not(feature = "gui"))]
+pub fn show_message_box(_: &str, _: bool) {}
+
 /// Empty if there is no graphics adapter.
 #[cfg(feature = "gui")]
 pub fn report_views(case: &Case) -> Stills {

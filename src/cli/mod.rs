@@ -20,21 +20,29 @@ use crate::logging;
 use crate::study::guarded;
 use arguments::{Analyze, Arguments, Command};
 use failure::Failure;
-use terminal::tell;
+use terminal::{has_console, tell};
 
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let arguments = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments,
         Err(error) => {
             _ = error.print();
+            if !has_console() {
+                graphics::show_message_box(&error.to_string(), error.use_stderr());
+            }
             return ExitCode::from(error.exit_code() as u8);
         }
     };
+    // A scheduled job has no console either, and must not wait for a click.
+    let is_window = arguments.command.is_none();
     match guarded(|| carry_out(arguments)) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             log::error!("failed: {}", failure.name_for_log());
             tell(&format!("error: {failure}"));
+            if is_window && !has_console() {
+                graphics::show_message_box(&format!("Coraxis cannot start: {failure}"), true);
+            }
             ExitCode::from(failure.status())
         }
     }
@@ -63,7 +71,7 @@ fn open_window(files: Vec<PathBuf>, image: Option<PathBuf>) -> Result<(), Failur
     let is_demo = files.is_empty();
     match graphics::open_window(files, image) {
         Ok(()) => Ok(()),
-        Err(reason) if is_demo => {
+        Err(reason) if is_demo && has_console() => {
             tell(&format!("No window can open: {reason}\nHere is the demo heart's analysis instead.\n"));
             analyze::run(&Analyze { demo: true, ..Analyze::default() })
         }

@@ -12,6 +12,14 @@ pub fn tell(line: &str) {
     _ = writeln!(io::stderr(), "{line}");
 }
 
+/// False in a Windows program that was started from a shortcut or a file, where nobody sees what it prints.
+pub fn has_console() -> bool {
+    #[cfg(windows)]
+    return !std::os::windows::io::AsRawHandle::as_raw_handle(&io::stderr()).is_null();
+    #[cfg(not(windows))]
+    true
+}
+
 pub fn notice_line(notice: &Notice) -> String {
     format!("{} [{}]: {}", if notice.is_serious { "warning" } else { "note" }, notice.code, notice.message)
 }

@@ -1,13 +1,14 @@
 //! A file is either written whole or left as it was.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use atomic_write_file::AtomicWriteFile;
+/// Of the files and folders that are still being written.
+pub(super) const HIDDEN_PREFIX: &str = ".coraxis-";
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: cannot be written ({cause}). Check that the folder exists, may be written to and has room.", path.display())]
+#[error("{}: cannot be written ({cause}). {}", path.display(), remedy(cause))]
 pub struct WriteError {
     pub path: PathBuf,
     pub cause: io::Error,
@@ -24,6 +25,30 @@ impl WriteError {
     }
 }
 
+/// Windows lets nothing replace a file that another program has open.
+fn is_held(cause: &io::Error) -> bool {
+    const SHARING_VIOLATION: i32 = 32;
+    const LOCK_VIOLATION: i32 = 33;
+    cfg!(windows) && matches!(cause.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION))
+}
+
+fn remedy(cause: &io::Error) -> &'static str {
+    if is_held(cause) {
+        "Close it in the program that has it open, such as Excel or a PDF viewer, and try again."
+    } else {
+        "Check that the folder exists, may be written to and has room."
+    }
+}
+
+/// Fails if another program holds the file. A rename would then say only that access is denied.
+pub fn check_not_held(path: &Path) -> Result<(), WriteError> {
+    if !cfg!(windows) {
+        return Ok(());
+    }
+    let refusal = File::options().write(true).open(path).err().filter(is_held);
+    refusal.map_or(Ok(()), |cause| Err(WriteError::at(path)(cause)))
+}
+
 /// Writes beside the file, syncs, and renames.
 pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), WriteError> {
     // Renaming would replace a device or a pipe, and a link instead of what it points to.
@@ -33,10 +58,53 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
             .map(drop)
             .map_err(WriteError::at(path));
     }
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    AtomicWriteFile::open(target)
-        .and_then(|file| buffered(file, write)?.commit())
+    check_not_held(path)?;
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path));
+    target
+        .and_then(|target| replace(&target, write))
         .map_err(WriteError::at(path))
+}
+
+fn replace(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let folder = target.parent().ok_or(ErrorKind::InvalidFilename)?;
+    // Made as any file is: tempfile's own are private to the user, and marked as temporary on Windows.
+    let draft = tempfile::Builder::new()
+        .prefix(HIDDEN_PREFIX)
+        .make_in(folder, |path| File::create_new(path))?;
+    let (file, mut draft_path) = draft.into_parts();
+    #[cfg(unix)]
+    inherit_access(&file, target);
+    sync(&buffered(file, write)?)?;
+    fs::rename(&draft_path, target)?;
+    draft_path.disable_cleanup(true);
+    // Makes the new name last too, where a folder can be opened and synced.
+    _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// As far as the user and the file system allow.
+#[cfg(unix)]
+fn inherit_access(file: &File, earlier: &Path) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    if let Ok(earlier) = earlier.metadata() {
+        _ = fchown(file, Some(earlier.uid()), Some(earlier.gid())).or_else(|_| fchown(file, None, Some(earlier.gid())));
+        _ = file.set_permissions(earlier.permissions());
+    }
+}
+
+/// Waits for the disk, unless the file system cannot, as a Windows share on macOS cannot.
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    /// ENOTTY and ENOTSUP, to which Rust gives no kind.
+    const REFUSALS_ON_MACOS: [i32; 2] = [25, 45];
+    let is_unsupported = |cause: &io::Error| {
+        matches!(cause.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+            || cfg!(target_os = "macos")
+                && cause
+                    .raw_os_error()
+                    .is_some_and(|code| REFUSALS_ON_MACOS.contains(&code))
+    };
+    file.sync_all()
+        .or_else(|cause| if is_unsupported(&cause) { Ok(()) } else { Err(cause) })
 }
 
 pub(super) fn buffered<W: Write>(file: W, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::atomic::{WriteError, buffered};
+use super::atomic::{HIDDEN_PREFIX, WriteError, buffered, check_not_held, sync};
 use super::provenance::is_ours;
 
 #[derive(Debug, thiserror::Error)]
@@ -21,8 +21,6 @@ pub enum ExportError {
     #[error("{}: Coraxis did not write this, and it would be overwritten. Move it, or export to another folder.", .0.display())]
     IsForeign(PathBuf),
 }
-
-const HIDDEN_PREFIX: &str = ".coraxis-";
 
 /// An export that is being written. Dropping it leaves the folder's files as they were.
 pub struct Staging {
@@ -54,7 +52,7 @@ impl Staging {
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), WriteError> {
         self.names.push(name.into());
-        let written = File::create(self.hidden.path().join(name)).and_then(|file| buffered(file, write)?.sync_all());
+        let written = File::create(self.hidden.path().join(name)).and_then(|file| sync(&buffered(file, write)?));
         written.map_err(WriteError::at(&self.folder.join(name)))
     }
 
@@ -122,6 +120,7 @@ impl Staging {
             .filter(|name| self.folder.join(name).symlink_metadata().is_ok());
         let names: Vec<String> = replaced.cloned().chain(stale).collect();
         for path in names.iter().map(|name| self.folder.join(name)) {
+            check_not_held(&path)?;
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path.as_path())) {
                 return Err(ExportError::IsInput(path));
             } else if !is_ours(&path) {

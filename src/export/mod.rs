@@ -17,7 +17,7 @@ pub mod summary;
 mod tests;
 mod vtk;
 
-pub use atomic::{WriteError, write_atomically};
+pub use atomic::{WriteError, check_not_held, write_atomically};
 pub use bundle::{RESULT_FILE, is_bundle_name, write_bundle};
 pub use folder::ExportError;
 #[cfg(feature = "gui")]

@@ -175,6 +175,21 @@ fn a_failed_write_leaves_the_old_file_whole() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_private_file_stays_private_and_a_new_one_is_like_any_other() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let [path, usual] = ["study", "usual"].map(|name| folder.path().join(name));
+    let mode = |path: &Path| path.metadata().unwrap().permissions().mode() & 0o777;
+    std::fs::write(&usual, "").unwrap();
+    write_atomically(&path, |out| out.write_all(b"old")).unwrap();
+    assert_eq!(mode(&path), mode(&usual));
+    std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
+    write_atomically(&path, |out| out.write_all(b"new")).unwrap();
+    assert!(mode(&path) == 0o600 && contents(folder.path()).len() == 2);
+}
+
+#[test]
 fn what_cannot_be_computed_is_there_and_is_null() {
     let result = result(&VESSEL);
     for field in [

@@ -14,7 +14,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::arguments::Batch;
 use super::failure::Failure;
 use super::terminal::{json_line, tell};
-use crate::export::{WriteError, cohort, json, write_atomically};
+use crate::export::{WriteError, check_not_held, cohort, json, write_atomically};
 use crate::notice::counted;
 use crate::study::guarded;
 use cases::CaseFolder;
@@ -30,6 +30,7 @@ type Outcome = Result<Done, Failure>;
 pub fn run(options: &Batch) -> Result<(), Failure> {
     let cases = cases::find(options)?;
     let (records, table) = (options.out.join(ledger::RECORDS), options.out.join("cohort.csv"));
+    check_not_held(&table)?;
     ledger::refuse_foreign(&table)?;
     fs::create_dir_all(&records).map_err(WriteError::at(&records))?;
     let outcomes = process_all(&cases, options, &table);
