@@ -1,9 +1,11 @@
 //! A bounding-volume hierarchy over triangles: nearest point and first hit.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
-use glam::DVec3;
+use glam::{DVec3, Vec4};
 
+use super::box_tree::{BoxTree, Four, Node};
 use super::{Bounds, Mesh, Plane, Ray, morton_order, triangle};
 
 /// Testing this many triangles costs about as much as testing two more boxes.
@@ -16,25 +18,25 @@ pub struct Hit {
     pub distance: f64,
 }
 
-pub(super) struct Node {
-    pub bounds: Bounds,
-    pub slots: Range<u32>,
-    /// The first child follows its parent; a leaf has 0 here.
-    pub second_child: u32,
-}
-
 /// Owns its mesh, so that the two cannot get out of step.
 pub struct Bvh {
     pub mesh: Mesh,
     pub(super) nodes: Vec<Node>,
     order: Vec<u32>,
+    /// The same nodes, for searches; made at the first.
+    boxes: OnceLock<BoxTree>,
 }
 
 impl Bvh {
     pub fn new(mesh: Mesh) -> Self {
         let sorted = morton_order(&mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
         let order = sorted.iter().map(|entry| entry.1).collect();
-        let mut bvh = Self { nodes: Vec::with_capacity(sorted.len() / 2), mesh, order };
+        let mut bvh = Self {
+            nodes: Vec::with_capacity(sorted.len() / 2),
+            mesh,
+            order,
+            boxes: OnceLock::new(),
+        };
         bvh.build(&sorted, 0..sorted.len());
         bvh
     }
@@ -76,7 +78,6 @@ impl Bvh {
 
     /// The nearest point of the surface, if there is one within `limit`.
     pub fn nearest(&self, point: DVec3, limit: f64) -> Option<Hit> {
-        let mut best = (limit * limit, None);
         let measure = |triangle, best: f64| {
             let face @ [a, b, c] = self.mesh.corners(triangle);
             // The distance is at least how far the nearest corner reaches along any one direction.
@@ -88,12 +89,12 @@ impl Bvh {
             (reach * reach.abs() < best * towards.length_squared() || reach <= 0.0)
                 .then(|| triangle::closest_point(face, point).distance_squared(point))
         };
-        self.search(0, &|bounds| bounds.distance_squared(point), &measure, &mut best);
-        let triangle = best.1?;
+        let (distance_squared, triangle) =
+            self.search(limit * limit, self.boxes().distances_squared(point), measure)?;
         Some(Hit {
             triangle,
             point: triangle::closest_point(self.mesh.corners(triangle), point),
-            distance: best.0.sqrt(),
+            distance: distance_squared.sqrt(),
         })
     }
 
@@ -104,16 +105,9 @@ impl Bvh {
 
     /// The first triangle that the ray meets within `limit`, from either side.
     pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
-        let inverse = DVec3::select(ray.direction.cmpeq(DVec3::ZERO), DVec3::splat(1e-300), ray.direction).recip();
-        let entry = |bounds: &Bounds| {
-            let (low, high) = ((bounds.min - 1e-9 - ray.origin) * inverse, (bounds.max + 1e-9 - ray.origin) * inverse);
-            let (enter, leave) = (low.min(high).max_element().max(0.0), low.max(high).min_element());
-            if enter <= leave { enter } else { f64::INFINITY }
-        };
-        let mut best = (limit, None);
-        self.search(0, &entry, &|triangle, _| triangle::hit(self.mesh.corners(triangle), ray), &mut best);
-        best.1
-            .map(|triangle| Hit { triangle, point: ray.at(best.0), distance: best.0 })
+        let measure = |triangle, _| triangle::hit(self.mesh.corners(triangle), ray);
+        let (distance, triangle) = self.search(limit, self.boxes().entries(ray), measure)?;
+        Some(Hit { triangle, point: ray.at(distance), distance })
     }
 
     /// How far the next triangle is along a unit direction. One that the origin lies on is not counted.
@@ -187,29 +181,27 @@ impl Bvh {
         links
     }
 
-    /// Branch and bound for the triangle of least `measure`; `least` must never overestimate it within a box.
+    fn boxes(&self) -> &BoxTree {
+        self.boxes.get_or_init(|| BoxTree::of(&self.nodes))
+    }
+
+    /// The least `measure` below `limit`, with its triangle; `least` must never overestimate it within a box.
     fn search(
         &self,
-        node: usize,
-        least: &impl Fn(&Bounds) -> f64,
-        measure: &impl Fn(usize, f64) -> Option<f64>,
-        best: &mut (f64, Option<usize>),
-    ) {
-        let second = self.nodes[node].second_child as usize;
-        if second == 0 {
-            for triangle in self.leaf(node) {
-                if let Some(value) = measure(triangle, best.0).filter(|&value| value < best.0) {
-                    *best = (value, Some(triangle));
+        limit: f64,
+        least: impl Fn(&Four) -> Vec4,
+        measure: impl Fn(usize, f64) -> Option<f64>,
+    ) -> Option<(f64, usize)> {
+        let (mut best, mut found) = (limit, None);
+        self.boxes().search(limit, &least, &mut |leaf| {
+            for triangle in self.leaf(leaf) {
+                if let Some(value) = measure(triangle, best).filter(|&value| value < best) {
+                    (best, found) = (value, Some(triangle));
                 }
             }
-            return;
-        }
-        let (a, b) = ((least(&self.nodes[node + 1].bounds), node + 1), (least(&self.nodes[second].bounds), second));
-        for (bound, child) in if a.0 <= b.0 { [a, b] } else { [b, a] } {
-            if bound < best.0 {
-                self.search(child, least, measure, best);
-            }
-        }
+            best
+        });
+        Some((best, found?))
     }
 }
 
@@ -234,6 +226,23 @@ mod tests {
             ],
             [1, 2]
         );
+    }
+
+    #[test]
+    fn no_box_is_missed_along_its_sides_from_afar_or_far_from_the_origin() {
+        for (shift, away) in [(0.0, 3.0), (0.0, 1e6), (1e7, 3.0)] {
+            let mut mesh = shapes::cuboid(DVec3::splat(2.0)).subdivided(0.3);
+            mesh.transform(|point| point + shift);
+            let bvh = Bvh::new(mesh);
+            let top = bvh.bounds().max.z;
+            for vertex in bvh.mesh.vertices.iter().filter(|vertex| vertex.z == top) {
+                let ray = Ray { origin: *vertex + DVec3::Z * away, direction: DVec3::NEG_Z };
+                let hit = bvh.cast(&ray, f64::INFINITY).unwrap();
+                assert!((hit.distance - away).abs() < 1e-6 && (bvh.distance(ray.origin) - away).abs() < 1e-6);
+            }
+        }
+        let (empty, ray) = (Bvh::new(Mesh::default()), Ray { origin: DVec3::ZERO, direction: DVec3::X });
+        assert!(empty.cast(&ray, f64::INFINITY).is_none() && empty.nearest(ray.origin, f64::INFINITY).is_none());
     }
 
     #[test]

@@ -145,12 +145,7 @@ impl Mesh {
 
     /// The parts that share no vertex.
     pub fn shells(&self) -> Vec<Mesh> {
-        let mut sets = DisjointSets::new(self.vertices.len());
-        for &[a, b, c] in &self.triangles {
-            sets.join(a, b);
-            sets.join(a, c);
-        }
-        let (labels, count) = sets.labels();
+        let (labels, count) = self.joined_vertices().labels();
         let members = self
             .triangles
             .iter()
@@ -162,6 +157,20 @@ impl Mesh {
         shells
             .map(|members| self.extract(members.iter().copied(), &mut renumbered))
             .collect()
+    }
+
+    /// Whether triangles join all its vertices.
+    pub fn is_one_shell(&self) -> bool {
+        self.joined_vertices().labels().1 == 1
+    }
+
+    fn joined_vertices(&self) -> DisjointSets {
+        let mut sets = DisjointSets::new(self.vertices.len());
+        for &[a, b, c] in &self.triangles {
+            sets.join(a, b);
+            sets.join(a, c);
+        }
+        sets
     }
 
     fn extract(&self, triangles: impl Iterator<Item = usize>, renumbered: &mut [u32]) -> Mesh {

@@ -1,6 +1,7 @@
 //! Shapes and queries on them. Nothing here knows of hearts.
 
 mod bounds;
+mod box_tree;
 mod bvh;
 mod disjoint_sets;
 mod groups;

@@ -87,7 +87,7 @@ impl Muscle {
 fn solids_in(mesh: &Mesh) -> Vec<Mesh> {
     const PROBES: usize = 100;
     const CLEAR_MM: f64 = 0.2;
-    let mut shells = mesh.shells();
+    let mut shells = if mesh.is_one_shell() { Vec::new() } else { mesh.shells() };
     if shells.len() < 2
         || shells
             .iter()
