@@ -1,8 +1,9 @@
 //! The 17 segments of the American Heart Association (Cerqueira et al., 2002).
 
 use std::ops::{Index, IndexMut};
+use std::sync::LazyLock;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -67,6 +68,24 @@ impl Segment {
     pub fn at(level: f64, degrees: f64) -> Self {
         let Ring { first, count, start_degrees } = RINGS[level.clamp(0.0, 3.0) as usize];
         Self(first + ((degrees - start_degrees + 720.0) / 360.0 * f64::from(count)) as u8 % count)
+    }
+
+    /// The same for a direction, which spares each of the wall's samples an arc tangent.
+    fn towards(level: f64, direction: DVec2) -> Self {
+        static MIDDLES: LazyLock<[DVec2; 17]> = LazyLock::new(|| {
+            Segment::all().map(|segment| {
+                let Ring { first, count, start_degrees } = RINGS[segment.ring()];
+                let turns = (f64::from(segment.0 - first) + 0.5) / f64::from(count);
+                DVec2::from_angle((start_degrees + 360.0 * turns).to_radians())
+            })
+        });
+        let (Ring { first, count, .. }, middles) = (RINGS[level.clamp(0.0, 3.0) as usize], &*MIDDLES);
+        let (mut nearest, mut most) = (Self(first), f64::NEG_INFINITY);
+        for segment in (first..first + count).map(Self) {
+            let along = middles[segment].dot(direction);
+            (nearest, most) = if along > most { (segment, along) } else { (nearest, most) };
+        }
+        nearest
     }
 }
 
@@ -151,8 +170,13 @@ impl BullsEye {
     }
 
     pub fn degrees(&self, point: DVec3) -> f64 {
+        self.across(point).to_angle().to_degrees()
+    }
+
+    /// As seen along the axis.
+    fn across(&self, point: DVec3) -> DVec2 {
         let offset = point - self.axis.base;
-        offset.dot(self.anterior).atan2(offset.dot(self.lateral)).to_degrees()
+        DVec2::new(offset.dot(self.lateral), offset.dot(self.anterior))
     }
 
     /// The unit vector from the axis at an angle.
@@ -166,7 +190,7 @@ impl BullsEye {
     }
 
     pub fn segment(&self, point: DVec3) -> Segment {
-        Segment::at(self.level(point), self.degrees(point))
+        Segment::towards(self.level(point), self.across(point))
     }
 }
 
@@ -203,5 +227,20 @@ impl Segments {
             amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
         });
         Self { volume_ml, centres, supply_ml }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_direction_gives_the_segment_of_its_angle() {
+        for level in [-1.0, 0.5, 1.5, 2.5, 3.5] {
+            for degrees in (-180..180).flat_map(|whole| [1e-6, 1.0 - 1e-6].map(|part| f64::from(whole) + part)) {
+                let direction = 30.0 * DVec2::from_angle(degrees.to_radians());
+                assert_eq!(Segment::towards(level, direction), Segment::at(level, degrees));
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::f64::consts::{PI, TAU};
 
 use glam::DVec3;
 
-use crate::geometry::{Bvh, Ray};
+use crate::geometry::{Bvh, Plane};
 
 /// Gives the area of an ellipse of 4 to 1 within 4%, and of one of 2 to 1 within 0.1%.
 const RAYS: usize = 16;
@@ -100,8 +100,7 @@ pub(super) fn measure(surface: &Bvh, origin: DVec3, tangent: DVec3, radius_mm: f
     } else {
         WIDEST_SLIT_MM.max(LONGEST_RAY_RADII * radius_mm)
     };
-    let cast = |direction: DVec3| surface.cast(&Ray { origin, direction }, limit_mm);
-    let free_mm = directions.map(|direction| cast(direction).map_or(limit_mm, |hit| hit.distance));
+    let free_mm = surface.fan(Plane { origin, normal: tangent }, directions, limit_mm);
 
     let opposite = |ray: usize| (ray + RAYS / 2) % RAYS;
     let is_crowded = is_crowded || free_mm.contains(&limit_mm);

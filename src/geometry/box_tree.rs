@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use glam::{DVec3, Vec3, Vec4};
 
-use super::{Bounds, Ray};
+use super::{Bounds, Plane, Ray};
 
 /// Of the largest coordinate involved; about sixteen roundings.
 const SLACK: f64 = 1e-6;
@@ -101,6 +101,22 @@ impl BoxTree {
             };
             let (x, y, z) = (gap(0), gap(1), gap(2));
             x * x + y * y + z * z
+        }
+    }
+
+    /// The same from a plane's origin, but infinite for a box that the plane misses.
+    pub fn distances_squared_in(&self, plane: Plane) -> impl Fn(&Four) -> Vec4 + use<> {
+        let ([low, high], normal) = (self.widened(plane.origin), plane.normal.as_vec3());
+        let distances_squared = self.distances_squared(plane.origin);
+        move |four| {
+            let (mut lowest, mut highest) = (Vec4::ZERO, Vec4::ZERO);
+            for axis in 0..3 {
+                let (a, b) =
+                    ((four.min[axis] - low[axis]) * normal[axis], (four.max[axis] - high[axis]) * normal[axis]);
+                (lowest, highest) = (lowest + a.min(b), highest + a.max(b));
+            }
+            let is_met = lowest.cmple(Vec4::ZERO) & highest.cmpge(Vec4::ZERO);
+            Vec4::select(is_met, distances_squared(four), Vec4::INFINITY)
         }
     }
 

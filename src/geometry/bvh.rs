@@ -110,6 +110,50 @@ impl Bvh {
         Some(Hit { triangle, point: ray.at(distance), distance })
     }
 
+    /// How far [`Self::cast`] gets in each of several unit directions in a plane, from its origin; at most `limit`.
+    pub fn fan<const N: usize>(&self, plane: Plane, directions: [DVec3; N], limit: f64) -> [f64; N] {
+        /// Of the limit; more than rounding and the slack of a hit together.
+        const SLACK: f64 = 1e-7;
+        let (Plane { origin, normal }, slack) = (plane, SLACK * limit);
+        let sideways = directions.map(|direction| direction.cross(normal));
+        let mut reaches = [limit; N];
+        let mut visit = |leaf: usize| {
+            for face in self.leaf(leaf).map(|triangle| self.mesh.corners(triangle)) {
+                let [a, b, c] = [face[0] - origin, face[1] - origin, face[2] - origin];
+                let is_astride = |across: DVec3| {
+                    let (p, q, r) = (a.dot(across), b.dot(across), c.dot(across));
+                    ((p <= slack) | (q <= slack) | (r <= slack)) & ((p >= -slack) | (q >= -slack) | (r >= -slack))
+                };
+                if is_astride(normal) {
+                    for ray in (0..N).filter(|&ray| is_astride(sideways[ray])) {
+                        let hit = triangle::hit(face, &Ray { origin, direction: directions[ray] });
+                        reaches[ray] = reaches[ray].min(hit.unwrap_or(limit));
+                    }
+                }
+            }
+            reaches
+                .iter()
+                .fold(0.0, |most, &reach| if reach > most { reach } else { most })
+                .powi(2)
+        };
+        self.boxes()
+            .search(limit * limit, &self.boxes().distances_squared_in(plane), &mut visit);
+        reaches
+    }
+
+    /// Of a closed surface, exactly: how often a ray from the point leaves it, less how often it enters.
+    pub(super) fn winding_number(&self, point: DVec3) -> i32 {
+        let mut turns = 0;
+        let mut visit = |leaf: usize| {
+            let exits = |triangle| triangle::exits_along_x(self.mesh.corners(triangle), point);
+            turns += self.leaf(leaf).map(exits).sum::<i32>();
+            f64::INFINITY
+        };
+        let entries = self.boxes().entries(&Ray { origin: point, direction: DVec3::X });
+        self.boxes().search(f64::INFINITY, &entries, &mut visit);
+        turns
+    }
+
     /// How far the next triangle is along a unit direction. One that the origin lies on is not counted.
     pub fn reach(&self, origin: DVec3, direction: DVec3, limit: f64) -> Option<f64> {
         let step_off = 1e-5 * self.bounds().diagonal();
@@ -207,6 +251,8 @@ impl Bvh {
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::FRAC_PI_4;
+
     use super::super::shapes;
     use super::*;
 
@@ -226,6 +272,35 @@ mod tests {
             ],
             [1, 2]
         );
+    }
+
+    #[test]
+    fn a_fan_finds_what_each_of_its_rays_finds() {
+        let mut random = fastrand::Rng::with_seed(6);
+        let torus = Bvh::new(shapes::torus(5.0, 2.0, 60, 30));
+        let cube = Bvh::new(shapes::cuboid(DVec3::splat(8.0)).subdivided(1.0));
+        for _ in 0..300 {
+            let (origin, normal) = (shapes::random_point(&mut random) * 7.0, shapes::random_point(&mut random));
+            // In the cube the rays run through vertices and along edges.
+            for (bvh, origin, normal) in [
+                (&torus, origin, normal.normalize()),
+                (&cube, origin.round() + 0.5 * DVec3::X, DVec3::Z),
+            ] {
+                let first = normal.any_orthonormal_vector();
+                let directions: [DVec3; 8] =
+                    std::array::from_fn(|ray| first.rotate_axis(normal, ray as f64 * FRAC_PI_4));
+                let alone = directions.map(|direction| {
+                    bvh.cast(&Ray { origin, direction }, 6.2)
+                        .map_or(6.2, |hit| hit.distance)
+                });
+                let together = bvh.fan(Plane { origin, normal }, directions, 6.2);
+                let is_on_surface = bvh.distance(origin) < 1e-9;
+                assert!(
+                    is_on_surface || alone.iter().zip(together).all(|(a, b)| (a - b).abs() < 1e-9),
+                    "{alone:?} {together:?}"
+                );
+            }
+        }
     }
 
     #[test]

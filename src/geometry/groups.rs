@@ -43,15 +43,9 @@ impl<T, K: Id> Groups<T, K> {
         &mut self.values[range]
     }
 
-    /// Where in all the values a group first has this one.
-    pub fn position(&self, group: K, value: &T) -> Option<usize>
-    where
-        T: PartialEq,
-    {
-        self[group]
-            .iter()
-            .position(|own| own == value)
-            .map(|offset| self.range(group).start + offset)
+    /// The values of several groups that follow each other.
+    pub fn spanning(&self, groups: Range<usize>) -> &[T] {
+        &self.values[self.starts[groups.start] as usize..self.starts[groups.end] as usize]
     }
 
     /// Group after group.

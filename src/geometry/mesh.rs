@@ -220,13 +220,15 @@ impl Mesh {
     }
 
     /// Whether every edge is used as often in one direction as in the other.
-    #[cfg(test)]
     pub fn is_closed(&self) -> bool {
-        let mut balance = FxHashMap::<_, i32>::default();
-        for (a, b) in self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
-            *balance.entry((a.min(b), a.max(b))).or_default() += if a < b { 1 } else { -1 };
-        }
-        balance.values().all(|&count| count == 0)
+        let edges = self.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
+        let mut leaving = self.vertex_neighbours();
+        let mut arriving: Groups<u32> = Groups::new(self.vertices.len(), edges.map(|(from, to)| (to, from)));
+        (0..self.vertices.len() as u32).all(|vertex| {
+            leaving.get_mut(vertex).sort_unstable();
+            arriving.get_mut(vertex).sort_unstable();
+            leaving[vertex] == arriving[vertex]
+        })
     }
 }
 

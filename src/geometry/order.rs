@@ -1,4 +1,4 @@
-use glam::DVec3;
+use glam::{DVec3, UVec3};
 
 use super::Bounds;
 
@@ -8,17 +8,16 @@ const BITS_PER_AXIS: u32 = 21;
 pub fn morton_order(points: &[DVec3]) -> Vec<(u64, u32)> {
     let bounds = Bounds::of(points.iter().copied());
     let scale = f64::from((1 << BITS_PER_AXIS) - 1) / bounds.size().max_element().max(f64::MIN_POSITIVE);
-    let code = |point: DVec3| {
-        let cell = ((point - bounds.min) * scale).as_uvec3();
-        spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2
-    };
-    let mut order: Vec<_> = points
-        .iter()
-        .zip(0..)
-        .map(|(&point, index)| (code(point), index))
-        .collect();
+    let entry = |(&point, index): (&DVec3, u32)| (morton_code(((point - bounds.min) * scale).as_uvec3()), index);
+    let mut order: Vec<_> = points.iter().zip(0..).map(entry).collect();
     order.sort_unstable_by_key(|&(code, index)| u128::from(code) << 32 | u128::from(index));
     order
+}
+
+/// The bits of x, y and z in turn, from the lowest.
+#[inline]
+pub fn morton_code(cell: UVec3) -> u64 {
+    spread(cell.x) | spread(cell.y) << 1 | spread(cell.z) << 2
 }
 
 /// Puts two zero bits between each pair of bits.

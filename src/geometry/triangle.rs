@@ -55,6 +55,26 @@ pub fn is_pierced([a, b, c]: [DVec3; 3], from: DVec3, to: DVec3) -> bool {
     turn == is_above([from, to, b, c]) && turn == is_above([from, to, c, a])
 }
 
+/// +1 if the ray from the point along x leaves through the triangle's front, -1 if it enters there, and 0 if it misses.
+/// The ray is moved aside by an infinitesimal, so that it meets no edge.
+pub fn exits_along_x([a, b, c]: [DVec3; 3], point: DVec3) -> i32 {
+    let flat = |point: DVec3| robust::Coord { x: point.y, y: point.z };
+    let turns_left = |from: DVec3, to: DVec3| {
+        let signs = [
+            robust::orient2d(flat(from), flat(to), flat(point)),
+            from.z - to.z,
+            to.y - from.y,
+        ];
+        signs.into_iter().find(|&sign| sign != 0.0).map(|sign| sign > 0.0)
+    };
+    let Some(is_left) = turns_left(a, b) else { return 0 };
+    if turns_left(b, c) != Some(is_left) || turns_left(c, a) != Some(is_left) {
+        return 0;
+    }
+    let is_behind = (b - a).cross(c - a).dot(a - point) > 0.0;
+    i32::from(is_left && is_behind) - i32::from(!is_left && !is_behind)
+}
+
 /// Positive where the point is behind the triangle (Van Oosterom and Strackee, 1983).
 pub fn solid_angle([a, b, c]: [DVec3; 3], point: DVec3) -> f64 {
     let (a, b, c) = (a - point, b - point, c - point);

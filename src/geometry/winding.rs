@@ -1,5 +1,6 @@
-//! The generalised winding number, with far triangles summed as dipoles (Barill et al., "Fast winding numbers for
-//! soups and clouds", 2018). It is 1 inside a closed surface and 0 outside, and degrades gently with its faults.
+//! The winding number: how many parts of a surface are around a point. A closed surface has it exactly, from the
+//! crossings of one ray. An open one has the generalised number, which degrades gently with its holes; far triangles are
+//! then summed as dipoles (Barill et al., "Fast winding numbers for soups and clouds", 2018).
 
 use std::f64::consts::PI;
 
@@ -21,11 +22,15 @@ struct Dipole {
 
 pub struct Winding {
     bvh: Bvh,
+    /// One for each node; none if the surface is closed.
     dipoles: Vec<Dipole>,
 }
 
 impl Winding {
     pub fn new(mesh: &Mesh) -> Self {
+        if mesh.is_closed() {
+            return Self { bvh: Bvh::new(mesh.clone()), dipoles: Vec::new() };
+        }
         // A long triangle is near everything, so it could never be summed with others.
         let bvh = Bvh::new(mesh.subdivided(mesh.bounds().diagonal() / LONGEST_EDGE_PARTS));
         let mut dipoles = vec![Dipole::default(); bvh.nodes.len()];
@@ -55,7 +60,11 @@ impl Winding {
     }
 
     pub fn number(&self, point: DVec3) -> f64 {
-        self.solid_angle(0, point) / (4.0 * PI)
+        if self.dipoles.is_empty() {
+            self.bvh.winding_number(point).into()
+        } else {
+            self.solid_angle(0, point) / (4.0 * PI)
+        }
     }
 
     pub fn contains(&self, point: DVec3) -> bool {
@@ -86,12 +95,31 @@ mod tests {
     use super::*;
 
     #[test]
-    fn is_one_inside_a_torus_and_zero_outside() {
-        let winding = Winding::new(&shapes::torus(5.0, 2.0, 60, 30));
-        let mut random = fastrand::Rng::with_seed(3);
-        for point in (0..1000).map(|_| shapes::random_point(&mut random) * 7.0) {
-            let depth = 2.0 - (point.truncate().length() - 5.0).hypot(point.z);
-            assert!(depth.abs() < 0.03 || (winding.number(point) - f64::from(depth > 0.0)).abs() < 0.2);
+    fn is_one_inside_a_torus_and_zero_outside_even_with_a_hole() {
+        let torus = shapes::torus(5.0, 2.0, 60, 30);
+        for (mesh, tolerance) in [(torus.filtered(|triangle| triangle > 0), 0.2), (torus, 0.0)] {
+            let (winding, mut random) = (Winding::new(&mesh), fastrand::Rng::with_seed(3));
+            for point in (0..1000).map(|_| shapes::random_point(&mut random) * 7.0) {
+                let depth = 2.0 - (point.truncate().length() - 5.0).hypot(point.z);
+                assert!(depth.abs() < 0.03 || (winding.number(point) - f64::from(depth > 0.0)).abs() <= tolerance);
+            }
+        }
+    }
+
+    #[test]
+    fn counts_overlapping_parts_where_rays_run_through_vertices_and_edges() {
+        let first = shapes::cuboid(DVec3::splat(4.0)).subdivided(1.5);
+        let (mut second, mut inverted) = (first.clone(), first.clone());
+        second.transform(|point| point + 1.0);
+        inverted.transform(|point| point + DVec3::X * 3.0);
+        inverted.flip();
+        let winding = Winding::new(&Mesh::joined([&first, &second, &inverted]));
+        for step in 0..16 * 16 * 16 {
+            let point = first.bounds().min + DVec3::from([step % 16, step / 16 % 16, step / 256].map(f64::from)) / 2.0;
+            let depths = [&first, &second, &inverted]
+                .map(|part| (point - part.bounds().min).min(part.bounds().max - point).min_element());
+            let [a, b, c] = depths.map(|depth| f64::from(depth > 0.0));
+            assert!(depths.contains(&0.0) || winding.number(point) == a + b - c, "{point}");
         }
     }
 }

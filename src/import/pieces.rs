@@ -64,7 +64,7 @@ pub fn named_pieces(source: &Source) -> Option<Vec<Piece>> {
 
 /// The vessels and then each other body, if the file holds both a tree and a hollow wall as separate shells.
 pub fn vessels_and_rest(source: &Source) -> Option<Vec<Piece>> {
-    let mut shells = source.mesh.shells();
+    let mut shells = if source.mesh.is_one_shell() { Vec::new() } else { source.mesh.shells() };
     if shells.len() < 2 {
         return None;
     }

@@ -8,10 +8,18 @@ use crate::geometry::{Mesh, triangle};
 use crate::ids;
 use crate::progress::Progress;
 
+pub const FEWEST_TO_HALVE: usize = 20;
+
 /// Triangulates a valid surface, and panics unless the result is its constrained Delaunay tetrahedralisation.
+/// It is made both whole and in halves, as a large surface would be.
 pub fn checked(surface: &Mesh) -> Solid {
+    checked_halved_from(FEWEST_TO_HALVE, surface);
+    checked_halved_from(usize::MAX, surface)
+}
+
+fn checked_halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
     let progress = Progress::default();
-    let constrained = Constrained::new(surface, &progress).expect("nothing cancels");
+    let constrained = Constrained::halved_from(vertex_count, surface, &progress).expect("nothing cancels");
     let (triangulation, facets) = (&constrained.triangulation, &constrained.facets);
     assert_eq!(constrained.unrecovered.len(), 0, "triangles were not recovered");
 

@@ -2,13 +2,12 @@
 //! and with a table of edges to join the new cells (Marot, Pellerin and Remacle, 2019).
 
 use fearless_simd::{Level, Simd, dispatch};
-use glam::DVec3;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::handles::{Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
-use crate::ids::{self, Id, IdVec, Span};
-use crate::progress::{Cancelled, Progress};
+use crate::ids::{Id, IdVec, Span};
 
 /// Cavities with more vertices than this are joined through a hash map.
 const TABLE_SIDE: usize = 128;
@@ -16,41 +15,24 @@ const TABLE_SIDE: usize = 128;
 const UNTOUCHED: u32 = u32::MAX;
 /// Each round has a quarter of the points of the next, and this many cover the 32 bits of a random number.
 const ROUNDS: usize = 17;
-/// A thin surface has about this many cells for each point; only memory is reserved by it.
-const CELLS_PER_POINT: usize = 14;
-/// Insertions between two looks at whether the user has cancelled.
-const CHECK_EVERY: usize = 1024;
-const NEIGHBOURS_OF_FOUR: usize = 16;
 
-/// `points` starts with the enclosing corners and goes on in spatial order.
-pub fn triangulate(points: IdVec<PointId, DVec3>, progress: &Progress) -> Result<Triangulation, Cancelled> {
-    let vertices = Span::new(PointId::FIRST_VERTEX, points.next_key());
-    let mut cells = IdVec::with_capacity(points.len() * CELLS_PER_POINT);
-    let first = cells.push_and_get_key(Cell { vertices: PointId::CORNERS, links: [Link::NONE; 4] });
-    let mut triangulation = Triangulation {
-        cell_at: ids::filled(first, points.len()),
-        points,
-        cells,
-        free: Vec::new(),
-    };
+/// A vertex that is not yet inserted.
+#[derive(Clone, Copy)]
+pub struct Waiting {
+    pub vertex: PointId,
+    /// The last and largest round is 0.
+    pub round: u8,
+}
 
+/// The vertices before `end`, in the order in which to insert them.
+pub fn in_rounds(end: PointId) -> Vec<Waiting> {
     let mut random = fastrand::Rng::with_seed(0);
     let mut rounds = vec![Vec::new(); ROUNDS];
-    vertices
-        .iter()
-        .for_each(|vertex| rounds[random.u32(..).trailing_zeros() as usize / 2].push(vertex));
-
-    let mut inserter = Inserter::default();
-    let mut previous = PointId::CORNERS[0];
-    for (done, vertex) in rounds.into_iter().rev().flatten().enumerate() {
-        if done % CHECK_EVERY == 0 {
-            progress.check()?;
-        }
-        let start = triangulation.walk(triangulation.cell_at[previous], triangulation.point(vertex), PointId::NONE);
-        inserter.insert(&mut triangulation, vertex, start);
-        previous = vertex;
+    for vertex in Span::new(PointId::FIRST_VERTEX, end).iter() {
+        let round = random.u32(..).trailing_zeros() as u8 / 2;
+        rounds[usize::from(round)].push(Waiting { vertex, round });
     }
-    Ok(triangulation)
+    rounds.into_iter().rev().flatten().collect()
 }
 
 /// The memory that insertions share, so that none allocates.
@@ -59,8 +41,11 @@ pub struct Inserter {
     /// Per cell: `epoch` once it has been seen, `epoch + 1` if it is in the cavity.
     stamps: IdVec<Slot, u32>,
     epoch: u32,
+    /// The point that was last inserted, or at first a corner.
+    previous: PointId,
     queue: Vec<Slot>,
     cavity: Vec<Slot>,
+    sides: Vec<Link>,
     /// The cavity's faces, each with its link to the cell outside.
     boundary: Vec<([PointId; 3], Link)>,
     /// The new cells, with the local numbers of their outer face's vertices.
@@ -74,21 +59,29 @@ pub struct Inserter {
 }
 
 impl Inserter {
-    /// `start` must be a cell that holds the vertex.
-    pub fn insert(&mut self, triangulation: &mut Triangulation, vertex: PointId, start: Slot) {
-        self.find_cavity(triangulation, vertex, start);
-        self.fill_cavity(triangulation, vertex);
-        self.join_new_cells(triangulation);
+    /// A cell that holds the vertex.
+    pub fn locate(&self, triangulation: &Triangulation, vertex: PointId) -> Slot {
+        triangulation.walk(triangulation.cell_at[self.previous], triangulation.point(vertex), PointId::NONE)
     }
 
-    /// Also returns the edges that lay inside the cavity.
+    /// Does nothing, and returns false, if a foreign cell would have to go.
+    pub fn insert(&mut self, triangulation: &mut Triangulation, vertex: PointId) -> bool {
+        let is_allowed = self.find_cavity(triangulation, vertex, self.locate(triangulation, vertex));
+        if is_allowed {
+            self.fill_cavity(triangulation, vertex);
+            self.join_new_cells(triangulation);
+        }
+        is_allowed
+    }
+
+    /// The same from a cell that holds the vertex. It returns the edges that lay inside the cavity.
     pub fn insert_and_list_lost_edges(
         &mut self,
         triangulation: &mut Triangulation,
         vertex: PointId,
         start: Slot,
-    ) -> &[[PointId; 2]] {
-        self.find_cavity(triangulation, vertex, start);
+    ) -> Option<&[[PointId; 2]]> {
+        self.find_cavity(triangulation, vertex, start).then_some(())?;
         self.removed.clear();
         self.removed
             .extend(self.cavity.iter().map(|&cell| triangulation.cells[cell].vertices));
@@ -135,7 +128,7 @@ impl Inserter {
             self.lost_edges.sort_unstable();
             self.lost_edges.dedup();
         }
-        &self.lost_edges
+        Some(&self.lost_edges)
     }
 
     /// Whether the last insertion made an edge to this vertex.
@@ -143,12 +136,19 @@ impl Inserter {
         self.local_number[vertex] != UNTOUCHED
     }
 
-    fn find_cavity(&mut self, triangulation: &Triangulation, vertex: PointId, start: Slot) {
+    /// Returns whether all its cells may be changed.
+    fn find_cavity(&mut self, triangulation: &Triangulation, vertex: PointId, start: Slot) -> bool {
         dispatch!(Level::new(), simd => self.find_cavity_by(simd, triangulation, vertex, start));
+        let Some(last) = triangulation.is_foreign.last_key() else {
+            return true;
+        };
+        let is_foreign = |cell: Slot| (cell <= last) & triangulation.is_foreign[cell.min(last)];
+        !self.cavity.iter().fold(false, |any, &cell| any | is_foreign(cell))
     }
 
-    /// Cells are tested four at a time. Whether one has been seen is a coin toss to the processor, so nothing here branches
-    /// on it: entries are always written, and only the lists' lengths depend on the answer.
+    /// Cells are tested four at a time, and a whole layer before any verdict is used, so that the tests overlap. Whether a
+    /// cell has been seen, or conflicts, is a coin toss to the processor, so nothing here branches on either: entries are
+    /// always written, and only the lists' lengths depend on the answer.
     #[inline(always)]
     fn find_cavity_by<S: Simd>(&mut self, simd: S, triangulation: &Triangulation, vertex: PointId, start: Slot) {
         if self.stamps.len() <= triangulation.cells.len() {
@@ -157,36 +157,37 @@ impl Inserter {
         self.epoch += 2;
         // The last stamp stands for the outside of the enclosing tetrahedron.
         let (seen, nowhere) = (self.epoch, Slot::new(self.stamps.len() - 1));
-        let stamps = self.stamps.as_mut_slice();
+        let (stamps, all) = (self.stamps.as_mut_slice(), triangulation.cells.as_slice());
         (stamps[start], stamps[nowhere]) = (seen, seen);
+        // The cavity so far, and after it the layer of cells that is tested next.
         self.queue.resize(self.queue.len().max(64), start);
         self.queue[0] = start;
-        let (mut next, mut end, mut conflicts) = (0, 1, 0);
-        while next < end {
-            if end + NEIGHBOURS_OF_FOUR > self.queue.len() {
-                self.queue.resize(2 * end + NEIGHBOURS_OF_FOUR, start);
+        let (mut conflicts, mut end) = (0, 1);
+        while conflicts < end {
+            if 5 * end + 4 > self.queue.len() {
+                self.queue.resize(10 * end, start);
             }
-            let queue = &mut self.queue[..];
-            // Spare lanes repeat the last cell.
-            let (count, last) = ((end - next).min(4), end - 1);
-            let slots = [
-                queue[next],
-                queue[last.min(next + 1)],
-                queue[last.min(next + 2)],
-                queue[last.min(next + 3)],
-            ];
-            let all = &triangulation.cells;
-            let cells = [&all[slots[0]], &all[slots[1]], &all[slots[2]], &all[slots[3]]];
-            let verdicts = triangulation.conflicts_of_four(simd, cells, vertex);
-            let mut in_cavity = verdicts & ((1 << count) - 1);
-            while in_cavity != 0 {
-                let lane = in_cavity.trailing_zeros() as usize & 3;
-                in_cavity &= in_cavity - 1;
-                stamps[slots[lane]] = seen + 1;
-                // The front of the queue has been read, and collects the cavity.
-                queue[conflicts] = slots[lane];
-                conflicts += 1;
-                for link in cells[lane].links {
+            let (queue, first) = (&mut self.queue[..], conflicts);
+            for next in (first..end).step_by(4) {
+                // Spare lanes repeat the last cell.
+                let last = end - 1;
+                let slots = [
+                    queue[next],
+                    queue[last.min(next + 1)],
+                    queue[last.min(next + 2)],
+                    queue[last.min(next + 3)],
+                ];
+                let cells = [&all[slots[0]], &all[slots[1]], &all[slots[2]], &all[slots[3]]];
+                let verdicts = triangulation.conflicts_of_four(simd, cells, vertex) & ((1 << (end - next).min(4)) - 1);
+                for (lane, slot) in slots.into_iter().enumerate() {
+                    queue[conflicts] = slot;
+                    conflicts += (verdicts >> lane & 1) as usize;
+                }
+            }
+            end = conflicts;
+            for member in first..conflicts {
+                stamps[queue[member]] = seen + 1;
+                for link in all[queue[member]].links {
                     let other = link.slot().min(nowhere);
                     let stamp = &mut stamps[other];
                     queue[end] = other;
@@ -194,19 +195,24 @@ impl Inserter {
                     *stamp = seen.max(*stamp);
                 }
             }
-            next += count;
         }
         self.cavity.clear();
         self.cavity.extend_from_slice(&self.queue[..conflicts]);
-        self.boundary.resize(4 * conflicts + 1, ([vertex; 3], Link::NONE));
-        let mut count = 0;
-        for cell in self.cavity.iter().map(|&cell| &triangulation.cells[cell]) {
-            for (face, link) in cell.links.into_iter().enumerate() {
-                self.boundary[count] = (cell.face(face), link);
+        if self.sides.len() <= 4 * conflicts {
+            self.sides.resize(8 * conflicts, Link::NONE);
+        }
+        let (sides, mut count) = (&mut self.sides[..], 0);
+        for &cell in &self.cavity {
+            for (face, link) in all[cell].links.into_iter().enumerate() {
+                sides[count] = Link::new(cell, face);
                 count += usize::from(stamps[link.slot().min(nowhere)] == seen);
             }
         }
-        self.boundary.truncate(count);
+        self.boundary.clear();
+        self.boundary.extend(sides[..count].iter().map(|side| {
+            let cell = &all[side.slot()];
+            (cell.face(side.face()), cell.links[side.face()])
+        }));
     }
 
     fn fill_cavity(&mut self, triangulation: &mut Triangulation, vertex: PointId) {
@@ -216,26 +222,32 @@ impl Inserter {
             .for_each(|vertex| self.local_number[vertex] = UNTOUCHED);
         self.cavity.iter().for_each(|&cell| triangulation.delete(cell));
         self.created.clear();
+        self.created
+            .extend(triangulation.take_slots(self.boundary.len()).map(|slot| (slot, [0; 3])));
         self.touched.resize(self.boundary.len() + 1, vertex);
-        let mut count = 0;
-        for &([a, b, c], outer) in &self.boundary {
+        let (cells, touched) = (triangulation.cells.as_mut_slice(), &mut self.touched[..]);
+        let (local_number, mut count) = (self.local_number.as_mut_slice(), 0);
+        let cell_at = triangulation.cell_at.as_mut_slice();
+        for (&([a, b, c], outer), (cell, numbers)) in self.boundary.iter().zip(&mut self.created) {
             let links = [Link::NONE, Link::NONE, Link::NONE, outer];
-            let cell = triangulation.add(Cell { vertices: [a, b, c, vertex], links });
-            if outer != Link::NONE {
-                triangulation.cells[outer.slot()].links[outer.face()] = Link::new(cell, 3);
+            cells[*cell] = Cell { vertices: [a, b, c, vertex], links };
+            if let Some(neighbour) = cells.get_mut(outer.slot()) {
+                neighbour.links[outer.face()] = Link::new(*cell, 3);
             }
             let mut number = |corner: PointId| {
-                let number = &mut self.local_number[corner];
-                self.touched[count as usize] = corner;
-                triangulation.cell_at[corner] = cell;
-                *number = count.min(*number);
-                count += u32::from(*number == count);
+                let number = &mut local_number[corner];
+                touched[count as usize] = corner;
+                cell_at[corner] = *cell;
+                let known = *number;
+                *number = count.min(known);
+                count += u32::from(known == UNTOUCHED);
                 *number
             };
-            self.created.push((cell, [number(a), number(b), number(c)]));
+            *numbers = [number(a), number(b), number(c)];
         }
         self.touched.truncate(count as usize);
         triangulation.cell_at[vertex] = self.created[0].0;
+        self.previous = vertex;
     }
 
     /// Each edge of the cavity's surface belongs to two new cells, which run along it in opposite directions.

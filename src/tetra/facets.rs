@@ -1,6 +1,8 @@
 //! The surface's triangles, and the Steiner points on their edges.
 
-use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::EDGE_PARTS;
 use super::handles::{FacetId, PointId};
@@ -14,19 +16,36 @@ const SHORT_LIST: usize = 8;
 /// An edge of the input, its lower vertex first.
 pub type Edge = [PointId; 2];
 
+/// Clones share all but their Steiner points.
+#[derive(Clone)]
 pub struct Facets {
     /// Each with its vertices in ascending order.
-    pub triangles: IdVec<FacetId, [PointId; 3]>,
+    pub triangles: Arc<IdVec<FacetId, [PointId; 3]>>,
     /// By lowest vertex: the other two, and the triangle.
-    by_first_vertex: Groups<([PointId; 2], FacetId), PointId>,
+    by_first_vertex: Arc<Groups<([PointId; 2], FacetId), PointId>>,
     /// By lower vertex: the higher one, once for each triangle at the edge.
-    edge_ends: Groups<PointId, PointId>,
+    edge_ends: Arc<Groups<PointId, PointId>>,
     first_steiner: PointId,
     steiner: Vec<Steiner>,
-    /// For each entry of `edge_ends`.
-    splits: Vec<Splits>,
+    splits: FxHashMap<Edge, Splits>,
 }
 
+/// What the points of one half are called once its Steiner points follow those of the other.
+#[derive(Clone, Copy)]
+pub struct Renumbering {
+    pub first_steiner: PointId,
+    shift: usize,
+}
+
+impl Renumbering {
+    #[inline]
+    pub fn of(self, point: PointId) -> PointId {
+        let is_steiner = (point >= self.first_steiner) & (point != PointId::NONE);
+        PointId::new(point.index() + usize::from(is_steiner) * self.shift)
+    }
+}
+
+#[derive(Clone)]
 struct Steiner {
     edge: Edge,
     parts: u32,
@@ -54,21 +73,30 @@ fn sorted([a, b, c]: [PointId; 3]) -> [PointId; 3] {
 impl Facets {
     pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
         let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
-        let entries = triangles
-            .iter_enumerated()
-            .map(|(facet, &[a, b, c])| (a, ([b, c], facet)));
-        let mut edge_ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
-        Span::first_n(point_count)
-            .iter()
-            .for_each(|vertex| edge_ends.get_mut(vertex).sort_unstable());
+        let by_first_vertex = || {
+            let entries = triangles.iter_enumerated();
+            Groups::new(point_count, entries.map(|(facet, &[a, b, c])| (a, ([b, c], facet))))
+        };
+        let edge_ends = || {
+            let mut ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
+            Span::first_n(point_count)
+                .iter()
+                .for_each(|vertex| ends.get_mut(vertex).sort_unstable());
+            ends
+        };
+        let (edge_ends, by_first_vertex) = rayon::join(edge_ends, by_first_vertex);
         Self {
-            by_first_vertex: Groups::new(point_count, entries),
-            edge_ends,
-            splits: vec![Splits { newest: PointId::NONE, count: 0 }; 3 * triangles.len()],
-            triangles,
+            by_first_vertex: Arc::new(by_first_vertex),
+            edge_ends: Arc::new(edge_ends),
+            splits: FxHashMap::default(),
+            triangles: Arc::new(triangles),
             first_steiner: PointId::new(point_count),
             steiner: Vec::new(),
         }
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = Edge> + '_ {
+        self.edge_runs().map(|(edge, _)| edge)
     }
 
     fn edge_runs(&self) -> impl Iterator<Item = (Edge, usize)> + '_ {
@@ -85,13 +113,13 @@ impl Facets {
             .map(|(edge, _)| edge)
     }
 
-    /// In spatial order.
-    pub fn edges_missing_from(&self, triangulation: &Triangulation) -> Vec<Edge> {
+    /// Of those between the vertices that are `among`, in spatial order.
+    pub fn edges_missing_from(&self, triangulation: &Triangulation, among: &IdVec<PointId, bool>) -> Vec<Edge> {
         // Every edge is listed at its lower end, and each cell strikes out those between its vertices.
         let mut ends_at = ids::filled::<PointId, _>([PointId::NONE; SHORT_LIST], self.edge_ends.len());
         let mut in_long_lists = FxHashSet::default();
         let mut counts = ids::filled::<PointId, usize>(0, ends_at.len());
-        for ([from, to], _) in self.edge_runs() {
+        for [from, to] in self.edges().filter(|&[from, to]| among[from] && among[to]) {
             match ends_at[from].get_mut(counts[from]) {
                 Some(slot) => *slot = to,
                 None => _ = in_long_lists.insert([from, to]),
@@ -131,7 +159,10 @@ impl Facets {
 
     pub fn add_steiner(&mut self, edge: Edge, parts: u32) {
         let vertex = PointId::new(self.first_steiner.index() + self.steiner.len());
-        let splits = &mut self.splits[self.edge_ends.position(edge[0], &edge[1]).unwrap_or_default()];
+        let splits = self
+            .splits
+            .entry(edge)
+            .or_insert(Splits { newest: PointId::NONE, count: 0 });
         self.steiner.push(Steiner {
             edge,
             parts,
@@ -140,10 +171,18 @@ impl Facets {
         splits.count += 1;
     }
 
+    pub fn append_steiner_of(&mut self, other: &Self) -> Renumbering {
+        let shift = self.steiner.len();
+        self.splits.reserve(other.splits.len());
+        other
+            .steiner
+            .iter()
+            .for_each(|point| self.add_steiner(point.edge, point.parts));
+        Renumbering { first_steiner: self.first_steiner, shift }
+    }
+
     pub fn steiner_on(&self, edge: Edge) -> usize {
-        self.edge_ends
-            .position(edge[0], &edge[1])
-            .map_or(0, |entry| self.splits[entry].count as usize)
+        self.splits.get(&edge).map_or(0, |splits| splits.count as usize)
     }
 
     /// How far along an edge one of its vertices lies.
@@ -159,10 +198,7 @@ impl Facets {
     }
 
     fn steiner_points_on(&self, edge: Edge) -> impl Iterator<Item = PointId> + '_ {
-        let newest = self
-            .edge_ends
-            .position(edge[0], &edge[1])
-            .map(|entry| self.splits[entry].newest);
+        let newest = self.splits.get(&edge).map(|splits| splits.newest);
         std::iter::successors(newest, |&vertex| self.as_steiner(vertex).map(|steiner| steiner.previous))
             .take_while(|&vertex| vertex != PointId::NONE)
     }
@@ -228,6 +264,12 @@ impl Facets {
             Some(&Steiner { edge, .. }) => (edge.contains(&low) || self.host(low) == edge).then_some(edge),
             None => self.has_edge(low, high).then_some([low, high]),
         }
+    }
+
+    /// The same, if both ends of that edge are `among`.
+    #[inline]
+    pub fn edge_among(&self, piece: [PointId; 2], among: &IdVec<PointId, bool>) -> Option<Edge> {
+        self.edge_of(piece).filter(|&[from, to]| among[from] && among[to])
     }
 
     /// The input vertices behind these vertices, if there are exactly `N`.

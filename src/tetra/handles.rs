@@ -63,6 +63,10 @@ impl PointId {
     }
 }
 
+impl Slot {
+    pub const NONE: Self = Self(u32::MAX);
+}
+
 pub type Face = [PointId; 3];
 
 /// One face of one cell.

@@ -1,5 +1,8 @@
 //! Decides which cells are inside, and copies them out.
 
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
 use glam::DVec3;
 use rayon::prelude::*;
 
@@ -42,13 +45,17 @@ pub fn extract(
     progress.check()?;
 
     // Ordered by their lowest vertex, cells that are near in space are near in memory.
-    let members: Vec<(PointId, Slot)> = triangulation
-        .cells
-        .iter_enumerated()
-        .filter(|&(slot, cell)| inside[slot] && lowest(cell) >= PointId::FIRST_VERTEX)
-        .map(|(slot, cell)| (lowest(cell), slot))
-        .collect();
-    let kept: IdVec<CellId, Slot> = Groups::new(triangulation.points.len(), members.into_iter())
+    let members_of = |(run, cells): (usize, &[Cell])| -> Vec<(PointId, Slot)> {
+        let slots = (run * CELLS_PER_TASK..).map(Slot::new);
+        let members = cells.iter().zip(slots).filter(|&(_, slot)| inside[slot]);
+        members
+            .map(|(cell, slot)| (lowest(cell), slot))
+            .filter(|&(lowest, _)| lowest >= PointId::FIRST_VERTEX)
+            .collect()
+    };
+    let runs = triangulation.cells.raw.par_chunks(CELLS_PER_TASK).enumerate();
+    let members: Vec<_> = runs.map(members_of).collect();
+    let kept: IdVec<CellId, Slot> = Groups::new(triangulation.points.len(), members.iter().flatten().copied())
         .into_values()
         .into();
     let mut cell_in = ids::filled::<Slot, _>(None, triangulation.cells.len());
@@ -79,27 +86,40 @@ pub fn extract(
     Ok(solid)
 }
 
-/// Floods from outside; each crossing of the surface changes sides.
+/// Floods from outside, a layer at a time; each crossing of the surface changes sides. Two threads that reach a cell at
+/// once give it the same side.
 fn by_parity(Constrained { triangulation, surface_faces, .. }: &Constrained) -> IdVec<Slot, bool> {
     const UNSEEN: u8 = 2;
-    let mut sides = ids::filled(UNSEEN, triangulation.cells.len());
+    const FLOODED_PER_TASK: usize = 512;
+    let sides: IdVec<Slot, AtomicU8> = triangulation.cells.keys().map(|_| AtomicU8::new(UNSEEN)).collect();
     let outside = triangulation.cell_at[PointId::CORNERS[0]];
-    sides[outside] = 0;
-    // Breadth first and without branches, so that the processor can fetch several cells at once.
-    let (mut queue, mut next, mut end) = (vec![outside; sides.len() + 1], 0, 1);
-    while next < end {
-        let cell = queue[next];
-        let (side, bits) = (sides[cell], surface_faces[cell]);
-        for (face, link) in triangulation.cells[cell].links.into_iter().enumerate() {
-            if let Some(other) = sides.get_mut(link.slot()) {
-                queue[end] = link.slot();
-                end += usize::from(*other == UNSEEN);
-                *other = side ^ (bits >> face & 1);
+    sides[outside].store(0, Relaxed);
+    // The cells are fetched first, and nothing branches on them, so that the processor can fetch several at once.
+    let flood = |cells: &[Slot]| {
+        let fetch = |&cell: &Slot| (triangulation.cells[cell].links, surface_faces[cell], sides[cell].load(Relaxed));
+        let fetched: Vec<_> = cells.iter().map(fetch).collect();
+        let (mut reached, mut count) = (vec![outside; 4 * cells.len()], 0);
+        for (links, bits, side) in fetched {
+            for (face, link) in links.into_iter().enumerate() {
+                if let Some(other) = sides.get(link.slot()) {
+                    reached[count] = link.slot();
+                    count += usize::from(other.load(Relaxed) == UNSEEN);
+                    other.store(side ^ (bits >> face & 1), Relaxed);
+                }
             }
         }
-        next += 1;
+        reached.truncate(count);
+        reached
+    };
+    let mut layer = vec![outside];
+    while !layer.is_empty() {
+        layer = layer
+            .par_chunks(FLOODED_PER_TASK)
+            .map(flood)
+            .collect::<Vec<_>>()
+            .concat();
     }
-    sides.into_iter().map(|side| side == 1).collect()
+    sides.into_iter().map(|side| side.into_inner() == 1).collect()
 }
 
 /// Tests the cells around each fault one by one, and the regions that the surface encloses elsewhere as wholes.

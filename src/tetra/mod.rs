@@ -2,7 +2,8 @@
 //!
 //! After Diazzi, Panozzo, Vaxman and Attene, "Constrained Delaunay Tetrahedrization: A Robust and Practical
 //! Approach" (2023): build the Delaunay triangulation of the vertices, split each missing edge of the surface until
-//! its pieces are Delaunay, then recover each missing face by refilling the cells that it crosses.
+//! its pieces are Delaunay, then recover each missing face by refilling the cells that it crosses. The first two
+//! steps are shared among threads; see `parts`.
 //!
 //! Vertices are snapped to a grid of at most 2²⁹ steps across the model, which is finer than the `f32` of an STL file.
 //! The other 24 bits of an `f64` then hold every Steiner point exactly, so no predicate needs a tolerance.
@@ -19,8 +20,11 @@ mod delaunay;
 mod faces;
 mod facets;
 mod grid;
+mod halves;
 mod handles;
 mod interior;
+mod parts;
+mod seam;
 mod segments;
 mod sight;
 mod solid;

@@ -2,16 +2,20 @@
 //! constrained triangulation exists (Shewchuk, 1998). The splitting rule follows Si and Gärtner (2005).
 //!
 //! An edge that lies in another triangle can never be recovered. Once one such is found, or if the surface is open, the
-//! result is an estimate anyway: very short pieces are then given up anywhere on the surface, and the budget is smaller.
+//! result is an estimate anyway: very short pieces are then given up anywhere in that part, and the budget is smaller.
 
+use std::sync::OnceLock;
+
+use glam::{DVec3, I64Vec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::delaunay::Inserter;
+use super::delaunay::{Inserter, Waiting};
 use super::facets::{Edge, Facets};
 use super::grid::{EDGE_PARTS, point_on_edge};
 use super::handles::{PointId, Slot};
 use super::triangulation::Triangulation;
 use crate::geometry::{Groups, median};
+use crate::ids::IdVec;
 use crate::progress::{Cancelled, Progress};
 
 /// Edges that overlap would be split for ever; valid surfaces need a fraction of this.
@@ -28,71 +32,120 @@ const DUST_SHARE: f64 = 0.1;
 /// A split keeps this share of a piece away from either end, so that pieces shrink steadily.
 const END_MARGIN: f64 = 0.1;
 
-/// Returns the edges that could not be recovered.
-pub fn recover(
-    triangulation: &mut Triangulation,
-    facets: &mut Facets,
-    progress: &Progress,
-) -> Result<FxHashSet<Edge>, Cancelled> {
-    let budget = STEINER_PER_VERTEX * triangulation.points.len() + STEINER_ALLOWANCE;
-    // An insertion makes no edge between old vertices, so a missing piece stays missing until it is split.
-    let mut missing = facets.edges_missing_from(triangulation);
-    missing.reverse();
-    let (mut broken, mut inserter) = (FxHashSet::default(), Inserter::default());
-    let (mut crossings, is_open) = (Crossings::default(), facets.open_edges().next().is_some());
-    let lengths = facets
-        .triangles
-        .iter()
-        .step_by(EDGE_SAMPLE_STRIDE)
-        .map(|&[a, b, _]| triangulation.point(a).distance(triangulation.point(b)));
-    let dust = DUST_SHARE * median(lengths).unwrap_or(0.0);
-    while let Some(ends) = missing.pop() {
-        progress.check()?;
-        let Some(edge) = facets.edge_of(ends).filter(|edge| !broken.contains(edge)) else {
-            continue;
-        };
+/// What all parts need to know of the whole surface.
+pub struct Surface {
+    pub usual_edge: f64,
+    is_open: bool,
+    vertex_count: usize,
+    /// Made at the first suspicion of a fault.
+    triangles_at: OnceLock<Groups<[PointId; 3], PointId>>,
+}
+
+impl Surface {
+    pub fn new(points: &IdVec<PointId, DVec3>, facets: &Facets) -> Self {
+        let sample = facets.triangles.iter().step_by(EDGE_SAMPLE_STRIDE);
+        Self {
+            usual_edge: median(sample.map(|&[a, b, _]| points[a].distance(points[b]))).unwrap_or(0.0),
+            is_open: facets.open_edges().next().is_some(),
+            vertex_count: points.len(),
+            triangles_at: OnceLock::new(),
+        }
+    }
+}
+
+/// Of the edges between the vertices that one part has.
+pub struct Recovery<'a> {
+    pub triangulation: &'a mut Triangulation,
+    pub facets: &'a mut Facets,
+    /// Gains the edges that cannot be recovered.
+    pub broken: &'a mut FxHashSet<Edge>,
+    pub surface: &'a Surface,
+    pub has: &'a IdVec<PointId, bool>,
+    pub waiting: &'a [Waiting],
+    pub halvings: usize,
+}
+
+/// A place for a Steiner point.
+struct Split {
+    parts: u32,
+    point: DVec3,
+    cell: Slot,
+}
+
+impl Recovery<'_> {
+    /// Returns the pieces that must wait until this part is joined to another.
+    pub fn run(self, mut missing: Vec<[PointId; 2]>, progress: &Progress) -> Result<Vec<[PointId; 2]>, Cancelled> {
+        let place = |waiting: &Waiting| self.triangulation.point(waiting.vertex).as_i64vec3();
+        let reserved: FxHashSet<I64Vec3> = self.waiting.iter().map(place).collect();
+        let (mut put_off, mut inserter, mut crossings) = (Vec::new(), Inserter::default(), Crossings::default());
+        // An insertion makes no edge between old vertices, so a missing piece stays missing until it is split.
+        missing.reverse();
+        while let Some(ends) = missing.pop() {
+            progress.check()?;
+            let Some(edge) = self.facets.edge_of(ends).filter(|edge| !self.broken.contains(edge)) else {
+                continue;
+            };
+            let has_budget = self.facets.steiner_count() < self.budget();
+            if !has_budget && self.halvings > 0 {
+                put_off.push(ends);
+                continue;
+            }
+            let Some(Split { parts, point, cell }) = self.split(edge, ends, &mut crossings).filter(|_| has_budget)
+            else {
+                self.broken.insert(edge);
+                continue;
+            };
+            if reserved.contains(&point.as_i64vec3()) {
+                put_off.push(ends);
+                continue;
+            }
+            let vertex = self.triangulation.points.push_and_get_key(point);
+            self.triangulation.cell_at.push(cell);
+            let Some(lost) = inserter.insert_and_list_lost_edges(self.triangulation, vertex, cell) else {
+                self.triangulation.points.pop();
+                self.triangulation.cell_at.pop();
+                put_off.push(ends);
+                continue;
+            };
+            self.facets.add_steiner(edge, parts);
+            let is_own = |piece: &&[PointId; 2]| self.facets.edge_among(**piece, self.has).is_some();
+            missing.extend(lost.iter().filter(is_own));
+            let unjoined = ends.into_iter().filter(|&end| !inserter.was_joined_to(end));
+            missing.extend(unjoined.map(|end| [end, vertex]));
+        }
+        Ok(put_off)
+    }
+
+    fn budget(&self) -> usize {
+        let budget = (STEINER_PER_VERTEX * self.surface.vertex_count + STEINER_ALLOWANCE) >> self.halvings;
+        if self.broken.is_empty() { budget } else { budget / FAULTY_BUDGET_DIVISOR }
+    }
+
+    /// Where to split a missing piece of an edge; `None` if it is hopeless.
+    fn split(&self, edge: Edge, ends: [PointId; 2], crossings: &mut Crossings) -> Option<Split> {
+        let (triangulation, facets) = (&*self.triangulation, &*self.facets);
         let parts = ends.map(|end| facets.parts_along(edge, end));
         let (low, high) = (parts[0].min(parts[1]), parts[0].max(parts[1]));
+        // Once the surface is known to be faulty, an exact result is lost anyway and the finest detail not worth having.
+        let is_dust = (self.surface.is_open || !self.broken.is_empty())
+            && triangulation.point(ends[0]).distance(triangulation.point(ends[1]))
+                < DUST_SHARE * self.surface.usual_edge;
+        if is_dust || high - low < 2 {
+            return None;
+        }
         let towards = triangulation.walk(triangulation.cell_at[ends[0]], triangulation.point(ends[1]), ends[0]);
         let blocker = most_in_the_way(triangulation, ends, towards);
-        // Once the surface is known to be faulty, an exact result is lost anyway and the finest detail not worth having.
-        let is_dust = (is_open || !broken.is_empty())
-            && triangulation.point(ends[0]).distance(triangulation.point(ends[1])) < dust;
-        let is_hopeless = is_dust
-            || facets.steiner_on(edge) >= SUSPICIOUS_SPLITS
-                && crossings.is_crossed(triangulation, facets, edge, blocker);
-        if is_hopeless
-            || high - low < 2
-            || facets.steiner_count() >= if broken.is_empty() { budget } else { budget / FAULTY_BUDGET_DIVISOR }
-        {
-            broken.insert(edge);
-            continue;
+        if facets.steiner_on(edge) >= SUSPICIOUS_SPLITS && crossings.is_crossed(self, edge, blocker) {
+            return None;
         }
         let margin = (END_MARGIN * f64::from(high - low)).max(1.0);
         let wanted = split_share(triangulation, facets, edge, blocker) * f64::from(EDGE_PARTS);
         let parts = wanted.clamp(f64::from(low) + margin, f64::from(high) - margin).round() as u32;
         let point = point_on_edge(triangulation.point(edge[0]), triangulation.point(edge[1]), parts);
-        let start = triangulation.walk(towards, point, PointId::NONE);
-        if triangulation.cells[start]
-            .vertices
-            .iter()
-            .any(|&vertex| triangulation.point(vertex) == point)
-        {
-            broken.insert(edge);
-            continue;
-        }
-        let vertex = triangulation.points.push_and_get_key(point);
-        triangulation.cell_at.push(start);
-        facets.add_steiner(edge, parts);
-        let lost = inserter.insert_and_list_lost_edges(triangulation, vertex, start);
-        missing.extend(lost.iter().filter(|&&ends| facets.edge_of(ends).is_some()));
-        missing.extend(
-            ends.into_iter()
-                .filter(|&end| !inserter.was_joined_to(end))
-                .map(|end| [end, vertex]),
-        );
+        let cell = triangulation.walk(towards, point, PointId::NONE);
+        let is_taken = |&vertex: &PointId| triangulation.point(vertex) == point;
+        (!triangulation.cells[cell].vertices.iter().any(is_taken)).then_some(Split { parts, point, cell })
     }
-    Ok(broken)
 }
 
 /// The vertex that sees a missing piece under the widest angle, of the cell through which the piece would leave its
@@ -130,16 +183,16 @@ fn split_share(triangulation: &Triangulation, facets: &Facets, edge: Edge, block
 /// shallow angle would otherwise be split into dust, to no purpose.
 #[derive(Default)]
 struct Crossings {
-    triangles_at: Option<Groups<[PointId; 3], PointId>>,
     verdicts: FxHashMap<(Edge, Edge), bool>,
 }
 
 impl Crossings {
     /// Whether a triangle at one of the edge's ends crosses a triangle at the blocker.
-    fn is_crossed(&mut self, triangulation: &Triangulation, facets: &Facets, edge: Edge, blocker: PointId) -> bool {
-        let triangles_at = self.triangles_at.get_or_insert_with(|| {
+    fn is_crossed(&mut self, recovery: &Recovery, edge: Edge, blocker: PointId) -> bool {
+        let Recovery { triangulation, facets, surface, .. } = recovery;
+        let triangles_at = surface.triangles_at.get_or_init(|| {
             Groups::new(
-                triangulation.points.len(),
+                surface.vertex_count,
                 facets
                     .triangles
                     .iter()

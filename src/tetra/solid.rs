@@ -31,6 +31,16 @@ pub struct Solid {
     pub faults: Vec<DVec3>,
 }
 
+/// `None` if the corners lie in one plane, to within rounding.
+#[inline]
+pub(super) fn circumcentre([a, b, c, d]: [DVec3; 4]) -> Option<DVec3> {
+    let (u, v, w) = (b - a, c - a, d - a);
+    let sum = v.cross(w) * u.length_squared() + w.cross(u) * v.length_squared() + u.cross(v) * w.length_squared();
+    let determinant = u.dot(v.cross(w));
+    let least = FLATNESS_SQUARED * u.length_squared() * v.length_squared() * w.length_squared();
+    (determinant * determinant > least).then(|| a + sum / (2.0 * determinant))
+}
+
 impl Solid {
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = CellId> + ExactSizeIterator + Clone + use<> {
         Span::first_n(self.cells.len()).iter()
@@ -77,12 +87,7 @@ impl Solid {
 
     /// `None` for a cell that is flat to within rounding.
     pub fn circumcentre(&self, cell: CellId) -> Option<DVec3> {
-        let [a, b, c, d] = self.corners(cell);
-        let (u, v, w) = (b - a, c - a, d - a);
-        let sum = v.cross(w) * u.length_squared() + w.cross(u) * v.length_squared() + u.cross(v) * w.length_squared();
-        let determinant = u.dot(v.cross(w));
-        let least = FLATNESS_SQUARED * u.length_squared() * v.length_squared() * w.length_squared();
-        (determinant * determinant > least).then(|| a + sum / (2.0 * determinant))
+        circumcentre(self.corners(cell))
     }
 
     /// Walks from `cell` towards `point`: the cell that holds it, or `None` if the walk leaves the solid.

@@ -1,11 +1,37 @@
 use glam::{DVec3, IVec3};
 
+use super::check::FEWEST_TO_HALVE;
 use super::stress::{block, checked, random_solid};
 use super::*;
 use crate::geometry::shapes;
 
-fn fallback(surface: Mesh) -> Solid {
-    tetrahedralise(&surface, &Progress::default()).unwrap()
+fn halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
+    let (progress, winding) = (Progress::default(), Winding::new(surface));
+    let constrained = Constrained::halved_from(vertex_count, surface, &progress).unwrap();
+    interior::extract(&constrained, surface, |point| winding.contains(point), &progress).unwrap()
+}
+
+/// Made whole, and in halves.
+fn fallbacks(surface: Mesh) -> [Solid; 2] {
+    [
+        tetrahedralise(&surface, &Progress::default()).unwrap(),
+        halved_from(FEWEST_TO_HALVE, &surface),
+    ]
+}
+
+#[test]
+fn the_cells_are_the_same_on_any_number_of_threads() {
+    let mut crossing = shapes::torus(5.0, 2.0, 90, 30);
+    crossing.append(&shapes::sphere(4.0, 30));
+    for surface in [shapes::torus(50.0, 3.0, 60, 90), crossing] {
+        let on_threads = |count: usize| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(count).build().unwrap();
+            let Solid { vertices, cells, neighbours, .. } = pool.install(|| halved_from(FEWEST_TO_HALVE, &surface));
+            (vertices, cells, neighbours)
+        };
+        let alone = on_threads(1);
+        assert!(alone == on_threads(2) && alone == on_threads(7));
+    }
 }
 
 #[test]
@@ -64,10 +90,11 @@ fn seeded_random_solids() {
 fn overlapping_parts_give_their_union() {
     let mut second = shapes::sphere(10.0, 40);
     second.transform(|point| point + DVec3::new(6.0, 8.0, 0.0));
-    let solid = fallback(Mesh::joined([&shapes::sphere(10.0, 40), &second]));
-    assert!(!solid.is_constrained && !solid.faults.is_empty());
     let (ball, lens) = (4000.0 / 3.0 * std::f64::consts::PI, 5000.0 / 12.0 * std::f64::consts::PI);
-    assert!((solid.volume() / (2.0 * ball - lens) - 1.0).abs() < 0.005);
+    for solid in fallbacks(Mesh::joined([&shapes::sphere(10.0, 40), &second])) {
+        assert!(!solid.is_constrained && !solid.faults.is_empty());
+        assert!((solid.volume() / (2.0 * ball - lens) - 1.0).abs() < 0.005);
+    }
 }
 
 #[test]
@@ -80,18 +107,20 @@ fn a_fault_leaves_the_volume_of_a_distant_part_nearly_whole() {
         shapes::torus(50.0, 0.5, 9, 12),
         shapes::revolved(&[(1.0, 0.0), (1.0, 200.0)], 48),
     ] {
-        let solid = fallback(Mesh::joined([&sound, &faulty]));
-        let far_from_fault = solid.ids().filter(|&cell| solid.centroid(cell).x < 400.0);
-        let volume: f64 = far_from_fault.map(|cell| solid.cell_volume(cell)).sum();
-        assert!(!solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02, "{volume}");
+        for solid in fallbacks(Mesh::joined([&sound, &faulty])) {
+            let far_from_fault = solid.ids().filter(|&cell| solid.centroid(cell).x < 400.0);
+            let volume: f64 = far_from_fault.map(|cell| solid.cell_volume(cell)).sum();
+            assert!(!solid.is_constrained && (volume / sound.volume() - 1.0).abs() < 0.02, "{volume}");
+        }
     }
 }
 
 #[test]
 fn an_open_surface_falls_back() {
     let ball = shapes::sphere(10.0, 20);
-    let solid = fallback(ball.filtered(|triangle| triangle % 97 != 0));
-    assert!(!solid.is_constrained && (solid.volume() / ball.volume() - 1.0).abs() < 0.002);
+    for solid in fallbacks(ball.filtered(|triangle| triangle % 97 != 0)) {
+        assert!(!solid.is_constrained && (solid.volume() / ball.volume() - 1.0).abs() < 0.002);
+    }
 }
 
 #[test]
@@ -102,7 +131,11 @@ fn triangle_soups_end_without_a_panic() {
             .map(|_| (shapes::random_point(&mut random) * 2.0).round())
             .collect();
         let triangles = (0..30).map(|_| [0; 3].map(|_| random.u32(0..20))).collect();
-        assert!(!fallback(Mesh { vertices, triangles }).is_constrained);
+        assert!(
+            fallbacks(Mesh { vertices, triangles })
+                .iter()
+                .all(|solid| !solid.is_constrained)
+        );
     }
 }
 

@@ -5,7 +5,10 @@ use glam::DVec3;
 
 use super::handles::{Link, PointId, Slot};
 use crate::geometry::predicates::{InSpheres, filtered_in_sphere, filtered_in_spheres, in_sphere, orient};
-use crate::ids::IdVec;
+use crate::ids::{self, IdVec, Span};
+
+/// A thin surface has at most about this many, with those of its Steiner points; only memory is reserved by it.
+pub const CELLS_PER_VERTEX: usize = 16;
 
 /// The corners of the face opposite each corner, counter-clockwise when seen from inside the cell.
 pub const FACE_CORNERS: [[usize; 3]; 4] = [[1, 3, 2], [0, 2, 3], [0, 3, 1], [0, 1, 2]];
@@ -34,12 +37,46 @@ impl Cell {
 pub struct Triangulation {
     pub points: IdVec<PointId, DVec3>,
     pub cells: IdVec<Slot, Cell>,
-    /// One live cell at each inserted point.
+    /// One live cell at each inserted point, and `NONE` at the others.
     pub cell_at: IdVec<PointId, Slot>,
     pub free: Vec<Slot>,
+    /// In a half of a triangulation, the cells that must stay. Those beyond the end of this need not.
+    pub is_foreign: IdVec<Slot, bool>,
 }
 
 impl Triangulation {
+    /// The one cell between the enclosing corners, with which `points` starts.
+    pub fn around(points: IdVec<PointId, DVec3>) -> Self {
+        let mut cells = IdVec::with_capacity(points.len() * CELLS_PER_VERTEX);
+        let first = cells.push_and_get_key(Cell { vertices: PointId::CORNERS, links: [Link::NONE; 4] });
+        let mut cell_at = ids::filled(Slot::NONE, points.len());
+        PointId::CORNERS.into_iter().for_each(|corner| cell_at[corner] = first);
+        Self {
+            points,
+            cells,
+            cell_at,
+            free: Vec::new(),
+            is_foreign: IdVec::new(),
+        }
+    }
+
+    #[inline]
+    pub fn may_change(&self, cell: Slot) -> bool {
+        self.is_foreign.get(cell) != Some(&true)
+    }
+
+    /// Those that are live, and may be changed.
+    pub fn own_cells(&self) -> impl Iterator<Item = &Cell> {
+        let cells = self.cells.iter_enumerated();
+        cells.filter_map(|(slot, cell)| (cell.is_live() && self.may_change(slot)).then_some(cell))
+    }
+
+    /// Both ends must have been inserted.
+    pub fn has_edge(&self, [from, to]: [PointId; 2]) -> bool {
+        let towards = self.walk(self.cell_at[from], self.point(to), from);
+        self.cells[towards].vertices.contains(&to)
+    }
+
     #[inline]
     pub fn point(&self, vertex: PointId) -> DVec3 {
         self.points[vertex]
@@ -141,6 +178,16 @@ impl Triangulation {
             }
             None => self.cells.push_and_get_key(cell),
         }
+    }
+
+    /// The slots that so many calls of [`Self::add`] would use. The caller must fill them.
+    #[inline]
+    pub fn take_slots(&mut self, count: usize) -> impl Iterator<Item = Slot> + '_ {
+        let (reused, first_new) = (count.min(self.free.len()), self.cells.next_key());
+        let dead = Cell { vertices: [PointId::NONE; 4], links: [Link::NONE; 4] };
+        self.cells.resize(self.cells.len() + count - reused, dead);
+        let new = Span::new(first_new, self.cells.next_key());
+        self.free.drain(self.free.len() - reused..).rev().chain(new.iter())
     }
 
     #[inline]

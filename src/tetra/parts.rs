@@ -1,0 +1,193 @@
+//! Shares the insertion of vertices and Steiner points among threads, by spatial partition (Marot, Pellerin and
+//! Remacle, 2019).
+//!
+//! A few vertices are inserted, most of them near a plane. Each side then refines its own copy of that triangulation,
+//! and puts off whatever would change a cell that is not its own. The copies are joined, and what was put off is done.
+//! The cuts depend on the surface alone, so the result is the same on any number of threads.
+
+use glam::DVec3;
+use rustc_hash::FxHashSet;
+
+use super::delaunay::{self, Inserter, Waiting};
+use super::facets::{Edge, Facets};
+use super::halves::{Cut, Owners};
+use super::handles::PointId;
+use super::seam;
+use super::segments::{Recovery, Surface};
+use super::triangulation::Triangulation;
+use crate::ids::{self, IdVec};
+use crate::progress::{Cancelled, Progress};
+
+/// Each halving copies every point, and half of the cells.
+const MOST_HALVINGS: usize = 3;
+/// This round and the sparser ones, a 64th of the vertices, are inserted everywhere before a cut.
+const COARSE_ROUND: u8 = 3;
+
+/// Insertions between two looks at whether the user has cancelled.
+const CHECK_EVERY: usize = 1024;
+
+/// The whole surface, or what lies on one side of some cuts.
+pub struct Part {
+    pub triangulation: Triangulation,
+    pub facets: Facets,
+    /// The edges that could not be recovered.
+    pub broken: FxHashSet<Edge>,
+    /// Its own vertices, once they are inserted. It recovers the edges between those.
+    has: IdVec<PointId, bool>,
+    waiting: Vec<Waiting>,
+    /// Pieces of those edges.
+    missing: Vec<[PointId; 2]>,
+    halvings: usize,
+}
+
+struct Job<'a> {
+    surface: &'a Surface,
+    fewest_to_halve: usize,
+    progress: &'a Progress,
+}
+
+/// The Delaunay triangulation of the points, and of as many more as make the surface's edges part of it. `points`
+/// starts with the enclosing corners and goes on in spatial order.
+pub fn triangulate(
+    points: IdVec<PointId, DVec3>,
+    facets: Facets,
+    fewest_to_halve: usize,
+    progress: &Progress,
+) -> Result<Part, Cancelled> {
+    let surface = Surface::new(&points, &facets);
+    let whole = Part {
+        has: ids::filled(false, points.len()),
+        waiting: delaunay::in_rounds(points.next_key()),
+        triangulation: Triangulation::around(points),
+        facets,
+        broken: FxHashSet::default(),
+        missing: Vec::new(),
+        halvings: 0,
+    };
+    whole.complete(&Job { surface: &surface, fewest_to_halve, progress })
+}
+
+impl Part {
+    /// As far as its own cells allow; the rest stays in `waiting` and `missing`.
+    fn complete(mut self, job: &Job) -> Result<Self, Cancelled> {
+        let vertex_count = self.waiting.len();
+        // The later cuts cost as much as the first, and gain nothing on two cores.
+        if vertex_count >> self.halvings >= job.fewest_to_halve && self.halvings < MOST_HALVINGS {
+            self = self.by_halves(job)?;
+        } else {
+            self.insert(|_| true, job.progress)?;
+            self.missing = self.facets.edges_missing_from(&self.triangulation, &self.has);
+        }
+        let recovery = Recovery {
+            triangulation: &mut self.triangulation,
+            facets: &mut self.facets,
+            broken: &mut self.broken,
+            surface: job.surface,
+            has: &self.has,
+            waiting: &self.waiting,
+            halvings: self.halvings,
+        };
+        self.missing = recovery.run(self.missing, job.progress)?;
+        Ok(self)
+    }
+
+    fn by_halves(mut self, job: &Job) -> Result<Self, Cancelled> {
+        self.insert(|round| round >= COARSE_ROUND, job.progress)?;
+        let place = |waiting: &Waiting| self.triangulation.point(waiting.vertex);
+        let cut = Cut::through(self.waiting.iter().map(place), &self.triangulation);
+        for round in (0..COARSE_ROUND).rev() {
+            self.insert_seam(cut, round, job.progress)?;
+        }
+
+        let owners = Owners::new(&self.triangulation, cut);
+        let (triangulation, is_high) = (&self.triangulation, |vertex| cut.is_above(self.triangulation.point(vertex)));
+        let has_on = |high: bool| -> IdVec<PointId, bool> {
+            let has = self.has.iter_enumerated();
+            has.map(|(vertex, &has)| has && is_high(vertex) == high).collect()
+        };
+        let (waiting_high, waiting_low): (Vec<_>, Vec<_>) =
+            self.waiting.iter().partition(|waiting| is_high(waiting.vertex));
+        let high = Self {
+            triangulation: owners.high_half(triangulation, waiting_high.len()),
+            facets: self.facets.clone(),
+            broken: FxHashSet::default(),
+            has: has_on(true),
+            waiting: waiting_high,
+            missing: Vec::new(),
+            halvings: self.halvings + 1,
+        };
+        let low = Self {
+            has: has_on(false),
+            waiting: waiting_low,
+            triangulation: owners.low_half(self.triangulation),
+            halvings: self.halvings + 1,
+            ..self
+        };
+        let (low, high) = rayon::join(|| low.complete(job), || high.complete(job));
+        low?.joined(high?, owners, job.progress)
+    }
+
+    fn joined(mut self, high: Self, owners: Owners, progress: &Progress) -> Result<Self, Cancelled> {
+        let renumbering = self.facets.append_steiner_of(&high.facets);
+        owners.join(&mut self.triangulation, high.triangulation, renumbering);
+        let high_missing = high.missing.iter().map(|ends| ends.map(|end| renumbering.of(end)));
+        self.missing.extend(high_missing);
+        self.broken.extend(high.broken);
+        self.waiting.extend(high.waiting);
+        self.halvings -= 1;
+
+        let both = self
+            .has
+            .iter()
+            .zip(&high.has)
+            .map(|(&low, &high)| low || high)
+            .collect();
+        let halves = [std::mem::replace(&mut self.has, both), high.has];
+        let mut inserter = Inserter::default();
+        for waiting in std::mem::take(&mut self.waiting) {
+            progress.check()?;
+            let start = inserter.locate(&self.triangulation, waiting.vertex);
+            match inserter.insert_and_list_lost_edges(&mut self.triangulation, waiting.vertex, start) {
+                Some(lost) => {
+                    let is_own = |ends: &&[PointId; 2]| self.facets.edge_among(**ends, &self.has).is_some();
+                    self.missing.extend(lost.iter().filter(is_own));
+                    self.has[waiting.vertex] = true;
+                }
+                None => self.waiting.push(waiting),
+            }
+        }
+        let is_new = |&[a, b]: &Edge| self.has[a] && self.has[b] && !halves.iter().any(|has| has[a] && has[b]);
+        let unseen = self.facets.edges().filter(is_new);
+        self.missing
+            .extend(unseen.filter(|&edge| !self.triangulation.has_edge(edge)));
+        self.missing.iter_mut().for_each(|ends| ends.sort_unstable());
+        self.missing.sort_unstable();
+        self.missing.dedup();
+        Ok(self)
+    }
+
+    /// Inserts those vertices of a round that would change a cell of neither side.
+    fn insert_seam(&mut self, cut: Cut, round: u8, progress: &Progress) -> Result<(), Cancelled> {
+        let of_round = self.waiting.iter().filter(|waiting| waiting.round == round);
+        let places: Vec<DVec3> = of_round
+            .map(|waiting| self.triangulation.point(waiting.vertex))
+            .collect();
+        let mut is_near = seam::near(cut, &self.triangulation, &places).into_iter();
+        self.insert(|own| own == round && is_near.next() == Some(true), progress)
+    }
+
+    /// `is_wanted` gets the round of each waiting vertex in turn.
+    fn insert(&mut self, mut is_wanted: impl FnMut(u8) -> bool, progress: &Progress) -> Result<(), Cancelled> {
+        let mut inserter = Inserter::default();
+        for (done, waiting @ Waiting { vertex, round }) in std::mem::take(&mut self.waiting).into_iter().enumerate() {
+            if done % CHECK_EVERY == 0 {
+                progress.check()?;
+            }
+            self.has[vertex] = is_wanted(round) && inserter.insert(&mut self.triangulation, vertex);
+            if !self.has[vertex] {
+                self.waiting.push(waiting);
+            }
+        }
+        Ok(())
+    }
+}
