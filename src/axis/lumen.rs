@@ -2,11 +2,12 @@
 
 use std::sync::{Arc, OnceLock};
 
+use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{Bvh, Mesh, Winding};
+use crate::geometry::{Bvh, Mesh, Winding, triangle};
 use crate::progress::{Cancelled, Progress};
-use crate::tetra::{Solid, tetrahedralise_by};
+use crate::tetra::{FEWEST_VERTICES_TO_HALVE, Solid, tetrahedralise_by};
 
 /// Circumcentres follow the axis only where the vertices are about as close together as the vessel is wide.
 const LONGEST_EDGE_RADII: f64 = 1.5;
@@ -17,7 +18,9 @@ const MOST_FINE_TRIANGLES: f64 = 4e5;
 /// Halving edges down to a length L leaves about this many triangles on each L² of surface.
 const TRIANGLES_PER_SQUARE: f64 = 6.0;
 /// Far enough off the surface to be clear of rounding, and far less than any vessel's width.
-const JUST_OUTSIDE_MM: f64 = 0.02;
+const OFF_SURFACE_MM: f64 = 0.02;
+/// Finds nearly every overlap of a hundredth of the triangles, in a fraction of a millisecond.
+const OVERLAP_PROBES: usize = 300;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum CellSize {
@@ -36,37 +39,77 @@ pub struct Lumen {
 }
 
 impl Lumen {
+    /// Whether its cells will probably be made on several threads.
+    pub fn is_large(surface: &Bvh, size: CellSize) -> bool {
+        let mesh = &surface.mesh;
+        let has_many = |triangles: f64| triangles / 2.0 >= FEWEST_VERTICES_TO_HALVE as f64;
+        let fine_triangles = || TRIANGLES_PER_SQUARE * mesh.area() / longest_edge_mm(mesh).powi(2);
+        has_many(mesh.triangles.len() as f64) || size == CellSize::Bounded && has_many(fine_triangles())
+    }
+
     pub fn fill(surface: &Arc<Bvh>, size: &CellSize, progress: &Progress) -> Result<Self, Cancelled> {
         let mesh = &surface.mesh;
         let fine = match size {
             CellSize::AsGiven => mesh.clone(),
-            CellSize::Bounded => {
-                let area = mesh.area();
-                let longest = (LONGEST_EDGE_RADII * 2.0 * mesh.volume() / area).min(LONGEST_EDGE_MM);
-                mesh.subdivided(longest.max((TRIANGLES_PER_SQUARE * area / MOST_FINE_TRIANGLES).sqrt()))
-            }
+            CellSize::Bounded => mesh.subdivided(longest_edge_mm(mesh)),
         };
         let lazy = OnceLock::new();
         let winding = || lazy.get_or_init(|| Winding::new(mesh));
-        let solid = tetrahedralise_by(&fine, |point| winding().contains(point), progress)?;
-        if !solid.is_constrained {
-            // Vertices inside another part would stand in the lumen like pillars.
-            let just_outside = fine.vertices.par_iter().zip(fine.vertex_normals());
-            let is_buried: Vec<bool> = just_outside
-                .map(|(&vertex, normal)| winding().contains(vertex + normal * JUST_OUTSIDE_MM))
-                .collect();
-            let exposed = fine.filtered(|face| fine.triangles[face].iter().any(|&vertex| !is_buried[vertex as usize]));
-            if (1..fine.triangles.len()).contains(&exposed.triangles.len()) {
-                let again = tetrahedralise_by(&exposed, |point| winding().contains(point), progress)?;
-                // Triangles that are buried only in part still reach into the lumen, so widths are taken from the cells.
-                let solid = Solid { faults: solid.faults, is_constrained: false, ..again };
-                return Ok(Self {
-                    surface: Arc::new(Bvh::new(solid.boundary())),
-                    fine: exposed,
-                    solid,
-                });
-            }
-        }
-        Ok(Self { surface: surface.clone(), fine, solid })
+        let cells_in = |mesh: &Mesh| tetrahedralise_by(mesh, |point| winding().contains(point), progress);
+        // Parts that plainly overlap would be triangulated only to learn that they do.
+        let whole = (!plainly_overlaps(surface)).then(|| cells_in(&fine)).transpose()?;
+        let is_sound = whole.as_ref().is_some_and(|solid| solid.is_constrained);
+        let Some(Exposed { mesh, buried }) = (!is_sound).then(|| Exposed::of(&fine, winding())).flatten() else {
+            let solid = whole.map_or_else(|| cells_in(&fine), Ok)?;
+            return Ok(Self { surface: surface.clone(), fine, solid });
+        };
+        let mut solid = Solid { is_constrained: false, ..cells_in(&mesh)? };
+        solid.faults.extend(buried);
+        // Triangles that are buried only in part still reach into the lumen, so widths are taken from the cells.
+        Ok(Self {
+            surface: Arc::new(Bvh::new(solid.boundary())),
+            fine: mesh,
+            solid,
+        })
+    }
+}
+
+fn longest_edge_mm(mesh: &Mesh) -> f64 {
+    let area = mesh.area();
+    let wanted_mm = (LONGEST_EDGE_RADII * 2.0 * mesh.volume() / area).min(LONGEST_EDGE_MM);
+    wanted_mm.max((TRIANGLES_PER_SQUARE * area / MOST_FINE_TRIANGLES).sqrt())
+}
+
+/// Whether one of a few points under the surface is inside two of its parts.
+fn plainly_overlaps(surface: &Bvh) -> bool {
+    let mesh = &surface.mesh;
+    let is_in_two = |face: usize| {
+        let under = triangle::centroid(mesh.corners(face)) - mesh.normal(face) * OFF_SURFACE_MM;
+        surface.winding_number(under) > 1
+    };
+    let mut faces = (0..mesh.triangles.len()).step_by(mesh.triangles.len() / OVERLAP_PROBES + 1);
+    faces.any(is_in_two) && mesh.is_closed()
+}
+
+/// A surface without the triangles inside its other parts, whose vertices would stand in the lumen like pillars.
+struct Exposed {
+    mesh: Mesh,
+    /// The centres of those triangles.
+    buried: Vec<DVec3>,
+}
+
+impl Exposed {
+    /// `None` if no triangle is buried, or all are.
+    fn of(whole: &Mesh, winding: &Winding) -> Option<Self> {
+        let just_outside = whole.vertices.par_iter().zip(whole.vertex_normals());
+        let is_inside: Vec<bool> = just_outside
+            .map(|(&vertex, normal)| winding.contains(vertex + normal * OFF_SURFACE_MM))
+            .collect();
+        let is_buried = |face: usize| whole.triangles[face].iter().all(|&vertex| is_inside[vertex as usize]);
+        let faces = (0..whole.triangles.len()).filter(|&face| is_buried(face));
+        let buried: Vec<DVec3> = faces.map(|face| triangle::centroid(whole.corners(face))).collect();
+        (1..whole.triangles.len())
+            .contains(&buried.len())
+            .then(|| Self { mesh: whole.filtered(|face| !is_buried(face)), buried })
     }
 }

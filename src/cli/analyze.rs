@@ -1,6 +1,7 @@
 //! `coraxis analyze`.
 
 use std::path::{Path, PathBuf};
+use std::thread::ScopedJoinHandle;
 
 use super::arguments::Analyze;
 use super::failure::Failure;
@@ -19,11 +20,22 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     if let Some(why_not) = case.why_no_pressure().filter(|_| case.asks_pressure()) {
         tell(why_not);
     }
-    // The views wait on the graphics driver, so they are drawn while all else goes on.
-    let stills = std::thread::scope(|scope| {
+    // The views wait on the graphics driver, so the report is made while all else goes on.
+    let pdf = std::thread::scope(|scope| {
         let draw = || progress.stage("report views", || graphics::report_views(&case));
         let drawing = options.report.is_some().then(|| scope.spawn(draw));
         case.complete_range(&progress).map_err(StudyError::from)?;
+        let laying_out = drawing.map(|drawing| {
+            scope.spawn(|| {
+                let stills = finished(drawing);
+                report::pdf(&report::Content {
+                    case: &case,
+                    stills,
+                    scheme: Default::default(),
+                    window: None,
+                })
+            })
+        });
         case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
         if let Some(path) = &options.save {
             write_atomically(path, |out| case.saved(view).write_to(out))?;
@@ -31,17 +43,10 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
         if let Some(folder) = &options.export {
             progress.stage("export", || export::write_bundle(folder, &case))?;
         }
-        let drawn = drawing.map(|drawing| drawing.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        Ok::<_, Failure>(drawn)
+        Ok::<_, Failure>(laying_out.map(finished))
     })?;
-    if let Some((path, stills)) = options.report.as_ref().zip(stills) {
-        let content = report::Content {
-            case: &case,
-            stills,
-            scheme: Default::default(),
-            window: None,
-        };
-        let (bytes, remarks) = report::pdf(&content).map_err(|error| Failure::Other(error.to_string()))?;
+    if let Some((path, pdf)) = options.report.as_ref().zip(pdf) {
+        let (bytes, remarks) = pdf.map_err(|error| Failure::Other(error.to_string()))?;
         remarks.iter().for_each(|notice| tell(&notice_line(notice)));
         write_atomically(path, |out| out.write_all(&bytes))?;
     }
@@ -53,6 +58,10 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     } else {
         print(summary::text(&case).as_bytes())
     }
+}
+
+fn finished<T>(thread: ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 /// It comes after the analysis, whose arteries tell which series was segmented.

@@ -42,9 +42,31 @@ pub fn write_bundle(folder: &Path, case: &Case) -> Result<(), ExportError> {
     staging.write(segments, |out| write_csv(out, &spreadsheets::segments(case)))?;
     staging.write(stenoses, |out| write_csv(out, &spreadsheets::stenoses(case)))?;
     let estimate = case.pressure().map(|pressure| pressure.after);
-    write_arteries(&mut staging, analysis, &at_risk, estimate.as_deref())?;
+    let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
+    let class = |node: NodeId| (tree.nodes[node].branch, at_risk.contains(node));
+    let cut_wall = || {
+        analysis
+            .wall()
+            .zip(supply)
+            .map(|(wall, supply)| Pieces::new(&wall.solid, supply, class))
+    };
+    let (pieces, written) =
+        rayon::join(cut_wall, || write_arteries(&mut staging, analysis, &at_risk, estimate.as_deref()));
+    written?;
     if let Some(wall) = analysis.wall() {
-        write_wall(&mut staging, analysis, wall, &at_risk, estimate.as_deref())?;
+        let (written, territories) = rayon::join(
+            || write_wall(&mut staging, analysis, wall, pieces.as_ref(), &at_risk, estimate.as_deref()),
+            || {
+                pieces
+                    .as_ref()
+                    .zip(supply)
+                    .map(|(pieces, supply)| territories(analysis, pieces, supply, &at_risk))
+            },
+        );
+        written?;
+        for Territory { file_name, surface } in territories.into_iter().flatten() {
+            staging.write(&file_name, |out| write_stl(out, &surface))?;
+        }
     }
     staging.write(RESULT_FILE, |out| Ok(serde_json::to_writer(out, &json::result(case))?))?;
     let inputs: Vec<&Path> = case
@@ -165,14 +187,13 @@ fn write_wall(
     staging: &mut Staging,
     analysis: &Analysis,
     wall: &Wall,
+    pieces: Option<&Pieces>,
     at_risk: &Region,
     estimate: Option<&Estimate>,
 ) -> Result<(), WriteError> {
-    let (tree, supply) = (analysis.tree(), analysis.linkage().map(|linkage| &linkage.supply));
-    let pieces =
-        supply.map(|supply| Pieces::new(&wall.solid, supply, |node| (tree.nodes[node].branch, at_risk.contains(node))));
+    let supply = analysis.linkage().map(|linkage| &linkage.supply);
     // Cells that each went to one node whole are written as they are.
-    let (vertices, cells) = match pieces.as_ref().filter(|_| wall.sampling != Sampling::WholeCells) {
+    let (vertices, cells) = match pieces.filter(|_| wall.sampling != Sampling::WholeCells) {
         Some(pieces) => (&pieces.vertices, pieces.cells.iter().map(|cell| cell.corners).collect()),
         None => (&wall.solid.vertices, wall.solid.cells.raw.clone()),
     };
@@ -197,34 +218,27 @@ fn write_wall(
         let fed_at = owners.iter().flatten().map(|&owner| estimate.fed_at[owner]);
         data.push(ratio_array("pressure_ratio", fed_at, |ratio| ratio.value));
     }
-    staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))?;
-    pieces
-        .as_ref()
-        .zip(supply)
-        .map_or(Ok(()), |(pieces, supply)| write_territories(staging, analysis, pieces, supply, at_risk))
+    staging.write("myocardium.vtu", |out| vtk::write_cells(out, &branch_names(analysis), vertices, &cells, &data))
 }
 
-fn write_territories(
-    staging: &mut Staging,
-    analysis: &Analysis,
-    pieces: &Pieces,
-    supply: &Supply,
-    at_risk: &Region,
-) -> Result<(), WriteError> {
+struct Territory {
+    file_name: String,
+    surface: Mesh,
+}
+
+/// Of each branch that has muscle, and what is at risk.
+fn territories(analysis: &Analysis, pieces: &Pieces, supply: &Supply, at_risk: &Region) -> Vec<Territory> {
     let territories = analysis
         .tree()
         .branches
         .iter_enumerated()
         .map(|(id, branch)| (territory_file(id.index(), &analysis.names[id]), Region::of(branch.nodes)));
     let regions: Vec<(String, Region)> = territories.chain([("at-risk.stl".into(), at_risk.clone())]).collect();
-    let surface_of = |(_, region): &(String, Region)| pieces.surface(supply, |node| region.contains(node));
-    let surfaces: Vec<Mesh> = regions.par_iter().map(surface_of).collect();
-    for ((name, _), surface) in regions.into_iter().zip(surfaces) {
-        if !surface.triangles.is_empty() {
-            staging.write(&name, |out| write_stl(out, &surface))?;
-        }
-    }
-    Ok(())
+    let territory = |(file_name, region): (String, Region)| {
+        let surface = pieces.surface(supply, |node| region.contains(node));
+        (!surface.triangles.is_empty()).then_some(Territory { file_name, surface })
+    };
+    regions.into_par_iter().with_max_len(1).filter_map(territory).collect()
 }
 
 fn write_stl(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {

@@ -54,7 +54,15 @@ impl Pieces {
             .collect();
         for _ in 0..REFINEMENTS {
             let midpoints = pieces.halve_border_edges(&active, supply, &class);
-            for Cell { corners: cell, exposed } in std::mem::take(&mut active) {
+            let mut is_end = vec![false; pieces.vertices.len()];
+            for &(a, b) in midpoints.keys() {
+                (is_end[a as usize], is_end[b as usize]) = (true, true);
+            }
+            for whole @ Cell { corners: cell, exposed } in std::mem::take(&mut active) {
+                if cell.iter().filter(|&&corner| is_end[corner as usize]).count() < 2 {
+                    pieces.cells.push(whole);
+                    continue;
+                }
                 let before = active.len();
                 pieces.split(cell, exposed, &midpoints, &mut active);
                 if active.len() == before + 1 {
@@ -70,6 +78,10 @@ impl Pieces {
         self.vertices[a as usize].distance(self.vertices[b as usize])
     }
 
+    fn is_long(&self, (a, b): Edge) -> bool {
+        self.vertices[a as usize].distance_squared(self.vertices[b as usize]) > BORDER_EDGE_MM * BORDER_EDGE_MM
+    }
+
     /// Adds a vertex in the middle of each long edge that crosses a border.
     fn halve_border_edges<C: PartialEq>(
         &mut self,
@@ -78,11 +90,11 @@ impl Pieces {
         class: impl Fn(NodeId) -> C,
     ) -> FxHashMap<Edge, u32> {
         let mut long: Vec<Edge> = cells
-            .iter()
-            .flat_map(|cell| EDGES.map(|ends| edge(cell.corners, ends)))
-            .filter(|&edge| self.length_mm(edge) > BORDER_EDGE_MM)
+            .par_iter()
+            .flat_map_iter(|cell| EDGES.map(|ends| edge(cell.corners, ends)))
+            .filter(|&edge| self.is_long(edge))
             .collect();
-        long.par_sort_unstable();
+        long.par_sort_unstable_by_key(|&(a, b)| u64::from(a) << 32 | u64::from(b));
         long.dedup();
         let middles: Vec<DVec3> = long
             .iter()
@@ -105,6 +117,7 @@ impl Pieces {
     fn split(&self, cell: [u32; 4], exposed: u8, midpoints: &FxHashMap<Edge, u32>, parts: &mut Vec<Cell>) {
         let halved = EDGES
             .into_iter()
+            .filter(|&ends| self.is_long(edge(cell, ends)))
             .filter_map(|ends| Some((ends, *midpoints.get(&edge(cell, ends))?)));
         let Some(((i, j), middle)) =
             halved.max_by_key(|&(ends, middle)| (self.length_mm(edge(cell, ends)).to_bits(), middle))

@@ -16,6 +16,7 @@ impl Bounds {
             .fold(Self::EMPTY, |bounds, point| bounds.union(Self { min: point, max: point }))
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }
@@ -45,6 +46,7 @@ impl Bounds {
         self.min.cmple(other.min).all() && self.max.cmpge(other.max).all()
     }
 
+    #[inline]
     pub fn distance_squared(self, point: DVec3) -> f64 {
         (self.min - point)
             .max(point - self.max)

@@ -142,7 +142,7 @@ impl Bvh {
     }
 
     /// Of a closed surface, exactly: how often a ray from the point leaves it, less how often it enters.
-    pub(super) fn winding_number(&self, point: DVec3) -> i32 {
+    pub fn winding_number(&self, point: DVec3) -> i32 {
         let mut turns = 0;
         let mut visit = |leaf: usize| {
             let exits = |triangle| triangle::exits_along_x(self.mesh.corners(triangle), point);

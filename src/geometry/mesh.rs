@@ -60,7 +60,7 @@ impl Mesh {
             let [a, b, c] = self.corners(face);
             (face, a.lerp(b.lerp(c, cube.y), cube.x.sqrt()))
         };
-        super::systematic_sample(&areas, count).map(place).collect()
+        super::SystematicSample::new(&areas, count).iter().map(place).collect()
     }
 
     /// The same points, each with its normal.

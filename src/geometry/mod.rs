@@ -37,5 +37,5 @@ pub use order::morton_order;
 pub use plane::Plane;
 pub use ray::Ray;
 pub use sites::{nearest_site, nearest_sites};
-pub use statistics::{mean_point, median, quantile, systematic_sample};
+pub use statistics::{SystematicSample, mean_point, median, quantile};
 pub use winding::Winding;

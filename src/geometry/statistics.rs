@@ -1,22 +1,56 @@
 use glam::DVec3;
+use rayon::prelude::*;
 
 /// The steps of Roberts' R₃ sequence, which fills a cube more evenly than random points do.
 const SEQUENCE_STEP: DVec3 = DVec3::new(0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549_700_477_901_970_3);
 
-/// Picks `count` elements in proportion to their sizes: one each time the running total passes another equal share.
-/// With each comes a point of the unit cube, for a place within it.
-pub fn systematic_sample(sizes: &[f64], count: usize) -> impl Iterator<Item = (usize, DVec3)> + '_ {
-    let share = sizes.iter().sum::<f64>() / count as f64;
-    let (mut next, mut total, mut cube) = (0, 0.0, DVec3::splat(0.5));
-    (0..if share > 0.0 { count } else { 0 }).map(move |sample| {
-        while total <= (sample as f64 + 0.5) * share && next < sizes.len() {
-            total += sizes[next];
-            next += 1;
+/// Elements picked in proportion to their sizes: one each time the running total passes another equal share.
+pub struct SystematicSample {
+    totals: Vec<f64>,
+    share: f64,
+    count: usize,
+}
+
+impl SystematicSample {
+    pub fn new(sizes: &[f64], count: usize) -> Self {
+        let mut total = 0.0;
+        let add = |size: &f64| {
+            total += size;
+            total
+        };
+        let totals = sizes.iter().map(add).collect();
+        Self {
+            totals,
+            share: total / count as f64,
+            count: if total > 0.0 { count } else { 0 },
         }
-        cube += SEQUENCE_STEP;
-        cube -= cube.as_ivec3().as_dvec3();
-        (next - 1, cube)
-    })
+    }
+
+    /// Each element with a point of the unit cube, for a place within it.
+    pub fn iter(&self) -> impl Iterator<Item = (usize, DVec3)> + '_ {
+        let mut last = 0;
+        (0..self.count).map(move |number| self.pick(number, &mut last))
+    }
+
+    pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = (usize, DVec3)> + '_ {
+        (0..self.count)
+            .into_par_iter()
+            .map_init(|| 0, |last, number| self.pick(number, last))
+    }
+
+    /// `last` is an element that was picked earlier, near which the search starts.
+    #[inline]
+    fn pick(&self, number: usize, last: &mut usize) -> (usize, DVec3) {
+        const NEAR: usize = 8;
+        let is_passed = |total: &f64| *total <= (number as f64 + 0.5) * self.share;
+        let ahead = &self.totals[*last..self.totals.len() - 1];
+        *last += match ahead.first_chunk::<NEAR>() {
+            Some(near) if !is_passed(&near[NEAR - 1]) => near.iter().filter(|total| is_passed(total)).count(),
+            _ => ahead.partition_point(is_passed),
+        };
+        let cube = 0.5 + SEQUENCE_STEP * (number as f64 + 1.0);
+        (*last, cube - cube.as_i64vec3().as_dvec3())
+    }
 }
 
 /// The value below which `share` of the values lie; `None` if there are none.
@@ -41,6 +75,19 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_sample_follows_the_sizes_on_one_thread_or_several() {
+        let sizes: Vec<f64> = (0..5000)
+            .map(|k| if k % 100 < 30 { 0.0 } else { f64::from(k % 7) })
+            .collect();
+        let sample = SystematicSample::new(&sizes, 3 * sizes.iter().sum::<f64>() as usize);
+        let mut counts = vec![0.0; sizes.len()];
+        sample.iter().for_each(|(element, _)| counts[element] += 1.0);
+        assert!(sizes.iter().zip(counts).all(|(size, count)| count == 3.0 * size));
+        assert!(sample.iter().eq(sample.par_iter().collect::<Vec<_>>()));
+        assert_eq!(SystematicSample::new(&[], 5).iter().count(), 0);
+    }
 
     #[test]
     fn quantiles_of_unsorted_values() {

@@ -32,6 +32,7 @@ pub fn closest_point([a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
 }
 
 /// How far along the ray it meets the triangle, from either side (Möller and Trumbore, 1997).
+#[inline]
 pub fn hit([a, b, c]: [DVec3; 3], ray: &Ray) -> Option<f64> {
     // A little slack, so that a ray cannot slip between two triangles.
     const SLACK: f64 = 1e-9;
@@ -57,7 +58,15 @@ pub fn is_pierced([a, b, c]: [DVec3; 3], from: DVec3, to: DVec3) -> bool {
 
 /// +1 if the ray from the point along x leaves through the triangle's front, -1 if it enters there, and 0 if it misses.
 /// The ray is moved aside by an infinitesimal, so that it meets no edge.
+#[inline]
 pub fn exits_along_x([a, b, c]: [DVec3; 3], point: DVec3) -> i32 {
+    let is_astride = |axis: usize| {
+        let beyond = [a, b, c].iter().filter(|corner| corner[axis] > point[axis]).count();
+        (beyond == 1) | (beyond == 2)
+    };
+    if !(is_astride(1) & is_astride(2)) {
+        return 0;
+    }
     let flat = |point: DVec3| robust::Coord { x: point.y, y: point.z };
     let turns_left = |from: DVec3, to: DVec3| {
         let signs = [

@@ -1,6 +1,7 @@
 //! What kind of thing a mesh is, judged by rays from a few hundred points of its surface.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::hollow::is_enclosed;
 use crate::geometry::{Bvh, SurfacePoint};
@@ -42,34 +43,39 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(surface: &Bvh) -> Self {
-        let mut shape = Self::default();
-        for probe in surface.mesh.surface_points(PROBES) {
-            shape.probe(surface, probe, 1.0 / PROBES as f64);
+        let (probes, area_mm2) = rayon::join(|| surface.mesh.surface_points(PROBES), || surface.mesh.area());
+        let shares: Vec<Self> = probes
+            .into_par_iter()
+            .filter_map(|probe| Self::at(surface, probe))
+            .collect();
+        let mean = |share: fn(&Self) -> f64| shares.iter().map(share).sum::<f64>() / PROBES as f64;
+        Self {
+            tube: mean(|shape| shape.tube),
+            tube_length_mm: mean(|shape| shape.tube_length_mm) * area_mm2,
+            lining: mean(|shape| shape.lining),
+            bore: mean(|shape| shape.bore),
         }
-        shape.tube_length_mm *= surface.mesh.area();
-        shape
     }
 
-    fn probe(&mut self, surface: &Bvh, probe @ SurfacePoint { point, normal }: SurfacePoint, weight: f64) {
+    /// Of a square millimetre that is all like this point.
+    fn at(surface: &Bvh, probe @ SurfacePoint { point, normal }: SurfacePoint) -> Option<Self> {
         let reach =
             |origin: DVec3, direction: DVec3| surface.reach(origin, direction, f64::INFINITY).unwrap_or(f64::INFINITY);
-        let depth = reach(point, -normal);
-        if !depth.is_finite() {
-            return;
-        }
+        let depth = surface.reach(point, -normal, f64::INFINITY)?;
         let middle = point - normal * depth / 2.0;
         let (u, v) = normal.any_orthonormal_pair();
         let widths =
             [u, v, (u + v).normalize(), (u - v).normalize()].map(|side| reach(middle, side) + reach(middle, -side));
         let is_sheet = widths.into_iter().all(|width| width > SHEET_ASPECT * depth);
-        if !is_sheet && depth < WIDEST_CORONARY_MM {
-            self.tube += weight;
-            self.tube_length_mm += weight / (std::f64::consts::PI * depth.max(THINNEST_TUBE_MM));
-        }
+        let tube = f64::from(!is_sheet && depth < WIDEST_CORONARY_MM);
         let gap = reach(point, normal);
-        self.lining += weight * f64::from(gap.is_finite() && gap > NARROWEST_CHAMBER_MM);
         let is_in_pipe = depth < THICKEST_SHELL_MM && gap < WIDEST_CORONARY_MM;
-        self.bore += weight * f64::from(is_in_pipe && is_enclosed(surface, probe, 3.0 * WIDEST_CORONARY_MM));
+        Some(Self {
+            tube,
+            tube_length_mm: tube / (std::f64::consts::PI * depth.max(THINNEST_TUBE_MM)),
+            lining: f64::from(gap.is_finite() && gap > NARROWEST_CHAMBER_MM),
+            bore: f64::from(is_in_pipe && is_enclosed(surface, probe, 3.0 * WIDEST_CORONARY_MM)),
+        })
     }
 
     pub fn is_vessels(&self) -> bool {

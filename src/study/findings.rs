@@ -101,10 +101,15 @@ impl Findings {
             .collect();
         let (stenoses, doubtful_stenoses) = stenoses.into_iter().partition(|stenosis| stenosis.doubt.is_none());
         let supplied = wall.zip(linkage);
+        let segments = || {
+            let divided = orientation.bulls_eye.zip(wall);
+            divided.map(|(bulls_eye, wall)| Segments::new(&bulls_eye, wall, tree, linkage))
+        };
         let far_percent =
-            supplied.map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall, FAR_MM, |_| true) / wall.volume_ml);
+            || supplied.map(|(wall, linkage)| 100.0 * linkage.far_ml(tree, wall, FAR_MM, |_| true) / wall.volume_ml);
         let abrupt_ends =
-            supplied.map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.flow.scale));
+            || supplied.map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.flow.scale));
+        let (segments, (far_percent, abrupt_ends)) = rayon::join(segments, || (far_percent(), abrupt_ends()));
         let gauge_owners = linkage
             .zip(measured.thickness.as_ref())
             .map(|(linkage, thickness)| linkage.supply.owners(&thickness.gauges));
@@ -116,10 +121,7 @@ impl Findings {
             dismissed_stenoses,
             dilatations: lesions.dilatations.clone(),
             abrupt_ends: abrupt_ends.unwrap_or_default(),
-            segments: orientation
-                .bulls_eye
-                .zip(wall)
-                .map(|(bulls_eye, wall)| Segments::new(&bulls_eye, wall, tree, linkage)),
+            segments,
             gauge_owners: gauge_owners.unwrap_or_default(),
             far_percent,
             notice: far_percent

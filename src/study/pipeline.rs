@@ -28,8 +28,10 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     let heart = try_stage!(run, "repair", assemble(inputs, progress))?;
 
     // Steps 1 to 6: the medial axis of the arteries.
+    let fill_lumen =
+        |surface: &Staged<Bvh>| try_stage!(run, "artery cells", Lumen::fill(surface, &rules.cell_size, progress));
     let trace = |surface: &Staged<Bvh>| -> Result<MedialAxis, Cancelled> {
-        let cells = try_stage!(run, "artery cells", Lumen::fill(surface, &rules.cell_size, progress))?;
+        let cells = fill_lumen(surface)?;
         let graph = stage!(run, "adjacency graph", CellGraph::new(&cells, &rules.placement));
         let starts = stage!(run, "starting cells", starts::choose(&cells, &graph, &rules.starts));
         let tree = try_stage!(run, Step::Tree.stage(), spanning::extract(&graph, &starts, progress))?;
@@ -47,6 +49,14 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         let measured = stage!(run, "wall thickness", frame::measure(&heart, &placed.axis));
         (placed, measured)
     };
+    // Large arteries get a head start, so that their serial steps run beside the wall's cells and not after them.
+    if let Some(surface) = heart
+        .arteries
+        .as_ref()
+        .filter(|surface| Lumen::is_large(surface, rules.cell_size))
+    {
+        rayon::join(|| fill_lumen(surface), measure).0?;
+    }
     // All that needs no cells of the wall goes on beside them. Its short task fills whichever core is free first.
     let (wall, beside) = rayon::join(
         || heart.wall().map(fill).transpose(),

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{Bvh, systematic_sample};
+use crate::geometry::{Bvh, SystematicSample};
 use crate::ids::Id;
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::{CellId, Solid, tetrahedralise};
@@ -45,12 +45,13 @@ pub struct Wall {
 
 impl Wall {
     pub fn fill(surface: &Arc<Bvh>, sampling: &Sampling, progress: &Progress) -> Result<Self, Cancelled> {
-        let (solid, on_surface) =
-            rayon::join(|| tetrahedralise(&surface.mesh, progress), || surface.mesh.sampled(SURFACE_SAMPLES));
+        let sample_surface = || (surface.mesh.sampled(SURFACE_SAMPLES), surface.mesh.area());
+        let (solid, (on_surface, surface_mm2)) =
+            rayon::join(|| tetrahedralise(&surface.mesh, progress), sample_surface);
         let solid = solid?;
         let cells = (0..solid.cells.len()).into_par_iter().map(CellId::new);
         let volumes_ml: Vec<f64> = cells.map(|cell| solid.cell_volume(cell) / 1000.0).collect();
-        let (volume_ml, surface_mm2) = (volumes_ml.iter().sum(), surface.mesh.area());
+        let volume_ml = volumes_ml.iter().sum();
         let equal = |points: Vec<DVec3>, total: f64| Samples {
             weights: vec![total / points.len() as f64; points.len()],
             points,
@@ -68,7 +69,10 @@ impl Wall {
                 points: solid.ids().map(|cell| solid.centroid(cell)).collect(),
                 weights: volumes_ml,
             },
-            Sampling::Even => equal(systematic_sample(&volumes_ml, VOLUME_SAMPLES).map(in_cell).collect(), volume_ml),
+            Sampling::Even => {
+                let sample = SystematicSample::new(&volumes_ml, VOLUME_SAMPLES);
+                equal(sample.par_iter().map(in_cell).collect(), volume_ml)
+            }
         };
         Ok(Self {
             volume_ml,

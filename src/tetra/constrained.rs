@@ -11,7 +11,7 @@ use crate::ids::IdVec;
 use crate::progress::{Cancelled, Progress};
 
 /// With fewer vertices, too many lie along the cut for two threads to gain anything.
-const FEWEST_VERTICES_TO_HALVE: usize = 20_000;
+pub const FEWEST_VERTICES_TO_HALVE: usize = 20_000;
 
 pub struct Constrained {
     pub grid: Grid,

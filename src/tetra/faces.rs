@@ -34,28 +34,35 @@ pub fn recover(
     broken_edges: &FxHashSet<Edge>,
     progress: &Progress,
 ) -> Result<Recovered, Cancelled> {
-    let mut surface_faces = ids::filled(0, triangulation.cells.len());
-    let mut sides_found = ids::filled(0, facets.triangles.len());
-    for (link, facet) in survey(triangulation, facets) {
-        let other = triangulation.cells[link.slot()].links[link.face()];
-        [link, other]
-            .into_iter()
-            .for_each(|side| surface_faces[side.slot()] |= 1 << side.face());
-        sides_found[facet] += 2;
-    }
-    let is_missing = |&facet: &FacetId| sides_found[facet] != sides_needed(facets, facet);
-    let missing: Vec<FacetId> = (0..sides_found.len())
-        .into_par_iter()
-        .map(FacetId::new)
-        .filter(is_missing)
-        .collect();
+    let (found, needed) = rayon::join(|| survey(triangulation, facets), || facets.faces_needed());
+    let mark = || {
+        let mut surface_faces = ids::filled(0, triangulation.cells.len());
+        for side in found.iter().flatten().flat_map(|face| face.sides) {
+            surface_faces[side.slot()] |= 1 << side.face();
+        }
+        surface_faces
+    };
+    let list_missing = || {
+        let mut counts = ids::filled(0, needed.len());
+        found.iter().flatten().for_each(|face| counts[face.facet] += 1);
+        needed
+            .keys()
+            .filter(|&facet| counts[facet] != needed[facet])
+            .collect::<Vec<FacetId>>()
+    };
+    let (mut surface_faces, missing) = rayon::join(mark, list_missing);
     let mut star = Star::default();
     let mut unrecovered = Vec::new();
     for facet in missing {
-        if !edges_of(facets.triangles[facet])
+        progress.check()?;
+        if edges_of(facets.triangles[facet])
             .iter()
             .any(|edge| broken_edges.contains(edge))
-            && let Some(cavity) = Cavity::around(triangulation, facets, facet, &mut star)
+        {
+            unrecovered.push(facet);
+            continue;
+        }
+        if let Some(cavity) = Cavity::around(triangulation, facets, facet, &mut star)
             && (cavity.walls.len() <= LARGE_CAVITY || broken_edges.is_empty() && unrecovered.is_empty())
             && let Some(filling) = cavity.gift_wrap(triangulation, progress)
         {
@@ -65,15 +72,20 @@ pub fn recover(
             }
         }
         progress.check()?;
-        if sides_present(triangulation, facets, facet, &mut star) != sides_needed(facets, facet) {
+        if sides_present(triangulation, facets, facet, &mut star) != 2 * needed[facet] as usize {
             unrecovered.push(facet);
         }
     }
     Ok(Recovered { surface_faces, unrecovered })
 }
 
-/// One side of each face that lies in the surface, with its triangle.
-fn survey(triangulation: &Triangulation, facets: &Facets) -> impl Iterator<Item = (Link, FacetId)> + use<> {
+struct SurfaceFace {
+    sides: [Link; 2],
+    facet: FacetId,
+}
+
+/// The faces that lie in the surface, in runs.
+fn survey(triangulation: &Triangulation, facets: &Facets) -> Vec<Vec<SurfaceFace>> {
     let signatures = facets.signatures();
     let in_run = |(run, cells): (usize, &[Cell])| {
         let mut found = Vec::new();
@@ -87,17 +99,18 @@ fn survey(triangulation: &Triangulation, facets: &Facets) -> impl Iterator<Item 
             while likely != 0 {
                 let face = likely.trailing_zeros() as usize;
                 likely &= likely - 1;
+                let sides = [Link::new(slot, face), cell.links[face]];
                 found.extend(
                     facets
                         .containing(cell.face(face))
-                        .map(|facet| (Link::new(slot, face), facet)),
+                        .map(|facet| SurfaceFace { sides, facet }),
                 );
             }
         }
         found
     };
     let runs = triangulation.cells.raw.par_chunks(CELLS_PER_TASK).enumerate();
-    runs.map(in_run).collect::<Vec<_>>().into_iter().flatten()
+    runs.map(in_run).collect()
 }
 
 fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
@@ -105,20 +118,19 @@ fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
     if cell.is_live() { bit(0) | bit(1) | bit(2) | bit(3) } else { 0 }
 }
 
-/// A polygon of n vertices is tiled by n - 2 faces, each with two sides.
-fn sides_needed(facets: &Facets, facet: FacetId) -> usize {
-    2 * (1 + edges_of(facets.triangles[facet])
-        .into_iter()
-        .map(|edge| facets.steiner_on(edge))
-        .sum::<usize>())
-}
-
 fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> usize {
     let at_vertex = |vertex: PointId| {
         let cells = star
             .around(triangulation, vertex)
             .iter()
-            .map(|&cell| &triangulation.cells[cell]);
+            .map(|&cell| &triangulation.cells[cell])
+            .filter(|cell| {
+                cell.vertices
+                    .iter()
+                    .filter(|&&corner| facets.is_on(facet, corner))
+                    .count()
+                    >= 3
+            });
         let faces = cells.flat_map(|cell| (0..4).map(|face| cell.face(face)));
         faces
             .filter(|face| face.contains(&vertex) && facets.containing(*face) == Some(facet))

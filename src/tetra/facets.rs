@@ -185,6 +185,17 @@ impl Facets {
         self.splits.get(&edge).map_or(0, |splits| splits.count as usize)
     }
 
+    /// For each triangle: a polygon of n vertices is tiled by n - 2 faces.
+    pub fn faces_needed(&self) -> IdVec<FacetId, u32> {
+        let needed = |&triangle: &[PointId; 3]| {
+            1 + edges_of(triangle)
+                .map(|edge| self.steiner_on(edge) as u32)
+                .iter()
+                .sum::<u32>()
+        };
+        self.triangles.iter().map(needed).collect()
+    }
+
     /// How far along an edge one of its vertices lies.
     pub fn parts_along(&self, edge: Edge, vertex: PointId) -> u32 {
         self.as_steiner(vertex)
@@ -247,7 +258,7 @@ impl Facets {
     pub fn containing(&self, face: [PointId; 3]) -> Option<FacetId> {
         let mut corners = sorted(face);
         if corners[2] >= self.first_steiner {
-            corners = sorted(self.hosts(&face)?);
+            corners = self.corners_behind(face)?;
         }
         let [a, b, c] = corners;
         self.by_first_vertex[a]
@@ -272,15 +283,24 @@ impl Facets {
         self.edge_of(piece).filter(|&[from, to]| among[from] && among[to])
     }
 
-    /// The input vertices behind these vertices, if there are exactly `N`.
-    fn hosts<const N: usize>(&self, vertices: &[PointId]) -> Option<[PointId; N]> {
-        let (mut found, mut count) = ([PointId::NONE; N], 0);
-        for end in vertices.iter().flat_map(|&vertex| self.host(vertex)) {
-            if !found[..count].contains(&end) {
-                *found.get_mut(count)? = end;
-                count += 1;
-            }
-        }
-        (count == N).then_some(found)
+    /// The input vertices behind these, in ascending order, if there are exactly three.
+    #[inline]
+    fn corners_behind(&self, [a, b, c]: [PointId; 3]) -> Option<[PointId; 3]> {
+        let ([a, d], [b, e], [c, f]) = (self.host(a), self.host(b), self.host(c));
+        let (ends, low, high) = ([a, b, c, d, e, f], a.min(b).min(c), d.max(e).max(f));
+        let next_up = ends
+            .iter()
+            .fold(high, |next, &end| next.min(if end > low { end } else { high }));
+        let next_down = ends
+            .iter()
+            .fold(low, |next, &end| next.max(if end < high { end } else { low }));
+        (next_up == next_down && low < high).then_some([low, next_up, high])
+    }
+
+    /// Whether the vertex is a corner of the triangle, or on one of its edges.
+    #[inline]
+    pub fn is_on(&self, facet: FacetId, vertex: PointId) -> bool {
+        let ([a, b, c], [from, to]) = (self.triangles[facet], self.host(vertex));
+        ((from == a) | (from == b) | (from == c)) & ((to == a) | (to == b) | (to == c))
     }
 }

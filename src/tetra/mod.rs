@@ -38,6 +38,7 @@ use std::sync::OnceLock;
 
 use glam::DVec3;
 
+pub use constrained::FEWEST_VERTICES_TO_HALVE;
 pub use solid::{CellId, Solid};
 pub use triangulation::FACE_CORNERS;
 

@@ -69,14 +69,15 @@ impl Cavity<'_> {
 impl Chambers {
     pub fn of(wall: &Bvh) -> Self {
         let lattice = Lattice::over(wall.bounds(), LATTICE_STEPS);
-        let mut muscle = lattice.fill(&wall.mesh);
-        let muscle_voxels = muscle.count();
         // A wall that is thinner than a voxel must still stop a line.
-        let points = POINTS_FOR_EACH_FACE * wall.mesh.area() / lattice.step_mm.powi(2);
-        for (_, point) in wall
-            .mesh
-            .sampled((points as usize).min(lattice.size.element_product() as usize))
-        {
+        let on_surface = || {
+            let points = POINTS_FOR_EACH_FACE * wall.mesh.area() / lattice.step_mm.powi(2);
+            wall.mesh
+                .sampled((points as usize).min(lattice.size.element_product() as usize))
+        };
+        let (mut muscle, on_surface) = rayon::join(|| lattice.fill(&wall.mesh), on_surface);
+        let muscle_voxels = muscle.count();
+        for (_, point) in on_surface {
             muscle.set(lattice.nearest(point), true);
         }
         let closed = closed_lines(&muscle);
@@ -92,9 +93,10 @@ impl Chambers {
             pieces.retain(|piece| piece.len() as f64 >= least_voxels);
             pieces
         };
-        let whole = large_pieces(&core, LEAST_SHARE_OF_WALL * muscle_voxels as f64);
+        let least_voxels = LEAST_SHARE_OF_WALL * muscle_voxels as f64;
         // A hole in the septum joins two chambers by a neck.
-        let parted = large_pieces(&core.shrunk().shrunk(), LEAST_SHARE_OF_WALL * muscle_voxels as f64);
+        let (whole, parted) =
+            rayon::join(|| large_pieces(&core, least_voxels), || large_pieces(&core.shrunk().shrunk(), least_voxels));
         let cores = if parted.len() > whole.len() { parted } else { whole };
 
         let chamber = |(core, voxels): (&Vec<IVec3>, Mask)| {

@@ -12,7 +12,7 @@ const FLAT_RATIO: f64 = 2e-5;
 const MOST_FIN_SHARE: f64 = 0.02;
 
 /// Returns where the removed triangles were.
-fn remove(mesh: &mut Mesh, is_removed: &[bool]) -> Vec<DVec3> {
+pub fn remove(mesh: &mut Mesh, is_removed: &[bool]) -> Vec<DVec3> {
     let removed = (0..is_removed.len()).filter(|&index| is_removed[index]);
     let places = removed.map(|index| triangle::centroid(mesh.corners(index))).collect();
     let mut flags = is_removed.iter();
@@ -20,8 +20,12 @@ fn remove(mesh: &mut Mesh, is_removed: &[bool]) -> Vec<DVec3> {
     places
 }
 
-/// Drops triangles that repeat a vertex, and all but one of those that share all three.
 pub fn drop_redundant(mesh: &mut Mesh) -> Vec<DVec3> {
+    remove(mesh, &find_redundant(mesh))
+}
+
+/// Triangles that repeat a vertex, and all but one of those that share all three.
+pub fn find_redundant(mesh: &Mesh) -> Vec<bool> {
     let keyed = mesh.triangles.iter().zip(0u32..).map(|(&[a, b, c], index)| {
         let (low, high) = (a.min(b).min(c), a.max(b).max(c));
         (low, (a ^ b ^ c ^ low ^ high, high, index))
@@ -36,7 +40,7 @@ pub fn drop_redundant(mesh: &mut Mesh) -> Vec<DVec3> {
             previous = Some((middle, high));
         }
     }
-    remove(mesh, &is_removed)
+    is_removed
 }
 
 /// Drops small sheets that hang on a surface that is complete without them, as decimation leaves behind.

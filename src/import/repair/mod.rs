@@ -17,8 +17,11 @@ use edges::Edges;
 
 /// The mesh must be in millimetres.
 pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
-    let mut redundant = faces::drop_redundant(&mut mesh);
-    let mut edges = Edges::of(&mesh);
+    let (is_redundant, mut edges) = rayon::join(|| faces::find_redundant(&mesh), || Edges::of(&mesh));
+    let mut redundant = faces::remove(&mut mesh, &is_redundant);
+    if !redundant.is_empty() {
+        edges = Edges::of(&mesh);
+    }
     if !edges.is_sound() {
         notices.extend(cracks::weld(&mut mesh, progress)?);
         redundant.extend(faces::drop_redundant(&mut mesh));
