@@ -57,10 +57,13 @@ impl Lumen {
         let winding = || lazy.get_or_init(|| Winding::new(mesh));
         let cells_in = |mesh: &Mesh| tetrahedralise_by(mesh, |point| winding().contains(point), progress);
         // Parts that plainly overlap would be triangulated only to learn that they do.
-        let whole = (!plainly_overlaps(surface)).then(|| cells_in(&fine)).transpose()?;
-        let is_sound = whole.as_ref().is_some_and(|solid| solid.is_constrained);
-        let Some(Exposed { mesh, buried }) = (!is_sound).then(|| Exposed::of(&fine, winding())).flatten() else {
-            let solid = whole.map_or_else(|| cells_in(&fine), Ok)?;
+        let tried = if plainly_overlaps(surface) { None } else { Some(cells_in(&fine)?) };
+        let exposed = match &tried {
+            Some(solid) if solid.is_constrained => None,
+            _ => Exposed::of(&fine, winding()),
+        };
+        let Some(Exposed { mesh, buried }) = exposed else {
+            let solid = tried.map_or_else(|| cells_in(&fine), Ok)?;
             return Ok(Self { surface: surface.clone(), fine, solid });
         };
         let mut solid = Solid { is_constrained: false, ..cells_in(&mesh)? };

@@ -50,6 +50,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         (placed, measured)
     };
     // Large arteries get a head start, so that their serial steps run beside the wall's cells and not after them.
+    // The run keeps both results for the calls below.
     if let Some(surface) = heart
         .arteries
         .as_ref()

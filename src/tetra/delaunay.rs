@@ -2,7 +2,6 @@
 //! and with a table of edges to join the new cells (Marot, Pellerin and Remacle, 2019).
 
 use fearless_simd::{Level, Simd, dispatch};
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::handles::{Link, PointId, Slot};

@@ -277,10 +277,15 @@ impl Facets {
         }
     }
 
-    /// The same, if both ends of that edge are `among`.
+    /// Those of the pairs that are pieces of an edge whose ends are both `among`.
     #[inline]
-    pub fn edge_among(&self, piece: [PointId; 2], among: &IdVec<PointId, bool>) -> Option<Edge> {
-        self.edge_of(piece).filter(|&[from, to]| among[from] && among[to])
+    pub fn pieces_among(
+        &self,
+        pairs: &[[PointId; 2]],
+        among: &IdVec<PointId, bool>,
+    ) -> impl Iterator<Item = [PointId; 2]> {
+        let is_piece = |&pair: &[PointId; 2]| self.edge_of(pair).is_some_and(|[from, to]| among[from] && among[to]);
+        pairs.iter().copied().filter(is_piece)
     }
 
     /// The input vertices behind these, in ascending order, if there are exactly three.

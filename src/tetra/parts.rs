@@ -149,8 +149,7 @@ impl Part {
             let start = inserter.locate(&self.triangulation, waiting.vertex);
             match inserter.insert_and_list_lost_edges(&mut self.triangulation, waiting.vertex, start) {
                 Some(lost) => {
-                    let is_own = |ends: &&[PointId; 2]| self.facets.edge_among(**ends, &self.has).is_some();
-                    self.missing.extend(lost.iter().filter(is_own));
+                    self.missing.extend(self.facets.pieces_among(lost, &self.has));
                     self.has[waiting.vertex] = true;
                 }
                 None => self.waiting.push(waiting),

@@ -34,7 +34,7 @@ const END_MARGIN: f64 = 0.1;
 
 /// What all parts need to know of the whole surface.
 pub struct Surface {
-    pub usual_edge: f64,
+    usual_edge: f64,
     is_open: bool,
     vertex_count: usize,
     /// Made at the first suspicion of a fault.
@@ -85,13 +85,16 @@ impl Recovery<'_> {
             let Some(edge) = self.facets.edge_of(ends).filter(|edge| !self.broken.contains(edge)) else {
                 continue;
             };
-            let has_budget = self.facets.steiner_count() < self.budget();
-            if !has_budget && self.halvings > 0 {
-                put_off.push(ends);
+            if self.facets.steiner_count() >= self.budget() {
+                // The whole has a larger budget than its parts.
+                if self.halvings > 0 {
+                    put_off.push(ends);
+                } else {
+                    self.broken.insert(edge);
+                }
                 continue;
             }
-            let Some(Split { parts, point, cell }) = self.split(edge, ends, &mut crossings).filter(|_| has_budget)
-            else {
+            let Some(Split { parts, point, cell }) = self.split(edge, ends, &mut crossings) else {
                 self.broken.insert(edge);
                 continue;
             };
@@ -108,8 +111,7 @@ impl Recovery<'_> {
                 continue;
             };
             self.facets.add_steiner(edge, parts);
-            let is_own = |piece: &&[PointId; 2]| self.facets.edge_among(**piece, self.has).is_some();
-            missing.extend(lost.iter().filter(is_own));
+            missing.extend(self.facets.pieces_among(lost, self.has));
             let unjoined = ends.into_iter().filter(|&end| !inserter.was_joined_to(end));
             missing.extend(unjoined.map(|end| [end, vertex]));
         }

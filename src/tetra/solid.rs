@@ -27,7 +27,7 @@ pub struct Solid {
     pub steiner_points: usize,
     /// Whether the cells fill the surface exactly.
     pub is_constrained: bool,
-    /// The centres of the triangles that were not recovered.
+    /// The centres of the triangles that the cells do not follow.
     pub faults: Vec<DVec3>,
 }
 
