@@ -1,15 +1,16 @@
-//! A hierarchy of boxes in fours and in single precision, so that one vector instruction tests four of them.
-//!
-//! Each query widens the boxes by more than all its rounding, so none is ever missed.
+//! A hierarchy of boxes and of triangles in sixteens and in single precision, so that vector instructions test many at
+//! once. It only rules triangles out: each query allows for more than all its rounding, and measures the rest in full.
 
 use std::ops::Range;
 
-use glam::{DVec3, Vec3, Vec4};
+use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
+use glam::{DVec3, Vec3};
 
-use super::{Bounds, Plane, Ray};
+use super::{Bounds, Mesh};
 
-/// Of the largest coordinate involved; about sixteen roundings.
-const SLACK: f64 = 1e-6;
+pub const LANES: usize = 16;
+/// Of the largest coordinate involved; about sixty roundings.
+const SLACK: f64 = 4e-6;
 
 /// A node of a binary hierarchy.
 pub(super) struct Node {
@@ -19,154 +20,194 @@ pub(super) struct Node {
     pub second_child: u32,
 }
 
-#[derive(Clone, Copy)]
-enum Child {
-    Four(u32),
-    /// Its place among the binary nodes.
-    Leaf(u32),
+/// A point in each lane, from the tree's centre.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+pub(super) struct Points([[f32; LANES]; 3]);
+
+impl Points {
+    pub fn set(&mut self, lane: usize, point: Vec3) {
+        (self.0[0][lane], self.0[1][lane], self.0[2][lane]) = point.into();
+    }
+
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Vec3 {
+        Vec3::new(self.0[0][lane], self.0[1][lane], self.0[2][lane])
+    }
+
+    #[inline(always)]
+    pub fn less<S: Simd>(&self, simd: S, origin: Vec3) -> [f32x16<S>; 3] {
+        [
+            f32x16::simd_from(simd, self.0[0]) - origin.x,
+            f32x16::simd_from(simd, self.0[1]) - origin.y,
+            f32x16::simd_from(simd, self.0[2]) - origin.z,
+        ]
+    }
 }
 
-/// Along each axis, from the tree's centre.
-pub(super) struct Four {
-    min: [Vec4; 3],
-    max: [Vec4; 3],
-    children: [Child; 4],
+#[derive(Clone, Copy)]
+enum Child {
+    Boxes(u32),
+    Pack(u32),
+}
+
+pub(super) struct Boxes {
+    pub min: Points,
+    pub max: Points,
+    children: [Child; LANES],
     /// A bit for each child that there is.
-    present: u32,
+    present: u64,
+}
+
+pub(super) struct Pack {
+    pub corners: [Points; 3],
+    first_slot: u32,
+    /// A bit for each triangle that there is.
+    pub present: u64,
+}
+
+/// Where a query starts, as the tree counts.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub point: Vec3,
+    /// More than any length from there can be rounded by.
+    pub slack: f32,
+}
+
+/// A search for the least of some measure. Its methods must be inlined, to be compiled with the vector instructions.
+pub(super) trait Query {
+    /// Nothing further than this is of interest any more.
+    fn limit(&self) -> f32;
+    /// No more than the measure of anything in each box.
+    fn least<S: Simd>(&self, simd: S, boxes: &Boxes) -> f32x16<S>;
+    /// `triangles` has the number of the one in each lane.
+    fn visit<S: Simd>(&mut self, simd: S, pack: &Pack, triangles: &[u32]);
 }
 
 pub(super) struct BoxTree {
-    fours: Vec<Four>,
+    boxes: Vec<Boxes>,
+    packs: Vec<Pack>,
     bounds: Bounds,
 }
 
 impl BoxTree {
-    pub fn of(nodes: &[Node]) -> Self {
+    /// `order` has the triangle in each of the nodes' slots.
+    pub fn of(mesh: &Mesh, nodes: &[Node], order: &[u32]) -> Self {
         let mut tree = Self {
-            fours: Vec::with_capacity(nodes.len() / 4),
+            boxes: Vec::new(),
+            packs: Vec::with_capacity(2 * order.len() / LANES),
             bounds: nodes[0].bounds,
         };
-        tree.add(nodes, 0);
+        tree.add_boxes(mesh, nodes, order, 0);
         tree
     }
 
-    /// Opens the largest of the boxes until there are four. Children come before their parent.
-    fn add(&mut self, nodes: &[Node], top: usize) -> u32 {
-        let (mut members, mut count) = ([top; 4], 1);
-        while count < 4 {
-            let inner = (0..count).filter(|&lane| nodes[members[lane]].second_child != 0);
-            let Some(lane) = inner.max_by_key(|&lane| nodes[members[lane]].slots.len()) else {
+    /// Opens the largest of the boxes until the lanes are full. Children come before their parent.
+    fn add_boxes(&mut self, mesh: &Mesh, nodes: &[Node], order: &[u32], top: usize) -> Child {
+        let (mut members, mut count) = ([top; LANES], 1);
+        while count < LANES {
+            let large = (0..count).filter(|&lane| nodes[members[lane]].slots.len() > LANES);
+            let Some(lane) = large.max_by_key(|&lane| nodes[members[lane]].slots.len()) else {
                 break;
             };
             (members[lane], members[count]) = (members[lane] + 1, nodes[members[lane]].second_child as usize);
             count += 1;
         }
-        let mut four = Four {
-            min: [Vec4::ZERO; 3],
-            max: [Vec4::ZERO; 3],
-            children: [Child::Leaf(0); 4],
+        let mut boxes = Boxes {
+            min: Points::default(),
+            max: Points::default(),
+            children: [Child::Pack(0); LANES],
             present: (1 << count) - 1,
         };
         for (lane, &member) in members[..count].iter().enumerate() {
-            let Node { bounds, second_child, .. } = nodes[member];
-            let (min, max) = (bounds.min - self.bounds.centre(), bounds.max - self.bounds.centre());
-            for axis in 0..3 {
-                (four.min[axis][lane], four.max[axis][lane]) = (min[axis] as f32, max[axis] as f32);
-            }
-            four.children[lane] = if second_child == 0 {
-                Child::Leaf(member as u32)
+            let Node { bounds, slots, .. } = &nodes[member];
+            boxes.min.set(lane, self.centred(bounds.min));
+            boxes.max.set(lane, self.centred(bounds.max));
+            boxes.children[lane] = if slots.len() > LANES {
+                self.add_boxes(mesh, nodes, order, member)
             } else {
-                Child::Four(self.add(nodes, member))
+                self.add_pack(mesh, order, slots)
             };
         }
-        self.fours.push(four);
-        self.fours.len() as u32 - 1
+        self.boxes.push(boxes);
+        Child::Boxes(self.boxes.len() as u32 - 1)
     }
 
-    /// The point as the low sides and as the high sides of the boxes are compared with it.
-    fn widened(&self, point: DVec3) -> [Vec3; 2] {
-        let offset = point - self.bounds.centre();
-        let slack = SLACK * (offset.abs().max_element() + self.bounds.size().max_element());
-        [(offset + slack).as_vec3(), (offset - slack).as_vec3()]
+    fn add_pack(&mut self, mesh: &Mesh, order: &[u32], slots: &Range<u32>) -> Child {
+        let mut corners = [Points::default(); 3];
+        for (lane, &triangle) in order[slots.start as usize..slots.end as usize].iter().enumerate() {
+            for (points, corner) in corners.iter_mut().zip(mesh.corners(triangle as usize)) {
+                points.set(lane, self.centred(corner));
+            }
+        }
+        self.packs.push(Pack {
+            corners,
+            first_slot: slots.start,
+            present: (1 << slots.len()) - 1,
+        });
+        Child::Pack(self.packs.len() as u32 - 1)
     }
 
-    /// No more than the squared distance to each box.
-    pub fn distances_squared(&self, point: DVec3) -> impl Fn(&Four) -> Vec4 + use<> {
-        let [low, high] = self.widened(point);
-        move |four| {
-            let gap = |axis: usize| {
-                (four.min[axis] - low[axis])
-                    .max(high[axis] - four.max[axis])
-                    .max(Vec4::ZERO)
-            };
-            let (x, y, z) = (gap(0), gap(1), gap(2));
-            x * x + y * y + z * z
+    #[inline]
+    fn centred(&self, point: DVec3) -> Vec3 {
+        (point - self.bounds.centre()).as_vec3()
+    }
+
+    pub fn origin(&self, point: DVec3) -> Origin {
+        let largest = (point - self.bounds.centre()).abs().max_element() + self.bounds.size().max_element();
+        Origin { point: self.centred(point), slack: (SLACK * largest) as f32 }
+    }
+
+    /// Branch and bound, nearest first.
+    pub fn search(&self, order: &[u32], query: &mut impl Query) {
+        if !order.is_empty() {
+            dispatch!(Level::new(), simd => self.search_in(simd, self.boxes.len() - 1, order, query));
         }
     }
 
-    /// The same from a plane's origin, but infinite for a box that the plane misses.
-    pub fn distances_squared_in(&self, plane: Plane) -> impl Fn(&Four) -> Vec4 + use<> {
-        let ([low, high], normal) = (self.widened(plane.origin), plane.normal.as_vec3());
-        let distances_squared = self.distances_squared(plane.origin);
-        move |four| {
-            let (mut lowest, mut highest) = (Vec4::ZERO, Vec4::ZERO);
-            for axis in 0..3 {
-                let (a, b) =
-                    ((four.min[axis] - low[axis]) * normal[axis], (four.max[axis] - high[axis]) * normal[axis]);
-                (lowest, highest) = (lowest + a.min(b), highest + a.max(b));
-            }
-            let is_met = lowest.cmple(Vec4::ZERO) & highest.cmpge(Vec4::ZERO);
-            Vec4::select(is_met, distances_squared(four), Vec4::INFINITY)
-        }
+    fn search_in<S: Simd>(&self, simd: S, index: usize, order: &[u32], query: &mut impl Query) {
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                let boxes = &self.boxes[index];
+                let mut open = Open::new(simd, query.least(simd, boxes), boxes.present);
+                while let Some(lane) = open.take_least(query.limit()) {
+                    match boxes.children[lane] {
+                        Child::Boxes(child) => self.search_in(simd, child as usize, order, query),
+                        Child::Pack(pack) => {
+                            let pack = &self.packs[pack as usize];
+                            query.visit(simd, pack, &order[pack.first_slot as usize..]);
+                        }
+                    }
+                }
+            },
+        )
+    }
+}
+
+/// Lanes that are yet to be looked at, each with its bound.
+pub(super) struct Open<S: Simd> {
+    simd: S,
+    bounds: f32x16<S>,
+    lanes: u64,
+}
+
+impl<S: Simd> Open<S> {
+    #[inline(always)]
+    pub fn new(simd: S, bounds: f32x16<S>, lanes: u64) -> Self {
+        Self { simd, bounds, lanes }
     }
 
-    /// No more than how far along the ray each box is entered; infinite if it is missed.
-    pub fn entries(&self, ray: &Ray) -> impl Fn(&Four) -> Vec4 + use<> {
-        let [low, high] = self.widened(ray.origin);
-        // Finite, since zero times infinity is no number.
-        let inverse = ray
-            .direction
-            .recip()
-            .clamp(DVec3::splat(-1e30), DVec3::splat(1e30))
-            .as_vec3();
-        move |four| {
-            let (mut enter, mut leave) = (Vec4::ZERO, Vec4::INFINITY);
-            for axis in 0..3 {
-                let (a, b) =
-                    ((four.min[axis] - low[axis]) * inverse[axis], (four.max[axis] - high[axis]) * inverse[axis]);
-                (enter, leave) = (enter.max(a.min(b)), leave.min(a.max(b)));
-            }
-            Vec4::select(enter.cmple(leave), enter, Vec4::INFINITY)
+    #[inline(always)]
+    pub fn take_least(&mut self, limit: f32) -> Option<usize> {
+        self.lanes &= self.bounds.simd_lt(limit).to_bitmask();
+        if self.lanes == 0 {
+            return None;
         }
-    }
-
-    /// Branch and bound, nearest first. `visit` gets a leaf, and returns the best value so far.
-    pub fn search(&self, limit: f64, least: &impl Fn(&Four) -> Vec4, visit: &mut impl FnMut(usize) -> f64) {
-        self.search_in(self.fours.len() - 1, &mut (limit as f32).next_up(), least, visit);
-    }
-
-    fn search_in(
-        &self,
-        index: usize,
-        best: &mut f32,
-        least: &impl Fn(&Four) -> Vec4,
-        visit: &mut impl FnMut(usize) -> f64,
-    ) {
-        let four = &self.fours[index];
-        let bounds = least(four);
-        let mut open = four.present & bounds.cmplt(Vec4::splat(*best)).bitmask();
-        while open != 0 {
-            let (mut lane, mut others) = (open.trailing_zeros() as usize, open & (open - 1));
-            while others != 0 {
-                let other = others.trailing_zeros() as usize;
-                lane = if bounds[other & 3] < bounds[lane & 3] { other } else { lane };
-                others &= others - 1;
-            }
-            match four.children[lane & 3] {
-                Child::Four(child) => self.search_in(child as usize, best, least, visit),
-                Child::Leaf(leaf) => *best = (visit(leaf as usize) as f32).next_up(),
-            }
-            open &= !(1 << lane) & bounds.cmplt(Vec4::splat(*best)).bitmask();
-        }
+        let nowhere = f32x16::splat(self.simd, f32::INFINITY);
+        let bounds = mask32x16::from_bitmask(self.simd, self.lanes).select(self.bounds, nowhere);
+        let lane = bounds.simd_eq(bounds.reduce_min()).to_bitmask().trailing_zeros() as usize % LANES;
+        self.lanes &= !(1 << lane);
+        Some(lane)
     }
 }

@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::{DVec3, Vec4};
+use glam::DVec3;
 
-use super::box_tree::{BoxTree, Four, Node};
+use super::box_tree::{BoxTree, Node, Query};
+use super::queries::{Best, Exits, Fan, FirstHit, Nearest};
 use super::{Bounds, Mesh, Plane, Ray, morton_order, triangle};
 
 /// Testing this many triangles costs about as much as testing two more boxes.
@@ -78,19 +79,9 @@ impl Bvh {
 
     /// The nearest point of the surface, if there is one within `limit`.
     pub fn nearest(&self, point: DVec3, limit: f64) -> Option<Hit> {
-        let measure = |triangle, best: f64| {
-            let face @ [a, b, c] = self.mesh.corners(triangle);
-            // The distance is at least how far the nearest corner reaches along any one direction.
-            let towards = a + b + c - point * 3.0;
-            let reach = (a - point)
-                .dot(towards)
-                .min((b - point).dot(towards))
-                .min((c - point).dot(towards));
-            (reach * reach.abs() < best * towards.length_squared() || reach <= 0.0)
-                .then(|| triangle::closest_point(face, point).distance_squared(point))
-        };
-        let (distance_squared, triangle) =
-            self.search(limit * limit, self.boxes().distances_squared(point), measure)?;
+        let Best { value: distance_squared, triangle } =
+            self.search(Nearest::new(&self.mesh, self.boxes(), point, limit)).best;
+        let triangle = triangle?;
         Some(Hit {
             triangle,
             point: triangle::closest_point(self.mesh.corners(triangle), point),
@@ -105,53 +96,19 @@ impl Bvh {
 
     /// The first triangle that the ray meets within `limit`, from either side.
     pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
-        let measure = |triangle, _| triangle::hit(self.mesh.corners(triangle), ray);
-        let (distance, triangle) = self.search(limit, self.boxes().entries(ray), measure)?;
-        Some(Hit { triangle, point: ray.at(distance), distance })
+        let Best { value: distance, triangle } = self.search(FirstHit::new(&self.mesh, self.boxes(), ray, limit)).best;
+        Some(Hit { triangle: triangle?, point: ray.at(distance), distance })
     }
 
     /// How far [`Self::cast`] gets in each of several unit directions in a plane, from its origin; at most `limit`.
     pub fn fan<const N: usize>(&self, plane: Plane, directions: [DVec3; N], limit: f64) -> [f64; N] {
-        /// Of the limit; more than rounding and the slack of a hit together.
-        const SLACK: f64 = 1e-7;
-        let (Plane { origin, normal }, slack) = (plane, SLACK * limit);
-        let sideways = directions.map(|direction| direction.cross(normal));
-        let mut reaches = [limit; N];
-        let mut visit = |leaf: usize| {
-            for face in self.leaf(leaf).map(|triangle| self.mesh.corners(triangle)) {
-                let [a, b, c] = [face[0] - origin, face[1] - origin, face[2] - origin];
-                let is_astride = |across: DVec3| {
-                    let (p, q, r) = (a.dot(across), b.dot(across), c.dot(across));
-                    ((p <= slack) | (q <= slack) | (r <= slack)) & ((p >= -slack) | (q >= -slack) | (r >= -slack))
-                };
-                if is_astride(normal) {
-                    for ray in (0..N).filter(|&ray| is_astride(sideways[ray])) {
-                        let hit = triangle::hit(face, &Ray { origin, direction: directions[ray] });
-                        reaches[ray] = reaches[ray].min(hit.unwrap_or(limit));
-                    }
-                }
-            }
-            reaches
-                .iter()
-                .fold(0.0, |most, &reach| if reach > most { reach } else { most })
-                .powi(2)
-        };
-        self.boxes()
-            .search(limit * limit, &self.boxes().distances_squared_in(plane), &mut visit);
-        reaches
+        self.search(Fan::new(&self.mesh, self.boxes(), plane, directions, limit))
+            .reaches
     }
 
     /// Of a closed surface, exactly: how often a ray from the point leaves it, less how often it enters.
     pub fn winding_number(&self, point: DVec3) -> i32 {
-        let mut turns = 0;
-        let mut visit = |leaf: usize| {
-            let exits = |triangle| triangle::exits_along_x(self.mesh.corners(triangle), point);
-            turns += self.leaf(leaf).map(exits).sum::<i32>();
-            f64::INFINITY
-        };
-        let entries = self.boxes().entries(&Ray { origin: point, direction: DVec3::X });
-        self.boxes().search(f64::INFINITY, &entries, &mut visit);
-        turns
+        self.search(Exits::new(&self.mesh, self.boxes(), point)).count
     }
 
     /// How far the next triangle is along a unit direction. One that the origin lies on is not counted.
@@ -226,26 +183,13 @@ impl Bvh {
     }
 
     fn boxes(&self) -> &BoxTree {
-        self.boxes.get_or_init(|| BoxTree::of(&self.nodes))
+        self.boxes
+            .get_or_init(|| BoxTree::of(&self.mesh, &self.nodes, &self.order))
     }
 
-    /// The least `measure` below `limit`, with its triangle; `least` must never overestimate it within a box.
-    fn search(
-        &self,
-        limit: f64,
-        least: impl Fn(&Four) -> Vec4,
-        measure: impl Fn(usize, f64) -> Option<f64>,
-    ) -> Option<(f64, usize)> {
-        let (mut best, mut found) = (limit, None);
-        self.boxes().search(limit, &least, &mut |leaf| {
-            for triangle in self.leaf(leaf) {
-                if let Some(value) = measure(triangle, best).filter(|&value| value < best) {
-                    (best, found) = (value, Some(triangle));
-                }
-            }
-            best
-        });
-        Some((best, found?))
+    fn search<Q: Query>(&self, mut query: Q) -> Q {
+        self.boxes().search(&self.order, &mut query);
+        query
     }
 }
 

@@ -15,6 +15,7 @@ mod order;
 mod plane;
 pub mod polyline;
 pub mod predicates;
+mod queries;
 mod ray;
 #[cfg(any(test, feature = "bench"))]
 #[cfg_attr(not(test), allow(dead_code))]

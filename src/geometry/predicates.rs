@@ -33,6 +33,34 @@ pub fn orient_from_centroid(triangle: [DVec3; 3], others: [DVec3; 3]) -> i32 {
     filtered_volume(rows.map(|row| row.as_dvec3())).unwrap_or_else(|| exact_volume(rows))
 }
 
+/// A bit for the face opposite each corner of a cell.
+pub struct Sides {
+    pub are_beyond: u32,
+    pub are_sure: u32,
+}
+
+/// Which faces of a positively oriented cell the point lies beyond, where floating point is sure of it.
+#[inline(always)]
+pub fn filtered_sides(cell: [DVec3; 4], point: DVec3) -> Sides {
+    let [a, b, c, d] = [cell[0] - point, cell[1] - point, cell[2] - point, cell[3] - point];
+    let (ab, cd) = (a.cross(b), c.cross(d));
+    let [la, lb, lc, ld] = [
+        a.length_squared(),
+        b.length_squared(),
+        c.length_squared(),
+        d.length_squared(),
+    ];
+    let (lab, lcd) = (ORIENT_ERROR_SQUARED * la * lb, ORIENT_ERROR_SQUARED * lc * ld);
+    let volumes = [b.dot(cd), -a.dot(cd), d.dot(ab), -c.dot(ab)];
+    let bounds = [lb * lcd, la * lcd, ld * lab, lc * lab];
+    let mut sides = Sides { are_beyond: 0, are_sure: 0 };
+    for face in 0..4 {
+        sides.are_beyond |= u32::from(volumes[face] < 0.0) << face;
+        sides.are_sure |= u32::from(volumes[face] * volumes[face] > bounds[face]) << face;
+    }
+    sides
+}
+
 #[inline]
 fn filtered_volume([u, v, w]: [DVec3; 3]) -> Option<i32> {
     let volume = u.dot(v.cross(w));
@@ -189,6 +217,23 @@ mod tests {
                 assert_eq!(answer, filtered_in_sphere(cell, point).ok());
             }
         }
+    }
+
+    #[test]
+    fn the_sure_sides_of_a_cell_are_the_exact_ones() {
+        let (mut random, mut sure) = (fastrand::Rng::with_seed(3), 0);
+        for _ in 0..20_000 {
+            let [a, b, c, d, point] = nearly_degenerate(&mut random);
+            let found = filtered_sides([a, b, c, d], point);
+            for face in (0..4).filter(|face| found.are_sure >> face & 1 == 1) {
+                let mut moved = [a, b, c, d];
+                moved[face] = point;
+                let expected = if found.are_beyond >> face & 1 == 1 { -1 } else { 1 };
+                assert_eq!(orient(moved[0], moved[1], moved[2], moved[3]), expected);
+                sure += 1;
+            }
+        }
+        assert!(sure > 40_000);
     }
 
     #[test]

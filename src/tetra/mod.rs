@@ -13,6 +13,7 @@
 //! `segments` and `faces`). Every triangle that is missing for either reason is reported, and the winding number
 //! decides which cells around those are inside. Nothing is promised about the cells' shape: many are slivers.
 
+mod cavity;
 #[cfg(any(test, feature = "bench"))]
 mod check;
 mod constrained;

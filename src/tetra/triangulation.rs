@@ -4,8 +4,10 @@ use fearless_simd::Simd;
 use glam::DVec3;
 
 use super::handles::{Link, PointId, Slot};
-use crate::geometry::predicates::{InSpheres, filtered_in_sphere, filtered_in_spheres, in_sphere, orient};
-use crate::ids::{self, IdVec, Span};
+use crate::geometry::predicates::{
+    InSpheres, Sides, filtered_in_sphere, filtered_in_spheres, filtered_sides, in_sphere, orient,
+};
+use crate::ids::{self, IdVec};
 
 /// A thin surface has at most about this many, with those of its Steiner points; only memory is reserved by it.
 pub const CELLS_PER_VERTEX: usize = 16;
@@ -23,6 +25,7 @@ pub struct Cell {
 }
 
 impl Cell {
+    pub const DELETED: Self = Self { vertices: [PointId::NONE; 4], links: [Link::NONE; 4] };
     pub fn is_live(&self) -> bool {
         self.vertices[0] != PointId::NONE
     }
@@ -63,6 +66,15 @@ impl Triangulation {
     #[inline]
     pub fn may_change(&self, cell: Slot) -> bool {
         self.is_foreign.get(cell) != Some(&true)
+    }
+
+    #[inline]
+    pub fn may_change_all(&self, cells: &[Slot]) -> bool {
+        let Some(last) = self.is_foreign.last_key() else {
+            return true;
+        };
+        let is_foreign = |cell: Slot| (cell <= last) & self.is_foreign[cell.min(last)];
+        !cells.iter().fold(false, |any, &cell| any | is_foreign(cell))
     }
 
     /// Those that are live, and may be changed.
@@ -148,16 +160,21 @@ impl Triangulation {
     /// in circles while the triangulation is Delaunay.
     #[inline]
     pub fn walk(&self, mut cell: Slot, point: DVec3, pivot: PointId) -> Slot {
-        let mut entered = 4;
-        'next: loop {
+        let mut entered = 0;
+        loop {
             let current = &self.cells[cell];
-            for face in 0..4 {
-                if face != entered && current.vertices[face] != pivot && self.side(current.face(face), point) < 0 {
-                    (cell, entered) = (current.links[face].slot(), current.links[face].face());
-                    continue 'next;
-                }
+            let Sides { are_beyond, are_sure } = filtered_sides(self.corners(current.vertices), point);
+            let is_pivot = |face: usize| u32::from(current.vertices[face] == pivot) << face;
+            let allowed = 0b1111 & !(entered | is_pivot(0) | is_pivot(1) | is_pivot(2) | is_pivot(3));
+            let mut face = (allowed & are_sure & are_beyond).trailing_zeros() as usize;
+            if face >= 4 {
+                let mut doubtful = (0..4).filter(|face| (allowed & !are_sure) >> face & 1 == 1);
+                let Some(found) = doubtful.find(|&face| self.side(current.face(face), point) < 0) else {
+                    return cell;
+                };
+                face = found;
             }
-            return cell;
+            (cell, entered) = (current.links[face].slot(), 1 << current.links[face].face());
         }
     }
 
@@ -180,14 +197,19 @@ impl Triangulation {
         }
     }
 
-    /// The slots that so many calls of [`Self::add`] would use. The caller must fill them.
+    /// Makes a list of deleted cells' slots so long, with free or new ones. The caller must fill them.
     #[inline]
-    pub fn take_slots(&mut self, count: usize) -> impl Iterator<Item = Slot> + '_ {
-        let (reused, first_new) = (count.min(self.free.len()), self.cells.next_key());
-        let dead = Cell { vertices: [PointId::NONE; 4], links: [Link::NONE; 4] };
-        self.cells.resize(self.cells.len() + count - reused, dead);
-        let new = Span::new(first_new, self.cells.next_key());
-        self.free.drain(self.free.len() - reused..).rev().chain(new.iter())
+    pub fn resize_slots(&mut self, slots: &mut Vec<Slot>, count: usize) {
+        if slots.len() > count {
+            self.free.extend(slots.drain(count..));
+        }
+        while slots.len() < count {
+            slots.push(
+                self.free
+                    .pop()
+                    .unwrap_or_else(|| self.cells.push_and_get_key(Cell::DELETED)),
+            );
+        }
     }
 
     #[inline]
