@@ -72,20 +72,21 @@ impl Segment {
 
     /// The same for a direction, which spares each of the wall's samples an arc tangent.
     fn towards(level: f64, direction: DVec2) -> Self {
-        static MIDDLES: LazyLock<[DVec2; 17]> = LazyLock::new(|| {
-            Segment::all().map(|segment| {
-                let Ring { first, count, start_degrees } = RINGS[segment.ring()];
-                let turns = (f64::from(segment.0 - first) + 0.5) / f64::from(count);
-                DVec2::from_angle((start_degrees + 360.0 * turns).to_radians())
+        /// For each ring. One with fewer segments repeats its first, which wins a tie.
+        static MIDDLES: LazyLock<[[DVec2; 6]; 4]> = LazyLock::new(|| {
+            RINGS.map(|Ring { count, start_degrees, .. }| {
+                let turns = |place: u8| (f64::from(if place < count { place } else { 0 }) + 0.5) / f64::from(count);
+                [0, 1, 2, 3, 4, 5].map(|place| DVec2::from_angle((start_degrees + 360.0 * turns(place)).to_radians()))
             })
         });
-        let (Ring { first, count, .. }, middles) = (RINGS[level.clamp(0.0, 3.0) as usize], &*MIDDLES);
-        let (mut nearest, mut most) = (Self(first), f64::NEG_INFINITY);
-        for segment in (first..first + count).map(Self) {
-            let along = middles[segment].dot(direction);
-            (nearest, most) = if along > most { (segment, along) } else { (nearest, most) };
+        let ring = (level as i32).clamp(0, 3) as usize;
+        let (mut nearest, mut most) = (0, f64::NEG_INFINITY);
+        for (place, middle) in (0..).zip(&MIDDLES[ring]) {
+            let along = middle.dot(direction);
+            nearest = std::hint::select_unpredictable(along > most, place, nearest);
+            most = if along > most { along } else { most };
         }
-        nearest
+        Self(RINGS[ring].first + nearest)
     }
 }
 
@@ -189,6 +190,7 @@ impl BullsEye {
         3.0 * (point - self.axis.base).dot(self.direction) / self.axis.cavity_mm
     }
 
+    #[inline]
     pub fn segment(&self, point: DVec3) -> Segment {
         Segment::towards(self.level(point), self.across(point))
     }
@@ -210,22 +212,24 @@ impl Segments {
             .par_iter()
             .map(|&point| bulls_eye.segment(point))
             .collect();
-        let samples = || of_sample.iter().copied().zip(&wall.inside.weights);
-        let mut volume_ml = [0.0; 17];
-        samples().for_each(|(segment, weight)| volume_ml[segment] += weight);
-        let mut moments = [DVec3::ZERO; 17];
-        samples()
-            .zip(&wall.inside.points)
-            .for_each(|((segment, &weight), &point)| moments[segment] += point * weight);
+        let samples = || of_sample.iter().copied().zip(wall.inside.weights());
+        let (mut volume_ml, mut moments) = ([0.0; 17], [DVec3::ZERO; 17]);
+        let weigh = || {
+            for ((segment, weight), &point) in samples().zip(&wall.inside.points) {
+                volume_ml[segment] += weight;
+                moments[segment] += point * weight;
+            }
+        };
+        let supply_ml = |linkage: &Linkage| {
+            let mut amounts = Segment::all().map(|_| tree.table(0.0));
+            for ((segment, weight), &owner) in samples().zip(&linkage.owners) {
+                amounts[segment][owner] += weight;
+            }
+            amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
+        };
+        let ((), supply_ml) = rayon::join(weigh, || linkage.map(supply_ml));
         let centres =
             Segment::all().map(|segment| (volume_ml[segment] > 0.0).then(|| moments[segment] / volume_ml[segment]));
-        let supply_ml = linkage.map(|linkage| {
-            let mut amounts = Segment::all().map(|_| tree.table(0.0));
-            samples()
-                .zip(&linkage.owners)
-                .for_each(|((segment, weight), &owner)| amounts[segment][owner] += weight);
-            amounts.map(|amounts| Tally::new(tree.nodes.len(), amounts.into_iter_enumerated()))
-        });
         Self { volume_ml, centres, supply_ml }
     }
 }

@@ -3,9 +3,27 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::graph::CellGraph;
-use crate::ids::{self, IdVec};
+use crate::geometry::tasks;
+use crate::ids::{self, Id, IdVec};
 use crate::tetra::CellId;
+
+/// Puts leaves in order from the longest path to the shortest.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Rank(Reverse<u64>);
+
+impl Rank {
+    pub fn new(depth_mm: f32, leaf: CellId) -> Self {
+        // Floats that are not negative order as their bits do.
+        Self(Reverse(u64::from(depth_mm.to_bits()) << 32 | leaf.index() as u64))
+    }
+
+    fn leaf(self) -> CellId {
+        CellId::new(self.0.0 as u32 as usize)
+    }
+}
 
 /// A tree in each connected part of the graph.
 #[derive(Clone)]
@@ -50,16 +68,18 @@ impl CellTree {
 
     /// From the longest path to the shortest.
     pub fn leaves(&self, graph: &CellGraph) -> Vec<CellId> {
-        let mut depth_mm = ids::filled(0.0f32, self.parent.len());
-        let mut is_leaf = self.is_member.clone();
+        let link_mm = |(cell, parent): (usize, &Option<CellId>)| {
+            parent.map_or(0.0, |parent| graph.link_mm(CellId::new(cell), parent) as f32)
+        };
+        let links_mm: Vec<f32> = self.parent.raw.par_iter().enumerate().map(link_mm).collect();
+        let (mut depth_mm, mut is_leaf) = (IdVec::<CellId, f32>::from(links_mm), self.is_member.clone());
         for [parent, cell] in self.links() {
-            depth_mm[cell] = depth_mm[parent] + graph.link_mm(cell, parent) as f32;
+            depth_mm[cell] += depth_mm[parent];
             is_leaf[parent] = false;
         }
         let leaves = is_leaf.keys().filter(|&cell| is_leaf[cell]);
-        // Floats that are not negative order as their bits do.
-        let mut ranked: Vec<_> = leaves.map(|cell| Reverse((depth_mm[cell].to_bits(), cell))).collect();
-        ranked.sort_unstable();
-        ranked.into_iter().map(|Reverse((_, cell))| cell).collect()
+        let mut ranked: Vec<Rank> = leaves.map(|cell| Rank::new(depth_mm[cell], cell)).collect();
+        tasks::sort(&mut ranked, |&rank| rank);
+        ranked.into_iter().map(Rank::leaf).collect()
     }
 }

@@ -3,6 +3,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::graph::CellGraph;
@@ -65,23 +66,23 @@ fn widest_touches(
     skeleton: &Skeleton,
     joint_of_cell: &IdVec<CellId, Option<JointId>>,
 ) -> Vec<Touch> {
+    let touches_of = |cell: CellId| {
+        graph.links(cell).filter_map(move |(other, _)| {
+            let joints @ [own, beside] = [joint_of_cell[cell]?, joint_of_cell[other]?];
+            let width_mm = || graph.clearance_mm(cell).min(graph.clearance_mm(other));
+            (own < beside && !is_just_before(skeleton, own, beside)).then(|| Touch {
+                joints,
+                cells: [cell, other],
+                width_mm: width_mm(),
+            })
+        })
+    };
+    let cells = (0..joint_of_cell.len()).into_par_iter().map(CellId::new);
     let mut widest = BTreeMap::<[JointId; 2], Touch>::new();
-    for (cell, joint) in joint_of_cell
-        .iter_enumerated()
-        .filter_map(|(cell, joint)| Some((cell, (*joint)?)))
-    {
-        for (other, _) in graph.links(cell) {
-            let Some(other_joint) = joint_of_cell[other].filter(|&other_joint| joint < other_joint) else {
-                continue;
-            };
-            if !is_just_before(skeleton, joint, other_joint) {
-                let width_mm = graph.clearance_mm(cell).min(graph.clearance_mm(other));
-                let touch = Touch { joints: [joint, other_joint], cells: [cell, other], width_mm };
-                let best = widest.entry(touch.joints).or_insert(touch);
-                if width_mm > best.width_mm {
-                    *best = touch;
-                }
-            }
+    for touch in cells.flat_map_iter(touches_of).collect::<Vec<Touch>>() {
+        let best = widest.entry(touch.joints).or_insert(touch);
+        if touch.width_mm > best.width_mm {
+            *best = touch;
         }
     }
     widest.into_values().collect()

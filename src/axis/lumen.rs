@@ -1,6 +1,7 @@
 //! Step 1: the cells inside the arteries.
 
-use std::sync::{Arc, OnceLock};
+use std::cell::LazyCell;
+use std::sync::Arc;
 
 use glam::DVec3;
 use rayon::prelude::*;
@@ -43,7 +44,7 @@ impl Lumen {
     pub fn is_large(surface: &Bvh, size: CellSize) -> bool {
         let mesh = &surface.mesh;
         let has_many = |triangles: f64| triangles / 2.0 >= FEWEST_VERTICES_TO_HALVE as f64;
-        let fine_triangles = || TRIANGLES_PER_SQUARE * mesh.area() / longest_edge_mm(mesh).powi(2);
+        let fine_triangles = || TRIANGLES_PER_SQUARE * surface.area() / longest_edge_mm(surface).powi(2);
         has_many(mesh.triangles.len() as f64) || size == CellSize::Bounded && has_many(fine_triangles())
     }
 
@@ -51,16 +52,15 @@ impl Lumen {
         let mesh = &surface.mesh;
         let fine = match size {
             CellSize::AsGiven => mesh.clone(),
-            CellSize::Bounded => mesh.subdivided(longest_edge_mm(mesh)),
+            CellSize::Bounded => mesh.subdivided(longest_edge_mm(surface)),
         };
-        let lazy = OnceLock::new();
-        let winding = || lazy.get_or_init(|| Winding::new(mesh));
-        let cells_in = |mesh: &Mesh| tetrahedralise_by(mesh, |point| winding().contains(point), progress);
+        let winding = LazyCell::new(|| Winding::new(mesh));
+        let cells_in = |mesh: &Mesh| tetrahedralise_by(mesh, || &*winding, progress);
         // Parts that plainly overlap would be triangulated only to learn that they do.
         let tried = if plainly_overlaps(surface) { None } else { Some(cells_in(&fine)?) };
         let exposed = match &tried {
             Some(solid) if solid.is_constrained => None,
-            _ => Exposed::of(&fine, winding()),
+            _ => Exposed::of(&fine, &winding),
         };
         let Some(Exposed { mesh, buried }) = exposed else {
             let solid = tried.map_or_else(|| cells_in(&fine), Ok)?;
@@ -77,10 +77,9 @@ impl Lumen {
     }
 }
 
-fn longest_edge_mm(mesh: &Mesh) -> f64 {
-    let area = mesh.area();
-    let wanted_mm = (LONGEST_EDGE_RADII * 2.0 * mesh.volume() / area).min(LONGEST_EDGE_MM);
-    wanted_mm.max((TRIANGLES_PER_SQUARE * area / MOST_FINE_TRIANGLES).sqrt())
+fn longest_edge_mm(surface: &Bvh) -> f64 {
+    let wanted_mm = (LONGEST_EDGE_RADII * surface.calibre()).min(LONGEST_EDGE_MM);
+    wanted_mm.max((TRIANGLES_PER_SQUARE * surface.area() / MOST_FINE_TRIANGLES).sqrt())
 }
 
 /// Whether one of a few points under the surface is inside two of its parts.

@@ -2,122 +2,119 @@
 //! then joined to the growing tree by a backward shortest path, so that branches do not leave too early.
 //!
 //! A backward search stops at the first node already in the tree. The result is the same, and the step is no longer
-//! quadratic. There is one such search for each of tens of thousands of leaves, so they share their memory, which
-//! petgraph's cannot; the tests compare the two.
+//! quadratic. Each connected part grows on a thread of its own.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::cell_tree::CellTree;
+use rayon::prelude::*;
+
+use super::cell_tree::{CellTree, Rank};
 use super::graph::CellGraph;
+use super::search::{Search, Step, Visit, way_back};
 use super::starts::Starts;
 use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::CellId;
 
-/// A cost and its cell as one integer, which orders by cost: floats that are not negative order as their bits do.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u64);
-
-impl Entry {
-    fn new(cost: f64, cell: CellId) -> Self {
-        Self(u64::from((cost as f32).to_bits()) << 32 | cell.index() as u64)
-    }
-
-    fn cell(self) -> CellId {
-        CellId::new(self.0 as u32 as usize)
-    }
+/// A cell as it joins the tree.
+#[derive(Clone, Copy)]
+struct Joined {
+    cell: CellId,
+    parent: Option<CellId>,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Visit {
-    cost: f64,
-    from: Option<CellId>,
-    /// The search that last reached the cell; one more once it is settled.
-    stamp: u32,
-}
-
-/// Dijkstra's algorithm, with memory that successive searches share.
-struct Search {
-    visits: IdVec<CellId, Visit>,
-    queue: BinaryHeap<Reverse<Entry>>,
-    stamp: u32,
-}
-
-impl Search {
-    /// Settles cells in order of cost until `is_goal` accepts one; it also gets the cell before.
-    fn run(
-        &mut self,
-        graph: &CellGraph,
-        start: CellId,
-        mut is_goal: impl FnMut(CellId, Option<CellId>) -> bool,
-    ) -> Option<CellId> {
-        self.stamp += 2;
-        self.queue.clear();
-        self.queue.push(Reverse(Entry::new(0.0, start)));
-        self.visits[start] = Visit { cost: 0.0, from: None, stamp: self.stamp };
-        while let Some(Reverse(entry)) = self.queue.pop() {
-            let cell = entry.cell();
-            let visit = self.visits[cell];
-            if visit.stamp > self.stamp {
-                continue;
-            }
-            self.visits[cell].stamp += 1;
-            if is_goal(cell, visit.from) {
-                return Some(cell);
-            }
-            for (next, step) in graph.links(cell) {
-                let (known, cost) = (&mut self.visits[next], visit.cost + f64::from(step));
-                if known.stamp < self.stamp || (known.stamp == self.stamp && cost < known.cost) {
-                    *known = Visit { cost, from: Some(cell), stamp: self.stamp };
-                    self.queue.push(Reverse(Entry::new(cost, next)));
-                }
-            }
-        }
-        None
-    }
+/// The tree of one connected part.
+struct Grown {
+    /// Leaf after leaf.
+    members: Vec<Joined>,
+    /// The cells that no backward path takes, with their parents in the forward tree.
+    others: Vec<Joined>,
+    /// Of its furthest leaf.
+    rank: Option<Rank>,
 }
 
 pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Result<CellTree, Cancelled> {
     let count = graph.nodes.len();
-    let mut search = Search {
-        visits: ids::filled(Visit::default(), count),
-        queue: BinaryHeap::new(),
-        stamp: 0,
-    };
-    let (mut parent, mut order) = (ids::filled(None, count), Vec::with_capacity(count));
-    let mut root_of = ids::filled(CellId::default(), count);
-    for &root in &starts.cells {
-        search.run(graph, root, |cell, from| {
-            (parent[cell], root_of[cell]) = (from, root);
-            order.push(cell);
-            progress.check().is_err()
-        });
-    }
-    progress.check()?;
-    let forward = CellTree {
-        parent: Arc::new(parent.clone()),
-        order: Arc::new(order),
-        is_member: ids::filled(true, count),
-    };
+    let visits: Vec<Visit> = (0..count).into_par_iter().map(|_| Visit::default()).collect();
+    let (visits, is_member): (_, IdVec<CellId, _>) =
+        (visits.into(), (0..count).map(|_| AtomicBool::new(false)).collect());
+    let grow = |&root: &CellId| grow(graph, Search::new(graph, &visits), root, &is_member, progress);
+    let mut parts: Vec<Grown> = starts
+        .cells
+        .par_iter()
+        .with_max_len(1)
+        .map(grow)
+        .collect::<Result<_, _>>()?;
+    parts.sort_by_key(|part| part.rank);
 
-    let (mut is_member, mut order) = (ids::filled(false, count), Vec::with_capacity(count));
-    for leaf in forward.leaves(graph) {
-        progress.check()?;
-        if !is_member[root_of[leaf]] {
-            let path: Vec<CellId> = forward.upwards(leaf).collect();
-            path.iter().for_each(|&cell| is_member[cell] = true);
-            order.extend(path.iter().rev());
-        } else if let Some(mut joined) = search.run(graph, leaf, |cell, _| is_member[cell]) {
-            while let Some(next) = search.visits[joined].from {
-                (parent[next], is_member[next]) = (Some(joined), true);
-                order.push(next);
-                joined = next;
-            }
-        }
-    }
-    order.extend(forward.order.iter().filter(|&&cell| !is_member[cell]));
+    let joined = || {
+        parts
+            .iter()
+            .flat_map(|part| &part.members)
+            .chain(parts.iter().flat_map(|part| &part.others))
+    };
+    let parents = || {
+        let mut parent = ids::filled(None, count);
+        joined().for_each(|joined| parent[joined.cell] = joined.parent);
+        parent
+    };
+    let (parent, order): (_, Vec<CellId>) = rayon::join(parents, || joined().map(|joined| joined.cell).collect());
     debug_assert_eq!(order.len(), count, "every cell is listed once");
+    let is_member = is_member.into_iter().map(AtomicBool::into_inner).collect();
     Ok(CellTree { parent: Arc::new(parent), order: Arc::new(order), is_member })
+}
+
+fn grow(
+    graph: &CellGraph,
+    mut search: Search,
+    root: CellId,
+    is_member: &IdVec<CellId, AtomicBool>,
+    progress: &Progress,
+) -> Result<Grown, Cancelled> {
+    search.run(root, |_| progress.check().is_err());
+    progress.check()?;
+    let forward = std::mem::take(&mut search.steps);
+    let leaves = leaves(graph, &forward);
+    let (mut members, mut path) = (Vec::with_capacity(forward.len()), Vec::new());
+    for &(_, leaf) in &leaves {
+        progress.check()?;
+        path.clear();
+        if members.is_empty() {
+            path.extend(way_back(&forward, leaf.index()));
+            path.reverse();
+            members.push(Joined { cell: root, parent: None });
+        } else {
+            search.run(forward[leaf.index()].cell, |cell| is_member[cell].load(Relaxed));
+            path.extend(way_back(&search.steps, search.steps.len() - 1));
+        }
+        path.iter().for_each(|&cell| is_member[cell].store(true, Relaxed));
+        members.extend(
+            path.windows(2)
+                .map(|pair| Joined { cell: pair[1], parent: Some(pair[0]) }),
+        );
+    }
+    let others = forward.iter().filter(|step| !is_member[step.cell].load(Relaxed));
+    let others = others.map(|&Step { cell, from }| Joined { cell, parent: Some(forward[from as usize].cell) });
+    Ok(Grown {
+        members,
+        others: others.collect(),
+        rank: leaves.first().map(|&(rank, _)| rank),
+    })
+}
+
+/// Their places among the steps, from the longest path to the shortest.
+fn leaves(graph: &CellGraph, steps: &[Step]) -> Vec<(Rank, u32)> {
+    let (mut depths_mm, mut is_leaf) = (vec![0.0f32; steps.len()], vec![true; steps.len()]);
+    for (place, &Step { cell, from }) in steps.iter().enumerate().skip(1) {
+        depths_mm[place] = depths_mm[from.index()] + graph.link_mm(cell, steps[from.index()].cell) as f32;
+        is_leaf[from.index()] = false;
+    }
+    let leaves = (0..steps.len()).filter(|&place| is_leaf[place]);
+    let mut ranked: Vec<_> = leaves
+        .map(|place| (Rank::new(depths_mm[place], steps[place].cell), place as u32))
+        .collect();
+    ranked.sort_unstable_by_key(|&(rank, _)| rank);
+    ranked
 }

@@ -6,6 +6,9 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 use glam::{DVec3, Vec3};
 
+use rayon::prelude::*;
+
+use super::tasks::LIGHT_ITEMS_PER_TASK;
 use super::{Bounds, Mesh};
 
 pub const LANES: usize = 16;
@@ -95,22 +98,30 @@ impl BoxTree {
     pub fn of(mesh: &Mesh, nodes: &[Node], order: &[u32]) -> Self {
         let mut tree = Self {
             boxes: Vec::new(),
-            packs: Vec::with_capacity(2 * order.len() / LANES),
+            packs: Vec::new(),
             bounds: nodes[0].bounds,
         };
-        tree.add_boxes(mesh, nodes, order, 0);
+        let mut packed = Vec::new();
+        tree.add_boxes(nodes, 0, &mut packed);
+        let packed = packed.into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK / LANES);
+        tree.packs = packed.map(|slots| tree.pack(mesh, order, slots)).collect();
         tree
     }
 
     /// Opens the largest of the boxes until the lanes are full. Children come before their parent.
-    fn add_boxes(&mut self, mesh: &Mesh, nodes: &[Node], order: &[u32], top: usize) -> Child {
-        let (mut members, mut count) = ([top; LANES], 1);
+    /// `packed` gains the slots of each pack.
+    fn add_boxes(&mut self, nodes: &[Node], top: usize, packed: &mut Vec<Range<u32>>) -> Child {
+        let (mut members, mut sizes, mut count) = ([top; LANES], [0; LANES], 1);
+        sizes[0] = nodes[top].slots.len();
         while count < LANES {
-            let large = (0..count).filter(|&lane| nodes[members[lane]].slots.len() > LANES);
-            let Some(lane) = large.max_by_key(|&lane| nodes[members[lane]].slots.len()) else {
+            let Some(lane) = (0..count)
+                .max_by_key(|&lane| sizes[lane])
+                .filter(|&lane| sizes[lane] > LANES)
+            else {
                 break;
             };
             (members[lane], members[count]) = (members[lane] + 1, nodes[members[lane]].second_child as usize);
+            (sizes[lane], sizes[count]) = (nodes[members[lane]].slots.len(), nodes[members[count]].slots.len());
             count += 1;
         }
         let mut boxes = Boxes {
@@ -124,28 +135,28 @@ impl BoxTree {
             boxes.min.set(lane, self.centred(bounds.min));
             boxes.max.set(lane, self.centred(bounds.max));
             boxes.children[lane] = if slots.len() > LANES {
-                self.add_boxes(mesh, nodes, order, member)
+                self.add_boxes(nodes, member, packed)
             } else {
-                self.add_pack(mesh, order, slots)
+                packed.push(slots.clone());
+                Child::Pack(packed.len() as u32 - 1)
             };
         }
         self.boxes.push(boxes);
         Child::Boxes(self.boxes.len() as u32 - 1)
     }
 
-    fn add_pack(&mut self, mesh: &Mesh, order: &[u32], slots: &Range<u32>) -> Child {
+    fn pack(&self, mesh: &Mesh, order: &[u32], slots: Range<u32>) -> Pack {
         let mut corners = [Points::default(); 3];
         for (lane, &triangle) in order[slots.start as usize..slots.end as usize].iter().enumerate() {
             for (points, corner) in corners.iter_mut().zip(mesh.corners(triangle as usize)) {
                 points.set(lane, self.centred(corner));
             }
         }
-        self.packs.push(Pack {
+        Pack {
             corners,
             first_slot: slots.start,
             present: (1 << slots.len()) - 1,
-        });
-        Child::Pack(self.packs.len() as u32 - 1)
+        }
     }
 
     #[inline]

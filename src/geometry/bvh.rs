@@ -4,10 +4,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::box_tree::{BoxTree, Node, Query};
 use super::queries::{Best, Exits, Fan, FirstHit, Nearest};
-use super::{Bounds, Mesh, Plane, Ray, morton_order, triangle};
+use super::tasks::LIGHT_ITEMS_PER_TASK;
+use super::{Bounds, Mesh, Plane, Ray, SurfacePoint, morton_order, triangle};
 
 /// Testing this many triangles costs about as much as testing two more boxes.
 const LEAF_SIZE: usize = 6;
@@ -24,46 +26,61 @@ pub struct Bvh {
     pub mesh: Mesh,
     pub(super) nodes: Vec<Node>,
     order: Vec<u32>,
-    /// The same nodes, for searches; made at the first.
-    boxes: OnceLock<BoxTree>,
+    /// The same nodes, for searches.
+    boxes: BoxTree,
+    /// Measures of the mesh that many stages ask for.
+    running_areas: Vec<f64>,
+    volume: f64,
+    is_one_shell: OnceLock<bool>,
 }
 
 impl Bvh {
     pub fn new(mesh: Mesh) -> Self {
-        let sorted = morton_order(&mesh.faces().map(triangle::centroid).collect::<Vec<_>>());
-        let order = sorted.iter().map(|entry| entry.1).collect();
-        let mut bvh = Self {
-            nodes: Vec::with_capacity(sorted.len() / 2),
-            mesh,
-            order,
-            boxes: OnceLock::new(),
+        let arrange = || {
+            let sorted = morton_order(&mesh.par_faces().map(triangle::centroid).collect::<Vec<_>>());
+            let mut nodes = Vec::with_capacity(sorted.len() / 2);
+            add_nodes(&sorted, 0..sorted.len(), &mut nodes);
+            let order: Vec<u32> = sorted.iter().map(|entry| entry.1).collect();
+            fit_bounds(&mesh, &order, &mut nodes);
+            (BoxTree::of(&mesh, &nodes, &order), nodes, order)
         };
-        bvh.build(&sorted, 0..sorted.len());
-        bvh
+        let ((boxes, nodes, order), (running_areas, volume)) =
+            rayon::join(arrange, || (mesh.running_areas(), mesh.volume()));
+        Self {
+            mesh,
+            nodes,
+            order,
+            boxes,
+            running_areas,
+            volume,
+            is_one_shell: OnceLock::new(),
+        }
     }
 
-    /// Splits where the Morton codes first differ, which halves space.
-    fn build(&mut self, sorted: &[(u64, u32)], slots: Range<usize>) -> Bounds {
-        let index = self.nodes.len();
-        self.nodes.push(Node {
-            bounds: Bounds::EMPTY,
-            slots: slots.start as u32..slots.end as u32,
-            second_child: 0,
-        });
-        let bounds = if slots.len() <= LEAF_SIZE {
-            Bounds::of(self.leaf(index).flat_map(|triangle| self.mesh.corners(triangle)))
-        } else {
-            let codes = &sorted[slots.clone()];
-            let middle = match (codes[0].0 ^ codes[codes.len() - 1].0).checked_ilog2() {
-                Some(bit) => codes.partition_point(|entry| entry.0 >> bit & 1 == 0),
-                None => codes.len() / 2,
-            };
-            let first = self.build(sorted, slots.start..slots.start + middle);
-            self.nodes[index].second_child = self.nodes.len() as u32;
-            first.union(self.build(sorted, slots.start + middle..slots.end))
-        };
-        self.nodes[index].bounds = bounds;
-        bounds
+    pub fn area(&self) -> f64 {
+        self.running_areas.last().copied().unwrap_or(0.0)
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.volume
+    }
+
+    /// Twice its volume over its area: the radius of a tube, or the thickness of a sheet. Negative if it is inside out.
+    pub fn calibre(&self) -> f64 {
+        2.0 * self.volume / self.area()
+    }
+
+    pub fn is_one_shell(&self) -> bool {
+        *self.is_one_shell.get_or_init(|| self.mesh.is_one_shell())
+    }
+
+    /// See [`Mesh::sampled`].
+    pub fn sampled(&self, count: usize) -> Vec<(usize, DVec3)> {
+        self.mesh.sampled_by(&self.running_areas, count)
+    }
+
+    pub fn surface_points(&self, count: usize) -> Vec<SurfacePoint> {
+        self.mesh.with_normals(self.sampled(count))
     }
 
     pub(super) fn leaf(&self, node: usize) -> impl Iterator<Item = usize> + '_ {
@@ -80,7 +97,7 @@ impl Bvh {
     /// The nearest point of the surface, if there is one within `limit`.
     pub fn nearest(&self, point: DVec3, limit: f64) -> Option<Hit> {
         let Best { value: distance_squared, triangle } =
-            self.search(Nearest::new(&self.mesh, self.boxes(), point, limit)).best;
+            self.search(Nearest::new(&self.mesh, &self.boxes, point, limit)).best;
         let triangle = triangle?;
         Some(Hit {
             triangle,
@@ -96,19 +113,19 @@ impl Bvh {
 
     /// The first triangle that the ray meets within `limit`, from either side.
     pub fn cast(&self, ray: &Ray, limit: f64) -> Option<Hit> {
-        let Best { value: distance, triangle } = self.search(FirstHit::new(&self.mesh, self.boxes(), ray, limit)).best;
+        let Best { value: distance, triangle } = self.search(FirstHit::new(&self.mesh, &self.boxes, ray, limit)).best;
         Some(Hit { triangle: triangle?, point: ray.at(distance), distance })
     }
 
     /// How far [`Self::cast`] gets in each of several unit directions in a plane, from its origin; at most `limit`.
     pub fn fan<const N: usize>(&self, plane: Plane, directions: [DVec3; N], limit: f64) -> [f64; N] {
-        self.search(Fan::new(&self.mesh, self.boxes(), plane, directions, limit))
+        self.search(Fan::new(&self.mesh, &self.boxes, plane, directions, limit))
             .reaches
     }
 
     /// Of a closed surface, exactly: how often a ray from the point leaves it, less how often it enters.
     pub fn winding_number(&self, point: DVec3) -> i32 {
-        self.search(Exits::new(&self.mesh, self.boxes(), point)).count
+        self.search(Exits::new(&self.mesh, &self.boxes, point)).count
     }
 
     /// How far the next triangle is along a unit direction. One that the origin lies on is not counted.
@@ -182,14 +199,42 @@ impl Bvh {
         links
     }
 
-    fn boxes(&self) -> &BoxTree {
-        self.boxes
-            .get_or_init(|| BoxTree::of(&self.mesh, &self.nodes, &self.order))
-    }
-
     fn search<Q: Query>(&self, mut query: Q) -> Q {
-        self.boxes().search(&self.order, &mut query);
+        self.boxes.search(&self.order, &mut query);
         query
+    }
+}
+
+/// Splits where the Morton codes first differ, which halves space.
+fn add_nodes(sorted: &[(u64, u32)], slots: Range<usize>, nodes: &mut Vec<Node>) {
+    let index = nodes.len();
+    nodes.push(Node {
+        bounds: Bounds::EMPTY,
+        slots: slots.start as u32..slots.end as u32,
+        second_child: 0,
+    });
+    if slots.len() > LEAF_SIZE {
+        let codes = &sorted[slots.clone()];
+        let middle = match (codes[0].0 ^ codes[codes.len() - 1].0).checked_ilog2() {
+            Some(bit) => codes.partition_point(|entry| entry.0 >> bit & 1 == 0),
+            None => codes.len() / 2,
+        };
+        add_nodes(sorted, slots.start..slots.start + middle, nodes);
+        nodes[index].second_child = nodes.len() as u32;
+        add_nodes(sorted, slots.start + middle..slots.end, nodes);
+    }
+}
+
+fn fit_bounds(mesh: &Mesh, order: &[u32], nodes: &mut [Node]) {
+    let in_tasks = nodes.par_iter_mut().with_min_len(LIGHT_ITEMS_PER_TASK / LEAF_SIZE);
+    in_tasks.filter(|node| node.second_child == 0).for_each(|leaf| {
+        let around = |slot: u32| Bounds::of(mesh.corners(order[slot as usize] as usize));
+        leaf.bounds = leaf.slots.clone().map(around).fold(Bounds::EMPTY, Bounds::union);
+    });
+    for index in (0..nodes.len()).rev() {
+        if let second @ 1.. = nodes[index].second_child as usize {
+            nodes[index].bounds = nodes[index + 1].bounds.union(nodes[second].bounds);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 use std::marker::PhantomData;
 use std::ops::{Index, Range};
 
+use super::tasks::LIGHT_ITEMS_PER_TASK;
 use crate::ids::Id;
 
 /// Values sorted into numbered groups, in two flat arrays. Each group keeps the order in which its values came.
@@ -43,6 +44,14 @@ impl<T, K: Id> Groups<T, K> {
         &mut self.values[range]
     }
 
+    /// On several threads, if there are many values.
+    pub fn change_each(&mut self, change: impl Fn(&mut [T]) + Sync)
+    where
+        T: Send,
+    {
+        change_each(&self.starts, &mut self.values, &change);
+    }
+
     /// The values of several groups that follow each other.
     pub fn spanning(&self, groups: Range<usize>) -> &[T] {
         &self.values[self.starts[groups.start] as usize..self.starts[groups.end] as usize]
@@ -56,6 +65,19 @@ impl<T, K: Id> Groups<T, K> {
     fn range(&self, group: K) -> Range<usize> {
         self.starts[group.index()] as usize..self.starts[group.index() + 1] as usize
     }
+}
+
+/// `values` are those from the first start to the last.
+fn change_each<T: Send>(starts: &[u32], values: &mut [T], change: &(impl Fn(&mut [T]) + Sync)) {
+    let place = |start: u32| (start - starts[0]) as usize;
+    if values.len() < 2 * LIGHT_ITEMS_PER_TASK || starts.len() < 3 {
+        return starts
+            .windows(2)
+            .for_each(|ends| change(&mut values[place(ends[0])..place(ends[1])]));
+    }
+    let middle = starts.len() / 2;
+    let (first, second) = values.split_at_mut(place(starts[middle]));
+    rayon::join(|| change_each(&starts[..=middle], first, change), || change_each(&starts[middle..], second, change));
 }
 
 impl<T, K: Id> Index<K> for Groups<T, K> {

@@ -1,7 +1,9 @@
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, DisjointSets, Groups, NONE, triangle};
+use super::tasks::LIGHT_ITEMS_PER_TASK;
+use super::{Bounds, DisjointSets, Groups, NONE, SystematicSample, running_totals, triangle};
 
 /// Triangles that share vertices, counter-clockwise when seen from outside.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -31,9 +33,11 @@ impl Mesh {
         (0..self.triangles.len()).map(|triangle| self.corners(triangle))
     }
 
-    /// Twice its volume over its area: the radius of a tube, or the thickness of a sheet. Negative if it is inside out.
-    pub fn calibre(&self) -> f64 {
-        2.0 * self.volume() / self.area()
+    pub fn par_faces(&self) -> impl IndexedParallelIterator<Item = [DVec3; 3]> + '_ {
+        let triangles = (0..self.triangles.len())
+            .into_par_iter()
+            .with_min_len(LIGHT_ITEMS_PER_TASK);
+        triangles.map(|triangle| self.corners(triangle))
     }
 
     pub fn bounds(&self) -> Bounds {
@@ -55,18 +59,33 @@ impl Mesh {
 
     /// Points spread evenly over the area, each with its triangle.
     pub fn sampled(&self, count: usize) -> Vec<(usize, DVec3)> {
-        let areas: Vec<f64> = self.faces().map(|face| triangle::area_vector(face).length()).collect();
+        self.sampled_by(&self.running_areas(), count)
+    }
+
+    pub(super) fn running_areas(&self) -> Vec<f64> {
+        running_totals(
+            self.par_faces()
+                .map(|face| triangle::area_vector(face).length())
+                .collect(),
+        )
+    }
+
+    pub(super) fn sampled_by(&self, running_areas: &[f64], count: usize) -> Vec<(usize, DVec3)> {
         let place = |(face, cube): (usize, DVec3)| {
             let [a, b, c] = self.corners(face);
             (face, a.lerp(b.lerp(c, cube.y), cube.x.sqrt()))
         };
-        super::SystematicSample::new(&areas, count).iter().map(place).collect()
+        SystematicSample::new(running_areas, count).iter().map(place).collect()
     }
 
     /// The same points, each with its normal.
     pub fn surface_points(&self, count: usize) -> Vec<SurfacePoint> {
+        self.with_normals(self.sampled(count))
+    }
+
+    pub(super) fn with_normals(&self, points: Vec<(usize, DVec3)>) -> Vec<SurfacePoint> {
         let with_normal = |(face, point): (usize, DVec3)| SurfacePoint { point, normal: self.normal(face) };
-        self.sampled(count).into_iter().map(with_normal).collect()
+        points.into_iter().map(with_normal).collect()
     }
 
     /// Zero for a triangle with no area.
@@ -122,6 +141,11 @@ impl Mesh {
                 .iter()
                 .map(|triangle| triangle.map(|vertex| vertex + offset)),
         );
+    }
+
+    /// [`Self::append`], with no copy where this is still empty.
+    pub fn absorb(&mut self, other: Mesh) {
+        if self.vertices.is_empty() { *self = other } else { self.append(&other) }
     }
 
     pub fn joined<'a>(parts: impl IntoIterator<Item = &'a Mesh>) -> Mesh {

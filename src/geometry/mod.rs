@@ -22,6 +22,7 @@ mod ray;
 pub mod shapes;
 mod sites;
 mod statistics;
+pub mod tasks;
 pub mod triangle;
 mod winding;
 
@@ -38,5 +39,5 @@ pub use order::morton_order;
 pub use plane::Plane;
 pub use ray::Ray;
 pub use sites::{nearest_site, nearest_sites};
-pub use statistics::{SystematicSample, mean_point, median, quantile};
+pub use statistics::{SystematicSample, mean_point, median, quantile, running_totals};
 pub use winding::Winding;

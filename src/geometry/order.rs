@@ -1,6 +1,9 @@
 use glam::{DVec3, UVec3};
 
+use rayon::prelude::*;
+
 use super::Bounds;
+use super::tasks::{LIGHT_ITEMS_PER_TASK, sort};
 
 const BITS_PER_AXIS: u32 = 21;
 
@@ -8,9 +11,15 @@ const BITS_PER_AXIS: u32 = 21;
 pub fn morton_order(points: &[DVec3]) -> Vec<(u64, u32)> {
     let bounds = Bounds::of(points.iter().copied());
     let scale = f64::from((1 << BITS_PER_AXIS) - 1) / bounds.size().max_element().max(f64::MIN_POSITIVE);
-    let entry = |(&point, index): (&DVec3, u32)| (morton_code(((point - bounds.min) * scale).as_uvec3()), index);
-    let mut order: Vec<_> = points.iter().zip(0..).map(entry).collect();
-    order.sort_unstable_by_key(|&(code, index)| u128::from(code) << 32 | u128::from(index));
+    let entry =
+        |(index, &point): (usize, &DVec3)| (morton_code(((point - bounds.min) * scale).as_uvec3()), index as u32);
+    let mut order: Vec<_> = points
+        .par_iter()
+        .enumerate()
+        .with_min_len(LIGHT_ITEMS_PER_TASK)
+        .map(entry)
+        .collect();
+    sort(&mut order, |&(code, index)| u128::from(code) << 32 | u128::from(index));
     order
 }
 

@@ -5,20 +5,16 @@ use rayon::prelude::*;
 const SEQUENCE_STEP: DVec3 = DVec3::new(0.819_172_513_396_164_5, 0.671_043_606_703_789_3, 0.549_700_477_901_970_3);
 
 /// Elements picked in proportion to their sizes: one each time the running total passes another equal share.
-pub struct SystematicSample {
-    totals: Vec<f64>,
+pub struct SystematicSample<'a> {
+    totals: &'a [f64],
     share: f64,
     count: usize,
 }
 
-impl SystematicSample {
-    pub fn new(sizes: &[f64], count: usize) -> Self {
-        let mut total = 0.0;
-        let add = |size: &f64| {
-            total += size;
-            total
-        };
-        let totals = sizes.iter().map(add).collect();
+impl<'a> SystematicSample<'a> {
+    /// From the [`running_totals`] of the sizes.
+    pub fn new(totals: &'a [f64], count: usize) -> Self {
+        let total = totals.last().copied().unwrap_or(0.0);
         Self {
             totals,
             share: total / count as f64,
@@ -53,6 +49,16 @@ impl SystematicSample {
     }
 }
 
+/// Each size with all before it.
+pub fn running_totals(mut sizes: Vec<f64>) -> Vec<f64> {
+    let mut total = 0.0;
+    for size in &mut sizes {
+        total += *size;
+        *size = total;
+    }
+    sizes
+}
+
 /// The value below which `share` of the values lie; `None` if there are none.
 pub fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -81,7 +87,8 @@ mod tests {
         let sizes: Vec<f64> = (0..5000)
             .map(|k| if k % 100 < 30 { 0.0 } else { f64::from(k % 7) })
             .collect();
-        let sample = SystematicSample::new(&sizes, 3 * sizes.iter().sum::<f64>() as usize);
+        let totals = running_totals(sizes.clone());
+        let sample = SystematicSample::new(&totals, 3 * sizes.iter().sum::<f64>() as usize);
         let mut counts = vec![0.0; sizes.len()];
         sample.iter().for_each(|(element, _)| counts[element] += 1.0);
         assert!(sizes.iter().zip(counts).all(|(size, count)| count == 3.0 * size));

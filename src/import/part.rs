@@ -35,15 +35,15 @@ impl Part {
     pub fn joined(sources: &[(&Source, Scale)], progress: &Progress) -> Result<Self, Fault> {
         let (mut mesh, mut notices) = (Mesh::default(), Vec::new());
         for &(source, scale) in sources {
-            mesh.append(&converted(source, scale, &mut notices));
+            mesh.absorb(converted(source, scale, &mut notices));
         }
-        let mesh = repair::repair(mesh, &mut notices, progress)?;
-        if mesh.triangles.is_empty() || mesh.volume() <= LEAST_DEPTH_MM * mesh.area() {
+        let surface = Bvh::new(repair::repair(mesh, &mut notices, progress)?);
+        if surface.mesh.triangles.is_empty() || surface.volume() <= LEAST_DEPTH_MM * surface.area() {
             return Err(Fault::NoVolume);
-        } else if mesh.bounds().diagonal() > MOST_SPAN_MM {
-            return Err(Fault::Oversized(mesh.bounds().diagonal()));
+        } else if surface.bounds().diagonal() > MOST_SPAN_MM {
+            return Err(Fault::Oversized(surface.bounds().diagonal()));
         }
-        let (surface, (source, scale)) = (Bvh::new(mesh), sources[0]);
+        let (source, scale) = sources[0];
         Ok(Self {
             shape: Shape::of(&surface),
             surface,

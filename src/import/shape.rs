@@ -43,7 +43,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn of(surface: &Bvh) -> Self {
-        let (probes, area_mm2) = rayon::join(|| surface.mesh.surface_points(PROBES), || surface.mesh.area());
+        let (probes, area_mm2) = (surface.surface_points(PROBES), surface.area());
         let shares: Vec<Self> = probes
             .into_par_iter()
             .filter_map(|probe| Self::at(surface, probe))

@@ -154,6 +154,14 @@ impl SourceBuilder {
         }
     }
 
+    /// Takes the triangles of a builder that read on from where this one stops.
+    pub fn append(&mut self, next: Self) {
+        let numbers: Vec<u32> = next.mesh.vertices.iter().map(|&point| self.vertex(point)).collect();
+        let renumbered = |triangle: &[u32; 3]| triangle.map(|vertex| numbers[vertex as usize]);
+        self.mesh.triangles.extend(next.mesh.triangles.iter().map(renumbered));
+        self.invalid += next.invalid;
+    }
+
     /// Clips ears, so that a concave polygon comes out right.
     pub fn polygon(&mut self, corners: &mut Vec<DVec3>) -> Result<(), Fault> {
         // Ear clipping is cubic at worst; a polygon this large is a convex cap.

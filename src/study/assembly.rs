@@ -258,7 +258,6 @@ fn vessels_in(input: &Input, part: &Part) -> Vec<NamedVessel> {
     if let Some(Structure::Artery(kind)) = input.structure {
         let points = part
             .surface
-            .mesh
             .sampled(POINTS_OF_SURFACE)
             .into_iter()
             .map(|(_, point)| point);

@@ -18,7 +18,7 @@ pub struct Body<'a> {
 
 impl Body<'_> {
     pub fn volume_ml(&self) -> f64 {
-        self.part.surface.mesh.volume() / 1000.0
+        self.part.surface.volume() / 1000.0
     }
 
     /// Unlike a crescent or an arch, which also look across a gap at themselves.
@@ -28,7 +28,7 @@ impl Body<'_> {
 
     /// Twice the volume over the area: a tube's radius, or a sheet's thickness.
     pub fn calibre_mm(&self) -> f64 {
-        self.part.surface.mesh.calibre()
+        self.part.surface.calibre()
     }
 }
 

@@ -24,16 +24,16 @@ pub struct Muscle {
 /// The muscle, and the solids among it that are chambers of blood: beside a cup, those in it or stouter than it.
 pub fn without_blood(pieces: Vec<Staged<Bvh>>, notices: &mut Vec<Notice>) -> (Vec<Staged<Bvh>>, Vec<Staged<Bvh>>) {
     let solids: Vec<Staged<Bvh>> = match &pieces[..] {
-        [only] => solids_in(&only.mesh)
+        [only] => solids_in(only)
             .into_iter()
             .map(|solid| Staged::new(Bvh::new(solid)))
             .collect(),
         _ => pieces.clone(),
     };
-    let calibre_mm = |solid: &Bvh| solid.mesh.calibre();
+    let calibre_mm = |solid: &Bvh| solid.calibre();
     let large = solids
         .iter()
-        .filter(|solid| solid.mesh.volume() > 1000.0 * USUAL_WALL_ML.start);
+        .filter(|solid| solid.volume() > 1000.0 * USUAL_WALL_ML.start);
     let cups = large.filter_map(|solid| Some((solid, Chambers::of(solid).all.first()?.centre)));
     let Some((cup, centre)) = cups.max_by(|(a, _), (b, _)| calibre_mm(a).total_cmp(&calibre_mm(b))) else {
         return (pieces, Vec::new());
@@ -45,7 +45,7 @@ pub fn without_blood(pieces: Vec<Staged<Bvh>>, notices: &mut Vec<Notice>) -> (Ve
     if blood.is_empty() {
         return (pieces, blood);
     }
-    let volume_ml = blood.iter().map(|solid| solid.mesh.volume()).sum::<f64>() / 1000.0;
+    let volume_ml = blood.iter().map(|solid| solid.volume()).sum::<f64>() / 1000.0;
     let message = format!(
         "{volume_ml:.0} mL of what is given as the myocardium is solid, like the blood of chambers; took that as context."
     );
@@ -60,11 +60,11 @@ impl Muscle {
         notices: &mut Vec<Notice>,
         progress: &Progress,
     ) -> Result<Option<Self>, Cancelled> {
-        let Some(largest) = pieces.iter().max_by(|a, b| a.mesh.volume().total_cmp(&b.mesh.volume())) else {
+        let Some(largest) = pieces.iter().max_by(|a, b| a.volume().total_cmp(&b.volume())) else {
             return Ok(None);
         };
         let of = |surface: Staged<Bvh>| Ok(Some(Self { chambers: Chambers::of(&surface), surface }));
-        let shells = if let [only] = pieces { solids_in(&only.mesh) } else { Vec::new() };
+        let shells = if let [only] = pieces { solids_in(only) } else { Vec::new() };
         let solids: Vec<&Mesh> = if shells.is_empty() {
             pieces.iter().map(|piece| &piece.mesh).collect()
         } else {
@@ -84,14 +84,14 @@ impl Muscle {
 
 /// The shells of a mesh as solids, if it is several large ones. A cavity that lies clear within the wall is as it should
 /// be; one that was capped in the same plane as the outside is not.
-fn solids_in(mesh: &Mesh) -> Vec<Mesh> {
+fn solids_in(surface: &Bvh) -> Vec<Mesh> {
     const PROBES: usize = 100;
     const CLEAR_MM: f64 = 0.2;
-    let mut shells = if mesh.is_one_shell() { Vec::new() } else { mesh.shells() };
+    let mut shells = if surface.is_one_shell() { Vec::new() } else { surface.mesh.shells() };
     if shells.len() < 2
         || shells
             .iter()
-            .filter(|shell| shell.volume().abs() > LEAST_SHELL_SHARE * mesh.volume())
+            .filter(|shell| shell.volume().abs() > LEAST_SHELL_SHARE * surface.volume())
             .count()
             < 2
     {

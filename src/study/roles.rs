@@ -113,7 +113,6 @@ fn guess_walls(bodies: &[Body]) -> Vec<usize> {
             piece
                 .part
                 .surface
-                .mesh
                 .sampled(PROBES)
                 .iter()
                 .any(|&(_, point)| wall.part.surface.nearest(point, PROBE_DEPTH_MM).is_some())
@@ -141,7 +140,6 @@ fn share_within(inner: &Body, outer: &Body) -> f64 {
     inner
         .part
         .surface
-        .mesh
         .surface_points(PROBES)
         .iter()
         .filter(is_within)

@@ -48,7 +48,7 @@ impl Analysis {
     /// `None` without a target, arteries or a wall.
     pub fn plan(&self, delivery: &Delivery) -> Option<Plan> {
         let (wall, linkage) = self.wall().zip(self.linkage()).filter(|_| delivery.has_target())?;
-        let samples = linkage.owners.iter().copied().zip(wall.inside.weights.iter().copied());
+        let samples = linkage.owners.iter().copied().zip(wall.inside.weights());
         let in_target = samples
             .zip(self.in_target(delivery, &wall.inside.points))
             .filter(|&(_, is_in)| is_in);

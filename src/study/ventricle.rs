@@ -94,7 +94,7 @@ fn both_ventricles_notice(separated: Option<&Separated>) -> Notice {
 }
 
 fn size_notice(wall: &Bvh) -> Option<Notice> {
-    let volume_ml = wall.mesh.volume() / 1000.0;
+    let volume_ml = wall.volume() / 1000.0;
     let message =
         format!("At {volume_ml:.0} mL the myocardium is not the size of a left ventricle's wall. Check its unit.");
     (!USUAL_WALL_ML.contains(&volume_ml)).then(|| Notice::new("unusual-size", message).serious())

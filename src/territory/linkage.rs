@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::samples::Wall;
+use super::samples::{Samples, Wall};
 use super::supply::Supply;
 use super::tally::Tally;
 use crate::axis::{NodeId, Tree};
@@ -22,24 +22,20 @@ pub struct Linkage {
 
 impl Linkage {
     pub fn new(tree: &Tree, wall: &Wall, supply: Supply) -> Self {
-        let (owners, on_surface) =
-            rayon::join(|| supply.owners(&wall.inside.points), || supply.owners(&wall.on_surface.points));
-        let tally = |owners: &[NodeId], weights: &[f64]| {
-            Tally::new(tree.nodes.len(), owners.iter().copied().zip(weights.iter().copied()))
+        let shared_out = |samples: &Samples| {
+            let owners = supply.owners(&samples.points);
+            let tally = Tally::new(tree.nodes.len(), owners.iter().copied().zip(samples.weights()));
+            (owners, tally)
         };
-        let volume_ml = tally(&owners, &wall.inside.weights);
+        let ((owners, volume_ml), (_, surface_mm2)) =
+            rayon::join(|| shared_out(&wall.inside), || shared_out(&wall.on_surface));
         debug_assert!((volume_ml.total() - wall.volume_ml).abs() <= 1e-6 * wall.volume_ml, "muscle was lost");
-        Self {
-            volume_ml,
-            surface_mm2: tally(&on_surface, &wall.on_surface.weights),
-            owners,
-            supply,
-        }
+        Self { volume_ml, surface_mm2, owners, supply }
     }
 
     /// The volume that lies more than a distance from the node that supplies it, of that which `is_counted` accepts.
     pub fn far_ml(&self, tree: &Tree, wall: &Wall, far_mm: f64, is_counted: impl Fn(DVec3) -> bool) -> f64 {
-        let samples = wall.inside.points.iter().zip(&wall.inside.weights).zip(&self.owners);
+        let samples = wall.inside.points.iter().zip(wall.inside.weights()).zip(&self.owners);
         let is_far = |point: DVec3, owner: NodeId| tree.nodes[owner].position.distance_squared(point) > far_mm * far_mm;
         samples
             .filter(|&((&point, _), &owner)| is_far(point, owner) && is_counted(point))

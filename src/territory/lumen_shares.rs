@@ -48,11 +48,8 @@ impl LumenShares {
         let tally = |amount: &dyn Fn(CellId) -> f64| {
             Tally::new(tree.nodes.len(), solid.ids().filter_map(|cell| Some((node_of_cell[cell]?, amount(cell)))))
         };
-        Self {
-            volume_mm3: tally(&|cell| solid.cell_volume(cell)),
-            surface_mm2: tally(&exposed_mm2),
-            node_of_cell,
-        }
+        let (volume_mm3, surface_mm2) = rayon::join(|| tally(&|cell| solid.cell_volume(cell)), || tally(&exposed_mm2));
+        Self { volume_mm3, surface_mm2, node_of_cell }
     }
 
     /// For each vertex of the lumen's fine surface: the node whose ball is nearest, of those that own its cells. `None`

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 use rayon::prelude::*;
 
-use crate::geometry::{Bvh, SystematicSample};
+use crate::geometry::{Bvh, SystematicSample, running_totals};
 use crate::ids::Id;
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::{CellId, Solid, tetrahedralise};
@@ -25,10 +25,28 @@ pub enum Sampling {
     Even,
 }
 
-#[derive(Default)]
+enum Weights {
+    Equal(f64),
+    Each(Vec<f64>),
+}
+
 pub struct Samples {
     pub points: Vec<DVec3>,
-    pub weights: Vec<f64>,
+    weights: Weights,
+}
+
+impl Samples {
+    #[inline]
+    pub fn weight(&self, sample: usize) -> f64 {
+        match &self.weights {
+            Weights::Equal(weight) => *weight,
+            Weights::Each(weights) => weights[sample],
+        }
+    }
+
+    pub fn weights(&self) -> impl Iterator<Item = f64> + '_ {
+        (0..self.points.len()).map(|sample| self.weight(sample))
+    }
 }
 
 pub struct Wall {
@@ -45,17 +63,14 @@ pub struct Wall {
 
 impl Wall {
     pub fn fill(surface: &Arc<Bvh>, sampling: &Sampling, progress: &Progress) -> Result<Self, Cancelled> {
-        let sample_surface = || (surface.mesh.sampled(SURFACE_SAMPLES), surface.mesh.area());
-        let (solid, (on_surface, surface_mm2)) =
-            rayon::join(|| tetrahedralise(&surface.mesh, progress), sample_surface);
-        let solid = solid?;
+        let (solid, on_surface) =
+            rayon::join(|| tetrahedralise(&surface.mesh, progress), || surface.sampled(SURFACE_SAMPLES));
+        let (solid, surface_mm2) = (solid?, surface.area());
         let cells = (0..solid.cells.len()).into_par_iter().map(CellId::new);
         let volumes_ml: Vec<f64> = cells.map(|cell| solid.cell_volume(cell) / 1000.0).collect();
         let volume_ml = volumes_ml.iter().sum();
-        let equal = |points: Vec<DVec3>, total: f64| Samples {
-            weights: vec![total / points.len() as f64; points.len()],
-            points,
-        };
+        let equal =
+            |points: Vec<DVec3>, total: f64| Samples { weights: Weights::Equal(total / points.len() as f64), points };
         let on_surface = equal(on_surface.into_iter().map(|(_, point)| point).collect(), surface_mm2);
         let in_cell = |(cell, cube): (usize, DVec3)| {
             // The gaps between three sorted uniform numbers are uniform barycentric coordinates.
@@ -67,10 +82,11 @@ impl Wall {
         let inside = match sampling {
             Sampling::WholeCells => Samples {
                 points: solid.ids().map(|cell| solid.centroid(cell)).collect(),
-                weights: volumes_ml,
+                weights: Weights::Each(volumes_ml),
             },
             Sampling::Even => {
-                let sample = SystematicSample::new(&volumes_ml, VOLUME_SAMPLES);
+                let totals_ml = running_totals(volumes_ml);
+                let sample = SystematicSample::new(&totals_ml, VOLUME_SAMPLES);
                 equal(sample.par_iter().map(in_cell).collect(), volume_ml)
             }
         };

@@ -58,7 +58,9 @@ fn checked_halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
         assert!((covered / area(facet) - 1.0).abs() < 1e-6, "a triangle is not covered");
     }
 
-    let solid = interior::extract(&constrained, surface, |_| panic!("fell back"), &progress).expect("nothing cancels");
+    let solid =
+        interior::extract(&constrained, surface, || -> crate::geometry::Winding { panic!("fell back") }, &progress)
+            .expect("nothing cancels");
     let snapping = 1e-8 * surface.area() * surface.bounds().diagonal();
     assert!((solid.volume() - surface.volume().abs()).abs() <= snapping, "the cells do not fill the surface");
     solid

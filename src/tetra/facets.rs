@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::EDGE_PARTS;
 use super::handles::{FacetId, PointId};
 use super::triangulation::Triangulation;
 use crate::geometry::Groups;
-use crate::ids::{self, Id, IdVec, Span};
+use crate::ids::{self, Id, IdVec};
 
 /// Nearly every vertex has at most this many edges to higher ones; a list of this length is compared in one go.
 const SHORT_LIST: usize = 8;
@@ -79,9 +80,7 @@ impl Facets {
         };
         let edge_ends = || {
             let mut ends = Groups::new(point_count, triangles.iter().flat_map(|&[a, b, c]| [(a, b), (a, c), (b, c)]));
-            Span::first_n(point_count)
-                .iter()
-                .for_each(|vertex| ends.get_mut(vertex).sort_unstable());
+            ends.change_each(|ends| ends.sort_unstable());
             ends
         };
         let (edge_ends, by_first_vertex) = rayon::join(edge_ends, by_first_vertex);
@@ -193,7 +192,7 @@ impl Facets {
                 .iter()
                 .sum::<u32>()
         };
-        self.triangles.iter().map(needed).collect()
+        self.triangles.raw.par_iter().map(needed).collect::<Vec<u32>>().into()
     }
 
     /// How far along an edge one of its vertices lies.

@@ -1,5 +1,6 @@
 //! Decides which cells are inside, and copies them out.
 
+use std::borrow::Borrow;
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -10,7 +11,7 @@ use super::constrained::Constrained;
 use super::handles::{Link, PointId, Slot};
 use super::solid::{CellId, Solid};
 use super::triangulation::Cell;
-use crate::geometry::{Groups, Mesh, triangle};
+use crate::geometry::{Groups, Mesh, Winding, triangle};
 use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 
@@ -22,10 +23,10 @@ const WITNESSES: usize = 9;
 /// Each test is slow and they are unevenly spread, so threads take the cells in runs of at most this many.
 const CELLS_PER_TASK: usize = 2048;
 
-pub fn extract(
+pub fn extract<W: Borrow<Winding>>(
     constrained: &Constrained,
     surface: &Mesh,
-    is_inside: impl Fn(DVec3) -> bool + Sync,
+    winding: impl FnOnce() -> W,
     progress: &Progress,
 ) -> Result<Solid, Cancelled> {
     let Constrained { grid, triangulation, facets, unrecovered, .. } = constrained;
@@ -36,12 +37,18 @@ pub fn extract(
     let position = |point: PointId| vertices[point.as_vertex() as usize];
     let is_constrained = unrecovered.is_empty() && facets.open_edges().next().is_none();
     let lowest = |cell: &Cell| cell.vertices.into_iter().fold(PointId::NONE, PointId::min);
-    let test = |cell: &Cell| {
-        lowest(cell) >= PointId::FIRST_VERTEX
-            && progress.check().is_ok()
-            && is_inside(cell.vertices.into_iter().map(position).sum::<DVec3>() / 4.0)
+    let by_winding = |winding: &Winding| {
+        by_test(constrained, |cell| {
+            lowest(cell) >= PointId::FIRST_VERTEX
+                && progress.check().is_ok()
+                && winding.contains(cell.vertices.into_iter().map(position).sum::<DVec3>() / 4.0)
+        })
     };
-    let inside = if is_constrained { by_parity(constrained) } else { by_test(constrained, test) };
+    let inside = if is_constrained {
+        by_parity(constrained)
+    } else {
+        by_winding(winding().borrow())
+    };
     progress.check()?;
 
     // Ordered by their lowest vertex, cells that are near in space are near in memory.

@@ -35,9 +35,7 @@ pub mod stress;
 mod tests;
 mod triangulation;
 
-use std::sync::OnceLock;
-
-use glam::DVec3;
+use std::borrow::Borrow;
 
 pub use constrained::FEWEST_VERTICES_TO_HALVE;
 pub use solid::{CellId, Solid};
@@ -49,15 +47,14 @@ use constrained::Constrained;
 
 /// Fills the surface with cells.
 pub fn tetrahedralise(surface: &Mesh, progress: &Progress) -> Result<Solid, Cancelled> {
-    let winding = OnceLock::new();
-    tetrahedralise_by(surface, |point| winding.get_or_init(|| Winding::new(surface)).contains(point), progress)
+    tetrahedralise_by(surface, || Winding::new(surface), progress)
 }
 
-/// The same, with `is_inside` to ask where the surface is open or crosses itself.
-pub fn tetrahedralise_by(
+/// The same, with a winding number that is asked for only if the surface is open or crosses itself.
+pub fn tetrahedralise_by<W: Borrow<Winding>>(
     surface: &Mesh,
-    is_inside: impl Fn(DVec3) -> bool + Sync,
+    winding: impl FnOnce() -> W,
     progress: &Progress,
 ) -> Result<Solid, Cancelled> {
-    interior::extract(&Constrained::new(surface, progress)?, surface, is_inside, progress)
+    interior::extract(&Constrained::new(surface, progress)?, surface, winding, progress)
 }

@@ -8,7 +8,7 @@ use crate::geometry::shapes;
 fn halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
     let (progress, winding) = (Progress::default(), Winding::new(surface));
     let constrained = Constrained::halved_from(vertex_count, surface, &progress).unwrap();
-    interior::extract(&constrained, surface, |point| winding.contains(point), &progress).unwrap()
+    interior::extract(&constrained, surface, || &winding, &progress).unwrap()
 }
 
 /// Made whole, and in halves.

@@ -61,8 +61,7 @@ impl Cavity<'_> {
                 .is_some_and(|hit| wall.mesh.normal(hit.triangle).dot(probe.normal) < 0.0)
         };
         body.contains(self.centre)
-            && body.mesh.surface_points(PROBES).iter().filter(faces_wall).count() as f64
-                > LEAST_POOL_CONTACT * PROBES as f64
+            && body.surface_points(PROBES).iter().filter(faces_wall).count() as f64 > LEAST_POOL_CONTACT * PROBES as f64
     }
 }
 
@@ -71,9 +70,8 @@ impl Chambers {
         let lattice = Lattice::over(wall.bounds(), LATTICE_STEPS);
         // A wall that is thinner than a voxel must still stop a line.
         let on_surface = || {
-            let points = POINTS_FOR_EACH_FACE * wall.mesh.area() / lattice.step_mm.powi(2);
-            wall.mesh
-                .sampled((points as usize).min(lattice.size.element_product() as usize))
+            let points = POINTS_FOR_EACH_FACE * wall.area() / lattice.step_mm.powi(2);
+            wall.sampled((points as usize).min(lattice.size.element_product() as usize))
         };
         let (mut muscle, on_surface) = rayon::join(|| lattice.fill(&wall.mesh), on_surface);
         let muscle_voxels = muscle.count();
@@ -143,7 +141,7 @@ impl Chambers {
 
     /// The left ventricle has the thicker wall and the rounder cavity; the right one is a crescent.
     pub fn most_like_left(&self, wall: &Bvh) -> Option<&Chamber> {
-        let probes = wall.mesh.surface_points(PROBES);
+        let probes = wall.surface_points(PROBES);
         let likeness = |chamber: &Chamber| {
             let lining = probes.iter().filter(|probe| self.is_lining(chamber, probe));
             let thickness_mm = median(lining.filter_map(|probe| wall.reach(probe.point, -probe.normal, f64::INFINITY)));

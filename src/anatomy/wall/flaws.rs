@@ -86,7 +86,7 @@ fn gap_notice(coverage: &Coverage, gap: Gap) -> Option<Notice> {
 /// The largest flat face that nothing of the wall stands out beyond, if the wall does not round off towards it.
 fn find_cut(wall: &Bvh, coverage: &Coverage) -> Option<Cut> {
     let axis = &coverage.axis;
-    let probes = wall.mesh.surface_points(PROBES);
+    let probes = wall.surface_points(PROBES);
     let top_mm = |normal: DVec3| {
         probes
             .iter()
@@ -123,7 +123,7 @@ fn find_cut(wall: &Bvh, coverage: &Coverage) -> Option<Cut> {
     let normal = settled.into_iter().max_by_key(|&normal| face(normal, FLAT_MM).len())?;
     let on_face: Vec<DVec3> = face(normal, FLAT_MM).iter().map(|probe| probe.point).collect();
     let centre = mean_point(on_face.iter().copied())?;
-    let area_mm2 = on_face.len() as f64 * wall.mesh.area() / PROBES as f64;
+    let area_mm2 = on_face.len() as f64 * wall.area() / PROBES as f64;
 
     // Each millimetre of a rounded side has about the same area, so the face's area says how many are missing.
     let beneath_mm = FLAT_MM..FLAT_MM + BENEATH_MM;

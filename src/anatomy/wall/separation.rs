@@ -42,7 +42,6 @@ pub fn separate(
 ) -> Result<Option<Separated>, Cancelled> {
     let lattice = Lattice::over(wall.bounds(), LATTICE_STEPS);
     let (lining, outer): (Vec<SurfacePoint>, Vec<SurfacePoint>) = wall
-        .mesh
         .surface_points(PROBES)
         .into_iter()
         .partition(|probe| chambers.is_lining(left, probe));

@@ -57,10 +57,7 @@ pub fn septum_by_neighbours(coverage: &Coverage, neighbours: &[Neighbour]) -> Op
             share > 0.0 && share < COVERED_SHARE.end
         } else {
             let is_deep = median(entries.iter().map(|entry| entry.reach_mm)) > Some(LEAST_REACH_MM * axis.scale());
-            has_contact
-                && is_deep
-                && COVERED_SHARE.contains(&share)
-                && neighbour.surface.mesh.volume() < 1000.0 * LARGEST_ML
+            has_contact && is_deep && COVERED_SHARE.contains(&share) && neighbour.surface.volume() < 1000.0 * LARGEST_ML
         };
         fits.then_some((neighbour.is_known_as_right, directions))
     };

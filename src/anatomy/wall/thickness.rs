@@ -60,12 +60,13 @@ impl Thickness {
     /// `None` if too little of the surface is inner or outer.
     pub fn measure(wall: &Bvh, coverage: &Coverage, flaws: &Flaws) -> Option<Self> {
         let (mesh, axis) = (&wall.mesh, &coverage.axis);
-        let facing = |face: usize| {
-            mesh.normal(face)
-                .dot(axis.outwards(triangle::centroid(mesh.corners(face))))
+        let is_inner = |face: [DVec3; 3]| {
+            let normal = triangle::area_vector(face).normalize_or_zero();
+            normal.dot(axis.outwards(triangle::centroid(face))) < -FACING_COSINE
         };
-        let inner = Bvh::new(mesh.filtered(|face| facing(face) < -FACING_COSINE));
-        let trials = mesh.surface_points(TRIALS);
+        let is_inner: Vec<bool> = mesh.par_faces().map(is_inner).collect();
+        let inner = Bvh::new(mesh.filtered(|face| is_inner[face]));
+        let trials = wall.surface_points(TRIALS);
         let gauge = |probe: &SurfacePoint| gauge(wall, &inner, axis, probe).filter(|_| !flaws.is_on_cut(probe.point));
         let gauges: Vec<Gauge> = trials.par_iter().filter_map(gauge).collect();
 

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use glam::{DVec3, Vec3};
+use rayon::prelude::*;
 
 use super::text::{self, Cursor};
 use crate::import::error::{Fault, MOST_TRIANGLES, cut_short, damaged};
@@ -13,6 +14,9 @@ use crate::progress::Progress;
 const HEADER_BYTES: usize = 80;
 const PREAMBLE_BYTES: u64 = 84;
 const RECORD_BYTES: u64 = 50;
+/// A run of so many is welded on its own, within the processor's cache, and then only its vertices are looked up again.
+const RUN_TRIANGLES: u64 = 4096;
+const RUNS_AT_ONCE: usize = 6;
 
 fn stated_count(head: &[u8]) -> Option<u32> {
     head.get(HEADER_BYTES..)?.first_chunk().copied().map(u32::from_le_bytes)
@@ -49,24 +53,48 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
         let message = format!("Ignored {} bytes after the last triangle.", body - count * RECORD_BYTES);
         builder.notices.push(Notice::new("trailing-data", message).serious());
     }
-    let mut bytes = vec![0; (PREAMBLE_BYTES + count * RECORD_BYTES) as usize];
-    file.read_exact(&mut bytes)?;
+    file.read_exact(&mut [0; PREAMBLE_BYTES as usize])?;
+    builder.reserve(count as usize);
+    let read_run = |first: u64| {
+        let mut bytes = vec![0; (PREAMBLE_BYTES + (count - first).min(RUN_TRIANGLES) * RECORD_BYTES) as usize];
+        file.read_exact(&mut bytes[PREAMBLE_BYTES as usize..]).map(|()| bytes)
+    };
+    let mut unread = (0..count).step_by(RUN_TRIANGLES as usize).map(read_run).peekable();
+    let mut parsed = Vec::new();
+    while unread.peek().is_some() {
+        progress.check()?;
+        let runs = unread.by_ref().take(RUNS_AT_ONCE).collect::<io::Result<Vec<_>>>()?;
+        let (next, ()) = rayon::join(
+            || {
+                runs.into_par_iter()
+                    .map(|run| parse_run(run, is_big_endian))
+                    .collect::<Result<_, _>>()
+            },
+            || parsed.drain(..).for_each(|run| builder.append(run)),
+        );
+        parsed = next?;
+    }
+    parsed.into_iter().for_each(|run| builder.append(run));
+    builder.finish("binary STL")
+}
+
+/// The records follow room for a preamble.
+fn parse_run(mut bytes: Vec<u8>, is_big_endian: bool) -> Result<SourceBuilder, Fault> {
+    let count = (bytes.len() as u64 - PREAMBLE_BYTES) / RECORD_BYTES;
     // stl_io trusts the header, so it gets one that is true and cannot be taken for text.
     bytes[..HEADER_BYTES].fill(b'\n');
     bytes[HEADER_BYTES..PREAMBLE_BYTES as usize].copy_from_slice(&(count as u32).to_le_bytes());
-    let swap = |value: f32| {
-        if is_big_endian { f32::from_bits(value.to_bits().swap_bytes()) } else { value }
-    };
+    let swap = |value: f32| if is_big_endian { f32::from_bits(value.to_bits().swap_bytes()) } else { value };
+    let mut builder = SourceBuilder::default();
     builder.reserve(count as usize);
     for triangle in stl_io::create_stl_reader(&mut io::Cursor::new(bytes))? {
-        progress.check()?;
         builder.triangle(
             triangle?
                 .vertices
                 .map(|vertex| Vec3::from(vertex.0.map(swap)).as_dvec3()),
         )?;
     }
-    builder.finish("binary STL")
+    Ok(builder)
 }
 
 pub fn parse_text(bytes: &[u8], progress: &Progress) -> Result<Source, Fault> {

@@ -2,6 +2,9 @@
 
 use glam::DVec3;
 
+use rayon::prelude::*;
+
+use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
 use crate::geometry::{DisjointSets, Groups, Mesh};
 
 /// One triangle's use of an edge.
@@ -30,7 +33,7 @@ impl Edges {
             [(a, b), (b, c), (c, a)].map(|(from, to)| (from.min(to), Side { from, to, triangle }))
         });
         let mut groups = Groups::new(mesh.vertices.len(), sides);
-        (0..groups.len() as u32).for_each(|vertex| groups.get_mut(vertex).sort_by_key(Side::higher));
+        groups.change_each(|sides| sides.sort_by_key(Side::higher));
         Self(groups)
     }
 
@@ -49,7 +52,14 @@ impl Edges {
 
     /// Closed, manifold and consistently wound.
     pub fn is_sound(&self) -> bool {
-        self.fans().all(|fan| matches!(fan, [a, b] if a.from == b.to))
+        let is_sound_at = |vertex: u32| {
+            let mut fans = self.0[vertex].chunk_by(|a, b| a.higher() == b.higher());
+            fans.all(|fan| matches!(fan, [a, b] if a.from == b.to))
+        };
+        (0..self.0.len() as u32)
+            .into_par_iter()
+            .with_min_len(LIGHT_ITEMS_PER_TASK)
+            .all(is_sound_at)
     }
 
     /// Numbers the sets of triangles that hang together by edges with exactly two sides.

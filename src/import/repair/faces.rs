@@ -1,6 +1,7 @@
 //! Triangles that bound nothing.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::edges::Edges;
@@ -110,9 +111,10 @@ fn flip_pass(mesh: &mut Mesh, edges: &Edges) -> Vec<DVec3> {
     };
     let mut changed = FxHashSet::default();
     let mut places = Vec::new();
-    for index in 0..mesh.triangles.len() {
-        let face @ [p, q, r] = mesh.corners(index);
-        if !is_flat(face) || changed.contains(&index) {
+    let flat: Vec<usize> = mesh.par_faces().positions(is_flat).collect();
+    for index in flat {
+        let [p, q, r] = mesh.corners(index);
+        if changed.contains(&index) {
             continue;
         }
         let mut corners = mesh.triangles[index];

@@ -17,12 +17,16 @@ use edges::Edges;
 
 /// The mesh must be in millimetres.
 pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
-    let (is_redundant, mut edges) = rayon::join(|| faces::find_redundant(&mesh), || Edges::of(&mesh));
+    // Most meshes need no repair, so their shells are found meanwhile.
+    let ((is_redundant, mut shells), mut edges) =
+        rayon::join(|| (faces::find_redundant(&mesh), mesh.shells()), || Edges::of(&mesh));
     let mut redundant = faces::remove(&mut mesh, &is_redundant);
     if !redundant.is_empty() {
         edges = Edges::of(&mesh);
     }
-    if !edges.is_sound() {
+    let is_sound = edges.is_sound();
+    let is_changed = !is_sound || !redundant.is_empty();
+    if !is_sound {
         notices.extend(cracks::weld(&mut mesh, progress)?);
         redundant.extend(faces::drop_redundant(&mut mesh));
         notices.extend(faces::drop_fins(&mut mesh));
@@ -53,8 +57,12 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
         let message = format!("Removed {}.", counted(redundant.len(), "doubled or empty triangle"));
         notices.push(Notice::new("redundant-faces", message).at(redundant));
     }
-    notices.extend(faces::flip_flat(&mut mesh, &edges));
-    shells::tidy(&mesh, notices, progress)
+    let flipped = faces::flip_flat(&mut mesh, &edges);
+    if is_changed || flipped.is_some() {
+        shells = mesh.shells();
+    }
+    notices.extend(flipped);
+    shells::tidy(shells, notices, progress)
 }
 
 /// The length of its longest rim over the root of its area, which does not depend on its unit.

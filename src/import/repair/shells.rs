@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::f64::consts::TAU;
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use crate::geometry::{Bounds, Mesh, Winding, triangle};
 use crate::notice::{Notice, counted};
@@ -49,19 +50,20 @@ impl Shell {
     }
 }
 
-pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
+/// `shells` are all that one mesh has.
+pub fn tidy(shells: Vec<Mesh>, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
     let measure = |mesh: Mesh| {
-        let volume = mesh.volume();
+        let (volume, (bounds, area)) = rayon::join(|| mesh.volume(), || (mesh.bounds(), mesh.area()));
         Shell {
-            bounds: mesh.bounds(),
+            bounds,
             volume,
-            calibre: 2.0 * volume.abs() / mesh.area(),
+            calibre: 2.0 * volume.abs() / area,
             mesh,
             tests: Cell::new(0),
             winding: OnceCell::new(),
         }
     };
-    let mut shells: Vec<Shell> = mesh.shells().into_iter().map(measure).collect();
+    let mut shells: Vec<Shell> = shells.into_par_iter().map(measure).collect();
     shells.sort_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));
     let (mut kept, mut specks, mut voids, mut inverted) = (Vec::<Shell>::new(), Vec::new(), Vec::new(), 0);
     for mut shell in shells {
@@ -110,7 +112,9 @@ pub fn tidy(mesh: &Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Resu
     if inverted > 0 {
         notices.push(Notice::new("inward-winding", format!("Turned {} right side out.", counted(inverted, "surface"))));
     }
-    Ok(Mesh::joined(kept.iter().map(|shell| &shell.mesh)))
+    let mut whole = Mesh::default();
+    kept.into_iter().for_each(|shell| whole.absorb(shell.mesh));
+    Ok(whole)
 }
 
 fn encloses(outer: &Shell, inner: &Shell, allowed_misses: usize) -> bool {

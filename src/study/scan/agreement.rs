@@ -62,7 +62,7 @@ impl Model {
             lumens: tree.roots().map(lumen).collect(),
             wall: heart
                 .wall()
-                .map(|wall| wall.mesh.surface_points(WALL_POINTS))
+                .map(|wall| wall.surface_points(WALL_POINTS))
                 .unwrap_or_default(),
             shows_arteries: is_hounsfield || heart.wall().is_none(),
             least_contrast,
