@@ -12,7 +12,7 @@ struct Uniforms {
     sector_rows: array<vec4<f32>, 3>,
     gloss: f32,
     tint_offset: u32,
-    // Where the sectors' colours start in the table, or 0 for none.
+    // Where the sectors' colours start in the table.
     sector_offset: u32,
     // What goes into the alpha channel where nothing is outlined; see finish.wgsl.
     plain_mask: f32,
@@ -20,7 +20,7 @@ struct Uniforms {
     brightness: f32,
     // How much of the shadow in a vertex's marks is shown.
     shadow: f32,
-    // Where the stops of the scale of sizes start in the table, or 0 for none.
+    // Where the stops of the scale of sizes start in the table.
     ramp_offset: u32,
     // The sizes at its two ends, its last stop, and the absorption for each mm.
     ramp: vec4<f32>,
@@ -32,6 +32,9 @@ struct Uniforms {
 @group(0) @binding(1) var tints: texture_2d<f32>;
 // A layer with a picture has that in place of the tints.
 @group(0) @binding(2) var picture_sampler: sampler;
+
+override HAS_SECTORS = false;
+override HAS_RAMP = false;
 
 const TABLE_WIDTH = 2048u;
 const TURN = 6.2831853;
@@ -118,10 +121,10 @@ fn light(base: vec3<f32>, normal: vec3<f32>, openness: f32) -> vec3<f32> {
 
 fn shade(in: Varyings) -> vec4<f32> {
     var base = in.colour.rgb;
-    if uniforms.sector_offset != 0u {
+    if HAS_SECTORS {
         base = sector_colour(in.world);
     }
-    if uniforms.ramp_offset != 0u {
+    if HAS_RAMP {
         let unknown = look_up(uniforms.ramp_offset + u32(uniforms.ramp.z) + 1u).rgb;
         base = mix(ramp_colour(in.size), unknown, smoothstep(0.4, 0.6, in.marks.w));
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::graph::CellGraph;
 use crate::geometry::tasks;
-use crate::ids::{self, Id, IdVec};
+use crate::ids::{Id, IdVec};
 use crate::tetra::CellId;
 
 /// Puts leaves in order from the longest path to the shortest.

@@ -4,8 +4,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::lumen::Lumen;
+use crate::geometry::DisjointSets;
 use crate::ids::{Id, IdVec};
-use crate::tetra::CellId;
+use crate::tetra::{CellId, Solid};
 
 /// The clearance of a node that had to be moved: it lies close under the surface.
 const MOVED_CLEARANCE_MM: f64 = 0.1;
@@ -39,6 +40,9 @@ struct Links {
 pub struct CellGraph {
     pub nodes: IdVec<CellId, CellNode>,
     links: IdVec<CellId, Links>,
+    /// The number of each cell's connected part.
+    pub part_of: IdVec<CellId, u32>,
+    pub part_count: usize,
 }
 
 impl CellGraph {
@@ -58,11 +62,9 @@ impl CellGraph {
                 is_moved: centre.is_none(),
             }
         };
-        let nodes: Vec<CellNode> = (0..solid.cells.len())
-            .into_par_iter()
-            .map(CellId::new)
-            .map(node)
-            .collect();
+        let cells = (0..solid.cells.len()).into_par_iter().map(CellId::new);
+        let ((part_of, part_count), nodes) =
+            rayon::join(|| parts(solid), || cells.map(node).collect::<Vec<CellNode>>());
         let nodes = IdVec::from(nodes);
         // Each end of a link accounts for half of it.
         let weight = |node: &CellNode| match placement {
@@ -77,7 +79,12 @@ impl CellGraph {
             }
         };
         let links: Vec<Links> = nodes.raw.par_iter().zip(&solid.neighbours.raw).map(links).collect();
-        Self { links: links.into(), nodes }
+        Self {
+            links: links.into(),
+            nodes,
+            part_of: part_of.into(),
+            part_count,
+        }
     }
 
     pub fn position(&self, cell: CellId) -> DVec3 {
@@ -101,4 +108,14 @@ impl CellGraph {
             .zip(costs)
             .filter_map(|(cell, cost)| Some((cell?, cost)))
     }
+}
+
+fn parts(solid: &Solid) -> (Vec<u32>, usize) {
+    let mut sets = DisjointSets::new(solid.cells.len());
+    for (cell, around) in solid.neighbours.iter_enumerated() {
+        for &other in around.iter().flatten().filter(|&&other| other < cell) {
+            sets.join(cell, other);
+        }
+    }
+    sets.labels()
 }

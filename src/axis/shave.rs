@@ -1,6 +1,7 @@
 //! Step 5: shaves the hairs, the paths that add nothing to the shape.
 
 use glam::{DVec3, IVec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::cell_tree::CellTree;
@@ -20,6 +21,7 @@ const CAP_STEEPNESS: f64 = 2.0;
 const LONGEST_CAP_RADII: f64 = 2.5;
 /// About a trunk's width, so that a ball lies in a few buckets.
 const BUCKET_MM: f64 = 4.0;
+const LEAVES_AT_ONCE: usize = 2048;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -81,21 +83,31 @@ fn by_reach(graph: &CellGraph, tree: &CellTree) -> IdVec<CellId, bool> {
     let mut is_kept = ids::filled(false, tree.parent.len());
     let mut is_on_axis = is_kept.clone();
     let mut reached = Reached::default();
-    for leaf in tree.leaves(graph) {
-        if reached.covers(graph.position(leaf)) {
-            continue;
-        }
-        let mut last = DVec3::INFINITY;
-        for cell in tree
-            .upwards(leaf)
-            .take_while(|&cell| !std::mem::replace(&mut is_kept[cell], true))
-        {
-            if graph.position(cell).distance(last) > BALL_SPACING_RADII * graph.clearance_mm(cell) {
-                last = graph.position(cell);
-                reached.add(last, REACH_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM);
+    for batch in tree.leaves(graph).chunks(LEAVES_AT_ONCE) {
+        // Nearly all are covered already, and what is covered stays so.
+        let is_clear = |leaf: &CellId| !reached.covers(graph.position(*leaf));
+        let clear: Vec<CellId> = batch
+            .par_iter()
+            .copied()
+            .with_min_len(LEAVES_AT_ONCE / 4)
+            .filter(is_clear)
+            .collect();
+        for leaf in clear {
+            if reached.covers(graph.position(leaf)) {
+                continue;
             }
+            let mut last = DVec3::INFINITY;
+            for cell in tree
+                .upwards(leaf)
+                .take_while(|&cell| !std::mem::replace(&mut is_kept[cell], true))
+            {
+                if graph.position(cell).distance(last) > BALL_SPACING_RADII * graph.clearance_mm(cell) {
+                    last = graph.position(cell);
+                    reached.add(last, REACH_RADII * graph.clearance_mm(cell) + REACH_MARGIN_MM);
+                }
+            }
+            tree.mark_path(without_cap(graph, tree, leaf), &mut is_on_axis);
         }
-        tree.mark_path(without_cap(graph, tree, leaf), &mut is_on_axis);
     }
     is_on_axis
 }

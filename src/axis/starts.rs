@@ -3,8 +3,7 @@
 use super::anchor::{Anchor, Candidate};
 use super::graph::CellGraph;
 use super::lumen::Lumen;
-use crate::geometry::DisjointSets;
-use crate::ids::{Id, IdVec};
+use crate::ids::Id;
 use crate::tetra::CellId;
 use crate::unapplied::{EditKind, Unapplied};
 
@@ -22,14 +21,7 @@ pub struct Starts {
 }
 
 pub fn choose(lumen: &Lumen, graph: &CellGraph, rule: &Rule) -> Starts {
-    let mut sets = DisjointSets::new(graph.nodes.len());
-    for cell in graph.nodes.keys() {
-        for (other, _) in graph.links(cell).filter(|&(other, _)| other < cell) {
-            sets.join(cell, other);
-        }
-    }
-    let (part_of, part_count) = sets.labels();
-    let part_of: IdVec<CellId, u32> = part_of.into();
+    let (part_of, part_count) = (&graph.part_of, graph.part_count);
     let size = |cell: CellId| match rule {
         Rule::Widest => graph.clearance_mm(cell),
         Rule::LargestFace { .. } => (0..4).map(|face| lumen.solid.face_area(cell, face)).fold(0.0, f64::max),

@@ -33,6 +33,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(error.exit_code() as u8);
         }
     };
+    keep_freed_memory();
     // A scheduled job has no console either, and must not wait for a click.
     let is_window = arguments.command.is_none();
     match guarded(|| carry_out(arguments)) {
@@ -46,6 +47,12 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             ExitCode::from(failure.status())
         }
     }
+}
+
+/// glibc gives each large block back to the system, which then has to map and clear the next one page by page. It keeps
+/// those that are smaller than the largest freed so far, up to 32 MiB: see `M_MMAP_THRESHOLD` in mallopt(3).
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
 
 fn carry_out(Arguments { command, files, image, log }: Arguments) -> Result<(), Failure> {

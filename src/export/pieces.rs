@@ -2,10 +2,10 @@
 
 use glam::DVec3;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::axis::NodeId;
-use crate::geometry::Mesh;
+use crate::geometry::{Mesh, tasks};
 use crate::territory::Supply;
 use crate::tetra::{CellId, FACE_CORNERS, Solid};
 
@@ -14,6 +14,7 @@ const BORDER_EDGE_MM: f64 = 3.0;
 const REFINEMENTS: usize = 2;
 /// Places a border to a thirty-second of such an edge, about 0.1 mm.
 const BISECTIONS: usize = 4;
+const CELLS_PER_RUN: usize = 2048;
 const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
 #[derive(Clone, Copy)]
@@ -89,12 +90,16 @@ impl Pieces {
         supply: &Supply,
         class: impl Fn(NodeId) -> C,
     ) -> FxHashMap<Edge, u32> {
-        let mut long: Vec<Edge> = cells
-            .par_iter()
-            .flat_map_iter(|cell| EDGES.map(|ends| edge(cell.corners, ends)))
-            .filter(|&edge| self.is_long(edge))
-            .collect();
-        long.par_sort_unstable_by_key(|&(a, b)| u64::from(a) << 32 | u64::from(b));
+        // Cells that are near in the list share most of their edges, so each run lists its own only once.
+        let long_in = |run: &[Cell]| {
+            let mut seen = FxHashSet::default();
+            let edges = run.iter().flat_map(|cell| EDGES.map(|ends| edge(cell.corners, ends)));
+            edges
+                .filter(|&edge| self.is_long(edge) && seen.insert(edge))
+                .collect::<Vec<Edge>>()
+        };
+        let mut long: Vec<Edge> = cells.par_chunks(CELLS_PER_RUN).flat_map_iter(long_in).collect();
+        tasks::sort(&mut long, |&(a, b)| u64::from(a) << 32 | u64::from(b));
         long.dedup();
         let middles: Vec<DVec3> = long
             .iter()
@@ -138,6 +143,7 @@ impl Pieces {
     pub fn surface(&self, supply: &Supply, is_in: impl Fn(NodeId) -> bool) -> Mesh {
         let inside: Vec<bool> = self.owners.iter().map(|&owner| is_in(owner)).collect();
         let (mut numbers, mut edges, mut triangles) = (FxHashMap::default(), Vec::new(), Vec::new());
+        let mut ring = Vec::new();
         // A vertex of the surface is an edge from inside to outside, or an inside vertex twice.
         let mut polygon = |corners: &[(u32, u32)]| {
             let mut number = |&edge: &(u32, u32)| {
@@ -146,7 +152,8 @@ impl Pieces {
                     edges.len() as u32 - 1
                 })
             };
-            let ring: Vec<u32> = corners.iter().map(&mut number).collect();
+            ring.clear();
+            ring.extend(corners.iter().map(&mut number));
             triangles.extend((2..ring.len()).map(|k| [ring[0], ring[k - 1], ring[k]]));
         };
         let has_surface = |cell: &&Cell| match cell.corners.iter().filter(|&&vertex| inside[vertex as usize]).count() {
@@ -154,6 +161,7 @@ impl Pieces {
             4 => cell.exposed != 0,
             _ => true,
         };
+        let mut chain = Vec::new();
         let (mut cuts, mut outline) = (Vec::<[Edge; 2]>::new(), Vec::new());
         for Cell { corners: cell, exposed } in self.cells.iter().filter(has_surface) {
             // Each face, seen from outside, is clipped; the cuts through the four faces chain into the border.
@@ -178,8 +186,10 @@ impl Pieces {
                     polygon(&outline);
                 }
             }
-            let chain = std::iter::successors(cuts.first(), |cut| cuts.iter().find(|next| next[0] == cut[1]));
-            polygon(&chain.take(cuts.len()).map(|cut| cut[0]).collect::<Vec<_>>());
+            let in_turn = std::iter::successors(cuts.first(), |cut| cuts.iter().find(|next| next[0] == cut[1]));
+            chain.clear();
+            chain.extend(in_turn.take(cuts.len()).map(|cut| cut[0]));
+            polygon(&chain);
         }
         let at =
             |(from, to): (u32, u32), share: f64| self.vertices[from as usize].lerp(self.vertices[to as usize], share);

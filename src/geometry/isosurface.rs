@@ -60,6 +60,27 @@ fn offset(corner: u8) -> IVec3 {
     IVec3::new(i32::from(corner & 1), i32::from(corner >> 1 & 1), i32::from(corner >> 2))
 }
 
+/// One that the surface passes through.
+pub struct Cube {
+    /// Its lowest corner.
+    pub origin: IVec3,
+    values: [f64; 8],
+    /// A bit for each corner that is inside.
+    case: u8,
+}
+
+impl Cube {
+    #[inline]
+    pub fn crossed(origin: IVec3, field: impl Fn(IVec3) -> f64) -> Option<Self> {
+        let (mut values, mut case) = ([0.0; 8], 0);
+        for (corner, value) in (0..).zip(&mut values) {
+            *value = field(origin + offset(corner));
+            case |= u8::from(*value > 0.0) << corner;
+        }
+        (case != 0 && case != u8::MAX).then_some(Self { origin, values, case })
+    }
+}
+
 /// The surface around the positive values of a field, built cube by cube in grid coordinates.
 #[derive(Default)]
 pub struct Contour {
@@ -69,13 +90,15 @@ pub struct Contour {
 
 impl Contour {
     /// Adds the cube whose lowest corner is `origin`.
+    #[inline]
     pub fn add_cube(&mut self, origin: IVec3, field: impl Fn(IVec3) -> f64) {
-        let values: [f64; 8] = std::array::from_fn(|corner| field(origin + offset(corner as u8)));
-        let case = values
-            .iter()
-            .enumerate()
-            .fold(0, |bits, (corner, &value)| bits | usize::from(value > 0.0) << corner);
-        for Loop { edges, needs_centre } in &CASES[case] {
+        if let Some(cube) = Cube::crossed(origin, field) {
+            self.add(&cube);
+        }
+    }
+
+    pub fn add(&mut self, &Cube { origin, values, case }: &Cube) {
+        for Loop { edges, needs_centre } in &CASES[usize::from(case)] {
             let mut ring = [0; 12];
             for (vertex, &(corner, axis)) in ring.iter_mut().zip(edges) {
                 let start = origin + offset(corner);

@@ -20,15 +20,12 @@ impl Mask {
     /// In the coordinates of its indices, and with this volume, which must be close to its own.
     pub fn surface(&self, volume: f64, progress: &Progress) -> Result<Mesh, Cancelled> {
         // Every cube that the surface passes through has a corner on the border.
-        let around =
-            |index: IVec3| (0..8).map(move |k| [index.z - (k >> 2), index.y - (k >> 1 & 1), index.x - (k & 1)]);
-        let mut cubes: Vec<[i32; 3]> = self.border().flat_map(around).collect();
-        cubes.par_sort_unstable();
-        cubes.dedup();
+        let around = |index: IVec3| (0..8).map(move |k| index + IVec3::new(k & 1, k >> 1 & 1, k >> 2));
+        let far_corners = Mask::of(self.size + 1, self.border().flat_map(around));
         let mut contour = Contour::default();
-        for [z, y, x] in cubes {
+        for corner in far_corners.indices() {
             progress.check()?;
-            contour.add_cube(IVec3::new(x, y, z), |index| f64::from(self.has(index)) - 0.5);
+            contour.add_cube(corner - 1, |index| f64::from(self.has(index)) - 0.5);
         }
         let mut mesh = contour.mesh;
         if !mesh.triangles.is_empty() {

@@ -114,11 +114,17 @@ impl Beam {
     #[inline(always)]
     fn near<S: Simd>(&self, simd: S, pack: &Pack) -> Lanes {
         let (corners, slack) = (corners(simd, pack, self.origin), self.origin.slack);
-        Lanes(
-            pack.present
-                & astride(heights(corners, self.across[0]), slack)
-                & astride(heights(corners, self.across[1]), slack),
-        )
+        let (us, vs) = (heights(corners, self.across[0]), heights(corners, self.across[1]));
+        let near = pack.present & astride(us, slack) & astride(vs, slack);
+        // Seen along the line, it lies on the same side of all three edges.
+        let [a, b, c] = [
+            us[1] * vs[2] - us[2] * vs[1],
+            us[2] * vs[0] - us[0] * vs[2],
+            us[0] * vs[1] - us[1] * vs[0],
+        ];
+        let size = us[0].abs() + us[1].abs() + us[2].abs() + vs[0].abs() + vs[1].abs() + vs[2].abs();
+        let doubt = (size + 2.0 * slack) * slack;
+        Lanes(near & (a.min(b).min(c).simd_ge(-doubt) | a.max(b).max(c).simd_le(doubt)).to_bitmask())
     }
 }
 

@@ -1,50 +1,70 @@
 //! The nearest of a few thousand sites, for many points at once.
 //!
 //! The points are sorted into the cells of a cube. That is halved again and again, and each half drops the sites that
-//! cannot be nearest anywhere in it (the filtering of Kanungo et al., 2002). Unlike a k-d tree on the sites, this stays
-//! quick for points that are far from all of them.
+//! cannot be nearest anywhere in it. Unlike a k-d tree on the sites, this stays quick for points that are far from all
+//! of them.
 
-use fearless_simd::{Level, dispatch, f64x4, prelude::*};
-use glam::{DVec3, UVec3};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use glam::{DVec3, UVec3, Vec3};
 use rayon::prelude::*;
 
+use super::contenders::{Contenders, Room};
 use super::order::morton_code;
+use super::tasks::LIGHT_ITEMS_PER_TASK;
 use super::{Bounds, Groups, NONE};
 
-/// Below the first, trying every site is quicker than splitting again; below the second, a thread costs more than it saves.
-const LEAF_POINTS: usize = 48;
-const PARALLEL_POINTS: usize = 20_000;
+/// With no more points or sites than these, trying every site is quicker than splitting again.
+const LEAF_POINTS: usize = 32;
+const FEW_SITES: usize = 4;
 /// 64 cells along a side.
 const MOST_BITS_PER_AXIS: u32 = 6;
-const FEW_SITES: usize = 4;
-
-#[derive(Clone, Copy)]
-struct Site {
-    position: DVec3,
-    index: u32,
-}
+const LANES: usize = 8;
 
 /// The cells whose Morton codes differ from the first only in so many of their lowest bits.
 #[derive(Clone, Copy)]
 struct Block {
     first: usize,
-    bits: u32,
-    bounds: Bounds,
+    bits: usize,
+    /// From the centre of the cube.
+    room: Room,
 }
 
 impl Block {
+    #[inline(always)]
     fn halves(self) -> [Self; 2] {
         let bits = self.bits - 1;
-        let (axis, centre) = (bits as usize % 3, self.bounds.centre());
-        let (mut low, mut high) = (Self { bits, ..self }, Self { bits, first: self.first + (1 << bits), ..self });
-        (low.bounds.max[axis], high.bounds.min[axis]) = (centre[axis], centre[axis]);
-        [low, high]
+        let shift = Vec3::AXES[bits % 3] * self.room.half / 2.0;
+        let room = |centre: Vec3| Room { centre, half: self.room.half - shift };
+        [
+            Self {
+                first: self.first,
+                bits,
+                room: room(self.room.centre - shift),
+            },
+            Self {
+                first: self.first + (1 << bits),
+                bits,
+                room: room(self.room.centre + shift),
+            },
+        ]
+    }
+
+    /// One for itself and for each halving.
+    fn scratch(self) -> Vec<Contenders> {
+        (0..=self.bits).map(|_| Contenders::default()).collect()
     }
 }
 
-struct Sorted<'a> {
+struct Search<'a> {
+    sites: &'a [DVec3],
+    scales: &'a [f64],
     points: &'a [DVec3],
     in_cell: Groups<u32>,
+    /// Each is written once.
+    found: Vec<AtomicU32>,
 }
 
 /// By brute force, for a single point.
@@ -58,112 +78,99 @@ pub fn nearest_site(sites: impl IntoIterator<Item = DVec3>, point: DVec3) -> Opt
 
 /// For each point the index of the nearest site, the lowest in a tie, or `NONE` if there are no sites.
 pub fn nearest_sites(sites: &[DVec3], points: &[DVec3]) -> Vec<u32> {
-    let mut nearest = vec![NONE; points.len()];
-    if !sites.is_empty() && !points.is_empty() {
-        let bits_per_axis = (points.len().ilog2() / 3 + 1).min(MOST_BITS_PER_AXIS);
-        let Bounds { min, max } = Bounds::of(points.iter().copied());
-        let side = (max - min).max_element().max(1e-9);
-        let (scale, last) = (f64::from(1 << bits_per_axis) / side, UVec3::splat((1 << bits_per_axis) - 1));
-        let cell = |&point: &DVec3| morton_code(((point - min) * scale).as_uvec3().min(last)) as u32;
-        let cells: Vec<u32> = points.par_iter().with_min_len(PARALLEL_POINTS).map(cell).collect();
-        let cube = Block {
-            first: 0,
-            bits: 3 * bits_per_axis,
-            bounds: Bounds { min, max: min + side },
-        };
-        let sorted = Sorted {
-            points,
-            in_cell: Groups::new(1 << cube.bits, cells.iter().copied().zip(0..)),
-        };
-
-        let mut stack = sites
-            .iter()
-            .zip(0..)
-            .map(|(&position, index)| Site { position, index })
-            .collect();
-        let mut found = vec![NONE; points.len()];
-        sorted.assign(cube, &mut found, &mut stack, 0);
-        for (&point, site) in sorted.members(cube).iter().zip(found) {
-            nearest[point as usize] = site;
-        }
-    }
-    nearest
+    nearest_scaled_sites(sites, &vec![1.0; sites.len()], points)
 }
 
-impl Sorted<'_> {
-    fn members(&self, block: Block) -> &[u32] {
-        self.in_cell.spanning(block.first..block.first + (1 << block.bits))
+/// The same where the squared distance to each site is multiplied by its scale.
+pub fn nearest_scaled_sites(sites: &[DVec3], scales: &[f64], points: &[DVec3]) -> Vec<u32> {
+    if sites.is_empty() || points.is_empty() {
+        return vec![NONE; points.len()];
     }
+    let in_tasks = || points.par_iter().with_min_len(LIGHT_ITEMS_PER_TASK);
+    let runs = points
+        .par_chunks(LIGHT_ITEMS_PER_TASK)
+        .map(|run| Bounds::of(run.iter().copied()));
+    let Bounds { min, max } = runs.reduce(|| Bounds::EMPTY, Bounds::union);
+    let (side, bits_per_axis) =
+        ((max - min).max_element().max(1e-9), (points.len().ilog2() / 3 + 1).min(MOST_BITS_PER_AXIS));
+    let (per_mm, last) = (f64::from(1 << bits_per_axis) / side, (1 << bits_per_axis) - 1);
+    let codes: [u32; 1 << MOST_BITS_PER_AXIS] =
+        std::array::from_fn(|x| morton_code(UVec3::X * (x as u32).min(last)) as u32);
+    let code = |offset: f64| codes[((offset * per_mm) as u8 as usize).min(codes.len() - 1)];
+    let cell = |&point: &DVec3| code(point.x - min.x) | code(point.y - min.y) << 1 | code(point.z - min.z) << 2;
+    let cells: Vec<u32> = in_tasks().map(cell).collect();
+    let cube = Block {
+        first: 0,
+        bits: 3 * bits_per_axis as usize,
+        room: Room { centre: Vec3::ZERO, half: Vec3::splat(side as f32 / 2.0) },
+    };
+    let in_cell = Groups::new(1 << cube.bits, cells.iter().copied().zip(0..));
+    let search = Search {
+        sites,
+        scales,
+        points,
+        in_cell,
+        found: cells.into_iter().map(AtomicU32::new).collect(),
+    };
 
-    /// `found` is for the block's members, and `stack[from..]` holds the sites that are still in the running.
-    fn assign(&self, block: Block, found: &mut [u32], stack: &mut Vec<Site>, from: usize) {
-        if found.is_empty() {
+    let centred = |(&site, &scale): (&DVec3, &f64)| ((site - min - side / 2.0).as_vec3(), scale as f32);
+    let all = Contenders::all(sites.iter().zip(scales).map(centred));
+    dispatch!(Level::new(), simd => search.assign(simd, cube, &all, &mut cube.scratch()));
+    search.found.into_iter().map(AtomicU32::into_inner).collect()
+}
+
+impl Search<'_> {
+    fn assign<S: Simd>(&self, simd: S, block: Block, earlier: &Contenders, scratch: &mut [Contenders]) {
+        let members = self.in_cell.spanning(block.first..block.first + (1 << block.bits));
+        let Some((contenders, scratch)) = scratch.split_first_mut().filter(|_| !members.is_empty()) else {
             return;
-        }
-        let kept = stack.len();
-        push_contenders(block.bounds, stack, from);
-        if found.len() <= LEAF_POINTS || stack.len() - kept <= FEW_SITES || block.bits == 0 {
-            dispatch!(Level::new(), simd => self.try_each(simd, &stack[kept..], block, found));
-        } else {
-            let ([low, high], is_large) = (block.halves(), found.len() > PARALLEL_POINTS);
-            let (found_low, found_high) = found.split_at_mut(self.members(low).len());
-            if is_large {
-                let mut copy = stack[kept..].to_vec();
-                rayon::join(
-                    || self.assign(low, found_low, &mut copy, 0),
-                    || self.assign(high, found_high, stack, kept),
-                );
-            } else {
-                self.assign(low, found_low, stack, kept);
-                self.assign(high, found_high, stack, kept);
-            }
-        }
-        stack.truncate(kept);
+        };
+        simd.vectorize(
+            #[inline(always)]
+            || {
+                contenders.narrow(simd, earlier, block.room);
+                if members.len() <= LEAF_POINTS || contenders.indices().len() <= FEW_SITES || block.bits == 0 {
+                    return self.try_each(simd, contenders.indices(), members);
+                }
+                let [low, high] = block.halves();
+                if members.len() > LIGHT_ITEMS_PER_TASK {
+                    rayon::join(
+                        || self.assign(simd, low, contenders, scratch),
+                        || self.assign(simd, high, contenders, &mut high.scratch()),
+                    );
+                } else {
+                    self.assign(simd, low, contenders, scratch);
+                    self.assign(simd, high, contenders, scratch);
+                }
+            },
+        )
     }
 
-    /// Four points at a time.
     #[inline(always)]
-    fn try_each<S: Simd>(&self, simd: S, sites: &[Site], block: Block, found: &mut [u32]) {
-        for (members, found) in self.members(block).chunks(4).zip(found.chunks_mut(4)) {
-            let point = |lane: usize| self.points[members[lane.min(members.len() - 1)] as usize];
-            let (p, q, r, s) = (point(0), point(1), point(2), point(3));
-            let x = f64x4::simd_from(simd, [p.x, q.x, r.x, s.x]);
-            let y = f64x4::simd_from(simd, [p.y, q.y, r.y, s.y]);
-            let z = f64x4::simd_from(simd, [p.z, q.z, r.z, s.z]);
-            let (mut least, mut best) =
-                (f64x4::splat(simd, f64::INFINITY), f64x4::splat(simd, f64::from(sites[0].index)));
-            for &Site { position, index } in sites {
-                let (dx, dy, dz) = (x - position.x, y - position.y, z - position.z);
-                let distance = dx * dx + dy * dy + dz * dz;
-                let is_nearer = distance.simd_lt(least);
-                best = is_nearer.select(f64x4::splat(simd, f64::from(index)), best);
-                least = is_nearer.select(distance, least);
+    fn try_each<S: Simd>(&self, simd: S, sites: &[u32], members: &[u32]) {
+        for members in members.chunks(LANES) {
+            // Spare lanes repeat the last point.
+            let members: [usize; LANES] = std::array::from_fn(|lane| members[lane.min(members.len() - 1)] as usize);
+            let mut lanes = [[0.0; LANES]; 3];
+            for (lane, member) in members.into_iter().enumerate() {
+                (lanes[0][lane], lanes[1][lane], lanes[2][lane]) = self.points[member].into();
             }
-            for (lane, found) in found.iter_mut().enumerate() {
-                *found = best[lane] as u32;
+            let (x, y, z) =
+                (f64x8::simd_from(simd, lanes[0]), f64x8::simd_from(simd, lanes[1]), f64x8::simd_from(simd, lanes[2]));
+            let (mut least, mut best) = (f64x8::splat(simd, f64::INFINITY), f64x8::splat(simd, f64::from(sites[0])));
+            for &index in sites {
+                let site = self.sites[index as usize];
+                let (dx, dy, dz) = (x - site.x, y - site.y, z - site.z);
+                let cost = (dx * dx + dy * dy + dz * dz) * self.scales[index as usize];
+                let is_less = cost.simd_lt(least);
+                best = is_less.select(f64x8::splat(simd, f64::from(index)), best);
+                least = is_less.select(cost, least);
+            }
+            for (lane, member) in members.into_iter().enumerate() {
+                self.found[member].store(best[lane] as u32, Relaxed);
             }
         }
     }
-}
-
-/// Copies those of `stack[from..]` that are nearer to some point of the box than the one nearest to its centre is.
-fn push_contenders(bounds: Bounds, stack: &mut Vec<Site>, from: usize) {
-    let (centre, half, end) = (bounds.centre(), bounds.size() / 2.0, stack.len());
-    let (mut lead, mut leader) = (f64::INFINITY, from);
-    for (place, site) in stack.iter().enumerate().skip(from) {
-        let distance = site.position.distance_squared(centre);
-        (lead, leader) = if distance < lead { (distance, place) } else { (lead, leader) };
-    }
-    let leader = stack[leader].position;
-    stack.extend_from_within(from..);
-    let (copies, mut count) = (&mut stack[end..], 0);
-    for place in 0..copies.len() {
-        let site @ Site { position, .. } = copies[place];
-        let is_beaten = position.distance_squared(centre) - lead > 2.0 * (position - leader).abs().dot(half) + 1e-9;
-        copies[count] = site;
-        count += usize::from(!is_beaten);
-    }
-    stack.truncate(end + count);
 }
 
 #[cfg(test)]
@@ -180,6 +187,24 @@ mod tests {
         points.extend([DVec3::ZERO; 100]);
         for (point, found) in points.iter().zip(nearest_sites(&sites, &points)) {
             assert_eq!(nearest_site(sites.iter().copied(), *point), Some(found as usize));
+        }
+    }
+
+    #[test]
+    fn scaled_sites_agree_with_brute_force_also_far_from_the_origin() {
+        let mut random = fastrand::Rng::with_seed(5);
+        for (shift, most_scale) in [(0.0, 3.0), (1e6, 100.0)] {
+            let mut cloud = |count: usize, size: f64| -> Vec<DVec3> {
+                (0..count)
+                    .map(|_| shapes::random_point(&mut random) * size + shift)
+                    .collect()
+            };
+            let (sites, points) = (cloud(300, 80.0), cloud(20_000, 50.0));
+            let scales: Vec<f64> = sites.iter().map(|_| f64::powf(most_scale, random.f64())).collect();
+            for (point, found) in points.iter().zip(nearest_scaled_sites(&sites, &scales, &points)) {
+                let cost = |site: usize| sites[site].distance_squared(*point) * scales[site];
+                assert_eq!((0..sites.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))), Some(found as usize));
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 /// Of those that take a few nanoseconds each, fewer than this cost less than waking a thread.
 pub const LIGHT_ITEMS_PER_TASK: usize = 8192;
 
-/// By keys that all differ. The standard sort is about twice as fast as rayon's, so this only halves the work for it.
+/// Items with equal keys must be alike. The standard sort is about twice as fast as rayon's, so this only halves the work for it.
 pub fn sort<T: Send, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K + Copy + Sync) {
     sort_in_parts(items, key, rayon::current_num_threads());
 }

@@ -89,11 +89,10 @@ impl BullsEyeMap {
         let grid = mid_wall(&frame, &wall.surface);
         let place = |pixel: usize| place_of(pixel, side);
         let pixels: Vec<usize> = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
-        let points: Vec<DVec3> = pixels
+        let (points, segments): (Vec<DVec3>, Vec<Segment>) = pixels
             .par_iter()
-            .map(|&pixel| interpolate(&grid, place(pixel)))
-            .collect();
-        let segments = pixels.iter().map(|&pixel| Self::segment_at(place(pixel))).collect();
+            .map(|&pixel| (interpolate(&grid, place(pixel)), Self::segment_at(place(pixel))))
+            .unzip();
         let owners = match analysis.linkage() {
             Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
             None => vec![None; points.len()],
@@ -101,10 +100,12 @@ impl BullsEyeMap {
         let on_grid = analysis
             .thickness()
             .map(|thickness| readings_on_grid(thickness, &frame, &grid));
-        let readings = on_grid
-            .iter()
-            .flat_map(|on_grid| pixels.iter().map(|&pixel| interpolate(on_grid, place(pixel))))
-            .collect();
+        let readings = on_grid.map_or_else(Vec::new, |on_grid| {
+            pixels
+                .par_iter()
+                .map(|&pixel| interpolate(&on_grid, place(pixel)))
+                .collect()
+        });
         Some(Self { frame, grid, side, pixels, owners, readings, segments })
     }
 

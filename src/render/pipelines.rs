@@ -17,10 +17,19 @@ pub enum Pass {
     Absorbing,
 }
 
+/// What a surface's shader is compiled for. A software driver pays for each branch in it, whether that is taken or not.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    pub pass: Pass,
+    pub is_trimmed: bool,
+    pub has_sectors: bool,
+    pub has_ramp: bool,
+}
+
 pub struct Pipelines {
     surface_shader: wgpu::ShaderModule,
-    /// By pass, and by whether they trim. Each is made when first needed.
-    surfaces: FxHashMap<(Pass, bool), wgpu::RenderPipeline>,
+    /// Each is made when first needed.
+    surfaces: FxHashMap<Variant, wgpu::RenderPipeline>,
     pub finish: wgpu::RenderPipeline,
 }
 
@@ -55,10 +64,10 @@ impl Pipelines {
         }
     }
 
-    pub fn surface(&mut self, device: &wgpu::Device, pass: Pass, is_trimmed: bool) -> wgpu::RenderPipeline {
+    pub fn surface(&mut self, device: &wgpu::Device, variant: Variant) -> wgpu::RenderPipeline {
         self.surfaces
-            .entry((pass, is_trimmed))
-            .or_insert_with(|| surface_pipeline(device, &self.surface_shader, pass, is_trimmed))
+            .entry(variant)
+            .or_insert_with(|| surface_pipeline(device, &self.surface_shader, variant))
             .clone()
     }
 }
@@ -66,8 +75,7 @@ impl Pipelines {
 fn surface_pipeline(
     device: &wgpu::Device,
     module: &wgpu::ShaderModule,
-    pass: Pass,
-    is_trimmed: bool,
+    Variant { pass, is_trimmed, has_sectors, has_ramp }: Variant,
 ) -> wgpu::RenderPipeline {
     use wgpu::{BlendComponent, BlendFactor, BlendOperation};
     // Alpha carries the outline's mask, so opacity comes in as the blend constant.
@@ -117,7 +125,10 @@ fn surface_pipeline(
         fragment: Some(wgpu::FragmentState {
             module,
             entry_point: Some(entry_point),
-            compilation_options: Default::default(),
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &[("HAS_SECTORS", has_sectors.into()), ("HAS_RAMP", has_ramp.into())],
+                ..Default::default()
+            },
             targets: &[Some(wgpu::ColorTargetState {
                 format: COLOUR_FORMAT,
                 blend,

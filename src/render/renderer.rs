@@ -3,7 +3,7 @@ use std::sync::{Arc, Weak};
 use glam::{DVec3, DVec4};
 use wgpu::util::DeviceExt;
 
-use super::pipelines::{COLOUR_FORMAT, Pass, Pipelines};
+use super::pipelines::{COLOUR_FORMAT, Pass, Pipelines, Variant};
 use super::{Geometry, Layer, Ramp, Scene, Shared, Skin, Target, Tint};
 
 /// As in `surface.wgsl`.
@@ -146,7 +146,13 @@ impl Renderer {
                 false => &[Pass::DepthOnly, Pass::Blended],
             };
             for &kind in kinds {
-                let pipeline = self.pipelines.surface(&self.device, kind, layer.trim.is_some());
+                let variant = Variant {
+                    pass: kind,
+                    is_trimmed: layer.trim.is_some(),
+                    has_sectors: layer.sectors.is_some(),
+                    has_ramp: layer.ramp.is_some(),
+                };
+                let pipeline = self.pipelines.surface(&self.device, variant);
                 pass.set_pipeline(&pipeline);
                 let picture = layer
                     .skin
@@ -293,9 +299,9 @@ impl Renderer {
             [width as usize, height as usize],
             padded
                 .chunks(stride as usize)
-                .flat_map(|row| &row[..4 * width as usize])
-                .copied()
-                .collect(),
+                .map(|row| &row[..4 * width as usize])
+                .collect::<Vec<_>>()
+                .concat(),
         ))
     }
 }

@@ -1,11 +1,12 @@
 //! A built-in heart whose geometry is known exactly: a right-dominant one with a stenosis in the proximal LAD.
 
 use glam::{DAffine3, DMat3, DVec3, IVec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::contents::Study;
 use super::input::{Input, Role};
-use crate::geometry::{Contour, Mesh, isosurface, polyline};
+use crate::geometry::{Contour, Cube, Mesh, isosurface, polyline};
 use crate::import::{Frame, Source};
 
 /// About the long axis, and cut off at the base.
@@ -250,8 +251,7 @@ fn along(routes: &[Route]) -> Vec<Centreline> {
 
 /// The surface around some centrelines, by marching cubes on the grid points near them.
 pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
-    let mut depths = FxHashMap::<IVec3, f64>::default();
-    for line in lines {
+    let depths_in = |line: &Centreline| {
         let mut own = FxHashMap::<IVec3, f64>::default();
         for (ends, radii) in line.points.windows(2).zip(line.radii_mm.windows(2)) {
             let reach_mm = radii[0].max(radii[1]) + 2.0 * step_mm;
@@ -271,23 +271,27 @@ pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
                 }
             }
         }
-        for (index, depth) in own {
-            depths
-                .entry(index)
-                .and_modify(|known| *known = smooth_max(*known, depth, JUNCTION_ROUNDING_MM))
-                .or_insert(depth);
-        }
-    }
-    let mut cubes: Vec<IVec3> = depths
-        .iter()
-        .filter(|(_, depth)| depth.abs() < 1.8 * step_mm)
-        .map(|(&index, _)| index)
-        .collect();
-    cubes.sort_unstable_by_key(IVec3::to_array);
-    let mut contour = Contour::default();
-    cubes
+        own
+    };
+    let mut depths = FxHashMap::<IVec3, f64>::default();
+    for (index, depth) in lines
+        .par_iter()
+        .map(depths_in)
+        .collect::<Vec<_>>()
         .into_iter()
-        .for_each(|cube| contour.add_cube(cube, |index| depths.get(&index).copied().unwrap_or(-2.0 * step_mm)));
+        .flatten()
+    {
+        depths
+            .entry(index)
+            .and_modify(|known| *known = smooth_max(*known, depth, JUNCTION_ROUNDING_MM))
+            .or_insert(depth);
+    }
+    let depth = |index: IVec3| depths.get(&index).copied().unwrap_or(-2.0 * step_mm);
+    let near = depths.par_iter().filter(|(_, depth)| depth.abs() < 1.8 * step_mm);
+    let mut cubes: Vec<Cube> = near.filter_map(|(&origin, _)| Cube::crossed(origin, depth)).collect();
+    cubes.sort_by_cached_key(|cube| cube.origin.to_array());
+    let mut contour = Contour::default();
+    cubes.iter().for_each(|cube| contour.add(cube));
     contour.mesh.transform(|index| index * step_mm);
     contour.mesh
 }

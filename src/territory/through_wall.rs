@@ -142,7 +142,7 @@ impl PathField {
         let mut queue = BinaryHeap::new();
         let offer = |field: &mut Self, lengths: &mut [f32], queue: &mut BinaryHeap<_>, voxel: IVec3, bend: u32| {
             let index = field.index(voxel);
-            if field.states[index] == State::Open && field.bend_of[index] != bend {
+            if field.may_gain(index, bend) {
                 let length = field.bends[bend as usize].length_to(voxel.as_vec3());
                 if length < lengths[index] {
                     (lengths[index], field.bend_of[index]) = (length, bend);
@@ -156,6 +156,7 @@ impl PathField {
                 .for_each(|step| offer(self, &mut lengths, &mut queue, point.round().as_ivec3() + step, site));
         }
         let steps: Vec<IVec3> = cube(-1, 1).filter(|&step| step != IVec3::ZERO).collect();
+        let strides: Vec<isize> = steps.iter().map(|&step| self.index(step) as isize).collect();
         while let Some(Reverse(key)) = queue.pop() {
             let index = key as u32 as usize;
             if self.states[index] == State::Settled || lengths[index].to_bits() != (key >> 32) as u32 {
@@ -187,11 +188,23 @@ impl PathField {
             }
             self.states[index] = State::Settled;
             let bend = self.bend_of[index];
-            steps
+            // Few neighbours may gain, and which is a coin toss to the processor, so they are listed without a branch.
+            let may_gain = |stride: isize| u32::from(self.may_gain(index.wrapping_add_signed(stride), bend));
+            let mut gainers = strides
                 .iter()
-                .for_each(|&step| offer(self, &mut lengths, &mut queue, voxel + step, bend));
+                .rev()
+                .fold(0, |bits, &stride| bits << 1 | may_gain(stride));
+            while gainers != 0 {
+                offer(self, &mut lengths, &mut queue, voxel + steps[gainers.trailing_zeros() as usize], bend);
+                gainers &= gainers - 1;
+            }
         }
         Ok(())
+    }
+
+    #[inline]
+    fn may_gain(&self, index: usize, bend: u32) -> bool {
+        (self.states[index] == State::Open) & (self.bend_of[index] != bend)
     }
 
     /// Whether the straight line stays in the muscle. It may graze the voxels' staircase, as a true geodesic does

@@ -7,7 +7,7 @@ use super::cavity::{Cavity, Wall};
 
 use super::handles::{Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
-use crate::ids::{Id, IdVec, Span};
+use crate::ids::{IdVec, Span};
 
 /// Cavities with more vertices than this are joined through a hash map.
 const TABLE_SIDE: usize = 128;

@@ -7,7 +7,7 @@
 //! not even tried, anywhere on the surface, so one fault can cost triangles elsewhere that could have been recovered.
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::facets::{Edge, Facets, edges_of};
 use super::handles::{Face, FacetId, Link, PointId, Slot};
@@ -119,24 +119,25 @@ fn surface_bits(cell: &Cell, facets: &Facets) -> u8 {
 }
 
 fn sides_present(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> usize {
-    let at_vertex = |vertex: PointId| {
-        let cells = star
+    let mut sides = 0;
+    // Each face is counted at its highest vertex, which the two lowest of the outline never are.
+    for vertex in facets.outline(facet).skip(2) {
+        for cell in star
             .around(triangulation, vertex)
             .iter()
             .map(|&cell| &triangulation.cells[cell])
-            .filter(|cell| {
-                cell.vertices
-                    .iter()
-                    .filter(|&&corner| facets.is_on(facet, corner))
-                    .count()
-                    >= 3
-            });
-        let faces = cells.flat_map(|cell| (0..4).map(|face| cell.face(face)));
-        faces
-            .filter(|face| face.contains(&vertex) && facets.containing(*face) == Some(facet))
-            .count()
-    };
-    facets.outline(facet).map(at_vertex).sum::<usize>() / 3
+        {
+            let are_on = cell
+                .vertices
+                .map(|corner| corner <= vertex && facets.is_on(facet, corner));
+            if are_on.into_iter().filter(|&is_on| is_on).count() >= 3 {
+                let is_part =
+                    |face: &Face| face.iter().max() == Some(&vertex) && facets.containing(*face) == Some(facet);
+                sides += (0..4).map(|face| cell.face(face)).filter(is_part).count();
+            }
+        }
+    }
+    sides
 }
 
 /// The same oriented face with its lowest vertex first.
@@ -164,7 +165,14 @@ impl Cavity {
     /// `None` if another part of the surface passes through the triangle.
     fn around(triangulation: &Triangulation, facets: &Facets, facet: FacetId, star: &mut Star) -> Option<Self> {
         let plane = facets.triangles[facet];
-        let side = |vertex: PointId| triangulation.side(plane, triangulation.point(vertex));
+        // The triangle's own points are the commonest here, and the slowest to test.
+        let side = |vertex: PointId| {
+            if facets.is_on(facet, vertex) {
+                0
+            } else {
+                triangulation.side(plane, triangulation.point(vertex))
+            }
+        };
         let piercing_edge = |cell: Slot| {
             let vertices = triangulation.cells[cell].vertices;
             let sides = vertices.map(side);
@@ -180,7 +188,7 @@ impl Cavity {
         facets
             .outline(facet)
             .for_each(|vertex| pending.extend_from_slice(star.around(triangulation, vertex)));
-        let mut is_crossed = FxHashMap::default();
+        let mut is_crossed = FxHashMap::with_capacity_and_hasher(pending.len(), FxBuildHasher);
         let mut cavity = Self {
             plane,
             cells: Vec::new(),

@@ -9,6 +9,7 @@ use super::grid::EDGE_PARTS;
 use super::handles::{FacetId, PointId};
 use super::triangulation::Triangulation;
 use crate::geometry::Groups;
+use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
 use crate::ids::{self, Id, IdVec};
 
 /// Nearly every vertex has at most this many edges to higher ones; a list of this length is compared in one go.
@@ -26,6 +27,7 @@ pub struct Facets {
     by_first_vertex: Arc<Groups<([PointId; 2], FacetId), PointId>>,
     /// By lower vertex: the higher one, once for each triangle at the edge.
     edge_ends: Arc<Groups<PointId, PointId>>,
+    open_edges: Arc<[Edge]>,
     first_steiner: PointId,
     steiner: Vec<Steiner>,
     splits: FxHashMap<Edge, Splits>,
@@ -71,6 +73,13 @@ fn sorted([a, b, c]: [PointId; 3]) -> [PointId; 3] {
     [low.min(c), low.max(high.min(c)), high.max(c)]
 }
 
+/// Those to higher vertices, each with its number of triangles.
+fn edges_from(edge_ends: &Groups<PointId, PointId>, from: PointId) -> impl Iterator<Item = (Edge, usize)> + '_ {
+    edge_ends[from]
+        .chunk_by(|a, b| a == b)
+        .map(move |run| ([from, run[0]], run.len()))
+}
+
 impl Facets {
     pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
         let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
@@ -84,7 +93,13 @@ impl Facets {
             ends
         };
         let (edge_ends, by_first_vertex) = rayon::join(edge_ends, by_first_vertex);
+        let vertices = (0..point_count).into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK);
+        let edges = vertices.flat_map_iter(|from| edges_from(&edge_ends, PointId::new(from)));
+        let open_edges: Vec<Edge> = edges
+            .filter_map(|(edge, triangles)| (triangles % 2 == 1).then_some(edge))
+            .collect();
         Self {
+            open_edges: open_edges.into(),
             by_first_vertex: Arc::new(by_first_vertex),
             edge_ends: Arc::new(edge_ends),
             splits: FxHashMap::default(),
@@ -94,22 +109,16 @@ impl Facets {
         }
     }
 
-    pub fn edges(&self) -> impl Iterator<Item = Edge> + '_ {
-        self.edge_runs().map(|(edge, _)| edge)
-    }
-
-    fn edge_runs(&self) -> impl Iterator<Item = (Edge, usize)> + '_ {
-        self.edge_ends
-            .iter()
-            .zip((0..).map(PointId::new))
-            .flat_map(|(ends, from)| ends.chunk_by(|a, b| a == b).map(move |run| ([from, run[0]], run.len())))
+    pub fn par_edges(&self) -> impl ParallelIterator<Item = Edge> + '_ {
+        let vertices = (0..self.edge_ends.len())
+            .into_par_iter()
+            .with_min_len(LIGHT_ITEMS_PER_TASK);
+        vertices.flat_map_iter(|from| edges_from(&self.edge_ends, PointId::new(from)).map(|(edge, _)| edge))
     }
 
     /// Those with an odd number of triangles, at which inside and outside meet.
-    pub fn open_edges(&self) -> impl Iterator<Item = Edge> + '_ {
-        self.edge_runs()
-            .filter(|(_, triangles)| triangles % 2 == 1)
-            .map(|(edge, _)| edge)
+    pub fn open_edges(&self) -> &[Edge] {
+        &self.open_edges
     }
 
     /// Of those between the vertices that are `among`, in spatial order.
@@ -118,7 +127,11 @@ impl Facets {
         let mut ends_at = ids::filled::<PointId, _>([PointId::NONE; SHORT_LIST], self.edge_ends.len());
         let mut in_long_lists = FxHashSet::default();
         let mut counts = ids::filled::<PointId, usize>(0, ends_at.len());
-        for [from, to] in self.edges().filter(|&[from, to]| among[from] && among[to]) {
+        let edges = among
+            .keys()
+            .filter(|&from| among[from])
+            .flat_map(|from| edges_from(&self.edge_ends, from));
+        for ([from, to], _) in edges.filter(|&([_, to], _)| among[to]) {
             match ends_at[from].get_mut(counts[from]) {
                 Some(slot) => *slot = to,
                 None => _ = in_long_lists.insert([from, to]),
@@ -170,14 +183,17 @@ impl Facets {
         splits.count += 1;
     }
 
-    pub fn append_steiner_of(&mut self, other: &Self) -> Renumbering {
-        let shift = self.steiner.len();
+    /// Of the points that [`Self::append_steiner_of`] would add now.
+    pub fn renumbering(&self) -> Renumbering {
+        Renumbering { first_steiner: self.first_steiner, shift: self.steiner.len() }
+    }
+
+    pub fn append_steiner_of(&mut self, other: &Self) {
         self.splits.reserve(other.splits.len());
         other
             .steiner
             .iter()
             .for_each(|point| self.add_steiner(point.edge, point.parts));
-        Renumbering { first_steiner: self.first_steiner, shift }
     }
 
     pub fn steiner_on(&self, edge: Edge) -> usize {

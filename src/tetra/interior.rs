@@ -35,7 +35,7 @@ pub fn extract<W: Borrow<Winding>>(
         .map(|&point| grid.to_model(point))
         .collect();
     let position = |point: PointId| vertices[point.as_vertex() as usize];
-    let is_constrained = unrecovered.is_empty() && facets.open_edges().next().is_none();
+    let is_constrained = unrecovered.is_empty() && facets.open_edges().is_empty();
     let lowest = |cell: &Cell| cell.vertices.into_iter().fold(PointId::NONE, PointId::min);
     let by_winding = |winding: &Winding| {
         by_test(constrained, |cell| {
@@ -134,16 +134,14 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
     let Constrained { triangulation, facets, unrecovered, .. } = constrained;
     let cells = &triangulation.cells;
     let mut is_at_fault = ids::filled(false, triangulation.points.len());
-    let open = facets.open_edges().flat_map(|edge| facets.along(edge));
+    let open = facets.open_edges().iter().flat_map(|&edge| facets.along(edge));
     unrecovered
         .iter()
         .flat_map(|&facet| facets.outline(facet))
         .chain(open)
         .for_each(|vertex| is_at_fault[vertex] = true);
-    let mut is_doubtful: IdVec<Slot, bool> = cells
-        .iter()
-        .map(|cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex]))
-        .collect();
+    let is_at_fault = |cell: &Cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex]);
+    let mut is_doubtful: IdVec<Slot, bool> = cells.raw.par_iter().map(is_at_fault).collect::<Vec<bool>>().into();
     let mut found = regions(constrained, &is_doubtful);
     for _ in 0..MOST_WIDENINGS {
         if found.iter().any(|region| region.leaks) {
@@ -154,11 +152,12 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
                         .iter()
                         .any(|&link| is_doubtful.get(link.slot()) == Some(&true))
             };
-            is_doubtful = cells
-                .iter()
-                .zip(&is_doubtful)
-                .map(|(cell, &is_doubtful)| is_doubtful || touches(cell))
-                .collect();
+            let widened = cells
+                .raw
+                .par_iter()
+                .zip(&is_doubtful.raw)
+                .map(|(cell, &is_doubtful)| is_doubtful || touches(cell));
+            is_doubtful = widened.collect::<Vec<bool>>().into();
             found = regions(constrained, &is_doubtful);
         }
     }

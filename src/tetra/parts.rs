@@ -6,6 +6,7 @@
 //! The cuts depend on the surface alone, so the result is the same on any number of threads.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::delaunay::{self, Inserter, Waiting};
@@ -128,8 +129,11 @@ impl Part {
     }
 
     fn joined(mut self, high: Self, owners: Owners, progress: &Progress) -> Result<Self, Cancelled> {
-        let renumbering = self.facets.append_steiner_of(&high.facets);
-        owners.join(&mut self.triangulation, high.triangulation, renumbering);
+        let renumbering = self.facets.renumbering();
+        rayon::join(
+            || owners.join(&mut self.triangulation, high.triangulation, renumbering),
+            || self.facets.append_steiner_of(&high.facets),
+        );
         let high_missing = high.missing.iter().map(|ends| ends.map(|end| renumbering.of(end)));
         self.missing.extend(high_missing);
         self.broken.extend(high.broken);
@@ -156,9 +160,9 @@ impl Part {
             }
         }
         let is_new = |&[a, b]: &Edge| self.has[a] && self.has[b] && !halves.iter().any(|has| has[a] && has[b]);
-        let unseen = self.facets.edges().filter(is_new);
+        let unseen = self.facets.par_edges().filter(is_new);
         self.missing
-            .extend(unseen.filter(|&edge| !self.triangulation.has_edge(edge)));
+            .par_extend(unseen.filter(|&edge| !self.triangulation.has_edge(edge)));
         self.missing.iter_mut().for_each(|ends| ends.sort_unstable());
         self.missing.sort_unstable();
         self.missing.dedup();

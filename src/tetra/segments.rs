@@ -46,7 +46,7 @@ impl Surface {
         let sample = facets.triangles.iter().step_by(EDGE_SAMPLE_STRIDE);
         Self {
             usual_edge: median(sample.map(|&[a, b, _]| points[a].distance(points[b]))).unwrap_or(0.0),
-            is_open: facets.open_edges().next().is_some(),
+            is_open: !facets.open_edges().is_empty(),
             vertex_count: points.len(),
             triangles_at: OnceLock::new(),
         }

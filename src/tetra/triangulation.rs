@@ -230,20 +230,22 @@ impl Star {
     pub fn around(&mut self, triangulation: &Triangulation, vertex: PointId) -> &[Slot] {
         self.cells.drain(..).for_each(|cell| self.is_seen[cell] = false);
         self.is_seen.resize(triangulation.cells.len(), false);
-        self.visit(triangulation.cell_at[vertex]);
+        let own = triangulation.cell_at[vertex];
+        self.is_seen[own] = true;
+        self.cells.push(own);
         let mut next = 0;
         while let Some(cell) = self.cells.get(next).map(|&cell| &triangulation.cells[cell]) {
-            for face in (0..4).filter(|&face| cell.vertices[face] != vertex) {
-                self.visit(cell.links[face].slot());
+            // Whether a neighbour is new is a coin toss to the processor, so it is always written and sometimes kept.
+            let mut count = self.cells.len();
+            self.cells.extend([own; 4]);
+            for (corner, link) in cell.vertices.into_iter().zip(cell.links) {
+                let other = std::hint::select_unpredictable(corner == vertex, own, link.slot());
+                self.cells[count] = other;
+                count += usize::from(!std::mem::replace(&mut self.is_seen[other], true));
             }
+            self.cells.truncate(count);
             next += 1;
         }
         &self.cells
-    }
-
-    fn visit(&mut self, cell: Slot) {
-        if !std::mem::replace(&mut self.is_seen[cell], true) {
-            self.cells.push(cell);
-        }
     }
 }

@@ -1,10 +1,9 @@
 //! The angle within the arm's reach at which a piece of vessel is least foreshortened and least overlapped.
 //!
-//! Every angle is tried, with parallel rays. Only the subject's own tree can overlap it, since one ostium is injected at a
+//! Every angle is considered, with parallel rays. Only the subject's own tree can overlap it, since one ostium is injected at a
 //! time. The spine, the diaphragm and the catheter are not known.
 
 use glam::DVec3;
-use rayon::prelude::*;
 
 use super::angle::ArmAngle;
 use crate::axis::{NodeId, Tree};
@@ -88,12 +87,24 @@ impl Subject {
                 overlap_percent: 100.0 * rivals.iter().filter(is_covered).count() as f64 / rivals.len() as f64,
             }
         };
-        let cost = |view: &BestView| {
-            let steepness = 1.0 - view.angle.direction().dot(ArmAngle::default().direction());
-            view.foreshortening_percent + view.overlap_percent + STEEPNESS_PERCENT * steepness
+        // Overlap is slow to find and only adds to the cost, so the search ends where the rest alone costs too much.
+        let least_cost = |angle: ArmAngle| {
+            let steepness = 1.0 - angle.direction().dot(ArmAngle::default().direction());
+            (self.foreshortening_percent(tree, angle.direction()) + STEEPNESS_PERCENT * steepness, angle)
         };
-        let views: Vec<BestView> = reachable_angles().into_par_iter().map(judge).collect();
-        views.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))
+        let mut angles: Vec<(f64, ArmAngle)> = reachable_angles().into_iter().map(least_cost).collect();
+        angles.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let (mut best, mut best_cost) = (None, f64::INFINITY);
+        for (least_cost, angle) in angles {
+            if least_cost >= best_cost {
+                break;
+            }
+            let view = judge(angle);
+            if least_cost + view.overlap_percent < best_cost {
+                (best, best_cost) = (Some(view), least_cost + view.overlap_percent);
+            }
+        }
+        best
     }
 
     fn foreshortening_percent(&self, tree: &Tree, rays: DVec3) -> f64 {

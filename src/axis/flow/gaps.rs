@@ -209,7 +209,7 @@ pub fn close_within_trees(
         let mut trial = skeleton.clone();
         bridge::join(&mut trial, facing.link(), surface, setting.cup);
         let cost_before = plausibility.cost(skeleton, &forest);
-        if let Some(best) = loops::best_cut(&mut trial, roots, &plausibility, &course)
+        if let Some(best) = loops::best_cut(&trial, roots, &plausibility, &course)
             && best.cost + facing.misfit + LEAST_GAIN < cost_before
         {
             trial.unlink(best.link[0], best.link[1]);

@@ -5,6 +5,7 @@ use glam::DVec3;
 use petgraph::algo::min_spanning_tree;
 use petgraph::data::Element;
 use petgraph::graph::UnGraph;
+use rayon::prelude::*;
 
 use super::plausibility::Plausibility;
 use super::remarks::Remarks;
@@ -29,6 +30,8 @@ const SETTLING_ROUNDS: usize = 2;
 /// Of the loops that pass through a chosen point, the one whose cut has least far to go is meant. The weight is small,
 /// so that this only breaks ties.
 const TRAVEL_WEIGHT: f64 = 0.01;
+/// Copying the skeleton for another thread costs about as much as one trial.
+const TRIALS_PER_COPY: usize = 8;
 /// A node this close to a loop's course is on it.
 const ON_LOOP_MM: f64 = 1.0;
 
@@ -187,21 +190,21 @@ pub struct Trial {
 }
 
 /// Of a course that is part of a closed loop.
-pub fn best_cut(
-    skeleton: &mut Skeleton,
-    roots: &[JointId],
-    plausibility: &Plausibility,
-    course: &[Link],
-) -> Option<Trial> {
+pub fn best_cut(skeleton: &Skeleton, roots: &[JointId], plausibility: &Plausibility, course: &[Link]) -> Option<Trial> {
     let mut necks = necks(skeleton, course);
     necks.retain(|neck| !neck.link.iter().any(|&joint| skeleton[joint].is_bridge));
-    let trials = necks.into_iter().map(|Neck { link: [a, b], severing_cost }| {
-        skeleton.unlink(a, b);
-        let cost = plausibility.cost(skeleton, &Forest::new(skeleton, roots));
-        skeleton.link(a, b);
-        Trial { link: [a, b], cost: cost + severing_cost }
-    });
-    trials.min_by(|a, b| a.cost.total_cmp(&b.cost))
+    let try_each = |necks: &[Neck]| {
+        let mut copy = skeleton.clone();
+        let trial = |&Neck { link: [a, b], severing_cost }: &Neck| {
+            copy.unlink(a, b);
+            let cost = plausibility.cost(&copy, &Forest::new(&copy, roots));
+            copy.link(a, b);
+            Trial { link: [a, b], cost: cost + severing_cost }
+        };
+        necks.iter().map(trial).collect::<Vec<Trial>>()
+    };
+    let trials: Vec<Trial> = necks.par_chunks(TRIALS_PER_COPY).flat_map_iter(try_each).collect();
+    trials.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost))
 }
 
 /// Which of the open links the user means to move, and to which link; or why none.
