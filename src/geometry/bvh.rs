@@ -293,6 +293,15 @@ mod tests {
     }
 
     #[test]
+    fn of_triangles_that_are_equally_near_the_lowest_is_found() {
+        let bvh = Bvh::new(shapes::cuboid(DVec3::splat(8.0)).subdivided(1.0));
+        for (vertex, &point) in (0..).zip(&bvh.mesh.vertices) {
+            let lowest = bvh.mesh.triangles.iter().position(|corners| corners.contains(&vertex));
+            assert_eq!(bvh.nearest(point, 1.0).map(|hit| hit.triangle), lowest);
+        }
+    }
+
+    #[test]
     fn no_box_is_missed_along_its_sides_from_afar_or_far_from_the_origin() {
         for (shift, away) in [(0.0, 3.0), (0.0, 1e6), (1e7, 3.0)] {
             let mut mesh = shapes::cuboid(DVec3::splat(2.0)).subdivided(0.3);

@@ -87,3 +87,20 @@ impl<T, K: Id> Index<K> for Groups<T, K> {
         &self.values[self.range(group)]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_of_many_uneven_groups_is_changed_once() {
+        let group_of = |value: u32| if value.is_multiple_of(2) { 7 } else { value % 3001 };
+        let mut groups: Groups<u32> = Groups::new(4000, (0..60_000).map(|value| (group_of(value), value)));
+        let reversed: Vec<Vec<u32>> = groups
+            .iter()
+            .map(|group| group.iter().rev().copied().collect())
+            .collect();
+        groups.change_each(<[u32]>::reverse);
+        assert!(groups.iter().eq(reversed.iter().map(Vec::as_slice)));
+    }
+}

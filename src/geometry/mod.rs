@@ -1,5 +1,6 @@
 //! Shapes and queries on them. Nothing here knows of hearts.
 
+mod bits;
 mod bounds;
 mod box_tree;
 mod bvh;
@@ -27,6 +28,7 @@ pub mod tasks;
 pub mod triangle;
 mod winding;
 
+pub use bits::Ones;
 pub use bounds::Bounds;
 pub use bvh::Bvh;
 pub use disjoint_sets::DisjointSets;

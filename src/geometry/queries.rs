@@ -4,7 +4,7 @@ use fearless_simd::{f32x16, prelude::*};
 use glam::{DVec3, Vec3};
 
 use super::box_tree::{BoxTree, Boxes, LANES, Open, Origin, Pack, Points, Query};
-use super::{Mesh, Plane, Ray, triangle};
+use super::{Mesh, Ones, Plane, Ray, triangle};
 
 type Vectors<S> = [f32x16<S>; 3];
 
@@ -112,7 +112,7 @@ impl Beam {
 
     /// The triangles that its line may meet.
     #[inline(always)]
-    fn near<S: Simd>(&self, simd: S, pack: &Pack) -> Lanes {
+    fn near<S: Simd>(&self, simd: S, pack: &Pack) -> Ones {
         let (corners, slack) = (corners(simd, pack, self.origin), self.origin.slack);
         let (us, vs) = (heights(corners, self.across[0]), heights(corners, self.across[1]));
         let near = pack.present & astride(us, slack) & astride(vs, slack);
@@ -124,7 +124,7 @@ impl Beam {
         ];
         let size = us[0].abs() + us[1].abs() + us[2].abs() + vs[0].abs() + vs[1].abs() + vs[2].abs();
         let doubt = (size + 2.0 * slack) * slack;
-        Lanes(near & (a.min(b).min(c).simd_ge(-doubt) | a.max(b).max(c).simd_le(doubt)).to_bitmask())
+        Ones(near & (a.min(b).min(c).simd_ge(-doubt) | a.max(b).max(c).simd_le(doubt)).to_bitmask())
     }
 }
 
@@ -246,13 +246,13 @@ impl<'a, const N: usize> Fan<'a, N> {
 
     /// Those that the triangle may stop sooner.
     #[inline(always)]
-    fn rays_near<S: Simd>(&self, simd: S, [a, b, c]: [Vec3; 3]) -> Lanes {
+    fn rays_near<S: Simd>(&self, simd: S, [a, b, c]: [Vec3; 3]) -> Ones {
         let (ahead, sideways) = (self.ahead.less(simd, Vec3::ZERO), self.sideways.less(simd, Vec3::ZERO));
         let ([p, q, r], slack) = ([along(ahead, a), along(ahead, b), along(ahead, c)], self.origin.slack);
         let is_ahead = p.max(q).max(r).simd_ge(-slack);
         let is_sooner = (p.min(q).min(r) - slack).simd_le(f32x16::simd_from(simd, self.rounded_reaches));
         let are_astride = astride([along(sideways, a), along(sideways, b), along(sideways, c)], slack);
-        Lanes(are_astride & (is_ahead & is_sooner).to_bitmask() & ((1 << N) - 1))
+        Ones(are_astride & (is_ahead & is_sooner).to_bitmask() & ((1 << N) - 1))
     }
 }
 
@@ -278,7 +278,7 @@ impl<const N: usize> Query for Fan<'_, N> {
     fn visit<S: Simd>(&mut self, simd: S, pack: &Pack, triangles: &[u32]) {
         let (Origin { point, slack }, [a, b, c]) = (self.origin, &pack.corners);
         let in_plane = astride(heights(corners(simd, pack, self.origin), self.plane.normal.as_vec3()), slack);
-        for lane in Lanes(pack.present & in_plane) {
+        for lane in Ones(pack.present & in_plane) {
             for ray in self.rays_near(simd, [a.get(lane) - point, b.get(lane) - point, c.get(lane) - point]) {
                 let face = self.mesh.corners(triangles[lane] as usize);
                 let hit = triangle::hit(face, &Ray { origin: self.plane.origin, direction: self.directions[ray] });
@@ -312,20 +312,6 @@ impl<S: Simd> Sides<S> {
             *gap = gap.max(-high).max(0.0);
         }
         dot(gaps, gaps)
-    }
-}
-
-/// Those whose bits are set.
-struct Lanes(u64);
-
-impl Iterator for Lanes {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let lane = (self.0 != 0).then_some(self.0.trailing_zeros() as usize % LANES);
-        self.0 &= self.0.wrapping_sub(1);
-        lane
     }
 }
 

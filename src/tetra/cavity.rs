@@ -4,6 +4,10 @@ use fearless_simd::{Level, Simd, dispatch};
 
 use super::handles::{Face, Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
+use crate::geometry::Ones;
+
+/// The neighbours of so many cells are looked at together, with a bit for each.
+const GROUP: usize = 16;
 
 /// A face of the cavity, as seen from inside.
 #[derive(Clone, Copy)]
@@ -13,109 +17,105 @@ pub struct Wall {
     pub outer: Link,
 }
 
-/// Its lists only ever grow, so that no search allocates.
+/// Its lists keep their memory from one vertex to the next.
 #[derive(Default)]
 pub struct Cavity {
-    /// The first `count` are in use: where each cell was, and what it was.
-    slots: Vec<Slot>,
-    cells: Vec<Cell>,
-    count: usize,
-    /// The ways into the cells that are tested next.
-    layer: Vec<Link>,
-    /// The ways into those that stay.
-    exits: Vec<Link>,
+    /// Where each cell was, and what it was.
+    pub slots: Vec<Slot>,
+    pub cells: Vec<Cell>,
     pub walls: Vec<Wall>,
 }
 
 impl Cavity {
-    pub fn slots(&self) -> &[Slot] {
-        &self.slots[..self.count]
-    }
-
-    pub fn cells(&self) -> &[Cell] {
-        &self.cells[..self.count]
-    }
-
     /// Takes its cells out of the triangulation, from one that holds the vertex. It leaves them all, and returns false,
     /// if any is foreign.
     pub fn dig(&mut self, triangulation: &mut Triangulation, vertex: PointId, start: Slot) -> bool {
         dispatch!(Level::new(), simd => self.dig_by(simd, triangulation, vertex, start));
-        let is_allowed = triangulation.may_change_all(self.slots());
+        let is_allowed = triangulation.may_change_all(&self.slots);
         if !is_allowed {
-            for (&slot, &cell) in self.slots().iter().zip(self.cells()) {
+            for (&slot, &cell) in self.slots.iter().zip(&self.cells) {
                 triangulation.cells[slot] = cell;
             }
         }
         is_allowed
     }
 
-    /// Cells are tested four at a time, and a whole layer before any verdict is used, so that the tests overlap. Whether a
-    /// cell is taken, or conflicts, is a coin toss to the processor, so nothing here branches on either: entries are
-    /// always written, and only the lists' lengths depend on the answer.
+    /// Whether a neighbour is taken, or conflicts, is a coin toss to the processor, and finding out means a wait for
+    /// memory. So a whole group's answers are gathered as bits before any is acted on, and the waits overlap.
     #[inline(always)]
     fn dig_by<S: Simd>(&mut self, simd: S, triangulation: &mut Triangulation, vertex: PointId, start: Slot) {
-        let (mut count, mut exit_count, mut conflicts) = (0, 0, 1);
+        self.slots.clear();
+        self.cells.clear();
         self.walls.clear();
-        self.make_room(1);
-        self.layer[0] = Link::new(start, 0);
-        while conflicts > 0 {
-            self.make_room(count + conflicts);
-            let (slots, cells) = (&mut self.slots[..], &mut self.cells[..]);
-            let (layer, exits) = (&mut self.layer[..], &mut self.exits[..]);
-            let (all, first) = (triangulation.cells.as_mut_slice(), count);
-            for way in &layer[..conflicts] {
-                let cell = &mut all[way.slot()];
-                (slots[count], cells[count]) = (way.slot(), *cell);
-                // Two ways may lead into one cell.
-                count += usize::from(cell.is_live());
-                cell.vertices[0] = PointId::NONE;
+        self.take(triangulation, start);
+        let (mut done, mut is_outermost) = (0, false);
+        let mut ways = [Link::NONE; 4 * GROUP];
+        while done < self.cells.len() {
+            let (group, all) = (&self.cells[done..self.cells.len().min(done + GROUP)], triangulation.cells.as_slice());
+            done += group.len();
+            let mut live = 0;
+            for (place, (cell, ways)) in group.iter().zip(ways.as_chunks_mut().0).enumerate() {
+                let is_live =
+                    |face: usize| u64::from(all.get(cell.links[face].slot()).is_some_and(Cell::is_live)) << face;
+                live |= (is_live(0) | is_live(1) | is_live(2) | is_live(3)) << (4 * place);
+                is_outermost |= cell.links.contains(&Link::NONE);
+                *ways = cell.links;
             }
-            let mut end = 0;
-            for cell in &cells[first..count] {
-                for (face, outer) in cell.links.into_iter().enumerate() {
-                    let Some(neighbour) = all.get(outer.slot()) else {
-                        self.walls.push(Wall { face: cell.face(face), outer });
-                        continue;
-                    };
-                    layer[end] = outer;
-                    end += usize::from(neighbour.is_live());
-                }
-            }
-            conflicts = 0;
-            let all = triangulation.cells.as_slice();
-            for next in (0..end).step_by(4) {
-                // Spare lanes repeat the last cell.
-                let way = |lane: usize| layer[(next + lane).min(end - 1)];
-                let ways = [way(0), way(1), way(2), way(3)];
-                let cells = [
-                    &all[ways[0].slot()],
-                    &all[ways[1].slot()],
-                    &all[ways[2].slot()],
-                    &all[ways[3].slot()],
-                ];
-                let (verdicts, used) =
-                    (triangulation.conflicts_of_four(simd, cells, vertex), (1 << (end - next).min(4)) - 1);
-                for (lane, way) in ways.into_iter().enumerate() {
-                    (layer[conflicts], exits[exit_count]) = (way, way);
-                    conflicts += ((used & verdicts) >> lane & 1) as usize;
-                    exit_count += ((used & !verdicts) >> lane & 1) as usize;
-                }
+            let conflicting = conflicting(simd, triangulation, vertex, &ways, live);
+            let mut staying = Ones(live & !conflicting);
+            self.walls.extend((0..staying.0.count_ones()).map(|_| {
+                let outer = ways[staying.next().unwrap_or(0)];
+                let [a, b, c] = all[outer.slot()].face(outer.face());
+                Wall { face: [a, c, b], outer }
+            }));
+            for way in Ones(conflicting) {
+                self.take(triangulation, ways[way].slot());
             }
         }
-        self.count = count;
-        self.walls.extend(self.exits[..exit_count].iter().map(|&outer| {
-            let [a, b, c] = triangulation.cells[outer.slot()].face(outer.face());
-            Wall { face: [a, c, b], outer }
-        }));
+        if is_outermost {
+            self.add_outermost_walls();
+        }
     }
 
     #[inline(always)]
-    fn make_room(&mut self, cell_count: usize) {
-        if self.slots.len() <= cell_count {
-            self.slots.resize(2 * cell_count, Slot::NONE);
-            self.cells.resize(2 * cell_count, Cell::DELETED);
-            self.layer.resize(8 * cell_count, Link::NONE);
-            self.exits.resize(8 * cell_count, Link::NONE);
+    fn take(&mut self, triangulation: &mut Triangulation, slot: Slot) {
+        let cell = &mut triangulation.cells[slot];
+        // Two ways may lead into one cell.
+        if cell.is_live() {
+            self.slots.push(slot);
+            self.cells.push(*cell);
+            cell.vertices[0] = PointId::NONE;
         }
     }
+
+    /// Those of the enclosing tetrahedron.
+    #[cold]
+    fn add_outermost_walls(&mut self) {
+        for cell in &self.cells {
+            let faces = (0..4).filter(|&face| cell.links[face] == Link::NONE);
+            self.walls
+                .extend(faces.map(|face| Wall { face: cell.face(face), outer: Link::NONE }));
+        }
+    }
+}
+
+/// Of the chosen ways, those that lead into a cell whose sphere holds the vertex. They are tested four at a time.
+#[inline(always)]
+fn conflicting<S: Simd>(
+    simd: S,
+    triangulation: &Triangulation,
+    vertex: PointId,
+    ways: &[Link; 4 * GROUP],
+    chosen: u64,
+) -> u64 {
+    let (mut left, mut found) = (Ones(chosen), 0);
+    while let Some(a) = left.next() {
+        // Spare lanes repeat the first.
+        let mut next = || std::hint::select_unpredictable(left.0 == 0, a, left.next().unwrap_or(0));
+        let [b, c, d] = [next(), next(), next()];
+        let cell = |way: usize| &triangulation.cells[ways[way].slot()];
+        let verdicts = triangulation.conflicts_of_four(simd, [cell(a), cell(b), cell(c), cell(d)], vertex);
+        found |= (verdicts & 1) << a | (verdicts >> 1 & 1) << b | (verdicts >> 2 & 1) << c | (verdicts >> 3) << d;
+    }
+    found
 }

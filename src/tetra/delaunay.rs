@@ -1,18 +1,20 @@
 //! Bowyer–Watson insertion, in spatially sorted rounds of growing size (Amenta, Choi and Rote, 2003), on flat arrays
 //! and with a table of edges to join the new cells (Marot, Pellerin and Remacle, 2019).
 
+use std::ops::Range;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cavity::{Cavity, Wall};
 
 use super::handles::{Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
+use crate::geometry::Ones;
 use crate::ids::{IdVec, Span};
 
 /// Cavities with more vertices than this are joined through a hash map.
 const TABLE_SIDE: usize = 128;
-/// The local number of a point that is not on the last cavity.
-const UNTOUCHED: u32 = u32::MAX;
+
 /// Each round has a quarter of the points of the next, and this many cover the 32 bits of a random number.
 const ROUNDS: usize = 17;
 
@@ -44,9 +46,10 @@ pub struct Inserter {
     /// The new cell on each wall of the cavity, and the local numbers of that wall's vertices.
     created: Vec<Slot>,
     numbers: Vec<[u32; 3]>,
-    /// The vertices of the last cavity, in the order of their local numbers.
-    touched: Vec<PointId>,
-    local_number: IdVec<PointId, u32>,
+    /// The vertices of each cavity in turn are counted on from 1, so no old tally has to be wiped.
+    tally: IdVec<PointId, u32>,
+    /// Those of the last cavity. A vertex's local number is its place among these.
+    tallies: Range<u32>,
     table: Vec<Link>,
 
     lost_edges: Vec<[PointId; 2]>,
@@ -81,27 +84,30 @@ impl Inserter {
         self.fill_cavity(triangulation, vertex);
         self.join_new_cells(triangulation);
         self.lost_edges.clear();
-        if self.touched.len() <= 64 {
+        if self.tallies.len() <= 64 {
             // For each vertex, a bit for each vertex that it had an edge to and has none to now.
-            let mut rows = [0u64; 64];
-            for &Cell { vertices: [a, b, c, d], .. } in self.cavity.cells() {
-                let local = |vertex: PointId| self.local_number[vertex] as usize & 63;
+            let (mut rows, mut vertices) = ([0u64; 64], [vertex; 64]);
+            for &Cell { vertices: own @ [a, b, c, d], .. } in &self.cavity.cells {
+                let local = |vertex: PointId| (self.tally[vertex] - self.tallies.start) as usize & 63;
                 let corners = [local(a), local(b), local(c), local(d)];
                 let bits = corners.iter().fold(0, |bits, corner| bits | 1 << corner);
-                corners.iter().for_each(|&corner| rows[corner] |= bits);
+                for (corner, vertex) in corners.into_iter().zip(own) {
+                    (rows[corner], vertices[corner]) = (rows[corner] | bits, vertex);
+                }
             }
             for &[a, b, c] in &self.numbers {
                 [a, b, c]
                     .iter()
                     .for_each(|&corner| rows[corner as usize & 63] &= !(1 << a | 1 << b | 1 << c));
             }
-            for (from, mut row) in rows.into_iter().enumerate().take(self.touched.len()) {
-                row &= (1 << from) - 1;
-                while row != 0 {
-                    self.lost_edges
-                        .push([self.touched[row.trailing_zeros() as usize], self.touched[from]]);
-                    row &= row - 1;
-                }
+            let mut losers = 0;
+            for (from, row) in rows[..self.tallies.len()].iter_mut().enumerate() {
+                *row &= (1 << from) - 1;
+                losers |= u64::from(*row != 0) << from;
+            }
+            for from in Ones(losers) {
+                self.lost_edges
+                    .extend(Ones(rows[from]).map(|to| [vertices[to], vertices[from]]));
             }
         } else {
             let kept: FxHashSet<[PointId; 2]> = self
@@ -112,7 +118,7 @@ impl Inserter {
                 .collect();
             let edges = self
                 .cavity
-                .cells()
+                .cells
                 .iter()
                 .flat_map(|&Cell { vertices: [a, b, c, d], .. }| [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]);
             self.lost_edges.extend(
@@ -128,43 +134,47 @@ impl Inserter {
 
     /// Whether the last insertion made an edge to this vertex.
     pub fn was_joined_to(&self, vertex: PointId) -> bool {
-        self.local_number[vertex] != UNTOUCHED
+        self.tally[vertex] >= self.tallies.start
     }
 
     fn fill_cavity(&mut self, triangulation: &mut Triangulation, vertex: PointId) {
-        self.local_number.resize(triangulation.points.len(), UNTOUCHED);
-        self.touched
-            .drain(..)
-            .for_each(|vertex| self.local_number[vertex] = UNTOUCHED);
+        if self.tallies.end > u32::MAX / 2 {
+            self.tally.clear();
+            self.tallies = 0..0;
+        }
+        self.tally.resize(triangulation.points.len(), 0);
         let walls = &self.cavity.walls;
         self.created.clear();
-        self.created.extend_from_slice(self.cavity.slots());
+        self.created.extend_from_slice(&self.cavity.slots);
         triangulation.resize_slots(&mut self.created, walls.len());
-        self.numbers.resize(walls.len(), [0; 3]);
-        self.touched.resize(walls.len() + 1, vertex);
-        let (cells, touched) = (triangulation.cells.as_mut_slice(), &mut self.touched[..]);
-        let (local_number, mut count) = (self.local_number.as_mut_slice(), 0);
-        let cell_at = triangulation.cell_at.as_mut_slice();
-        for ((&Wall { face: [a, b, c], outer }, cell), numbers) in
-            walls.iter().zip(&self.created).zip(&mut self.numbers)
-        {
-            let links = [Link::NONE, Link::NONE, Link::NONE, outer];
-            cells[*cell] = Cell { vertices: [a, b, c, vertex], links };
-            if let Some(neighbour) = cells.get_mut(outer.slot()) {
-                neighbour.links[outer.face()] = Link::new(*cell, 3);
-            }
-            let mut number = |corner: PointId| {
-                let number = &mut local_number[corner];
-                touched[count as usize] = corner;
-                cell_at[corner] = *cell;
-                let known = *number;
-                *number = count.min(known);
-                count += u32::from(known == UNTOUCHED);
-                *number
-            };
-            *numbers = [number(a), number(b), number(c)];
-        }
-        self.touched.truncate(count as usize);
+        let (cells, cell_at) = (triangulation.cells.as_mut_slice(), triangulation.cell_at.as_mut_slice());
+        let (tally, first) = (self.tally.as_mut_slice(), self.tallies.end.max(1));
+        let mut next = first;
+        self.numbers.clear();
+        self.numbers.extend(
+            walls
+                .iter()
+                .zip(&self.created)
+                .map(|(&Wall { face: [a, b, c], outer }, &cell)| {
+                    let mut count = |known: u32| {
+                        let tally = std::hint::select_unpredictable(known < first, next, known);
+                        next += u32::from(known < first);
+                        tally
+                    };
+                    let counted = [count(tally[a]), count(tally[b]), count(tally[c])];
+                    [tally[a], tally[b], tally[c]] = counted;
+                    [cell_at[a], cell_at[b], cell_at[c]] = [cell; 3];
+                    cells[cell] = Cell {
+                        vertices: [a, b, c, vertex],
+                        links: [Link::NONE, Link::NONE, Link::NONE, outer],
+                    };
+                    if let Some(neighbour) = cells.get_mut(outer.slot()) {
+                        neighbour.links[outer.face()] = Link::new(cell, 3);
+                    }
+                    [counted[0] - first, counted[1] - first, counted[2] - first]
+                }),
+        );
+        self.tallies = first..next;
         triangulation.cell_at[vertex] = self.created[0];
         self.previous = vertex;
     }
@@ -172,7 +182,7 @@ impl Inserter {
     /// Each edge of the cavity's surface belongs to two new cells, which run along it in opposite directions.
     fn join_new_cells(&mut self, triangulation: &mut Triangulation) {
         let created = || self.created.iter().copied().zip(self.numbers.iter().copied());
-        if self.touched.len() <= TABLE_SIDE {
+        if self.tallies.len() <= TABLE_SIDE {
             self.table.resize(TABLE_SIDE * TABLE_SIDE, Link::NONE);
             let table = &mut self.table[..TABLE_SIDE * TABLE_SIDE];
             let entry = |from: u32, to: u32| (from as usize * TABLE_SIDE + to as usize) % (TABLE_SIDE * TABLE_SIDE);

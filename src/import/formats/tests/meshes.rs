@@ -211,6 +211,25 @@ fn every_spelling_of_every_format_gives_the_brick() {
 }
 
 #[test]
+fn a_long_binary_stl_is_welded_across_its_runs_and_loses_only_its_invalid_triangle() {
+    let mut torus = shapes::torus(20.0, 6.0, 200, 140);
+    torus.transform(|point| point.as_vec3().as_dvec3());
+    fastrand::Rng::with_seed(1).shuffle(&mut torus.triangles);
+    let mut faces: Vec<[DVec3; 3]> = torus.faces().collect();
+    faces.insert(30_000, [DVec3::NAN; 3]);
+    let mut bytes = [&[b' '; 80][..], &(faces.len() as u32).to_le_bytes()].concat();
+    for [a, b, c] in faces {
+        let numbers = [DVec3::ZERO, a, b, c]
+            .into_iter()
+            .flat_map(|point| point.as_vec3().to_array());
+        bytes.extend(numbers.flat_map(f32::to_le_bytes).chain([0; 2]));
+    }
+    let source = surface(&bytes);
+    assert!(source.mesh == torus.filtered(|_| true));
+    assert_eq!((source.triangles_read, source.notices[0].code), (56_001, "invalid-coordinates"));
+}
+
+#[test]
 fn a_concave_polygon_keeps_its_area() {
     assert_eq!(
         surface(b"v 2 0 0\nv 2 1 0\nv 1 1 0\nv 1 2 0\nv 0 2 0\nv 0 0 0\nf 1 2 3 4 5 6")
