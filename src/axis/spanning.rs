@@ -25,21 +25,28 @@ struct Joined {
     parent: Option<CellId>,
 }
 
+/// Of the forward tree.
+struct Leaf {
+    rank: Rank,
+    /// Among its steps.
+    place: usize,
+}
+
 /// The tree of one connected part.
 struct Grown {
     /// Leaf after leaf.
     members: Vec<Joined>,
     /// The cells that no backward path takes, with their parents in the forward tree.
     others: Vec<Joined>,
-    /// Of its furthest leaf.
+    /// Of its furthest leaf; the longest part is listed first.
     rank: Option<Rank>,
 }
 
 pub fn extract(graph: &CellGraph, starts: &Starts, progress: &Progress) -> Result<CellTree, Cancelled> {
     let count = graph.nodes.len();
     let visits: Vec<Visit> = (0..count).into_par_iter().map(|_| Visit::default()).collect();
-    let (visits, is_member): (_, IdVec<CellId, _>) =
-        (visits.into(), (0..count).map(|_| AtomicBool::new(false)).collect());
+    let visits = IdVec::from(visits);
+    let is_member: IdVec<CellId, AtomicBool> = (0..count).map(|_| AtomicBool::new(false)).collect();
     let grow = |&root: &CellId| grow(graph, Search::new(graph, &visits), root, &is_member, progress);
     let mut parts: Vec<Grown> = starts
         .cells
@@ -78,15 +85,15 @@ fn grow(
     let forward = std::mem::take(&mut search.steps);
     let leaves = leaves(graph, &forward);
     let (mut members, mut path) = (Vec::with_capacity(forward.len()), Vec::new());
-    for &(_, leaf) in &leaves {
+    for leaf in &leaves {
         progress.check()?;
         path.clear();
         if members.is_empty() {
-            path.extend(way_back(&forward, leaf.index()));
+            path.extend(way_back(&forward, leaf.place));
             path.reverse();
             members.push(Joined { cell: root, parent: None });
         } else {
-            search.run(forward[leaf.index()].cell, |cell| is_member[cell].load(Relaxed));
+            search.run(forward[leaf.place].cell, |cell| is_member[cell].load(Relaxed));
             path.extend(way_back(&search.steps, search.steps.len() - 1));
         }
         path.iter().for_each(|&cell| is_member[cell].store(true, Relaxed));
@@ -100,12 +107,12 @@ fn grow(
     Ok(Grown {
         members,
         others: others.collect(),
-        rank: leaves.first().map(|&(rank, _)| rank),
+        rank: leaves.first().map(|leaf| leaf.rank),
     })
 }
 
-/// Their places among the steps, from the longest path to the shortest.
-fn leaves(graph: &CellGraph, steps: &[Step]) -> Vec<(Rank, u32)> {
+/// From the longest path to the shortest.
+fn leaves(graph: &CellGraph, steps: &[Step]) -> Vec<Leaf> {
     let (mut depths_mm, mut is_leaf) = (vec![0.0f32; steps.len()], vec![true; steps.len()]);
     for (place, &Step { cell, from }) in steps.iter().enumerate().skip(1) {
         depths_mm[place] = depths_mm[from.index()] + graph.link_mm(cell, steps[from.index()].cell) as f32;
@@ -113,8 +120,8 @@ fn leaves(graph: &CellGraph, steps: &[Step]) -> Vec<(Rank, u32)> {
     }
     let leaves = (0..steps.len()).filter(|&place| is_leaf[place]);
     let mut ranked: Vec<_> = leaves
-        .map(|place| (Rank::new(depths_mm[place], steps[place].cell), place as u32))
+        .map(|place| Leaf { rank: Rank::new(depths_mm[place], steps[place].cell), place })
         .collect();
-    ranked.sort_unstable_by_key(|&(rank, _)| rank);
+    ranked.sort_unstable_by_key(|leaf| leaf.rank);
     ranked
 }

@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 use glam::{DVec3, Vec3};
-
 use rayon::prelude::*;
 
 use super::tasks::LIGHT_ITEMS_PER_TASK;

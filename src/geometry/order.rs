@@ -1,5 +1,4 @@
 use glam::{DVec3, UVec3};
-
 use rayon::prelude::*;
 
 use super::Bounds;

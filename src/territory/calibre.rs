@@ -2,8 +2,9 @@
 //! vessel's reach in any one direction grows with a third of that power. A point goes to the node for which its
 //! distance, divided by the node's reach, is least.
 
-use crate::geometry::nearest_scaled_sites;
 use glam::DVec3;
+
+use crate::geometry::nearest_scaled_sites;
 
 /// Keeps a bridge, which has no lumen, from reaching nothing at all.
 const LEAST_DIAMETER_MM: f64 = 0.1;

@@ -10,7 +10,7 @@ use std::collections::BinaryHeap;
 use glam::{DVec3, IVec3, Vec3};
 use rayon::prelude::*;
 
-use crate::geometry::{Bvh, NONE, Ray, triangle};
+use crate::geometry::{Bvh, NONE, Ones, Ray, triangle};
 use crate::progress::{Cancelled, Progress};
 
 /// The thinnest wall is still a few voxels thick.
@@ -156,7 +156,8 @@ impl PathField {
                 .for_each(|step| offer(self, &mut lengths, &mut queue, point.round().as_ivec3() + step, site));
         }
         let steps: Vec<IVec3> = cube(-1, 1).filter(|&step| step != IVec3::ZERO).collect();
-        let strides: Vec<isize> = steps.iter().map(|&step| self.index(step) as isize).collect();
+        let per_step = IVec3::new(1, self.size.x, self.size.x * self.size.y);
+        let strides: Vec<isize> = steps.iter().map(|step| step.dot(per_step) as isize).collect();
         while let Some(Reverse(key)) = queue.pop() {
             let index = key as u32 as usize;
             if self.states[index] == State::Settled || lengths[index].to_bits() != (key >> 32) as u32 {
@@ -189,14 +190,13 @@ impl PathField {
             self.states[index] = State::Settled;
             let bend = self.bend_of[index];
             // Few neighbours may gain, and which is a coin toss to the processor, so they are listed without a branch.
-            let may_gain = |stride: isize| u32::from(self.may_gain(index.wrapping_add_signed(stride), bend));
-            let mut gainers = strides
+            let may_gain = |stride: isize| u64::from(self.may_gain(index.wrapping_add_signed(stride), bend));
+            let gainers = strides
                 .iter()
                 .rev()
                 .fold(0, |bits, &stride| bits << 1 | may_gain(stride));
-            while gainers != 0 {
-                offer(self, &mut lengths, &mut queue, voxel + steps[gainers.trailing_zeros() as usize], bend);
-                gainers &= gainers - 1;
+            for step in Ones(gainers) {
+                offer(self, &mut lengths, &mut queue, voxel + steps[step], bend);
             }
         }
         Ok(())

@@ -6,7 +6,6 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cavity::{Cavity, Wall};
-
 use super::handles::{Link, PointId, Slot};
 use super::triangulation::{Cell, Triangulation};
 use crate::geometry::Ones;
@@ -14,7 +13,6 @@ use crate::ids::{IdVec, Span};
 
 /// Cavities with more vertices than this are joined through a hash map.
 const TABLE_SIDE: usize = 128;
-
 /// Each round has a quarter of the points of the next, and this many cover the 32 bits of a random number.
 const ROUNDS: usize = 17;
 
@@ -51,7 +49,6 @@ pub struct Inserter {
     /// Those of the last cavity. A vertex's local number is its place among these.
     tallies: Range<u32>,
     table: Vec<Link>,
-
     lost_edges: Vec<[PointId; 2]>,
 }
 

@@ -13,7 +13,6 @@ use super::facets::{Edge, Facets, edges_of};
 use super::handles::{Face, FacetId, Link, PointId, Slot};
 use super::sight::Walls;
 use super::triangulation::{Cell, FACE_CORNERS, Star, Triangulation};
-
 use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 

@@ -4,7 +4,6 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::coverage::{Coverage, Gap, Sight};
-
 use crate::geometry::{Bvh, SurfacePoint, mean_point, median};
 use crate::notice::Notice;
 

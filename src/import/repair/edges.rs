@@ -1,7 +1,6 @@
 //! Which triangles meet at each edge.
 
 use glam::DVec3;
-
 use rayon::prelude::*;
 
 use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
