@@ -17,7 +17,8 @@ pub struct Wall {
     pub outer: Link,
 }
 
-/// Its lists keep their memory from one vertex to the next.
+/// The order of its lists decides how cells are numbered, and so where the wall's samples lie. Another order would move
+/// the figures of saved studies by their sampling error.
 #[derive(Default)]
 pub struct Cavity {
     /// Where each cell was, and what it was.
@@ -48,32 +49,32 @@ impl Cavity {
         self.cells.clear();
         self.walls.clear();
         self.take(triangulation, start);
-        let (mut done, mut is_outermost) = (0, false);
+        let mut done = 0;
         let mut ways = [Link::NONE; 4 * GROUP];
         while done < self.cells.len() {
             let (group, all) = (&self.cells[done..self.cells.len().min(done + GROUP)], triangulation.cells.as_slice());
             done += group.len();
-            let mut live = 0;
+            let (mut live, mut outermost) = (0, 0);
             for (place, (cell, ways)) in group.iter().zip(ways.as_chunks_mut().0).enumerate() {
                 let is_live =
                     |face: usize| u64::from(all.get(cell.links[face].slot()).is_some_and(Cell::is_live)) << face;
                 live |= (is_live(0) | is_live(1) | is_live(2) | is_live(3)) << (4 * place);
-                is_outermost |= cell.links.contains(&Link::NONE);
+                if cell.links.contains(&Link::NONE) {
+                    outermost |= (0..4)
+                        .map(|face| u64::from(cell.links[face] == Link::NONE) << (4 * place + face))
+                        .sum::<u64>();
+                }
                 *ways = cell.links;
             }
             let conflicting = conflicting(simd, triangulation, vertex, &ways, live);
-            let mut staying = Ones(live & !conflicting);
+            let mut staying = Ones(live & !conflicting | outermost);
             self.walls.extend((0..staying.0.count_ones()).map(|_| {
-                let outer = ways[staying.next().unwrap_or(0)];
-                let [a, b, c] = all[outer.slot()].face(outer.face());
-                Wall { face: [a, c, b], outer }
+                let way = staying.next().unwrap_or(0);
+                Wall { face: group[way / 4].face(way % 4), outer: ways[way] }
             }));
             for way in Ones(conflicting) {
                 self.take(triangulation, ways[way].slot());
             }
-        }
-        if is_outermost {
-            self.add_outermost_walls();
         }
     }
 
@@ -85,16 +86,6 @@ impl Cavity {
             self.slots.push(slot);
             self.cells.push(*cell);
             cell.vertices[0] = PointId::NONE;
-        }
-    }
-
-    /// Those of the enclosing tetrahedron.
-    #[cold]
-    fn add_outermost_walls(&mut self) {
-        for cell in &self.cells {
-            let faces = (0..4).filter(|&face| cell.links[face] == Link::NONE);
-            self.walls
-                .extend(faces.map(|face| Wall { face: cell.face(face), outer: Link::NONE }));
         }
     }
 }

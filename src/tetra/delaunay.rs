@@ -142,7 +142,7 @@ impl Inserter {
         self.tally.resize(triangulation.points.len(), 0);
         let walls = &self.cavity.walls;
         self.created.clear();
-        self.created.extend_from_slice(&self.cavity.slots);
+        self.created.extend(self.cavity.slots.iter().rev());
         triangulation.resize_slots(&mut self.created, walls.len());
         let (cells, cell_at) = (triangulation.cells.as_mut_slice(), triangulation.cell_at.as_mut_slice());
         let (tally, first) = (self.tally.as_mut_slice(), self.tallies.end.max(1));

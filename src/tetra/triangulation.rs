@@ -4,6 +4,7 @@ use fearless_simd::Simd;
 use glam::DVec3;
 
 use super::handles::{Link, PointId, Slot};
+use crate::geometry::Ones;
 use crate::geometry::predicates::{
     InSpheres, Sides, filtered_in_sphere, filtered_in_spheres, filtered_sides, in_sphere, orient,
 };
@@ -166,14 +167,10 @@ impl Triangulation {
             let Sides { are_beyond, are_sure } = filtered_sides(self.corners(current.vertices), point);
             let is_pivot = |face: usize| u32::from(current.vertices[face] == pivot) << face;
             let allowed = 0b1111 & !(entered | is_pivot(0) | is_pivot(1) | is_pivot(2) | is_pivot(3));
-            let mut face = (allowed & are_sure & are_beyond).trailing_zeros() as usize;
-            if face >= 4 {
-                let mut doubtful = (0..4).filter(|face| (allowed & !are_sure) >> face & 1 == 1);
-                let Some(found) = doubtful.find(|&face| self.side(current.face(face), point) < 0) else {
-                    return cell;
-                };
-                face = found;
-            }
+            let is_beyond = |&face: &usize| are_sure >> face & 1 == 1 || self.side(current.face(face), point) < 0;
+            let Some(face) = Ones(u64::from(allowed & (are_beyond | !are_sure))).find(is_beyond) else {
+                return cell;
+            };
             (cell, entered) = (current.links[face].slot(), 1 << current.links[face].face());
         }
     }
@@ -201,7 +198,7 @@ impl Triangulation {
     #[inline]
     pub fn resize_slots(&mut self, slots: &mut Vec<Slot>, count: usize) {
         if slots.len() > count {
-            self.free.extend(slots.drain(count..));
+            self.free.extend(slots.drain(count..).rev());
         }
         while slots.len() < count {
             slots.push(
