@@ -6,22 +6,22 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::graph::CellGraph;
+use super::search::Entry;
 use crate::geometry::tasks;
 use crate::ids::{Id, IdVec};
 use crate::tetra::CellId;
 
 /// Puts leaves in order from the longest path to the shortest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rank(Reverse<u64>);
+pub struct Rank(Reverse<Entry>);
 
 impl Rank {
     pub fn new(depth_mm: f32, leaf: CellId) -> Self {
-        // Floats that are not negative order as their bits do.
-        Self(Reverse(u64::from(depth_mm.to_bits()) << 32 | leaf.index() as u64))
+        Self(Reverse(Entry::new(depth_mm.into(), leaf)))
     }
 
     fn leaf(self) -> CellId {
-        CellId::new(self.0.0 as u32 as usize)
+        self.0.0.cell()
     }
 }
 

@@ -11,15 +11,15 @@ use crate::ids::{Id, IdVec};
 use crate::tetra::CellId;
 
 /// A cost and its cell as one integer, which orders by cost: floats that are not negative order as their bits do.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry(u64);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry(u64);
 
 impl Entry {
-    fn new(cost: f64, cell: CellId) -> Self {
+    pub fn new(cost: f64, cell: CellId) -> Self {
         Self(u64::from((cost as f32).to_bits()) << 32 | cell.index() as u64)
     }
 
-    fn cell(self) -> CellId {
+    pub fn cell(self) -> CellId {
         CellId::new(self.0 as u32 as usize)
     }
 }

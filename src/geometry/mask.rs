@@ -2,6 +2,8 @@
 
 use glam::IVec3;
 
+use super::Ones;
+
 /// To the six voxels that share a face with one.
 pub const FACE_STEPS: [IVec3; 6] = [IVec3::X, IVec3::NEG_X, IVec3::Y, IVec3::NEG_Y, IVec3::Z, IVec3::NEG_Z];
 
@@ -78,11 +80,10 @@ impl Mask {
     }
 
     pub fn indices(&self) -> impl Iterator<Item = IVec3> + '_ {
-        self.bits.iter().enumerate().flat_map(move |(place, &word)| {
-            let without_lowest = |rest: &u64| Some(rest & (rest - 1)).filter(|&rest| rest != 0);
-            std::iter::successors((word != 0).then_some(word), without_lowest)
-                .map(move |rest| self.index_of(64 * place + rest.trailing_zeros() as usize))
-        })
+        self.bits
+            .iter()
+            .enumerate()
+            .flat_map(move |(place, &word)| Ones(word).map(move |bit| self.index_of(64 * place + bit)))
     }
 
     /// Those that share a face with a voxel outside.

@@ -86,7 +86,6 @@ pub fn nearest_scaled_sites(sites: &[DVec3], scales: &[f64], points: &[DVec3]) -
     if sites.is_empty() || points.is_empty() {
         return vec![NONE; points.len()];
     }
-    let in_tasks = || points.par_iter().with_min_len(LIGHT_ITEMS_PER_TASK);
     let runs = points
         .par_chunks(LIGHT_ITEMS_PER_TASK)
         .map(|run| Bounds::of(run.iter().copied()));
@@ -98,7 +97,7 @@ pub fn nearest_scaled_sites(sites: &[DVec3], scales: &[f64], points: &[DVec3]) -
         std::array::from_fn(|x| morton_code(UVec3::X * (x as u32).min(last)) as u32);
     let code = |offset: f64| codes[((offset * per_mm) as u8 as usize).min(codes.len() - 1)];
     let cell = |&point: &DVec3| code(point.x - min.x) | code(point.y - min.y) << 1 | code(point.z - min.z) << 2;
-    let cells: Vec<u32> = in_tasks().map(cell).collect();
+    let cells: Vec<u32> = points.par_iter().with_min_len(LIGHT_ITEMS_PER_TASK).map(cell).collect();
     let cube = Block {
         first: 0,
         bits: 3 * bits_per_axis as usize,

@@ -80,6 +80,11 @@ fn edges_from(edge_ends: &Groups<PointId, PointId>, from: PointId) -> impl Itera
         .map(move |run| ([from, run[0]], run.len()))
 }
 
+fn par_edges_in(edge_ends: &Groups<PointId, PointId>) -> impl ParallelIterator<Item = (Edge, usize)> + '_ {
+    let vertices = (0..edge_ends.len()).into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK);
+    vertices.flat_map_iter(|from| edges_from(edge_ends, PointId::new(from)))
+}
+
 impl Facets {
     pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
         let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
@@ -93,9 +98,7 @@ impl Facets {
             ends
         };
         let (edge_ends, by_first_vertex) = rayon::join(edge_ends, by_first_vertex);
-        let vertices = (0..point_count).into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK);
-        let edges = vertices.flat_map_iter(|from| edges_from(&edge_ends, PointId::new(from)));
-        let open_edges: Vec<Edge> = edges
+        let open_edges: Vec<Edge> = par_edges_in(&edge_ends)
             .filter_map(|(edge, triangles)| (triangles % 2 == 1).then_some(edge))
             .collect();
         Self {
@@ -110,10 +113,7 @@ impl Facets {
     }
 
     pub fn par_edges(&self) -> impl ParallelIterator<Item = Edge> + '_ {
-        let vertices = (0..self.edge_ends.len())
-            .into_par_iter()
-            .with_min_len(LIGHT_ITEMS_PER_TASK);
-        vertices.flat_map_iter(|from| edges_from(&self.edge_ends, PointId::new(from)).map(|(edge, _)| edge))
+        par_edges_in(&self.edge_ends).map(|(edge, _)| edge)
     }
 
     /// Those with an odd number of triangles, at which inside and outside meet.

@@ -24,6 +24,11 @@ impl Side {
     }
 }
 
+/// The sides are those of one lower vertex.
+fn fans_among(sides: &[Side]) -> impl Iterator<Item = &[Side]> {
+    sides.chunk_by(|a, b| a.higher() == b.higher())
+}
+
 pub struct Edges(Groups<Side>);
 
 impl Edges {
@@ -38,9 +43,7 @@ impl Edges {
 
     /// For each edge, its sides.
     pub fn fans(&self) -> impl Iterator<Item = &[Side]> {
-        self.0
-            .iter()
-            .flat_map(|sides| sides.chunk_by(|a, b| a.higher() == b.higher()))
+        self.0.iter().flat_map(fans_among)
     }
 
     pub fn fan(&self, a: u32, b: u32) -> &[Side] {
@@ -51,10 +54,7 @@ impl Edges {
 
     /// Closed, manifold and consistently wound.
     pub fn is_sound(&self) -> bool {
-        let is_sound_at = |vertex: u32| {
-            let mut fans = self.0[vertex].chunk_by(|a, b| a.higher() == b.higher());
-            fans.all(|fan| matches!(fan, [a, b] if a.from == b.to))
-        };
+        let is_sound_at = |vertex: u32| fans_among(&self.0[vertex]).all(|fan| matches!(fan, [a, b] if a.from == b.to));
         (0..self.0.len() as u32)
             .into_par_iter()
             .with_min_len(LIGHT_ITEMS_PER_TASK)
