@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use crate::geometry::{Bvh, SystematicSample, running_totals};
 use crate::ids::Id;
 use crate::progress::{Cancelled, Progress};
-use crate::tetra::{CellId, Solid, tetrahedralise};
+use crate::tetra::{self, CellId, Solid};
 
 /// Keeps the sampling error of any share below 0.05% of the wall, which does not show at one decimal.
 const VOLUME_SAMPLES: usize = 360_000;
@@ -63,8 +63,11 @@ pub struct Wall {
 
 impl Wall {
     pub fn fill(surface: &Arc<Bvh>, sampling: &Sampling, progress: &Progress) -> Result<Self, Cancelled> {
-        let (solid, on_surface) =
-            rayon::join(|| tetrahedralise(&surface.mesh, progress), || surface.sampled(SURFACE_SAMPLES));
+        let cells = || match sampling {
+            Sampling::WholeCells => tetra::tetrahedralise(&surface.mesh, progress),
+            Sampling::Even => tetra::partition(&surface.mesh, progress),
+        };
+        let (solid, on_surface) = rayon::join(cells, || surface.sampled(SURFACE_SAMPLES));
         let (solid, surface_mm2) = (solid?, surface.area());
         let cells = (0..solid.cells.len()).into_par_iter().map(CellId::new);
         let volumes_ml: Vec<f64> = cells.map(|cell| solid.cell_volume(cell) / 1000.0).collect();

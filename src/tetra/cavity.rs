@@ -17,6 +17,13 @@ pub struct Wall {
     pub outer: Link,
 }
 
+impl Wall {
+    #[inline(always)]
+    pub fn of(cell: &Cell, face: usize) -> Self {
+        Self { face: cell.face(face), outer: cell.links[face] }
+    }
+}
+
 /// The order of its lists decides how cells are numbered, and so where the wall's samples lie. Another order would move
 /// the figures of saved studies by their sampling error.
 #[derive(Default)]

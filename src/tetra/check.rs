@@ -11,15 +11,24 @@ use crate::progress::Progress;
 pub const FEWEST_TO_HALVE: usize = 20;
 
 /// Triangulates a valid surface, and panics unless the result is its constrained Delaunay tetrahedralisation.
-/// It is made both whole and in halves, as a large surface would be.
+/// It is made both whole and in halves, as a large surface would be, and once more by clearing unless that gets stuck.
 pub fn checked(surface: &Mesh) -> Solid {
-    checked_halved_from(FEWEST_TO_HALVE, surface);
-    checked_halved_from(usize::MAX, surface)
+    let delaunay = |fewest_to_halve: usize| {
+        let constrained = Constrained::delaunay(surface, fewest_to_halve, &Progress::default());
+        check(&constrained.expect("nothing cancels"), surface, true)
+    };
+    checked_by_clearing(surface);
+    delaunay(FEWEST_TO_HALVE);
+    delaunay(usize::MAX)
 }
 
-fn checked_halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
+pub fn checked_by_clearing(surface: &Mesh) -> Option<Solid> {
+    let constrained = Constrained::by_clearing(surface, FEWEST_TO_HALVE, &Progress::default());
+    Some(check(&constrained.expect("nothing cancels")?, surface, false))
+}
+
+fn check(constrained: &Constrained, surface: &Mesh, is_delaunay: bool) -> Solid {
     let progress = Progress::default();
-    let constrained = Constrained::halved_from(vertex_count, surface, &progress).expect("nothing cancels");
     let (triangulation, facets) = (&constrained.triangulation, &constrained.facets);
     assert_eq!(constrained.unrecovered.len(), 0, "triangles were not recovered");
 
@@ -49,7 +58,10 @@ fn checked_halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
                     assert!([a, b, c].into_iter().all(is_in_plane), "a Steiner point is off its triangle");
                     covered[facet] += area([a, b, c]) / 2.0;
                 }
-                None => assert!(!triangulation.conflicts(cell.vertices, other.vertices[back]), "not locally Delaunay"),
+                None => assert!(
+                    !is_delaunay || !triangulation.conflicts(cell.vertices, other.vertices[back]),
+                    "not locally Delaunay"
+                ),
             }
         }
     }
@@ -59,7 +71,7 @@ fn checked_halved_from(vertex_count: usize, surface: &Mesh) -> Solid {
     }
 
     let solid =
-        interior::extract(&constrained, surface, || -> crate::geometry::Winding { panic!("fell back") }, &progress)
+        interior::extract(constrained, surface, || -> crate::geometry::Winding { panic!("fell back") }, &progress)
             .expect("nothing cancels");
     let snapping = 1e-8 * surface.area() * surface.bounds().diagonal();
     assert!((solid.volume() - surface.volume().abs()).abs() <= snapping, "the cells do not fill the surface");

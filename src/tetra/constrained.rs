@@ -1,11 +1,12 @@
 //! The triangulation of all space, with as much of the surface in it as could be recovered.
 
-use super::faces;
+use super::faces::{self, Attempt, Recovered};
 use super::facets::Facets;
 use super::grid::Grid;
 use super::handles::{FacetId, Slot};
-use super::parts::{self, Part};
+use super::parts::{self, MissingEdges, Part};
 use super::triangulation::Triangulation;
+use super::{clearing, wrapping};
 use crate::geometry::Mesh;
 use crate::ids::IdVec;
 use crate::progress::{Cancelled, Progress};
@@ -23,21 +24,42 @@ pub struct Constrained {
 }
 
 impl Constrained {
-    pub fn new(surface: &Mesh, progress: &Progress) -> Result<Self, Cancelled> {
-        Self::halved_from(FEWEST_VERTICES_TO_HALVE, surface, progress)
-    }
-
-    pub fn halved_from(vertex_count: usize, surface: &Mesh, progress: &Progress) -> Result<Self, Cancelled> {
-        let (grid, points) = Grid::snap(&surface.vertices);
-        let triangles = surface
-            .triangles
-            .iter()
-            .map(|triangle| triangle.map(|vertex| grid.point_of(vertex)));
-        let facets = Facets::new(points.len(), triangles);
-        let Part { mut triangulation, facets, broken, .. } =
-            parts::triangulate(points, facets, vertex_count, progress)?;
-        let faces::Recovered { surface_faces, unrecovered } =
-            faces::recover(&mut triangulation, &facets, &broken, progress)?;
+    /// Every face that is not in the surface is locally Delaunay.
+    pub fn delaunay(surface: &Mesh, fewest_to_halve: usize, progress: &Progress) -> Result<Self, Cancelled> {
+        let (grid, Part { mut triangulation, mut facets, broken, .. }) =
+            triangulate(surface, MissingEdges::Split, fewest_to_halve, progress)?;
+        let wrap = |attempt: Attempt| wrapping::recover(attempt, progress);
+        let Recovered { surface_faces, unrecovered } =
+            faces::recover(&mut triangulation, &mut facets, &broken, wrap, progress)?;
         Ok(Self { grid, triangulation, facets, surface_faces, unrecovered })
     }
+
+    /// `None` where [`clearing::recover`] gives up.
+    pub fn by_clearing(surface: &Mesh, fewest_to_halve: usize, progress: &Progress) -> Result<Option<Self>, Cancelled> {
+        let (grid, Part { mut triangulation, mut facets, missing, .. }) =
+            triangulate(surface, MissingEdges::Listed, fewest_to_halve, progress)?;
+        let recovered = clearing::recover(&mut triangulation, &mut facets, &missing, progress)?;
+        Ok(recovered.map(|Recovered { surface_faces, unrecovered }| Self {
+            grid,
+            triangulation,
+            facets,
+            surface_faces,
+            unrecovered,
+        }))
+    }
+}
+
+fn triangulate(
+    surface: &Mesh,
+    missing_edges: MissingEdges,
+    fewest_to_halve: usize,
+    progress: &Progress,
+) -> Result<(Grid, Part), Cancelled> {
+    let (grid, points) = Grid::snap(&surface.vertices);
+    let triangles = surface
+        .triangles
+        .iter()
+        .map(|triangle| triangle.map(|vertex| grid.point_of(vertex)));
+    let facets = Facets::new(points.len(), triangles);
+    Ok((grid, parts::triangulate(points, facets, missing_edges, fewest_to_halve, progress)?))
 }

@@ -1,16 +1,17 @@
-//! The surface's triangles, and the Steiner points on their edges.
+//! The surface's triangles, and the Steiner points on their edges and within them.
 
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch, prelude::*, u32x8};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::grid::EDGE_PARTS;
 use super::handles::{FacetId, PointId};
 use super::triangulation::Triangulation;
-use crate::geometry::Groups;
 use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
-use crate::ids::{self, Id, IdVec};
+use crate::geometry::{Groups, NONE};
+use crate::ids::{self, Id, IdVec, Span};
 
 /// Nearly every vertex has at most this many edges to higher ones; a list of this length is compared in one go.
 const SHORT_LIST: usize = 8;
@@ -31,6 +32,8 @@ pub struct Facets {
     first_steiner: PointId,
     steiner: Vec<Steiner>,
     splits: FxHashMap<Edge, Splits>,
+    /// The triangle of each point that is on no edge. These points come last, those of one triangle together.
+    inner: Vec<FacetId>,
 }
 
 /// What the points of one half are called once its Steiner points follow those of the other.
@@ -73,6 +76,14 @@ fn sorted([a, b, c]: [PointId; 3]) -> [PointId; 3] {
     [low.min(c), low.max(high.min(c)), high.max(c)]
 }
 
+#[inline(always)]
+fn strike_out<S: Simd>(simd: S, ends: &mut [u32; SHORT_LIST], [a, b, c, d]: [PointId; 4]) {
+    let listed = u32x8::simd_from(simd, *ends);
+    let [a, b, c, d] = [a.index() as u32, b.index() as u32, c.index() as u32, d.index() as u32];
+    let is_met = listed.simd_eq(a) | listed.simd_eq(b) | listed.simd_eq(c) | listed.simd_eq(d);
+    is_met.select(u32x8::splat(simd, NONE), listed).store_slice(ends);
+}
+
 /// Those to higher vertices, each with its number of triangles.
 fn edges_from(edge_ends: &Groups<PointId, PointId>, from: PointId) -> impl Iterator<Item = (Edge, usize)> + '_ {
     edge_ends[from]
@@ -109,6 +120,7 @@ impl Facets {
             triangles: Arc::new(triangles),
             first_steiner: PointId::new(point_count),
             steiner: Vec::new(),
+            inner: Vec::new(),
         }
     }
 
@@ -124,7 +136,7 @@ impl Facets {
     /// Of those between the vertices that are `among`, in spatial order.
     pub fn edges_missing_from(&self, triangulation: &Triangulation, among: &IdVec<PointId, bool>) -> Vec<Edge> {
         // Every edge is listed at its lower end, and each cell strikes out those between its vertices.
-        let mut ends_at = ids::filled::<PointId, _>([PointId::NONE; SHORT_LIST], self.edge_ends.len());
+        let mut ends_at = ids::filled::<PointId, _>([NONE; SHORT_LIST], self.edge_ends.len());
         let mut in_long_lists = FxHashSet::default();
         let mut counts = ids::filled::<PointId, usize>(0, ends_at.len());
         let edges = among
@@ -133,32 +145,27 @@ impl Facets {
             .flat_map(|from| edges_from(&self.edge_ends, from));
         for ([from, to], _) in edges.filter(|&([_, to], _)| among[to]) {
             match ends_at[from].get_mut(counts[from]) {
-                Some(slot) => *slot = to,
+                Some(slot) => *slot = to.index() as u32,
                 None => _ = in_long_lists.insert([from, to]),
             }
             counts[from] += 1;
         }
-        for cell in triangulation.cells.iter().filter(|cell| cell.is_live()) {
-            let [a, b, c, d] = cell.vertices;
-            for from in cell.vertices {
-                for end in &mut ends_at[from] {
-                    *end = if (*end == a) | (*end == b) | (*end == c) | (*end == d) {
-                        PointId::NONE
-                    } else {
-                        *end
-                    };
-                }
-                if counts[from] > SHORT_LIST {
-                    cell.vertices
-                        .into_iter()
-                        .for_each(|to| _ = in_long_lists.remove(&[from, to]));
+        dispatch!(Level::new(), simd => {
+            for cell in triangulation.cells.iter().filter(|cell| cell.is_live()) {
+                for from in cell.vertices {
+                    strike_out(simd, &mut ends_at[from], cell.vertices);
+                    if counts[from] > SHORT_LIST {
+                        cell.vertices
+                            .into_iter()
+                            .for_each(|to| _ = in_long_lists.remove(&[from, to]));
+                    }
                 }
             }
-        }
+        });
         let short = ends_at.iter_enumerated().flat_map(|(from, ends)| {
             ends.iter()
-                .filter(|&&to| to != PointId::NONE)
-                .map(move |&to| [from, to])
+                .filter(|&&to| to != NONE)
+                .map(move |&to| [from, PointId::new(to.index())])
         });
         let mut missing: Vec<Edge> = short.chain(in_long_lists).collect();
         missing.sort_unstable();
@@ -170,7 +177,8 @@ impl Facets {
     }
 
     pub fn add_steiner(&mut self, edge: Edge, parts: u32) {
-        let vertex = PointId::new(self.first_steiner.index() + self.steiner.len());
+        debug_assert!(self.inner.is_empty(), "the points on edges come first");
+        let vertex = self.first_inner();
         let splits = self
             .splits
             .entry(edge)
@@ -181,6 +189,29 @@ impl Facets {
             previous: std::mem::replace(&mut splits.newest, vertex),
         });
         splits.count += 1;
+    }
+
+    /// Triangles must get theirs in ascending order.
+    pub fn add_inner(&mut self, facet: FacetId) {
+        debug_assert!(self.inner.last() <= Some(&facet));
+        self.inner.push(facet);
+    }
+
+    #[inline]
+    fn first_inner(&self) -> PointId {
+        PointId::new(self.first_steiner.index() + self.steiner.len())
+    }
+
+    #[inline]
+    fn facet_around(&self, vertex: PointId) -> Option<FacetId> {
+        let place = vertex.index().wrapping_sub(self.first_inner().index());
+        self.inner.get(place).copied()
+    }
+
+    fn inner_points_of(&self, facet: FacetId) -> Span<PointId> {
+        let point = |place: usize| PointId::new(self.first_inner().index() + place);
+        let first = self.inner.partition_point(|&other| other < facet);
+        Span::new(point(first), point(self.inner.partition_point(|&other| other <= facet)))
     }
 
     /// Of the points that [`Self::append_steiner_of`] would add now.
@@ -200,15 +231,22 @@ impl Facets {
         self.splits.get(&edge).map_or(0, |splits| splits.count as usize)
     }
 
-    /// For each triangle: a polygon of n vertices is tiled by n - 2 faces.
-    pub fn faces_needed(&self) -> IdVec<FacetId, u32> {
-        let needed = |&triangle: &[PointId; 3]| {
-            1 + edges_of(triangle)
-                .map(|edge| self.steiner_on(edge) as u32)
-                .iter()
-                .sum::<u32>()
-        };
-        self.triangles.raw.par_iter().map(needed).collect::<Vec<u32>>().into()
+    /// A polygon of n vertices is tiled by n - 2 faces, and by two more for each point within it.
+    pub fn faces_needed(&self, facet: FacetId) -> usize {
+        let on_edges = edges_of(self.triangles[facet]).map(|edge| self.steiner_on(edge));
+        1 + on_edges.iter().sum::<usize>() + 2 * self.inner_points_of(facet).len()
+    }
+
+    /// The same for every triangle, while none has a point within it.
+    pub fn faces_needed_by_each(&self) -> IdVec<FacetId, u32> {
+        let mut needed = ids::filled(1, self.triangles.len());
+        let mut is_end = ids::filled::<PointId, _>(false, self.first_steiner.index());
+        self.splits.keys().for_each(|&[low, _]| is_end[low] = true);
+        for (corners, needed) in self.triangles.iter().zip(&mut needed) {
+            let edges = edges_of(*corners).into_iter().filter(|&[low, _]| is_end[low]);
+            *needed += edges.map(|edge| self.steiner_on(edge) as u32).sum::<u32>();
+        }
+        needed
     }
 
     /// How far along an edge one of its vertices lies.
@@ -249,7 +287,7 @@ impl Facets {
     }
 
     pub fn steiner_count(&self) -> usize {
-        self.steiner.len()
+        self.steiner.len() + self.inner.len()
     }
 
     /// The ends of a Steiner point's edge; an input vertex twice.
@@ -258,14 +296,16 @@ impl Facets {
         self.as_steiner(vertex).map_or([vertex; 2], |steiner| steiner.edge)
     }
 
-    /// A triangle's corners and the Steiner points on its edges.
-    pub fn outline(&self, facet: FacetId) -> impl Iterator<Item = PointId> + '_ {
+    /// A triangle's corners, and then its Steiner points.
+    pub fn points_of(&self, facet: FacetId) -> impl Iterator<Item = PointId> + '_ {
         let corners = self.triangles[facet];
-        corners.into_iter().chain(
-            edges_of(corners)
-                .into_iter()
-                .flat_map(|edge| self.steiner_points_on(edge)),
-        )
+        let on_edges = edges_of(corners)
+            .into_iter()
+            .flat_map(|edge| self.steiner_points_on(edge));
+        corners
+            .into_iter()
+            .chain(on_edges)
+            .chain(self.inner_points_of(facet).iter())
     }
 
     /// The input triangle that a face of the triangulation is part of.
@@ -273,6 +313,9 @@ impl Facets {
     pub fn containing(&self, face: [PointId; 3]) -> Option<FacetId> {
         let mut corners = sorted(face);
         if corners[2] >= self.first_steiner {
+            if let Some(facet) = self.facet_around(corners[2]) {
+                return (self.is_on(facet, corners[0]) && self.is_on(facet, corners[1])).then_some(facet);
+            }
             corners = self.corners_behind(face)?;
         }
         let [a, b, c] = corners;
@@ -288,7 +331,7 @@ impl Facets {
         let (low, high) = (a.min(b), a.max(b));
         match self.as_steiner(high) {
             Some(&Steiner { edge, .. }) => (edge.contains(&low) || self.host(low) == edge).then_some(edge),
-            None => self.has_edge(low, high).then_some([low, high]),
+            None => (high < self.first_steiner && self.has_edge(low, high)).then_some([low, high]),
         }
     }
 
@@ -317,10 +360,11 @@ impl Facets {
         (next_up == next_down && low < high).then_some([low, next_up, high])
     }
 
-    /// Whether the vertex is a corner of the triangle, or on one of its edges.
+    /// Whether the vertex is one of the triangle's points.
     #[inline]
     pub fn is_on(&self, facet: FacetId, vertex: PointId) -> bool {
         let ([a, b, c], [from, to]) = (self.triangles[facet], self.host(vertex));
         ((from == a) | (from == b) | (from == c)) & ((to == a) | (to == b) | (to == c))
+            | (self.facet_around(vertex) == Some(facet))
     }
 }

@@ -68,3 +68,10 @@ impl Grid {
 pub fn point_on_edge(from: DVec3, to: DVec3, parts: u32) -> DVec3 {
     from + (to - from) / f64::from(EDGE_PARTS) * f64::from(parts)
 }
+
+/// So many parts towards the second corner and towards the third, as exactly, but at least one part from each edge.
+pub fn point_in_triangle([a, b, c]: [DVec3; 3], [u, v]: [u32; 2]) -> DVec3 {
+    let u = u.clamp(1, EDGE_PARTS - 2);
+    let v = v.clamp(1, EDGE_PARTS - 1 - u);
+    point_on_edge(a, b, u) + (c - a) / f64::from(EDGE_PARTS) * f64::from(v)
+}

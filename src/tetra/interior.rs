@@ -137,7 +137,7 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
     let open = facets.open_edges().iter().flat_map(|&edge| facets.along(edge));
     unrecovered
         .iter()
-        .flat_map(|&facet| facets.outline(facet))
+        .flat_map(|&facet| facets.points_of(facet))
         .chain(open)
         .for_each(|vertex| is_at_fault[vertex] = true);
     let is_at_fault = |cell: &Cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex]);

@@ -3,7 +3,7 @@
 //! After Diazzi, Panozzo, Vaxman and Attene, "Constrained Delaunay Tetrahedrization: A Robust and Practical
 //! Approach" (2023): build the Delaunay triangulation of the vertices, split each missing edge of the surface until
 //! its pieces are Delaunay, then recover each missing face by refilling the cells that it crosses. The first two
-//! steps are shared among threads; see `parts`.
+//! steps are shared among threads; see `parts`. [`partition`] recovers a large surface more quickly; see `clearing`.
 //!
 //! Vertices are snapped to a grid of at most 2²⁹ steps across the model, which is finer than the `f32` of an STL file.
 //! The other 24 bits of an `f64` then hold every Steiner point exactly, so no predicate needs a tolerance.
@@ -16,6 +16,7 @@
 mod cavity;
 #[cfg(any(test, feature = "bench"))]
 mod check;
+mod clearing;
 mod constrained;
 mod delaunay;
 mod faces;
@@ -23,6 +24,7 @@ mod facets;
 mod grid;
 mod halves;
 mod handles;
+mod hollow;
 mod interior;
 mod parts;
 mod seam;
@@ -34,6 +36,7 @@ pub mod stress;
 #[cfg(test)]
 mod tests;
 mod triangulation;
+mod wrapping;
 
 use std::borrow::Borrow;
 
@@ -56,5 +59,18 @@ pub fn tetrahedralise_by<W: Borrow<Winding>>(
     winding: impl FnOnce() -> W,
     progress: &Progress,
 ) -> Result<Solid, Cancelled> {
-    interior::extract(&Constrained::new(surface, progress)?, surface, winding, progress)
+    let constrained = Constrained::delaunay(surface, FEWEST_VERTICES_TO_HALVE, progress)?;
+    interior::extract(&constrained, surface, winding, progress)
+}
+
+/// Fills the surface as exactly, for a caller that needs only the space that the cells take up. A large one is then
+/// recovered by `clearing`, more quickly and with fewer cells, not all of them Delaunay. A small one would gain little, and
+/// keeps the cells on which saved studies' figures rest.
+pub fn partition(surface: &Mesh, progress: &Progress) -> Result<Solid, Cancelled> {
+    if surface.vertices.len() >= FEWEST_VERTICES_TO_HALVE
+        && let Some(constrained) = Constrained::by_clearing(surface, FEWEST_VERTICES_TO_HALVE, progress)?
+    {
+        return interior::extract(&constrained, surface, || Winding::new(surface), progress);
+    }
+    tetrahedralise(surface, progress)
 }

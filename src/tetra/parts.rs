@@ -37,25 +37,33 @@ pub struct Part {
     has: IdVec<PointId, bool>,
     waiting: Vec<Waiting>,
     /// Pieces of those edges.
-    missing: Vec<[PointId; 2]>,
+    pub missing: Vec<[PointId; 2]>,
     halvings: usize,
 }
 
 struct Job<'a> {
-    surface: &'a Surface,
+    /// `None` leaves the missing edges as they are.
+    surface: Option<Surface>,
     fewest_to_halve: usize,
     progress: &'a Progress,
 }
 
-/// The Delaunay triangulation of the points, and of as many more as make the surface's edges part of it. `points`
-/// starts with the enclosing corners and goes on in spatial order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum MissingEdges {
+    /// By as many more points as make them part of the triangulation.
+    Split,
+    Listed,
+}
+
+/// The Delaunay triangulation of `points`, which starts with the enclosing corners and goes on in spatial order.
 pub fn triangulate(
     points: IdVec<PointId, DVec3>,
     facets: Facets,
+    missing_edges: MissingEdges,
     fewest_to_halve: usize,
     progress: &Progress,
 ) -> Result<Part, Cancelled> {
-    let surface = Surface::new(&points, &facets);
+    let surface = (missing_edges == MissingEdges::Split).then(|| Surface::new(&points, &facets));
     let whole = Part {
         has: ids::filled(false, points.len()),
         waiting: delaunay::in_rounds(points.next_key()),
@@ -65,7 +73,7 @@ pub fn triangulate(
         missing: Vec::new(),
         halvings: 0,
     };
-    whole.complete(&Job { surface: &surface, fewest_to_halve, progress })
+    whole.complete(&Job { surface, fewest_to_halve, progress })
 }
 
 impl Part {
@@ -79,11 +87,14 @@ impl Part {
             self.insert(|_| true, job.progress)?;
             self.missing = self.facets.edges_missing_from(&self.triangulation, &self.has);
         }
+        let Some(surface) = &job.surface else {
+            return Ok(self);
+        };
         let recovery = Recovery {
             triangulation: &mut self.triangulation,
             facets: &mut self.facets,
             broken: &mut self.broken,
-            surface: job.surface,
+            surface,
             has: &self.has,
             waiting: &self.waiting,
             halvings: self.halvings,

@@ -162,17 +162,38 @@ impl Triangulation {
     #[inline]
     pub fn walk(&self, mut cell: Slot, point: DVec3, pivot: PointId) -> Slot {
         let mut entered = 0;
-        loop {
-            let current = &self.cells[cell];
-            let Sides { are_beyond, are_sure } = filtered_sides(self.corners(current.vertices), point);
-            let is_pivot = |face: usize| u32::from(current.vertices[face] == pivot) << face;
-            let allowed = 0b1111 & !(entered | is_pivot(0) | is_pivot(1) | is_pivot(2) | is_pivot(3));
-            let is_beyond = |&face: &usize| are_sure >> face & 1 == 1 || self.side(current.face(face), point) < 0;
-            let Some(face) = Ones(u64::from(allowed & (are_beyond | !are_sure))).find(is_beyond) else {
+        while let Some(way) = self.way_on(cell, point, pivot, entered) {
+            (cell, entered) = (way.slot(), 1 << way.face());
+        }
+        cell
+    }
+
+    /// The cell at `pivot` that looks towards `point`, in any triangulation.
+    pub fn looking_towards(&self, pivot: PointId, point: DVec3, star: &mut Star) -> Slot {
+        /// A longer walk may be going in circles.
+        const MOST_STEPS: usize = 64;
+        let (mut cell, mut entered) = (self.cell_at[pivot], 0);
+        for _ in 0..MOST_STEPS {
+            let Some(way) = self.way_on(cell, point, pivot, entered) else {
                 return cell;
             };
-            (cell, entered) = (current.links[face].slot(), 1 << current.links[face].face());
+            (cell, entered) = (way.slot(), 1 << way.face());
         }
+        let mut cells = star.around(self, pivot).iter().copied();
+        let found = cells.find(|&cell| self.way_on(cell, point, pivot, 0).is_none());
+        found.expect("the cells at a vertex look in every direction")
+    }
+
+    /// One step of a walk. `entered` has a bit for the face that it came through.
+    #[inline(always)]
+    fn way_on(&self, cell: Slot, point: DVec3, pivot: PointId, entered: u32) -> Option<Link> {
+        let current = &self.cells[cell];
+        let Sides { are_beyond, are_sure } = filtered_sides(self.corners(current.vertices), point);
+        let is_pivot = |face: usize| u32::from(current.vertices[face] == pivot) << face;
+        let allowed = 0b1111 & !(entered | is_pivot(0) | is_pivot(1) | is_pivot(2) | is_pivot(3));
+        let is_beyond = |&face: &usize| are_sure >> face & 1 == 1 || self.side(current.face(face), point) < 0;
+        let face = Ones(u64::from(allowed & (are_beyond | !are_sure))).find(is_beyond)?;
+        Some(current.links[face])
     }
 
     /// Whether an edge passes through the inside of a triangle.

@@ -1,0 +1,137 @@
+//! Takes a face or an edge out of the triangulation: the cells around it make way for a cone from one point.
+
+use glam::DVec3;
+
+use super::cavity::Wall;
+use super::handles::{Link, PointId, Slot};
+use super::triangulation::{Cell, Triangulation};
+
+/// Rounding hides only a few walls, so a hollow that grows beyond this has a point that is out of place.
+const MOST_CELLS: usize = 100;
+
+/// The cells around one face or edge that is not on the enclosing tetrahedron.
+#[derive(Clone, Default)]
+pub struct Hollow {
+    slots: Vec<Slot>,
+    pub walls: Vec<Wall>,
+}
+
+impl Hollow {
+    pub fn surround_face(&mut self, triangulation: &Triangulation, face: Link) {
+        self.slots.clear();
+        self.walls.clear();
+        for side in [face, triangulation.cells[face.slot()].links[face.face()]] {
+            let cell = &triangulation.cells[side.slot()];
+            self.slots.push(side.slot());
+            self.walls
+                .extend([1, 2, 3].map(|turn| Wall::of(cell, (side.face() + turn) % 4)));
+        }
+    }
+
+    /// `start` is any cell at the edge.
+    pub fn surround_edge(&mut self, triangulation: &Triangulation, start: Slot, ends: [PointId; 2]) {
+        self.slots.clear();
+        self.walls.clear();
+        let (mut slot, mut entered) = (start, None);
+        loop {
+            let cell = &triangulation.cells[slot];
+            let mut onwards = Link::NONE;
+            for face in 0..4 {
+                if ends.contains(&cell.vertices[face]) {
+                    self.walls.push(Wall::of(cell, face));
+                } else if entered != Some(face) {
+                    onwards = cell.links[face];
+                }
+            }
+            self.slots.push(slot);
+            (slot, entered) = (onwards.slot(), Some(onwards.face()));
+            if slot == start {
+                return;
+            }
+        }
+    }
+
+    /// With repeats.
+    pub fn vertices(&self) -> impl Iterator<Item = PointId> + '_ {
+        self.walls.iter().flat_map(|wall| wall.face)
+    }
+
+    /// Whether a cone from one of its own vertices would fill it.
+    pub fn is_seen_from_vertex(&self, triangulation: &Triangulation, apex: PointId) -> bool {
+        let is_seen =
+            |wall: &Wall| wall.face.contains(&apex) || triangulation.side(wall.face, triangulation.point(apex)) > 0;
+        self.walls.iter().all(is_seen)
+    }
+
+    pub fn is_seen_from_point(&self, triangulation: &Triangulation, apex: DVec3) -> bool {
+        self.walls.iter().all(|wall| triangulation.side(wall.face, apex) > 0)
+    }
+
+    /// With the cells behind the walls that a point does not see, until it sees them all. `None` if that would lose a
+    /// vertex, or an edge or a face that must stay.
+    pub fn widened_for(
+        &self,
+        triangulation: &Triangulation,
+        apex: DVec3,
+        must_stay: impl Fn(&[PointId]) -> bool,
+    ) -> Option<Self> {
+        let Self { mut slots, mut walls } = self.clone();
+        while let Some(hidden) = walls.iter().find(|wall| triangulation.side(wall.face, apex) <= 0) {
+            let slot = hidden.outer.slot();
+            let is_barred = walls
+                .iter()
+                .any(|wall| wall.outer.slot() == slot && must_stay(&wall.face));
+            if hidden.outer == Link::NONE || is_barred || slots.len() >= MOST_CELLS {
+                return None;
+            }
+            walls.retain(|wall| wall.outer.slot() != slot);
+            let own = (0..4).map(|face| Wall::of(&triangulation.cells[slot], face));
+            walls.extend(own.filter(|wall| !slots.contains(&wall.outer.slot())));
+            slots.push(slot);
+        }
+        let stays = |vertices: &[PointId]| {
+            let has_all = |wall: &Wall| vertices.iter().all(|vertex| wall.face.contains(vertex));
+            walls.iter().any(has_all)
+        };
+        let loses_nothing = |&slot: &Slot| {
+            let vertices @ [a, b, c, d] = triangulation.cells[slot].vertices;
+            let edges = [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]];
+            vertices.chunks(1).all(stays) && edges.iter().all(|ends| stays(ends) || !must_stay(ends))
+        };
+        slots.iter().all(loses_nothing).then_some(Self { slots, walls })
+    }
+
+    /// The apex must see it. Returns the new cells.
+    pub fn fill(&mut self, triangulation: &mut Triangulation, apex: PointId) -> &[Slot] {
+        // The walls at the apex get no cell of their own, and become sides of the cone.
+        self.walls.sort_by_key(|wall| wall.face.contains(&apex));
+        let count = self.walls.partition_point(|wall| !wall.face.contains(&apex));
+        self.slots
+            .iter()
+            .for_each(|&slot| triangulation.cells[slot] = Cell::DELETED);
+        triangulation.resize_slots(&mut self.slots, count);
+        for (&Wall { face: [a, b, c], outer }, &slot) in self.walls.iter().zip(&self.slots) {
+            let links = [self.across([b, c]), self.across([c, a]), self.across([a, b]), outer];
+            triangulation.cells[slot] = Cell { vertices: [a, b, c, apex], links };
+            for (face, link) in links.into_iter().enumerate() {
+                if let Some(neighbour) = triangulation.cells.get_mut(link.slot()) {
+                    neighbour.links[link.face()] = Link::new(slot, face);
+                }
+            }
+            for vertex in [a, b, c, apex] {
+                triangulation.cell_at[vertex] = slot;
+            }
+        }
+        &self.slots
+    }
+
+    /// What lies beyond the face between the apex and an edge of a wall.
+    fn across(&self, [from, to]: [PointId; 2]) -> Link {
+        for (place, &Wall { face: [a, b, c], outer }) in self.walls.iter().enumerate() {
+            if let Some(face) = [[b, c], [c, a], [a, b]].iter().position(|&edge| edge == [to, from]) {
+                return self.slots.get(place).map_or(outer, |&slot| Link::new(slot, face));
+            }
+        }
+        unreachable!("a hollow is closed")
+    }
+}
