@@ -188,6 +188,24 @@ fn triangle_soups_end_without_a_panic() {
 }
 
 #[test]
+fn a_crumpled_surface_keeps_every_vertex_and_about_its_volume() {
+    // With seed 113 a triangle crosses all the cells of one vertex.
+    for seed in 112..115 {
+        let (mut ball, mut random) = (shapes::sphere(10.0, 14), fastrand::Rng::with_seed(seed));
+        let mut crumple = |vertex: &mut DVec3| *vertex += shapes::random_point(&mut random) * 1.5;
+        ball.vertices.iter_mut().for_each(&mut crumple);
+        let Constrained { triangulation, .. } = Constrained::delaunay(&ball, usize::MAX, &Progress::default()).unwrap();
+        for (vertex, &cell) in triangulation.cell_at.iter_enumerated() {
+            let cell = &triangulation.cells[cell];
+            assert!(cell.is_live() && cell.vertices.contains(&vertex), "seed {seed}");
+        }
+        for solid in fallbacks(ball.clone()) {
+            assert!((solid.volume() / ball.volume() - 1.0).abs() < 0.02, "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn clearing_gives_up_on_a_large_soup() {
     let mut random = fastrand::Rng::with_seed(6);
     let vertices = (0..1500).map(|_| shapes::random_point(&mut random)).collect();

@@ -119,7 +119,9 @@ impl Cavity {
 
     /// The constrained Delaunay cells of both halves; `None` if they do not close, which takes an invalid surface.
     fn gift_wrap(&self, triangulation: &Triangulation, progress: &Progress) -> Option<Vec<[PointId; 4]>> {
-        let mut vertices: Vec<PointId> = self.walls.iter().flatten().copied().collect();
+        // A vertex may be on no wall, if all its cells are crossed.
+        let corners = self.cells.iter().flat_map(|&cell| triangulation.cells[cell].vertices);
+        let mut vertices: Vec<PointId> = corners.collect();
         vertices.sort_unstable();
         vertices.dedup();
         let side = |vertex: PointId| triangulation.side(self.plane, triangulation.point(vertex));
@@ -158,7 +160,8 @@ impl Cavity {
                 }
             }
         }
-        open.is_empty().then_some(filling)
+        let used: FxHashSet<PointId> = filling.iter().flatten().copied().collect();
+        (open.is_empty() && used.len() == vertices.len()).then_some(filling)
     }
 
     /// Returns the new cells.
