@@ -1,7 +1,6 @@
 //! The 17 segments of the American Heart Association (Cerqueira et al., 2002).
 
 use std::ops::{Index, IndexMut};
-use std::sync::LazyLock;
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -71,22 +70,18 @@ impl Segment {
     }
 
     /// The same for a direction, which spares each of the wall's samples an arc tangent.
+    #[inline]
     fn towards(level: f64, direction: DVec2) -> Self {
-        /// For each ring. One with fewer segments repeats its first, which wins a tie.
-        static MIDDLES: LazyLock<[[DVec2; 6]; 4]> = LazyLock::new(|| {
-            RINGS.map(|Ring { count, start_degrees, .. }| {
-                let turns = |place: u8| (f64::from(if place < count { place } else { 0 }) + 0.5) / f64::from(count);
-                [0, 1, 2, 3, 4, 5].map(|place| DVec2::from_angle((start_degrees + 360.0 * turns(place)).to_radians()))
-            })
-        });
-        let ring = (level as i32).clamp(0, 3) as usize;
-        let (mut nearest, mut most) = (0, f64::NEG_INFINITY);
-        for (place, middle) in (0..).zip(&MIDDLES[ring]) {
-            let along = middle.dot(direction);
-            nearest = std::hint::select_unpredictable(along > most, place, nearest);
-            most = if along > most { along } else { most };
-        }
-        Self(RINGS[ring].first + nearest)
+        // The lines between sectors are passed in turn, and then passed again from behind.
+        let place = |is_past_first: bool, others_passed: u8, count: u8| {
+            std::hint::select_unpredictable(is_past_first, others_passed, count - 1 - others_passed)
+        };
+        let DVec2 { x, y } = direction;
+        let slope = 3f64.sqrt();
+        let of_six = place(y >= slope * x, u8::from(y < -slope * x) + u8::from(y < 0.0), 6);
+        let of_four = place(y >= x, u8::from(y < -x), 4);
+        let ring = usize::from(level >= 1.0) + usize::from(level >= 2.0) + usize::from(level >= 3.0);
+        Self(RINGS[ring].first + [of_six, of_six, of_four, 0][ring])
     }
 }
 

@@ -5,7 +5,7 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::section::{self, Measured, Section};
-use super::skeleton::{JOINT_SPACING_MM, JointId, Skeleton};
+use super::skeleton::{Ball, JOINT_SPACING_MM, JointId, Skeleton};
 use crate::geometry::{Bvh, Ray, median, triangle};
 
 /// The direction of an end is taken over this many joints, and that of a section over this many on either side.
@@ -40,12 +40,16 @@ pub fn finish(skeleton: &mut Skeleton, surface: &Bvh) {
             extend_to_cut(skeleton, end, outwards, surface);
         }
     }
-    let mut by_x: Vec<JointId> = skeleton.ids().collect();
-    by_x.sort_by(|&a, &b| skeleton[a].position.x.total_cmp(&skeleton[b].position.x));
+    let ball = |joint: JointId| Ball {
+        centre: skeleton[joint].position,
+        radius_mm: skeleton[joint].radius_mm,
+    };
+    let mut by_x: Vec<Ball> = skeleton.ids().map(ball).collect();
+    by_x.sort_unstable_by(|a, b| a.centre.x.total_cmp(&b.centre.x));
     let joints: Vec<JointId> = skeleton.ids().collect();
     let measure = |&joint: &JointId| {
         let (own, tangent) = (&skeleton[joint], tangent(skeleton, joint));
-        let is_crowded = own.is_junction() || has_vessel_beside(skeleton, &by_x, joint, tangent);
+        let is_crowded = own.is_junction() || has_vessel_beside(&by_x, ball(joint), tangent);
         section::measure(surface, own.position, tangent, own.radius_mm, is_crowded)
     };
     let measured: Vec<Measured> = joints.par_iter().map(measure).collect();
@@ -126,17 +130,19 @@ fn tangent(skeleton: &Skeleton, joint: JointId) -> DVec3 {
 
 /// Whether a ball of another vessel meets the plane of this joint's section, and its lumen. A wider one that does so from
 /// far away is left to the rays, which then find no wall.
-fn has_vessel_beside(skeleton: &Skeleton, by_x: &[JointId], joint: JointId, tangent: DVec3) -> bool {
-    let own = &skeleton[joint];
+fn has_vessel_beside(by_x: &[Ball], own: Ball, tangent: DVec3) -> bool {
     let reach_mm = 3.0 * own.radius_mm + BESIDE_MARGIN_MM + JOINT_SPACING_MM;
-    let first = by_x.partition_point(|&other| skeleton[other].position.x < own.position.x - reach_mm);
-    let near = by_x[first..].iter().map(|&other| &skeleton[other]);
-    near.take_while(|other| other.position.x < own.position.x + reach_mm)
-        .any(|other| {
-            let offset = other.position - own.position;
-            let ahead_mm = offset.dot(tangent).abs();
-            ahead_mm < other.radius_mm
-                && offset.length() < own.radius_mm + other.radius_mm + BESIDE_MARGIN_MM
-                && offset.reject_from_normalized(tangent).length() > SIDEWAYS_SHARE * ahead_mm + JOINT_SPACING_MM / 2.0
-        })
+    let first = by_x.partition_point(|other| other.centre.x < own.centre.x - reach_mm);
+    let near = by_x[first..]
+        .iter()
+        .take_while(|other| other.centre.x < own.centre.x + reach_mm);
+    let touches = |other: &&Ball| {
+        other.centre.distance_squared(own.centre) < (own.radius_mm + other.radius_mm + BESIDE_MARGIN_MM).powi(2)
+    };
+    near.filter(touches).any(|other| {
+        let offset = other.centre - own.centre;
+        let ahead_mm = offset.dot(tangent).abs();
+        ahead_mm < other.radius_mm
+            && offset.reject_from_normalized(tangent).length() > SIDEWAYS_SHARE * ahead_mm + JOINT_SPACING_MM / 2.0
+    })
 }

@@ -22,6 +22,12 @@ define_id! {
 /// The joints at the two ends of a link.
 pub type Link = [JointId; 2];
 
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Ball {
+    pub centre: DVec3,
+    pub radius_mm: f64,
+}
+
 #[derive(Debug, Clone)]
 pub struct Joint {
     pub position: DVec3,

@@ -28,48 +28,58 @@ struct Sample {
     origin: usize,
 }
 
-/// `pinned` cells stay as joints, like ends and junctions do. Also returns the joint that each linked cell became.
-pub fn skeleton(
-    graph: &CellGraph,
-    links: &[[CellId; 2]],
-    pinned: &[CellId],
-    surface: &Bvh,
-) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
-    let chains = chains(graph.nodes.len(), links, pinned);
-    let smoothed = |chain: &Vec<CellId>| {
-        let points: Vec<DVec3> = chain.iter().map(|&cell| graph.position(cell)).collect();
-        let radii_mm: Vec<f64> = chain.iter().map(|&cell| graph.clearance_mm(cell)).collect();
-        smooth(&points, &radii_mm)
-            .into_iter()
-            .map(|sample| (sample, surface.distance(sample.position)))
-            .collect()
-    };
-    let lines: Vec<Vec<(Sample, f64)>> = chains.par_iter().map(smoothed).collect();
+/// Remembers each chain that it has smoothed: closing a few loops changes few of them.
+pub struct Smoother<'a> {
+    graph: &'a CellGraph,
+    surface: &'a Bvh,
+    /// With the radius at each sample.
+    lines: FxHashMap<Vec<CellId>, Vec<(Sample, f64)>>,
+}
 
-    let mut skeleton = Skeleton::default();
-    let mut joint_of = ids::filled(None, graph.nodes.len());
-    let mut ends = FxHashMap::default();
-    for (chain, line) in chains.iter().zip(&lines) {
-        let mut end = |skeleton: &mut Skeleton, cell: CellId| {
-            *ends
-                .entry(cell)
-                .or_insert_with(|| skeleton.add(graph.position(cell), surface.distance(graph.position(cell))))
-        };
-        let mut joints = vec![end(&mut skeleton, chain[0])];
-        joints.extend(
-            line[1..line.len() - 1]
-                .iter()
-                .map(|&(sample, radius_mm)| skeleton.add(sample.position, radius_mm)),
-        );
-        joints.push(end(&mut skeleton, chain[chain.len() - 1]));
-        skeleton.link_all(&joints);
-        for (index, &cell) in chain.iter().enumerate() {
-            let first_from_here = line.partition_point(|(sample, _)| sample.origin < index);
-            joint_of[cell] = Some(joints[first_from_here.min(joints.len() - 1)]);
-        }
+impl<'a> Smoother<'a> {
+    pub fn new(graph: &'a CellGraph, surface: &'a Bvh) -> Self {
+        Self { graph, surface, lines: FxHashMap::default() }
     }
-    ends.into_iter().for_each(|(cell, joint)| joint_of[cell] = Some(joint));
-    (skeleton, joint_of)
+
+    /// `pinned` cells stay as joints, like ends and junctions do. Also returns the joint that each linked cell became.
+    pub fn skeleton(&mut self, links: &[[CellId; 2]], pinned: &[CellId]) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
+        let (graph, surface) = (self.graph, self.surface);
+        let chains = chains(graph.nodes.len(), links, pinned);
+        let smoothed = |chain: &Vec<CellId>| {
+            let points: Vec<DVec3> = chain.iter().map(|&cell| graph.position(cell)).collect();
+            let radii_mm: Vec<f64> = chain.iter().map(|&cell| graph.clearance_mm(cell)).collect();
+            let with_radius = |sample: Sample| (sample, surface.distance(sample.position));
+            (chain.clone(), smooth(&points, &radii_mm).into_iter().map(with_radius).collect())
+        };
+        let unknown: Vec<&Vec<CellId>> = chains.iter().filter(|&chain| !self.lines.contains_key(chain)).collect();
+        self.lines.par_extend(unknown.into_par_iter().map(smoothed));
+
+        let mut skeleton = Skeleton::default();
+        let mut joint_of = ids::filled(None, graph.nodes.len());
+        let mut ends = FxHashMap::default();
+        for chain in &chains {
+            let line = &self.lines[chain];
+            let mut end = |skeleton: &mut Skeleton, cell: CellId| {
+                *ends
+                    .entry(cell)
+                    .or_insert_with(|| skeleton.add(graph.position(cell), surface.distance(graph.position(cell))))
+            };
+            let mut joints = vec![end(&mut skeleton, chain[0])];
+            joints.extend(
+                line[1..line.len() - 1]
+                    .iter()
+                    .map(|&(sample, radius_mm)| skeleton.add(sample.position, radius_mm)),
+            );
+            joints.push(end(&mut skeleton, chain[chain.len() - 1]));
+            skeleton.link_all(&joints);
+            for (index, &cell) in chain.iter().enumerate() {
+                let first_from_here = line.partition_point(|(sample, _)| sample.origin < index);
+                joint_of[cell] = Some(joints[first_from_here.min(joints.len() - 1)]);
+            }
+        }
+        ends.into_iter().for_each(|(cell, joint)| joint_of[cell] = Some(joint));
+        (skeleton, joint_of)
+    }
 }
 
 /// The runs of cells between ends, junctions and pinned cells.

@@ -9,8 +9,9 @@ use rustc_hash::FxHashMap;
 use super::cell_tree::CellTree;
 use super::graph::CellGraph;
 use super::lumen::Lumen;
-use super::skeleton::{JointId, Skeleton};
-use super::{bumps, centring, contacts, smoothing};
+use super::skeleton::{Ball, JointId, Skeleton};
+use super::smoothing::Smoother;
+use super::{bumps, centring, contacts};
 use crate::geometry::Bvh;
 use crate::ids::{self, Id, IdVec};
 use crate::tetra::CellId;
@@ -23,12 +24,6 @@ pub enum Rule {
     DropBumps,
     /// Also closes the loops that step 3 broke, so that they can be cut in a better place.
     Smooth,
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Ball {
-    pub centre: DVec3,
-    pub radius_mm: f64,
 }
 
 /// The medial axis before it has a direction.
@@ -94,7 +89,8 @@ fn smoothed_with_loops(
     graph: &CellGraph,
     tree: &CellTree,
 ) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
-    let (skeleton, joint_of) = smoothed(lumen, graph, tree, &[]);
+    let mut smoother = Smoother::new(graph, &lumen.surface);
+    let (skeleton, joint_of) = smoothed(lumen, &mut smoother, tree, &[]);
     let mut closing = contacts::find(graph, &skeleton, &joint_of);
     closing.retain(|&[a, b]| tree.parent[a] != Some(b) && tree.parent[b] != Some(a));
     if closing.is_empty() {
@@ -105,20 +101,20 @@ fn smoothed_with_loops(
         .iter()
         .flatten()
         .for_each(|&cell| tree.mark_path(cell, &mut is_member));
-    smoothed(lumen, graph, &tree.with_members(is_member), &closing)
+    smoothed(lumen, &mut smoother, &tree.with_members(is_member), &closing)
 }
 
 /// Every cell goes to the joint that its way into the tree leads to, and then to the best one near that.
 fn smoothed(
     lumen: &Lumen,
-    graph: &CellGraph,
+    smoother: &mut Smoother,
     tree: &CellTree,
     closing: &[[CellId; 2]],
 ) -> (Skeleton, IdVec<CellId, Option<JointId>>) {
     let links: Vec<[CellId; 2]> = tree.links().chain(closing.iter().copied()).collect();
     // A bare ring has no end or junction to start its chain from.
     let pinned: Vec<CellId> = closing.iter().map(|link| link[0]).collect();
-    let (skeleton, mut joint_of) = smoothing::skeleton(graph, &links, &pinned, &lumen.surface);
+    let (skeleton, mut joint_of) = smoother.skeleton(&links, &pinned);
     for &cell in tree.order.iter() {
         joint_of[cell] = joint_of[cell].or_else(|| joint_of[tree.parent[cell]?]);
     }

@@ -1,8 +1,9 @@
 //! Cubic voxels in space: from a closed surface to a mask, and back.
 
 use glam::{DVec2, DVec3, IVec3, Vec3Swizzles};
+use rayon::prelude::*;
 
-use super::{Bounds, Mask, Mesh};
+use super::{Bounds, Mask, Mesh, voxel_number};
 use crate::progress::{Cancelled, Progress};
 
 /// In voxels. It leaves room to grow a mask, and is unrelated to any grid so that no row meets an edge of a mesh.
@@ -13,6 +14,12 @@ pub struct Lattice {
     origin: DVec3,
     pub step_mm: f64,
     pub size: IVec3,
+}
+
+/// The first voxel of a row behind a triangle, and how the winding number changes there.
+struct Crossing {
+    voxel: usize,
+    change: i16,
 }
 
 impl Lattice {
@@ -39,21 +46,13 @@ impl Lattice {
     pub fn fill(&self, mesh: &Mesh) -> Mask {
         let mut mask = Mask::new(self.size);
         let mut changes = vec![0i16; self.size.element_product() as usize];
-        for face in mesh.faces() {
-            let [a, b, c] = face.map(|corner| (corner - self.origin) / self.step_mm);
-            let (first, last) = (a.min(b).min(c).ceil().as_ivec3(), a.max(b).max(c).floor().as_ivec3());
-            for (y, z) in (first.z..=last.z).flat_map(|z| (first.y..=last.y).map(move |y| (y, z))) {
-                let row = DVec2::new(y.into(), z.into());
-                let area = |from: DVec3, to: DVec3| (from.yz() - row).perp_dot(to.yz() - row);
-                let weights = DVec3::new(area(b, c), area(c, a), area(a, b));
-                let is_entered = weights.max_element() < 0.0;
-                if is_entered || weights.min_element() > 0.0 {
-                    let x = weights.dot(DVec3::new(a.x, b.x, c.x)) / weights.element_sum();
-                    if let Some(number) = mask.number(IVec3::new(x.ceil() as i32, y, z)) {
-                        changes[number] = changes[number].saturating_add(if is_entered { 1 } else { -1 });
-                    }
-                }
-            }
+        let in_task = |mut found: Vec<Crossing>, face: [DVec3; 3]| {
+            self.cross_rows(face, &mut found);
+            found
+        };
+        let crossings: Vec<Vec<Crossing>> = mesh.par_faces().fold(Vec::new, in_task).collect();
+        for Crossing { voxel, change } in crossings.into_iter().flatten() {
+            changes[voxel] = changes[voxel].saturating_add(change);
         }
         for (row, changes) in changes.chunks(self.size.x as usize).enumerate() {
             let mut winding = 0;
@@ -65,6 +64,22 @@ impl Lattice {
             }
         }
         mask
+    }
+
+    fn cross_rows(&self, face: [DVec3; 3], found: &mut Vec<Crossing>) {
+        let [a, b, c] = face.map(|corner| (corner - self.origin) / self.step_mm);
+        let (first, last) = (a.min(b).min(c).yz().ceil().as_ivec2(), a.max(b).max(c).yz().floor().as_ivec2());
+        for (y, z) in (first.y..=last.y).flat_map(|z| (first.x..=last.x).map(move |y| (y, z))) {
+            let row = DVec2::new(y.into(), z.into());
+            let area = |from: DVec3, to: DVec3| (from.yz() - row).perp_dot(to.yz() - row);
+            let weights = DVec3::new(area(b, c), area(c, a), area(a, b));
+            let is_entered = weights.max_element() < 0.0;
+            if is_entered || weights.min_element() > 0.0 {
+                let x = weights.dot(DVec3::new(a.x, b.x, c.x)) / weights.element_sum();
+                let voxel = voxel_number(self.size, IVec3::new(x.ceil() as i32, y, z));
+                found.extend(voxel.map(|voxel| Crossing { voxel, change: if is_entered { 1 } else { -1 } }));
+            }
+        }
     }
 
     pub fn surface(&self, mask: &Mask, progress: &Progress) -> Result<Mesh, Cancelled> {

@@ -23,6 +23,7 @@ mod ray;
 #[cfg_attr(not(test), allow(dead_code))]
 pub mod shapes;
 mod sites;
+mod sparse_grid;
 mod statistics;
 pub mod tasks;
 pub mod triangle;
@@ -42,5 +43,6 @@ pub use order::morton_order;
 pub use plane::Plane;
 pub use ray::Ray;
 pub use sites::{nearest_scaled_sites, nearest_site, nearest_sites};
+pub use sparse_grid::SparseGrid;
 pub use statistics::{SystematicSample, mean_point, median, quantile, running_totals};
 pub use winding::Winding;

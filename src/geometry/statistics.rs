@@ -45,8 +45,17 @@ impl<'a> SystematicSample<'a> {
             _ => ahead.partition_point(is_passed),
         };
         let cube = 0.5 + SEQUENCE_STEP * (number as f64 + 1.0);
-        (*last, cube - cube.as_i64vec3().as_dvec3())
+        (*last, fractions(cube))
     }
+}
+
+/// Of numbers that are not negative. Adding 2⁵² rounds them, in fewer instructions than any conversion takes.
+#[inline]
+fn fractions(values: DVec3) -> DVec3 {
+    const WHOLE: f64 = (1u64 << 52) as f64;
+    let rests = values - ((values + WHOLE) - WHOLE);
+    let lifted = |rest: f64| rest + f64::from(rest < 0.0);
+    DVec3::new(lifted(rests.x), lifted(rests.y), lifted(rests.z))
 }
 
 /// Each size with all before it.
@@ -94,6 +103,14 @@ mod tests {
         assert!(sizes.iter().zip(counts).all(|(size, count)| count == 3.0 * size));
         assert!(sample.iter().eq(sample.par_iter().collect::<Vec<_>>()));
         assert_eq!(SystematicSample::new(&[], 5).iter().count(), 0);
+    }
+
+    #[test]
+    fn fractions_are_exact() {
+        for step in 0..10_000 {
+            let values = SEQUENCE_STEP.with_z(0.25) * f64::from(step * 41);
+            assert_eq!(fractions(values), values.fract());
+        }
     }
 
     #[test]

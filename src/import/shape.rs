@@ -64,10 +64,9 @@ impl Shape {
         let depth = surface.reach(point, -normal, f64::INFINITY)?;
         let middle = point - normal * depth / 2.0;
         let (u, v) = normal.any_orthonormal_pair();
-        let widths =
-            [u, v, (u + v).normalize(), (u - v).normalize()].map(|side| reach(middle, side) + reach(middle, -side));
-        let is_sheet = widths.into_iter().all(|width| width > SHEET_ASPECT * depth);
-        let tube = f64::from(!is_sheet && depth < WIDEST_CORONARY_MM);
+        let is_narrow = |side: DVec3| reach(middle, side) + reach(middle, -side) <= SHEET_ASPECT * depth;
+        let sides = [u, v, (u + v).normalize(), (u - v).normalize()];
+        let tube = f64::from(depth < WIDEST_CORONARY_MM && sides.into_iter().any(is_narrow));
         let gap = reach(point, normal);
         let is_in_pipe = depth < THICKEST_SHELL_MM && gap < WIDEST_CORONARY_MM;
         Some(Self {

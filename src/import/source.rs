@@ -1,9 +1,10 @@
 //! A surface as it was read, before any repair.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use glam::DVec3;
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Serialize};
 
 use super::error::{Fault, MOST_TRIANGLES, damaged};
@@ -67,24 +68,36 @@ pub struct Group {
 pub struct Bits([u64; 3]);
 
 impl From<DVec3> for Bits {
+    #[inline]
     fn from(point: DVec3) -> Self {
         // Adding zero turns -0.0 into 0.0.
-        Self((point + 0.0).to_array().map(f64::to_bits))
+        Self([
+            (point.x + 0.0).to_bits(),
+            (point.y + 0.0).to_bits(),
+            (point.z + 0.0).to_bits(),
+        ])
     }
 }
 
 impl Hash for Bits {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         // Values that came from `f32` end in 29 zero bits, which the hash function needs mixed away.
         self.0.iter().for_each(|bits| state.write_u64(bits ^ bits >> 29));
     }
 }
 
+#[inline(always)]
+fn hash(point: DVec3) -> u64 {
+    FxBuildHasher.hash_one(Bits::from(point))
+}
+
 /// Collects the faces that a reader finds.
 #[derive(Default)]
 pub struct SourceBuilder {
     mesh: Mesh,
-    numbers: FxHashMap<Bits, u32>,
+    /// Of the vertices. Without their coordinates it is a seventh of the size, and stays in the processor's cache.
+    numbers: HashTable<u32>,
     invalid: usize,
     frame: Option<Frame>,
     /// The factor by which 3D Slicer enlarged it on export.
@@ -128,21 +141,34 @@ impl SourceBuilder {
 
     pub fn reserve(&mut self, triangles: usize) {
         self.mesh.triangles.reserve(triangles);
-        self.numbers.reserve(triangles / 2 + 8);
+        let (vertices, expected) = (&mut self.mesh.vertices, triangles / 2 + triangles / 8);
+        vertices.reserve(expected);
+        self.numbers
+            .reserve(expected, |&vertex| hash(vertices[vertex as usize]));
     }
 
+    #[inline(always)]
     fn vertex(&mut self, point: DVec3) -> u32 {
         if !point.abs().cmplt(DVec3::splat(MOST_COORDINATE)).all() {
             return NONE;
         }
-        *self.numbers.entry(point.into()).or_insert_with(|| {
-            self.mesh.vertices.push(point);
-            self.mesh.vertices.len() as u32 - 1
-        })
+        let vertices = &mut self.mesh.vertices;
+        if let Some(&known) = self
+            .numbers
+            .find(hash(point), |&vertex| vertices[vertex as usize] == point)
+        {
+            return known;
+        }
+        let number = vertices.len() as u32;
+        vertices.push(point);
+        self.numbers
+            .insert_unique(hash(point), number, |&vertex| hash(vertices[vertex as usize]));
+        number
     }
 
-    pub fn triangle(&mut self, corners: [DVec3; 3]) -> Result<(), Fault> {
-        let triangle = corners.map(|corner| self.vertex(corner));
+    #[inline]
+    pub fn triangle(&mut self, [a, b, c]: [DVec3; 3]) -> Result<(), Fault> {
+        let triangle = [self.vertex(a), self.vertex(b), self.vertex(c)];
         if triangle.contains(&NONE) {
             self.invalid += 1;
         } else {

@@ -2,11 +2,10 @@
 
 use glam::{DAffine3, DMat3, DVec3, IVec3};
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::contents::Study;
 use super::input::{Input, Role};
-use crate::geometry::{Contour, Cube, Mesh, isosurface, polyline};
+use crate::geometry::{Contour, Mesh, SparseGrid, isosurface, polyline};
 use crate::import::{Frame, Source};
 
 /// About the long axis, and cut off at the base.
@@ -251,47 +250,28 @@ fn along(routes: &[Route]) -> Vec<Centreline> {
 
 /// The surface around some centrelines, by marching cubes on the grid points near them.
 pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
+    let outside = -2.0 * step_mm;
     let depths_in = |line: &Centreline| {
-        let mut own = FxHashMap::<IVec3, f64>::default();
+        let mut own = SparseGrid::new(outside);
         for (ends, radii) in line.points.windows(2).zip(line.radii_mm.windows(2)) {
             let reach_mm = radii[0].max(radii[1]) + 2.0 * step_mm;
             let (low, high) = (
-                ((ends[0].min(ends[1]) - reach_mm) / step_mm).floor().as_ivec3(),
-                ((ends[0].max(ends[1]) + reach_mm) / step_mm).ceil().as_ivec3(),
+                ((ends[0].min(ends[1]) - reach_mm) / step_mm).ceil().as_ivec3(),
+                ((ends[0].max(ends[1]) + reach_mm) / step_mm).floor().as_ivec3(),
             );
-            for index in (low.z..=high.z)
-                .flat_map(|z| (low.y..=high.y).flat_map(move |y| (low.x..=high.x).map(move |x| IVec3::new(x, y, z))))
-            {
+            own.change_within(low, high, |index, known| {
                 let (share, on_axis) = polyline::closest_on_segment(ends[0], ends[1], index.as_dvec3() * step_mm);
-                let depth = radii[0] + (radii[1] - radii[0]) * share - on_axis.distance(index.as_dvec3() * step_mm);
-                if depth > -2.0 * step_mm {
-                    own.entry(index)
-                        .and_modify(|known| *known = known.max(depth))
-                        .or_insert(depth);
-                }
-            }
+                known.max(radii[0] + (radii[1] - radii[0]) * share - on_axis.distance(index.as_dvec3() * step_mm))
+            });
         }
         own
     };
-    let mut depths = FxHashMap::<IVec3, f64>::default();
-    for (index, depth) in lines
-        .par_iter()
-        .map(depths_in)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .flatten()
-    {
-        depths
-            .entry(index)
-            .and_modify(|known| *known = smooth_max(*known, depth, JUNCTION_ROUNDING_MM))
-            .or_insert(depth);
+    let mut depths = SparseGrid::new(outside);
+    for own in lines.par_iter().map(depths_in).collect::<Vec<_>>() {
+        depths.merge(own, |known, depth| smooth_max(known, depth, JUNCTION_ROUNDING_MM));
     }
-    let depth = |index: IVec3| depths.get(&index).copied().unwrap_or(-2.0 * step_mm);
-    let near = depths.par_iter().filter(|(_, depth)| depth.abs() < 1.8 * step_mm);
-    let mut cubes: Vec<Cube> = near.filter_map(|(&origin, _)| Cube::crossed(origin, depth)).collect();
-    cubes.sort_by_cached_key(|cube| cube.origin.to_array());
     let mut contour = Contour::default();
-    cubes.iter().for_each(|cube| contour.add(cube));
+    depths.crossed_cubes().iter().for_each(|cube| contour.add(cube));
     contour.mesh.transform(|index| index * step_mm);
     contour.mesh
 }

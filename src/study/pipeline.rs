@@ -43,29 +43,30 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
     };
     // Step 7: the cells of the wall. Its long axis and its thickness need only its surface.
     let fill = |surface: &Staged<Bvh>| try_stage!(run, "wall cells", Wall::fill(surface, &rules.wall, progress));
-    let measure = || {
-        let found = stage!(run, "long axis", frame::find_axis(&heart));
-        let placed = frame::place_axis(&heart, **found, edits);
-        let measured = stage!(run, "wall thickness", frame::measure(&heart, &placed.axis));
-        (placed, measured)
-    };
+    let place = || frame::place_axis(&heart, **stage!(run, "long axis", frame::find_axis(&heart)), edits);
+    let measure = |placed: &frame::PlacedAxis| stage!(run, "wall thickness", frame::measure(&heart, &placed.axis));
     // Large arteries get a head start, so that their serial steps run beside the wall's cells and not after them.
-    // The run keeps both results for the calls below.
+    // The run keeps the results for the calls below.
     if let Some(surface) = heart
         .arteries
         .as_ref()
         .filter(|surface| Lumen::is_large(surface, rules.cell_size))
     {
-        rayon::join(|| fill_lumen(surface), measure).0?;
+        rayon::join(|| fill_lumen(surface), place).0?;
     }
-    // All that needs no cells of the wall goes on beside them. Its short task fills whichever core is free first.
+    // All that needs no cells of the wall goes on beside them. Nothing waits for the thickness, so it comes last, and
+    // fills whichever core is free first.
     let (wall, beside) = rayon::join(
         || heart.wall().map(fill).transpose(),
         || -> Result<_, StudyError> {
-            let (arteries, (placed, measured)) =
-                rayon::join(|| heart.arteries.as_ref().map(trace).transpose(), measure);
-            let arteries = arteries?;
-            let readings = Readings::of(study, &run, &rules, &heart, &arteries, &placed)?;
+            let placed = place();
+            let read = || -> Result<_, StudyError> {
+                let arteries = heart.arteries.as_ref().map(trace).transpose()?;
+                let readings = Readings::of(study, &run, &rules, &heart, &arteries, &placed)?;
+                Ok((arteries, readings))
+            };
+            let (read, measured) = rayon::join(read, || measure(&placed));
+            let (arteries, readings) = read?;
             Ok((arteries, placed, measured, readings))
         },
     );

@@ -51,6 +51,7 @@ enum State {
 
 pub struct Path {
     pub site: u32,
+    #[cfg_attr(not(test), expect(dead_code))]
     pub length_mm: f64,
 }
 
@@ -231,17 +232,24 @@ impl PathField {
         if corner.cmplt(IVec3::ONE).any() || (corner + 2).cmpge(self.size).any() {
             return None;
         }
-        let best = |low: i32, high: i32| {
-            let bends =
-                cube(low, high).filter_map(|step| self.bends.get(self.bend_of[self.index(corner + step)] as usize));
-            bends
-                .map(|bend| Path {
-                    site: bend.site,
-                    length_mm: f64::from(bend.length_to(point)) * self.step_mm,
-                })
-                .min_by(|a, b| a.length_mm.total_cmp(&b.length_mm))
-        };
-        best(0, 1).or_else(|| best(-1, 2))
+        let (first, row, layer) = (self.index(corner), self.size.x as usize, (self.size.x * self.size.y) as usize);
+        let rows = [first, first + row, first + layer, first + layer + row];
+        let corners = rows.into_iter().flat_map(|row| [row, row + 1]);
+        self.shortest_via(corners, point)
+            .or_else(|| self.shortest_via(cube(-1, 2).map(|step| self.index(corner + step)), point))
+    }
+
+    #[inline]
+    fn shortest_via(&self, voxels: impl Iterator<Item = usize>, point: Vec3) -> Option<Path> {
+        let (mut site, mut least) = (NONE, f32::INFINITY);
+        voxels.for_each(|voxel| {
+            if let Some(bend) = self.bends.get(self.bend_of[voxel] as usize) {
+                let length = bend.length_to(point);
+                site = std::hint::select_unpredictable(length < least, bend.site, site);
+                least = least.min(length);
+            }
+        });
+        (site != NONE).then_some(Path { site, length_mm: f64::from(least) * self.step_mm })
     }
 
     pub fn sites(&self, points: &[DVec3]) -> Vec<u32> {

@@ -97,14 +97,23 @@ impl Chambers {
             rayon::join(|| large_pieces(&core, least_voxels), || large_pieces(&core.shrunk().shrunk(), least_voxels));
         let cores = if parted.len() > whole.len() { parted } else { whole };
 
-        let chamber = |(core, voxels): (&Vec<IVec3>, Mask)| {
+        let (middles, grown) = rayon::join(
+            || {
+                cores
+                    .iter()
+                    .map(|core| middle(core, &lattice, wall))
+                    .collect::<Vec<_>>()
+            },
+            || grow(&cores, with_lines(FRINGE_LINES)),
+        );
+        let chamber = |(centre, voxels): (Option<DVec3>, Mask)| {
             Some(Chamber {
-                centre: middle(core, &lattice, wall)?,
+                centre: centre?,
                 volume_ml: lattice.volume_ml(voxels.count()),
                 voxels,
             })
         };
-        let grown = cores.iter().zip(grow(&cores, with_lines(FRINGE_LINES)));
+        let grown = middles.into_iter().zip(grown);
         let mut all: Vec<Chamber> = Vec::new();
         let is_enclosed = |chamber: &Chamber| {
             chamber.volume_ml > LEAST_OPEN_SHARE * lattice.volume_ml(muscle_voxels) || is_ringed(wall, chamber.centre)
@@ -171,19 +180,35 @@ fn is_ringed(wall: &Bvh, centre: DVec3) -> bool {
 /// For each voxel outside the muscle, how many of its 13 lines meet muscle on both sides.
 fn closed_lines(muscle: &Mask) -> Vec<u8> {
     let (size, count) = (muscle.size, muscle.size.element_product() as usize);
-    let (mut closed, mut is_behind, mut is_ahead) = (vec![0; count], vec![false; count], vec![false; count]);
     let is_muscle: Vec<bool> = (0..count).map(|number| muscle.has_number(number)).collect();
     // The voxels on the sides of the box are empty and stay unmarked, so no line wraps round to the next row.
-    let rows = (1..size.z - 1).flat_map(|z| (1..size.y - 1).map(move |y| ((z * size.y + y) * size.x) as usize));
-    let inner: Vec<usize> = rows.flat_map(|start| start + 1..start + size.x as usize - 1).collect();
+    let mut is_inner = vec![false; count];
+    for (y, z) in (1..size.z - 1).flat_map(|z| (1..size.y - 1).map(move |y| (y, z))) {
+        is_inner[((z * size.y + y) * size.x) as usize..][1..size.x as usize - 1].fill(true);
+    }
+    let (mut closed, mut is_behind, mut is_ahead) = (vec![0; count], vec![false; count], vec![false; count]);
+    // Voxels that are less than a stride apart do not depend on each other, so such a run is done at once.
+    let carry = |to: &mut [bool], from: &[bool], start: usize| {
+        let own = is_muscle[start..].iter().zip(&is_inner[start..]);
+        for ((to, &from), (&is_muscle, &is_inner)) in to.iter_mut().zip(from).zip(own) {
+            *to = (is_muscle | from) & is_inner;
+        }
+    };
     for step in corner_steps().skip(13) {
         let stride = step.dot(IVec3::new(1, size.x, size.x * size.y)) as usize;
-        for &number in &inner {
-            is_behind[number] = is_muscle[number] | is_behind[number - stride];
+        is_behind[..stride].fill(false);
+        is_ahead[count - stride..].fill(false);
+        for start in (stride..count).step_by(stride) {
+            let (done, rest) = is_behind.split_at_mut(start);
+            carry(rest, &done[start - stride..], start);
         }
-        for &number in inner.iter().rev() {
-            is_ahead[number] = is_muscle[number] | is_ahead[number + stride];
-            closed[number] += u8::from(is_ahead[number] & is_behind[number] & !is_muscle[number]);
+        for start in (0..count - stride).step_by(stride).rev() {
+            let (rest, done) = is_ahead.split_at_mut(start + stride);
+            carry(&mut rest[start..], done, start);
+        }
+        let sides = is_behind.iter().zip(&is_ahead).zip(&is_muscle);
+        for (closed, ((&is_behind, &is_ahead), &is_muscle)) in closed.iter_mut().zip(sides) {
+            *closed += u8::from(is_behind & is_ahead & !is_muscle);
         }
     }
     closed

@@ -79,14 +79,12 @@ impl Thickness {
             .map(|sight| sight.ray)
             .collect();
         let is_clear = |gauge: &Gauge| {
-            let gap_mm = |ray: &Ray| {
-                ray.at((gauge.middle - ray.origin).dot(ray.direction).max(0.0))
-                    .distance(gauge.middle)
+            let is_apart = |ray: &Ray| {
+                let foot = ray.at((gauge.middle - ray.origin).dot(ray.direction).max(0.0));
+                foot.distance_squared(gauge.middle) > margin_mm * margin_mm
             };
             let is_resolved = gauge.inwards.dot(slice_step_mm.normalize_or_zero()).abs() < RESOLVED_COSINE;
-            is_resolved
-                && axis.height_mm(gauge.middle) > margin_mm / 2.0
-                && edges.iter().all(|edge| gap_mm(edge) > margin_mm)
+            is_resolved && axis.height_mm(gauge.middle) > margin_mm / 2.0 && edges.iter().all(is_apart)
         };
         let (clear, marginal): (Vec<Gauge>, Vec<Gauge>) = gauges.into_par_iter().partition(is_clear);
         let [clear, marginal] = [clear, marginal].map(|gauges| patches(gauges, axis));
@@ -190,17 +188,20 @@ fn patches(mut gauges: Vec<Gauge>, axis: &LongAxis) -> Vec<Gauge> {
     let (radius_mm, direction) = (PATCH_RADIUS_MM * axis.scale(), axis.direction());
     let level_mm = |gauge: &Gauge| gauge.middle.dot(direction);
     gauges.sort_by(|a, b| level_mm(a).total_cmp(&level_mm(b)));
-    let patch = |own: &Gauge| {
-        let first_above = |offset_mm: f64| gauges.partition_point(|other| level_mm(other) < level_mm(own) + offset_mm);
+    let levels_mm: Vec<f64> = gauges.iter().map(level_mm).collect();
+    let patch = |values_mm: &mut Vec<f64>, own: &Gauge| {
+        let first_above = |offset_mm: f64| levels_mm.partition_point(|&other| other < level_mm(own) + offset_mm);
         let band = &gauges[first_above(-radius_mm)..first_above(radius_mm)];
-        let around = band
-            .iter()
-            .filter(|other| other.middle.distance_squared(own.middle) < radius_mm * radius_mm);
-        let values_mm: Vec<f64> = around.map(|other| other.value_mm).collect();
-        let is_whole = values_mm.len() >= LEAST_IN_PATCH;
-        median(values_mm)
-            .filter(|_| is_whole)
+        // Which of the band are near is a coin toss to the processor, so each is written and some are kept.
+        values_mm.resize(band.len().max(values_mm.len()), 0.0);
+        let mut count = 0;
+        for other in band {
+            values_mm[count] = other.value_mm;
+            count += usize::from(other.middle.distance_squared(own.middle) < radius_mm * radius_mm);
+        }
+        median(values_mm[..count].iter().copied())
+            .filter(|_| count >= LEAST_IN_PATCH)
             .map(|value_mm| Gauge { value_mm, ..*own })
     };
-    gauges.par_iter().filter_map(patch).collect()
+    gauges.par_iter().map_init(Vec::new, patch).flatten_iter().collect()
 }

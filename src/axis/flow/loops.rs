@@ -193,18 +193,26 @@ pub struct Trial {
 pub fn best_cut(skeleton: &Skeleton, roots: &[JointId], plausibility: &Plausibility, course: &[Link]) -> Option<Trial> {
     let mut necks = necks(skeleton, course);
     necks.retain(|neck| !neck.link.iter().any(|&joint| skeleton[joint].is_bridge));
-    let try_each = |necks: &[Neck]| {
-        let mut copy = skeleton.clone();
-        let trial = |&Neck { link: [a, b], severing_cost }: &Neck| {
-            copy.unlink(a, b);
-            let cost = plausibility.cost(&copy, &Forest::new(&copy, roots));
-            copy.link(a, b);
-            Trial { link: [a, b], cost: cost + severing_cost }
-        };
-        necks.iter().map(trial).collect::<Vec<Trial>>()
-    };
-    let trials: Vec<Trial> = necks.par_chunks(TRIALS_PER_COPY).flat_map_iter(try_each).collect();
+    let trials = try_each(skeleton, &necks, |opened, neck| {
+        let cost = plausibility.cost(opened, &Forest::new(opened, roots));
+        Trial { link: neck.link, cost: cost + neck.severing_cost }
+    });
     trials.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost))
+}
+
+/// What `judge` makes of the skeleton with each neck cut in turn.
+pub fn try_each<T: Send>(skeleton: &Skeleton, necks: &[Neck], judge: impl Fn(&Skeleton, &Neck) -> T + Sync) -> Vec<T> {
+    let on_one_copy = |necks: &[Neck]| {
+        let mut copy = skeleton.clone();
+        let trial = |neck @ &Neck { link: [a, b], .. }: &Neck| {
+            copy.unlink(a, b);
+            let verdict = judge(&copy, neck);
+            copy.link(a, b);
+            verdict
+        };
+        necks.iter().map(trial).collect::<Vec<T>>()
+    };
+    necks.par_chunks(TRIALS_PER_COPY).flat_map_iter(on_one_copy).collect()
 }
 
 /// Which of the open links the user means to move, and to which link; or why none.

@@ -50,7 +50,7 @@ pub struct DoubtfulRoot {
 
 /// The skeleton has no loops; `open_links` are where they were opened.
 pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &Setting) -> Ostia {
-    let mut whole = gaps::closed(skeleton, open_links, surface, setting);
+    let whole = gaps::closed(skeleton, open_links, surface, setting);
     let mut parts = Forest::other_parts(&whole, &[]);
     parts.truncate(MOST_PIECES);
     let plausibility = Plausibility::fitted_to_parts(&whole, &parts);
@@ -71,7 +71,7 @@ pub fn find(skeleton: &Skeleton, open_links: &[Link], surface: &Bvh, setting: &S
         |split: &Split| pair.is_none_or(|pair| split.trees.shorter_mm > SPLIT_MARGIN * pair.shorter_mm);
     let might_be_better = pair.is_none_or(|pair| largest.forest.length_mm() / 2.0 > SPLIT_MARGIN * pair.shorter_mm);
     let split = might_be_better
-        .then(|| split(&mut whole, largest, &plausibility, setting))
+        .then(|| split(&whole, largest, &plausibility, setting))
         .flatten();
     let split = split.filter(is_clearly_better);
     let roots = match (&split, only_root, pair) {
@@ -162,25 +162,22 @@ pub fn is_narrow_way_to_aorta(skeleton: &Skeleton, root: JointId, setting: &Sett
 }
 
 /// Tries each narrow place on the way to a possible second ostium as the contact of two trees.
-fn split(skeleton: &mut Skeleton, whole: &Piece, plausibility: &Plausibility, setting: &Setting) -> Option<Split> {
+fn split(skeleton: &Skeleton, whole: &Piece, plausibility: &Plausibility, setting: &Setting) -> Option<Split> {
     let course = way_to_second_ostium(skeleton, whole.best().joint)?;
-    let trials = loops::necks(skeleton, &course)
-        .into_iter()
-        .filter_map(|Neck { link: [a, b], severing_cost }| {
-            skeleton.unlink(a, b);
-            let [first, second] =
-                [b, a].map(|joint| Piece::new(skeleton, Forest::new(skeleton, &[joint]), plausibility, setting));
-            let trees = first.as_coronaries_with(&second, skeleton, setting);
-            skeleton.link(a, b);
-            let trees = trees.filter(|trees| {
-                trees
-                    .roots
-                    .iter()
-                    .all(|&root| skeleton.link_mm(root, a) > CLEAR_OF_CUT_MM)
-            })?;
-            Some(Split { trees, cut: [a, b], cost: trees.cost + severing_cost })
-        });
+    let trial = |opened: &Skeleton, &Neck { link: [a, b], severing_cost }: &Neck| {
+        let [first, second] =
+            [b, a].map(|joint| Piece::new(opened, Forest::new(opened, &[joint]), plausibility, setting));
+        let trees = first.as_coronaries_with(&second, opened, setting)?;
+        let is_clear = trees
+            .roots
+            .iter()
+            .all(|&root| opened.link_mm(root, a) > CLEAR_OF_CUT_MM);
+        is_clear.then_some(Split { trees, cut: [a, b], cost: trees.cost + severing_cost })
+    };
+    let trials = loops::try_each(skeleton, &loops::necks(skeleton, &course), trial);
     trials
+        .into_iter()
+        .flatten()
         .min_by(|a, b| a.cost.total_cmp(&b.cost))
         .filter(|best| whole.best().cost - best.cost > LEAST_SPLIT_GAIN)
 }

@@ -23,14 +23,17 @@ pub fn calibre_mm(skeleton: &Skeleton, root: JointId) -> f64 {
 /// Within a trunk's length of it.
 pub fn joints_near(skeleton: &Skeleton, root: JointId) -> Vec<JointId> {
     // Along the vessel, since a twig may end right beside a trunk.
-    let (mut near, mut front) = (vec![root], 0..1);
+    let (mut near, mut previous, mut front) = (vec![root], 0, 0..1);
     for _ in 0..TRUNK_JOINTS {
-        let neighbours = near[front.clone()]
-            .iter()
-            .flat_map(|&joint| &skeleton[joint].neighbours);
-        let next: Vec<JointId> = neighbours.copied().filter(|joint| !near.contains(joint)).collect();
-        front = near.len()..near.len() + next.len();
-        near.extend(next);
+        for place in front.clone() {
+            for &joint in &skeleton[near[place]].neighbours {
+                // A neighbour that was met earlier is at most one step nearer the root.
+                if !near[previous..front.end].contains(&joint) {
+                    near.push(joint);
+                }
+            }
+        }
+        (previous, front) = (front.start, front.end..near.len());
     }
     near
 }

@@ -101,7 +101,7 @@ impl VolumeFormat {
 }
 
 /// `path` is the file's own.
-fn parse(mut file: impl Read + Seek, size: u64, path: &Path, progress: &Progress) -> Result<Contents, Fault> {
+fn parse(mut file: impl Read + Seek + Send, size: u64, path: &Path, progress: &Progress) -> Result<Contents, Fault> {
     let head = head(&mut file, size)?;
     let is_exact_stl = stl::has_exact_length(&head, size);
     if !is_exact_stl {

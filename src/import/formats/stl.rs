@@ -26,7 +26,7 @@ pub fn has_exact_length(head: &[u8], size: u64) -> bool {
     stated_count(head).is_some_and(|count| size == PREAMBLE_BYTES + RECORD_BYTES * u64::from(count))
 }
 
-pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Progress) -> Result<Source, Fault> {
+pub fn parse_binary(mut file: impl Read + Send, head: &[u8], size: u64, progress: &Progress) -> Result<Source, Fault> {
     let stated = stated_count(head).ok_or(Fault::WrongKind("too short to be a mesh"))?;
     let body = size.saturating_sub(PREAMBLE_BYTES);
     let (present, spare) = (body / RECORD_BYTES, body % RECORD_BYTES);
@@ -59,22 +59,17 @@ pub fn parse_binary(mut file: impl Read, head: &[u8], size: u64, progress: &Prog
         let mut bytes = vec![0; (PREAMBLE_BYTES + (count - first).min(RUN_TRIANGLES) * RECORD_BYTES) as usize];
         file.read_exact(&mut bytes[PREAMBLE_BYTES as usize..]).map(|()| bytes)
     };
-    let mut unread = (0..count).step_by(RUN_TRIANGLES as usize).map(read_run).peekable();
-    let mut parsed = Vec::new();
-    while unread.peek().is_some() {
-        progress.check()?;
+    let mut unread = (0..count).step_by(RUN_TRIANGLES as usize).map(read_run);
+    let mut parse_more = || -> Result<Vec<SourceBuilder>, Fault> {
         let runs = unread.by_ref().take(RUNS_AT_ONCE).collect::<io::Result<Vec<_>>>()?;
-        let (next, ()) = rayon::join(
-            || {
-                runs.into_par_iter()
-                    .map(|run| parse_run(run, is_big_endian))
-                    .collect::<Result<_, _>>()
-            },
-            || parsed.drain(..).for_each(|run| builder.append(run)),
-        );
+        runs.into_par_iter().map(|run| parse_run(run, is_big_endian)).collect()
+    };
+    let mut parsed = parse_more()?;
+    while !parsed.is_empty() {
+        progress.check()?;
+        let ((), next) = rayon::join(|| parsed.into_iter().for_each(|run| builder.append(run)), &mut parse_more);
         parsed = next?;
     }
-    parsed.into_iter().for_each(|run| builder.append(run));
     builder.finish("binary STL")
 }
 

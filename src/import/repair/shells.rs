@@ -35,7 +35,7 @@ struct Shell {
 impl Shell {
     fn contains(&self, point: DVec3) -> bool {
         /// Building the tree costs about as much as this many sums over all triangles.
-        const PLAIN_TESTS: usize = 30;
+        const PLAIN_TESTS: usize = 8;
         self.tests.update(|tests| tests + 1);
         let turns = if self.tests.get() > PLAIN_TESTS {
             self.winding.get_or_init(|| Winding::new(&self.mesh)).number(point)
