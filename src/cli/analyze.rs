@@ -5,8 +5,9 @@ use std::thread::ScopedJoinHandle;
 
 use super::arguments::Analyze;
 use super::failure::Failure;
+use super::graphics::Painter;
 use super::terminal::{is_standard_output, notice_line, print, tell, write_json};
-use super::{corrections, graphics, outputs};
+use super::{corrections, outputs};
 use crate::export::{self, json, report, summary, write_atomically};
 use crate::progress::Progress;
 use crate::study::{Case, Change, Input, Opened, Role, Study, StudyError, demo, file};
@@ -14,7 +15,12 @@ use crate::study::{Case, Change, Input, Opened, Role, Study, StudyError, demo, f
 pub fn run(options: &Analyze) -> Result<(), Failure> {
     outputs::check(options)?;
     let progress = Progress::default();
-    let Opened { case, view } = load(options, &progress)?;
+    let (opened, painter) = std::thread::scope(|scope| {
+        let starting = options.report.is_some().then(|| scope.spawn(Painter::start));
+        // From outside the pool, each of many short parallel steps would have to wake a worker and be woken in turn.
+        (rayon::scope(|_| load(options, &progress)), starting.map(finished))
+    });
+    let Opened { case, view } = opened?;
     let case = corrections::apply(with_scan(case, options, &progress)?, options, &progress)?;
     let case = case.wanting_pressure(options.common.wants_pressure());
     if let Some(why_not) = case.why_no_pressure().filter(|_| case.asks_pressure()) {
@@ -22,26 +28,17 @@ pub fn run(options: &Analyze) -> Result<(), Failure> {
     }
     // The views wait on the graphics driver, so the report is made while all else goes on.
     let pdf = std::thread::scope(|scope| {
-        let draw = || progress.stage("report views", || graphics::report_views(&case));
-        let drawing = options.report.is_some().then(|| scope.spawn(draw));
-        case.complete_range(&progress).map_err(StudyError::from)?;
-        let laying_out = drawing.map(|drawing| {
-            scope.spawn(|| {
-                let stills = finished(drawing);
-                report::pdf(&report::Content {
-                    case: &case,
-                    stills,
-                    scheme: Default::default(),
-                    window: None,
-                })
-            })
-        });
+        let (case, progress) = (&case, &progress);
+        let views = painter.map(|painter| painter.draw_meanwhile(scope, case, progress));
+        case.complete_range(progress).map_err(StudyError::from)?;
+        let laying_out = views
+            .map(|views| scope.spawn(|| report::pdf(&report::Content::new(case, Default::default(), None, views))));
         case.notices.iter().for_each(|notice| tell(&notice_line(notice)));
         if let Some(path) = &options.save {
             write_atomically(path, |out| case.saved(view).write_to(out))?;
         }
         if let Some(folder) = &options.export {
-            progress.stage("export", || export::write_bundle(folder, &case))?;
+            progress.stage("export", || rayon::scope(|_| export::write_bundle(folder, case)))?;
         }
         Ok::<_, Failure>(laying_out.map(finished))
     })?;

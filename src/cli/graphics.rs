@@ -1,8 +1,11 @@
 //! The parts of the command line that need graphics, and what they do without.
 
 use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread::Scope;
 
 use crate::export::report::Stills;
+use crate::progress::Progress;
 use crate::study::Case;
 
 #[cfg(feature = "gui")]
@@ -29,16 +32,42 @@ pub fn show_message_box(text: &str, is_error: bool) {
 #[cfg(not(feature = "gui"))]
 pub fn show_message_box(_: &str, _: bool) {}
 
-/// Empty if there is no graphics adapter.
-#[cfg(feature = "gui")]
-pub fn report_views(case: &Case) -> Stills {
-    let views = |mut renderer| {
-        crate::view::report_views(&mut renderer, case, &crate::view::Scenery::new(&case.analysis), Default::default())
-    };
-    crate::render::Renderer::headless().map(views).unwrap_or_default()
+/// What the report's views are drawn with, if there is a graphics adapter. A software driver is slow to start.
+pub struct Painter {
+    #[cfg(feature = "gui")]
+    renderer: Option<crate::render::Renderer>,
 }
 
-#[cfg(not(feature = "gui"))]
-pub fn report_views(_: &Case) -> Stills {
-    Stills::default()
+impl Painter {
+    pub fn start() -> Self {
+        Self {
+            #[cfg(feature = "gui")]
+            renderer: crate::render::Renderer::headless(),
+        }
+    }
+
+    /// Returns what waits for the views. That does not also wait for the driver to stop, which is slow.
+    pub fn draw_meanwhile<'scope>(
+        mut self,
+        scope: &'scope Scope<'scope, '_>,
+        case: &'scope Case,
+        progress: &'scope Progress,
+    ) -> impl FnOnce() -> Stills + use<> {
+        let (sender, drawn) = mpsc::channel();
+        scope.spawn(move || _ = sender.send(progress.stage("report views", || self.report_views(case))));
+        move || drawn.recv().unwrap_or_default()
+    }
+
+    #[cfg(feature = "gui")]
+    fn report_views(&mut self, case: &Case) -> Stills {
+        let views = |renderer| {
+            crate::view::report_views(renderer, case, &crate::view::Scenery::new(&case.analysis), Default::default())
+        };
+        self.renderer.as_mut().map(views).unwrap_or_default()
+    }
+
+    #[cfg(not(feature = "gui"))]
+    fn report_views(&mut self, _: &Case) -> Stills {
+        Stills::default()
+    }
 }

@@ -51,6 +51,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 /// glibc gives each large block back to the system, which then has to map and clear the next one page by page. It keeps
 /// those that are smaller than the largest freed so far, up to 32 MiB: see `M_MMAP_THRESHOLD` in mallopt(3).
+/// Huge pages are no remedy: on a virtual machine they gain as much in repeated runs as they lose in a first one.
 fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(31 << 20)));
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use glam::DVec3;
 use rayon::prelude::*;
+use serde::Deserialize;
 
 use super::atomic::WriteError;
 use super::folder::{ExportError, Staging};
@@ -92,17 +93,26 @@ fn territory_file(branch_number: usize, branch_name: &str) -> String {
     format!("{TERRITORY_PREFIX}{branch_number:02}-{name}.stl")
 }
 
+/// The part of a result from which its territories' names follow.
+#[derive(Default, Deserialize)]
+struct Listing {
+    branches: Vec<Listed>,
+}
+
+#[derive(Deserialize)]
+struct Listed {
+    name: String,
+}
+
 /// Those that were exported with this result. A copy that the user has named is not among them.
 fn territory_files(result: &Path) -> Vec<String> {
     let bytes = is_ours(result)
         .then(|| std::fs::read(result).ok())
         .flatten()
         .unwrap_or_default();
-    let result: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
-    let branches = result["branches"].as_array().into_iter().flatten().enumerate();
-    branches
-        .filter_map(|(number, branch)| Some(territory_file(number, branch["name"].as_str()?)))
-        .collect()
+    let Listing { branches } = serde_json::from_slice(&bytes).unwrap_or_default();
+    let file = |(number, branch): (usize, &Listed)| territory_file(number, &branch.name);
+    branches.iter().enumerate().map(file).collect()
 }
 
 fn write_csv<K: Copy>(out: &mut dyn Write, table: &Table<K>) -> io::Result<()> {
@@ -248,7 +258,9 @@ fn write_stl(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
         normal: single(triangle::area_vector(face).normalize_or_zero()),
         vertices: face.map(single),
     });
-    let mut bytes = Vec::new();
+    const PREAMBLE_BYTES: usize = 84;
+    const RECORD_BYTES: usize = 50;
+    let mut bytes = Vec::with_capacity(PREAMBLE_BYTES + RECORD_BYTES * mesh.triangles.len());
     stl_io::write_stl(&mut bytes, triangles)?;
     bytes[..STL_HEADER.len()].copy_from_slice(STL_HEADER.as_bytes());
     out.write_all(&bytes)

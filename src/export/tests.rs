@@ -153,12 +153,7 @@ fn markup_in_a_name_stays_text() {
             .delimited(b',')
             .contains("\n'=</Array>&),LAD,")
     );
-    let content = report::Content {
-        case: &case,
-        stills: Default::default(),
-        scheme: Default::default(),
-        window: None,
-    };
+    let content = report::Content::new(&case, Default::default(), None, Default::default);
     let (pdf, remarks) = report::pdf(&content).unwrap();
     assert!(pdf.starts_with(b"%PDF") && remarks.iter().map(|remark| &remark.code).eq(["no-graphics"]));
 }

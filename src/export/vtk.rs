@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
 use flate2::Compression;
 use flate2::write::ZlibEncoder;
 use glam::DVec3;
@@ -30,7 +31,7 @@ impl Array {
         Self {
             name,
             kind: "Int32",
-            bytes: values.into_iter().flat_map(i32::to_le_bytes).collect(),
+            bytes: Vec::from_iter(values.into_iter().map(i32::to_le_bytes)).into_flattened(),
         }
     }
 
@@ -38,7 +39,7 @@ impl Array {
         Self {
             name,
             kind: "Float64",
-            bytes: values.into_iter().flat_map(f64::to_le_bytes).collect(),
+            bytes: Vec::from_iter(values.into_iter().map(f64::to_le_bytes)).into_flattened(),
         }
     }
 }
@@ -58,12 +59,10 @@ fn array(out: &mut dyn Write, kind: &str, attributes: &str, bytes: &[u8]) -> io:
         .chain(blocks.iter().map(Vec::len))
         .flat_map(|size| (size as u64).to_le_bytes())
         .collect();
-    writeln!(
-        out,
-        r#"<DataArray type="{kind}" {attributes} format="binary">{}{}</DataArray>"#,
-        STANDARD.encode(header),
-        STANDARD.encode(blocks.concat())
-    )
+    write!(out, r#"<DataArray type="{kind}" {attributes} format="binary">{}"#, STANDARD.encode(header))?;
+    let mut encoder = EncoderWriter::new(out, &STANDARD);
+    blocks.iter().try_for_each(|block| encoder.write_all(block))?;
+    writeln!(encoder.finish()?, "</DataArray>")
 }
 
 fn named(out: &mut dyn Write, section: &str, arrays: &[Array]) -> io::Result<()> {
@@ -138,13 +137,13 @@ pub fn write_cells(
     data: &[Array],
 ) -> io::Result<()> {
     begin(out, GRID, branch_names, &format!(r#"NumberOfCells="{}""#, cells.len()), points)?;
-    let connectivity = Array::integers("connectivity", cells.iter().flatten().map(|&vertex| vertex as i32));
+    let connectivity = Array::integers("connectivity", cells.as_flattened().iter().map(|&vertex| vertex as i32));
     named(
         out,
         "Cells",
         &[
             connectivity,
-            Array::integers("offsets", (1..=cells.len() as i32).map(|cell| 4 * cell)),
+            Array::integers("offsets", (0..cells.len() as i32).map(|cell| 4 * (cell + 1))),
         ],
     )?;
     array(out, "UInt8", r#"Name="types""#, &vec![TETRAHEDRON; cells.len()])?;

@@ -12,6 +12,7 @@ use super::picture::Picture;
 use super::scheme::{MapColouring, Scheme};
 use crate::anatomy::{self, BullsEye, Segment, Thickness};
 use crate::axis::NodeId;
+use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
 use crate::geometry::{Bvh, Ray};
 use crate::pressure::Estimate;
 use crate::study::Analysis;
@@ -79,7 +80,7 @@ pub struct BullsEyeMap {
     /// The pixels within the disc, and for each its node, its thickness and its segment.
     pixels: Vec<usize>,
     owners: Vec<Option<NodeId>>,
-    readings: Vec<DVec2>,
+    readings: Vec<Option<DVec2>>,
     segments: Vec<Segment>,
 }
 
@@ -89,32 +90,28 @@ impl BullsEyeMap {
         let grid = mid_wall(&frame, &wall.surface);
         let place = |pixel: usize| place_of(pixel, side);
         let pixels: Vec<usize> = (0..side * side).filter(|&pixel| place(pixel).length() <= 1.0).collect();
-        let (points, segments): (Vec<DVec3>, Vec<Segment>) = pixels
-            .par_iter()
-            .map(|&pixel| (interpolate(&grid, place(pixel)), Self::segment_at(place(pixel))))
-            .unzip();
+        let on_grid = analysis
+            .thickness()
+            .map(|thickness| readings_on_grid(thickness, &frame, &grid));
+        let sample = |&pixel: &usize| {
+            let polar = Polar::of(place(pixel));
+            let reading = on_grid.as_ref().map(|on_grid| polar.interpolate(on_grid));
+            (polar.interpolate(&grid), (polar.segment(), reading))
+        };
+        let (points, (segments, readings)): (Vec<_>, (Vec<_>, Vec<_>)) = pixels.par_iter().map(sample).unzip();
         let owners = match analysis.linkage() {
             Some(linkage) => linkage.supply.owners(&points).into_iter().map(Some).collect(),
             None => vec![None; points.len()],
         };
-        let on_grid = analysis
-            .thickness()
-            .map(|thickness| readings_on_grid(thickness, &frame, &grid));
-        let readings = on_grid.map_or_else(Vec::new, |on_grid| {
-            pixels
-                .par_iter()
-                .map(|&pixel| interpolate(&on_grid, place(pixel)))
-                .collect()
-        });
         Some(Self { frame, grid, side, pixels, owners, readings, segments })
     }
 
     pub fn segment_at(place: DVec2) -> Segment {
-        Segment::at(4.0 * (1.0 - place.length()), place.to_angle().to_degrees())
+        Polar::of(place).segment()
     }
 
     pub fn in_wall(&self, place: DVec2) -> DVec3 {
-        interpolate(&self.grid, place)
+        Polar::of(place).interpolate(&self.grid)
     }
 
     pub fn on_map(&self, point: DVec3) -> DVec2 {
@@ -179,11 +176,11 @@ impl BullsEyeMap {
                 .as_ref()
                 .is_some_and(|all| all.centres[segment].is_none())
         };
-        let (labels, mut rgba) = (Self::label_places(), vec![0; 4 * is_at_risk.len()]);
-        for (index, &pixel) in self.pixels.iter().enumerate() {
+        let labels = Self::label_places();
+        let colour = |(index, &pixel): (usize, &usize)| {
             let owner = self.owners[index];
             let is_in = |region: &Region| owner.is_some_and(|owner| region.contains(owner));
-            let own: Rgb = match (colouring, self.readings.get(index), owner) {
+            let own: Rgb = match (colouring, self.readings[index], owner) {
                 (MapColouring::Thickness, Some(reading), _) if reading.y > 0.5 => palette::UNMEASURED,
                 (MapColouring::Thickness, Some(reading), _) => scheme.thickness_colour(reading.x),
                 (MapColouring::Segments, ..) => palette::segment_colour(self.segments[index]),
@@ -194,7 +191,7 @@ impl BullsEyeMap {
                 (.., None) => palette::PLAIN_MUSCLE,
             };
             let is_striped = is_in(preview) && is_on_stripe(place_of(pixel, self.side), labels[self.segments[index]]);
-            let [red, green, blue] = match () {
+            match () {
                 _ if is_empty(self.segments[index]) => palette::NO_MUSCLE,
                 _ if is_at_risk[pixel] && is_edge(pixel) => scheme.outline(*colouring),
                 _ if is_at_risk[pixel] && *colouring == MapColouring::Thickness => own,
@@ -204,7 +201,11 @@ impl BullsEyeMap {
                     palette::mix(own, palette::FADED, UNFOCUSED_FADE)
                 }
                 _ => own,
-            };
+            }
+        };
+        let in_tasks = self.pixels.par_iter().enumerate().with_min_len(LIGHT_ITEMS_PER_TASK);
+        let mut rgba = vec![0; 4 * is_at_risk.len()];
+        for (&pixel, [red, green, blue]) in self.pixels.iter().zip(in_tasks.map(colour).collect::<Vec<Rgb>>()) {
             rgba[4 * pixel..][..4].copy_from_slice(&[red, green, blue, 255]);
         }
         Picture { size: [self.side; 2], rgba }
@@ -220,14 +221,32 @@ fn is_on_stripe(place: DVec2, label: DVec2) -> bool {
     ((place.x + place.y) * STRIPES / 2.0).rem_euclid(1.0) < 1.0 / 3.0 && place.distance(label) > LABEL_RADIUS
 }
 
-fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>>(grid: &[T], place: DVec2) -> T {
-    let ring = (1.0 - place.length()).clamp(0.0, 0.999_999) * (RINGS - 1) as f64;
-    let spoke = (place.to_angle() / std::f64::consts::TAU + 1.0) * SPOKES as f64;
-    let around = |ring: usize| {
-        let at = |spoke: usize| grid[ring * SPOKES + spoke % SPOKES];
-        at(spoke as usize) * (1.0 - spoke.fract()) + at(spoke as usize + 1) * spoke.fract()
-    };
-    around(ring as usize) * (1.0 - ring.fract()) + around(ring as usize + 1) * ring.fract()
+/// A place on the map.
+#[derive(Clone, Copy)]
+struct Polar {
+    radius: f64,
+    radians: f64,
+}
+
+impl Polar {
+    fn of(place: DVec2) -> Self {
+        Self { radius: place.length(), radians: place.to_angle() }
+    }
+
+    fn segment(self) -> Segment {
+        Segment::at(4.0 * (1.0 - self.radius), self.radians.to_degrees())
+    }
+
+    fn interpolate<T: Copy + std::ops::Mul<f64, Output = T> + std::ops::Add<Output = T>>(self, grid: &[T]) -> T {
+        let split = |value: f64| (value as usize, value - f64::from(value as u32));
+        let (ring, inwards) = split((1.0 - self.radius).clamp(0.0, 0.999_999) * (RINGS - 1) as f64);
+        let (spoke, onwards) = split((self.radians / std::f64::consts::TAU + 1.0) * SPOKES as f64);
+        let around = |ring: usize| {
+            let at = |spoke: usize| grid[ring * SPOKES + spoke % SPOKES];
+            at(spoke) * (1.0 - onwards) + at(spoke + 1) * onwards
+        };
+        around(ring) * (1.0 - inwards) + around(ring + 1) * inwards
+    }
 }
 
 fn ring_level(ring: usize) -> f64 {

@@ -265,10 +265,9 @@ impl Renderer {
     }
 
     /// Draws a scene and waits for its size and RGBA pixels; `None` if the device is lost.
-    pub fn photograph(&mut self, scene: Scene) -> Option<([usize; 2], Vec<u8>)> {
-        let mut target = Target::default();
-        self.draw(&mut target, scene);
-        let texture = target.output?;
+    pub fn photograph(&mut self, target: &mut Target, scene: Scene) -> Option<([usize; 2], Vec<u8>)> {
+        self.draw(target, scene);
+        let texture = target.output.as_ref()?;
         let (width, height) = (texture.width(), texture.height());
         let stride = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
         let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;

@@ -12,7 +12,7 @@ use crate::anatomy::{ArmAngle, Stenosis};
 use crate::axis::NodeId;
 use crate::export::report::{Pin, PinKind, Stills, View};
 use crate::presentation::{MapColouring, Picture, Scheme, palette};
-use crate::render::{Camera, Renderer, Scene};
+use crate::render::{Camera, Renderer, Scene, Target};
 use crate::study::{Case, Interest, OutlineRow};
 
 const SIDE_SIZE: [u32; 2] = [800, 800];
@@ -38,6 +38,13 @@ struct Shot<'a> {
     size: [u32; 2],
 }
 
+/// What all views share.
+struct Studio<'a> {
+    renderer: &'a mut Renderer,
+    scenery: &'a Scenery,
+    target: Target,
+}
+
 pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery, scheme: Scheme) -> Stills {
     let analysis = &*case.analysis;
     let look = Look {
@@ -51,6 +58,24 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery, sch
     // All at one scale.
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
     let mut stills = Stills { absences: scenery.absences.clone(), ..Stills::default() };
+    let mut studio = Studio { renderer, scenery, target: Target::default() };
+    for &(letter, lesion) in &lesions {
+        let Some(best) = analysis.best_view(Interest::Node(lesion.node)) else {
+            continue;
+        };
+        let shot = Shot {
+            case,
+            look: Look { is_angiogram: true, ..look.clone() },
+            emphasis: Emphasis { injected: Some(lesion.node), ..Emphasis::default() },
+            camera: best_view_camera(&best.view),
+            size: LESION_SIZE,
+        };
+        let (caption, pins) =
+            (format!("Simulated angiogram, {}", best.view.angle), shot.lesion_pins(&[(letter, lesion)]));
+        stills
+            .lesions
+            .extend(shot.take(&mut studio, caption, pins).map(|view| (lesion.node, view)));
+    }
     let shots = cameras.map(|camera| Shot {
         case,
         look: look.clone(),
@@ -67,34 +92,16 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, scenery: &Scenery, sch
     for ((shot, marks), (_, title)) in shots.iter().zip(&marked).zip(SIDES) {
         let pins = marks.iter().filter(|pin| !is_shown_elsewhere(pin)).cloned().collect();
         let caption = format!("{title}, from {}", ArmAngle::of_direction(shot.camera.back()));
-        stills.sides.extend(shot.take(renderer, scenery, caption, pins));
-    }
-    for &(letter, lesion) in &lesions {
-        let Some(best) = analysis.best_view(Interest::Node(lesion.node)) else {
-            continue;
-        };
-        let shot = Shot {
-            case,
-            look: Look { is_angiogram: true, ..look.clone() },
-            emphasis: Emphasis { injected: Some(lesion.node), ..Emphasis::default() },
-            camera: best_view_camera(&best.view),
-            size: LESION_SIZE,
-        };
-        let (caption, pins) =
-            (format!("Simulated angiogram, {}", best.view.angle), shot.lesion_pins(&[(letter, lesion)]));
-        stills.lesions.extend(
-            shot.take(renderer, scenery, caption, pins)
-                .map(|view| (lesion.node, view)),
-        );
+        stills.sides.extend(shot.take(&mut studio, caption, pins));
     }
     stills
 }
 
 impl Shot<'_> {
-    fn take(&self, renderer: &mut Renderer, scenery: &Scenery, caption: String, mut pins: Vec<Pin>) -> Option<View> {
+    fn take(&self, studio: &mut Studio, caption: String, mut pins: Vec<Pin>) -> Option<View> {
         let craft = Stagecraft {
             analysis: &self.case.analysis,
-            scenery,
+            scenery: studio.scenery,
             look: &self.look,
             emphasis: &self.emphasis,
             marked_wall: None,
@@ -103,7 +110,8 @@ impl Shot<'_> {
             stage: None,
             background: palette::WHITE,
         };
-        let (size, rgba) = renderer.photograph(Scene { pixel_scale: 1.6, ..craft.scene(self.camera, self.size) })?;
+        let scene = Scene { pixel_scale: 1.6, ..craft.scene(self.camera, self.size) };
+        let (size, rgba) = studio.renderer.photograph(&mut studio.target, scene)?;
         self.add_names(&mut pins);
         Some(View { caption, picture: Picture { size, rgba }, pins })
     }

@@ -213,8 +213,7 @@ impl Snapshot {
         let Prepared { case, scenery, .. } = self.prepared(progress)?;
         case.complete_range(progress)?;
         let (stills, scheme) = (painter(&case, &scenery, self.look.scheme), self.look.scheme);
-        let (bytes, remarks) =
-            report::pdf(&report::Content { case: &case, stills, scheme, window: self.look.scan.window })?;
+        let (bytes, remarks) = report::pdf(&report::Content::new(&case, scheme, self.look.scan.window, || stills))?;
         write_atomically(path, |out| out.write_all(&bytes))?;
         Ok(Outcome::Done(match remarks.first() {
             Some(remark) => format!("Wrote the report. {}", remark.message),

@@ -2,9 +2,11 @@
 
 use super::view::Stills;
 use crate::image::GreyWindow;
-use crate::presentation::{MapColouring, MapStyle, Scheme};
+use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, Scheme};
 use crate::study::Case;
 use crate::territory::Region;
+
+const EYE_PIXELS: usize = 560;
 
 pub struct Content<'a> {
     pub case: &'a Case,
@@ -12,9 +14,16 @@ pub struct Content<'a> {
     pub scheme: Scheme,
     /// `None` for the usual one of the scan.
     pub window: Option<GreyWindow>,
+    pub(super) map: Option<BullsEyeMap>,
 }
 
-impl Content<'_> {
+impl<'a> Content<'a> {
+    /// The views are asked for last, so that they can be drawn meanwhile.
+    pub fn new(case: &'a Case, scheme: Scheme, window: Option<GreyWindow>, stills: impl FnOnce() -> Stills) -> Self {
+        let map = BullsEyeMap::new(&case.analysis, EYE_PIXELS);
+        Self { case, stills: stills(), scheme, window, map }
+    }
+
     pub(super) fn map_style(&self, colouring: MapColouring) -> MapStyle {
         MapStyle {
             colouring,

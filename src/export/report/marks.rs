@@ -9,7 +9,6 @@ use krilla::surface::Surface;
 use krilla::text::TextDirection;
 
 use super::typefaces::Run;
-use crate::presentation::Picture;
 use crate::presentation::palette::Rgb;
 
 pub enum Mark {
@@ -32,7 +31,8 @@ pub enum Mark {
     Picture {
         corner: Vec2,
         size: Vec2,
-        picture: Picture,
+        /// It is compressed in the background from the moment that it is made.
+        image: Image,
     },
 }
 
@@ -60,13 +60,12 @@ impl Mark {
                 fill_with(surface, colour);
                 draw_path(surface, &corners);
             }
-            Self::Picture { corner, size, picture } => {
+            Self::Picture { corner, size, image } => {
                 let Some(size) = Size::from_wh(size.x, size.y) else {
                     return;
                 };
-                let [width, height] = picture.size.map(|side| side as u32);
                 surface.push_transform(&Transform::from_translate(corner.x, corner.y));
-                surface.draw_image(Image::from_rgba8(picture.rgba, width, height), size);
+                surface.draw_image(image, size);
                 surface.pop();
             }
         }

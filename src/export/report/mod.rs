@@ -22,7 +22,7 @@ use krilla::page::PageSettings;
 use sha2::{Digest, Sha256};
 
 use crate::notice::Notice;
-use crate::presentation::{BullsEyeMap, DISCLAIMER};
+use crate::presentation::DISCLAIMER;
 use crate::study::Study;
 pub use content::Content;
 use sheet::{BOTTOM, LEFT, PAGE, RIGHT, RULE, Sheet, Style};
@@ -68,11 +68,11 @@ pub fn pdf(content: &Content) -> Result<(Vec<u8>, Vec<Notice>), ReportError> {
 fn lay_out(content: &Content, date: &str) -> Result<Sheet, ReportError> {
     let case = content.case;
     let mut sheet = Sheet::new(Typefaces::new().ok_or_else(|| ReportError("its font is damaged".into()))?);
-    let map = BullsEyeMap::new(&case.analysis, pictures::EYE_PIXELS);
-    front::write(&mut sheet, content, map.as_ref());
+    let map = content.map.as_ref();
+    front::write(&mut sheet, content, map);
     lesions::write(&mut sheet, content);
-    pressure::write(&mut sheet, content, map.as_ref());
-    details::write(&mut sheet, content, map.as_ref());
+    pressure::write(&mut sheet, content, map);
+    details::write(&mut sheet, content, map);
 
     let title = if case.analysis.tree().is_empty() {
         "Left-ventricular wall"

@@ -10,7 +10,6 @@ use crate::presentation::palette::{self, Rgb, WHITE};
 use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, SegmentValues};
 use crate::study::Analysis;
 
-pub const EYE_PIXELS: usize = 560;
 /// From a lesion to the middle of its text, best first; and the room that the text needs.
 const TAG_OFFSETS: [Vec2; 6] = [
     Vec2::new(-24.0, -12.0),

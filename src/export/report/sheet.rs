@@ -1,6 +1,7 @@
 //! Lays text, lines, pictures and tables out on A4 pages, and starts another when one is full.
 
 use glam::Vec2;
+use krilla::image::Image;
 
 use super::marks::Mark;
 use super::typefaces::Typefaces;
@@ -135,7 +136,9 @@ impl Sheet {
     }
 
     pub fn picture(&mut self, corner: Vec2, size: Vec2, picture: &Picture) {
-        self.mark(Mark::Picture { corner, size, picture: picture.clone() });
+        let [width, height] = picture.size.map(|side| side as u32);
+        let image = Image::from_rgba8(picture.rgba.clone(), width, height);
+        self.mark(Mark::Picture { corner, size, image });
     }
 
     /// Under a heading, and on one page with it as far as a short table goes.

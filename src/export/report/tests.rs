@@ -6,12 +6,7 @@ use crate::study::{Case, Change, Interest};
 
 /// The text of each page, which must all lie on it.
 fn pages(case: &Case) -> Vec<String> {
-    let content = Content {
-        case,
-        stills: Stills::default(),
-        scheme: Scheme::default(),
-        window: None,
-    };
+    let content = Content::new(case, Scheme::default(), None, Stills::default);
     let text = |mark: &Mark| {
         let Mark::Text { at, runs, size, .. } = mark else {
             return None;
