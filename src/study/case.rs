@@ -20,7 +20,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::territory::Region;
 use crate::unapplied::{EditKind, Unapplied};
 
-/// A smaller change does not show at one decimal.
+/// A smaller change shows at one decimal only by the luck of rounding.
 const NOTICEABLE_CHANGE: f64 = 0.05;
 
 #[derive(Clone)]
@@ -245,11 +245,25 @@ impl Case {
 /// A notice if this release gets other figures than the one that saved the study.
 fn compare(saved: &BTreeMap<String, f64>, now: &BTreeMap<String, f64>) -> Option<Notice> {
     let changed = saved.iter().filter_map(|(name, saved)| match now.get(name) {
-        Some(value) if (value - saved).abs() < NOTICEABLE_CHANGE => None,
+        Some(value) if (value - saved).abs() < NOTICEABLE_CHANGE || format!("{value:.1}") == format!("{saved:.1}") => {
+            None
+        }
         Some(value) => Some(format!("{name} was {saved:.1} and is {value:.1}")),
         None => Some(format!("{name} was {saved:.1} and is no longer found")),
     });
     let changed: Vec<String> = changed.collect();
     let message = format!("Recomputed figures differ from the saved ones: {}.", changed.join("; "));
     (!changed.is_empty()).then(|| Notice::new("figures-changed", message).serious())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_is_told_only_if_it_shows_and_is_more_than_rounding() {
+        let figures = |value: f64| BTreeMap::from([("the mass in g".to_owned(), value)]);
+        let is_told = |[saved, now]: [f64; 2]| compare(&figures(saved), &figures(now)).is_some();
+        assert_eq!([[35.46, 35.53], [35.54, 35.56], [35.5, 35.56]].map(is_told), [false, false, true]);
+    }
 }
