@@ -57,6 +57,13 @@ impl Bvh {
         }
     }
 
+    /// Of what [`Mesh::shells`] gives.
+    pub fn of_shells(shells: Vec<Mesh>) -> Self {
+        let (is_one_shell, mut whole) = (OnceLock::from(shells.len() == 1), Mesh::default());
+        shells.into_iter().for_each(|shell| whole.absorb(shell));
+        Self { is_one_shell, ..Self::new(whole) }
+    }
+
     pub fn area(&self) -> f64 {
         self.running_areas.last().copied().unwrap_or(0.0)
     }

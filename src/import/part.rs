@@ -37,7 +37,7 @@ impl Part {
         for &(source, scale) in sources {
             mesh.absorb(converted(source, scale, &mut notices));
         }
-        let surface = Bvh::new(repair::repair(mesh, &mut notices, progress)?);
+        let surface = repair::repair(mesh, &mut notices, progress)?;
         if surface.mesh.triangles.is_empty() || surface.volume() <= LEAST_DEPTH_MM * surface.area() {
             return Err(Fault::NoVolume);
         } else if surface.bounds().diagonal() > MOST_SPAN_MM {
@@ -58,7 +58,7 @@ impl Part {
         if !self.shape.has_bore() {
             return Ok(self);
         }
-        let lumen = Bvh::new(repair::repair(hollow::bore(&self.surface), &mut Vec::new(), progress)?);
+        let lumen = repair::repair(hollow::bore(&self.surface), &mut Vec::new(), progress)?;
         let shape = Shape::of(&lumen);
         let message = if shape.is_vessels() {
             (self.surface, self.shape) = (lumen, shape);

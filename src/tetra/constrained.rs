@@ -1,5 +1,7 @@
 //! The triangulation of all space, with as much of the surface in it as could be recovered.
 
+use rayon::prelude::*;
+
 use super::faces::{self, Attempt, Recovered};
 use super::facets::Facets;
 use super::grid::Grid;
@@ -58,7 +60,7 @@ fn triangulate(
     let (grid, points) = Grid::snap(&surface.vertices);
     let triangles = surface
         .triangles
-        .iter()
+        .par_iter()
         .map(|triangle| triangle.map(|vertex| grid.point_of(vertex)));
     let facets = Facets::new(points.len(), triangles);
     Ok((grid, parts::triangulate(points, facets, missing_edges, fewest_to_halve, progress)?))

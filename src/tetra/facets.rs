@@ -97,8 +97,10 @@ fn par_edges_in(edge_ends: &Groups<PointId, PointId>) -> impl ParallelIterator<I
 }
 
 impl Facets {
-    pub fn new(point_count: usize, triangles: impl Iterator<Item = [PointId; 3]>) -> Self {
-        let triangles: IdVec<FacetId, _> = triangles.map(sorted).filter(|[a, b, c]| a != b && b != c).collect();
+    pub fn new(point_count: usize, triangles: impl IndexedParallelIterator<Item = [PointId; 3]>) -> Self {
+        let mut triangles: IdVec<FacetId, _> =
+            Vec::from_par_iter(triangles.with_min_len(LIGHT_ITEMS_PER_TASK).map(sorted)).into();
+        triangles.retain(|[a, b, c]| a != b && b != c);
         let by_first_vertex = || {
             let entries = triangles.iter_enumerated();
             Groups::new(point_count, entries.map(|(facet, &[a, b, c])| (a, ([b, c], facet))))

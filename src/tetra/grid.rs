@@ -1,8 +1,10 @@
 //! The integer grid on which the triangulation is exact.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::handles::PointId;
+use crate::geometry::tasks::LIGHT_ITEMS_PER_TASK;
 use crate::geometry::{Bounds, morton_order};
 use crate::ids::{Id, IdVec};
 
@@ -37,11 +39,16 @@ impl Grid {
             .exp2();
         let centre = (bounds.centre() / step).round() * step;
         let snap = |vertex: &DVec3| ((*vertex - centre) / step).round() * f64::from(EDGE_PARTS);
-        let snapped: Vec<DVec3> = vertices.iter().map(snap).collect();
+        let snapped: Vec<DVec3> = vertices
+            .par_iter()
+            .with_min_len(LIGHT_ITEMS_PER_TASK)
+            .map(snap)
+            .collect();
 
         let corners = [[1.0, 1.0, 1.0], [-1.0, 1.0, -1.0], [1.0, -1.0, -1.0], [-1.0, -1.0, 1.0]];
         let mut points: IdVec<PointId, DVec3> =
             corners.iter().map(|&signs| DVec3::from(signs) * CORNER_REACH).collect();
+        points.reserve(vertices.len());
         let mut point_of_vertex = vec![PointId::NONE; vertices.len()];
         for run in morton_order(&snapped).chunk_by_mut(|a, b| a.0 == b.0) {
             run.sort_unstable_by_key(|entry| snapped[entry.1 as usize].as_i64vec3().to_array());

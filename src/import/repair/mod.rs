@@ -10,13 +10,13 @@ mod stitching;
 #[cfg(test)]
 mod tests;
 
-use crate::geometry::{Mesh, polyline};
+use crate::geometry::{Bvh, Mesh, polyline};
 use crate::notice::{Notice, counted};
 use crate::progress::{Cancelled, Progress};
 use edges::Edges;
 
 /// The mesh must be in millimetres.
-pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
+pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Bvh, Cancelled> {
     // Most meshes need no repair, so their shells are found meanwhile.
     let ((is_redundant, mut shells), mut edges) =
         rayon::join(|| (faces::find_redundant(&mesh), mesh.shells()), || Edges::of(&mesh));
@@ -62,7 +62,7 @@ pub fn repair(mut mesh: Mesh, notices: &mut Vec<Notice>, progress: &Progress) ->
         shells = mesh.shells();
     }
     notices.extend(flipped);
-    shells::tidy(shells, notices, progress)
+    shells::tidy(shells, notices, progress).map(Bvh::of_shells)
 }
 
 /// The length of its longest rim over the root of its area, which does not depend on its unit.

@@ -51,7 +51,7 @@ impl Shell {
 }
 
 /// `shells` are all that one mesh has.
-pub fn tidy(shells: Vec<Mesh>, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Mesh, Cancelled> {
+pub fn tidy(shells: Vec<Mesh>, notices: &mut Vec<Notice>, progress: &Progress) -> Result<Vec<Mesh>, Cancelled> {
     let measure = |mesh: Mesh| {
         let (volume, (bounds, area)) = rayon::join(|| mesh.volume(), || (mesh.bounds(), mesh.area()));
         Shell {
@@ -112,9 +112,7 @@ pub fn tidy(shells: Vec<Mesh>, notices: &mut Vec<Notice>, progress: &Progress) -
     if inverted > 0 {
         notices.push(Notice::new("inward-winding", format!("Turned {} right side out.", counted(inverted, "surface"))));
     }
-    let mut whole = Mesh::default();
-    kept.into_iter().for_each(|shell| whole.absorb(shell.mesh));
-    Ok(whole)
+    Ok(kept.into_iter().map(|shell| shell.mesh).collect())
 }
 
 fn encloses(outer: &Shell, inner: &Shell, allowed_misses: usize) -> bool {

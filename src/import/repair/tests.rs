@@ -10,7 +10,7 @@ fn solid() -> Mesh {
 
 fn repaired(mesh: Mesh) -> (Mesh, Vec<String>) {
     let mut notices = Vec::new();
-    let mesh = repair(mesh, &mut notices, &Progress::default()).unwrap();
+    let mesh = repair(mesh, &mut notices, &Progress::default()).unwrap().mesh;
     (mesh, notices.into_iter().map(|notice| notice.code).collect())
 }
 
