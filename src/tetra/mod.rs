@@ -10,7 +10,7 @@
 //!
 //! A closed surface that does not cross itself, once snapped, is reproduced exactly. On any other surface the result is
 //! an estimate: recovery fails at each fault, and from the first fault on it also skips the costly cases elsewhere (see
-//! `segments` and `faces`). Every triangle that is missing for either reason is reported, and the winding number
+//! `segments` and `wrapping`). Every triangle that is missing for either reason is reported, and the winding number
 //! decides which cells around those are inside. Nothing is promised about the cells' shape: many are slivers.
 
 mod cavity;
