@@ -77,7 +77,7 @@ impl Cavity {
             let mut staying = Ones(live & !conflicting | outermost);
             self.walls.extend((0..staying.0.count_ones()).map(|_| {
                 let way = staying.next().unwrap_or(0);
-                Wall { face: group[way / 4].face(way % 4), outer: ways[way] }
+                Wall::of(&group[way / 4], way % 4)
             }));
             for way in Ones(conflicting) {
                 self.take(triangulation, ways[way].slot());

@@ -239,16 +239,18 @@ impl Facets {
         1 + on_edges.iter().sum::<usize>() + 2 * self.inner_points_of(facet).len()
     }
 
-    /// The same for every triangle, while none has a point within it.
+    /// The same for every triangle, while none has a point within it. Most have no split edge, and need no look-up.
     pub fn faces_needed_by_each(&self) -> IdVec<FacetId, u32> {
-        let mut needed = ids::filled(1, self.triangles.len());
-        let mut is_end = ids::filled::<PointId, _>(false, self.first_steiner.index());
-        self.splits.keys().for_each(|&[low, _]| is_end[low] = true);
-        for (corners, needed) in self.triangles.iter().zip(&mut needed) {
-            let edges = edges_of(*corners).into_iter().filter(|&[low, _]| is_end[low]);
-            *needed += edges.map(|edge| self.steiner_on(edge) as u32).sum::<u32>();
-        }
-        needed
+        let mut is_lower_end = ids::filled::<PointId, _>(false, self.first_steiner.index());
+        self.splits.keys().for_each(|&[low, _]| is_lower_end[low] = true);
+        let needed = |(facet, &[a, b, _]): (FacetId, &[PointId; 3])| {
+            if is_lower_end[a] || is_lower_end[b] {
+                self.faces_needed(facet) as u32
+            } else {
+                1
+            }
+        };
+        self.triangles.iter_enumerated().map(needed).collect()
     }
 
     /// How far along an edge one of its vertices lies.

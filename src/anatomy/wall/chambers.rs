@@ -196,8 +196,6 @@ fn closed_lines(muscle: &Mask) -> Vec<u8> {
     };
     for step in corner_steps().skip(13) {
         let stride = step.dot(IVec3::new(1, size.x, size.x * size.y)) as usize;
-        is_behind[..stride].fill(false);
-        is_ahead[count - stride..].fill(false);
         for start in (stride..count).step_by(stride) {
             let (done, rest) = is_behind.split_at_mut(start);
             carry(rest, &done[start - stride..], start);
