@@ -6,21 +6,21 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::graph::CellGraph;
-use super::search::Entry;
+use super::queue::Priced;
 use crate::geometry::tasks;
 use crate::ids::{Id, IdVec};
 use crate::tetra::CellId;
 
 /// Puts leaves in order from the longest path to the shortest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Rank(Reverse<Entry>);
+pub struct Rank(Reverse<Priced>);
 
 impl Rank {
     pub fn new(depth_mm: f32, leaf: CellId) -> Self {
-        Self(Reverse(Entry::new(depth_mm.into(), leaf)))
+        Self(Reverse(Priced::new(depth_mm, leaf)))
     }
 
-    fn leaf(self) -> CellId {
+    pub fn leaf(self) -> CellId {
         self.0.0.cell()
     }
 }

@@ -99,6 +99,11 @@ impl CellGraph {
         self.position(a).distance(self.position(b))
     }
 
+    #[inline]
+    pub fn neighbours(&self, cell: CellId) -> [Option<CellId>; 4] {
+        self.links[cell].cells
+    }
+
     /// The neighbours of a cell, with the cost of going to each.
     #[inline]
     pub fn links(&self, cell: CellId) -> impl Iterator<Item = (CellId, f32)> + use<> {

@@ -20,6 +20,7 @@ mod lumen;
 pub mod outside;
 #[cfg(test)]
 mod paper_tests;
+mod queue;
 mod search;
 mod section;
 pub mod shave;

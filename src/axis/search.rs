@@ -1,28 +1,14 @@
 //! Dijkstra's algorithm on the cells. Step 3 runs it for each of tens of thousands of leaves, so its searches share their
 //! memory, which petgraph's cannot; the tests compare the two.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::hint::black_box;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::graph::CellGraph;
-use crate::ids::{Id, IdVec};
+use super::queue::{CheapestFirst, Priced};
+use crate::ids::IdVec;
 use crate::tetra::CellId;
-
-/// A cost and its cell as one integer, which orders by cost: floats that are not negative order as their bits do.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Entry(u64);
-
-impl Entry {
-    pub fn new(cost: f64, cell: CellId) -> Self {
-        Self(u64::from((cost as f32).to_bits()) << 32 | cell.index() as u64)
-    }
-
-    pub fn cell(self) -> CellId {
-        CellId::new(self.0 as u32 as usize)
-    }
-}
 
 /// Only the search of a cell's own connected part touches it, so the atomics need no ordering.
 #[derive(Default)]
@@ -58,7 +44,7 @@ pub struct Step {
 pub struct Search<'a> {
     graph: &'a CellGraph,
     visits: &'a IdVec<CellId, Visit>,
-    queue: BinaryHeap<Reverse<Entry>>,
+    queue: CheapestFirst,
     stamp: u32,
     /// Of the last run, in order of cost.
     pub steps: Vec<Step>,
@@ -69,9 +55,19 @@ impl<'a> Search<'a> {
         Self {
             graph,
             visits,
-            queue: BinaryHeap::new(),
+            queue: CheapestFirst::default(),
             stamp: 0,
             steps: Vec::new(),
+        }
+    }
+
+    /// Brings a cell's neighbours into the processor's cache. A search mostly waits for memory, and loads that nothing
+    /// branches on wait side by side.
+    #[inline]
+    pub fn fetch_around(&self, cell: CellId) {
+        for next in self.graph.neighbours(cell) {
+            let next = next.unwrap_or(cell);
+            black_box((self.graph.neighbours(next)[0], self.visits[next].stamp.load(Relaxed)));
         }
     }
 
@@ -81,8 +77,8 @@ impl<'a> Search<'a> {
         self.queue.clear();
         self.steps.clear();
         self.visits[start].set(0.0, 0, self.stamp);
-        self.queue.push(Reverse(Entry::new(0.0, start)));
-        while let Some(Reverse(entry)) = self.queue.pop() {
+        self.queue.push(Priced::new(0.0, start));
+        while let Some(entry) = self.queue.pop() {
             let cell = entry.cell();
             let visit = &self.visits[cell];
             if visit.stamp.load(Relaxed) > self.stamp {
@@ -94,12 +90,13 @@ impl<'a> Search<'a> {
             if is_goal(cell) {
                 return;
             }
+            self.fetch_around(cell);
             for (next, step) in self.graph.links(cell) {
                 let (known, cost) = (&self.visits[next], visit.cost() + f64::from(step));
                 let stamp = known.stamp.load(Relaxed);
                 if (stamp < self.stamp) | (stamp == self.stamp) & (cost < known.cost()) {
                     known.set(cost, place, self.stamp);
-                    self.queue.push(Reverse(Entry::new(cost, next)));
+                    self.queue.push(Priced::new(cost as f32, next));
                 }
             }
         }

@@ -18,6 +18,8 @@ use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 use crate::tetra::CellId;
 
+const LEAVES_FETCHED_AT_ONCE: usize = 32;
+
 /// A cell as it joins the tree.
 #[derive(Clone, Copy)]
 struct Joined {
@@ -85,22 +87,27 @@ fn grow(
     let forward = std::mem::take(&mut search.steps);
     let leaves = leaves(graph, &forward);
     let (mut members, mut path) = (Vec::with_capacity(forward.len()), Vec::new());
-    for leaf in &leaves {
-        progress.check()?;
-        path.clear();
-        if members.is_empty() {
-            path.extend(way_back(&forward, leaf.place));
-            path.reverse();
-            members.push(Joined { cell: root, parent: None });
-        } else {
-            search.run(forward[leaf.place].cell, |cell| is_member[cell].load(Relaxed));
-            path.extend(way_back(&search.steps, search.steps.len() - 1));
-        }
+    members.push(Joined { cell: root, parent: None });
+    let mut join = |path: &[CellId]| {
         path.iter().for_each(|&cell| is_member[cell].store(true, Relaxed));
-        members.extend(
-            path.windows(2)
-                .map(|pair| Joined { cell: pair[1], parent: Some(pair[0]) }),
-        );
+        let links = path.windows(2);
+        members.extend(links.map(|pair| Joined { cell: pair[1], parent: Some(pair[0]) }));
+    };
+    if let Some(furthest) = leaves.first() {
+        path.extend(way_back(&forward, furthest.place));
+        path.reverse();
+        join(&path);
+    }
+    for batch in leaves.chunks(LEAVES_FETCHED_AT_ONCE) {
+        progress.check()?;
+        let cells = batch.iter().map(|leaf| leaf.rank.leaf());
+        cells.clone().for_each(|cell| search.fetch_around(cell));
+        for cell in cells.filter(|&cell| !is_member[cell].load(Relaxed)) {
+            search.run(cell, |cell| is_member[cell].load(Relaxed));
+            path.clear();
+            path.extend(way_back(&search.steps, search.steps.len() - 1));
+            join(&path);
+        }
     }
     let others = forward.iter().filter(|step| !is_member[step.cell].load(Relaxed));
     let others = others.map(|&Step { cell, from }| Joined { cell, parent: Some(forward[from as usize].cell) });
