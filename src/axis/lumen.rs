@@ -18,6 +18,8 @@ const MOST_FINE_TRIANGLES: f64 = 4e5;
 
 /// Halving edges down to a length L leaves about this many triangles on each L² of surface.
 const TRIANGLES_PER_SQUARE: f64 = 6.0;
+/// One triangle in so many is subdivided to foretell their number; the area would miss what slivers add.
+const SAMPLE_STRIDE: usize = 37;
 /// Far enough off the surface to be clear of rounding, and far less than any vessel's width.
 const OFF_SURFACE_MM: f64 = 0.02;
 /// Finds nearly every overlap of a hundredth of the triangles, in a fraction of a millisecond.
@@ -43,9 +45,12 @@ impl Lumen {
     /// Whether its cells will probably be made on several threads.
     pub fn is_large(surface: &Bvh, size: CellSize) -> bool {
         let mesh = &surface.mesh;
-        let has_many = |triangles: f64| triangles / 2.0 >= FEWEST_VERTICES_TO_HALVE as f64;
-        let fine_triangles = || TRIANGLES_PER_SQUARE * surface.area() / longest_edge_mm(surface).powi(2);
-        has_many(mesh.triangles.len() as f64) || size == CellSize::Bounded && has_many(fine_triangles())
+        let has_many = |triangles: usize| triangles / 2 >= FEWEST_VERTICES_TO_HALVE;
+        let fine_triangles = || {
+            let sample = mesh.filtered(|face| face % SAMPLE_STRIDE == 0);
+            SAMPLE_STRIDE * sample.subdivided(longest_edge_mm(surface)).triangles.len()
+        };
+        has_many(mesh.triangles.len()) || size == CellSize::Bounded && has_many(fine_triangles())
     }
 
     pub fn fill(surface: &Arc<Bvh>, size: &CellSize, progress: &Progress) -> Result<Self, Cancelled> {
@@ -54,7 +59,7 @@ impl Lumen {
             CellSize::AsGiven => mesh.clone(),
             CellSize::Bounded => mesh.subdivided(longest_edge_mm(surface)),
         };
-        let winding = LazyCell::new(|| Winding::new(mesh));
+        let winding = LazyCell::new(|| Winding::sharing(surface));
         let cells_in = |mesh: &Mesh| tetrahedralise_by(mesh, || &*winding, progress);
         // Parts that plainly overlap would be triangulated only to learn that they do.
         let tried = if plainly_overlaps(surface) { None } else { Some(cells_in(&fine)?) };

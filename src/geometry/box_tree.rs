@@ -7,20 +7,13 @@ use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 
+use super::hierarchy::Node;
 use super::tasks::LIGHT_ITEMS_PER_TASK;
 use super::{Bounds, Mesh};
 
 pub const LANES: usize = 16;
 /// Of the largest coordinate involved; about sixty roundings.
 const SLACK: f64 = 4e-6;
-
-/// A node of a binary hierarchy.
-pub(super) struct Node {
-    pub bounds: Bounds,
-    pub slots: Range<u32>,
-    /// The first child follows its parent; a leaf has 0 here.
-    pub second_child: u32,
-}
 
 /// A point in each lane, from the tree's centre.
 #[derive(Clone, Copy, Default)]
@@ -92,26 +85,34 @@ pub(super) struct BoxTree {
     bounds: Bounds,
 }
 
-impl BoxTree {
-    /// `order` has the triangle in each of the nodes' slots.
-    pub fn of(mesh: &Mesh, nodes: &[Node], order: &[u32]) -> Self {
-        let mut tree = Self {
-            boxes: Vec::new(),
-            packs: Vec::new(),
-            bounds: nodes[0].bounds,
-        };
-        let mut packed = Vec::new();
-        tree.add_boxes(nodes, 0, &mut packed);
-        let packed = packed.into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK / LANES);
-        tree.packs = packed.map(|slots| tree.pack(mesh, order, slots)).collect();
-        tree
+/// Which nodes of a binary hierarchy go together. It needs no bounds, so it can be made while they are fitted.
+#[derive(Default)]
+pub(super) struct Layout {
+    /// Children come before their parent.
+    families: Vec<Family>,
+    /// The slots of each pack.
+    packed: Vec<Range<u32>>,
+}
+
+/// What becomes one [`Boxes`].
+struct Family {
+    nodes: [u32; LANES],
+    children: [Child; LANES],
+    count: usize,
+}
+
+impl Layout {
+    pub fn of(nodes: &[Node]) -> Self {
+        let mut layout = Self::default();
+        layout.add_family(nodes, 0);
+        layout
     }
 
-    /// Opens the largest of the boxes until the lanes are full. Children come before their parent.
-    /// `packed` gains the slots of each pack.
-    fn add_boxes(&mut self, nodes: &[Node], top: usize, packed: &mut Vec<Range<u32>>) -> Child {
+    /// Opens the largest of the nodes until the lanes are full.
+    fn add_family(&mut self, nodes: &[Node], top: u32) -> Child {
+        let node = |index: u32| &nodes[index as usize];
         let (mut members, mut sizes, mut count) = ([top; LANES], [0; LANES], 1);
-        sizes[0] = nodes[top].slots.len();
+        sizes[0] = node(top).slots.len();
         while count < LANES {
             let Some(lane) = (0..count)
                 .max_by_key(|&lane| sizes[lane])
@@ -119,29 +120,44 @@ impl BoxTree {
             else {
                 break;
             };
-            (members[lane], members[count]) = (members[lane] + 1, nodes[members[lane]].second_child as usize);
-            (sizes[lane], sizes[count]) = (nodes[members[lane]].slots.len(), nodes[members[count]].slots.len());
+            (members[lane], members[count]) = (members[lane] + 1, node(members[lane]).second_child);
+            (sizes[lane], sizes[count]) = (node(members[lane]).slots.len(), node(members[count]).slots.len());
             count += 1;
         }
-        let mut boxes = Boxes {
-            min: Points::default(),
-            max: Points::default(),
-            children: [Child::Pack(0); LANES],
-            present: (1 << count) - 1,
-        };
-        for (lane, &member) in members[..count].iter().enumerate() {
-            let Node { bounds, slots, .. } = &nodes[member];
-            boxes.min.set(lane, self.centred(bounds.min));
-            boxes.max.set(lane, self.centred(bounds.max));
-            boxes.children[lane] = if slots.len() > LANES {
-                self.add_boxes(nodes, member, packed)
+        let mut children = [Child::Pack(0); LANES];
+        for (child, &member) in children.iter_mut().zip(&members[..count]) {
+            *child = if node(member).slots.len() > LANES {
+                self.add_family(nodes, member)
             } else {
-                packed.push(slots.clone());
-                Child::Pack(packed.len() as u32 - 1)
+                self.packed.push(node(member).slots.clone());
+                Child::Pack(self.packed.len() as u32 - 1)
             };
         }
-        self.boxes.push(boxes);
-        Child::Boxes(self.boxes.len() as u32 - 1)
+        self.families.push(Family { nodes: members, children, count });
+        Child::Boxes(self.families.len() as u32 - 1)
+    }
+}
+
+impl BoxTree {
+    /// `bounds` are those of each node, and `order` has the triangle in each of their slots.
+    pub fn of(mesh: &Mesh, Layout { families, packed }: Layout, bounds: &[Bounds], order: &[u32]) -> Self {
+        let empty = Self { boxes: Vec::new(), packs: Vec::new(), bounds: bounds[0] };
+        let families = families.par_iter().with_min_len(LIGHT_ITEMS_PER_TASK / LANES);
+        let packed = packed.into_par_iter().with_min_len(LIGHT_ITEMS_PER_TASK / LANES);
+        let (boxes, packs) = rayon::join(
+            || families.map(|family| empty.boxes_of(family, bounds)).collect(),
+            || packed.map(|slots| empty.pack(mesh, order, slots)).collect(),
+        );
+        Self { boxes, packs, ..empty }
+    }
+
+    fn boxes_of(&self, &Family { nodes, children, count }: &Family, bounds: &[Bounds]) -> Boxes {
+        let (mut min, mut max) = (Points::default(), Points::default());
+        for (lane, &node) in nodes[..count].iter().enumerate() {
+            min.set(lane, self.centred(bounds[node as usize].min));
+            max.set(lane, self.centred(bounds[node as usize].max));
+        }
+        Boxes { min, max, children, present: (1 << count) - 1 }
     }
 
     fn pack(&self, mesh: &Mesh, order: &[u32], slots: Range<u32>) -> Pack {

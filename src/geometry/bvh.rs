@@ -1,18 +1,14 @@
 //! A bounding-volume hierarchy over triangles: nearest point and first hit.
 
-use std::ops::Range;
 use std::sync::OnceLock;
 
 use glam::DVec3;
 use rayon::prelude::*;
 
-use super::box_tree::{BoxTree, Node, Query};
+use super::box_tree::{BoxTree, Layout, Query};
+use super::hierarchy::{self, Node};
 use super::queries::{Best, Exits, Fan, FirstHit, Nearest};
-use super::tasks::LIGHT_ITEMS_PER_TASK;
 use super::{Bounds, Mesh, Plane, Ray, SurfacePoint, morton_order, triangle};
-
-/// Testing this many triangles costs about as much as testing two more boxes.
-const LEAF_SIZE: usize = 6;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
@@ -25,6 +21,7 @@ pub struct Hit {
 pub struct Bvh {
     pub mesh: Mesh,
     pub(super) nodes: Vec<Node>,
+    pub(super) node_bounds: Vec<Bounds>,
     order: Vec<u32>,
     /// The same nodes, for searches.
     boxes: BoxTree,
@@ -36,19 +33,16 @@ pub struct Bvh {
 
 impl Bvh {
     pub fn new(mesh: Mesh) -> Self {
-        let arrange = || {
-            let sorted = morton_order(&mesh.par_faces().map(triangle::centroid).collect::<Vec<_>>());
-            let mut nodes = Vec::with_capacity(sorted.len() / 2);
-            add_nodes(&sorted, 0..sorted.len(), &mut nodes);
-            let order: Vec<u32> = sorted.iter().map(|entry| entry.1).collect();
-            fit_bounds(&mesh, &order, &mut nodes);
-            (BoxTree::of(&mesh, &nodes, &order), nodes, order)
-        };
-        let ((boxes, nodes, order), (running_areas, volume)) =
-            rayon::join(arrange, || (mesh.running_areas(), mesh.volume()));
+        let sorted = morton_order(&mesh.par_faces().map(triangle::centroid).collect::<Vec<_>>());
+        let order: Vec<u32> = sorted.iter().map(|entry| entry.1).collect();
+        let (nodes, (running_areas, volume)) =
+            rayon::join(move || hierarchy::nodes(&sorted), || rayon::join(|| mesh.running_areas(), || mesh.volume()));
+        let (layout, node_bounds) = rayon::join(|| Layout::of(&nodes), || hierarchy::bounds(&mesh, &order, &nodes));
+        let boxes = BoxTree::of(&mesh, layout, &node_bounds, &order);
         Self {
             mesh,
             nodes,
+            node_bounds,
             order,
             boxes,
             running_areas,
@@ -98,7 +92,7 @@ impl Bvh {
     }
 
     pub fn bounds(&self) -> Bounds {
-        self.nodes[0].bounds
+        self.node_bounds[0]
     }
 
     /// The nearest point of the surface, if there is one within `limit`.
@@ -167,7 +161,7 @@ impl Bvh {
         let (mut count, mut pending) = (0, vec![0]);
         while let Some(node) = pending.pop() {
             match self.nodes[node].second_child {
-                _ if !is_met(self.nodes[node].bounds.grown(BOX_SLACK_MM)) => {}
+                _ if !is_met(self.node_bounds[node].grown(BOX_SLACK_MM)) => {}
                 0 => {
                     count += self
                         .leaf(node)
@@ -198,7 +192,7 @@ impl Bvh {
         let (mut links, mut pending) = (Vec::new(), vec![0]);
         while let Some(node) = pending.pop() {
             match self.nodes[node].second_child {
-                _ if !is_met(self.nodes[node].bounds) => {}
+                _ if !is_met(self.node_bounds[node]) => {}
                 0 => links.extend(self.leaf(node).filter_map(link)),
                 second => pending.extend([node + 1, second as usize]),
             }
@@ -209,39 +203,6 @@ impl Bvh {
     fn search<Q: Query>(&self, mut query: Q) -> Q {
         self.boxes.search(&self.order, &mut query);
         query
-    }
-}
-
-/// Splits where the Morton codes first differ, which halves space.
-fn add_nodes(sorted: &[(u64, u32)], slots: Range<usize>, nodes: &mut Vec<Node>) {
-    let index = nodes.len();
-    nodes.push(Node {
-        bounds: Bounds::EMPTY,
-        slots: slots.start as u32..slots.end as u32,
-        second_child: 0,
-    });
-    if slots.len() > LEAF_SIZE {
-        let codes = &sorted[slots.clone()];
-        let middle = match (codes[0].0 ^ codes[codes.len() - 1].0).checked_ilog2() {
-            Some(bit) => codes.partition_point(|entry| entry.0 >> bit & 1 == 0),
-            None => codes.len() / 2,
-        };
-        add_nodes(sorted, slots.start..slots.start + middle, nodes);
-        nodes[index].second_child = nodes.len() as u32;
-        add_nodes(sorted, slots.start + middle..slots.end, nodes);
-    }
-}
-
-fn fit_bounds(mesh: &Mesh, order: &[u32], nodes: &mut [Node]) {
-    let in_tasks = nodes.par_iter_mut().with_min_len(LIGHT_ITEMS_PER_TASK / LEAF_SIZE);
-    in_tasks.filter(|node| node.second_child == 0).for_each(|leaf| {
-        let around = |slot: u32| Bounds::of(mesh.corners(order[slot as usize] as usize));
-        leaf.bounds = leaf.slots.clone().map(around).fold(Bounds::EMPTY, Bounds::union);
-    });
-    for index in (0..nodes.len()).rev() {
-        if let second @ 1.. = nodes[index].second_child as usize {
-            nodes[index].bounds = nodes[index + 1].bounds.union(nodes[second].bounds);
-        }
     }
 }
 

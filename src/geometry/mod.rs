@@ -7,6 +7,7 @@ mod bvh;
 mod contenders;
 mod disjoint_sets;
 mod groups;
+mod hierarchy;
 mod isosurface;
 mod lattice;
 mod mask;

@@ -3,6 +3,7 @@
 //! then summed as dipoles (Barill et al., "Fast winding numbers for soups and clouds", 2018).
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use glam::DVec3;
 
@@ -21,7 +22,7 @@ struct Dipole {
 }
 
 pub struct Winding {
-    bvh: Bvh,
+    bvh: Arc<Bvh>,
     /// One for each node; none if the surface is closed.
     dipoles: Vec<Dipole>,
 }
@@ -29,8 +30,26 @@ pub struct Winding {
 impl Winding {
     pub fn new(mesh: &Mesh) -> Self {
         if mesh.is_closed() {
-            return Self { bvh: Bvh::new(mesh.clone()), dipoles: Vec::new() };
+            Self::of_closed(Arc::new(Bvh::new(mesh.clone())))
+        } else {
+            Self::of_open(mesh)
         }
+    }
+
+    /// The same, with no second tree if the surface is closed.
+    pub fn sharing(surface: &Arc<Bvh>) -> Self {
+        if surface.mesh.is_closed() {
+            Self::of_closed(surface.clone())
+        } else {
+            Self::of_open(&surface.mesh)
+        }
+    }
+
+    fn of_closed(bvh: Arc<Bvh>) -> Self {
+        Self { bvh, dipoles: Vec::new() }
+    }
+
+    fn of_open(mesh: &Mesh) -> Self {
         // A long triangle is near everything, so it could never be summed with others.
         let bvh = Bvh::new(mesh.subdivided(mesh.bounds().diagonal() / LONGEST_EDGE_PARTS));
         let mut dipoles = vec![Dipole::default(); bvh.nodes.len()];
@@ -51,12 +70,13 @@ impl Winding {
                     add(child.centre, child.area_vector, child.area);
                 }
             }
-            sum.centre = if sum.area > 0.0 { sum.centre / sum.area } else { node.bounds.centre() };
-            let corner = (node.bounds.max - sum.centre).max(sum.centre - node.bounds.min);
+            let bounds = bvh.node_bounds[index];
+            sum.centre = if sum.area > 0.0 { sum.centre / sum.area } else { bounds.centre() };
+            let corner = (bounds.max - sum.centre).max(sum.centre - bounds.min);
             sum.far_squared = FAR_RADII * FAR_RADII * corner.length_squared();
             dipoles[index] = sum;
         }
-        Self { bvh, dipoles }
+        Self { bvh: Arc::new(bvh), dipoles }
     }
 
     pub fn number(&self, point: DVec3) -> f64 {
