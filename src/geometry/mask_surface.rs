@@ -4,6 +4,7 @@
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
+use super::tasks::LIGHT_ITEMS_PER_TASK;
 use super::{Contour, Mask, Mesh};
 use crate::progress::{Cancelled, Progress};
 
@@ -39,6 +40,7 @@ impl Mask {
 fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
     let neighbours = mesh.vertex_neighbours();
     let anchors = mesh.vertices.clone();
+    let mut next = Vec::new();
     for step in TAUBIN_STEPS.repeat(SMOOTHING_PASSES) {
         progress.check()?;
         let moved = |(vertex, &anchor): (usize, &DVec3)| {
@@ -46,7 +48,9 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
             let mean = around.iter().map(|&other| mesh.vertices[other as usize]).sum::<DVec3>() / around.len() as f64;
             anchor + (mesh.vertices[vertex].lerp(mean, step) - anchor).clamp_length_max(MOST_SHIFT_VOXELS)
         };
-        mesh.vertices = anchors.par_iter().enumerate().map(moved).collect();
+        let in_tasks = anchors.par_iter().enumerate().with_min_len(LIGHT_ITEMS_PER_TASK);
+        in_tasks.map(moved).collect_into_vec(&mut next);
+        std::mem::swap(&mut mesh.vertices, &mut next);
     }
     // Even so a vessel of a voxel or two has shrunk. Steps were moved both in and out, which averages to nothing over
     // a neighbourhood; what remains of the average is shrinkage, and is given back.

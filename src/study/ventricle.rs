@@ -66,7 +66,7 @@ impl LeftVentricle {
         notices.extend((chambers.all.len() > 1).then(|| both_ventricles_notice(separated.as_ref())));
         let staged = |mesh: Mesh| Staged::new(Bvh::new(mesh));
         let (wall, right_wall) = match separated {
-            Some(Separated { left, rest }) => (staged(left), Some(staged(rest))),
+            Some(Separated { left, rest }) => rayon::join(|| staged(left), || Some(staged(rest))),
             None => (whole.clone(), None),
         };
         notices.extend(size_notice(&wall));

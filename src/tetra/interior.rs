@@ -11,7 +11,7 @@ use super::constrained::Constrained;
 use super::handles::{Link, PointId, Slot};
 use super::solid::{CellId, Solid};
 use super::triangulation::Cell;
-use crate::geometry::{Groups, Mesh, Winding, triangle};
+use crate::geometry::{DisjointSets, Groups, Mesh, Ones, Winding, triangle};
 use crate::ids::{self, Id, IdVec};
 use crate::progress::{Cancelled, Progress};
 
@@ -142,9 +142,9 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
         .for_each(|vertex| is_at_fault[vertex] = true);
     let is_at_fault = |cell: &Cell| cell.is_live() && cell.vertices.iter().any(|&vertex| is_at_fault[vertex]);
     let mut is_doubtful: IdVec<Slot, bool> = cells.raw.par_iter().map(is_at_fault).collect::<Vec<bool>>().into();
-    let mut found = regions(constrained, &is_doubtful);
+    let mut found = Regions::new(constrained, &is_doubtful);
     for _ in 0..MOST_WIDENINGS {
-        if found.iter().any(|region| region.leaks) {
+        if found.leaks.contains(&true) {
             let touches = |cell: &Cell| {
                 cell.is_live()
                     && cell
@@ -158,22 +158,21 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
                 .zip(&is_doubtful.raw)
                 .map(|(cell, &is_doubtful)| is_doubtful || touches(cell));
             is_doubtful = widened.collect::<Vec<bool>>().into();
-            found = regions(constrained, &is_doubtful);
+            found = Regions::new(constrained, &is_doubtful);
         }
     }
-    let verdict = |region: &Region| {
-        let mut witnesses = region
-            .cells
-            .iter()
-            .step_by(region.cells.len().div_ceil(WITNESSES))
-            .map(|&cell| test(&cells[cell]));
-        witnesses
-            .next()
-            .filter(|&first| !region.leaks && witnesses.all(|other| other == first))
+    let verdict = |members: &&[Slot]| {
+        let witnesses = members.iter().step_by(members.len().div_ceil(WITNESSES));
+        let mut answers = witnesses.map(|&cell| test(&cells[cell]));
+        answers.next().filter(|&first| answers.all(|other| other == first))
     };
+    let regions = found.members.iter().zip(found.leaks);
+    let tight: Vec<&[Slot]> = regions
+        .filter_map(|(members, leaks)| (!leaks && !members.is_empty()).then_some(members))
+        .collect();
     let mut sides: IdVec<Slot, Option<bool>> = cells.iter().map(|cell| (!cell.is_live()).then_some(false)).collect();
-    for (region, verdict) in found.iter().zip(found.par_iter().map(verdict).collect::<Vec<_>>()) {
-        region.cells.iter().for_each(|&cell| sides[cell] = verdict);
+    for (members, verdict) in tight.iter().zip(tight.par_iter().map(verdict).collect::<Vec<_>>()) {
+        members.iter().for_each(|&cell| sides[cell] = verdict);
     }
     let tasks = cells.raw.par_iter().zip(sides.raw).with_max_len(CELLS_PER_TASK);
     tasks
@@ -182,43 +181,40 @@ fn by_test(constrained: &Constrained, test: impl Fn(&Cell) -> bool + Sync) -> Id
         .into()
 }
 
-struct Region {
-    cells: Vec<Slot>,
-    /// Whether it lies on both sides of some face of the surface.
-    leaks: bool,
+/// The sets of cells that hang together without crossing the surface or a doubtful cell.
+struct Regions {
+    members: Groups<Slot>,
+    /// For each, whether it lies on both sides of some face of the surface.
+    leaks: Vec<bool>,
 }
 
-fn regions(
-    Constrained { triangulation, surface_faces, .. }: &Constrained,
-    is_doubtful: &IdVec<Slot, bool>,
-) -> Vec<Region> {
-    let mut region_of = ids::filled::<Slot, Option<u32>>(None, is_doubtful.len());
-    let mut found = Vec::new();
-    for seed in is_doubtful.keys() {
-        if is_doubtful[seed] || region_of[seed].is_some() || !triangulation.cells[seed].is_live() {
-            continue;
-        }
-        let (mut region, mut next) = (Region { cells: vec![seed], leaks: false }, 0);
-        let number = Some(u32::new(found.len()));
-        region_of[seed] = number;
-        while let Some(&cell) = region.cells.get(next) {
-            for (face, link) in triangulation.cells[cell]
-                .links
-                .into_iter()
-                .enumerate()
-                .filter(|&(_, link)| link != Link::NONE)
-            {
-                let other = link.slot();
-                if surface_faces[cell] >> face & 1 == 1 {
-                    region.leaks |= region_of[other] == number;
-                } else if !is_doubtful[other] && region_of[other].is_none() {
-                    region_of[other] = number;
-                    region.cells.push(other);
+impl Regions {
+    fn new(Constrained { triangulation, surface_faces, .. }: &Constrained, is_doubtful: &IdVec<Slot, bool>) -> Self {
+        let cells = &triangulation.cells;
+        let sure: Vec<Slot> = cells
+            .keys()
+            .filter(|&slot| !is_doubtful[slot] & cells[slot].is_live())
+            .collect();
+        let (mut sets, mut across_surface) = (DisjointSets::new(cells.len()), Vec::new());
+        for &slot in &sure {
+            let others = cells[slot].links.map(Link::slot);
+            let is_earlier = |face: usize| u64::from(others[face] < slot) << face;
+            for face in Ones(is_earlier(0) | is_earlier(1) | is_earlier(2) | is_earlier(3)) {
+                if surface_faces[slot] >> face & 1 == 1 {
+                    across_surface.push([slot, others[face]]);
+                } else if !is_doubtful[others[face]] {
+                    sets.join(slot, others[face]);
                 }
             }
-            next += 1;
         }
-        found.push(region);
+        let (labels, count) = sets.labels();
+        let mut leaks = vec![false; count];
+        for [own, other] in across_surface {
+            leaks[labels[own.index()].index()] |= labels[own.index()] == labels[other.index()];
+        }
+        Self {
+            members: Groups::new(count, sure.iter().map(|&slot| (labels[slot.index()], slot))),
+            leaks,
+        }
     }
-    found
 }

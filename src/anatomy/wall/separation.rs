@@ -3,6 +3,7 @@
 //! Its thickness can be measured everywhere but where the right ventricle's wall joins it. Across those two strips it is
 //! carried over from either side, and muscle that lies further from the cavity is cut away.
 
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use glam::{DVec3, IVec3};
 use rayon::prelude::*;
 
@@ -21,6 +22,7 @@ const BLEND_STEPS: f64 = 4.0;
 const SLACK_STEPS: f64 = 1.0;
 /// Of the muscle that lies too far out, a piece with less than this share is only a bulge of the left ventricle.
 const LEAST_PIECE_SHARE: f64 = 0.1;
+const LANES: usize = 8;
 
 pub struct Separated {
     pub left: Mesh,
@@ -50,9 +52,12 @@ pub fn separate(
     if gauges.is_empty() {
         return Ok(None);
     }
-    let limit_mm =
-        |&foot: &DVec3| blended_mm(&gauges, foot, BLEND_STEPS * lattice.step_mm) + SLACK_STEPS * lattice.step_mm;
-    let limits_mm: Vec<f64> = lining.par_iter().map(limit_mm).collect();
+    let blend = |feet: &[DVec3]| dispatch!(Level::new(), simd => blended_mm(simd, &gauges, feet, BLEND_STEPS * lattice.step_mm));
+    let limits_mm: Vec<f64> = lining
+        .par_chunks(LANES)
+        .flat_map_iter(blend)
+        .map(|thickness_mm| thickness_mm + SLACK_STEPS * lattice.step_mm)
+        .collect();
     progress.check()?;
 
     let mut kept = lattice.fill(&wall.mesh);
@@ -92,16 +97,22 @@ fn gauges(wall: &Bvh, lining: &[DVec3], outer: &[SurfacePoint]) -> Vec<Gauge> {
         (is_upright && wall.reach(probe.point, inwards, CLEAR_SHARE * thickness_mm).is_none())
             .then_some(Gauge { foot, thickness_mm })
     };
-    outer.iter().zip(feet).filter_map(gauge).collect()
+    outer.par_iter().zip(feet).filter_map(gauge).collect()
 }
 
-/// Shepard's mean: the nearer a gauge, the more it counts.
-fn blended_mm(gauges: &[Gauge], foot: DVec3, blend_mm: f64) -> f64 {
-    let (mut sum, mut total) = (0.0, 0.0);
-    for gauge in gauges {
-        let weight = (gauge.foot.distance_squared(foot) + blend_mm * blend_mm).powi(-3);
-        sum += weight * gauge.thickness_mm;
+/// Shepard's mean at each of a few feet: the nearer a gauge, the more it counts. Spare lanes repeat the last.
+#[inline(always)]
+fn blended_mm<S: Simd>(simd: S, gauges: &[Gauge], feet: &[DVec3], blend_mm: f64) -> [f64; LANES] {
+    let along = |axis: usize| std::array::from_fn(|lane| feet[lane.min(feet.len() - 1)][axis]);
+    let (x, y, z) =
+        (f64x8::simd_from(simd, along(0)), f64x8::simd_from(simd, along(1)), f64x8::simd_from(simd, along(2)));
+    let (mut sum, mut total) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
+    for &Gauge { foot, thickness_mm } in gauges {
+        let (dx, dy, dz) = (x - foot.x, y - foot.y, z - foot.z);
+        let squared = dx * dx + dy * dy + dz * dz + blend_mm * blend_mm;
+        let weight = f64x8::splat(simd, 1.0) / (squared * squared * squared);
+        sum += weight * thickness_mm;
         total += weight;
     }
-    sum / total
+    (sum / total).into()
 }

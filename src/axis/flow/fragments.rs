@@ -1,6 +1,7 @@
 //! Gives each piece of vessel that no tree reaches its fate: joined to one, a tree of its own, or left out.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::aorta::Chamber;
 use super::bridge;
@@ -73,7 +74,7 @@ pub fn resolve(
     let (mut resolved, mut crumbs, mut newly_joined) = (Resolved::default(), Vec::new(), trees.order.clone());
     loop {
         loose
-            .iter_mut()
+            .par_iter_mut()
             .for_each(|piece| piece.consider(skeleton, &trees, &newly_joined, setting.scale));
         let rank = |index: &usize| loose[*index].rank(skeleton);
         let Some(next) = (0..loose.len()).min_by(|a, b| rank(a).total_cmp(&rank(b))) else {

@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, LEAST_RADIUS_MM, Skeleton};
+use crate::ids::IdVec;
 
 /// The radius grows with the length of vessel behind it to a power in this range: from the nearly even tubes of a drawn
 /// model to a tree that is traced to its finest twigs.
@@ -68,32 +69,25 @@ impl Plausibility {
         Self::fitted(skeleton, &Forest::new(skeleton, &starts))
     }
 
-    fn link_cost(&self, skeleton: &Skeleton, from: JointId, to: JointId, behind_mm: f64) -> f64 {
-        if skeleton[to].is_bridge {
-            return 0.0;
-        }
-        let expected = self.log_scale + self.exponent * (behind_mm + UNSEEN_MM).ln();
-        let excess = (log_radius(skeleton, from) + log_radius(skeleton, to)) / 2.0 - expected;
-        excess.clamp(-MOST_SHORTFALL, MOST_EXCESS).powi(2) * skeleton.link_mm(from, to)
-            + turning_into(skeleton, from, to)
-    }
-
     pub fn cost(&self, skeleton: &Skeleton, forest: &Forest) -> f64 {
+        let prices = Prices::new(self, skeleton, forest);
         forest
             .links()
-            .map(|[parent, child]| self.link_cost(skeleton, parent, child, forest.behind_mm[child]))
+            .map(|[parent, child]| prices.of_link(parent, child, forest.behind_mm[child]))
             .sum()
     }
 
     /// For each joint of a single tree, the cost if that were its root.
     pub fn cost_by_root(&self, skeleton: &Skeleton, tree: &Forest) -> Vec<Entry> {
-        let mut costs = skeleton.table(self.cost(skeleton, tree));
-        for [parent, child] in tree.links() {
-            let behind_mm = tree.behind_mm[child];
-            let before_mm = (tree.length_mm() - behind_mm - skeleton.link_mm(parent, child)).max(0.0);
-            let change =
-                self.link_cost(skeleton, child, parent, before_mm) - self.link_cost(skeleton, parent, child, behind_mm);
-            costs[child] = costs[parent] + change;
+        let prices = Prices::new(self, skeleton, tree);
+        let as_directed: Vec<f64> = tree
+            .links()
+            .map(|[parent, child]| prices.of_link(parent, child, tree.behind_mm[child]))
+            .collect();
+        let mut costs = skeleton.table(as_directed.iter().sum::<f64>());
+        for ([parent, child], as_directed) in tree.links().zip(as_directed) {
+            let before_mm = (tree.length_mm() - tree.behind_mm[child] - skeleton.link_mm(parent, child)).max(0.0);
+            costs[child] = costs[parent] + (prices.of_link(child, parent, before_mm) - as_directed);
         }
         let entry_cost = |joint: JointId| match &skeleton[joint].neighbours[..] {
             [] | [_] => 0.0,
@@ -108,6 +102,34 @@ impl Plausibility {
             .iter()
             .map(|&joint| Entry { joint, cost: costs[joint] + entry_cost(joint) })
             .collect()
+    }
+}
+
+/// Of the links of one forest, in either direction.
+struct Prices<'a> {
+    fit: &'a Plausibility,
+    skeleton: &'a Skeleton,
+    log_radii: IdVec<JointId, f64>,
+}
+
+impl<'a> Prices<'a> {
+    fn new(fit: &'a Plausibility, skeleton: &'a Skeleton, forest: &Forest) -> Self {
+        let mut log_radii = skeleton.table(0.0);
+        for &joint in &forest.order {
+            log_radii[joint] = log_radius(skeleton, joint);
+        }
+        Self { fit, skeleton, log_radii }
+    }
+
+    fn of_link(&self, from: JointId, to: JointId, behind_mm: f64) -> f64 {
+        let Self { fit, skeleton, log_radii } = self;
+        if skeleton[to].is_bridge {
+            return 0.0;
+        }
+        let expected = fit.log_scale + fit.exponent * (behind_mm + UNSEEN_MM).ln();
+        let excess = (log_radii[from] + log_radii[to]) / 2.0 - expected;
+        excess.clamp(-MOST_SHORTFALL, MOST_EXCESS).powi(2) * skeleton.link_mm(from, to)
+            + turning_into(skeleton, from, to)
     }
 }
 
