@@ -64,22 +64,21 @@ impl SparseGrid {
         }
     }
 
-    /// Those with both signs whose lowest corner has a value of its own, by x, then y, then z.
+    /// Those with both signs whose lowest corner was in some changed box, by x, then y, then z.
     pub fn crossed_cubes(&self) -> Vec<Cube> {
-        let in_block = |(&corner, own): (&IVec3, &[f64; POINTS])| {
+        let in_block = |&corner: &IVec3| {
             let beside: [_; 8] =
                 std::array::from_fn(|number| self.blocks.get(&(corner + SIDE * voxel_index(IVec3::splat(2), number))));
             let value = |index: IVec3| {
                 let block = beside[(index - corner).cmpge(IVec3::splat(SIDE)).bitmask() as usize];
                 block.map_or(self.usual, |values| values[place_in_block(index)])
             };
-            let places = (0..POINTS).filter(|&place| own[place] != self.usual);
-            places
+            (0..POINTS)
                 .filter_map(|place| Cube::crossed(corner + voxel_index(IVec3::splat(SIDE), place), value))
                 .collect::<Vec<Cube>>()
         };
-        let blocks = self.blocks.par_iter().map(|(corner, own)| (corner, &**own));
-        let mut cubes: Vec<Cube> = blocks.flat_map_iter(in_block).collect();
+        let corners = self.blocks.par_iter().map(|(corner, _)| corner);
+        let mut cubes: Vec<Cube> = corners.flat_map_iter(in_block).collect();
         cubes.sort_by_cached_key(|cube| cube.origin.to_array());
         cubes
     }
@@ -89,6 +88,15 @@ impl SparseGrid {
 mod tests {
     use super::super::{Contour, isosurface};
     use super::*;
+
+    #[test]
+    fn a_surface_is_closed_also_where_the_inside_borders_on_the_usual_value() {
+        let mut grid = SparseGrid::new(-1.0);
+        grid.change_within(IVec3::NEG_ONE, IVec3::ONE, |index, usual| if index == IVec3::ZERO { 1.0 } else { usual });
+        let mut contour = Contour::default();
+        grid.crossed_cubes().iter().for_each(|cube| contour.add(cube));
+        assert!(contour.mesh.is_closed() && contour.mesh.triangles.len() == 8);
+    }
 
     #[test]
     fn two_merged_balls_have_the_surface_that_a_full_grid_gives() {
