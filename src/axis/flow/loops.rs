@@ -98,7 +98,7 @@ pub fn narrowest_between(skeleton: &Skeleton, forest: &Forest, ends: Link) -> Op
 }
 
 /// The links of the loop that a cut opens, in order. Between two trees it runs from root to root.
-fn course(forest: &Forest, [a, b]: Link) -> Vec<Link> {
+pub fn course(forest: &Forest, [a, b]: Link) -> Vec<Link> {
     let (mut up, mut down): (Vec<JointId>, Vec<JointId>) = (forest.upstream(a).collect(), forest.upstream(b).collect());
     while up.len() > 1 && down.len() > 1 && up[up.len() - 2] == down[down.len() - 2] {
         up.pop();
@@ -129,6 +129,13 @@ pub fn necks(skeleton: &Skeleton, course: &[Link]) -> Vec<Neck> {
         })
     };
     (0..course.len()).filter_map(neck).collect()
+}
+
+/// A bridge is no contact, so it is never cut.
+pub fn cuttable_necks(skeleton: &Skeleton, course: &[Link]) -> Vec<Neck> {
+    let mut necks = necks(skeleton, course);
+    necks.retain(|neck| !neck.link.iter().any(|&joint| skeleton[joint].is_bridge));
+    necks
 }
 
 /// Moves each open link to its best place given the roots, and forgets those that are not in a tree.
@@ -191,9 +198,7 @@ pub struct Trial {
 
 /// Of a course that is part of a closed loop.
 pub fn best_cut(skeleton: &Skeleton, roots: &[JointId], plausibility: &Plausibility, course: &[Link]) -> Option<Trial> {
-    let mut necks = necks(skeleton, course);
-    necks.retain(|neck| !neck.link.iter().any(|&joint| skeleton[joint].is_bridge));
-    let trials = try_each(skeleton, &necks, |opened, neck| {
+    let trials = try_each(skeleton, &cuttable_necks(skeleton, course), |opened, neck| {
         let cost = plausibility.cost(opened, &Forest::new(opened, roots));
         Trial { link: neck.link, cost: cost + neck.severing_cost }
     });

@@ -22,6 +22,7 @@ mod plausibility;
 mod pruning;
 mod rejoin;
 mod remarks;
+mod rerooting;
 mod rim;
 mod sounding;
 mod surroundings;
@@ -169,10 +170,16 @@ fn by_anatomy(axis: &Straightened, setting: &Setting, edits: &FlowEdits) -> Flow
         if fragments.iter().any(|fragment| fragment.fate == Fate::Bridged) {
             ostia::reconsider(&skeleton, &mut roots[..found_count], setting);
         }
+        let loop_doubts = rerooting::around_loops(&mut skeleton, &mut roots[..found_count], &mut open_links, setting);
         remarks
             .notices
             .extend(setting.aorta_notice(&skeleton, &roots[..found_count]));
         doubtful_roots = ostia::doubtful(&skeleton, &roots[..found_count], setting);
+        for doubt in loop_doubts {
+            if doubtful_roots.iter().all(|other| other.root != doubt.root) {
+                doubtful_roots.push(doubt);
+            }
+        }
     }
     let moved = move_roots(&skeleton, &mut roots, &edits.roots, &mut remarks);
     doubtful_roots.retain(|doubt| roots.contains(&doubt.root) && !moved.contains(&doubt.root));

@@ -22,8 +22,8 @@ const LEAST_JOINTS_BETWEEN_OSTIA: usize = 40;
 const CLEAR_OF_CUT_MM: f64 = 10.0;
 
 /// Another root is another reading if it is this far away, and the root is doubtful if that costs less than this more.
-const OTHER_READING_MM: f64 = 25.0;
-const SURE_MARGIN: f64 = 3.0;
+pub const OTHER_READING_MM: f64 = 25.0;
+pub const SURE_MARGIN: f64 = 3.0;
 /// Such a root is no further than this from an end of the lumen.
 const LONGEST_OSTIUM_MM: f64 = 10.0;
 
@@ -148,7 +148,7 @@ pub fn reconsider(skeleton: &Skeleton, roots: &mut [JointId], setting: &Setting)
         .for_each(|(root, best)| *root = start(skeleton, best, setting));
 }
 
-fn start(skeleton: &Skeleton, root: JointId, setting: &Setting) -> JointId {
+pub fn start(skeleton: &Skeleton, root: JointId, setting: &Setting) -> JointId {
     if is_narrow_way_to_aorta(skeleton, root, setting) {
         root
     } else {

@@ -31,7 +31,7 @@ const LEAST_PARENT_SHARE: f64 = 0.6;
 /// Besides every end, this many joints are tried as the root; pairs of them are tried too, so they must be few.
 const CANDIDATES: usize = 12;
 /// About a left main's length; nearer candidates are one and the same choice.
-const CANDIDATE_SPACING_MM: f64 = 12.0;
+pub const CANDIDATE_SPACING_MM: f64 = 12.0;
 
 pub struct Piece {
     pub forest: Forest,

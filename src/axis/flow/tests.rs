@@ -78,6 +78,25 @@ fn a_break_in_a_trunk_leaves_the_roots_at_the_ostia() {
     }
 }
 
+#[test]
+fn a_loop_opened_at_a_tight_lesion_does_not_draw_the_root_from_the_ostium() {
+    for (trunk_mm, contact_x, contact_mm) in [(1.6, 70.0, 1.0), (2.0, 45.0, 1.3), (2.0, 70.0, 1.3)] {
+        let detour = [
+            [8.0, 0.0, 0.0],
+            [18.0, 25.0, 0.0],
+            [contact_x, 20.0, 0.0],
+            [contact_x, 0.0, 0.0],
+        ];
+        let mut trunk = vessel(&[[0.0; 3], [110.0, 0.0, 0.0]], trunk_mm, 1.0);
+        let throat = trunk.points.iter().position(|point| point.x > 23.0).unwrap();
+        for (k, radius_mm) in trunk.radii_mm.iter_mut().enumerate() {
+            *radius_mm *= 1.0 - 0.8 * (-((k as f64 - throat as f64) / 6.0).powi(2)).exp();
+        }
+        let flow = sketch::flow(&[trunk, vessel(&detour, 1.2, contact_mm)]);
+        assert_rooted_at(&flow.tree, &[DVec3::ZERO], 10.0);
+    }
+}
+
 /// A trunk, a side branch, and a second one that ends on the first.
 fn looped() -> [Centreline; 3] {
     [
