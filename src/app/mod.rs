@@ -30,7 +30,9 @@ mod viewport;
 mod widgets;
 mod window;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use eframe::egui_wgpu::WgpuSetup;
 
 use crate::logging;
 use crate::workspace::{Command, Preferences, home_folder};
@@ -45,29 +47,24 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
     _ = home
         .as_ref()
         .map(|home| std::fs::create_dir_all(home).and_then(|()| logging::start(&home.join(LOG_FILE))));
-    let viewport = egui::ViewportBuilder::default()
-        .with_app_id("coraxis")
-        .with_title("Coraxis")
-        .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/coraxis.png")).unwrap_or_default())
-        .with_inner_size(Preferences::load(home.as_deref()).layout.window_size)
-        .with_min_inner_size([960.0, 600.0]);
-    let options = eframe::NativeOptions {
-        viewport,
-        dithering: false,
-        // The default menu takes Cmd+Q and ends the program without a close request, so that nobody is asked to save.
-        #[cfg(target_os = "macos")]
-        event_loop_builder: Some(Box::new(|builder| {
-            winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
-        })),
-        ..Default::default()
+    let start = |avoided: wgpu::Backends| {
+        let first = match scan.clone() {
+            _ if files.is_empty() => Command::Demo,
+            Some(scan) => Command::OpenWithScan { paths: files.clone(), scan },
+            None => Command::Open(files.clone()),
+        };
+        let create = |context: &eframe::CreationContext| App::new(context, first, home.clone());
+        let options = options(home.as_deref(), avoided);
+        eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(create(context)?))))
     };
-    let first = match scan {
-        _ if files.is_empty() => Command::Demo,
-        Some(scan) => Command::OpenWithScan { paths: files, scan },
-        None => Command::Open(files),
+    let launch = || match start(wgpu::Backends::empty()) {
+        // Direct3D may offer an adapter that then cannot be used, where Vulkan or OpenGL can.
+        Err(eframe::Error::Wgpu(_)) if cfg!(windows) => {
+            log::warn!("the graphics did not start; trying again without Direct3D");
+            start(wgpu::Backends::DX12)
+        }
+        outcome => outcome,
     };
-    let launch =
-        || eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(App::new(context, first, home)?))));
     // The windowing library panics if a system library is missing.
     let reason = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(launch)) {
         Ok(Ok(())) => return Ok(()),
@@ -88,4 +85,27 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
     };
     log::error!("no window: {reason}");
     Err(reason.into())
+}
+
+fn options(home: Option<&Path>, avoided: wgpu::Backends) -> eframe::NativeOptions {
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("coraxis")
+        .with_title("Coraxis")
+        .with_icon(eframe::icon_data::from_png_bytes(include_bytes!("../../assets/coraxis.png")).unwrap_or_default())
+        .with_inner_size(Preferences::load(home).layout.window_size)
+        .with_min_inner_size([960.0, 600.0]);
+    let mut options = eframe::NativeOptions {
+        viewport,
+        dithering: false,
+        // The default menu takes Cmd+Q and ends the program without a close request, so that nobody is asked to save.
+        #[cfg(target_os = "macos")]
+        event_loop_builder: Some(Box::new(|builder| {
+            winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(builder, false);
+        })),
+        ..Default::default()
+    };
+    if let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
+        setup.instance_descriptor.backends.remove(avoided);
+    }
+    options
 }

@@ -64,20 +64,26 @@ impl Renderer {
 
     /// With no window; `None` if there is no graphics adapter.
     pub fn headless() -> Option<Self> {
-        // OpenGL comes second, because merely probing for it prints errors where there is no display.
-        let find = |backends: wgpu::Backends| {
+        let open = |backends: wgpu::Backends| {
             let usual = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
             let instance =
                 wgpu::Instance::new(wgpu::InstanceDescriptor { backends: usual.backends & backends, ..usual });
-            pollster::block_on(instance.request_adapter(&Default::default())).ok()
+            let adapter = pollster::block_on(instance.request_adapter(&Default::default())).ok()?;
+            let descriptor = wgpu::DeviceDescriptor {
+                label: Some("headless"),
+                required_limits: adapter.limits(),
+                ..Default::default()
+            };
+            pollster::block_on(adapter.request_device(&descriptor)).ok()
         };
-        let adapter = find(wgpu::Backends::PRIMARY).or_else(|| find(wgpu::Backends::SECONDARY))?;
-        let descriptor = wgpu::DeviceDescriptor {
-            label: Some("headless"),
-            required_limits: adapter.limits(),
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).ok()?;
+        // Vulkan may work where Direct3D's adapter gives no device. OpenGL comes last, because merely probing for it prints
+        // errors where there is no display.
+        let in_turn = [
+            wgpu::Backends::PRIMARY,
+            wgpu::Backends::VULKAN,
+            wgpu::Backends::SECONDARY,
+        ];
+        let (device, queue) = in_turn.into_iter().find_map(open)?;
         Some(Self::new(&device, &queue))
     }
 
