@@ -61,6 +61,9 @@ fn lines(ui: &mut Ui, shown: &LowPressureMass, other: Option<(&str, LowPressureM
                 format!("{:.1} g ({:.1} to {:.1})", low.mass_g, least.mass_g, most.mass_g)
             });
         ui.colored_label(colours.accent, format!("{title} {figure}"));
+    } else {
+        // Keeps the line free, so that the bull's-eye stays where it is when the first stent is placed.
+        ui.label(" ");
     }
     if let Some(sentence) = pressure::unknown_pressure_text(shown) {
         ui.add(egui::Label::new(RichText::new(sentence).size(12.0).color(colours.warning)).wrap());

@@ -42,18 +42,7 @@ fn a_failed_load_leaves_the_case_and_unsaved_work_is_guarded() {
 fn a_doubtful_ostium_is_asked_about_and_one_click_answers() {
     use coraxis_analysis::phantom::{demo, fixtures};
     let tube = demo::tubes(&[fixtures::vessel(&[[0.0; 3], [70.0, 9.0, 5.0]], 1.5, 1.5)], 0.45);
-    let vertices = tube
-        .vertices
-        .iter()
-        .map(|vertex| format!("v {} {} {}\n", vertex.x, vertex.y, vertex.z));
-    let faces = tube
-        .triangles
-        .iter()
-        .map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("arteries.obj");
-    std::fs::write(&file, vertices.chain(faces).collect::<String>()).unwrap();
-    let Some(mut window) = open_on(AppCommand::Open(vec![file]), None) else {
+    let Some(mut window) = open_meshes(&[("arteries.obj", &tube)]) else {
         return;
     };
 

@@ -2,6 +2,7 @@
 
 mod angles;
 mod files;
+mod headline;
 mod picking;
 mod pressure;
 mod scan;
@@ -40,6 +41,22 @@ fn open_on(first: AppCommand, home: Option<PathBuf>) -> Option<Window> {
     let mut window = builder.build_eframe(|context| App::new(context, first, home).unwrap());
     settle(&mut window);
     Some(window)
+}
+
+/// Opens meshes from OBJ files with these names.
+fn open_meshes(meshes: &[(&str, &coraxis_geometry::Mesh)]) -> Option<Window> {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |&(name, mesh): &(&str, &coraxis_geometry::Mesh)| {
+        let vertices = mesh.vertices.iter().map(|at| format!("v {} {} {}\n", at.x, at.y, at.z));
+        let faces = mesh
+            .triangles
+            .iter()
+            .map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
+        let file = folder.path().join(name);
+        std::fs::write(&file, vertices.chain(faces).collect::<String>()).unwrap();
+        file
+    };
+    open_on(AppCommand::Open(meshes.iter().map(written).collect()), None)
 }
 
 /// Runs frames until the workers have finished.

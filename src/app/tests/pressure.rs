@@ -28,7 +28,7 @@ fn a_click_stents_a_lesion_and_a_drag_takes_the_stent_off_it() {
     settle(&mut window);
     assert!(document(&window).case.stents.len() == 1 && low_pixels(&mut window) == 0);
     press(&mut window, "Before");
-    assert!(low_pixels(&mut window).abs_diff(before) < 5);
+    assert_eq!(low_pixels(&mut window), before);
 
     let [start, end] = [1, 2].map(|end| middle_of(&window, &format!("End {end} of stent 1, on the plot")));
     drag(&mut window, start, start + egui::vec2(end.x - start.x + 40.0, 0.0));

@@ -13,13 +13,19 @@ use crate::anatomy::{self, Vessels};
 use crate::stage::Staged;
 use crate::territory::{Linkage, Supply, SupplyModel, Wall};
 
+#[derive(Clone, Copy)]
+enum Rule {
+    Chosen,
+    Other,
+}
+
 pub struct Linkages {
     wall: Option<Staged<Wall>>,
     vessels: Staged<Vessels>,
     supplies: Staged<Supplies>,
     lesions: Staged<Lesions>,
     flow_exponent: f64,
-    /// Under the chosen rule of supply, and under the other.
+    /// By rule of supply, and then by model.
     computed: [[OnceLock<Arc<Linkage>>; SupplyModel::ALL.len()]; 2],
 }
 
@@ -42,33 +48,43 @@ impl Linkages {
     }
 
     pub fn if_computed(&self, model: SupplyModel) -> Option<&Arc<Linkage>> {
-        self.computed[0][model as usize].get()
+        self.computed[Rule::Chosen as usize][model as usize].get()
     }
 
     /// Every model under both rules of supply; `None` until all have been computed.
     pub fn all_if_computed(&self) -> Option<Vec<&Linkage>> {
-        self.computed
-            .iter()
-            .flatten()
-            .map(|linkage| linkage.get().map(Arc::as_ref))
-            .collect()
+        let linkages = self.rules().iter().flat_map(|&rule| &self.computed[rule as usize]);
+        linkages.map(|linkage| linkage.get().map(Arc::as_ref)).collect()
+    }
+
+    /// The rules of supply that give different nodes.
+    fn rules(&self) -> &'static [Rule] {
+        if self.supplies.by_node == self.supplies.by_other_rule {
+            &[Rule::Chosen]
+        } else {
+            &[Rule::Chosen, Rule::Other]
+        }
     }
 
     pub fn compute_all(&self, progress: &Progress) -> Result<(), Cancelled> {
-        let all = [0, 1].map(|rule| SupplyModel::ALL.map(|model| (rule, model)));
-        all.as_flattened()
-            .par_iter()
+        let all: Vec<_> = self
+            .rules()
+            .iter()
+            .flat_map(|&rule| SupplyModel::ALL.map(|model| (rule, model)))
+            .collect();
+        all.par_iter()
             .try_for_each(|&(rule, model)| self.under(rule, model, progress).map(drop))
     }
 
     /// The linkage under a model, computed on first use; `None` unless there are both arteries and a wall.
     pub fn compute(&self, model: &SupplyModel, progress: &Progress) -> Result<Option<Arc<Linkage>>, Cancelled> {
-        self.under(0, *model, progress)
+        self.under(Rule::Chosen, *model, progress)
     }
 
-    fn under(&self, rule: usize, model: SupplyModel, progress: &Progress) -> Result<Option<Arc<Linkage>>, Cancelled> {
-        let (tree, supplies) = (&self.vessels.tree, [&self.supplies.by_node, &self.supplies.by_other_rule][rule]);
-        let computed = &self.computed[rule][model as usize];
+    fn under(&self, rule: Rule, model: SupplyModel, progress: &Progress) -> Result<Option<Arc<Linkage>>, Cancelled> {
+        let (tree, supplies) =
+            (&self.vessels.tree, [&self.supplies.by_node, &self.supplies.by_other_rule][rule as usize]);
+        let computed = &self.computed[rule as usize][model as usize];
         let Some(wall) = self
             .wall
             .as_ref()

@@ -58,9 +58,11 @@ impl Supplies {
         } else {
             [&is_usual, &is_native]
         };
-        let is_all_off = !tree.is_empty() && with_switches(by_rule).is_none();
-        let [by_node, by_other_rule, feeds] = [by_rule, by_other_rule, &is_usual]
-            .map(|by_rule| with_switches(by_rule).unwrap_or_else(|| by_rule.clone()));
+        let switched_nodes = with_switches(by_rule);
+        let is_all_off = !tree.is_empty() && switched_nodes.is_none();
+        let by_node = switched_nodes.unwrap_or_else(|| by_rule.clone());
+        let [by_other_rule, feeds] =
+            [by_other_rule, &is_usual].map(|by_rule| with_switches(by_rule).unwrap_or_else(|| by_rule.clone()));
 
         let is_switched_off: IdVec<NodeId, bool> = by_rule
             .iter()

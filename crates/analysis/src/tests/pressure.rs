@@ -244,3 +244,11 @@ fn a_stent_on_a_removed_vessel_is_flagged_and_can_be_discarded() {
             .is_empty()
     );
 }
+
+#[test]
+fn a_vessel_that_feeds_no_muscle_has_no_ratio_until_every_vessel_feeds() {
+    let case = heart(Arteries::healthy());
+    assert_eq!(ratio_on(&case, "AM", 5.0), Err(NoPressure::NoMuscle));
+    let all_feeding = changed(&case, [Change::SetSupplyRule(crate::study::SupplyRule::All)]);
+    assert!(ratio_on(&all_feeding, "AM", 5.0).is_ok_and(|ratio| (0.8..1.0).contains(&ratio)));
+}

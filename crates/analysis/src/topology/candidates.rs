@@ -1,6 +1,6 @@
 //! Proposes every way in which blood might reach a piece of vessel, each with the cost that it has on its own.
 
-use coraxis_geometry::quantile;
+use coraxis_geometry::{Bounds, quantile};
 use glam::DVec3;
 
 use super::edits::FragmentFate;
@@ -235,7 +235,10 @@ impl Piece {
         let others = pieces
             .iter()
             .filter(|other| self.width < 1.0 && !std::ptr::eq(self, *other));
-        let others = others.flat_map(|other| &other.joints);
+        let reach_mm = DROPOUT_COST_LENGTH.at(scale) + 2.0 * MAX_CORONARY_RADIUS.at(scale);
+        let bounds = Bounds::of(self.joints.iter().map(|&joint| skeleton[joint].position));
+        let is_in_reach = |&&joint: &&JointId| bounds.distance_squared(skeleton[joint].position) < reach_mm.powi(2);
+        let others = others.flat_map(|other| &other.joints).filter(is_in_reach);
         let links = others.flat_map(|&other| self.joints.iter().map(move |&own| [other, own]));
         let costs = links.map(|link| (dropout_cost(skeleton, link, scale), link[1]));
         let (cost, joint) = costs.min_by(|a, b| a.0.total_cmp(&b.0))?;

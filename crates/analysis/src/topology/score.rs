@@ -100,7 +100,8 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
                 misfit += graph
                     .taper
                     .misfit(log_radius, measured_mm, behind_mm + edge.length_mm / 2.0);
-                graph.stations[to].hanging.iter().filter(|_| is_fork).map(turn).sum()
+                let turns: f64 = graph.stations[to].hanging.iter().filter(|_| is_fork).map(turn).sum();
+                turns + return_cost(graph, tree.inflows[to], to)
             }
             EdgeKind::Feed(candidate) => {
                 candidate.cost
@@ -135,6 +136,15 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
         }
     }
     cost + misfit.cost_of_tree() - SECOND_SOURCE_COST * graph.piece_count as f64 + ostia_cost(&mut ostia, scale)
+}
+
+/// An artery runs away from its ostium. Further down it may turn back, as it goes round the heart.
+fn return_cost(graph: &ChoiceGraph, Inflow { from, origin, .. }: Inflow, to: usize) -> f64 {
+    let Some(Feed::Ostium(ostium)) = graph.edges[origin].feed() else {
+        return 0.0;
+    };
+    let [from_mm, to_mm] = [from, to].map(|station| graph.skeleton.distance_mm(ostium, graph.stations[station].joint));
+    (from_mm.min(OSTIUM_SPACING.at(graph.scale)) - to_mm).max(0.0) / MISPLACED_COST_LENGTH.at(graph.scale)
 }
 
 /// A heart has two ostia, on either side of the aortic root, and any further one lies beside one of them.

@@ -283,3 +283,29 @@ fn an_anchor_stays_on_its_side_of_a_fork_that_has_shifted() {
         assert!(found >= 16, "{found}");
     }
 }
+
+#[test]
+fn a_thin_piece_joins_where_it_all_but_touches_and_is_left_out_where_it_passes_clear() {
+    let fate_at = |height_mm: f64| {
+        let lines = [
+            vessel(&[[0.0; 3], [110.0, 0.0, 0.0]], 2.0, 1.2),
+            vessel(&[[50.0, -50.0, height_mm], [50.0, 20.0, height_mm]], 0.9, 0.9),
+        ];
+        synthetic::topology_of(&lines).fragments[0].fate
+    };
+    assert_eq!([fate_at(3.0), fate_at(9.0)], [FragmentFate::Bridged, FragmentFate::LeftOut]);
+}
+
+#[test]
+fn a_vessel_that_touches_the_trunk_twice_does_not_run_back_to_the_ostium() {
+    let beside = vessel(&[[2.0, 3.6, 0.0], [18.0, 3.6, 0.0], [30.0, 25.0, 0.0], [35.0, 70.0, 0.0]], 0.9, 0.9);
+    let lines = [
+        vessel(&[[0.0; 3], [110.0, 0.0, 0.0]], 2.0, 1.0),
+        vessel(&[[4.0, 0.0, 0.0], [4.0, 3.6, 0.0]], 0.7, 0.7),
+        vessel(&[[17.0, 0.0, 0.0], [17.0, 3.6, 0.0]], 0.8, 0.8),
+        beside,
+    ];
+    let tree = synthetic::topology_of(&lines).tree;
+    let [near, far] = [7.0, 14.0].map(|x| tree.nearest(DVec3::new(x, 3.6, 0.0)).unwrap());
+    assert!(tree.downstream(near).contains(far));
+}

@@ -29,17 +29,15 @@ pub fn followed(
     known: &TrunkConstraints,
     others: [&[NodeId]; 2],
 ) -> Vec<NodeId> {
-    let (index, edge_mm) = if side == Side::Left { (1, LEFT_EDGE_MM) } else { (2, RIGHT_EDGE_MM) };
+    let edge_mm = if side == Side::Left { LEFT_EDGE_MM } else { RIGHT_EDGE_MM };
+    let (through, known_avoided) = known.in_groove(side);
     let sides = map.side_branches(register, trunk, 0.0);
     let stubs = sides
         .iter()
         .filter(|side| side.size_mm < STUB_MM)
         .map(|side| side.path[0]);
     let starts = others.into_iter().filter_map(|other| other.first().copied());
-    let avoided: Vec<NodeId> = stubs
-        .chain(starts)
-        .chain(known.avoided[index].iter().copied())
-        .collect();
+    let avoided: Vec<NodeId> = stubs.chain(starts).chain(known_avoided.iter().copied()).collect();
     let gain = |node: NodeId| {
         let height_mm = map.height_mm(node) / map.scale;
         let round_mm = turn_sign(side) * map.turn_degrees(node).to_radians() * map.radial_distance_mm(node);
@@ -52,7 +50,7 @@ pub fn followed(
             }
         }
     };
-    let is_known = |node: &NodeId| known.through[index] == Some(*node);
+    let is_known = |node: &NodeId| through == Some(*node);
     let from = trunk.iter().position(is_known).unwrap_or(0);
     let rest = trunk.get(from).and_then(|&from| map.best_path(from, gain));
     rest.map_or_else(Vec::new, |rest| [&trunk[..from], &rest.nodes].concat())

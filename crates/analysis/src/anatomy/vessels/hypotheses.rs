@@ -4,7 +4,7 @@
 
 use coraxis_geometry::ids::{IdVec, Span};
 
-use super::kind::VesselKind;
+use super::kind::{Side, VesselKind};
 use super::path_scores::{OFF_GROOVE_HEIGHT, PathFeatures, PathScores};
 use crate::axis::{NodeId, Tree};
 
@@ -46,6 +46,18 @@ pub struct TrunkConstraints {
     pub through: [Option<NodeId>; 3],
     /// Nodes that the trunk must not pass.
     pub avoided: [Vec<NodeId>; 3],
+}
+
+impl TrunkConstraints {
+    /// The node that this side's trunk in the groove must pass, and those that it must not.
+    pub fn in_groove(&self, side: Side) -> (Option<NodeId>, &[NodeId]) {
+        let ([_, lcx_through, rca_through], [_, lcx_avoided, rca_avoided]) = (self.through, &self.avoided);
+        if side == Side::Left {
+            (lcx_through, lcx_avoided)
+        } else {
+            (rca_through, rca_avoided)
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -43,14 +43,7 @@ pub fn find(map: &BranchMap, trunks: &mut Trunks, register: &mut VesselRegister)
         .max_by(|a, b| a.size_mm.total_cmp(&b.size_mm));
     let Some(SideBranch { path, .. }) = largest else { return };
     register.add(VesselKind::Ramus, &path, lateness(&path) > SURE_LATENESS);
-    let origin = tree.nodes[path[0]].parent;
-    for trunk in [&mut trunks.lad, &mut trunks.lcx] {
-        let shared = trunk
-            .iter()
-            .position(|&node| Some(node) == origin)
-            .map_or(0, |last| last + 1);
-        trunks.lm.extend(trunk.drain(..shared));
-    }
+    trunks.extend_left_main_to(tree.nodes[path[0]].parent);
 }
 
 /// How far from the left main's fork a path's healthy lumen separates from a trunk's.

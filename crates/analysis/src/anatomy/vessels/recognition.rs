@@ -83,7 +83,7 @@ impl Vessels {
                 > ranked.best.score + CONTRADICTED_MARGIN;
         let (mut trunks, is_mirrored) = (Trunks::of(&ranked.best, directed, &register, scale), ranked.best.is_mirrored);
         let guess = ventricle
-            .map_or_else(|| version_6::left_axis(directed, &trunks, orientation.axis), |ventricle| ventricle.axis);
+            .map_or_else(|| without_wall::left_axis(directed, &trunks, orientation.axis), |ventricle| ventricle.axis);
         let around = |axis: LongAxis, trunks: &Trunks| {
             CylindricalCoordinates::new(
                 directed,

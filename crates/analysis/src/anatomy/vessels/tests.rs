@@ -271,3 +271,24 @@ fn a_small_circumflex_stays_in_the_groove_beside_a_large_marginal() {
         assert_eq!(named.names_of(["OM1"], &[]), ["OM1"]);
     }
 }
+
+#[test]
+fn an_rca_that_goes_on_past_the_obtuse_margin_keeps_its_name() {
+    let heart = demo::lps_from_heart();
+    let name_beyond_crux = |degrees: i32| {
+        let mut lines = without(&["R-PLB", "OM1", "OM2"]);
+        let lcx = lines.iter_mut().find(|line| line.name == "LCx").unwrap();
+        lcx.points.truncate(lcx.points.len() / 4);
+        lcx.radii_mm.truncate(lcx.points.len());
+        let crux = heart.inverse().transform_point3(true_centreline("R-PDA").points[0]);
+        let round = |degrees: i32| heart.transform_point3(crux.rotate_z(f64::from(degrees).to_radians()));
+        let corners: Vec<_> = (0..=degrees)
+            .step_by(5)
+            .map(|degrees| round(degrees).to_array())
+            .collect();
+        lines.push(vessel(&corners, 1.2, 0.8));
+        let named = Named::new(&lines, Some(&WALL));
+        named.names(&[])[named.branch_at(round(40))].to_owned()
+    };
+    assert_eq!([name_beyond_crux(70), name_beyond_crux(150)], ["R-PLB", "RCA"]);
+}

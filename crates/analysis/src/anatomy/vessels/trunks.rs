@@ -54,6 +54,17 @@ impl Trunks {
         }
     }
 
+    /// Gives the left main the start of the LAD or the LCx, up to this node of it.
+    pub fn extend_left_main_to(&mut self, end: Option<NodeId>) {
+        for trunk in [&mut self.lad, &mut self.lcx] {
+            let shared = trunk
+                .iter()
+                .position(|&node| Some(node) == end)
+                .map_or(0, |last| last + 1);
+            self.lm.extend(trunk.drain(..shared));
+        }
+    }
+
     pub fn register_left_main_and_lad(&self, coordinates: &CylindricalCoordinates, register: &mut VesselRegister) {
         if let Some(&first) = self.lm.first() {
             // A left main that arises from the right coronary has to go round the aorta, so its length is no cause for

@@ -5,8 +5,9 @@ use coraxis_import::notice::{Notice, NoticeKind};
 use glam::{DMat3, DVec3, IVec3, Vec3Swizzles};
 
 use super::edits::Naming;
+use super::trunks::Trunks;
 use crate::anatomy::wall::LongAxis;
-use crate::axis::Tree;
+use crate::axis::{NodeId, Tree};
 
 /// The penalty, in millimetres of a trunk's course, for an orientation that a common coordinate mistake or dextrocardia
 /// would produce.
@@ -121,5 +122,25 @@ pub fn rough_axis(points: impl Iterator<Item = DVec3> + Clone, direction: DVec3,
         base,
         apex: base + direction * AXIS_SHARE * length_mm,
         cavity_mm: CAVITY_SHARE * length_mm,
+    }
+}
+
+/// The left ventricle's long axis, estimated from the left tree, which wraps round it.
+pub fn left_axis(tree: &Tree, trunks: &Trunks, whole_axis: LongAxis) -> LongAxis {
+    let starts = [&trunks.lm, &trunks.lad, &trunks.lcx]
+        .into_iter()
+        .filter_map(|path| path.first().copied());
+    let starts: Vec<NodeId> = starts.collect();
+    let is_left = |&node: &NodeId| starts.iter().any(|&start| tree.downstream(start).contains(node));
+    let points: Vec<DVec3> = tree
+        .nodes
+        .keys()
+        .filter(is_left)
+        .map(|node| tree.nodes[node].position)
+        .collect();
+    if points.is_empty() {
+        whole_axis
+    } else {
+        rough_axis(points.into_iter(), whole_axis.direction(), true)
     }
 }

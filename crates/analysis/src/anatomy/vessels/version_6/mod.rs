@@ -6,15 +6,10 @@ mod limits;
 mod ramus;
 mod side_branches;
 
-use glam::DVec3;
-
 use super::coordinates::CylindricalCoordinates;
 use super::kind::Dominance;
 use super::register::VesselRegister;
 use super::trunks::Trunks;
-use super::without_wall;
-use crate::anatomy::wall::LongAxis;
-use crate::axis::{NodeId, Tree};
 
 pub fn name_branches(
     coordinates: &CylindricalCoordinates,
@@ -30,24 +25,4 @@ pub fn name_branches(
     side_branches::marginals(coordinates, lcx, register);
     side_branches::right_branches(coordinates, rca, register);
     inferior.dominance
-}
-
-/// The left ventricle's long axis, estimated from the left tree, which wraps round it.
-pub fn left_axis(tree: &Tree, trunks: &Trunks, whole_axis: LongAxis) -> LongAxis {
-    let starts = [&trunks.lm, &trunks.lad, &trunks.lcx]
-        .into_iter()
-        .filter_map(|path| path.first().copied());
-    let starts: Vec<NodeId> = starts.collect();
-    let is_left = |&node: &NodeId| starts.iter().any(|&start| tree.downstream(start).contains(node));
-    let points: Vec<DVec3> = tree
-        .nodes
-        .keys()
-        .filter(is_left)
-        .map(|node| tree.nodes[node].position)
-        .collect();
-    if points.is_empty() {
-        whole_axis
-    } else {
-        without_wall::rough_axis(points.into_iter(), whole_axis.direction(), true)
-    }
 }

@@ -59,14 +59,7 @@ pub fn find(coordinates: &CylindricalCoordinates, trunks: &mut Trunks, register:
         .max_by(|a, b| coordinates.path_mm(a).total_cmp(&coordinates.path_mm(b)));
     let Some(path) = longest else { return };
     register.add(VesselKind::Ramus, &path, lateness(&path) > SURE_SEPARATION_DIAMETERS);
-    let origin = tree.nodes[path[0]].parent;
-    for trunk in [&mut trunks.lad, &mut trunks.lcx] {
-        let shared = trunk
-            .iter()
-            .position(|&node| Some(node) == origin)
-            .map_or(0, |last| last + 1);
-        trunks.lm.extend(trunk.drain(..shared));
-    }
+    trunks.extend_left_main_to(tree.nodes[path[0]].parent);
 }
 
 /// How far from the start of the left main a path's healthy lumen separates from the LAD's.
