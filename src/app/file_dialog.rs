@@ -5,7 +5,7 @@ use std::pin::Pin;
 use std::sync::mpsc::{Receiver, channel};
 use std::time::{Duration, Instant};
 
-use coraxis_analysis::assembly::loading::INPUT_EXTENSIONS;
+use coraxis_analysis::assembly::loading::{CONTAINER_EXTENSIONS, INPUT_EXTENSIONS};
 use rfd::{AsyncFileDialog, FileHandle};
 
 use crate::workspace::{AppCommand, FilePurpose};
@@ -74,6 +74,7 @@ fn ask(
     } else {
         let extensions: Vec<String> = INPUT_EXTENSIONS
             .iter()
+            .chain(&CONTAINER_EXTENSIONS)
             .chain(&["dcm"])
             .flat_map(|known| [known.to_lowercase(), known.to_uppercase()])
             .collect();

@@ -1,7 +1,7 @@
 //! The context menus of a branch and of a point on a branch.
 
 use coraxis_analysis::anatomy::{Side, VesselKind};
-use coraxis_analysis::axis::{BranchId, NodeId};
+use coraxis_analysis::axis::{BranchId, JointId, NodeId};
 use coraxis_analysis::case::{Change, Click};
 use coraxis_analysis::figures::{ViewTarget, capitalised};
 use coraxis_geometry::ids::Span;
@@ -158,6 +158,12 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
         "This stretch is not a graft"
     };
     actions.extend(entry(ui, title, true, Change::SetGraft { node, is_graft: becomes_graft }));
+    actions.extend(entry(
+        ui,
+        "This stretch is a vein",
+        true,
+        Change::SetVein { joint: state.tree.nodes[node].joint, is_vein: true },
+    ));
     if ui.button("Draw a missing vessel from here").clicked() {
         actions.extend([DrawingStep::Start, DrawingStep::Add(Click::At(position))].map(Action::from));
     }
@@ -184,4 +190,10 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
         .config(widgets::stay_open_menu())
         .ui(ui, |ui| actions.extend(branch_menu(ui, state, branch)));
     close_if_chosen(ui, actions)
+}
+
+/// The menu of a vein or a leak that is set aside.
+pub fn non_artery_menu(ui: &mut Ui, joint: JointId) -> Vec<Action> {
+    let kept = entry(ui, "This is an artery", true, Change::SetVein { joint, is_vein: false });
+    close_if_chosen(ui, Vec::from_iter(kept))
 }

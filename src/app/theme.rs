@@ -41,6 +41,7 @@ const LIGHT: Colours = Colours {
 };
 
 /// The colour of the ring round a lesion. It is drawn on the heart, so it is the same in both themes.
+pub const CALCIUM: Color32 = Color32::from_rgb(64, 186, 204);
 pub const LESION: Color32 = DARK.warning;
 
 pub fn colours(ui: &egui::Ui) -> Colours {

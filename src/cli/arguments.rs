@@ -121,6 +121,12 @@ pub struct AnalyzeOptions {
     /// Treat the graft that passes here as a native vessel; repeatable
     #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
     pub no_graft: Vec<Place>,
+    /// Set aside the stretch of vessel that passes here as a vein, with all behind it; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub vein: Vec<Place>,
+    /// Treat the vein or the leak at this point as an artery; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Corrections")]
+    pub no_vein: Vec<Place>,
     /// Draw a vessel through these places, along the bright lumen if there is an image, or else over the wall; repeatable
     #[arg(long, value_name = "PLACE;PLACE;...", value_parser = route, allow_hyphen_values = true, help_heading = "Corrections")]
     pub draw: Vec<Waypoints>,

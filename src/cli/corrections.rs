@@ -109,6 +109,23 @@ fn geometry_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>
     changes.extend(at_each(case, &options.cut, Change::MoveCut)?);
     changes.extend(at_each(case, &options.graft, |node| Change::SetGraft { node, is_graft: true })?);
     changes.extend(at_each(case, &options.no_graft, |node| Change::SetGraft { node, is_graft: false })?);
+    for (places, is_vein) in [(&options.vein, true), (&options.no_vein, false)] {
+        for place in places {
+            let joint = match place {
+                Place::Point(point) => case.analysis.joint_near(*point)?,
+                along => case.analysis.tree().nodes[node(&case.analysis, along)?].joint,
+            };
+            if case.analysis.topology.non_artery_at(joint).is_some() == is_vein {
+                print_stderr(if is_vein {
+                    "that vessel is set aside already."
+                } else {
+                    "that vessel is not set aside."
+                });
+            } else {
+                changes.push(Change::SetVein { joint, is_vein });
+            }
+        }
+    }
     for place in &options.remove {
         match node(&case.analysis, place) {
             // The vessel is already gone, as when a script is run again on the study that it saved.

@@ -24,7 +24,7 @@ pub fn run(options: &InspectOptions) -> Result<(), Failure> {
         Ok(FileContents::Surface(source)) => surface(&source, options, &progress)?,
         Ok(FileContents::Labels(map)) => labels(&map),
         Err(ImportError { fault: Fault::IsScan, .. }) => scan(options, &progress)?,
-        Err(_) if options.file.is_dir() => scan(options, &progress)?,
+        Err(_) if coraxis_import::files::is_folder(&options.file) => scan(options, &progress)?,
         Err(error) => return Err(error.into()),
     };
     findings["warnings"] = notices.iter().map(warning).collect();

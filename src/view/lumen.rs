@@ -3,6 +3,7 @@
 use coraxis_analysis::axis::{ExcludedNode, NodeId, Tree};
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::territory::TerritoryMesh;
+use coraxis_analysis::topology::NonArteryKind;
 use coraxis_export::presentation::legend::{Exclusion, Pattern};
 use coraxis_geometry::ids::{Id, IdVec};
 use coraxis_geometry::nearest_sites;
@@ -40,7 +41,13 @@ pub fn paint(analysis: &Analysis) -> Option<PaintedLumen> {
         vertex.marks[0] = 255 * u8::from(matches!(entry.pattern, Pattern::Striped(_)));
         vertex.marks[1] = 255 * u8::from(matches!(entry.pattern, Pattern::Dotted(_)));
     }
-    let mut exclusions = vec![Exclusion::Removed, Exclusion::LeftOut, Exclusion::Aorta];
+    let mut exclusions = vec![
+        Exclusion::Removed,
+        Exclusion::LeftOut,
+        Exclusion::Aorta,
+        Exclusion::Vein,
+        Exclusion::Leak,
+    ];
     exclusions.retain(|kind| reasons.iter().filter(|reason| *reason == kind).count() >= MIN_SEEN_VERTICES);
     Some(PaintedLumen { geometry, exclusions })
 }
@@ -63,10 +70,21 @@ fn set_tube_attributes(tree: &Tree, vertices: Vec<&mut Vertex>) {
 fn reasons(analysis: &Analysis, points: &[DVec3]) -> Vec<Exclusion> {
     let missing = analysis.topology.anchor_index.excluded_from(analysis.tree());
     let sites: Vec<DVec3> = missing.iter().map(|missing| missing.position).collect();
+    let kind = |missing: &ExcludedNode| analysis.topology.non_artery_at(missing.joint).map(|part| part.kind);
+    let kinds: Vec<Option<NonArteryKind>> = missing.iter().map(kind).collect();
     let reason = |(point, site): (&DVec3, u32)| {
         let is_near =
             |missing: &&ExcludedNode| missing.position.distance(*point) < missing.radius_mm + MISSING_REACH_MM;
+        // A vein or a chamber is seldom round, so its surface lies well outside its balls.
+        let is_around =
+            |missing: &&ExcludedNode| missing.position.distance(*point) < 2.0 * (missing.radius_mm + MISSING_REACH_MM);
+        let kind = missing
+            .get(site.index())
+            .filter(is_around)
+            .and(kinds.get(site.index()).copied().flatten());
         match missing.get(site.index()).filter(is_near) {
+            _ if kind == Some(NonArteryKind::Vein) => Exclusion::Vein,
+            _ if kind == Some(NonArteryKind::Leak) => Exclusion::Leak,
             Some(missing) if missing.is_removed => Exclusion::Removed,
             None if analysis.topology.has_aorta => Exclusion::Aorta,
             _ => Exclusion::LeftOut,

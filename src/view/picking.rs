@@ -1,8 +1,9 @@
 //! Picking: finds what lies under the pointer, taking account of what is hidden or cut away.
 
-use coraxis_analysis::axis::NodeId;
+use coraxis_analysis::axis::{JointId, NodeId};
 use coraxis_analysis::case::Click;
 use coraxis_analysis::pipeline::Analysis;
+use coraxis_analysis::topology::NonArteryKind;
 use coraxis_geometry::{Ray, triangle};
 use glam::DVec3;
 
@@ -43,6 +44,17 @@ impl Picker<'_> {
         self.vessel(ray, slack, limit)
             .map(Pick::Vessel)
             .or(wall.map(|distance| Pick::Wall(ray.at(distance))))
+    }
+
+    /// The vein or the leak that is in view along a ray.
+    pub fn non_artery(&self, ray: &Ray) -> Option<(JointId, NonArteryKind)> {
+        let topology = &self.analysis.topology;
+        let Click::At(point) = (!topology.non_arteries.is_empty()).then(|| self.click(ray, 0.0))?? else {
+            return None;
+        };
+        self.analysis.heart.arteries.as_ref()?.nearest(point, MAX_BURIED_MM)?;
+        let joint = topology.anchor_index.nearest_if_excluded(self.analysis.tree(), point)?;
+        Some((joint, topology.non_artery_at(joint)?.kind))
     }
 
     /// Picks a point for drawing a vessel. Unlike `pick`, this also hits left-out vessels and the scan's slice.

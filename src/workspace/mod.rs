@@ -35,6 +35,6 @@ pub use labels::LabelQuestion;
 pub use preferences::{Preferences, WindowLayout, settings_folder};
 pub use prepared::PreparedCase;
 pub use question::{LeaveRequest, Question};
-pub use selection::{CloseUp, Hover, SelectionChange, Tab, Tool};
+pub use selection::{CloseUp, Hover, MenuSubject, SelectionChange, Tab, Tool};
 pub use state::{Effect, Workspace};
 pub use view_state::LookChange;

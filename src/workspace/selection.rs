@@ -115,7 +115,7 @@ pub enum SelectionChange {
     Fold(BranchId),
     /// Folds or unfolds the row of a branch's stubs (its very small, unnamed side branches).
     FoldStubs(BranchId),
-    MenuNode(Option<NodeId>),
+    Menu(Option<MenuSubject>),
 }
 
 pub struct Selection {
@@ -142,7 +142,7 @@ pub struct Selection {
     /// The branches that the user has folded or unfolded away from their initial state in the branch tree.
     pub toggled_folds: Vec<BranchId>,
     /// The node under the context menu.
-    pub menu_node: Option<NodeId>,
+    pub menu: Option<MenuSubject>,
     pub close_up: Option<CloseUp>,
     pub shows_unstented: bool,
     /// The vessel that is being drawn, if any.
@@ -166,7 +166,7 @@ impl Default for Selection {
             lesion: None,
             unfolded_stubs: Vec::new(),
             toggled_folds: Vec::new(),
-            menu_node: None,
+            menu: None,
             close_up: None,
             shows_unstented: false,
             sketch: None,
@@ -226,7 +226,7 @@ impl Selection {
             }
             SelectionChange::Fold(branch) => toggle(&mut self.toggled_folds, branch),
             SelectionChange::FoldStubs(branch) => toggle(&mut self.unfolded_stubs, branch),
-            SelectionChange::MenuNode(node) => self.menu_node = node,
+            SelectionChange::Menu(subject) => self.menu = subject,
         }
     }
 
@@ -247,7 +247,7 @@ impl Selection {
         self.close_up = self
             .close_up
             .and_then(|close_up| Some(CloseUp { branch: follow(close_up.branch)?, ..close_up }));
-        (self.menu_node, self.notice, self.best_view, self.injected_node) = (None, None, None, None);
+        (self.menu, self.notice, self.best_view, self.injected_node) = (None, None, None, None);
     }
 }
 
@@ -256,4 +256,12 @@ fn toggle(branches: &mut Vec<BranchId>, branch: BranchId) {
         Some(index) => _ = branches.remove(index),
         None => branches.push(branch),
     }
+}
+
+/// What the view's context menu is about.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum MenuSubject {
+    Node(NodeId),
+    /// A vein or a leak that is set aside.
+    NonArtery(coraxis_analysis::axis::JointId),
 }

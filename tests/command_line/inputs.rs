@@ -28,7 +28,7 @@ fn an_export_opens_again_and_what_is_no_input_is_skipped() {
         assert!(off("/myocardium/volume_ml") < 0.01 && off("/myocardium/thickness_range_mm/median") < 0.1);
         assert!(off("/branches/1/length_mm") < 2.0 && serious(&again).is_empty(), "{:?}", serious(&again));
         assert!(
-            ["empty-skipped", "image-skipped", "unrelated-skipped"]
+            ["image-skipped", "unrelated-skipped"]
                 .iter()
                 .all(|code| codes(&again).contains(code))
         );

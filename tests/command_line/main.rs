@@ -3,6 +3,7 @@
 mod batch;
 mod corrections;
 mod files;
+mod forms;
 mod inputs;
 mod pressure;
 mod program;

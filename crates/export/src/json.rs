@@ -62,6 +62,7 @@ pub struct JsonResult {
     doubtful_stenoses: Vec<Value>,
     dismissed_stenoses: Vec<Value>,
     dilatations: Vec<Value>,
+    calcifications: Vec<Value>,
     grafts: Vec<Value>,
     nodes: Vec<JsonNode>,
     timings_s: Map<String, Value>,
@@ -77,7 +78,7 @@ pub fn result(case: &Case) -> JsonResult {
     let node = |(id, node): (NodeId, &coraxis_analysis::axis::Node)| JsonNode {
         pressure: pressure.map(|fields| fields.of_node(id)),
         position: node.position,
-        radius_mm: (!node.is_drawn()).then_some(node.radius_mm),
+        radius_mm: node.has_calibre.then_some(node.radius_mm),
         diameter_mm: analysis
             .tree()
             .measured_unless_drawn(id)
@@ -86,7 +87,7 @@ pub fn result(case: &Case) -> JsonResult {
             .tree()
             .measured_unless_drawn(id)
             .map(|gauged| gauged.section.area_mm2),
-        healthy_diameter_mm: (!node.is_drawn()).then_some(node.healthy_mm),
+        healthy_diameter_mm: node.has_calibre.then_some(node.healthy_mm),
         drawn: node.is_drawn(),
         parent: node.parent,
         branch: node.branch,
@@ -123,6 +124,7 @@ pub fn result(case: &Case) -> JsonResult {
         doubtful_stenoses: stenoses(analysis, &analysis.findings.doubtful_stenoses, pressure),
         dismissed_stenoses: stenoses(analysis, &analysis.findings.dismissed_stenoses, pressure),
         dilatations: dilatations(analysis),
+        calcifications: calcifications(analysis),
         grafts: grafts(analysis),
         nodes: analysis.tree().nodes.iter_enumerated().map(node).collect(),
         timings_s: analysis
@@ -287,6 +289,20 @@ fn dilatations(analysis: &Analysis) -> Vec<Value> {
             "maximum_diameter_mm": dilatation.maximum_diameter_mm,
             "reference_diameter_mm": dilatation.reference_diameter_mm,
             "length_mm": dilatation.length_mm,
+        })
+    });
+    rows.collect()
+}
+
+fn calcifications(analysis: &Analysis) -> Vec<Value> {
+    let rows = analysis.calcifications().iter().map(|place| {
+        json!({
+            "node": place.node,
+            "description": analysis.describe_for_scripts(place.node),
+            "length_mm": place.length_mm,
+            "peak_hu": place.peak_hu,
+            "blood_hu": place.blood_hu,
+            "in_lumen": place.is_in_lumen,
         })
     });
     rows.collect()

@@ -29,6 +29,7 @@ mod statistics;
 pub mod tasks;
 pub mod tetra;
 pub mod triangle;
+mod tubes;
 mod wide_bvh;
 mod winding;
 
@@ -48,4 +49,5 @@ pub use ray::Ray;
 pub use sites::{nearest_scaled_sites, nearest_site, nearest_sites};
 pub use sparse_grid::SparseGrid;
 pub use statistics::{SystematicSample, mean_point, median, quantile, running_totals};
+pub use tubes::tubes;
 pub use winding::Winding;

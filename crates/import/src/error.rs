@@ -29,7 +29,9 @@ pub enum Fault {
     NotAFile,
     #[error("the file is empty. Export or copy it again.")]
     Empty,
-    #[error("this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, NIfTI, NRRD, MetaImage or DICOM SEG.")]
+    #[error(
+        "this is {0}. Export the segmentation as STL, OBJ, PLY, VTP, VTK, glTF, 3MF, NIfTI, NRRD, MetaImage or DICOM SEG."
+    )]
     WrongKind(&'static str),
     #[error(
         "this is a scan, such as DICOM, and not a segmentation. Open the meshes or labels first, and add it to them; or give it with --image."
@@ -55,6 +57,8 @@ pub enum Fault {
     TooManyVoxels(u64),
     #[error("it is larger than the limit of 4 GiB. Export it in a binary or compressed format, or decimate it.")]
     TooLarge,
+    #[error("the archive has a password, or an unusual compression. Unpack it, and open its files.")]
+    LockedArchive,
     #[error("it holds no triangles. Check that the segment is not empty, and export it as a surface.")]
     NoTriangles,
     #[error("its triangles enclose no volume. Export the closed surface of the segment.")]
@@ -75,7 +79,7 @@ pub enum Fault {
         "it is a series of {0} volumes, such as the phases of a heartbeat or a channel for each label. Save one phase, as one map of labels."
     )]
     Series(u64),
-    #[error("its voxels are in another file, which cannot be read ({0}). Keep the two files together in one folder.")]
+    #[error("its data are in another file, which cannot be read ({0}). Keep the two files together in one folder.")]
     NoDataFile(std::io::Error),
     #[error("it holds no mesh or label map with anything in it. Choose the segmentation's own files.")]
     NothingToOpen,

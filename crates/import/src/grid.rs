@@ -44,7 +44,18 @@ impl VoxelGrid {
             notices.push(Notice::new(NoticeKind::UnitConverted, message).serious_if(true));
             lps_from_index = DAffine3::from_scale(DVec3::splat(1000.0)) * lps_from_index;
         }
-        Ok(Self { size, lps_from_index })
+        let grid = Self { size, lps_from_index };
+        notices.extend(grid.has_lost_voxel_size().then(|| {
+            let message = "The header has a unit matrix, as when an array is saved without its voxel size. Unless the voxels \
+                           really are 1 mm, every length and mass is wrong; save it again with the scan's header.";
+            Notice::new(NoticeKind::NoVoxelSize, message)
+        }));
+        Ok(grid)
+    }
+
+    /// Whether it is what a program writes when it is given no size or position.
+    pub fn has_lost_voxel_size(self) -> bool {
+        self.lps_from_index.matrix3.abs() == glam::DMat3::IDENTITY && self.lps_from_index.translation == DVec3::ZERO
     }
 
     pub fn voxel_count(self) -> usize {

@@ -40,11 +40,24 @@ impl CoordinateFrame {
     }
 }
 
+/// What a surface stands for.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum SurfaceOrigin {
+    #[default]
+    Segmented,
+    /// Tubes around centrelines, with their radii.
+    Centrelines,
+    /// Tubes of one width around centrelines that have no radii. They say nothing of the lumen.
+    BareCentrelines,
+}
+
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct SourceMesh {
     /// Its coordinates are finite, and identical vertices are merged.
     pub mesh: Mesh,
     pub format: String,
+    pub origin: SurfaceOrigin,
     pub triangles_read: usize,
     pub frame: Option<CoordinateFrame>,
     /// Whether its file states millimetres, as a label map does. Otherwise its unit is unknown.
@@ -129,6 +142,10 @@ impl SourceBuilder {
                 .filter(|scale| (1e-6..=1e6).contains(scale))
         });
         (self.frame, self.scale) = (self.frame.or(frame), self.scale.or(scale));
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.mesh.triangles.len() + self.invalid == 0
     }
 
     pub fn begin_group(&mut self, name: &[u8]) {
@@ -277,6 +294,7 @@ impl SourceBuilder {
         Ok(SourceMesh {
             mesh: self.mesh,
             format: format.into(),
+            origin: SurfaceOrigin::Segmented,
             triangles_read,
             frame: self.frame,
             is_in_mm: self.scale.is_some_and(|scale| scale != 1.0),

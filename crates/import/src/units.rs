@@ -57,6 +57,16 @@ impl Unit {
         }
     }
 
+    /// The likely unit of centrelines, from their span and their widest radius.
+    pub(crate) fn of_lines(span: f64, widest: Option<f64>) -> Self {
+        match span {
+            ..MAX_SPAN_IN_METRES if widest.is_none_or(|radius| radius < THINNEST_VESSEL_MM / 10.0) => Self::Metres,
+            ..MAX_PROBED_SPAN if widest.is_some_and(|radius| radius < THINNEST_VESSEL_MM) => Self::Centimetres,
+            ..MAX_SPAN_IN_CENTIMETRES => Self::Centimetres,
+            _ => Self::Millimetres,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Millimetres => "millimetres",

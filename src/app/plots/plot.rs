@@ -163,6 +163,28 @@ fn curves(plot: &mut PlotUi, state: &State, extent: &PlotExtent, series: &PlotSe
     for line in lines(&series.values) {
         plot.line(line.color(own).width(1.8));
     }
+    for place in state.analysis.calcifications() {
+        let on_curve = |node| {
+            extent
+                .index_of(node)
+                .and_then(|index| Some([extent.along_mm[index], series.values[index]?]))
+        };
+        let points: Vec<[f64; 2]> = place.nodes.iter().filter_map(on_curve).collect();
+        if let Some(&[x, y]) = points.get(points.len() / 2) {
+            let text = RichText::new("calcium").size(10.5).color(theme::CALCIUM);
+            plot.text(
+                Text::new("", PlotPoint::new(x, y), text)
+                    .anchor(Align2::CENTER_TOP)
+                    .allow_hover(false),
+            );
+        }
+        plot.points(
+            Points::new("", points)
+                .radius(2.0)
+                .color(theme::CALCIUM)
+                .allow_hover(false),
+        );
+    }
     let lesions = state
         .analysis
         .findings

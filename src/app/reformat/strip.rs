@@ -149,6 +149,13 @@ fn marks(painter: &Painter, state: &State, subject: &ReformatSubject, scale: Str
             label(pos2(middle + 5.0, rect.top() + 5.0), Align2::LEFT_TOP, lesion.marker_text(), theme::LESION);
         }
     }
+    for place in state.analysis.calcifications() {
+        if let Some((from, to)) = x_of(place.nodes.start).zip(x_of(place.nodes.last())) {
+            let y = rect.top() + 2.0 * TICK_POINTS;
+            painter.hline(from..=to.max(from + 2.0), y, (3.0, theme::CALCIUM));
+            label(pos2(to + 6.0, y), Align2::LEFT_CENTER, "calcium".into(), theme::CALCIUM);
+        }
+    }
     let obstructions = state
         .document
         .case

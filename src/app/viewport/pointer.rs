@@ -5,6 +5,7 @@ use coraxis_analysis::case::Change;
 use coraxis_analysis::figures::capitalised;
 use coraxis_analysis::pressure::PressureEstimate;
 use coraxis_analysis::study::TargetPatch;
+use coraxis_analysis::topology::NonArteryKind;
 use coraxis_export::presentation::pressure;
 use coraxis_geometry::Ray;
 use egui::{PointerButton, Pos2, Response, Ui, vec2};
@@ -14,7 +15,7 @@ use crate::app::canvas::Viewport;
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
 use crate::view::Pick;
-use crate::workspace::{Action, DrawingStep, Hover, SelectionChange, Tool};
+use crate::workspace::{Action, DrawingStep, Hover, MenuSubject, SelectionChange, Tool};
 
 /// The pointer picks a vessel from up to this many points away.
 const PICK_TOLERANCE_POINTS: f32 = 3.0;
@@ -31,13 +32,28 @@ pub fn handle_pointer(ui: &Ui, response: &Response, viewport: Viewport, state: &
         .hover_pos()
         .filter(|_| is_painting || !(response.dragged() || response.context_menu_opened()));
     let pick = pointer.and_then(|pointer| pick(viewport, state, pointer));
-    let mut menu_node = state.document.selection.menu_node;
+    let non_artery = pointer
+        .filter(|_| tool != Tool::PaintTarget && !matches!(pick, Some(Pick::Vessel(_))))
+        .and_then(|pointer| state.picker().non_artery(&viewport.ray(pointer)));
+    let mut menu = state.document.selection.menu;
     if response.secondary_clicked() {
-        menu_node = if let Some(Pick::Vessel(node)) = pick { Some(node) } else { None };
-        actions.push(SelectionChange::MenuNode(menu_node).into());
+        menu = match pick {
+            Some(Pick::Vessel(node)) => Some(MenuSubject::Node(node)),
+            _ => non_artery.map(|(joint, _)| MenuSubject::NonArtery(joint)),
+        };
+        actions.push(SelectionChange::Menu(menu).into());
     }
-    if let Some(node) = menu_node {
-        response.context_menu(|ui| actions.extend(menus::node_menu(ui, state, node)));
+    if let Some(subject) = menu {
+        response.context_menu(|ui| match subject {
+            MenuSubject::Node(node) => actions.extend(menus::node_menu(ui, state, node)),
+            MenuSubject::NonArtery(joint) => actions.extend(menus::non_artery_menu(ui, joint)),
+        });
+    }
+    if let Some(((_, kind), pointer)) = non_artery.zip(pointer) {
+        let what = if kind == NonArteryKind::Vein { "A vein" } else { "A leak into a chamber" };
+        let readout = format!("{what}, set aside\nRight-click if it is an artery");
+        widgets::callout(ui, viewport.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);
+        return actions;
     }
     let Some((pick, pointer)) = pick.zip(pointer) else {
         actions.extend(response.clicked().then_some(SelectionChange::Clear.into()));

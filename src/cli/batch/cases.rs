@@ -51,6 +51,14 @@ impl CaseFolder {
         let is_voxels = |path: &Path| path.extension().is_some_and(|found| found == "raw" || found == "zraw");
         files.retain(|path| has_input_extension(path) || is_voxels(path));
         if files.is_empty() {
+            let held = loading::inputs_in(&self.path)?.unwrap_or_default();
+            files = held
+                .iter()
+                .map(|file| coraxis_import::files::on_disk(file).to_owned())
+                .collect();
+            files.dedup();
+        }
+        if files.is_empty() {
             let held = DicomListing::of(&self.path, &Progress::default());
             files = held.map_err(|fault| fault.in_file(self.path.display()))?.segmentations;
         }

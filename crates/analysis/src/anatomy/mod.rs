@@ -3,6 +3,7 @@
 mod abrupt_ends;
 mod alignment;
 mod angiography;
+mod calcium;
 mod dilatation;
 mod lesion_free;
 mod resolution;
@@ -18,6 +19,7 @@ mod wall;
 pub use abrupt_ends::{AbruptEnd, find_abrupt_ends};
 pub use alignment::check_alignment;
 pub use angiography::{BestView, CArmAngle, TargetNodes};
+pub use calcium::{Calcification, find_calcifications};
 pub use dilatation::{Dilatation, find_dilatations};
 pub use lesion_free::lesion_free_diameters_mm;
 pub use scct::{ScctDivisions, Third, VesselPart};

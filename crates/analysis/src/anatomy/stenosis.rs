@@ -64,6 +64,8 @@ pub enum StenosisDoubt {
     SlabStep,
     /// Blood may not pass there at all: another ostium, cut or bridge is nearly as likely.
     UncertainCourse,
+    /// The lumen is fused there with a vein or a leak.
+    BesideVein,
 }
 
 impl StenosisDoubt {
@@ -77,6 +79,7 @@ impl StenosisDoubt {
             Self::WithinError => "within the error",
             Self::SlabStep => "step in the scan",
             Self::UncertainCourse => "uncertain course",
+            Self::BesideVein => "touches a vein or a leak",
         }
     }
 }

@@ -6,7 +6,7 @@ use coraxis_geometry::ids::IdVec;
 use coraxis_geometry::progress::Progress;
 use coraxis_geometry::{Bvh, Mesh};
 use coraxis_import::notice::{Notice, NoticeKind};
-use coraxis_import::{PreparedPart, Unit};
+use coraxis_import::{PreparedPart, SurfaceOrigin, Unit};
 use glam::DVec3;
 
 use super::bodies::{self, Body};
@@ -53,6 +53,8 @@ pub struct Assembly {
     pub aorta: Option<Staged<Bvh>>,
     /// The inputs and labels that are named as arteries.
     pub named_vessels: Vec<NameHint>,
+    /// Whether the arteries have their true widths. Centrelines without radii do not.
+    pub has_calibres: bool,
     pub notices: Vec<Notice>,
 }
 
@@ -155,6 +157,14 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         notices.extend(fit_to_wall(chosen.map(|(_, body)| body).collect(), &muscle.surface, wall_name)?);
     }
     notices.extend(notices_with_role_prefix(&bodies, &roles));
+    let has_calibres = arteries
+        .iter()
+        .all(|&place| bodies[place].first_input.source.origin != SurfaceOrigin::BareCentrelines);
+    notices.extend(copies_notice(&coronaries.iter().map(|&place| &bodies[place]).collect::<Vec<_>>()));
+    let others: Vec<usize> = others
+        .into_iter()
+        .filter(|&place| !bodies[place].is_from_lines())
+        .collect();
     let named_vessels = coronaries
         .iter()
         .flat_map(|&place| named_vessels_in(bodies[place].first_input, &bodies[place].part))
@@ -200,6 +210,7 @@ pub fn assemble(inputs: &IdVec<InputId, Input>, progress: &Progress) -> Result<A
         context,
         aorta: merged(&aortas),
         named_vessels,
+        has_calibres,
         notices,
     })
 }
@@ -239,6 +250,34 @@ fn check_vessels(arteries: &[&Body]) -> Result<Option<Notice>, StudyError> {
     }
     let message = "Little of what is given as the arteries looks like vessels. Check which file is which.";
     Ok(has_other_shape.then(|| Notice::new(NoticeKind::NotVessels, message)))
+}
+
+/// Warns of two trees that lie on each other. Centrelines are exempt, since each repeats the trunk.
+fn copies_notice(arteries: &[&Body]) -> Option<Notice> {
+    const PROBES: usize = 200;
+    const SAME_SURFACE_MM: f64 = 1.0;
+    let lies_on = |tree: &Body, other: &Body| {
+        let probes = tree.part.surface.sampled(PROBES);
+        2 * probes
+            .iter()
+            .filter(|&&(_, point)| other.part.surface.nearest(point, SAME_SURFACE_MM).is_some())
+            .count()
+            > probes.len()
+    };
+    let trees: Vec<&Body> = arteries
+        .iter()
+        .copied()
+        .filter(|body| body.part.shape.is_tree() && !body.is_from_lines())
+        .collect();
+    let mut pairs = trees
+        .iter()
+        .enumerate()
+        .flat_map(|(index, a)| trees[..index].iter().map(move |b| (a, b)));
+    let message = "The arteries are two segmentations of the same tree. Every figure is of their union, which hides \
+                   narrowings; keep one of them.";
+    pairs
+        .any(|(a, b)| lies_on(a, b) || lies_on(b, a))
+        .then(|| Notice::new(NoticeKind::TreesOverlap, message))
 }
 
 /// The bodies' notices, each prefixed with its body's role. Notices about skipped files get no prefix.

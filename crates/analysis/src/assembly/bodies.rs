@@ -2,7 +2,7 @@
 
 use coraxis_geometry::ids::IdVec;
 use coraxis_geometry::progress::Progress;
-use coraxis_import::{Fault, ImportError, Meaning, PreparedPart, Unit, UnitScale};
+use coraxis_import::{Fault, ImportError, Meaning, PreparedPart, SurfaceOrigin, Unit, UnitScale};
 use rayon::prelude::*;
 
 use crate::anatomy::Chambers;
@@ -22,6 +22,10 @@ impl Body<'_> {
         self.part.surface.volume() / 1000.0
     }
 
+    pub fn is_from_lines(&self) -> bool {
+        self.first_input.source.origin != SurfaceOrigin::Segmented
+    }
+
     /// Whether the body surrounds a chamber. A crescent or an arch does not, although it too faces itself across a gap.
     pub fn has_chamber(&self) -> bool {
         !Chambers::of(&self.part.surface).all.is_empty()
@@ -37,7 +41,8 @@ impl Body<'_> {
 pub fn prepare<'a>(inputs: &'a IdVec<InputId, Input>, progress: &Progress) -> Result<Vec<Body<'a>>, ImportError> {
     let chosen: Vec<_> = inputs.iter().map(|input| (&*input.source, input.unit)).collect();
     let scales: IdVec<InputId, UnitScale> = UnitScale::of_case(&chosen).into();
-    let meanings: IdVec<InputId, Option<Meaning>> = Input::meanings(inputs.iter()).into();
+    let meanings: IdVec<InputId, Option<Meaning>> =
+        Input::names(inputs.iter()).iter().map(|name| name.meaning).collect();
     let body = |members: &[InputId]| {
         let first = &inputs[members[0]];
         let sources: Vec<_> = members

@@ -52,10 +52,21 @@ pub fn assign(bodies: &[Body], notices: &mut Vec<Notice>) -> Vec<Role> {
             .role
             .map_or(is_plain_arteries(body), |role| role == Role::Arteries)
     });
+    let is_lumen = |body: &Body| {
+        !body.is_from_lines()
+            && body
+                .first_input
+                .role
+                .map_or(is_plain_arteries(body), |role| role == Role::Arteries)
+    };
+    let has_lumen = bodies.iter().any(is_lumen);
     let role = |(place, body): (usize, &Body)| match body.first_input.role {
         Some(Role::Arteries) if is_swapped => Role::Myocardium,
         Some(Role::Myocardium) if is_swapped => Role::Arteries,
         Some(role) => role,
+        // Centrelines add nothing to a lumen.
+        None if body.is_from_lines() && has_lumen => Role::Context,
+        None if body.is_from_lines() => Role::Arteries,
         None if walls.contains(&place) => Role::Myocardium,
         None if is_plain_arteries(body) => Role::Arteries,
         None if !has_arteries && body.meaning == Some(Meaning::Other) && body.part.shape.is_tree() => Role::Arteries,

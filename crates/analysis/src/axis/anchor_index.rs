@@ -33,6 +33,7 @@ pub struct AnchorIndex {
 
 /// A node of a vessel that was traced but is not in the final tree.
 pub struct ExcludedNode {
+    pub joint: JointId,
     pub position: DVec3,
     pub radius_mm: f64,
     /// Whether the user removed it. Otherwise it is on a detached piece that was left out.
@@ -59,6 +60,7 @@ impl AnchorIndex {
             let nodes = self.full_tree.downstream(root).of(&self.full_tree.nodes).iter();
             let lacking = nodes.filter(|node| tree.node_of(node.joint).is_none());
             missing.extend(lacking.map(|node| ExcludedNode {
+                joint: node.joint,
                 position: node.position,
                 radius_mm: node.radius_mm,
                 is_removed,

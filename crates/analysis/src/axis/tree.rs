@@ -50,6 +50,8 @@ pub struct Node {
     /// Whether it has no lumen: it spans a gap, or was drawn.
     pub is_bridge: bool,
     pub user_repair: Option<UserRepair>,
+    /// Whether its width was measured. That of a drawn vessel or of a bare centreline is made up.
+    pub has_calibre: bool,
     /// The joint of the skeleton that it stands for.
     pub joint: JointId,
 }
@@ -125,6 +127,7 @@ impl Tree {
             distance_mm: 0.0,
             is_bridge: skeleton[joint].is_bridge,
             user_repair: skeleton[joint].user_repair,
+            has_calibre: skeleton[joint].user_repair != Some(UserRepair::Drawn),
             joint,
         };
         Self::from_raw_nodes(&forest.order.iter().map(seed).collect(), [])
@@ -388,9 +391,9 @@ impl Tree {
             .unwrap_or(node)]
     }
 
-    /// As [`Self::measured_at`], but `None` on a drawn vessel, which has no measurements.
+    /// As [`Self::measured_at`], but `None` on a vessel that has no measurements.
     pub fn measured_unless_drawn(&self, node: NodeId) -> Option<&Node> {
-        Some(self.measured_at(node)).filter(|node| !node.is_drawn())
+        Some(self.measured_at(node)).filter(|node| node.has_calibre)
     }
 
     /// The node and its ancestors.

@@ -1,7 +1,7 @@
 //! The notices about disease and doubtful anatomy, which need the vessels' names and the segments; and the alternative
 //! that is offered for each doubt.
 
-use coraxis_import::notice::{Notice, NoticeKind};
+use coraxis_import::notice::{Notice, NoticeKind, counted};
 
 use super::change::Change;
 use crate::anatomy::{AbruptEnd, Graft, Naming, Segment, Stenosis, StenosisKind, VesselKind};
@@ -42,6 +42,7 @@ pub(super) fn anatomy_notices(analysis: &Analysis) -> Vec<Notice> {
     );
     notices.extend(doubts(analysis).into_iter().map(|doubt| doubt.notice));
     notices.extend(borrowed_thickness_notice(analysis));
+    notices.extend(calcium_notice(analysis));
     notices.extend(drawn_notice(analysis));
     notices.extend(
         analysis
@@ -51,6 +52,23 @@ pub(super) fn anatomy_notices(analysis: &Analysis) -> Vec<Notice> {
             .map(|lesion| dismissal_notice(analysis, lesion)),
     );
     notices
+}
+
+fn calcium_notice(analysis: &Analysis) -> Option<Notice> {
+    let found = analysis.calcifications();
+    let mut vessels: Vec<&str> = found
+        .iter()
+        .map(|place| &analysis.names[analysis.tree().nodes[place.node].branch])
+        .collect();
+    vessels.dedup();
+    let message = format!(
+        "The scan is much brighter than blood at {} of the {}: calcium, or a stent. At {} of them the segmentation counts it \
+         as lumen. A lesion may be hidden or misjudged there; look at the reformat. This was tried on synthetic scans only.",
+        counted(found.len(), "place"),
+        vessels.join(", "),
+        found.iter().filter(|place| place.is_in_lumen).count()
+    );
+    (!found.is_empty()).then(|| notice_at(analysis, NoticeKind::Calcium, message, found.iter().map(|place| place.node)))
 }
 
 fn drawn_notice(analysis: &Analysis) -> Option<Notice> {
@@ -149,6 +167,10 @@ pub fn doubts(analysis: &Analysis) -> Vec<AnatomyDoubt> {
         .filter_map(|&joint| graft_doubt(analysis, joint));
     roots
         .chain(grafts)
+        .chain(analysis.topology.non_arteries.iter().map(|part| AnatomyDoubt {
+            notice: part.notice.clone(),
+            second_best: Some(Change::SetVein { joint: part.joints[0], is_vein: false }),
+        }))
         .chain(main_vessel_doubt(analysis))
         .chain(older_names(analysis))
         .collect()

@@ -15,7 +15,7 @@ use crate::pressure::BoundaryConditions;
 use crate::study::{
     Caliper, Delivery, Edits, Input, InputId, ObstructionId, Role, Settings, Stent, Study, SupplyRule, SupplySwitch,
 };
-use crate::topology::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, Verdict};
+use crate::topology::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, VeinChoice, Verdict};
 use crate::unapplied::{EditKind, UnappliedEdit};
 
 /// A continuation is anchored this many nodes in, so that it stays on its child if the junction shifts.
@@ -66,6 +66,11 @@ pub enum Change {
     SetGraft {
         node: NodeId,
         is_graft: bool,
+    },
+    /// Marks the stretch of vessel at this joint as a vein, or takes back a vein or a leak that was set aside.
+    SetVein {
+        joint: JointId,
+        is_vein: bool,
     },
     Draw(Drawing),
     /// Erases the drawn vessel that passes through this node.
@@ -195,6 +200,7 @@ impl Change {
                 );
             }
             Self::SetGraft { node, is_graft } => set_graft(edits, analysis, node, is_graft),
+            Self::SetVein { joint, is_vein } => set_vein(edits, analysis, joint, is_vein),
             Self::Draw(drawing) => edits.flow.drawings.push(drawing),
             Self::EraseDrawing(node) => erase_drawing(edits, analysis.tree().nodes[node].position),
             Self::Judge { node, review } => set_verdict(edits, analysis, node, review),
@@ -294,6 +300,20 @@ fn set_graft(edits: &mut Edits, analysis: &Analysis, node: NodeId, is_graft: boo
         .push(GraftChoice { at: analysis.anchor(node), is_graft });
 }
 
+/// Taking back the user's own mark removes it, and adds no edit.
+fn set_vein(edits: &mut Edits, analysis: &Analysis, joint: JointId, is_vein: bool) {
+    let topology = &analysis.topology;
+    match topology.non_artery_at(joint).and_then(|part| part.chosen_at.as_ref()) {
+        Some(mark) if !is_vein => edits.flow.veins.retain(|earlier| earlier.at != *mark),
+        _ => edits.flow.veins.extend(
+            topology
+                .anchor_index
+                .anchor_of(joint)
+                .map(|at| VeinChoice { at, is_vein }),
+        ),
+    }
+}
+
 fn erase_drawing(edits: &mut Edits, position: DVec3) {
     /// More than the spacing of a drawing's points.
     const ON_DRAWING_MM: f64 = 1.0;
@@ -388,6 +408,7 @@ fn discard(study: &mut Study, UnappliedEdit { kind, place, .. }: UnappliedEdit) 
         EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),
         EditKind::Fragment => remove(&mut edits.flow.fragments, place, |choice| &choice.at),
         EditKind::Graft => remove(&mut edits.flow.grafts, place, |choice| &choice.at),
+        EditKind::Vein => remove(&mut edits.flow.veins, place, |choice| &choice.at),
         EditKind::Drawing => edits.flow.drawings.retain(|drawing| drawing.place() != place),
         EditKind::Verdict => remove(&mut edits.flow.verdicts, place, |verdict| &verdict.at),
         EditKind::Identity => remove(&mut edits.vessels.identified, place, |choice| &choice.at),

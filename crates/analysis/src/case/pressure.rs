@@ -43,6 +43,7 @@ impl Case {
         let analysis = &self.analysis;
         match () {
             _ if analysis.tree().is_empty() => Some("Pressure needs the arteries."),
+            _ if !analysis.heart.has_calibres => Some("Pressure needs the lumen, or centrelines with their radii."),
             _ if analysis.rules.stenosis_skip_reason.is_some() => Some(
                 "Pressure needs the refined method: the paper's axis wanders off centre, which would pass for narrowings.",
             ),

@@ -31,8 +31,8 @@ pub struct MuscleAmount {
 pub struct BranchFigures {
     pub length_mm: f64,
     pub mean_diameter_mm: Option<f64>,
-    pub lumen_surface_mm2: f64,
-    pub lumen_volume_mm3: f64,
+    pub lumen_surface_mm2: Option<f64>,
+    pub lumen_volume_mm3: Option<f64>,
     pub own: Option<MuscleAmount>,
     pub downstream: Option<MuscleAmount>,
     pub downstream_by_length_percent: Option<f64>,
@@ -278,14 +278,12 @@ impl Analysis {
                     .sum::<f64>()
             };
             let mean_diameter_mm = sum(&|node| tree.nodes[node].diameter_mm()) / sum(&|_| 1.0);
-            let own = Region::of(nodes);
+            let (own, shares) = (Region::of(nodes), self.lumen_shares().filter(|_| self.heart.has_calibres));
             BranchFigures {
                 length_mm: tree.length_mm(branch),
-                mean_diameter_mm: Some(mean_diameter_mm).filter(|mean| mean.is_finite()),
-                lumen_surface_mm2: self
-                    .lumen_shares()
-                    .map_or(0.0, |shares| shares.surface_mm2.within(&own)),
-                lumen_volume_mm3: self.lumen_shares().map_or(0.0, |shares| shares.volume_mm3.within(&own)),
+                mean_diameter_mm: Some(mean_diameter_mm).filter(|mean| mean.is_finite() && self.heart.has_calibres),
+                lumen_surface_mm2: shares.map(|shares| shares.surface_mm2.within(&own)),
+                lumen_volume_mm3: shares.map(|shares| shares.volume_mm3.within(&own)),
                 own: self.muscle(&own),
                 downstream: self.muscle_downstream(nodes.start),
                 downstream_by_length_percent: self.percent_by_length(&self.downstream(&[nodes.start])),

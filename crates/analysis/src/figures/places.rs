@@ -35,6 +35,14 @@ pub enum PlaceError {
 }
 
 impl Analysis {
+    /// Like `node_near`, but it may be on a vessel that does not count.
+    pub fn joint_near(&self, point: DVec3) -> Result<JointId, PlaceError> {
+        match self.topology.anchor_index.nearest_if_excluded(self.tree(), point) {
+            Some(joint) if self.topology.non_artery_at(joint).is_some() => Ok(joint),
+            _ => Ok(self.tree().nodes[self.node_near(point)?].joint),
+        }
+    }
+
     /// Each root that is in doubt, with the node at which blood might enter instead.
     pub fn ostium_candidates(&self) -> impl Iterator<Item = [NodeId; 2]> + '_ {
         self.topology.doubts.roots.iter().filter_map(|doubt| {

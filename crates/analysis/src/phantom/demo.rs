@@ -1,9 +1,8 @@
 //! A built-in heart whose geometry is known exactly: a right-dominant one with a stenosis in the proximal LAD.
 
-use coraxis_geometry::{Contour, Mesh, SparseGrid, isosurface, polyline};
+use coraxis_geometry::{Mesh, isosurface, polyline};
 use coraxis_import::{CoordinateFrame, SourceMesh};
 use glam::{DAffine3, DMat3, DVec3, IVec3};
-use rayon::prelude::*;
 
 use crate::study::{Input, Role, Study};
 
@@ -249,30 +248,11 @@ fn centrelines_from_specs(routes: &[VesselSpec]) -> Vec<Centreline> {
 
 /// The surface around some centrelines, by marching cubes on the grid points near them.
 pub fn tubes(lines: &[Centreline], step_mm: f64) -> Mesh {
-    let outside = -2.0 * step_mm;
-    let depths_in = |line: &Centreline| {
-        let mut own = SparseGrid::new(outside);
-        for (ends, radii) in line.points.windows(2).zip(line.radii_mm.windows(2)) {
-            let reach_mm = radii[0].max(radii[1]) + 2.0 * step_mm;
-            let (low, high) = (
-                ((ends[0].min(ends[1]) - reach_mm) / step_mm).ceil().as_ivec3(),
-                ((ends[0].max(ends[1]) + reach_mm) / step_mm).floor().as_ivec3(),
-            );
-            own.change_within(low, high, |index, known| {
-                let (share, on_axis) = polyline::closest_on_segment(ends[0], ends[1], index.as_dvec3() * step_mm);
-                known.max(radii[0] + (radii[1] - radii[0]) * share - on_axis.distance(index.as_dvec3() * step_mm))
-            });
-        }
-        own
-    };
-    let mut depths = SparseGrid::new(outside);
-    for own in lines.par_iter().map(depths_in).collect::<Vec<_>>() {
-        depths.merge(own, |known, depth| smooth_max(known, depth, JUNCTION_ROUNDING_MM));
-    }
-    let mut contour = Contour::default();
-    depths.crossed_cubes().iter().for_each(|cube| contour.add(cube));
-    contour.mesh.transform(|index| index * step_mm);
-    contour.mesh
+    let lines: Vec<_> = lines
+        .iter()
+        .map(|line| (&line.points[..], &line.radii_mm[..]))
+        .collect();
+    coraxis_geometry::tubes(&lines, step_mm, |known, depth| smooth_max(known, depth, JUNCTION_ROUNDING_MM))
 }
 
 fn smooth_max(a: f64, b: f64, width: f64) -> f64 {

@@ -13,7 +13,7 @@ use super::rules::Rules;
 use super::scan::PlacedScan;
 use super::supplies::Supplies;
 use super::wall_frame::{CorrectedAxis, SegmentOrientation, WallMeasurements};
-use crate::anatomy::{BullsEye, Names, Thickness, Vessels};
+use crate::anatomy::{BullsEye, Calcification, Names, Thickness, Vessels};
 use crate::assembly::Assembly;
 use crate::axis::{Anchor, AnchorMiss, Lumen, NodeId, Tree};
 use crate::stage::{StageRecord, Staged};
@@ -32,6 +32,7 @@ pub struct Analysis {
     pub(crate) corrected_axis: CorrectedAxis,
     pub(crate) wall_measurements: Staged<WallMeasurements>,
     pub(crate) scan: Option<Staged<PlacedScan>>,
+    pub(crate) calcifications: Option<Staged<Vec<Calcification>>>,
     pub topology: Staged<Topology>,
     pub vessels: Staged<Vessels>,
     pub(crate) side_effect_notices: Staged<Vec<Notice>>,
@@ -61,6 +62,11 @@ impl Analysis {
 
     pub fn scan(&self) -> Option<&PlacedScan> {
         self.scan.as_deref().map(Arc::as_ref)
+    }
+
+    /// Empty without a CT.
+    pub fn calcifications(&self) -> &[Calcification] {
+        self.calcifications.as_ref().map_or(&[], |found| found.as_slice())
     }
 
     pub fn lumen(&self) -> Option<&Lumen> {

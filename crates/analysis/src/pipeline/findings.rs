@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use coraxis_geometry::Bvh;
+use coraxis_geometry::ids::Span;
 use coraxis_geometry::tetra::Solid;
 use coraxis_import::notice::{Notice, NoticeKind, counted};
 
@@ -39,6 +40,13 @@ impl Lesions {
             .iter()
             .map(|rival| (rival, anatomy::find_stenoses(rival, topology.scale, topology.has_aorta)));
         let rivals: Vec<(&Tree, Vec<Stenosis>)> = rivals.collect();
+        let is_fused = |nodes: Span<NodeId>| {
+            nodes
+                .iter()
+                .any(|node| topology.doubts.fused.contains(&tree.nodes[node].joint))
+        };
+        let mut dilatations = anatomy::find_dilatations(tree, topology.scale);
+        dilatations.retain(|dilatation| !is_fused(dilatation.nodes));
         for stenosis in &mut stenoses {
             let joint = tree.nodes[stenosis.node].joint;
             let lacks_it = |(rival, found): &(&Tree, Vec<Stenosis>)| {
@@ -55,13 +63,15 @@ impl Lesions {
             let is_cut = |step: &SlabStep| step.cuts(tree, stenosis.node) && step.cuts(tree, stenosis.marked_node());
             if steps.iter().any(is_cut) {
                 stenosis.doubt = Some(StenosisDoubt::SlabStep);
+            } else if is_fused(stenosis.nodes) {
+                stenosis.doubt = Some(StenosisDoubt::BesideVein);
             } else if topology.doubts.joints.contains(&joint) || rivals.iter().any(lacks_it) {
                 stenosis.doubt.get_or_insert(StenosisDoubt::UncertainCourse);
             }
         }
         Self {
             stenoses,
-            dilatations: anatomy::find_dilatations(tree, topology.scale),
+            dilatations,
             notice: steps_notice(tree, &steps),
             unapplied: Vec::new(),
         }
@@ -161,7 +171,9 @@ impl Findings {
             })
         };
         let abrupt_ends = || {
-            supplied.map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.topology.scale))
+            supplied
+                .filter(|_| tree.nodes.iter().any(|node| node.has_calibre))
+                .map(|(wall, linkage)| anatomy::find_abrupt_ends(tree, wall, linkage, recognised.topology.scale))
         };
         let (segments, (far_percent, abrupt_ends)) = rayon::join(segments, || (far_percent(), abrupt_ends()));
         let gauge_owners = linkage

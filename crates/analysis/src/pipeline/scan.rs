@@ -11,6 +11,7 @@ use glam::{DAffine3, DVec3};
 
 use super::scan_agreement::{ModelSamples, ScanAgreement};
 use super::vessel_stages::RecognisedVessels;
+use crate::anatomy::{Calcification, find_calcifications};
 use crate::assembly::Assembly;
 use crate::study::{StorableScan, StoredScan};
 
@@ -136,5 +137,18 @@ impl StorableScan for PlacedScan {
         let kept = voxels.map(|voxels| Arc::new(StoredScan { facts: self.source.facts.clone(), voxels }));
         _ = self.stored.set(kept.clone());
         Ok(kept)
+    }
+}
+
+/// A scan that does not match the model would show its bones and chambers as calcium.
+pub fn calcifications(scan: &PlacedScan, recognised: &RecognisedVessels) -> Vec<Calcification> {
+    let matches = scan
+        .notices
+        .iter()
+        .all(|notice| notice.kind != NoticeKind::ImageMismatch);
+    if scan.is_hounsfield() && matches {
+        find_calcifications(&recognised.vessels.tree, &scan.image)
+    } else {
+        Vec::new()
     }
 }

@@ -23,9 +23,12 @@ use crate::topology::TopologyEdits;
 /// Runs the pipeline. A stage whose inputs are unchanged since `previous` is reused from it.
 pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) -> Result<Analysis, StudyError> {
     let Study { inputs, settings, edits, .. } = study;
-    let rules = Rules::of(settings.method, &edits.flow.roots);
+    let mut rules = Rules::of(settings.method, &edits.flow.roots);
     let run = PipelineRun::new(previous.map(|previous| &previous.stages), progress);
     let heart = try_stage!(run, "repair", assemble(inputs, progress))?;
+    if !heart.has_calibres {
+        rules.stenosis_skip_reason = Some("Stenoses were not sought: the centrelines have no radii.");
+    }
 
     // Steps 1 to 6: the medial axis of the arteries.
     let fill_lumen =
@@ -79,6 +82,9 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         .scan
         .as_ref()
         .map(|scan| stage!(run, "scan", scan::place(scan, &heart, &as_found)));
+    let calcifications = scan
+        .as_ref()
+        .map(|scan| stage!(run, "calcium", scan::calcifications(scan, &corrected)));
     let consequences =
         stage!(run, "consequences", vessel_stages::side_effect_notices(&as_found, &corrected, &edits.vessels));
     let names = stage!(run, "labels", vessel_stages::names(&corrected, &edits.labels));
@@ -119,6 +125,7 @@ pub fn analyse(study: &Study, previous: Option<&Analysis>, progress: &Progress) 
         corrected_axis: placed,
         wall_measurements: measured,
         scan,
+        calcifications,
         topology,
         vessels,
         side_effect_notices: consequences,

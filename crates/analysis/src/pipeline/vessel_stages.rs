@@ -34,6 +34,11 @@ pub fn build_topology(
         throat::measure_all(&mut topology.tree, &axis.surface);
     }
     topology
+        .tree
+        .nodes
+        .iter_mut()
+        .for_each(|node| node.has_calibre &= heart.has_calibres);
+    topology
 }
 
 pub fn recognise(heart: &Assembly, topology: &Topology, long_axis: &Option<LongAxis>, edits: &VesselEdits) -> Vessels {

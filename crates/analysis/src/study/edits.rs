@@ -56,12 +56,22 @@ impl Edits {
             apex: _,
             turn_degrees: _,
         } = self;
-        let TopologyEdits { roots, cuts, removed, fragments, grafts, drawings, verdicts } = flow;
+        let TopologyEdits {
+            roots,
+            cuts,
+            removed,
+            fragments,
+            grafts,
+            veins,
+            drawings,
+            verdicts,
+        } = flow;
         let VesselEdits { identified, continuations, naming: _ } = vessels;
         [roots, cuts, removed, continuations]
             .into_iter()
             .flatten()
             .chain(fragments.iter_mut().map(|choice| &mut choice.at))
+            .chain(veins.iter_mut().map(|choice| &mut choice.at))
             .chain(grafts.iter_mut().map(|choice| &mut choice.at))
             .chain(
                 drawings

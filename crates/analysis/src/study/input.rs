@@ -6,7 +6,7 @@ use std::sync::Arc;
 use coraxis_geometry::ids::define_id;
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::Notice;
-use coraxis_import::{Fault, ImportError, LabelMap, LabelSegment, Meaning, SourceMesh, Unit};
+use coraxis_import::{Fault, ImportError, LabelMap, LabelSegment, Name, SourceMesh, Unit};
 use serde::{Deserialize, Serialize};
 
 use super::structures::{self, LabelledVessel, Structure};
@@ -142,20 +142,17 @@ impl Input {
     }
 
     /// What each input's name says that it is. The name of a label or group takes precedence over the file's.
-    pub(crate) fn meanings<'a>(inputs: impl Iterator<Item = &'a Self> + Clone) -> Vec<Option<Meaning>> {
-        let of_files = Meaning::of_files(&inputs.clone().map(Self::file_name).collect::<Vec<_>>());
-        let meaning = |(input, of_file): (&Self, Option<Meaning>)| {
+    pub(crate) fn names<'a>(inputs: impl Iterator<Item = &'a Self> + Clone) -> Vec<Name> {
+        let of_files = Name::of_files(&inputs.clone().map(Self::file_name).collect::<Vec<_>>());
+        let name = |(input, of_file): (&Self, Name)| {
             let is_whole_file = input
                 .label_source
                 .as_ref()
                 .map_or(input.piece_name.is_none(), |from| from.map.segments.len() == 1);
-            input
-                .piece_name
-                .as_deref()
-                .and_then(Meaning::of_label)
-                .or(of_file.filter(|_| is_whole_file))
+            let of_piece = input.piece_name.as_deref().map(Name::of_label).unwrap_or_default();
+            if of_piece.meaning.is_none() && is_whole_file { of_file } else { of_piece }
         };
-        inputs.zip(of_files).map(meaning).collect()
+        inputs.zip(of_files).map(name).collect()
     }
 
     /// A title for display, such as "heart.nii.gz, label 3 (aorta)".

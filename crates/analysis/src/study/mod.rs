@@ -19,4 +19,4 @@ pub use edits::{Edits, SupplySwitch};
 pub use error::{StudyError, catch_panic};
 pub use input::{Input, InputId, Role};
 pub use stored_scan::{StorableScan, StoredScan};
-pub use structures::Structure;
+pub use structures::{LabelledVessel, Structure};

@@ -2,7 +2,7 @@
 //!
 //! Only the result is kept and saved, never the name.
 
-use coraxis_import::{LabelMap, LabelSegment, Meaning, words_and_numbers};
+use coraxis_import::{LabelMap, LabelSegment, Meaning, Name, NamedArtery};
 use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
@@ -32,99 +32,38 @@ pub struct LabelledVessel {
     pub points: Vec<DVec3>,
 }
 
-/// Words which show that a name refers to something near an artery, to part of one, or to the patient's disease.
-const EXCLUDING_WORDS: [&str; 24] = [
-    "stenosis",
-    "lesion",
-    "occlusion",
-    "cto",
-    "aneurysm",
-    "territory",
-    "perfusion",
-    "cusp",
-    "sinus",
-    "valve",
-    "plaque",
-    "calcium",
-    "stent",
-    "fat",
-    "vein",
-    "graft",
-    "svg",
-    "lima",
-    "rima",
-    "ima",
-    "branch",
-    "branches",
-    "myo",
-    "myocardium",
-];
-/// With one of these words in its name, an "aorta" also contains the coronary arteries.
-const CORONARY_WORDS: [&str; 7] = ["coronary", "coronaries", "arteries", "tree", "trees", "lca", "with"];
-
 impl Structure {
     /// `None` unless the name identifies exactly one structure.
-    pub fn from_name(name: &str) -> Option<Self> {
-        let words = words_and_numbers(name);
-        let has = |word: &str| words.iter().any(|own| own == word);
-        if EXCLUDING_WORDS.into_iter().any(has) {
-            return None;
-        }
-        let side = if has("left") || has("l") || has("lpda") || has("lplb") {
-            Side::Left
-        } else {
-            Side::Right
+    pub fn of_name(name: Name) -> Option<Self> {
+        let side = |is_left: bool| if is_left { Side::Left } else { Side::Right };
+        let artery = name.artery.map(|artery| match artery {
+            NamedArtery::LeftMain => VesselKind::LeftMain,
+            NamedArtery::Lad => VesselKind::Lad,
+            NamedArtery::Lcx => VesselKind::Lcx,
+            NamedArtery::Rca => VesselKind::Rca,
+            NamedArtery::Ramus => VesselKind::Ramus,
+            NamedArtery::Pda { is_left } => VesselKind::Descending(side(is_left)),
+            NamedArtery::Plb { is_left } => VesselKind::Posterolateral(side(is_left), 1),
+            NamedArtery::Diagonal(number) => VesselKind::Diagonal(number),
+            NamedArtery::Marginal(number) => VesselKind::ObtuseMarginal(number),
+        });
+        let by_meaning = match name.meaning {
+            Some(Meaning::LeftVentricle | Meaning::Cavity) => Some(Self::LeftVentricle),
+            Some(Meaning::RightVentricle) => Some(Self::RightVentricle),
+            Some(Meaning::Vein | Meaning::Scar | Meaning::Other | Meaning::Unrelated) => Some(Self::Other),
+            Some(Meaning::Coronary | Meaning::Artery | Meaning::Aorta | Meaning::Myocardium | Meaning::WallSurface)
+            | None => None,
         };
-        let numbered = |stems: &[&str]| {
-            let number = |word: &String| stems.iter().find_map(|stem| word.strip_prefix(stem)?.parse().ok());
-            words
-                .iter()
-                .find_map(number)
-                .filter(|number| (1..=MAX_BRANCH_NUMBER).contains(number))
-        };
-        let arteries = [
-            (has("lm") || has("lmca") || has("left") && has("main")).then_some(VesselKind::LeftMain),
-            (has("lad") || has("anterior") && (has("descending") || has("interventricular")))
-                .then_some(VesselKind::Lad),
-            (has("lcx") || has("cx") || has("circumflex")).then_some(VesselKind::Lcx),
-            (has("rca") || has("right") && has("coronary")).then_some(VesselKind::Rca),
-            (has("ramus") || has("ri") && words.len() <= 2).then_some(VesselKind::Ramus),
-            (has("pda") || has("lpda") || has("rpda") || has("posterior") && has("descending"))
-                .then_some(VesselKind::Descending(side)),
-            (has("plb") || has("lplb") || has("rplb")).then_some(VesselKind::Posterolateral(side, 1)),
-            // A letter and a number may be a case's code, so "D2" counts only in a name of at most two words.
-            numbered(if words.len() <= 2 {
-                &["d", "diag", "diagonal"]
-            } else {
-                &["diag", "diagonal"]
-            })
-            .map(VesselKind::Diagonal),
-            numbered(&["om"]).map(VesselKind::ObtuseMarginal),
-        ];
-        let is_aorta = has("aorta") || has("aortic") && has("root");
-        match (is_aorta, &arteries.into_iter().flatten().collect::<Vec<_>>()[..]) {
-            (true, []) if !CORONARY_WORDS.into_iter().any(has) && !has("descending") => Some(Self::Aorta),
-            (false, &[kind]) => Some(Self::Artery(kind)),
-            _ => None,
-        }
+        artery
+            .map(Self::Artery)
+            .or(name.is_aortic_root.then_some(Self::Aorta))
+            .or(by_meaning)
     }
 
     pub fn of_label(segment: &LabelSegment) -> Option<Self> {
-        Self::from_name(segment.name.as_deref()?).or(segment.meaning().and_then(Self::from_meaning))
-    }
-
-    pub fn from_meaning(meaning: Meaning) -> Option<Self> {
-        match meaning {
-            Meaning::LeftVentricle | Meaning::Cavity => Some(Self::LeftVentricle),
-            Meaning::RightVentricle => Some(Self::RightVentricle),
-            Meaning::Vein | Meaning::Scar | Meaning::Other | Meaning::Unrelated => Some(Self::Other),
-            Meaning::Coronary | Meaning::Artery | Meaning::Aorta | Meaning::Myocardium | Meaning::WallSurface => None,
-        }
+        Self::of_name(Name::of_label(segment.name.as_deref()?))
     }
 }
-
-/// The highest plausible number of a diagonal or an obtuse marginal.
-const MAX_BRANCH_NUMBER: u32 = 6;
 
 /// The labels among `labels` that are each named as one artery.
 pub fn labelled_vessels(map: &LabelMap, labels: &[i64]) -> Vec<LabelledVessel> {
@@ -163,18 +102,25 @@ mod tests {
             ("D2.ply", artery("D2")),
             ("OM1", artery("OM1")),
             ("ascending_aorta.nii.gz", Some(Structure::Aorta)),
-            ("LAD territory", None),
+            ("AscendingAorta", Some(Structure::Aorta)),
+            ("aorta1", Some(Structure::Aorta)),
+            ("RightCoronaryArtery", artery("RCA")),
+            ("rightcoronaryartery", artery("RCA")),
+            ("A_Coronary_R", artery("RCA")),
+            ("A_Cflx", artery("LCx")),
+            ("Ventricle_R", Some(Structure::RightVentricle)),
+            ("LAD territory", Some(Structure::Other)),
             ("LAD_LCx.stl", None),
             ("case3_RCA_CTO.stl", None),
             ("left coronary artery", None),
-            ("right coronary cusp", None),
+            ("right coronary cusp", Some(Structure::Other)),
             ("SVG to RCA", None),
             ("study_D2_arteries.stl", None),
             ("aorta_and_coronaries.stl", None),
             ("descending aorta", None),
             ("Vlad_Orca.stl", None),
         ] {
-            assert_eq!(Structure::from_name(name), expected, "{name}");
+            assert_eq!(Structure::of_name(Name::of_label(name)), expected, "{name}");
         }
     }
 }

@@ -3,6 +3,7 @@ mod disease;
 mod doubts;
 mod grafts;
 mod inputs;
+mod non_arteries;
 mod operator;
 mod pressure;
 mod rough;

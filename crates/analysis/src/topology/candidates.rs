@@ -20,12 +20,18 @@ pub enum Feed {
     Graft(JointId),
     /// Not at all. The joint is the piece's likely start.
     LeftOut(JointId),
+    /// Not from the aorta: the vessels are veins, which drain to this joint.
+    Vein(JointId),
 }
 
 impl Feed {
     /// The joint at which the piece starts.
     pub fn inlet(self) -> JointId {
-        let (Self::Ostium(joint) | Self::Gap([_, joint]) | Self::Graft(joint) | Self::LeftOut(joint)) = self;
+        let (Self::Ostium(joint)
+        | Self::Gap([_, joint])
+        | Self::Graft(joint)
+        | Self::LeftOut(joint)
+        | Self::Vein(joint)) = self;
         joint
     }
 
@@ -33,7 +39,7 @@ impl Feed {
         match self {
             Self::Ostium(_) | Self::Graft(_) => FragmentFate::OwnTree,
             Self::Gap(_) => FragmentFate::Bridged,
-            Self::LeftOut(_) => FragmentFate::LeftOut,
+            Self::LeftOut(_) | Self::Vein(_) => FragmentFate::LeftOut,
         }
     }
 }
@@ -88,6 +94,21 @@ impl Candidate {
             trunk_share: 1.0,
             is_fixed: false,
             is_reversible: false,
+        }
+    }
+
+    pub fn coronary_sinus(joint: JointId) -> Self {
+        Self {
+            is_fixed: true,
+            ..Self::new(Feed::Vein(joint), 0.0, DVec3::ZERO)
+        }
+    }
+
+    /// A vessel that passes through another, from one side of it to the other.
+    pub fn crossing(link: Link, cost: f64) -> Self {
+        Self {
+            is_reversible: true,
+            ..Self::new(Feed::Gap(link), cost, DVec3::ZERO)
         }
     }
 
@@ -307,7 +328,7 @@ fn dropout_cost(skeleton: &Skeleton, link: Link, scale: f64) -> f64 {
     (clearance_mm(skeleton, link) / DROPOUT_COST_LENGTH.at(scale)).powi(2)
 }
 
-fn stump_gap_cost(skeleton: &Skeleton, stump: &VesselEnd, inlet: &VesselEnd) -> f64 {
+pub fn stump_gap_cost(skeleton: &Skeleton, stump: &VesselEnd, inlet: &VesselEnd) -> f64 {
     let chord = (inlet.base_point - stump.base_point).normalize_or(stump.outwards);
     let [a, b] = [stump.outwards, -inlet.outwards]
         .map(|way| way.reject_from(chord).normalize_or_zero() * way.angle_between(chord).to_degrees());

@@ -9,8 +9,8 @@
 use coraxis_geometry::ids::IdVec;
 
 use super::candidates::{Candidate, Feed};
-use super::ends::{Heading, heading};
-use super::priors::{CONTACT_COST, HEADING_LENGTH, RIPPLE_RATIOS, VESSEL_WIDTH};
+use super::ends::{Heading, VesselEnd, heading};
+use super::priors::{CONTACT_COST, HEADING_LENGTH, RIPPLE_RATIOS, SEVERING_COST_RADIUS, VESSEL_WIDTH};
 use super::taper::{Misfit, Taper, log_radius};
 use crate::axis::forest::Forest;
 use crate::axis::skeleton::{JointId, Link, MIN_RADIUS_MM, Skeleton};
@@ -64,6 +64,8 @@ pub struct ChoiceGraph<'a> {
     pub edges: Vec<Edge>,
     /// The number of connected pieces of vessel.
     pub piece_count: usize,
+    /// Whether one of the candidates is the coronary sinus.
+    pub has_veins: bool,
 }
 
 impl Edge {
@@ -92,6 +94,9 @@ impl<'a> ChoiceGraph<'a> {
             stations: vec![Station::default()],
             edges: Vec::new(),
             piece_count: Forest::unreached_parts(skeleton, &[]).len(),
+            has_veins: candidates
+                .iter()
+                .any(|candidate| matches!(candidate.feed, Feed::Vein(_))),
         };
         let mut is_pinned = skeleton.table(false);
         for candidate in candidates {
@@ -110,7 +115,10 @@ impl<'a> ChoiceGraph<'a> {
                 .for_each(|joint| is_cap[joint] = true);
         }
         let (core, hanging_mm, misfits) = graph.without_hanging_branches(&is_pinned, &is_cap);
-        let necks = necks(skeleton, &core, scale);
+        let mut necks = necks(skeleton, &core, scale);
+        for (_, neck) in necks.iter_mut().filter(|_| graph.has_veins) {
+            neck.cost += severing_cost(skeleton, neck.link, scale);
+        }
         necks
             .iter()
             .flat_map(|(link, _)| link)
@@ -220,8 +228,8 @@ impl<'a> ChoiceGraph<'a> {
                 if skeleton[joint].is_junction() {
                     let back = heading(skeleton, joint, parent, scale);
                     for &arm in skeleton[joint].neighbours.iter().filter(|&&arm| arm != parent) {
-                        misfit.cost +=
-                            self.turn_cost(joint, back, heading(skeleton, joint, arm, scale), hanging_mm[arm]);
+                        let cost = self.turn_cost(joint, back, heading(skeleton, joint, arm, scale), hanging_mm[arm]);
+                        (misfit.cost, misfit.vein_cost) = (misfit.cost + cost, misfit.vein_cost + cost);
                     }
                 }
                 hanging_mm[parent] += hanging_mm[joint] + link_mm;
@@ -301,4 +309,13 @@ fn necks(skeleton: &Skeleton, core: &Skeleton, scale: f64) -> Vec<(Link, Neck)> 
         }
     }
     necks
+}
+
+/// A vein and an artery touch side to side. So a cut where a wide vessel runs straight on is no contact between them.
+fn severing_cost(skeleton: &Skeleton, [a, b]: Link, scale: f64) -> f64 {
+    let ends = VesselEnd::of_arm(skeleton, a, b, scale).zip(VesselEnd::of_arm(skeleton, b, a, scale));
+    let alignment = ends
+        .map_or(0.0, |(first, second)| -first.outwards.dot(second.outwards))
+        .max(0.0);
+    alignment.powi(4) * (skeleton[a].radius_mm / SEVERING_COST_RADIUS.at(scale)).powi(2)
 }

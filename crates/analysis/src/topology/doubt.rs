@@ -24,6 +24,8 @@ pub struct Doubts {
     pub rival_trees: Vec<Tree>,
     /// The joints that blood might not pass. A lesion there is doubtful.
     pub joints: Vec<JointId>,
+    /// The joints whose lumen is fused with a vein or a leak, so that their diameter cannot be trusted.
+    pub fused: Vec<JointId>,
     /// The joints that blood might reach by another route. The names of their vessels are doubtful.
     pub routes: Vec<JointId>,
 }

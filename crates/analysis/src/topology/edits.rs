@@ -15,6 +15,8 @@ pub struct TopologyEdits {
     pub removed: Vec<Anchor>,
     pub fragments: Vec<FragmentChoice>,
     pub grafts: Vec<GraftChoice>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub veins: Vec<VeinChoice>,
     /// A drawing may start on an earlier one.
     pub drawings: Vec<Drawing>,
     /// Verdicts on lesions belong here because dismissing a gap lets blood through it.
@@ -83,6 +85,14 @@ pub struct GraftChoice {
     pub is_graft: bool,
 }
 
+/// Whether the stretch of vessel that passes here, with all that lies behind it, is a vein. `false` also keeps a body that
+/// was taken for a leak.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct VeinChoice {
+    pub at: Anchor,
+    pub is_vein: bool,
+}
+
 impl TopologyEdits {
     /// The anchor of every edit except the drawings, which are identified by [`Drawing::place`].
     pub(super) fn anchors(&self) -> impl Iterator<Item = (EditKind, &Anchor)> {
@@ -92,6 +102,7 @@ impl TopologyEdits {
             removed,
             fragments,
             grafts,
+            veins,
             verdicts,
             drawings: _,
         } = self;
@@ -106,6 +117,7 @@ impl TopologyEdits {
         plain
             .chain(fragments.iter().map(|choice| (EditKind::Fragment, &choice.at)))
             .chain(grafts.iter().map(|choice| (EditKind::Graft, &choice.at)))
+            .chain(veins.iter().map(|choice| (EditKind::Vein, &choice.at)))
             .chain(verdicts.iter().map(|verdict| (EditKind::Verdict, &verdict.at)))
     }
 }

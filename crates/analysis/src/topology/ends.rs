@@ -31,7 +31,7 @@ pub fn heading(skeleton: &Skeleton, joint: JointId, neighbour: JointId, scale: f
 pub struct VesselEnd {
     pub joint: JointId,
     /// The next joint of the widest vessel that leaves it.
-    inwards: JointId,
+    pub inwards: JointId,
     /// A point of the axis a little way in, since the very tip swerves.
     pub base_point: DVec3,
     /// The unit direction out of the lumen.

@@ -102,7 +102,7 @@ pub fn build(
                 let missing = joints.windows(2).filter(|link| skeleton[link[1]].is_bridge);
                 bridged_mm.push((feed, missing.map(|link| skeleton.length_mm(link)).sum::<f64>()));
             }
-            Feed::LeftOut(_) => {}
+            Feed::LeftOut(_) | Feed::Vein(_) => {}
         }
     }
     trees.roots.extend(&trees.blind_roots);
@@ -166,7 +166,7 @@ fn join_to_aorta(
 fn describe(&Fragment { length_mm, gap_mm, position, .. }: &Fragment, feed: Feed, total_mm: f64, scale: f64) -> Notice {
     let (kind, outcome) = match feed {
         Feed::Gap(_) => (NoticeKind::FragmentBridged, format!("joined it to its likely parent across {gap_mm:.1} mm")),
-        Feed::LeftOut(_) => (
+        Feed::LeftOut(_) | Feed::Vein(_) => (
             NoticeKind::FragmentLeftOut,
             format!("left it out, as it is {gap_mm:.0} mm from its likely parent. Its muscle goes to other vessels"),
         ),

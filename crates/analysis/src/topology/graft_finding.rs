@@ -28,7 +28,7 @@ pub struct NativeArteries {
     cost: f64,
 }
 
-/// Finds the grafts, and applies the user's choices. Also returns a joint of each candidate that nearly won.
+/// Finds the grafts, and applies the user's choices. Among veins, whose remains look like grafts, none wins. Also returns a joint of each candidate that nearly won.
 pub fn find(
     skeleton: &Skeleton,
     surface: &Bvh,
@@ -53,7 +53,7 @@ pub fn find(
         let mut trials: Vec<NativeArteries> = undecided.iter().map(trial).collect();
         let gains: Vec<f64> = trials.iter().map(|trial| natives.cost - trial.cost).collect();
         let best = (0..gains.len()).max_by(|&a, &b| gains[a].total_cmp(&gains[b]));
-        let Some(best) = best.filter(|&best| gains[best] > SURE_MARGIN) else {
+        let Some(best) = best.filter(|&best| gains[best] > SURE_MARGIN && !setting.has_veins) else {
             let near_ties = undecided.iter().zip(gains).filter(|&(_, gain)| gain > -SURE_MARGIN);
             return (natives, near_ties.map(|(candidate, _)| candidate.middle()).collect());
         };

@@ -5,11 +5,13 @@
 //! 1. `candidates` proposes the ways in which blood might reach each piece of vessel.
 //! 2. `score` gives a whole choice of them one cost, from the numbers in `priors`.
 //! 3. `search` finds the cheapest. `graft_finding` compares its cost with and without each possible graft.
+//!    `veins` runs it again with the coronary sinus as one more source.
 //! 4. `doubt` marks whatever a near tie lacks.
 //!
 //! The user's edits constrain the search, and any edit that cannot be placed is returned as unapplied.
 
 mod aorta;
+mod arteries;
 mod bridge;
 mod calibre;
 mod candidates;
@@ -23,6 +25,7 @@ mod graft_candidates;
 mod graft_finding;
 mod grafts;
 mod loops;
+mod non_arteries;
 mod opening;
 mod priors;
 mod pruning;
@@ -34,19 +37,22 @@ mod taper;
 #[cfg(test)]
 mod tests;
 mod user_repairs;
+mod veins;
 
+use arteries::Arteries;
 pub use bridge::path_over_wall;
 use candidates::{Candidate, Constraints};
 use coraxis_geometry::invariants::invariant;
 use coraxis_import::notice::{Notice, NoticeKind, counted};
 use doubt::DoubtfulRoot;
 pub use doubt::Doubts;
-pub use edits::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, TopologyEdits, Verdict};
+pub use edits::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, TopologyEdits, VeinChoice, Verdict};
 pub use fragments::Fragment;
 use fragments::Trees;
 use graft_finding::NativeArteries;
 use grafts::DetachedGrafts;
 pub use loops::LoopCut;
+pub use non_arteries::{NonArtery, NonArteryKind};
 pub use pruning::JointReplacement;
 use remarks::Remarks;
 use surroundings::AnatomicalSetting;
@@ -80,6 +86,9 @@ pub struct Topology {
     pub anchor_index: AnchorIndex,
     pub cuts: Vec<LoopCut>,
     pub fragments: Vec<Fragment>,
+    pub non_arteries: Vec<NonArtery>,
+    /// Whether veins were found or suspected. Some may be left among the arteries.
+    pub has_veins: bool,
     /// The joints that were dropped from the axis, each with the joint that takes over its lumen.
     pub replaced_joints: Vec<JointReplacement>,
     pub doubts: Doubts,
@@ -102,6 +111,11 @@ pub fn direct(axis: &UndirectedAxis, surroundings: Surroundings, edits: &Topolog
 }
 
 impl Topology {
+    /// The vein or the leak that holds a joint.
+    pub fn non_artery_at(&self, joint: JointId) -> Option<&NonArtery> {
+        self.non_arteries.iter().find(|part| part.joints.contains(&joint))
+    }
+
     /// The empty topology of a study with no arteries, in which every edit is unapplied.
     pub fn without_arteries(edits: &TopologyEdits) -> Self {
         let drawings = edits
@@ -127,9 +141,9 @@ fn as_traced(axis: &UndirectedAxis, scale: f64, edits: &TopologyEdits) -> Topolo
     }
     for (kind, anchor) in edits
         .anchors()
-        .filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment | EditKind::Graft))
+        .filter(|(kind, _)| matches!(kind, EditKind::Cut | EditKind::Fragment | EditKind::Graft | EditKind::Vein))
     {
-        remarks.skip_edit(kind, anchor, "the paper's method knows no cuts, detached pieces or grafts");
+        remarks.skip_edit(kind, anchor, "the paper's method knows no cuts, detached pieces, grafts or veins");
     }
     let drawn = user_repairs::add_drawings(&mut skeleton, &mut roots, &[], &edits.drawings, &mut remarks);
     let anchor_index = AnchorIndex::new(&skeleton, &roots);
@@ -153,13 +167,14 @@ fn by_anatomy(axis: &UndirectedAxis, setting: AnatomicalSetting, edits: &Topolog
     let (mut skeleton, mut remarks, surface, scale) =
         (axis.skeleton.clone(), Remarks::default(), &*axis.surface, setting.scale);
     let mut replaced_joints = pruning::drop_artefacts(&mut skeleton);
-    calibre::even_out(&mut skeleton, scale);
-    let aorta = aorta::set_aside(&mut skeleton, &axis.wide_balls, setting.aorta, scale, &mut remarks);
-    fragments::drop_crumbs(&mut skeleton, scale, &mut remarks);
-    let (setting, taper) = (&setting.with_attached(aorta, &skeleton), Taper::fitted(&skeleton, scale));
-
-    let (NativeArteries { mut skeleton, grafts, mut ranking, .. }, doubtful_grafts) =
-        graft_finding::find(&skeleton, surface, setting, &taper, &edits.grafts, &mut remarks);
+    let Arteries {
+        natives,
+        doubtful_grafts,
+        mut non_arteries,
+        ref setting,
+        taper,
+    } = Arteries::within(skeleton, axis, setting, edits, &mut remarks);
+    let NativeArteries { mut skeleton, grafts, mut ranking, .. } = natives;
     let unedited = ranking.best.clone();
     let is_main = |&(index, ostium): &(usize, JointId)| match setting.mouths() {
         [] => index < 2,
@@ -217,11 +232,23 @@ fn by_anatomy(axis: &UndirectedAxis, setting: AnatomicalSetting, edits: &Topolog
 
     grafts.put_back(&mut skeleton);
     roots.extend(&grafts.inlets);
+    let arteries = Forest::new(&skeleton, &roots).order;
+    for part in &non_arteries {
+        doubts.fused.extend(part.touched(&arteries, &skeleton));
+        part.put_back(&mut skeleton);
+    }
 
     let drawn = user_repairs::add_drawings(&mut skeleton, &mut roots, &grafts.inlets, &edits.drawings, &mut remarks);
     let anchor_index = AnchorIndex::new(&skeleton, &roots);
     let judged = user_repairs::apply_verdicts(&mut skeleton, &anchor_index, &edits.verdicts, &mut remarks);
     pruning::remove_chosen(&mut skeleton, &mut roots, &anchor_index, &edits.removed, &mut remarks);
+    non_arteries.extend(non_arteries::set_marked_aside(
+        &mut skeleton,
+        &mut roots,
+        &anchor_index,
+        &edits.veins,
+        &mut remarks,
+    ));
     replaced_joints.extend(pruning::drop_stubs(&mut skeleton, &roots));
     invariant!(skeleton.is_consistent(), "links are not mutual");
 
@@ -259,6 +286,8 @@ fn by_anatomy(axis: &UndirectedAxis, setting: AnatomicalSetting, edits: &Topolog
         anchor_index,
         cuts,
         fragments,
+        non_arteries,
+        has_veins: setting.has_veins,
         replaced_joints,
         doubts,
         has_aorta,

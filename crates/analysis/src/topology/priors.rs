@@ -105,6 +105,8 @@ pub const LEVEL_RATIO: f64 = 1.15;
 
 /// Fitted: two vessels that touch. Cutting them apart costs as much again if the contact is as wide as they are.
 pub const CONTACT_COST: f64 = 2.0;
+/// A vessel that runs back beside its parent. It costs as much as the same reversal at one junction.
+pub const U_TURN_COST: f64 = 2.0;
 /// Fitted: each further source of blood for one connected lumen. A neck in it is far more often a lesion.
 pub const SECOND_SOURCE_COST: f64 = 10.0;
 /// Fitted: the cost lengths of a gap, in radii of the vessel beyond it: from a stump, and from the side of a vessel.
@@ -141,6 +143,33 @@ pub const UNBRANCHED_COST_LENGTH: AdultMm = AdultMm(30.0);
 pub const ON_WALL: AdultMm = AdultMm(5.0);
 /// Anatomy: a graft that starts this far from the wall comes from the chest wall, at whatever height the scan ends.
 pub const CHEST_WALL: AdultMm = AdultMm(25.0);
+
+// Veins and leaks
+
+/// Anatomy: a narrow coronary sinus. It lies further than `SINUS_FROM_OSTIA` from both ostia.
+pub const MIN_SINUS_RADIUS: AdultMm = AdultMm(2.7);
+pub const SINUS_FROM_OSTIA: AdultMm = AdultMm(45.0);
+/// Anatomy: a vessel that is wider than this, and is connected to the sinus by such vessel, is probably its trunk.
+pub const VEIN_TRUNK_RADIUS: AdultMm = AdultMm(2.2);
+/// Anatomy: the great cardiac vein keeps `VEIN_TRUNK_SHARE` of the sinus's radius for at least this long.
+pub const SHORTEST_GREAT_VEIN: AdultMm = AdultMm(35.0);
+pub const VEIN_TRUNK_SHARE: f64 = 0.35;
+/// Fitted: the cost length of a vein that is thinner than `THIN_VEIN_RADIUS`. It is dearer than an artery that fits the
+/// taper, so a thin vessel stays an artery. A vein as wide as the trunk costs nothing.
+pub const VEIN_COST_LENGTH: AdultMm = AdultMm(5.0);
+pub const THIN_VEIN_RADIUS: AdultMm = AdultMm(1.5);
+/// Fitted: a cut across a vessel that runs straight on costs the square of its radius, in this unit.
+pub const SEVERING_COST_RADIUS: AdultMm = AdultMm(0.45);
+/// Fitted: a vein that widens on the way from the sinus costs this many times an artery's misfit to the taper.
+pub const VEIN_WIDENING_WEIGHT: f64 = 2.0;
+/// Fitted: an artery and a vein share one axis for at most this long where they cross.
+pub const LONGEST_CROSSING: AdultMm = AdultMm(30.0);
+/// Fitted: two ends are not one vessel if the gap between them would cost more than this.
+pub const MAX_CROSSING_COST: f64 = 3.0;
+/// Fitted: the cost of such a gap is divided by this where both ends lie on the veins' trunk.
+pub const ON_TRUNK_LENIENCY: f64 = 2.0;
+/// Fitted: a vessel passes beside a chamber, and not through an aneurysm, if it stays this many radii from the centre.
+pub const BESIDE_CHAMBER_RADII: f64 = 0.6;
 
 // The aorta
 

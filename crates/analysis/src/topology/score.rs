@@ -6,9 +6,9 @@
 use glam::DVec3;
 
 use super::candidates::{Candidate, Feed};
-use super::choice_graph::{ChoiceGraph, EdgeKind, SOURCE};
+use super::choice_graph::{ChoiceGraph, Edge, EdgeKind, SOURCE, Station};
 use super::priors::*;
-use super::taper::Misfit;
+use super::taper::{Misfit, log_radius};
 
 /// The cost of what cannot be. It is finite, so that the search can find its way out.
 const IMPOSSIBLE_COST: f64 = 1e4;
@@ -22,6 +22,8 @@ pub struct Inflow {
     pub from: usize,
     /// The edge by which it left the source.
     origin: usize,
+    /// The length of vessel since the source.
+    upstream_mm: f64,
 }
 
 /// A spanning tree of the graph, directed away from the source.
@@ -58,6 +60,7 @@ impl DirectedTree {
                     side,
                     from,
                     origin: if from == SOURCE { edge } else { upstream.origin },
+                    upstream_mm: upstream.upstream_mm + graph.edges[edge].length_mm,
                 };
                 pending.push(to);
             }
@@ -80,10 +83,10 @@ impl DirectedTree {
 
 pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
     let (tree, skeleton, scale) = (DirectedTree::new(graph, is_used), graph.skeleton, graph.scale);
-    let is_left_out = |station: usize| {
-        let origin = graph.edges.get(tree.inflows[station].origin);
-        origin.is_some_and(|origin| matches!(origin.feed(), Some(Feed::LeftOut(_))))
-    };
+    let feed_of = |station: usize| graph.edges.get(tree.inflows[station].origin).and_then(Edge::feed);
+    let is_left_out = |station: usize| matches!(feed_of(station), Some(Feed::LeftOut(_)));
+    // The logarithm of the least radius between the coronary sinus and each station of a vein.
+    let mut narrowest = vec![f64::INFINITY; if graph.has_veins { graph.stations.len() } else { 0 }];
     let (mut cost, mut ostia, mut misfit) = (0.0, Vec::new(), Misfit::default());
     for &to in &tree.order {
         let (Inflow { edge, side, from, .. }, behind_mm) = (tree.inflows[to], tree.downstream_mm[to]);
@@ -92,16 +95,23 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
         if from == SOURCE {
             cost += std::mem::take(&mut misfit).cost_of_tree();
         }
-        misfit += graph.stations[to].hanging_misfit;
+        let is_vein = graph.has_veins && matches!(feed_of(to), Some(Feed::Vein(_)));
+        if is_vein {
+            narrowest[to] = narrowest[from].min(log_radius(skeleton, joint));
+            cost += vein_cost(graph, edge, &graph.stations[to], narrowest[from]);
+        } else {
+            misfit += graph.stations[to].hanging_misfit;
+        }
         cost += match edge.kind {
             EdgeKind::Vessel { log_radius, measured_mm, .. } => {
                 let turn = |&(exit, length_mm)| graph.turn_cost(joint, edge.headings[1 - side], exit, length_mm);
                 let is_fork = skeleton[joint].is_junction();
-                misfit += graph
-                    .taper
-                    .misfit(log_radius, measured_mm, behind_mm + edge.length_mm / 2.0);
-                let turns: f64 = graph.stations[to].hanging.iter().filter(|_| is_fork).map(turn).sum();
-                turns + return_cost(graph, tree.inflows[to], to)
+                if !is_vein {
+                    misfit += graph
+                        .taper
+                        .misfit(log_radius, measured_mm, behind_mm + edge.length_mm / 2.0);
+                }
+                graph.stations[to].hanging.iter().filter(|_| is_fork).map(turn).sum()
             }
             EdgeKind::Feed(candidate) => {
                 candidate.cost
@@ -113,7 +123,7 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
                             ostia.push(Ostium { position, candidate, downstream_mm: behind_mm });
                             0.0
                         }
-                        Feed::Gap(_) | Feed::Graft(_) | Feed::LeftOut(_) => 0.0,
+                        Feed::Gap(_) | Feed::Graft(_) | Feed::LeftOut(_) | Feed::Vein(_) => 0.0,
                     }
             }
         };
@@ -124,6 +134,9 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
             if edge.feed().is_some() || skeleton[fork].is_junction() && arriving.feed().is_none() {
                 let back = arriving.headings[1 - inflow.side];
                 cost += graph.turn_cost(fork, back, edge.headings[side], behind_mm + edge.length_mm);
+                if edge.feed().is_none() {
+                    cost += u_turn_cost(graph, &tree, from, edge.headings[side].direction, behind_mm + edge.length_mm);
+                }
             }
         }
     }
@@ -138,13 +151,26 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
     cost + misfit.cost_of_tree() - SECOND_SOURCE_COST * graph.piece_count as f64 + ostia_cost(&mut ostia, scale)
 }
 
-/// An artery runs away from its ostium. Further down it may turn back, as it goes round the heart.
-fn return_cost(graph: &ChoiceGraph, Inflow { from, origin, .. }: Inflow, to: usize) -> f64 {
-    let Some(Feed::Ostium(ostium)) = graph.edges[origin].feed() else {
-        return 0.0;
-    };
-    let [from_mm, to_mm] = [from, to].map(|station| graph.skeleton.distance_mm(ostium, graph.stations[station].joint));
-    (from_mm.min(OSTIUM_SPACING.at(graph.scale)) - to_mm).max(0.0) / MISPLACED_COST_LENGTH.at(graph.scale)
+/// The cost of running back beside the vessel that the blood has just come down. Across a short contact that takes two
+/// turns, neither of which is unusual.
+fn u_turn_cost(graph: &ChoiceGraph, tree: &DirectedTree, from: usize, exit: DVec3, behind_mm: f64) -> f64 {
+    let before_mm = tree.inflows[from].upstream_mm - HEADING_LENGTH.at(graph.scale);
+    let mut upstream = std::iter::successors(Some(from), |&station| Some(tree.inflows[station].from));
+    let earlier = upstream.find(|&station| station == SOURCE || tree.inflows[station].upstream_mm <= before_mm);
+    earlier.filter(|&station| station != SOURCE).map_or(0.0, |station| {
+        let Inflow { edge, side, .. } = tree.inflows[station];
+        let backwards = graph.edges[edge].headings[1 - side].direction.dot(exit).max(0.0);
+        U_TURN_COST * backwards.powi(2) * (behind_mm / TRUNK_LENGTH.at(graph.scale)).min(1.0)
+    })
+}
+
+/// A vein has no one taper, but it does not widen again on the way from the coronary sinus.
+fn vein_cost(graph: &ChoiceGraph, edge: &Edge, to: &Station, narrowest_log_radius: f64) -> f64 {
+    let own = log_radius(graph.skeleton, to.joint);
+    let widening = (own - narrowest_log_radius - RIPPLE_RATIOS[1].ln()).max(0.0);
+    VEIN_WIDENING_WEIGHT * Misfit::new(widening, edge.length_mm, graph.scale).cost
+        + graph.taper.misfit(own, edge.length_mm, 0.0).vein_cost
+        + to.hanging_misfit.vein_cost
 }
 
 /// A heart has two ostia, on either side of the aortic root, and any further one lies beside one of them.

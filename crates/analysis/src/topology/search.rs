@@ -76,8 +76,10 @@ pub fn rank(skeleton: &Skeleton, candidates: &[Candidate], taper: &Taper, scale:
             let behind_mm = graph.edges[step.removed]
                 .ends
                 .map(|end| if end == SOURCE { f64::INFINITY } else { tree.downstream_mm[end] });
-            matches!(graph.edges[step.added].feed(), Some(Feed::Ostium(_) | Feed::Gap(_)))
-                && (is_costly || behind_mm[0].min(behind_mm[1]) > LONGEST_LESION.at(scale))
+            matches!(
+                (graph.edges[step.added].feed(), graph.has_veins),
+                (Some(Feed::Ostium(_)), _) | (Some(Feed::Gap(_)), false)
+            ) && (is_costly || behind_mm[0].min(behind_mm[1]) > LONGEST_LESION.at(scale))
         };
         let mut starts: Vec<Move> = moves
             .iter()
@@ -161,7 +163,9 @@ impl State {
         is_used[added] = true;
         let mut cycle: Vec<usize> = up.into_iter().chain(down).filter(is_removable).collect();
         // A new feed is tried only with a cut at the thinnest neck. Later moves slide that cut to its best place.
-        if graph.edges[added].feed().is_some() {
+        // A crossing of a vein helps only with the cut that it replaces.
+        let is_crossing = |feed: Feed| graph.has_veins && matches!(feed, Feed::Gap(_));
+        if graph.edges[added].feed().is_some_and(|feed| !is_crossing(feed)) {
             let width = |edge: usize| match graph.edges[edge].kind {
                 EdgeKind::Vessel { neck, .. } => {
                     neck.map(|Neck { link: [joint, _], .. }| graph.skeleton[joint].evened_radius_mm)

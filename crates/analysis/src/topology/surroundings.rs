@@ -50,6 +50,7 @@ impl VentricleWall<'_> {
 }
 
 /// The surroundings as they apply to one skeleton.
+#[derive(Clone)]
 pub struct AnatomicalSetting<'a> {
     pub cup: Option<VentricleWall<'a>>,
     /// The size of the heart as a share of an adult's, at most 1.
@@ -61,6 +62,8 @@ pub struct AnatomicalSetting<'a> {
     is_aorta_ignored: bool,
     /// An aorta that is part of the arteries' own surface, and from which vessels leave.
     pub attached_aorta: Option<AttachedAorta>,
+    /// Whether veins were found or suspected among the arteries.
+    pub has_veins: bool,
 }
 
 impl<'a> AnatomicalSetting<'a> {
@@ -86,16 +89,18 @@ impl<'a> AnatomicalSetting<'a> {
             aorta: near_aorta,
             is_aorta_ignored: aorta.is_some() && near_aorta.is_none(),
             attached_aorta: None,
+            has_veins: false,
         }
     }
 
     /// The setting of a skeleton from which this aorta was taken out.
     pub fn with_attached(self, attached_aorta: Option<AttachedAorta>, skeleton: &Skeleton) -> Self {
-        Self {
-            attached_aorta,
-            trunk_radius_mm: trunk_radius_mm(skeleton),
-            ..self
-        }
+        Self { attached_aorta, ..self.of_remaining(skeleton) }
+    }
+
+    /// The setting of what remains of the skeleton when wide parts are taken out.
+    pub fn of_remaining(&self, skeleton: &Skeleton) -> Self {
+        Self { trunk_radius_mm: trunk_radius_mm(skeleton), ..self.clone() }
     }
 
     /// The joints at which vessels leave an attached aorta.

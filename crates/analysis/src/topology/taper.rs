@@ -23,13 +23,20 @@ pub struct Misfit {
     weight: f64,
     sum: f64,
     pub cost: f64,
+    /// The cost if they are veins, which follow no one taper.
+    pub vein_cost: f64,
 }
 
 impl Misfit {
     pub fn new(log_ratio: f64, length_mm: f64, scale: f64) -> Self {
         let (misfit, weight) =
             (log_ratio.clamp(TAPER_MISFITS[0], TAPER_MISFITS[1]), length_mm / TAPER_COST_LENGTH.at(scale));
-        Self { weight, sum: weight * misfit, cost: weight * misfit * misfit }
+        Self {
+            weight,
+            sum: weight * misfit,
+            cost: weight * misfit * misfit,
+            vein_cost: 0.0,
+        }
     }
 
     /// The cost if these vessels are one tree. A whole tree may be wide or thin for its length, since one is often
@@ -45,6 +52,7 @@ impl std::ops::AddAssign for Misfit {
             weight: self.weight + other.weight,
             sum: self.sum + other.sum,
             cost: self.cost + other.cost,
+            vein_cost: self.vein_cost + other.vein_cost,
         };
     }
 }
@@ -80,6 +88,11 @@ impl Taper {
     /// The misfit of a length of vessel with this much more behind it.
     pub fn misfit(&self, log_radius: f64, length_mm: f64, downstream_mm: f64) -> Misfit {
         let expected = self.log_scale + self.exponent * (downstream_mm + BEYOND_TIP.at(self.scale)).ln();
-        Misfit::new(log_radius - expected, length_mm, self.scale)
+        let [thin, wide] = [THIN_VEIN_RADIUS, VEIN_TRUNK_RADIUS].map(|radius| radius.at(self.scale).ln());
+        let thinness = (wide - log_radius) / (wide - thin);
+        Misfit {
+            vein_cost: thinness.clamp(0.0, 1.0) * length_mm / VEIN_COST_LENGTH.at(self.scale),
+            ..Misfit::new(log_radius - expected, length_mm, self.scale)
+        }
     }
 }

@@ -297,7 +297,7 @@ fn a_thin_piece_joins_where_it_all_but_touches_and_is_left_out_where_it_passes_c
 }
 
 #[test]
-fn a_vessel_that_touches_the_trunk_twice_does_not_run_back_to_the_ostium() {
+fn a_vessel_that_touches_the_trunk_twice_does_not_run_back_beside_it() {
     let beside = vessel(&[[2.0, 3.6, 0.0], [18.0, 3.6, 0.0], [30.0, 25.0, 0.0], [35.0, 70.0, 0.0]], 0.9, 0.9);
     let lines = [
         vessel(&[[0.0; 3], [110.0, 0.0, 0.0]], 2.0, 1.0),

@@ -28,6 +28,8 @@ pub enum Exclusion {
     Removed,
     LeftOut,
     Aorta,
+    Vein,
+    Leak,
 }
 
 impl LegendEntry {
@@ -41,6 +43,8 @@ impl Exclusion {
         match self {
             Self::Removed => LegendEntry::new("Removed vessel", [52, 54, 60], Pattern::Striped(palette::WHITE)),
             Self::LeftOut => LegendEntry::new("Left-out vessel", [138, 116, 84], Pattern::Dotted(palette::WHITE)),
+            Self::Vein => LegendEntry::new("Vein", [58, 62, 150], Pattern::Dotted([170, 176, 255])),
+            Self::Leak => LegendEntry::new("Leak", [112, 78, 128], Pattern::Striped(palette::WHITE)),
             Self::Aorta => LegendEntry::new("Aorta", palette::PLAIN_VESSEL, Pattern::Plain),
         }
     }

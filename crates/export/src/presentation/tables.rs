@@ -233,21 +233,36 @@ fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static st
     }
 }
 
-/// The table of stenoses with the dilatations inserted before the doubtful ones, and without its empty columns.
+/// The table of stenoses with the dilatations and the calcium inserted before the doubtful ones, and without its empty columns.
 pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
     let mut table = stenoses(analysis);
-    for (index, dilatation) in (analysis.findings.stenoses.len()..).zip(&analysis.findings.dilatations) {
+    let dilatations = analysis.findings.dilatations.iter().map(|found| {
+        (
+            found.node,
+            "dilatation",
+            found.length_mm,
+            Some(found.reference_diameter_mm),
+            format!("{:.1} mm wide", found.maximum_diameter_mm),
+        )
+    });
+    let calcifications = analysis.calcifications().iter().map(|found| {
+        let place = if found.is_in_lumen { "in" } else { "beside" };
+        (found.node, "calcium", found.length_mm, None, format!("{:.0} HU {place} the lumen", found.peak_hu))
+    });
+    for (index, (node, kind, length_mm, reference_mm, note)) in
+        (analysis.findings.stenoses.len()..).zip(dilatations.chain(calcifications))
+    {
         let cell = |header: &String| match header.as_str() {
-            "Band" => TableCell::text("dilatation"),
-            "Reference (mm)" => TableCell::number(dilatation.reference_diameter_mm, 2),
-            "Length (mm)" => TableCell::number(dilatation.length_mm, 1),
-            "Note" => TableCell::text(format!("{:.1} mm wide", dilatation.maximum_diameter_mm)),
+            "Band" => TableCell::text(kind),
+            "Reference (mm)" => TableCell::number(reference_mm, 2),
+            "Length (mm)" => TableCell::number(length_mm, 1),
+            "Note" => TableCell::text(note.clone()),
             _ => TableCell::Empty,
         };
-        let place = location_cells(analysis, dilatation.node);
+        let place = location_cells(analysis, node);
         let figures = table.headers[place.len()..].iter().map(cell);
         table.rows.insert(index, place.into_iter().chain(figures).collect());
-        table.keys.insert(index, dilatation.node);
+        table.keys.insert(index, node);
         table.divider.iter_mut().for_each(|divider| divider.row += 1);
     }
     add_by_length(&mut table, analysis, |node| analysis.behind(&[node]));

@@ -1,6 +1,5 @@
 //! One DICOM file: how it is written, and what it holds.
 
-use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -11,6 +10,7 @@ use flate2::bufread::DeflateDecoder;
 
 use super::dataset::{ByteRange, Dataset, PixelData, Syntax, Walker};
 use crate::error::{Fault, MAX_FILE_BYTES, damaged};
+use crate::files::{self, Stream};
 
 const PREAMBLE_BYTES: usize = 128;
 const MAGIC: &[u8] = b"DICM";
@@ -34,10 +34,7 @@ fn has_preamble(head: &[u8]) -> bool {
 }
 
 pub fn is_dicom(path: &Path) -> bool {
-    let mut head = Vec::new();
-    path.is_file()
-        && File::open(path).is_ok_and(|file| file.take(HEAD_BYTES).read_to_end(&mut head).is_ok())
-        && recognises(&head)
+    recognises(&files::head(path, HEAD_BYTES))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -96,8 +93,8 @@ impl Storage {
     }
 }
 
-fn opened_at(path: &Path, position: u64) -> io::Result<File> {
-    let mut file = File::open(path)?;
+fn opened_at(path: &Path, position: u64) -> io::Result<Box<dyn Stream>> {
+    let (mut file, _) = files::open(path).map_err(io::Error::other)?;
     file.seek(SeekFrom::Start(position)).map(|_| file)
 }
 
@@ -135,7 +132,20 @@ impl DicomFile {
                 [_, _, _, _, b'A'..=b'Z', b'A'..=b'Z'] => Syntax::Explicit,
                 _ => Syntax::Implicit,
             };
-            (walker.main_dataset(syntax)?, Storage::File)
+            let contents = walker.main_dataset(syntax)?;
+            // Otherwise a member of an archive would be unpacked again for each of its frames.
+            let mut bytes = Vec::new();
+            if files::on_disk(path) != path && contents.0.number(tags::NUMBER_OF_FRAMES) > Some(1.0) {
+                opened_at(path, 0)?.read_to_end(&mut bytes)?;
+            }
+            (
+                contents,
+                if bytes.is_empty() {
+                    Storage::File
+                } else {
+                    Storage::Inflated(Arc::new(bytes))
+                },
+            )
         };
         Ok(Self {
             path: path.into(),
@@ -159,9 +169,8 @@ impl DicomFile {
 }
 
 /// The file meta group, and a walker that is positioned just after it.
-fn read_file_meta<'a>(path: &Path, progress: &'a Progress) -> Result<(Walker<'a, File>, Dataset), Fault> {
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
+fn read_file_meta<'a>(path: &Path, progress: &'a Progress) -> Result<(Walker<'a, Box<dyn Stream>>, Dataset), Fault> {
+    let (file, size) = files::open(path)?;
     if size > MAX_FILE_BYTES {
         return Err(Fault::TooLarge);
     }
@@ -173,7 +182,7 @@ fn read_file_meta<'a>(path: &Path, progress: &'a Progress) -> Result<(Walker<'a,
     Ok((walker, meta))
 }
 
-fn inflated(file: File, progress: &Progress) -> Result<Vec<u8>, Fault> {
+fn inflated(file: impl Read, progress: &Progress) -> Result<Vec<u8>, Fault> {
     const CHUNK_BYTES: u64 = 1 << 24;
     let (mut stream, mut bytes) = (DeflateDecoder::new(BufReader::new(file)), Vec::new());
     while bytes.len() <= MAX_INFLATED_BYTES {

@@ -7,11 +7,10 @@ use rayon::prelude::*;
 
 use super::file::{DicomKind, is_dicom};
 use crate::error::Fault;
+use crate::files::{MAX_FILES, is_archive, members};
 
 /// An archive has a level each for patient, study and series, within one or two of its own.
 const MAX_DEPTH: usize = 8;
-/// Twenty phases of a heart are about 10,000 files.
-const MAX_FILES: usize = 100_000;
 
 /// The DICOM files that were found. Each list is sorted by path.
 #[derive(Default)]
@@ -46,7 +45,9 @@ impl DicomListing {
 
 fn collect(path: &Path, depth: usize, files: &mut Vec<PathBuf>, progress: &Progress) -> Result<(), Fault> {
     progress.check()?;
-    if !path.is_dir() {
+    if depth == 0 && is_archive(path) {
+        return members(path).map(|members| files.extend(members));
+    } else if !path.is_dir() {
         files.push(path.into());
         return if files.len() < MAX_FILES {
             Ok(())

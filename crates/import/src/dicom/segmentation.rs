@@ -15,7 +15,7 @@ use super::slice_grid::{SliceGrid, is_in_line};
 use crate::error::{Fault, damaged};
 use crate::grid::VoxelGrid;
 use crate::labels::{LabelMap, LabelSegment};
-use crate::names::Meaning;
+use crate::names::Name;
 use crate::notice::{Notice, NoticeKind};
 
 /// What a pixel's number means.
@@ -159,8 +159,8 @@ fn name(dataset: &Dataset, label: i64) -> Option<String> {
     let types = segment.items(tags::SEGMENTED_PROPERTY_TYPE_CODE_SEQUENCE).iter();
     let telling = types
         .map(|code| code.text(tags::CODE_MEANING))
-        .find(|kind| Meaning::of_label(kind).is_some());
-    match telling.filter(|_| Meaning::of_label(&own).is_none()) {
+        .find(|kind| Name::of_label(kind).meaning.is_some());
+    match telling.filter(|_| Name::of_label(&own).meaning.is_none()) {
         Some(kind) if own.is_empty() => Some(kind),
         Some(kind) => Some(format!("{kind}, {own}")),
         None => (!own.is_empty()).then_some(own),

@@ -5,10 +5,12 @@ use coraxis_geometry::progress::Progress;
 use glam::DVec3;
 use rustc_hash::FxHashMap;
 
+use crate::centrelines::{self, Centreline};
 use crate::error::{Fault, MAX_TRIANGLES, damaged};
-use crate::source::{PointKey, SourceBuilder, look_up};
+use crate::source::{PointKey, SourceBuilder, SourceMesh, look_up};
 
 /// VTK's numbers for types of cell.
+pub const POLYLINE: f64 = 4.0;
 pub const STRIP: f64 = 6.0;
 pub const POLYGON: f64 = 7.0;
 
@@ -46,6 +48,13 @@ fn faces_of(kind: f64) -> Option<Faces> {
     }
 }
 
+/// Whether an array holds the radii of centrelines, by the names that VMTK, 3D Slicer and SimVascular give it.
+pub fn is_radius(name: &[u8]) -> bool {
+    [&b"MaximumInscribedSphereRadius"[..], b"Radius"]
+        .iter()
+        .any(|known| name.eq_ignore_ascii_case(known))
+}
+
 /// The lists of point indices of a set of cells, in one array.
 #[derive(Default)]
 pub struct Cells {
@@ -58,6 +67,10 @@ pub struct Cells {
 #[derive(Default)]
 pub struct CellReader {
     pub builder: SourceBuilder,
+    /// The radius at each point of the lines that are added next.
+    pub radii: Option<Vec<f64>>,
+    /// They count only in a file that has no faces.
+    lines: Vec<Centreline>,
     /// The index in `points` of each position. Equal points are merged, as some writers repeat them for each cell or
     /// piece.
     numbers: FxHashMap<PointKey, u32>,
@@ -83,6 +96,15 @@ impl CellReader {
             let cell = cell.ok_or_else(|| damaged("its cell offsets do not fit its connectivity"))?;
             match (faces_of(kind), kind as i64, cell) {
                 (Some(faces), ..) => self.add_solid(faces, cell, points)?,
+                (_, 3 | 4, _) if !is_volume => {
+                    let radius = |&index: &f64| self.radii.as_ref()?.get(index as usize).copied();
+                    let points = cell
+                        .iter()
+                        .map(|&index| look_up(points, index))
+                        .collect::<Result<_, _>>()?;
+                    self.lines
+                        .push(Centreline { points, radii: cell.iter().map(radius).collect() });
+                }
                 (_, 0..=4 | 21 | 68, _) => {}
                 (_, 5..=9 | 22 | 23 | 28 | 34 | 69 | 70, _) if is_volume => {}
                 (_, 5 | 7 | 9, _) => self.builder.indexed_polygon(points, cell)?,
@@ -143,13 +165,16 @@ impl CellReader {
         }
     }
 
-    pub fn into_builder(mut self) -> Result<SourceBuilder, Fault> {
+    pub fn finish(mut self, format: &str, progress: &Progress) -> Result<SourceMesh, Fault> {
         let mut boundary: Vec<[u32; 4]> = self.boundary.into_values().collect();
         boundary.sort_unstable();
         for face in boundary {
             let corners = face.iter().filter_map(|&number| self.points.get(number as usize));
             self.builder.polygon(&mut corners.copied().collect())?;
         }
-        Ok(self.builder)
+        match self.builder.is_empty() {
+            true => centrelines::as_tubes(self.lines, self.builder, format, None, progress),
+            false => self.builder.finish(format),
+        }
     }
 }

@@ -1,7 +1,6 @@
 //! MetaImage, with its voxels attached (`.mha`) or in a file beside it (`.mhd`); raw, zlib or text. Its world is LPS.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -12,6 +11,7 @@ use super::scalars::{Encoding, Scalar};
 use super::text;
 use super::voxels::{self, FourthAxis, StoredVolume, VoxelFormat, VoxelStream};
 use crate::error::{Fault, MAX_INFLATION, cut_short, damaged};
+use crate::files;
 use crate::grid::VoxelGrid;
 use crate::notice::Notice;
 
@@ -72,8 +72,7 @@ pub fn open<'a>(mut stream: impl BufRead + 'a, file_bytes: u64, folder: &Path) -
             return Err(Fault::Unsupported("a MetaImage with a file for each slice".into()));
         }
         name => {
-            let file = open_beside(folder, name).map_err(Fault::NoDataFile)?;
-            let bytes = file.metadata()?.len();
+            let (file, bytes) = files::open_beside(folder, name)?;
             (Box::new(BufReader::new(file)), bytes)
         }
     };
@@ -138,15 +137,4 @@ fn layout(header: &Header, notices: &mut Vec<Notice>) -> Result<(VoxelGrid, Four
     let grid = VoxelGrid::new(size.map(|extent| extent as u64), lps_from_index, notices)?;
     notices.extend(axes.is_none().then(voxels::no_orientation));
     Ok((grid, fourth_axis))
-}
-
-/// Uses only the last part of the name, so that a header cannot point outside its folder. Opens only a regular file,
-/// since a pipe could block for ever.
-fn open_beside(folder: &Path, name: &str) -> io::Result<File> {
-    let path = folder.join(name.rsplit(['/', '\\', ':']).next().unwrap_or(name));
-    if path.metadata()?.is_file() {
-        File::open(path)
-    } else {
-        Err(io::Error::other("it is not a file"))
-    }
 }

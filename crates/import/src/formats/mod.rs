@@ -1,7 +1,9 @@
 //! One reader for each format, chosen by the file's content and never by its name.
 
 mod cells;
+mod gltf;
 mod image_values;
+mod markups;
 mod metaimage;
 mod nifti;
 mod nrrd;
@@ -12,12 +14,13 @@ mod stl;
 #[cfg(test)]
 pub(super) mod tests;
 mod text;
+mod three_mf;
 mod voxels;
 mod vtk;
 mod vtk_image;
 mod vtp;
+mod xml;
 
-use std::fs::File;
 use std::io::{BufReader, Read, Seek};
 use std::path::Path;
 
@@ -26,10 +29,13 @@ use flate2::bufread::MultiGzDecoder;
 pub use voxels::StoredVolume;
 
 use crate::error::{Fault, ImportError, MAX_FILE_BYTES, MAX_INFLATION};
+use crate::files::{ZIP_MAGIC, open};
 use crate::{LabelMap, SourceMesh, dicom};
 
 /// Enough of a file to tell its format.
 const HEAD_BYTES: u64 = 4096;
+
+const GLTF_KEYS: [&[u8]; 4] = [b"\"asset\"", b"\"accessors\"", b"\"scenes\"", b"\"buffers\""];
 
 pub enum FileContents {
     Surface(SourceMesh),
@@ -48,15 +54,17 @@ pub fn open_volume(path: &Path) -> Result<Option<StoredVolume<'static>>, Fault> 
     format.map(|format| format.open(file, size, path)).transpose()
 }
 
-/// Opens a regular file, and gives its size in bytes.
-fn open(path: &Path) -> Result<(File, u64), Fault> {
-    // Opening a pipe or a device could block for ever.
-    if !path.metadata()?.is_file() {
-        return Err(Fault::NotAFile);
+/// Whether a file is a NIfTI, NRRD or MetaImage volume of grey values, and not of labels.
+pub fn is_grey_volume(path: &Path, progress: &Progress) -> bool {
+    let is_volume = VolumeFormat::of(&crate::files::head(path, HEAD_BYTES)).is_some();
+    let Some(mut volume) = is_volume.then(|| open_volume(path).ok()).flatten().flatten() else {
+        return false;
+    };
+    // The first phase of a series is enough to decide, so the others are not read.
+    if !volume.fourth_axis.is_interleaved {
+        volume.fourth_axis.count = 1;
     }
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    Ok((file, size))
+    matches!(volume.into_labels(progress), Err(Fault::NotLabels))
 }
 
 fn head(file: &mut (impl Read + Seek), size: u64) -> Result<Vec<u8>, Fault> {
@@ -117,6 +125,8 @@ fn parse(
                 .open(file, size, path)?
                 .into_labels(progress)
                 .map(FileContents::Labels);
+        } else if head.starts_with(ZIP_MAGIC) {
+            return three_mf::parse(file, progress).map(FileContents::Surface);
         } else if let Some(kind) = unsupported_kind(&head) {
             return Err(Fault::WrongKind(kind));
         }
@@ -130,6 +140,13 @@ fn parse(
     };
     let parser: fn(&[u8], &Progress) -> Result<SourceMesh, Fault> = match () {
         _ if is_exact_stl => return stl::parse_binary(file, &head, size, progress).map(FileContents::Surface),
+        _ if head.starts_with(b"glTF") => {
+            return gltf::parse(&whole(&mut file)?, path, progress).map(FileContents::Surface);
+        }
+        _ if opening.starts_with(b"{") && mentions(b"\"markups\"") => markups::parse,
+        _ if opening.starts_with(b"{") && GLTF_KEYS.into_iter().any(mentions) => {
+            return gltf::parse(&whole(&mut file)?, path, progress).map(FileContents::Surface);
+        }
         _ if opening.starts_with(b"ply") && (mentions(b"format ascii") || mentions(b"format binary_")) => ply::parse,
         _ if opening.starts_with(b"# vtk datafile") && mentions(b"dataset structured_points") => {
             return vtk_image::parse(&whole(&mut file)?, progress).map(FileContents::Labels);
@@ -150,12 +167,10 @@ fn parse(
 
 /// Describes a file of a kind that users pick by mistake.
 fn unsupported_kind(head: &[u8]) -> Option<&'static str> {
-    let signatures: [(&[u8], &str); 8] = [
-        (b"PK\x03\x04", "a ZIP archive (or a 3MF or Slicer scene), which has to be unpacked"),
+    let signatures: [(&[u8], &str); 6] = [
         (b"%PDF", "a PDF document"),
         (b"\x89PNG", "a picture"),
         (b"\xff\xd8\xff", "a picture"),
-        (b"glTF", "a glTF scene"),
         (b"\x00\x05\x16\x07", "a file in which macOS keeps another's attributes"),
         (b"CORAXIS", "a Coraxis study, which is opened on its own"),
         (b"version https://git-lfs", "a Git LFS pointer, not the file that it stands for"),

@@ -2,7 +2,7 @@
 
 use coraxis_geometry::progress::Progress;
 
-use super::cells::{CellReader, Cells, POLYGON, STRIP};
+use super::cells::{CellReader, Cells, POLYGON, POLYLINE, STRIP, is_radius};
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
 use crate::error::{Fault, cut_short, damaged};
@@ -16,6 +16,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
         .read_tags(cursor.line().and(cursor.line()).unwrap_or_default());
     let mut encoding = Encoding::Text;
     let (mut points, mut grid_cells) = (Vec::new(), Cells::default());
+    let mut lines = Cells::default();
     while let Some(line) = cursor.line() {
         let line = line.to_ascii_lowercase();
         match text::words(&line).collect::<Vec<_>>()[..] {
@@ -35,6 +36,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
                 match section {
                     b"polygons" => reader.add_all_as(&cells, &points, POLYGON, progress)?,
                     b"triangle_strips" => reader.add_all_as(&cells, &points, STRIP, progress)?,
+                    b"lines" => lines = cells,
                     b"cells" => grid_cells = cells,
                     _ => {}
                 }
@@ -57,7 +59,27 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
             }
         }
     }
-    reader.into_builder()?.finish("legacy VTK")
+    if reader.builder.is_empty() && !lines.connectivity.is_empty() {
+        reader.radii = radii(cursor.0, points.len(), encoding)?;
+        reader.add_all_as(&lines, &points, POLYLINE, progress)?;
+    }
+    reader.finish("legacy VTK", progress)
+}
+
+/// The radii among the data that follow the cells, as `SCALARS name type` or as a field's `name 1 count type`.
+fn radii(data: &[u8], count: usize, encoding: Encoding) -> Result<Option<Vec<f64>>, Fault> {
+    let mut cursor = Cursor(data);
+    while let Some(line) = cursor.line() {
+        let kind = match text::words(line).collect::<Vec<_>>()[..] {
+            [b"SCALARS", name, kind, ..] if is_radius(name) => cursor.line().map(|_lookup_table| kind),
+            [name, b"1", _, kind] if is_radius(name) => Some(kind),
+            _ => None,
+        };
+        if let Some(kind) = kind {
+            return Scalar::named(kind)?.read_many(count, &mut cursor, encoding).map(Some);
+        }
+    }
+    Ok(None)
 }
 
 /// The next line that is not empty, past any metadata of the array before it.

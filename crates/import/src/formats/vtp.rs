@@ -7,16 +7,15 @@ use base64::engine::general_purpose::STANDARD;
 use coraxis_geometry::progress::Progress;
 use roxmltree::Node;
 
-use super::cells::{CellReader, Cells, POLYGON, STRIP};
+use super::cells::{CellReader, Cells, POLYGON, POLYLINE, STRIP, is_radius};
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
+use super::xml::{self, child};
 use crate::error::{Fault, MAX_INFLATION, MAX_TRIANGLES, cut_short, damaged};
 use crate::source::SourceMesh;
 
 /// Room for three 64-bit indices for each triangle.
 const MAX_ARRAY_BYTES: usize = MAX_TRIANGLES as usize * 24;
-/// A limit is needed because the XML parser recurses. VTK itself nests seven deep.
-const MAX_NESTING: usize = 64;
 
 struct ArrayLayout<'a> {
     byte_order: Encoding,
@@ -28,11 +27,7 @@ struct ArrayLayout<'a> {
 
 pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
     let (markup, appended) = split_appended(bytes.trim_ascii_start())?;
-    if is_deeply_nested(&markup) {
-        return Err(damaged("its XML is nested too deeply"));
-    }
-    let document =
-        roxmltree::Document::parse(&markup).map_err(|error| damaged(format!("its XML is invalid ({error})")))?;
+    let document = xml::parse(&markup)?;
     let root = document.root_element();
     let data = child(root, "PolyData")
         .or(child(root, "UnstructuredGrid"))
@@ -65,9 +60,22 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
             continue;
         };
         let points = scalars::points(&layout.values(array)?);
-        for (section, kind) in [("Polys", Some(POLYGON)), ("Strips", Some(STRIP)), ("Cells", None)] {
+        let has_faces = count("NumberOfPolys")? + count("NumberOfStrips")? > 0;
+        let arrays = child(piece, "PointData")
+            .into_iter()
+            .flat_map(|arrays| arrays.children());
+        let radii = arrays
+            .filter(|_| !has_faces)
+            .find(|array| array.attribute("Name").is_some_and(|name| is_radius(name.as_bytes())));
+        reader.radii = radii.map(|array| layout.values(array)).transpose()?;
+        for (section, kind) in [
+            ("Polys", Some(POLYGON)),
+            ("Strips", Some(STRIP)),
+            ("Lines", Some(POLYLINE)),
+            ("Cells", None),
+        ] {
             let stated = count(&format!("NumberOf{section}"))?;
-            if stated == 0 {
+            if stated == 0 || has_faces && kind == Some(POLYLINE) {
                 continue;
             }
             let values = |name: &str| {
@@ -87,28 +95,11 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
             }
         }
     }
-    reader.into_builder()?.finish("VTK XML")
-}
-
-fn child<'a>(node: Node<'a, 'a>, tag: &str) -> Option<Node<'a, 'a>> {
-    node.children().find(|child| child.has_tag_name(tag))
+    reader.finish("VTK XML", progress)
 }
 
 fn named<'a>(node: Node<'a, 'a>, name: &str) -> Option<Node<'a, 'a>> {
     node.children().find(|child| child.attribute("Name") == Some(name))
-}
-
-fn is_deeply_nested(markup: &str) -> bool {
-    let mut depth = 0usize;
-    markup.split('<').skip(1).any(|tag| {
-        let is_leaf = tag.starts_with(['?', '!']) || tag.trim_end().ends_with("/>");
-        depth = if tag.starts_with('/') {
-            depth.saturating_sub(1)
-        } else {
-            depth + usize::from(!is_leaf)
-        };
-        depth > MAX_NESTING
-    })
 }
 
 /// Splits a file into its XML and its appended data, which is not valid XML and starts after an underscore.

@@ -8,7 +8,7 @@ use coraxis_geometry::Mask;
 use super::contacts::ContactAreas;
 use super::map::{LabelMap, LabelSegment, labels};
 use super::wall_choice;
-use crate::names::Meaning;
+use crate::names::{Meaning, Name};
 
 /// A label with this share of the wall's volume is a chamber and not a vessel, however small the heart.
 const MIN_CHAMBER_SHARE: f64 = 0.3;
@@ -66,7 +66,12 @@ fn vessels(map: &LabelMap, segments: &[&LabelSegment], wall: &[i64]) -> (Vec<i64
         Some(Meaning::Artery) => is_thin(segment),
         _ => false,
     };
-    let is_plain = |segment: &&LabelSegment| segment.name.as_deref().is_some_and(Meaning::is_plain_vessel);
+    let is_plain = |segment: &&LabelSegment| {
+        segment
+            .name
+            .as_deref()
+            .is_some_and(|name| Name::of_label(name).is_plain_vessel)
+    };
     let (plain, doubtful): (Vec<&LabelSegment>, Vec<&LabelSegment>) =
         segments.iter().copied().filter(is_artery).partition(is_plain);
     let (named, doubtful) = if plain.is_empty() { (doubtful, plain) } else { (plain, doubtful) };

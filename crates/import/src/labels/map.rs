@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3, IVec3};
 
 use crate::error::{Fault, MAX_TRIANGLES, damaged};
 use crate::grid::VoxelGrid;
-use crate::names::Meaning;
+use crate::names::{Meaning, Name};
 use crate::notice::Notice;
 
 /// More than any atlas of the body has: a volume with more values is an image.
@@ -50,7 +50,7 @@ impl LabelSegment {
     }
 
     pub fn meaning(&self) -> Option<Meaning> {
-        Meaning::of_label(self.name.as_deref()?)
+        Name::of_label(self.name.as_deref()?).meaning
     }
 
     pub fn title(&self) -> String {

@@ -9,6 +9,7 @@ mod surface;
 #[cfg(test)]
 mod tests;
 mod thick_slices;
+mod union;
 mod values;
 mod wall_choice;
 

@@ -74,6 +74,7 @@ impl LabelMap {
             triangles_read: mesh.triangles.len(),
             mesh,
             format: self.format.into(),
+            origin: Default::default(),
             frame: Some(CoordinateFrame::Lps),
             is_in_mm: true,
             slice_step_mm: refined.and_then(|_| {

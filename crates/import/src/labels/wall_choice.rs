@@ -8,10 +8,13 @@ use glam::{DVec3, IVec3};
 
 use super::contacts::ContactAreas;
 use super::map::{LabelMap, LabelSegment, labels};
+use crate::grid::VoxelGrid;
 use crate::names::Meaning;
 
 /// The volume of a wall, from a child's left ventricle to both ventricles of a very large heart.
 const WALL_ML: Range<f64> = 15.0..600.0;
+/// A map that has lost its voxel size is too large by at most the inverse of this.
+const FINEST_VOXEL_MM: f64 = 0.3;
 const MAX_WALL_CHORD_MM: f64 = 35.0;
 /// Seen from its centre, a wall fills this share of all directions; one that is as thin as a vessel must fill more.
 const MIN_ENCLOSURE: f64 = 0.35;
@@ -84,11 +87,13 @@ pub fn guess_wall(
     let may_be_wall = |segment: &&LabelSegment| {
         matches!(segment.meaning(), None | Some(Meaning::LeftVentricle | Meaning::WallSurface))
     };
+    let has_lost_size = VoxelGrid { size: map.size, lps_from_index: map.lps_from_index }.has_lost_voxel_size();
+    let oversize: f64 = if has_lost_size { 1.0 / FINEST_VOXEL_MM } else { 1.0 };
     // The score favours enclosure, thickness and volume: a crescent or an arch also goes half round its centre, the
     // right ventricle's wall is thinner, and a scar is smaller.
     let wall_score = |segment: &LabelSegment| {
         let chord_mm = map.mean_chord_mm(segment);
-        if map.volume_ml(segment) > WALL_ML.end || chord_mm > MAX_WALL_CHORD_MM {
+        if map.volume_ml(segment) > WALL_ML.end * oversize.powi(3) || chord_mm > MAX_WALL_CHORD_MM * oversize {
             return None;
         }
         let enclosure = enclosure(map, segment, segments);

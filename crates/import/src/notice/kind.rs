@@ -51,6 +51,10 @@ notice_kinds! {
     UnterminatedFile = "unterminated-file", Serious, "The end of a file may be missing";
     InvalidCoordinates = "invalid-coordinates", Routine, "Triangles with invalid coordinates were left out";
     FileSplit = "file-split", Routine, "A file with several structures was taken apart";
+    InputsJoined = "inputs-joined", Routine, "Several files were made into one surface";
+    CentrelinesMeshed = "centrelines-meshed", Routine, "Centrelines were made into tubes";
+    NoRadii = "no-radii", Serious, "The centrelines have no radii";
+    TransformsIgnored = "transforms-ignored", Serious, "The scene's transforms were not applied";
     ImageSkipped = "image-skipped", Routine, "An image among the inputs was skipped";
     SeriesSkipped = "series-skipped", Serious, "A series of volumes was skipped";
     EmptySkipped = "empty-skipped", Routine, "An empty file was skipped";
@@ -64,6 +68,7 @@ notice_kinds! {
     LabelsInterpolated = "labels-interpolated", Serious, "The labels were resampled with interpolation";
     BackgroundGuessed = "background-guessed", Routine, "The value of the background was guessed";
     NoOrientation = "no-orientation", Serious, "The volume has no orientation, and may be mirrored";
+    NoVoxelSize = "no-voxel-size", Serious, "The volume may have lost its voxel size";
     TwoOrientations = "two-orientations", Routine, "The header gives two orientations";
     SformIgnored = "sform-ignored", Serious, "The header's sform was ignored";
     TwoVoxelSizes = "two-voxel-sizes", Serious, "The header gives two sizes for a voxel";
@@ -95,6 +100,7 @@ notice_kinds! {
     RolesGuessed = "roles-guessed", Varies, "Which input is which was guessed";
     RolesSwapped = "roles-swapped", Serious, "The arteries and the myocardium were exchanged";
     NotVessels = "not-vessels", Serious, "The arteries do not look like vessels";
+    TreesOverlap = "trees-overlap", Serious, "The arteries are several segmentations of one tree";
     HollowModel = "hollow-model", Serious, "The space inside a hollow model was taken as the lumen";
     UnusualSize = "unusual-size", Serious, "The myocardium is not the size of a left ventricle";
 
@@ -117,6 +123,9 @@ notice_kinds! {
     AortaFound = "aorta-found", Routine, "The aorta was found and set aside";
     AortaGiven = "aorta-given", Routine, "The trees were rooted at the named aorta";
     AortaApart = "aorta-apart", Serious, "The named aorta is not where a tree starts";
+    VeinsFound = "veins-found", Varies, "Veins are in the mask, and were set aside";
+    DoubtfulVeins = "doubtful-veins", Serious, "Veins may be in the mask";
+    LeakFound = "leak-found", Serious, "A leak into a chamber was set aside";
     TreesTouch = "trees-touch", Routine, "The two coronary trees touch, and were parted";
     LoopsCut = "loops-cut", Routine, "Vessels touch and form loops, which were cut";
     FragmentBridged = "fragment-bridged", Varies, "A detached piece of vessel was joined to its likely parent";
@@ -137,6 +146,7 @@ notice_kinds! {
     GraftFound = "graft-found", Serious, "A vessel was taken for a bypass graft";
     DoubtfulGraft = "doubtful-graft", Serious, "A vessel may be a bypass graft";
     SlabSteps = "slab-steps", Serious, "The vessels have steps between the slabs of the scan";
+    Calcium = "calcium", Serious, "Calcium or a stent may hide a lesion";
     VariantAnatomy = "variant-anatomy", Routine, "The arteries have a variant anatomy";
     Mirrored = "mirrored", Serious, "The heart is a mirror image of the usual one";
     NoStenoses = "no-stenoses", Routine, "Stenoses were not sought";

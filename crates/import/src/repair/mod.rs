@@ -88,3 +88,11 @@ pub fn is_open_sheet(mesh: &Mesh) -> bool {
 pub fn is_nearly_closed(mesh: &Mesh) -> bool {
     openness(mesh) < 0.5
 }
+
+/// The vertices on the rims of a mesh's openings, each once.
+pub fn rim_vertices(mesh: &Mesh) -> Vec<u32> {
+    let mut vertices = holes::rims(&EdgeTable::of(mesh)).concat();
+    vertices.sort_unstable();
+    vertices.dedup();
+    vertices
+}

@@ -11,6 +11,7 @@ use super::series::ScanSeries;
 use crate::dicom::{DicomListing, DicomVolumes, is_dicom};
 use crate::error::{Fault, ImportError};
 use crate::notice::{Notice, NoticeKind};
+use crate::{files, formats};
 
 pub struct ScanCatalogue {
     paths: Vec<PathBuf>,
@@ -48,7 +49,14 @@ impl ScanCatalogue {
         let (mut dicom_files, mut series) = (Vec::new(), Vec::new());
         for path in paths {
             let in_file = |fault: Fault| fault.in_file(path.display());
-            if path.is_dir() || is_dicom(path) {
+            if files::is_archive(path) {
+                dicom_files.extend(DicomListing::of(path, progress).map_err(in_file)?.images);
+                let members = files::members(path).map_err(in_file)?;
+                let images = members
+                    .iter()
+                    .filter(|member| formats::is_grey_volume(member, progress));
+                series.extend(images.filter_map(|member| ScanSeries::in_file(member).ok()).flatten());
+            } else if path.is_dir() || is_dicom(path) {
                 dicom_files.extend(DicomListing::of(path, progress).map_err(in_file)?.images);
             } else {
                 series.extend(ScanSeries::in_file(path).map_err(in_file)?);

@@ -10,7 +10,8 @@ use crate::axis::{NodeId, Tree};
 
 /// The penalties for unusual anatomy are in the units of the path scores: millimetres of a trunk's course.
 const MIRRORED_COST: f64 = 15.0;
-/// The penalty for mirroring when there is one tree and no wall, since each tree resembles the other's mirror image.
+/// The penalty for mirroring when the vessels hardly show it. Without a wall, a lone tree resembles the other's mirror
+/// image; and so does a vein.
 const MIRRORED_LONE_TREE_COST: f64 = 100.0;
 const SEPARATE_OSTIA_COST: f64 = 5.0;
 const LCX_FROM_RIGHT_COST: f64 = 15.0;
@@ -97,7 +98,7 @@ fn fork(tree: &Tree, a: Option<NodeId>, b: Option<NodeId>) -> Option<NodeId> {
     }
 }
 
-pub fn rank(features: &PathFeatures, known: &TrunkConstraints, has_wall: bool, scale: f64) -> RankedHypotheses {
+pub fn rank(features: &PathFeatures, known: &TrunkConstraints, shows_handedness: bool, scale: f64) -> RankedHypotheses {
     let tree = features.tree;
     let mut from_root_mm = IdVec::<NodeId, f64>::with_capacity(tree.nodes.len());
     for (id, node) in tree.nodes.iter_enumerated() {
@@ -107,11 +108,7 @@ pub fn rank(features: &PathFeatures, known: &TrunkConstraints, has_wall: bool, s
         );
     }
     let scorer = Scorer { features, known, scale, from_root_mm };
-    let mirrored_cost = if has_wall || tree.native_roots().count() > 1 {
-        MIRRORED_COST
-    } else {
-        MIRRORED_LONE_TREE_COST
-    };
+    let mirrored_cost = if shows_handedness { MIRRORED_COST } else { MIRRORED_LONE_TREE_COST };
     let mut all = scorer.hypotheses(false, 0.0);
     all.extend(scorer.hypotheses(true, mirrored_cost));
     all.sort_by(|a, b| b.score.total_cmp(&a.score));

@@ -64,8 +64,9 @@ impl Vessels {
             || without_wall::orientations(directed, edits.naming),
             |ventricle| vec![AssumedOrientation { axis: ventricle.axis, cost: 0.0 }],
         );
+        let shows_handedness = (has_wall || directed.native_roots().count() > 1) && !topology.has_veins;
         let rank = |axis: &LongAxis, radius_mm: Option<f64>, known: &TrunkConstraints| {
-            hypotheses::rank(&PathFeatures::new(directed, axis, radius_mm, scale), known, has_wall, scale)
+            hypotheses::rank(&PathFeatures::new(directed, axis, radius_mm, scale), known, shows_handedness, scale)
         };
         let worth =
             |(ranked, orientation): &(RankedHypotheses, AssumedOrientation)| ranked.best.score - orientation.cost;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind};
-use coraxis_import::{Fault, ImportError, LabelGuess, LabelMap, Meaning};
+use coraxis_import::{Fault, ImportError, LabelGuess, LabelMap, LabelSegment, Meaning};
 use rayon::prelude::*;
 
 use crate::study::{Input, Role};
@@ -46,6 +46,16 @@ pub fn inputs(
         let notice = chosen_arteries
             .is_empty()
             .then(|| guess_notice(map, &guess.arteries, &guess.other_vessels));
+        let is_unused = |segment: &&LabelSegment| segment.meaning().is_none() && !map.is_thin(segment);
+        let lacks_wall = role.is_none() && !has_other_files && guess.myocardium.is_empty();
+        let notice = notice.map(|notice| match map.segments.iter().filter(|_| lacks_wall).find(is_unused) {
+            Some(unused) => {
+                let (label, volume_ml) = (unused.label, map.volume_ml(unused));
+                let message = format!("{} Label {label} ({volume_ml:.0} mL) does not look like a wall and was left out; choose it if it is one.", notice.message);
+                Notice::new(notice.kind, message).serious_if(true)
+            }
+            None => notice,
+        });
         wanted.push((Role::Arteries, guess.arteries.clone(), notice));
     }
     for labels in wall_surfaces(map, &guess, role)
@@ -169,7 +179,9 @@ pub fn unclear_as_context(name: &str, map: &Arc<LabelMap>, progress: &Progress) 
 pub fn drop_repeated_context(inputs: &mut Vec<Input>) {
     let shares_a_label = |a: &Input, b: &Input| {
         let mut pairs = a.label_source.iter().zip(&b.label_source);
-        a.path == b.path && pairs.any(|(a, b)| a.labels.iter().any(|label| b.labels.contains(label)))
+        a.path == b.path
+            && a.file_name() == b.file_name()
+            && pairs.any(|(a, b)| a.labels.iter().any(|label| b.labels.contains(label)))
     };
     let is_context = |input: &Input| input.role == Some(Role::Context);
     for place in (0..inputs.len()).rev() {

@@ -1,6 +1,7 @@
 //! Loads the inputs of a study from the paths that the user gives.
 
 mod folder;
+mod joining;
 mod labels;
 mod meshes;
 mod scans;
@@ -10,8 +11,8 @@ use std::sync::Arc;
 
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind, counted};
-use coraxis_import::{DicomListing, Fault, FileContents, ImportError, LabelMap, Meaning};
-pub use folder::{INPUT_EXTENSIONS, has_input_extension, visible_entries};
+use coraxis_import::{DicomListing, Fault, FileContents, ImportError, LabelMap, Meaning, Name, files};
+pub use folder::{CONTAINER_EXTENSIONS, INPUT_EXTENSIONS, has_input_extension, inputs_in, visible_entries};
 pub use labels::LabelChoice;
 use rayon::prelude::*;
 pub use scans::are_only_scans;
@@ -116,9 +117,9 @@ pub fn load(
         .iter()
         .map(|request| request.path.file_name().unwrap_or_default().to_string_lossy())
         .collect();
-    let meanings = Meaning::of_files(&names.iter().map(AsRef::as_ref).collect::<Vec<_>>());
+    let names = Name::of_files(&names.iter().map(AsRef::as_ref).collect::<Vec<_>>());
     let has_other_files = requests.len() > 1;
-    let read = |(request, meaning): (&FileRequest, Option<Meaning>)| match meaning {
+    let read = |(request, name): (&FileRequest, Name)| match name.meaning {
         Some(Meaning::Unrelated) if request.is_from_folder => Ok(FileOutcome::Skipped(SkipReason::Unrelated)),
         _ => read(request, choice, has_other_files, progress).or_else(|error| {
             match SkipReason::for_fault(&error.fault) {
@@ -132,7 +133,7 @@ pub fn load(
             }
         }),
     };
-    let outcomes: Vec<_> = progress.stage(Progress::READING, || requests.par_iter().zip(meanings).map(read).collect());
+    let outcomes: Vec<_> = progress.stage(Progress::READING, || requests.par_iter().zip(names).map(read).collect());
 
     let (mut loaded, mut skips, mut refusal) = (LoadedInputs::default(), Vec::new(), None);
     for (request, outcome) in requests.into_iter().zip(outcomes) {
@@ -151,12 +152,24 @@ pub fn load(
     let folders = files
         .iter()
         .map(|&(path, _)| path)
-        .filter(|path| scans == ScanPolicy::Collect && path.is_dir());
+        .filter(|path| scans == ScanPolicy::Collect && files::is_folder(path));
     loaded.scans.extend(folders.filter(has_images).map(Path::to_owned));
     labels::drop_repeated_context(&mut loaded.inputs);
     name_structures(&mut loaded.inputs);
+    joining::join_masks(&mut loaded.inputs, progress)?;
+    joining::join_faces(&mut loaded.inputs);
+    let transforms = files
+        .iter()
+        .any(|(path, _)| folder::has_scene_transforms(path))
+        .then(|| {
+            let message =
+                "The scene has transforms, which were not applied. Harden them in 3D Slicer, and save it again.";
+            Notice::new(NoticeKind::TransformsIgnored, message)
+        });
     match (loaded.inputs.first_mut(), files) {
-        (Some(first), _) => skip_notices(&skips).for_each(|notice| first.add_notice(notice)),
+        (Some(first), _) => skip_notices(&skips)
+            .chain(transforms)
+            .for_each(|notice| first.add_notice(notice)),
         (None, [(path, _), ..]) if loaded.unclear.is_empty() && loaded.scans.is_empty() => {
             return Err(refusal.unwrap_or(Fault::NothingToOpen.in_file(path.display())));
         }
@@ -204,7 +217,7 @@ impl Input {
             }
         };
         Ok(Self {
-            path: path.canonicalize().ok(),
+            path: files::on_disk(path).canonicalize().ok(),
             structure: Some(Structure::Other),
             ..input
         })
@@ -233,7 +246,7 @@ fn read(
             }
         }
     };
-    let path = path.canonicalize().ok();
+    let path = files::on_disk(path).canonicalize().ok();
     Ok(FileOutcome::Inputs(
         inputs
             .into_iter()
@@ -244,18 +257,13 @@ fn read(
 
 /// Records the structure that each input's name identifies, since the names themselves are not saved.
 fn name_structures(inputs: &mut [Input]) {
-    for (meaning, input) in Input::meanings(inputs.iter()).into_iter().zip(inputs) {
-        let is_one_body = input
-            .label_source
-            .as_ref()
-            .is_none_or(|from| from.map.segments.len() == 1)
-            && input.vessels.is_empty();
-        let by_name =
-            Structure::from_name(input.piece_name.as_deref().unwrap_or(input.file_name())).filter(|_| is_one_body);
-        input.structure = input
-            .structure
-            .or(by_name)
-            .or(meaning.and_then(Structure::from_meaning));
+    for (name, input) in Input::names(inputs.iter()).into_iter().zip(inputs) {
+        // The labels within an input locate their arteries better than its name does.
+        let name = Name {
+            artery: name.artery.filter(|_| input.vessels.is_empty()),
+            ..name
+        };
+        input.structure = input.structure.or(Structure::of_name(name));
     }
 }
 

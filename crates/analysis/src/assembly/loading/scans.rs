@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use coraxis_geometry::progress::Progress;
-use coraxis_import::{DicomListing, Fault};
+use coraxis_import::{DicomListing, files};
 
 use super::folder;
 
@@ -15,18 +15,11 @@ pub fn are_only_scans(paths: &[PathBuf], progress: &Progress) -> bool {
 fn is_scan(path: &Path, progress: &Progress) -> bool {
     let holds_only_images =
         || DicomListing::of(path, progress).is_ok_and(|held| held.segmentations.is_empty() && !held.images.is_empty());
-    if path.is_dir() {
+    if files::is_folder(path) {
         return folder::inputs_in(path).is_ok_and(|files| files.is_some_and(|files| files.is_empty()))
             && holds_only_images();
     } else if coraxis_import::is_dicom(path) {
         return holds_only_images();
     }
-    let Ok(Some(mut volume)) = coraxis_import::open_volume(path) else {
-        return false;
-    };
-    // The first phase of a series is enough to decide, so the others are not read.
-    if !volume.fourth_axis.is_interleaved {
-        volume.fourth_axis.count = 1;
-    }
-    matches!(volume.into_labels(progress), Err(Fault::NotLabels))
+    coraxis_import::is_grey_volume(path, progress)
 }

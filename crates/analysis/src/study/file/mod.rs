@@ -11,7 +11,7 @@ use std::sync::Arc;
 use coraxis_geometry::Mesh;
 use coraxis_import::image::{PackedImage, PackedLayout};
 use coraxis_import::notice::Notice;
-use coraxis_import::{CoordinateFrame, MAX_TRIANGLES, ScanFacts, SourceMesh, Unit};
+use coraxis_import::{CoordinateFrame, MAX_TRIANGLES, ScanFacts, SourceMesh, SurfaceOrigin, Unit};
 use flate2::Compression;
 use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;
@@ -97,6 +97,8 @@ struct MeshEntry {
     is_in_mm: Option<bool>,
     slice_step_mm: Option<DVec3>,
     format: String,
+    #[serde(default)]
+    origin: SurfaceOrigin,
     triangles_read: usize,
     notices: Vec<Notice>,
     vertices: u64,
@@ -136,6 +138,7 @@ impl SavedStudy {
             let SourceMesh {
                 mesh,
                 format,
+                origin,
                 triangles_read,
                 frame,
                 is_in_mm,
@@ -153,6 +156,7 @@ impl SavedStudy {
                 is_in_mm: Some(*is_in_mm),
                 slice_step_mm: *slice_step_mm,
                 format: format.clone(),
+                origin: *origin,
                 triangles_read: *triangles_read,
                 notices: notices.clone(),
                 vertices,
@@ -317,6 +321,7 @@ where
             is_in_mm,
             slice_step_mm,
             format,
+            origin,
             triangles_read,
             notices,
             vertices,
@@ -343,6 +348,7 @@ where
         let source = SourceMesh {
             mesh,
             format,
+            origin,
             triangles_read,
             frame,
             is_in_mm,

@@ -1,5 +1,6 @@
 //! What the tests of the readers share.
 
+mod containers;
 mod damage;
 mod meshes;
 mod volumes;
