@@ -41,8 +41,9 @@ const LIGHT: Colours = Colours {
 };
 
 /// The colour of the ring round a lesion. It is drawn on the heart, so it is the same in both themes.
-pub const CALCIUM: Color32 = Color32::from_rgb(64, 186, 204);
 pub const LESION: Color32 = DARK.warning;
+/// The colour of a calcification's mark, on the plot and on the scan.
+pub const CALCIUM: Color32 = Color32::from_rgb(64, 186, 204);
 
 pub fn colours(ui: &egui::Ui) -> Colours {
     if ui.visuals().dark_mode { DARK } else { LIGHT }

@@ -181,21 +181,28 @@ impl WithoutChamber {
                 .any(|joint| around.children(skeleton, joint).filter(is_vessel).count() > 1)
         };
         let Ball { centre, radius_mm } = chamber.widest;
-        match self.mouths[..] {
-            [mouth] => is_on_vessel(&mouth).then(Vec::new),
-            [a, b] => {
-                let [from, to] = [a, b].map(|mouth| skeleton[mouth].position);
-                let share = ((centre - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
-                let is_beside = from.lerp(to, share).distance(centre) > BESIDE_CHAMBER_RADII * radius_mm;
-                is_beside.then(|| vec![[a, b]])
-            }
-            _ => self
-                .mouths
-                .iter()
-                .all(is_on_vessel)
-                .then(Vec::new)
-                .filter(|_| !self.mouths.is_empty()),
+        let is_beside = |link: &Link| {
+            let [from, to] = link.map(|mouth| skeleton[mouth].position);
+            let share = ((centre - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
+            from.lerp(to, share).distance(centre) > BESIDE_CHAMBER_RADII * radius_mm
+        };
+        let mut mouths = self.mouths.clone();
+        if mouths.len() != 2 && mouths.iter().all(is_on_vessel) {
+            return (!mouths.is_empty()).then(Vec::new);
         }
+        // The widest two are one trunk, and the others are branches whose forks the chamber hides.
+        let radius_mm = |mouth: &JointId| trunk_radius_beyond_mm(skeleton, *mouth, scale).unwrap_or(0.0);
+        mouths.sort_by(|a, b| radius_mm(b).total_cmp(&radius_mm(a)));
+        let to_nearest_wider = |(index, &mouth): (usize, &JointId)| {
+            let links = mouths[..index].iter().map(|&wider| [wider, mouth]);
+            links.min_by(|a, b| {
+                skeleton
+                    .distance_mm(a[0], mouth)
+                    .total_cmp(&skeleton.distance_mm(b[0], mouth))
+            })
+        };
+        let links: Vec<Link> = mouths.iter().enumerate().filter_map(to_nearest_wider).collect();
+        (!links.is_empty() && links.iter().all(is_beside)).then_some(links)
     }
 }
 

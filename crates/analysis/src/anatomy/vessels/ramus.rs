@@ -13,6 +13,8 @@ use crate::axis::NodeId;
 /// the centrelines and for the lumens. It is doubtful beyond the second.
 const MAX_LATENESS: f64 = 1.0;
 const SURE_LATENESS: f64 = 0.7;
+/// A left main that is thinner than this is only drawn so, as a line or a tube.
+const MIN_LEFT_MAIN_MM: f64 = 3.0;
 /// Two lumens have separated when the space between them is this wide.
 const SEPARATED_MM: f64 = 1.0;
 
@@ -27,7 +29,7 @@ pub fn find(map: &BranchMap, trunks: &mut Trunks, register: &mut VesselRegister)
     let lateness = |path: &[NodeId]| {
         let [from_lad_mm, from_lcx_mm] = [&trunks.lad, &trunks.lcx].map(|trunk| separation_mm(map, fork, path, trunk));
         (from_lad_mm.max(from_lcx_mm) - division_mm).midpoint(tree.straight_distance_mm(fork, path[0]))
-            / tree.nodes[fork].healthy_mm
+            / tree.nodes[fork].healthy_mm.max(map.scale * MIN_LEFT_MAIN_MM)
     };
     let is_candidate = |SideBranch { path, .. }: &SideBranch| {
         !starts.contains(&Some(path[0]))
