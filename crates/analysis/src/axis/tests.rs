@@ -74,8 +74,8 @@ fn a_coarse_cad_tube_has_its_length_diameter_and_volume() {
     // The medial axis stops one radius short of a flat end, and is carried on to it.
     assert!((figures.length_mm - 80.0).abs() < 1.0 && (figures.mean_diameter_mm.unwrap() - 3.47).abs() < 0.1);
     let mesh = &analysis.lumen().unwrap().surface.mesh;
-    assert!((figures.lumen_volume_mm3 / mesh.volume() - 1.0).abs() < 1e-6);
-    assert!((figures.lumen_surface_mm2 / mesh.area() - 1.0).abs() < 1e-6);
+    assert!((figures.lumen_volume_mm3.unwrap() / mesh.volume() - 1.0).abs() < 1e-6);
+    assert!((figures.lumen_surface_mm2.unwrap() / mesh.area() - 1.0).abs() < 1e-6);
 }
 
 #[test]

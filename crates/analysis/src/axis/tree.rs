@@ -146,6 +146,7 @@ impl Tree {
             distance_mm: 0.0,
             is_bridge: false,
             user_repair: None,
+            has_calibre: true,
             joint: JointId::new(index),
         };
         Self::from_raw_nodes(&nodes.into_iter().enumerate().map(seed).collect(), [])
