@@ -110,7 +110,9 @@ fn masks_that_meet_end_to_end_have_no_narrowing_where_they_meet() {
     assert!(
         list(&result, "/warnings")
             .iter()
-            .any(|notice| notice["code"] == "inputs-joined")
+            .any(|notice| notice["code"] == "inputs-joined"),
+        "{}",
+        result["warnings"]
     );
 }
 

@@ -18,7 +18,7 @@ const MIN_EXCESS_HU: f64 = 200.0;
 const MIN_BLOOD_HU: f64 = 150.0;
 /// A thinner vessel is blurred, and darker than its blood.
 const MIN_BLOOD_RADIUS_MM: f64 = 1.0;
-/// The vessel's wall, in which plaque lies.
+/// The vessel's wall, in which plaque lies. At a stenosis it also fills the lumen's healthy width.
 const WALL_MM: f64 = 1.0;
 const SAMPLE_SPACING_MM: f64 = 0.4;
 /// Fewer bright samples in a cross-section are noise.
@@ -71,8 +71,10 @@ pub fn find_calcifications(tree: &Tree, image: &Image) -> Vec<Calcification> {
 
 fn bright_at(tree: &Tree, image: &Image, node: NodeId, blood_hu: f64) -> Option<Calcification> {
     let (own, (u, v)) = (&tree.nodes[node], tree.tangent(node).any_orthonormal_pair());
-    let (limit_hu, rings) =
-        ((MIN_RATIO * blood_hu).max(blood_hu + MIN_EXCESS_HU), (own.radius_mm + WALL_MM) / SAMPLE_SPACING_MM);
+    let (limit_hu, rings) = (
+        (MIN_RATIO * blood_hu).max(blood_hu + MIN_EXCESS_HU),
+        (own.radius_mm.max(own.healthy_mm / 2.0) + WALL_MM) / SAMPLE_SPACING_MM,
+    );
     let samples = (0..=rings as u32).flat_map(|ring| {
         let (radius_mm, count) = (f64::from(ring) * SAMPLE_SPACING_MM, (TAU * f64::from(ring)).ceil().max(1.0));
         (0..count as u32).filter_map(move |step| {

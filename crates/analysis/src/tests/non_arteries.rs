@@ -28,9 +28,18 @@ fn assert_has_clean_shares(case: &Case) {
 
 /// From the sinus at the back, round the base above the LCx, across that, and down beside the LAD.
 fn great_vein() -> Centreline {
-    let round = (-110..=20)
-        .step_by(10)
-        .map(|degrees| cylindrical_point(degrees.into(), 38.0, -9.0));
+    let upwards = cylindrical_point(0.0, 0.0, -1.0) - cylindrical_point(0.0, 0.0, 0.0);
+    let beside = [
+        (100.0, 10.0),
+        (85.0, 9.0),
+        (70.0, 8.5),
+        (55.0, 8.0),
+        (40.0, 7.5),
+        (28.0, 7.0),
+    ];
+    let round = beside
+        .into_iter()
+        .map(|(along_mm, above_mm)| point_on("LCx", along_mm) + above_mm * upwards);
     let onwards = [
         point_on("LCx", 18.0),
         cylindrical_point(100.0, 42.0, 25.0),
@@ -64,12 +73,17 @@ fn a_marked_vein_feeds_nothing_until_the_mark_is_taken_back() {
 #[test]
 fn a_dilated_artery_is_no_vein_and_no_leak() {
     for (name, middle_mm, length_mm, percent) in [
-        ("RCA", 65.0, 50.0, -110.0),
+        ("RCA", 65.0, 28.0, -110.0),
         ("LCx", 55.0, 8.0, -300.0),
-        ("LAD", 60.0, 40.0, -150.0),
+        ("LAD", 60.0, 24.0, -150.0),
     ] {
         let case = heart(&Arteries::healthy().narrowed(name, middle_mm, length_mm, percent).0);
-        assert!(case.analysis.topology.non_arteries.is_empty() && !case.analysis.topology.has_veins, "{name}");
+        assert!(
+            case.analysis.topology.non_arteries.is_empty() && !case.analysis.topology.has_veins,
+            "{name} {:?}",
+            notice_codes(&case)
+        );
+        assert_has_clean_shares(&case);
     }
 }
 

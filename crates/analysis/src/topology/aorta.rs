@@ -1,5 +1,4 @@
-//! Recognises an attached aorta by its width, tells it from an aneurysm and from a leak into a chamber, and takes it out
-//! of the skeleton.
+//! Recognises an attached aorta by its width, tells it from an aneurysm, and takes it out of the skeleton.
 
 use coraxis_geometry::ids::{Id, IdVec};
 use coraxis_geometry::{Bounds, Bvh, DisjointSets, median};
@@ -7,17 +6,16 @@ use coraxis_import::notice::{Notice, NoticeKind, counted};
 use glam::DVec3;
 
 use super::ends::VesselEnd;
-use super::non_arteries::{NonArtery, NonArteryKind};
 use super::priors::*;
 use super::remarks::Remarks;
 use crate::axis::forest::Forest;
-use crate::axis::skeleton::{Ball, JointId, Link, Skeleton};
+use crate::axis::skeleton::{Ball, JointId, Skeleton};
 
 /// A connected region of lumen that is too wide for a healthy coronary: an aorta or an aneurysm.
 #[derive(Clone)]
 pub struct WideChamber {
     balls: Vec<Ball>,
-    widest: Ball,
+    pub(super) widest: Ball,
 }
 
 /// An aorta that is part of the arteries' own surface.
@@ -30,7 +28,7 @@ pub struct AttachedAorta {
 
 impl WideChamber {
     /// Groups overlapping balls into chambers, widest first.
-    fn all(balls: &[Ball]) -> Vec<Self> {
+    pub(super) fn all(balls: &[Ball]) -> Vec<Self> {
         let mut sets = DisjointSets::new(balls.len());
         for (index, ball) in (0u32..).zip(balls) {
             let holds = |other: &Ball| ball.centre.distance(other.centre) < ball.radius_mm.max(other.radius_mm);
@@ -74,9 +72,9 @@ impl WideChamber {
 }
 
 /// A skeleton with one chamber taken out.
-struct WithoutChamber {
-    skeleton: Skeleton,
-    mouths: Vec<JointId>,
+pub(super) struct WithoutChamber {
+    pub skeleton: Skeleton,
+    pub mouths: Vec<JointId>,
     /// The radius of the widest free end among the vessels that leave the chamber.
     widest_attached_end_mm: f64,
     /// The radius of the widest free end among all vessels.
@@ -84,7 +82,7 @@ struct WithoutChamber {
 }
 
 impl WithoutChamber {
-    fn new(whole: &Skeleton, chamber: &WideChamber, scale: f64) -> Self {
+    pub(super) fn new(whole: &Skeleton, chamber: &WideChamber, scale: f64) -> Self {
         let gaps_mm: IdVec<JointId, f64> = whole
             .joints
             .iter()
@@ -157,7 +155,7 @@ impl WithoutChamber {
         self.is_fed_from_elsewhere(radius_mm, scale) && (radius_mm < AORTA_RADII[1].at(scale) || span_mm < radius_mm)
     }
 
-    fn is_fed_from_elsewhere(&self, radius_mm: f64, scale: f64) -> bool {
+    pub(super) fn is_fed_from_elsewhere(&self, radius_mm: f64, scale: f64) -> bool {
         let trunks = self
             .mouths
             .iter()
@@ -167,78 +165,10 @@ impl WithoutChamber {
         self.widest_attached_end_mm > HEALTHY_SHARE * trunk_mm
             && (radius_mm < AORTA_RADII[1].at(scale) || starts_elsewhere)
     }
-
-    /// If every vessel only passes beside the chamber, the links that mend those whose axis it drew in.
-    fn passing_links(&self, chamber: &WideChamber, scale: f64) -> Option<Vec<Link>> {
-        let skeleton = &self.skeleton;
-        let is_on_vessel = |&mouth: &JointId| {
-            let around = Forest::new(skeleton, &[mouth]);
-            let is_vessel = |child: &JointId| around.downstream_mm[*child] > TRUNK_LENGTH.at(scale);
-            let neck = around
-                .main_path(skeleton, mouth)
-                .take(HEADING_LENGTH.joints(scale) + VESSEL_WIDTH.joints(scale));
-            neck.into_iter()
-                .any(|joint| around.children(skeleton, joint).filter(is_vessel).count() > 1)
-        };
-        let Ball { centre, radius_mm } = chamber.widest;
-        let is_beside = |link: &Link| {
-            let [from, to] = link.map(|mouth| skeleton[mouth].position);
-            let share = ((centre - from).dot(to - from) / from.distance_squared(to)).clamp(0.0, 1.0);
-            from.lerp(to, share).distance(centre) > BESIDE_CHAMBER_RADII * radius_mm
-        };
-        let mut mouths = self.mouths.clone();
-        if mouths.len() != 2 && mouths.iter().all(is_on_vessel) {
-            return (!mouths.is_empty()).then(Vec::new);
-        }
-        // The widest two are one trunk, and the others are branches whose forks the chamber hides.
-        let radius_mm = |mouth: &JointId| trunk_radius_beyond_mm(skeleton, *mouth, scale).unwrap_or(0.0);
-        mouths.sort_by(|a, b| radius_mm(b).total_cmp(&radius_mm(a)));
-        let to_nearest_wider = |(index, &mouth): (usize, &JointId)| {
-            let links = mouths[..index].iter().map(|&wider| [wider, mouth]);
-            links.min_by(|a, b| {
-                skeleton
-                    .distance_mm(a[0], mouth)
-                    .total_cmp(&skeleton.distance_mm(b[0], mouth))
-            })
-        };
-        let links: Vec<Link> = mouths.iter().enumerate().filter_map(to_nearest_wider).collect();
-        (!links.is_empty() && links.iter().all(is_beside)).then_some(links)
-    }
-}
-
-/// Takes out of the skeleton each chamber that an artery only passes beside, unless it holds a `kept` joint. The veins
-/// are found later, and a coronary sinus is no such chamber: it is long.
-pub fn set_leaks_aside(skeleton: &mut Skeleton, wide_balls: &[Ball], kept: &[JointId], scale: f64) -> Vec<NonArtery> {
-    let mut leaks = Vec::new();
-    for chamber in WideChamber::all(wide_balls) {
-        let (without, Ball { centre, radius_mm }) = (WithoutChamber::new(skeleton, &chamber, scale), chamber.widest);
-        let is_lost =
-            |&joint: &JointId| without.skeleton[joint].neighbours.is_empty() && !skeleton[joint].neighbours.is_empty();
-        let mut joints: Vec<JointId> = skeleton.ids().filter(is_lost).collect();
-        joints.sort_by(|&a, &b| skeleton[b].radius_mm.total_cmp(&skeleton[a].radius_mm));
-        let goes_on_wide = without.mouths.iter().any(|&mouth| {
-            trunk_radius_beyond_mm(&without.skeleton, mouth, scale)
-                > Some(VEIN_TRUNK_RADIUS.at(scale).max(VEIN_TRUNK_SHARE * radius_mm))
-        });
-        let is_leak = !joints.is_empty()
-            && !goes_on_wide
-            && without.is_fed_from_elsewhere(radius_mm, scale)
-            && !joints.iter().any(|joint| kept.contains(joint));
-        if let Some(crossings) = without.passing_links(&chamber, scale).filter(|_| is_leak) {
-            let message = format!(
-                "A body {:.0} mm wide hangs on the side of an artery. Took it for a leak into a chamber or the atrial \
-                 appendage, and set it aside. A saccular aneurysm would look the same.",
-                2.0 * radius_mm
-            );
-            let notice = Notice::new(NoticeKind::LeakFound, message).at([centre]);
-            leaks.push(NonArtery::detach(NonArteryKind::Leak, joints, &crossings, notice, skeleton, scale));
-        }
-    }
-    leaks
 }
 
 /// The radius of the vessel at a mouth, clear of its funnel.
-fn trunk_radius_beyond_mm(skeleton: &Skeleton, mouth: JointId, scale: f64) -> Option<f64> {
+pub(super) fn trunk_radius_beyond_mm(skeleton: &Skeleton, mouth: JointId, scale: f64) -> Option<f64> {
     let forest = Forest::new(skeleton, &[mouth]);
     median(
         forest

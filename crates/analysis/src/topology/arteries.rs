@@ -6,7 +6,7 @@ use super::non_arteries::{self, NonArtery};
 use super::remarks::Remarks;
 use super::surroundings::AnatomicalSetting;
 use super::taper::Taper;
-use super::{aorta, calibre, fragments, veins};
+use super::{aorta, calibre, fragments, leaks, veins};
 use crate::axis::skeleton::{Ball, JointId, Skeleton};
 use crate::axis::straighten::UndirectedAxis;
 
@@ -29,7 +29,7 @@ impl<'a> Arteries<'a> {
     ) -> Self {
         let (scale, kept) = (setting.scale, non_arteries::locate_kept(&skeleton, &edits.veins, remarks));
         calibre::even_out(&mut skeleton, scale);
-        let mut non_arteries = aorta::set_leaks_aside(&mut skeleton, &axis.wide_balls, &kept, scale);
+        let mut non_arteries = leaks::set_leaks_aside(&mut skeleton, &axis.wide_balls, &kept, scale);
         let is_in_leak = |ball: &&Ball| {
             let mut joints = non_arteries.iter().flat_map(|leak| &leak.joints);
             joints.any(|&joint| {

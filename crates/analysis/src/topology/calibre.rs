@@ -75,14 +75,20 @@ fn evened(radii_mm: &[f64], scale: f64) -> Vec<f64> {
     let beside_mm = opened(&with_level_ends(&filled_mm, scale), lesion / 2);
     // Near an end, a wide stretch is the start of a trunk and not a hump.
     let is_inner = |index: usize| (start..radii_mm.len().saturating_sub(start)).contains(&index);
-    let cut = |index: usize| {
-        if is_inner(index) {
-            filled_mm[index].min(RIPPLE_RATIOS[1] * beside_mm[index])
-        } else {
-            filled_mm[index]
-        }
-    };
-    (0..radii_mm.len()).map(cut).collect()
+    let mut evened_mm = filled_mm.clone();
+    let humps: Vec<usize> = (0..radii_mm.len())
+        .filter(|&index| is_inner(index) && filled_mm[index] > beside_mm[index])
+        .collect();
+    for hump in humps.chunk_by(|before, after| before + 1 == *after) {
+        // A dilatation says nothing of its vessel's calibre, whereas a ripple does.
+        let is_dilatation = hump
+            .iter()
+            .any(|&index| filled_mm[index] > DILATATION_RATIO * beside_mm[index]);
+        let limit = if is_dilatation { 1.0 } else { RIPPLE_RATIOS[1] };
+        hump.iter()
+            .for_each(|&index| evened_mm[index] = filled_mm[index].min(limit * beside_mm[index]));
+    }
+    evened_mm
 }
 
 /// The radii with any narrowing towards either end (a cap or an ostial stenosis) levelled. Otherwise a short vessel

@@ -24,6 +24,7 @@ mod fused_vessels;
 mod graft_candidates;
 mod graft_finding;
 mod grafts;
+mod leaks;
 mod loops;
 mod non_arteries;
 mod opening;

@@ -54,6 +54,8 @@ pub const MAX_BEND_DEGREES: f64 = 65.0;
 pub const LONGEST_LESION: AdultMm = AdultMm(45.0);
 /// Fitted: a healthy vessel's dips keep this share of the radius beside them, and its humps stay within this ratio.
 pub const RIPPLE_RATIOS: [f64; 2] = [0.9, 1.3];
+/// Fitted: a hump of this ratio is a dilatation for certain.
+pub const DILATATION_RATIO: f64 = 1.8;
 /// Anatomy: a very wide left main.
 pub const MAX_CORONARY_RADIUS: AdultMm = AdultMm(3.5);
 
@@ -105,8 +107,8 @@ pub const LEVEL_RATIO: f64 = 1.15;
 
 /// Fitted: two vessels that touch. Cutting them apart costs as much again if the contact is as wide as they are.
 pub const CONTACT_COST: f64 = 2.0;
-/// A vessel that runs back beside its parent. It costs as much as the same reversal at one junction.
-pub const U_TURN_COST: f64 = 2.0;
+/// Fitted: a vessel that runs back beside its parent. Twice this makes the cuts of some loops unsteady.
+pub const U_TURN_COST: f64 = 1.0;
 /// Fitted: each further source of blood for one connected lumen. A neck in it is far more often a lesion.
 pub const SECOND_SOURCE_COST: f64 = 10.0;
 /// Fitted: the cost lengths of a gap, in radii of the vessel beyond it: from a stump, and from the side of a vessel.

@@ -51,6 +51,9 @@ pub fn find(skeleton: &Skeleton, setting: &AnatomicalSetting, plain: &Hypothesis
     }
     let second =
         widest_apart_from(&[trusted, &[first]].concat()).and_then(|sinus| draining_to(sinus, skeleton, setting));
+    // A wide vessel that leads to one of a likely pair of ostia is a dilated artery.
+    let may_be_vein = |veins: &Veins| veins.is_sure || !trusted.iter().any(|ostium| veins.tree.order.contains(ostium));
+    let [veins, second] = [veins, second].map(|veins| veins.filter(may_be_vein));
     second.filter(|second| second.is_sure || veins.is_none()).or(veins)
 }
 

@@ -10,6 +10,7 @@ use crate::study::{Input, LabelledVessel, Role, Structure};
 
 /// Two masks that share more of the smaller one are two segmentations of it, and stay apart so that the user is told.
 const MAX_OVERLAP_SHARE: f64 = 0.5;
+const MAX_VESSEL_RADIUS_MM: f64 = 2.5;
 /// About one sample for each square millimetre of a main vessel.
 const SAMPLES_PER_FACE: usize = 600;
 
@@ -20,9 +21,12 @@ pub fn join_masks(inputs: &mut Vec<Input>, progress: &Progress) -> Result<(), Im
         let (input, meaning) = (&inputs[index], names[index].meaning);
         let map = &input.label_source.as_ref()?.map;
         let [only] = &map.segments[..] else { return None };
+        // One short vessel may run along the voxels' rows, and then has long chords.
+        let mesh = &input.source.mesh;
+        let is_thin = map.is_thin(only) || 2.0 * mesh.volume() / mesh.area() < MAX_VESSEL_RADIUS_MM;
         let is_arteries = match input.role {
             Some(role) => role == Role::Arteries && input.structure != Some(Structure::Aorta),
-            None => map.is_thin(only) && matches!(meaning, None | Some(Meaning::Coronary | Meaning::Artery)),
+            None => is_thin && matches!(meaning, None | Some(Meaning::Coronary | Meaning::Artery)),
         };
         let name = match input.structure {
             Some(Structure::Artery(kind)) => Some(kind.to_string()),
