@@ -147,7 +147,7 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
         LumenShares::new(lumen, &arteries.straightened, tree, &analysis.topology.replaced_joints, rules.lumen)
     );
 
-    stage!("pressure with its range", analysis.estimate_pressure(Default::default(), &[]));
+    stage!("pressure with its range", analysis.estimate_pressure(Default::default(), &Default::default()));
     let diameters_mm =
         anatomy::lesion_free_diameters_mm(tree, &analysis.findings.stenoses, &analysis.findings.dilatations);
     let supply = |model: SupplyModel| match model {

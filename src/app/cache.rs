@@ -6,7 +6,7 @@ use std::sync::{Arc, Weak};
 
 use coraxis_analysis::anatomy::{Segment, ThicknessStats};
 use coraxis_analysis::axis::{BranchId, NodeId};
-use coraxis_analysis::figures::VesselCourse;
+use coraxis_analysis::figures::{SeptalOption, VesselCourse};
 use coraxis_analysis::pipeline::AxisStep;
 use coraxis_analysis::study::Delivery;
 use coraxis_analysis::territory::{DeliveryPlan, Region};
@@ -85,6 +85,7 @@ pub struct PaneCache {
     pub section: Memo<SectionKey, Option<Arc<CutFace>>>,
     pub stage: Memo<StageKey, Option<SharedGeometry>>,
     pub plan: Memo<Delivery, Option<DeliveryPlan>>,
+    pub septal_options: Memo<Delivery, Option<Vec<SeptalOption>>>,
     pub marked_wall: Memo<MarksKey, Option<SharedGeometry>>,
     /// For each supply model, the node that supplies each vertex of the wall.
     pub owners_by_model: Memo<(), Arc<Vec<Vec<NodeId>>>>,

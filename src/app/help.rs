@@ -45,7 +45,7 @@ pub fn keys(ui: &mut Ui) {
         ("F, H".into(), "Fit the view, go to the home view"),
         ("1 to 6".into(), "Anterior, posterior, left, right, superior, inferior"),
         ("V, B, G".into(), "Type a C-arm angle, best view, angiogram"),
-        ("M".into(), "Measure a stretch of vessel"),
+        ("M".into(), "Place a stent, and measure the vessel under it"),
         ("C, Page Up, Page Down".into(), "Cut the wall open, move the plane"),
         ("P, S".into(), "Next standard plane; 3D, section or both"),
         ("Tab, then arrows".into(), "Reach any handle, and move it"),

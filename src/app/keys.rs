@@ -124,12 +124,10 @@ fn press(document: &Document, tab: Tab, key: Key, is_shifted: bool) -> Vec<Actio
                 SelectionChange::Tool(Tool::Obstruct).into(),
             ];
         }
-        Key::M if document.selection.stretch.is_some() => Some(SelectionChange::Stretch(None).into()),
         Key::M => {
-            return vec![
-                SelectionChange::Stretch(document.initial_stretch()).into(),
-                Action::OpenTab(Tab::Profile),
-            ];
+            return document
+                .initial_stretch()
+                .map_or_else(Vec::new, |stretch| Action::place_stent(stretch, Tab::Profile).into());
         }
         Key::O => document.interest().map(|interest| Action::Obstruct {
             node: match interest {

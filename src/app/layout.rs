@@ -5,8 +5,8 @@ use egui::{Frame, Margin, Panel, Rect, RichText, Ui, UiBuilder};
 use super::cache::PaneCache;
 use super::canvas::Graphics;
 use super::panes::{
-    at_risk, branch_table, branch_tree, bulls_eye, delivery, inputs, low_pressure_mass, notices, pressure, profile,
-    section, segments, stages, stenoses, supply, welcome,
+    at_risk, branch_table, branch_tree, bulls_eye, delivery, inputs, low_pressure_mass, notices, plan, pressure,
+    profile, section, segments, stages, stenoses, supply, welcome,
 };
 use super::state::State;
 use super::{drawing, legend, theme, toolbar, viewport};
@@ -18,8 +18,8 @@ const BULLS_EYE_CONTROLS_POINTS: f32 = 70.0;
 /// The smallest side at which the bull's-eye is worth drawing.
 const MIN_BULLS_EYE_POINTS: f32 = 190.0;
 
-/// A tab with a reformat or a pullback starts this much taller than the others.
-const TALL_TAB_EXTRA_POINTS: f32 = 90.0;
+/// Every tab has the same height, so that the tab bar stays under the pointer. A reformat and a pullback need this much.
+const MIN_TAB_POINTS: f32 = 220.0;
 
 pub struct LayoutOutput {
     pub actions: Vec<Action>,
@@ -50,18 +50,11 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, cache: &PaneCache, graphics: &mu
         .default_size(left)
         .size_range(260.0..=520.0);
     let left = left.show(ui, |ui| left_column(ui, state));
-    let is_tall = state.shows_reformat() || state.pressure.is_some();
-    let (name, height) = if is_tall {
-        ("tall tabs", bottom + TALL_TAB_EXTRA_POINTS)
-    } else {
-        ("tabs", bottom)
-    };
-    let (usual_height, min_height) = (bottom, if is_tall { 240.0 } else { 120.0 });
-    let bottom = Panel::bottom(name)
+    let bottom = Panel::bottom("tabs")
         .frame(frame(14, 8))
         .resizable(true)
-        .default_size(height)
-        .size_range(min_height..=600.0);
+        .default_size(bottom)
+        .size_range(MIN_TAB_POINTS..=600.0);
     let bottom = bottom.show(ui, |ui| tabs(ui, state));
     let right = Panel::right("branches")
         .frame(frame(12, 12))
@@ -88,7 +81,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, cache: &PaneCache, graphics: &mu
         panel_sizes: [
             left.response.rect.width(),
             right.response.rect.width(),
-            if is_tall { usual_height } else { bottom.response.rect.height() },
+            bottom.response.rect.height(),
         ],
     };
     actions.extend((layout != preferences.layout).then_some(Action::SetLayout(layout)));
@@ -140,6 +133,7 @@ fn tabs(ui: &mut Ui, state: &State) -> Vec<Action> {
         Tab::Profile => profile::show(ui, state),
         Tab::Stenoses => stenoses::show(ui, state),
         Tab::Pressure => pressure::show(ui, state),
+        Tab::Plan => plan::show(ui, state),
         Tab::Segments => segments::show(ui, state),
         Tab::Notices => scrolled(ui, |ui| notices::show(ui, state)),
         Tab::Supply => scrolled(ui, |ui| supply::show(ui, state)),
@@ -166,11 +160,18 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
     } else {
         colours.text
     };
+    let table = &state.document.prepared.stenosis_table;
+    let lesions = match (table.rows.len(), table.divider) {
+        (0, _) => "Lesions".into(),
+        (count, None) => format!("Lesions ({count})"),
+        (count, Some(divider)) => format!("Lesions ({} + {} unranked)", divider.row, count - divider.row),
+    };
     let titles = [
         (Tab::Branches, "Territories".into()),
         (Tab::Profile, "Along the vessel".into()),
-        (Tab::Stenoses, counted("Stenoses", state.analysis.findings.stenoses.len())),
+        (Tab::Stenoses, lesions.into()),
         (Tab::Pressure, "Pressure".into()),
+        (Tab::Plan, "Plan".into()),
         (Tab::Segments, "Segments".into()),
         (Tab::Notices, counted("Notices", notices.len()).color(notice_colour)),
     ];
@@ -185,11 +186,16 @@ fn tab_row(ui: &mut Ui, state: &State) -> Option<Action> {
         titles
             .into_iter()
             .for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
-        ui.add_space(18.0);
-        for (option, title) in further {
-            let colour = if state.tab == option { colours.text } else { colours.faint };
-            ui.selectable_value(&mut tab, option, RichText::new(title).color(colour));
-        }
+        let open = further.into_iter().find(|&(option, _)| option == state.tab);
+        let button = egui::Button::selectable(
+            open.is_some(),
+            open.map_or("More…".into(), |(_, title)| format!("More: {title}")),
+        );
+        egui::containers::menu::MenuButton::from_button(button).ui(ui, |ui| {
+            further
+                .into_iter()
+                .for_each(|(option, title)| _ = ui.selectable_value(&mut tab, option, title));
+        });
     });
     (tab != state.tab).then_some(Action::OpenTab(tab))
 }

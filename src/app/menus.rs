@@ -9,7 +9,7 @@ use egui::{Button, Ui};
 
 use super::state::State;
 use super::widgets;
-use crate::workspace::{Action, DrawingStep, SelectionChange, Tab};
+use crate::workspace::{Action, DrawingStep};
 
 const COMMON_KINDS: [VesselKind; 6] = [
     VesselKind::Lad,
@@ -135,17 +135,14 @@ pub fn node_menu(ui: &mut Ui, state: &State, node: NodeId) -> Vec<Action> {
     let mut actions =
         Vec::from_iter(entry(ui, "Add an obstruction here", true, Action::Obstruct { node, is_added: true }));
     actions.extend(entry(ui, "Best view of this place", true, Action::BestView(ViewTarget::Node(node))));
-    if ui.button("Measure a stretch here").clicked() {
-        actions.extend([
-            SelectionChange::Stretch(Some(analysis.stretch_around(node))).into(),
-            Action::OpenTab(Tab::Profile),
-        ]);
+    if ui.button("Place a virtual stent here").clicked() {
+        actions.extend(state.place_stent(analysis.stretch_around(node)));
     }
     if ui
-        .add_enabled(state.document.case.why_no_pressure().is_none(), Button::new("Place a virtual stent here"))
+        .add_enabled(state.document.case.why_no_pressure().is_none(), Button::new("Land a virtual graft here"))
         .clicked()
     {
-        actions.extend(state.place_stent(analysis.stretch_around(node)));
+        actions.extend(state.land_graft(node));
     }
     ui.separator();
     let is_on_loop = analysis.topology.cuts.iter().any(|cut| cut.can_move_to(position));

@@ -16,7 +16,7 @@ use glam::{DVec3, Vec3};
 use super::cache::{MarksKey, PaneCache, SectionKey, StageKey};
 use crate::render::SharedGeometry;
 use crate::view::{self, CutFace, Emphasis, Picker, SceneBuilder, SectionLayout};
-use crate::workspace::{Action, CloseUp, Document, LookChange, SelectionChange, Tab};
+use crate::workspace::{Action, CloseUp, Document, LookChange, SelectionChange, Tab, Tool};
 
 /// A lesion's close-up shows this length of vessel in addition to the lesion's own.
 const AROUND_LESION_MM: f64 = 55.0;
@@ -31,7 +31,7 @@ pub struct State<'a> {
     pub emphasis: Emphasis,
     /// The planned infusion sites, while their tab is open.
     pub plan: Option<DeliveryPlan>,
-    /// The estimated pressure, while its tab is open.
+    /// The estimated pressure, while a tab that shows it is open.
     pub pressure: Option<Pressure<'a>>,
     pub cut_face: Option<Arc<CutFace>>,
     marked_wall: Option<SharedGeometry>,
@@ -50,7 +50,7 @@ impl<'a> State<'a> {
                     .get(delivery.clone(), |delivery| analysis.plan_delivery(delivery))
             })
             .flatten();
-        let pressure = (tab == Tab::Pressure).then(|| document.case.pressure()).flatten();
+        let pressure = tab.shows_pressure().then(|| document.case.pressure()).flatten();
         let shown_pressure = pressure
             .as_ref()
             .map(|pressure| if selection.shows_unstented { &pressure.before } else { &pressure.after });
@@ -131,14 +131,36 @@ impl<'a> State<'a> {
         }
     }
 
+    /// Whether the plan's stents and grafts are drawn on the heart.
+    pub fn shows_plan(&self) -> bool {
+        self.tab.shows_pressure() || self.tab == Tab::Profile
+    }
+
     /// Places a stent, and shows what it does.
-    pub fn place_stent(&self, stretch: Stretch) -> [Action; 5] {
+    pub fn place_stent(&self, stretch: Stretch) -> Vec<Action> {
+        let tab = if self.shows_plan() { self.tab } else { Tab::Plan };
+        [self.reveal(stretch.distal())]
+            .into_iter()
+            .chain(Action::place_stent(stretch, tab))
+            .collect()
+    }
+
+    /// Lands a graft, and shows what it does.
+    pub fn land_graft(&self, node: NodeId) -> [Action; 4] {
         [
-            self.reveal(stretch.distal()),
-            Change::AddStent(stretch).into(),
-            SelectionChange::Stretch(None).into(),
-            SelectionChange::Lesion(stretch.distal()).into(),
-            Action::OpenTab(Tab::Pressure),
+            Change::AddBypass(node).into(),
+            SelectionChange::Tool(Tool::Obstruct).into(),
+            SelectionChange::Lesion(node).into(),
+            Action::OpenTab(if self.tab.shows_pressure() { self.tab } else { Tab::Plan }),
+        ]
+    }
+
+    /// Selects a lesion, and brings it into view.
+    pub fn look_at_lesion(&self, node: NodeId) -> [Action; 3] {
+        [
+            SelectionChange::Lesion(node).into(),
+            SelectionChange::CloseUp(self.close_up(node)).into(),
+            self.reveal(node),
         ]
     }
 

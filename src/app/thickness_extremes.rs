@@ -14,7 +14,7 @@ pub fn buttons(ui: &mut Ui, spread: ThicknessStats) -> Vec<Action> {
     for (title, value_mm, point) in patches {
         let button = ui.small_button(format!("{title} {value_mm:.1} mm"));
         if button
-            .on_hover_text("Show this patch of the wall, which is about a centimetre across")
+            .on_hover_text(format!("Show this patch of the wall. {}", coraxis_export::presentation::wall::CALIPER_NOTE))
             .clicked()
         {
             actions.extend(Action::show_wall_at(point));

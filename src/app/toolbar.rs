@@ -237,7 +237,7 @@ fn switches(ui: &mut Ui, document: &Document, tab: Tab, actions: &mut Vec<Action
             .clicked()
         {
             actions.push(LookChange::Style(Look { colouring, is_angiogram: false, ..look.clone() }).into());
-            actions.extend((tab == Tab::Pressure).then_some(Action::OpenTab(Tab::Branches)));
+            actions.extend(tab.shows_pressure().then_some(Action::OpenTab(Tab::Branches)));
         }
     }
     let why_not = document.case.why_no_pressure();

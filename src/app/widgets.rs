@@ -148,3 +148,41 @@ pub fn segment_badge(ui: &Ui, bounds: Rect, at: Pos2, segment: Segment) -> Rect 
     painter.text(at, egui::Align2::CENTER_CENTER, segment.number(), theme::bold(11.0), Color32::WHITE);
     Rect::from_center_size(at, vec2(18.0, 18.0))
 }
+
+/// A field for a number that may be left out. Returns its new value, if that was changed.
+pub fn optional_number(
+    ui: &mut Ui,
+    title: &str,
+    value: Option<f64>,
+    range: std::ops::RangeInclusive<f64>,
+    unit: &str,
+    decimals: usize,
+) -> Option<Option<f64>> {
+    let mut shown = value.unwrap_or(0.0);
+    let field = ui.horizontal(|ui| {
+        let label = ui.weak(title);
+        let text = |value: f64, _| {
+            if value > 0.0 {
+                format!("{value:.decimals$} {unit}")
+            } else {
+                "type it".into()
+            }
+        };
+        let number = |text: &str| {
+            text.trim_end_matches(unit)
+                .trim()
+                .replace(',', ".")
+                .parse()
+                .ok()
+                .or(text.is_empty().then_some(0.0))
+        };
+        let field = egui::DragValue::new(&mut shown)
+            .range(0.0..=*range.end())
+            .speed(range.end() / 800.0)
+            .update_while_editing(false);
+        ui.add(field.custom_formatter(text).custom_parser(number))
+            .labelled_by(label.id)
+    });
+    let typed = Some(shown).filter(|shown| range.contains(shown));
+    (field.inner.changed() && typed != value).then_some(typed)
+}

@@ -121,6 +121,9 @@ fn load(options: &AnalyzeOptions, progress: &Progress) -> Result<OpenedCase, Fai
     study.label = options.label.clone().unwrap_or(study.label);
     options.common.apply_to(&mut study);
     study.ventricle_mass_g = options.ventricle_mass.or(study.ventricle_mass_g);
+    study.chosen_plan = options.plan.unwrap_or(study.chosen_plan);
+    study.conclusion = options.conclusion.clone().unwrap_or(study.conclusion);
+    study.body_surface_m2 = options.body_surface.or(study.body_surface_m2);
     study.shows_withheld |= options.show_withheld;
     if options.update_names {
         study.edits.vessels.naming = Naming::Current;

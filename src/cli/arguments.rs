@@ -65,6 +65,12 @@ pub struct AnalyzeOptions {
     /// What to call the case in the study and the report
     #[arg(long, value_name = "TEXT")]
     pub label: Option<String>,
+    /// Your own conclusion, for the report's first page
+    #[arg(long, value_name = "TEXT")]
+    pub conclusion: Option<String>,
+    /// The patient's body surface, by which the wall's mass is divided
+    #[arg(long, value_name = "M2", value_parser = among(Study::BODY_SURFACE_M2))]
+    pub body_surface: Option<f64>,
     #[command(flatten)]
     pub common: Common,
 
@@ -80,9 +86,15 @@ pub struct AnalyzeOptions {
     /// Name the branches of an older study by today's rules
     #[arg(long, help_heading = "Corrections")]
     pub update_names: bool,
-    /// A virtual stent, which restores the healthy diameter from FROM to TO mm along a branch; repeatable
+    /// A virtual stent from FROM to TO mm along a branch, of the proposed diameter or as in LAD:5-23x3.0; repeatable
     #[arg(long, value_name = "NAME:FROM-TO", help_heading = "Pressure")]
     pub stent: Vec<String>,
+    /// A virtual graft from the aorta that lands here; repeatable
+    #[arg(long, value_name = PLACE, value_parser = place, allow_hyphen_values = true, help_heading = "Pressure")]
+    pub bypass: Vec<Place>,
+    /// Which of a study's two plans gets these stents and grafts, and gives the pressure
+    #[arg(long, value_enum, ignore_case = true, help_heading = "Pressure")]
+    pub plan: Option<coraxis_analysis::study::PlanId>,
     /// Set the total flow into the ostia; without a myocardium it leaves at the vessels' tips
     #[arg(long, value_name = "ML_MIN", value_parser = among(BoundaryConditions::INFLOW_ML_MIN), conflicts_with = "flow_per_gram", help_heading = "Pressure")]
     pub inflow: Option<f64>,

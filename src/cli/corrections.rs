@@ -4,6 +4,7 @@ use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::{Case, Change, Click, Sketch};
 use coraxis_analysis::figures::{PlaceError, Stretch};
 use coraxis_analysis::pipeline::Analysis;
+use coraxis_analysis::study::Stent;
 use coraxis_analysis::study::TargetPatch;
 use coraxis_analysis::topology::{Drawing, Review};
 use coraxis_geometry::ids::Span;
@@ -38,7 +39,8 @@ pub fn apply(mut case: Case, options: &AnalyzeOptions, progress: &Progress) -> R
         name_changes,
         lesion_reviews,
         supply_changes,
-        stent_changes,
+        plan_changes,
+        stent_diameters,
         obstructions_and_delivery,
         discard_changes,
     ] {
@@ -180,17 +182,44 @@ fn stretch(analysis: &Analysis, text: &str) -> Result<Span<NodeId>, PlaceError> 
     Ok(Span::inclusive(from.min(to), from.max(to)))
 }
 
-fn stent_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
-    let stent = |text: &String| {
-        let nodes = stretch(&case.analysis, text)?;
-        if nodes.len() < 2 {
-            return Err(Failure::Usage(format!(
-                "the stent {text} has no length. Give two distances, such as LAD:5-20."
-            )));
-        }
-        Ok(Change::AddStent(Stretch { ends: [nodes.start, nodes.last()] }))
-    };
-    options.stent.iter().map(stent).collect()
+/// A stent as `NAME`, `NAME:FROM-TO` or `NAME:FROM-TOxDIAMETER`.
+fn stent(analysis: &Analysis, text: &str) -> Result<(Stretch, Option<f64>), Failure> {
+    let sized = text.rsplit_once('x').filter(|(place, _)| place.contains(':'));
+    let (place, diameter_mm) = sized
+        .and_then(|(place, size)| Some((place, Some(size.parse().ok()?))))
+        .unwrap_or((text, None));
+    let (nodes, [least_mm, most_mm]) =
+        (stretch(analysis, place)?, [Stent::DIAMETER_MM.start(), Stent::DIAMETER_MM.end()]);
+    if nodes.len() < 2 {
+        return Err(Failure::Usage(format!("the stent {text} has no length. Give two distances, such as LAD:5-20.")));
+    } else if diameter_mm.is_some_and(|diameter_mm| !Stent::DIAMETER_MM.contains(&diameter_mm)) {
+        return Err(Failure::Usage(format!(
+            "the stent {text} must be {least_mm} to {most_mm} mm wide, as in LAD:5-20x3.0."
+        )));
+    }
+    Ok((Stretch { ends: [nodes.start, nodes.last()] }, diameter_mm))
+}
+
+fn plan_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
+    let mut changes = at_each(case, &options.bypass, Change::AddBypass)?;
+    for text in &options.stent {
+        changes.push(Change::AddStent(stent(&case.analysis, text)?.0));
+    }
+    Ok(changes)
+}
+
+fn stent_diameters(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
+    let mut changes = Vec::new();
+    for text in &options.stent {
+        let (stretch, diameter_mm) = stent(&case.analysis, text)?;
+        let sized = case
+            .plan()
+            .stents
+            .iter()
+            .filter(|placed| placed.stretch == stretch && diameter_mm.is_some());
+        changes.extend(sized.map(|placed| Change::SetStentDiameter { index: placed.index, diameter_mm }));
+    }
+    Ok(changes)
 }
 
 fn obstructions_and_delivery(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {

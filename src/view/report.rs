@@ -1,9 +1,8 @@
 //! Renders the 3D views for the PDF report.
 
-use coraxis_analysis::anatomy::{CArmAngle, Stenosis};
 use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::Case;
-use coraxis_analysis::figures::{OutlineRow, ViewTarget};
+use coraxis_analysis::figures::{Finding, OutlineRow, ViewTarget};
 use coraxis_export::presentation::{ColourScheme, MapColouring, Picture, palette};
 use coraxis_export::report::{Pin, PinKind, RenderedView, ReportViews};
 use glam::Vec2;
@@ -54,7 +53,7 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, meshes: &SceneMeshes, 
         scheme,
         ..Look::default()
     };
-    let lesions: Vec<(char, &Stenosis)> = ('A'..).zip(analysis.main_lesions()).collect();
+    let lesions = analysis.main_findings();
     let cameras = SIDES.map(|(pose, _)| pose.camera(analysis).fitted(meshes.extent.iter().copied(), 1.0));
     // Show all three sides at the same scale.
     let distance = cameras.iter().map(|camera| camera.distance).fold(0.0, f64::max);
@@ -63,7 +62,7 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, meshes: &SceneMeshes, 
         ..ReportViews::default()
     };
     let mut context = RenderContext { renderer, meshes, target: RenderTarget::default() };
-    for &(letter, lesion) in &lesions {
+    for lesion in lesions.iter().filter(|finding| finding.lesion().is_some()) {
         let Some(best) = analysis.best_view(ViewTarget::Node(lesion.node)) else {
             continue;
         };
@@ -75,7 +74,7 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, meshes: &SceneMeshes, 
             size: LESION_SIZE,
         };
         let (caption, pins) =
-            (format!("Simulated angiogram, {}", best.view.angle), setup.lesion_pins(&[(letter, lesion)]));
+            (format!("Simulated angiogram, {}", best.view.angle), setup.lesion_pins(std::slice::from_ref(lesion)));
         views.angiograms.extend(
             setup
                 .render(&mut context, caption, pins)
@@ -98,8 +97,7 @@ pub fn report_views(renderer: &mut Renderer, case: &Case, meshes: &SceneMeshes, 
     };
     for ((setup, marks), (_, title)) in setups.iter().zip(&marked).zip(SIDES) {
         let pins = marks.iter().filter(|pin| !is_shown_elsewhere(pin)).cloned().collect();
-        let caption = format!("{title}, from {}", CArmAngle::of_direction(setup.camera.back()));
-        views.overviews.extend(setup.render(&mut context, caption, pins));
+        views.overviews.extend(setup.render(&mut context, title.into(), pins));
     }
     views
 }
@@ -141,18 +139,23 @@ impl ViewSetup<'_> {
     }
 
     /// Pins for the lesions and for the numbered obstructions.
-    fn marks(&self, lesions: &[(char, &Stenosis)]) -> Vec<Pin> {
+    fn marks(&self, lesions: &[Finding]) -> Vec<Pin> {
         let numbered = (1..).zip(self.case.obstructed_nodes());
         let obstructions =
             numbered.filter_map(|(number, node)| self.pin(PinKind::Obstruction, format!("{number}"), node));
         self.lesion_pins(lesions).into_iter().chain(obstructions).collect()
     }
 
-    fn lesion_pins(&self, lesions: &[(char, &Stenosis)]) -> Vec<Pin> {
-        let pin = |(letter, lesion): &(char, &Stenosis)| {
-            self.pin(PinKind::Lesion, format!("{letter} {}", lesion.marker_text()), lesion.marked_node())
+    fn lesion_pins(&self, lesions: &[Finding]) -> Vec<Pin> {
+        let pin = |lesion: &Finding| {
+            self.pin(PinKind::Lesion, format!("#{} {}", lesion.number, lesion.marker_text()), lesion.marked_node())
         };
-        lesions.iter().filter_map(pin).collect()
+        // A ring around a hidden lesion would seem to lie on the vessel in front.
+        lesions
+            .iter()
+            .filter_map(pin)
+            .filter(|pin| !pin.is_behind_wall)
+            .collect()
     }
 
     /// Adds the names of the larger named vessels, each where it is visible and clear of other pins.

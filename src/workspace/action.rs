@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::Change;
-use coraxis_analysis::figures::ViewTarget;
+use coraxis_analysis::figures::{Stretch, ViewTarget};
 use coraxis_analysis::study::Role;
 use coraxis_export::presentation::Picture;
 use glam::DVec3;
@@ -111,6 +111,15 @@ pub enum Reply {
 }
 
 impl Action {
+    /// Adds a stent to the chosen plan, and shows it in a tab.
+    pub fn place_stent(stretch: Stretch, tab: Tab) -> [Self; 3] {
+        [
+            Change::AddStent(stretch).into(),
+            SelectionChange::Lesion(stretch.distal()).into(),
+            Self::OpenTab(tab),
+        ]
+    }
+
     /// Selects a point of the wall, and brings it into view.
     pub fn show_wall_at(point: DVec3) -> [Self; 2] {
         [

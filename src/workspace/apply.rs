@@ -94,11 +94,11 @@ impl Workspace {
 
     pub(super) fn open_tab(&mut self, tab: Tab) {
         self.preferences.tab = tab;
-        self.edit(|document| document.view.look.is_angiogram &= tab != Tab::Pressure);
+        self.edit(|document| document.view.look.is_angiogram &= !tab.shows_pressure());
         if let Some(document) = self
             .document
             .as_mut()
-            .filter(|document| document.selection.tool == Tool::PaintTarget)
+            .filter(|document| matches!(document.selection.tool, Tool::PaintTarget | Tool::LandGraft))
         {
             document.selection.tool = Tool::Obstruct;
         }

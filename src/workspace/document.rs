@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use coraxis_analysis::anatomy::VesselKind;
 use coraxis_analysis::axis::{BranchId, NodeId};
 use coraxis_analysis::case::{Case, Change, Obstruction};
-use coraxis_analysis::figures::{Stretch, ViewTarget};
+use coraxis_analysis::figures::{PlacedStent, Stretch, ViewTarget};
 use coraxis_analysis::study::Study;
 use coraxis_analysis::unapplied::EditKind;
 use coraxis_export::presentation::MapColouring;
@@ -120,19 +120,13 @@ impl Document {
         self.study().label.trim().is_empty()
     }
 
-    /// What the user is working on: the selected branch, the stretch, the selected lesion, the obstruction, or else the
+    /// What the user is working on: the selected branch, the selected lesion, the obstruction, or else the
     /// top-ranked lesion.
     pub fn interest(&self) -> Option<ViewTarget> {
         let chosen = self.selection.branch.filter(|_| self.selection.is_focused);
         let foremost = || Some(self.case.analysis.top_lesion()?.node);
-        let stretch = self
-            .selection
-            .stretch
-            .filter(|_| self.selection.lesion.is_none())
-            .map(ViewTarget::Stretch);
         chosen
             .map(ViewTarget::Origin)
-            .or(stretch)
             .or(self.selected_node().or_else(foremost).map(ViewTarget::Node))
     }
 
@@ -146,21 +140,31 @@ impl Document {
     /// The vessel that the plots follow.
     pub fn plotted_branch(&self) -> Option<BranchId> {
         let (analysis, tree) = (&self.case.analysis, self.case.analysis.tree());
-        let measured = self
-            .selection
-            .stretch
-            .map(|stretch| tree.nodes[stretch.distal()].branch);
         let obstructed = self.active_obstruction().map(|active| tree.nodes[active.node].branch);
         let fallback = analysis.vessels.find(VesselKind::Lad).or(tree.branches.first_key());
-        self.selection.branch.or(measured).or(obstructed).or(fallback)
+        self.selection.branch.or(obstructed).or(fallback)
     }
 
-    /// The stretch that a new measurement starts with on the plotted vessel: around its obstruction, its top-ranked
+    /// The stent on the plotted vessel that is being looked at, or else the latest one there.
+    pub fn plotted_stent(&self) -> Option<PlacedStent> {
+        let (tree, branch) = (self.case.analysis.tree(), self.plotted_branch()?);
+        let stents = self
+            .case
+            .plan()
+            .stents
+            .iter()
+            .filter(|stent| tree.nodes[stent.stretch.distal()].branch == branch);
+        stents
+            .max_by_key(|stent| self.selected_node().is_some_and(|node| stent.covers(tree, node)))
+            .copied()
+    }
+
+    /// The stretch that a new stent starts with on the plotted vessel: around its obstruction, its top-ranked
     /// lesion, or its middle.
     pub fn initial_stretch(&self) -> Option<Stretch> {
         let analysis = &self.case.analysis;
         let nodes = analysis.tree().branches[self.plotted_branch()?].nodes;
-        let lesions = analysis.findings.stenoses.iter().map(|lesion| lesion.node);
+        let lesions = analysis.lesions_by_priority().into_iter().map(|lesion| lesion.node);
         let mut places = self.selected_node().into_iter().chain(lesions);
         Some(analysis.stretch_around(places.find(|&node| nodes.contains(node)).unwrap_or(nodes.middle())))
     }
@@ -183,18 +187,18 @@ impl Document {
         }
     }
 
-    /// Colours the heart by pressure while the Pressure tab is open, and only then. Returns whether the colouring
+    /// Colours the heart by pressure while a tab that shows it is open, and only then. Returns whether the colouring
     /// changed.
     pub(super) fn follow_tab(&mut self, tab: Tab) -> bool {
         let colouring = match self.look().colouring {
-            _ if tab == Tab::Pressure && self.can_colour_by(MapColouring::Pressure) => MapColouring::Pressure,
+            _ if tab.shows_pressure() && self.can_colour_by(MapColouring::Pressure) => MapColouring::Pressure,
             MapColouring::Pressure => MapColouring::Territory,
             other => other,
         };
         let has_changed = std::mem::replace(&mut self.view.look.colouring, colouring) != colouring;
-        if has_changed && tab == Tab::Pressure && self.selection.branch.is_none() {
-            let worst = self.case.pressure().and_then(|pressure| pressure.worst_lesion());
-            worst.inspect(|&(node, _)| self.select(SelectionChange::Lesion(node)));
+        if has_changed && tab.shows_pressure() && self.selection.branch.is_none() {
+            let first = self.case.analysis.top_lesion().map(|lesion| lesion.node);
+            first.inspect(|&node| self.select(SelectionChange::Lesion(node)));
         }
         has_changed
     }
@@ -246,8 +250,16 @@ impl Document {
         if change.uses_input_index() && self.study().inputs != self.case.study.inputs {
             return;
         }
-        // Show the pressure with stents once the user places or moves one.
-        self.selection.shows_unstented &= !matches!(change, Change::AddStent(_) | Change::MoveStent { .. });
+        // Show the pressure with the plan once the user edits it.
+        self.selection.shows_unstented &= !matches!(
+            change,
+            Change::AddStent(_)
+                | Change::MoveStent { .. }
+                | Change::SetStentDiameter { .. }
+                | Change::AddBypass(_)
+                | Change::MoveBypass { .. }
+                | Change::ChoosePlan(_)
+        );
         change.apply(&mut self.history.present, &self.case.analysis);
         self.refresh();
     }

@@ -25,7 +25,7 @@ impl Default for WindowLayout {
     fn default() -> Self {
         Self {
             window_size: [1440.0, 900.0],
-            panel_sizes: [292.0, 252.0, 232.0],
+            panel_sizes: [292.0, 252.0, 270.0],
         }
     }
 }
@@ -81,7 +81,7 @@ impl Preferences {
             .window_size
             .map(|side| side.clamp(MIN_WINDOW_SIDE, MAX_WINDOW_SIDE));
         // These tabs change what the 3D view shows, and a case should open showing its result.
-        if matches!(preferences.tab, Tab::Stages | Tab::Delivery | Tab::Pressure) {
+        if matches!(preferences.tab, Tab::Stages | Tab::Delivery | Tab::Pressure | Tab::Plan) {
             preferences.tab = Tab::Branches;
         }
         preferences

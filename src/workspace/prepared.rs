@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use coraxis_analysis::axis::{BranchId, NodeId};
 use coraxis_analysis::case::Case;
-use coraxis_analysis::figures::BranchFigures;
+use coraxis_analysis::figures::{BranchFigures, WallFigures};
 use coraxis_export::presentation::{BullsEyeMap, Table, tables};
 use coraxis_geometry::ids::IdVec;
 use coraxis_geometry::progress::{Cancelled, Progress};
@@ -19,6 +19,7 @@ pub struct PreparedCase {
     pub meshes: Arc<SceneMeshes>,
     pub bulls_eye_map: Option<Arc<BullsEyeMap>>,
     pub figures: IdVec<BranchId, BranchFigures>,
+    pub wall_figures: Option<WallFigures>,
     pub branch_table: Table<BranchId>,
     pub stenosis_table: Table<NodeId>,
 }
@@ -44,6 +45,7 @@ impl PreparedCase {
         Ok(Self {
             figures: analysis.branch_figures(),
             branch_table,
+            wall_figures: analysis.wall_figures(),
             stenosis_table,
             meshes,
             bulls_eye_map: map,

@@ -3,7 +3,7 @@
 use coraxis_analysis::anatomy::{Segment, VesselKind};
 use coraxis_analysis::axis::{BranchId, NodeId};
 use coraxis_analysis::case::{Case, Sketch};
-use coraxis_analysis::figures::{Projection, Stretch};
+use coraxis_analysis::figures::Projection;
 use coraxis_analysis::pipeline::AxisStep;
 use coraxis_analysis::study::ObstructionId;
 use coraxis_import::notice::Notice;
@@ -19,6 +19,7 @@ pub enum Tab {
     Profile,
     Stenoses,
     Pressure,
+    Plan,
     Segments,
     Notices,
     Supply,
@@ -28,13 +29,19 @@ pub enum Tab {
 }
 
 impl Tab {
+    /// Whether the heart is coloured by pressure while it is open.
+    pub fn shows_pressure(self) -> bool {
+        matches!(self, Self::Pressure | Self::Plan)
+    }
+
     /// The next tab in the row, wrapping round after the last.
     pub fn next(self) -> Self {
         match self {
             Self::Branches => Self::Profile,
             Self::Profile => Self::Stenoses,
             Self::Stenoses => Self::Pressure,
-            Self::Pressure => Self::Segments,
+            Self::Pressure => Self::Plan,
+            Self::Plan => Self::Segments,
             Self::Segments => Self::Notices,
             Self::Notices => Self::Supply,
             Self::Supply => Self::Delivery,
@@ -52,6 +59,7 @@ pub enum Tool {
     Obstruct,
     AddObstruction,
     PaintTarget,
+    LandGraft,
 }
 
 /// What the pointer is over, in whichever pane.
@@ -108,13 +116,12 @@ pub enum SelectionChange {
     Brush {
         radius_mm: f64,
     },
-    Stretch(Option<Stretch>),
-    /// Whether the heart shows its pressure without the stents.
+    /// Whether the heart shows its pressure without the plan.
     ShowUnstented(bool),
     /// Folds or unfolds a branch in the branch tree.
     Fold(BranchId),
-    /// Folds or unfolds the row of a branch's stubs (its very small, unnamed side branches).
-    FoldStubs(BranchId),
+    /// Folds or unfolds the row of a branch's twigs (its very small, unnamed side branches).
+    FoldTwigs(BranchId),
     Menu(Option<MenuSubject>),
 }
 
@@ -130,15 +137,13 @@ pub struct Selection {
     pub stage: AxisStep,
     pub tool: Tool,
     pub brush_mm: f64,
-    /// The stretch of vessel that is being measured.
-    pub stretch: Option<Stretch>,
     /// The last best view that was asked for, until something else is selected.
     pub best_view: Option<Projection>,
     /// A node of the tree that has contrast in the angiogram, until something else is selected.
     pub injected_node: Option<NodeId>,
     pub lesion: Option<NodeId>,
-    /// The branches whose stubs are listed.
-    pub unfolded_stubs: Vec<BranchId>,
+    /// The branches whose twigs are listed.
+    pub unfolded_twigs: Vec<BranchId>,
     /// The branches that the user has folded or unfolded away from their initial state in the branch tree.
     pub toggled_folds: Vec<BranchId>,
     /// The node under the context menu.
@@ -160,11 +165,10 @@ impl Default for Selection {
             stage: AxisStep::default(),
             tool: Tool::default(),
             brush_mm: DEFAULT_BRUSH_MM,
-            stretch: None,
             best_view: None,
             injected_node: None,
             lesion: None,
-            unfolded_stubs: Vec::new(),
+            unfolded_twigs: Vec::new(),
             toggled_folds: Vec::new(),
             menu: None,
             close_up: None,
@@ -218,14 +222,8 @@ impl Selection {
             SelectionChange::Stage(step) => self.stage = step,
             SelectionChange::Tool(tool) => self.tool = tool,
             SelectionChange::Brush { radius_mm } => self.brush_mm = radius_mm,
-            SelectionChange::Stretch(stretch) => {
-                self.stretch = stretch;
-                if let Some(stretch) = stretch {
-                    (self.branch, self.is_focused) = (Some(branch_of(stretch.distal())), false);
-                }
-            }
             SelectionChange::Fold(branch) => toggle(&mut self.toggled_folds, branch),
-            SelectionChange::FoldStubs(branch) => toggle(&mut self.unfolded_stubs, branch),
+            SelectionChange::FoldTwigs(branch) => toggle(&mut self.unfolded_twigs, branch),
             SelectionChange::Menu(subject) => self.menu = subject,
         }
     }
@@ -237,12 +235,9 @@ impl Selection {
         let find = |node: NodeId| new.analysis.resolve(&old.analysis.anchor(node)).ok();
         let follow = |branch: BranchId| Some(tree.nodes[find(old_tree.branches[branch].nodes.middle())?].branch);
         self.branch = self.branch.and_then(follow);
-        for branches in [&mut self.toggled_folds, &mut self.unfolded_stubs] {
+        for branches in [&mut self.toggled_folds, &mut self.unfolded_twigs] {
             *branches = branches.iter().copied().filter_map(follow).collect();
         }
-        self.stretch = self
-            .stretch
-            .and_then(|Stretch { ends }| Stretch::between(tree, [find(ends[0])?, find(ends[1])?]));
         self.lesion = self.lesion.and_then(find);
         self.close_up = self
             .close_up

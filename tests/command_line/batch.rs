@@ -106,3 +106,27 @@ fn a_batch_says_when_a_saved_figure_has_changed() {
             .all(|name| folder.text(name).contains("figures-changed"))
     );
 }
+
+#[test]
+fn the_tables_for_statistics_have_a_row_for_each_lesion_vessel_and_segment_of_the_result() {
+    let folder = Folder::new();
+    folder.write("cases/one/study.coraxis", study());
+    batch(&folder, &["--pressure"]);
+    folder.write("cases/two/study.coraxis", study());
+    assert_eq!(batch(&folder, &["--pressure"]).status, Some(0));
+    let result: serde_json::Value = serde_json::from_slice(&folder.read("out/one.json")).unwrap();
+    for (name, list) in [
+        ("lesions", "stenoses"),
+        ("vessels", "branches"),
+        ("segments", "aha_segments"),
+    ] {
+        let table = folder.text(&format!("out/cohort-{name}.csv"));
+        let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
+        assert_eq!(rows.len(), 1 + 2 * result[list].as_array().unwrap().len(), "{name}");
+        assert!(rows.iter().all(|row| row.len() == rows[0].len()) && rows[1][1] == env!("CARGO_PKG_VERSION"));
+        if let Some(column) = rows[0].iter().position(|&header| header == "pressure_ratio") {
+            let ratio: f64 = rows[1][column].parse().unwrap();
+            assert!((ratio - result["stenoses"][0]["pressure_ratio"].as_f64().unwrap()).abs() < 1e-4);
+        }
+    }
+}

@@ -38,7 +38,11 @@ fn the_json_has_every_released_field_with_its_type() {
     let folder = Folder::new();
     let mut found = BTreeSet::new();
     describe(&folder.json(&["analyze", STUDY, "--export", "out"]), "analyze", &mut found);
-    describe(&folder.json(&["analyze", STUDY, "--stent", "LAD:3-20"]), "analyze", &mut found);
+    describe(
+        &folder.json(&["analyze", STUDY, "--stent", "LAD:3-20", "--bypass", "RCA:50"]),
+        "analyze",
+        &mut found,
+    );
     describe(&folder.json(&["inspect", "out/at-risk.stl"]), "inspect", &mut found);
     let expected: BTreeSet<String> = include_str!("../fixtures/json-fields.txt")
         .lines()
@@ -104,4 +108,39 @@ fn with_no_display_it_says_why_and_prints_the_demo() {
     let run = Folder::new().run(&[]);
     assert!(run.status == Some(0) && run.stderr.contains("No window can open"));
     assert!(run.stdout.contains("Proximal LAD, before D1"));
+}
+
+#[test]
+fn two_plans_and_a_conclusion_are_saved_and_come_back() {
+    let folder = Folder::new();
+    folder.json(&[
+        "analyze",
+        STUDY,
+        "--stent",
+        "LAD:3-20x2.75",
+        "--conclusion",
+        "Stent it",
+        "--save",
+        "a.coraxis",
+    ]);
+    let made = folder.json(&[
+        "analyze",
+        "a.coraxis",
+        "--plan",
+        "b",
+        "--bypass",
+        "LAD:50",
+        "--body-surface",
+        "1.9",
+        "--save",
+        "b.coraxis",
+    ]);
+    let opened = folder.json(&["analyze", "b.coraxis"]);
+    assert!(made["pressure"] == opened["pressure"] && opened["conclusion"] == "Stent it");
+    assert!(
+        number(&opened, "/pressure/plans/0/stents/0/diameter_mm") == 2.75
+            && number(&opened, "/pressure/bypasses/0/gain") > 0.0
+    );
+    assert_eq!(number(&opened, "/myocardium/mass_g_m2"), number(&opened, "/myocardium/mass_g") / 1.9);
+    folder.assert_refuses(&["analyze", STUDY, "--stent", "LAD:3-20x30"], "1 to 8 mm wide");
 }

@@ -170,7 +170,7 @@ fn a_verdict_moves_a_lesion_between_the_lists_and_can_be_taken_back() {
     let dismissed = judged(&confirmed, Some(Review::Dismissed));
     let found = result(&dismissed);
     assert!(found["stenoses"][0].is_null() && found["dismissed_stenoses"][0]["node"] == node.index());
-    assert!(dismissed.analysis.main_lesions().is_empty() && notice_codes(&dismissed).contains(&"lesion-dismissed"));
+    assert!(dismissed.analysis.main_findings().is_empty() && notice_codes(&dismissed).contains(&"lesion-dismissed"));
     assert!(dismissed.study.edits.flow.verdicts.len() == 1 && result(&judged(&dismissed, None)) == result(&HEART));
 
     let mut healed = dismissed.study.clone();

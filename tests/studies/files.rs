@@ -193,8 +193,13 @@ fn version_6_has_its_scan_its_drawing_and_its_verdict_and_is_refused_without_its
 fn version_6_has_its_stents_and_its_conditions() {
     let case = open(include_bytes!("../fixtures/stents-v6.coraxis")).case;
     let conditions = case.study.conditions;
-    assert!(conditions.aortic_mmhg == 85.0 && conditions.flow_ml_min_g == 4.0 && case.stents.len() == 2);
-    for (stent, (name, ends_mm)) in case.stents.iter().zip([("LAD", [3.0, 20.0]), ("RCA", [30.0, 45.0])]) {
+    assert!(conditions.aortic_mmhg == 85.0 && conditions.flow_ml_min_g == 4.0 && case.plan().stents.len() == 2);
+    for (stent, (name, ends_mm)) in case
+        .plan()
+        .stents
+        .iter()
+        .zip([("LAD", [3.0, 20.0]), ("RCA", [30.0, 45.0])])
+    {
         let is_in_place = |(&end, end_mm)| {
             case.analysis
                 .tree()

@@ -8,6 +8,7 @@ use glam::DVec3;
 pub enum EditKind {
     Obstruction,
     Stent,
+    Bypass,
     Root,
     Cut,
     Removal,
@@ -48,6 +49,7 @@ impl UnappliedEdit {
                 return Notice::new(NoticeKind::ObstructionDropped, message).at(self.place);
             }
             EditKind::Stent => "A virtual stent",
+            EditKind::Bypass => "A virtual graft",
             EditKind::Root => "A moved root",
             EditKind::Cut => "A moved cut",
             EditKind::Removal => "The removal of a vessel",

@@ -7,7 +7,7 @@ use coraxis_analysis::territory::DENSITY_G_PER_ML;
 use crate::presentation::{TableCell, delimited_line};
 use crate::provenance::BYTE_ORDER_MARK;
 
-const HEADERS: [&str; 40] = [
+const HEADERS: [&str; 44] = [
     "case",
     "status",
     "error",
@@ -48,6 +48,10 @@ const HEADERS: [&str; 40] = [
     "lad_by_length_percent",
     "lcx_by_length_percent",
     "rca_by_length_percent",
+    "stenosis_category",
+    "diseased_vessels",
+    "first_finding",
+    "release",
 ];
 
 pub fn header() -> String {
@@ -129,6 +133,18 @@ pub fn row(name: &str, case: &Case) -> String {
         [VesselGroup::Lad, VesselGroup::Lcx, VesselGroup::Rca]
             .map(|group| TableCell::number(analysis.group_percent_by_length(group), 1)),
     );
+    let grade = analysis.stenosis_grade();
+    cells.extend([
+        grade
+            .as_ref()
+            .map_or(TableCell::Empty, |grade| TableCell::text(grade.category)),
+        TableCell::number(grade.map(|grade| grade.diseased.len() as f64), 0),
+        analysis
+            .ranked_findings()
+            .first()
+            .map_or(TableCell::Empty, |first| TableCell::text(analysis.describe_for_scripts(first.node))),
+        TableCell::text(env!("CARGO_PKG_VERSION")),
+    ]);
     line(cells)
 }
 
@@ -149,7 +165,7 @@ fn pressure_cells(pressure: &Pressure) -> [TableCell; 10] {
         .unzip();
     let stented = analysis
         .low_pressure_mass(&pressure.after)
-        .filter(|_| pressure.has_stents());
+        .filter(|_| pressure.is_treated());
     let (node, lowest) = pressure.worst_lesion().unzip();
     [
         TableCell::number(low.map(|amount| amount.mass_g), 1),

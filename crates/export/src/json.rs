@@ -3,7 +3,7 @@
 use coraxis_analysis::anatomy::{Stenosis, Third, VesselGroup};
 use coraxis_analysis::axis::{BranchId, NodeId};
 use coraxis_analysis::case::Case;
-use coraxis_analysis::figures::MuscleAmount;
+use coraxis_analysis::figures::{Finding, MuscleAmount};
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::study::{Role, Study, SupplyRule};
 use coraxis_analysis::territory::{DENSITY_G_PER_ML, FAR_FROM_VESSEL_MM, Region, SupplyModel};
@@ -52,6 +52,10 @@ pub struct JsonResult {
     shares_percent: Option<Value>,
     shares_by_length_percent: Option<Value>,
     supply_rule: SupplyRule,
+    stenosis_category: Option<&'static str>,
+    diseased_vessels: Option<Vec<&'static str>>,
+    findings: Vec<Value>,
+    conclusion: Option<String>,
     at_risk: Option<Value>,
     delivery: Option<Value>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -98,6 +102,7 @@ pub fn result(case: &Case) -> JsonResult {
         scct_segment: analysis.part(id).and_then(|part| part.number),
         attenuation_hu: analysis.scan().and_then(|scan| scan.attenuation_hu(node.position)),
     };
+    let (grade, ranked) = (analysis.stenosis_grade(), analysis.ranked_findings());
     JsonResult {
         format: FORMAT_VERSION,
         version: env!("CARGO_PKG_VERSION"),
@@ -106,7 +111,7 @@ pub fn result(case: &Case) -> JsonResult {
         warnings: case.notices.iter().map(warning).collect(),
         meshes: meshes(study, analysis),
         image: study.scan.as_ref().map(|scan| image(&scan.facts)),
-        myocardium: myocardium(analysis),
+        myocardium: myocardium(study, analysis),
         dominance: analysis.vessels.dominance,
         mirrored: (!analysis.tree().is_empty()).then_some(analysis.vessels.is_mirrored),
         shares_percent: analysis
@@ -115,6 +120,10 @@ pub fn result(case: &Case) -> JsonResult {
         shares_by_length_percent: (!analysis.tree().is_empty())
             .then(|| by_group(analysis, |group| analysis.group_percent_by_length(group))),
         supply_rule: analysis.supplies.rule,
+        stenosis_category: grade.as_ref().map(|grade| grade.category),
+        diseased_vessels: grade.map(|grade| grade.diseased.iter().map(|group| group.name()).collect()),
+        findings: ranked.iter().map(|own| finding(analysis, own)).collect(),
+        conclusion: Some(study.conclusion.clone()).filter(|text| !text.is_empty()),
         at_risk: (!obstructions.is_empty()).then(|| risk(case, &obstructions, &at_risk)),
         delivery: delivery(study, analysis),
         branches: branches(analysis),
@@ -179,9 +188,14 @@ fn image(facts: &ScanFacts) -> Value {
     json!({ "format": facts.format, "voxels": facts.voxels, "spacing_mm": facts.spacing_mm, "hounsfield": facts.is_hounsfield })
 }
 
-fn myocardium(analysis: &Analysis) -> Option<Value> {
+fn myocardium(study: &Study, analysis: &Analysis) -> Option<Value> {
     let (wall, axis) = (analysis.wall()?, analysis.bulls_eye().map(|bulls_eye| bulls_eye.axis));
+    let figures = analysis.wall_figures();
     Some(json!({
+        "thickest_segment": figures.map(|figures| figures.thickest_in.number()),
+        "septal_to_lateral_ratio": figures.and_then(|figures| figures.septal_ratio()),
+        "cavity_ml": figures.map(|figures| figures.cavity_ml),
+        "mass_g_m2": study.body_surface_m2.map(|area_m2| wall.volume_ml * DENSITY_G_PER_ML / area_m2),
         "volume_ml": wall.volume_ml,
         "mass_g": wall.volume_ml * DENSITY_G_PER_ML,
         "surface_mm2": wall.surface_mm2,
@@ -215,7 +229,9 @@ fn risk(case: &Case, obstructions: &[NodeId], region: &Region) -> Value {
 
 fn delivery(study: &Study, analysis: &Analysis) -> Option<Value> {
     let plan = analysis.plan_delivery(&study.delivery)?;
+    let septal = |option: &coraxis_analysis::figures::SeptalOption| json!({ "name": &analysis.names[option.branch], "branch": option.branch, "covered_ml": option.covered_ml, "spilled_ml": option.spilled_ml });
     Some(json!({
+        "septal_branches": analysis.septal_options(&study.delivery).map(|options| options.iter().map(septal).collect::<Vec<_>>()),
         "nodes": plan.sites,
         "descriptions": plan.sites.iter().map(|&node| analysis.describe_for_scripts(node)).collect::<Vec<_>>(),
         "target_ml": plan.target_ml,
@@ -321,11 +337,26 @@ fn grafts(analysis: &Analysis) -> Vec<Value> {
     rows.collect()
 }
 
+fn finding(analysis: &Analysis, finding: &Finding) -> Value {
+    let bifurcation = finding.bifurcation.map(|fork| {
+        json!({ "node": fork.fork, "side_branch": analysis.tree().nodes[fork.exits[1]].branch, "medina": fork.medina_text(), "angle_degrees": fork.degrees })
+    });
+    json!({
+        "number": finding.number,
+        "node": finding.node,
+        "description": analysis.describe_finding(finding),
+        "stenosis_nodes": finding.lesions.iter().map(|lesion| lesion.node).collect::<Vec<_>>(),
+        "bifurcation": bifurcation,
+    })
+}
+
 fn stenoses(analysis: &Analysis, stenoses: &[Stenosis], pressure: Option<&PressureFields>) -> Vec<Value> {
+    let ranked = analysis.lesions_by_priority();
     let rows = stenoses.iter().map(|stenosis| {
         let (behind, part) = (analysis.muscle_behind(stenosis.node), analysis.part(stenosis.node));
         let mut row = json!({
             "node": stenosis.node,
+            "priority": ranked.iter().position(|lesion| lesion.node == stenosis.node).map(|place| place + 1),
             "description": analysis.describe_for_scripts(stenosis.node),
             "part": part.map(|part| part.third),
             "scct_segment": part.and_then(|part| part.number),

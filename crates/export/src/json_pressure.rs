@@ -2,15 +2,17 @@
 
 use coraxis_analysis::anatomy::{Segment, Stenosis};
 use coraxis_analysis::axis::NodeId;
-use coraxis_analysis::case::{Case, Pressure, StentGain};
+use coraxis_analysis::case::{BypassGain, Case, Gain, Pressure, StentGain};
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::pressure::{
     BoundaryConditions, NoPressure, PressureEstimate, PressureRatio, RADIUS_UNCERTAINTY_MM,
 };
+use coraxis_analysis::study::PlanId;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::presentation::pressure::{CAVEAT, stent_title};
+use crate::presentation::plans::{self, bypass_title, stent_title};
+use crate::presentation::pressure::CAVEAT;
 
 #[derive(Serialize, Default)]
 pub struct RatioFields {
@@ -69,7 +71,7 @@ impl<'a> PressureFields<'a> {
         row["pressure_node"] = json!(readings.map(|[_, after]| after.node));
         row["unstented"] = json!(
             readings
-                .filter(|_| !self.case.stents.is_empty())
+                .filter(|_| !self.case.plan().is_empty())
                 .map(|[before, _]| RatioFields::from(before.ratio))
         );
     }
@@ -87,18 +89,23 @@ impl<'a> PressureFields<'a> {
     pub fn summary(&self) -> Value {
         let (analysis, conditions, pressure) =
             (&*self.case.analysis, self.case.study.conditions, self.pressure.as_ref());
-        let stents = pressure.map(Pressure::stent_gains).unwrap_or_default();
+        let of_plan = |(id, _): (PlanId, _)| {
+            let mut fields = plan_fields(analysis, self.case.pressure_with(id).as_ref());
+            fields["plan"] = json!(id);
+            fields
+        };
         let mut summary = json!({
             "caveat": CAVEAT,
             "why_none": self.case.why_no_pressure(),
             "venous_mmhg": BoundaryConditions::VENOUS_MMHG,
             "range_radius_mm": RADIUS_UNCERTAINTY_MM,
             "range_flow_ml_min_g": conditions.inflow_ml_min.is_none().then(|| conditions.flow_range_ml_min_g()),
-            "unstented": pressure.filter(|pressure| pressure.has_stents()).map(|pressure| low_pressure_fields(analysis, Some(&pressure.before))),
-            "stents": stents.iter().map(|gain| stent(analysis, gain)).collect::<Vec<_>>(),
+            "unstented": pressure.filter(|pressure| pressure.is_treated()).map(|pressure| low_pressure_fields(analysis, Some(&pressure.before))),
+            "plan": self.case.study.chosen_plan,
+            "plans": plans::made(self.case).map(of_plan).collect::<Vec<_>>(),
         });
         add(&mut summary, json!(conditions));
-        add(&mut summary, low_pressure_fields(analysis, pressure.map(|pressure| &*pressure.after)));
+        add(&mut summary, plan_fields(analysis, pressure));
         summary
     }
 }
@@ -115,8 +122,9 @@ fn low_pressure_fields(analysis: &Analysis, estimate: Option<&PressureEstimate>)
         .as_ref()
         .and_then(|mass| mass.low.zip(mass.low_range))
         .unzip();
-    let unknown = low_pressure_mass.map(|mass| mass.unknown);
+    let (unknown, behind_gap) = low_pressure_mass.map(|mass| (mass.unknown, mass.behind_gap)).unzip();
     json!({
+        "behind_gap_g": behind_gap.map(|amount| amount.mass_g),
         "low_g": low.map(|amount| amount.mass_g),
         "low_percent": low.map(|amount| amount.percent),
         "low_range_g": range.map(|ends| ends.map(|amount| amount.mass_g)),
@@ -126,17 +134,49 @@ fn low_pressure_fields(analysis: &Analysis, estimate: Option<&PressureEstimate>)
     })
 }
 
-fn stent(analysis: &Analysis, gain: &StentGain) -> Value {
-    let stretch = gain.stent.stretch;
-    json!({
-        "description": stent_title(analysis, stretch),
-        "nodes": [stretch.proximal(), stretch.distal()],
-        "length_mm": stretch.length_mm(analysis.tree()),
-        "pressure_node": gain.node,
+fn plan_fields(analysis: &Analysis, pressure: Option<&Pressure>) -> Value {
+    let mut fields = low_pressure_fields(analysis, pressure.map(|pressure| &*pressure.after));
+    let (stents, bypasses) = pressure
+        .map(|found| (found.stent_gains(), found.bypass_gains()))
+        .unwrap_or_default();
+    fields["stents"] = stents.iter().map(|found| stent(analysis, found)).collect();
+    fields["bypasses"] = bypasses.iter().map(|found| bypass(analysis, found)).collect();
+    fields
+}
+
+fn with_gain(mut fields: Value, gain: &Gain) -> Value {
+    let more = json!({
         "before": RatioFields::from(gain.before),
         "alone": RatioFields::from(gain.alone),
         "with_all": RatioFields::from(gain.with_all),
-        "gain": gain.gain(),
+        "gain": gain.in_ratio(),
         "relieved_g": gain.relieved.map(|amount| amount.mass_g),
-    })
+    });
+    add(&mut fields, more);
+    fields
+}
+
+fn stent(analysis: &Analysis, StentGain { stent, gain }: &StentGain) -> Value {
+    let covered = analysis.measure_stretch(stent.stretch).covered.into_iter().map(|covered| {
+        json!({ "name": plans::covered_title(analysis, &covered), "node": covered.first, "mass_g": covered.muscle.map(|muscle| muscle.mass_g) })
+    });
+    let fields = json!({
+        "description": stent_title(analysis, stent.stretch),
+        "nodes": [stent.stretch.proximal(), stent.stretch.distal()],
+        "length_mm": stent.stretch.length_mm(analysis.tree()),
+        "diameter_mm": stent.diameter_mm,
+        "covered_branches": covered.collect::<Vec<_>>(),
+        "pressure_node": gain.node,
+    });
+    with_gain(fields, gain)
+}
+
+fn bypass(analysis: &Analysis, found: &BypassGain) -> Value {
+    let fields = json!({
+        "description": bypass_title(analysis, &found.bypass),
+        "node": found.bypass.landing,
+        "flow_ml_min": found.flow_ml_min,
+        "competes": found.competes,
+    });
+    with_gain(fields, &found.gain)
 }

@@ -3,6 +3,7 @@
 mod atomic;
 mod bundle;
 pub mod cohort;
+pub mod cohort_details;
 mod folder;
 pub mod json;
 mod json_pressure;

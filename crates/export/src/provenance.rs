@@ -11,7 +11,7 @@ pub const STL_HEADER: &str = "Coraxis SPACE=LPS";
 pub const XML_HEADER: &str = "<?xml version=\"1.0\"?>\n<!-- Written by Coraxis -->";
 
 /// How each kind of output begins. The signatures of earlier releases must stay in this list.
-const FILE_SIGNATURES: [&str; 7] = [
+const FILE_SIGNATURES: [&str; 8] = [
     STL_HEADER,
     XML_HEADER,
     "{\"format\":1,\"version\":\"",
@@ -19,6 +19,7 @@ const FILE_SIGNATURES: [&str; 7] = [
     "\u{feff}No.,Segment,Volume (mL),Wall min (mm),",
     "\u{feff}Stenosis,Band,Diameter (%),Area (%),",
     "\u{feff}case,status,error,mass_g,volume_ml,dominance,",
+    "\u{feff}case,release,method,model,flow_exponent,supply_rule,",
 ];
 
 /// Whether the file is an exported mesh or table, a JSON result or a cohort table.

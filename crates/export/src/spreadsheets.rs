@@ -29,12 +29,25 @@ pub fn branches(analysis: &Analysis) -> Table<BranchId> {
 
 pub fn segments(case: &Case) -> Table<Segment> {
     let table = tables::segments(&case.analysis, &case.at_risk());
-    case.pressure().iter().fold(table, pressure::with_low_pressure_percents)
+    with_released_header(
+        case.pressure().iter().fold(table, pressure::with_low_pressure_percents),
+        "With the plan (%)",
+        "The same, stented (%)",
+    )
+}
+
+fn with_released_header<K>(mut table: Table<K>, shown: &str, released: &str) -> Table<K> {
+    table
+        .headers
+        .iter_mut()
+        .filter(|header| *header == shown)
+        .for_each(|header| *header = released.into());
+    table
 }
 
 pub fn stenoses(case: &Case) -> Table<NodeId> {
     let analysis = &case.analysis;
-    let mut table = later_columns_last(tables::stenoses(analysis));
+    let mut table = with_released_header(later_columns_last(tables::stenoses(analysis)), "Grade", "Band");
     // A spreadsheet gets the range as two numbers, in columns of its own.
     if let Some(column) = table.headers.iter().position(|header| header == tables::PERCENT_RANGE) {
         table.headers.remove(column);
@@ -42,6 +55,9 @@ pub fn stenoses(case: &Case) -> Table<NodeId> {
     }
     for (row, &node) in table.rows.iter_mut().zip(&table.keys) {
         row[0] = TableCell::text(analysis.describe_for_scripts(node));
+        row.iter_mut()
+            .filter(|cell| **cell == TableCell::text(tables::FLAT_NOTE))
+            .for_each(|cell| *cell = TableCell::text("slit: by width"));
     }
     case.pressure().inspect(|pressure| add_ratios(&mut table, pressure));
     for (end, header) in ["Diameter min (%)", "Diameter max (%)"].into_iter().enumerate() {
@@ -52,6 +68,16 @@ pub fn stenoses(case: &Case) -> Table<NodeId> {
         };
         table.insert_column(table.headers.len(), header, |node| TableCell::number(percent(node), 0));
     }
+    let ranked = analysis.lesions_by_priority();
+    table.insert_column(table.headers.len(), "Priority", |node| {
+        TableCell::number(
+            ranked
+                .iter()
+                .position(|lesion| lesion.node == node)
+                .map(|place| (place + 1) as f64),
+            0,
+        )
+    });
     table
 }
 

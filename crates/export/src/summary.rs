@@ -1,17 +1,17 @@
 //! The result in words, for a terminal; the report reuses its sentences.
 
-use coraxis_analysis::anatomy::{Stenosis, VesselGroup};
+use coraxis_analysis::anatomy::VesselGroup;
 use coraxis_analysis::case::Case;
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::territory::{DENSITY_G_PER_ML, DeliveryPlan, FAR_FROM_VESSEL_MM, Region};
 use coraxis_import::notice::counted;
 
-use crate::presentation::{DISCLAIMER, pressure, tables};
+use crate::presentation::{DISCLAIMER, findings, plans, pressure, tables, wall};
 
 const ASK_FOR_IT: &str = " Give --show-withheld to see it anyway.";
 
-/// One line for each fact about the whole heart.
-pub fn overview(analysis: &Analysis) -> Vec<String> {
+/// One line for each main fact about the whole heart.
+pub fn heart_facts(analysis: &Analysis) -> Vec<String> {
     let mut lines = Vec::new();
     lines.extend(
         analysis
@@ -39,6 +39,12 @@ pub fn overview(analysis: &Analysis) -> Vec<String> {
     let share = |group: VesselGroup| Some(format!("{} {:.1}%", group.name(), analysis.group_percent(group)?));
     let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(share).collect();
     lines.extend((!shares.is_empty()).then(|| format!("Shares: {}", shares.join(", "))));
+    lines
+}
+
+/// The second opinion on the shares, and how much of the wall the arteries miss.
+pub fn checks(analysis: &Analysis) -> Vec<String> {
+    let mut lines = Vec::new();
     let by_length =
         |group: VesselGroup| Some(format!("{} {:.0}%", group.name(), analysis.group_percent_by_length(group)?));
     let shares: Vec<String> = analysis.present_groups().into_iter().filter_map(by_length).collect();
@@ -54,23 +60,25 @@ pub fn overview(analysis: &Analysis) -> Vec<String> {
     lines
 }
 
-/// The headline finding, in a few sentences.
+/// The headline, in a few sentences. It says only what was found, and nothing that the user has supposed.
 pub fn finding(case: &Case) -> String {
     let sentences = [
-        case.why_withheld().or_else(|| risk_sentence(case)),
+        findings::grade_text(&case.analysis).map(|grade| grade + "."),
         lesion_sentence(case),
+        case.why_withheld(),
         dismissal_sentence(&case.analysis),
         wall_sentence(&case.analysis),
     ];
     sentences.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
-fn risk_sentence(case: &Case) -> Option<String> {
+/// What the user's obstructions would put at risk.
+pub fn what_if(case: &Case) -> Option<String> {
     let analysis = &case.analysis;
     let cause = match case.obstructed_nodes()[..] {
         [] => return None,
-        [only] => format!("An obstruction of the {} puts", analysis.part_title(only)),
-        ref several => format!("The {} obstructions together put", several.len()),
+        [only] => format!("If the {} were blocked, it would put", analysis.part_title(only)),
+        ref several => format!("If all {} places were blocked, they would put", several.len()),
     };
     let Some(amount) = analysis.muscle(&case.at_risk()) else {
         return Some(format!("{cause} {} at risk.", by_length_text(case, &case.at_risk())?));
@@ -98,40 +106,24 @@ fn dismissal_sentence(analysis: &Analysis) -> Option<String> {
 }
 
 fn lesion_sentence(case: &Case) -> Option<String> {
-    let analysis = &*case.analysis;
-    let Some(foremost) = analysis.top_lesion() else {
+    let (analysis, ranked) = (&*case.analysis, case.analysis.ranked_findings());
+    let Some(first) = ranked.first() else {
         return (!analysis.tree().is_empty()).then(|| analysis.why_no_stenoses().into());
     };
-    let significant: Vec<&Stenosis> = analysis
-        .findings
-        .stenoses
-        .iter()
-        .filter(|lesion| lesion.is_significant())
-        .collect();
-    let lead = match significant.len() {
-        0 => "No narrowing reaches 50%; the tightest is the".into(),
-        1 => "The one lesion of 50% or more is the".into(),
-        count => format!("Of {count} lesions of 50% or more, the one that threatens most muscle is the"),
-    };
-    let behind = |lesion: &Stenosis| match analysis.muscle_behind(lesion.node) {
-        _ if analysis.is_bypassed(lesion.node) => ", which is bypassed".into(),
-        _ if case.why_withheld().is_some() => String::new(),
+    let behind = match analysis.muscle_behind(first.node) {
+        _ if analysis.is_bypassed(first.node) => ", which is bypassed".into(),
+        _ if case.why_withheld().is_some() || first.lesion().is_none() => String::new(),
         Some(amount) => format!(", with {:.1} g ({:.1}%) behind it", amount.mass_g, amount.percent),
-        None => by_length_text(case, &analysis.behind(&[lesion.node]))
+        None => by_length_text(case, &analysis.behind(&[first.node]))
             .map_or_else(String::new, |text| format!(", with {text} behind it")),
     };
-    let tighter = significant
-        .into_iter()
-        .filter(|lesion| lesion.diameter_percent > foremost.diameter_percent);
-    let tightest = tighter.max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent));
-    let second =
-        tightest.map(|lesion| format!(" The tightest is the {}{}.", analysis.describe_lesion(lesion), behind(lesion)));
-    Some(format!(
-        "{lead} {}{}.{}",
-        analysis.describe_lesion(foremost),
-        behind(foremost),
-        second.unwrap_or_default()
-    ))
+    let lead = match ranked.len() {
+        1 => "The one finding is the".into(),
+        count => format!("The first of {count} findings is the"),
+    };
+    let may_be_occluded = ranked[1..].iter().any(|finding| finding.lesion().is_none());
+    let occlusion = if may_be_occluded { " A vessel may be occluded." } else { "" };
+    Some(format!("{lead} {}{behind}.{occlusion}", analysis.describe_finding(first)))
 }
 
 /// A sentence about the wall, only if either the myocardium or the arteries are missing.
@@ -139,12 +131,16 @@ fn wall_sentence(analysis: &Analysis) -> Option<String> {
     let Some(wall) = analysis.wall() else {
         return Some("There is no myocardium, so any share of it is an estimate from the vessels' lengths.".into());
     };
-    let thickness = analysis.whole_thickness().map(|spread| {
-        format!(
-            ", and is {:.1} mm thick at the median ({:.1} to {:.1} mm)",
-            spread.median, spread.minimum, spread.maximum
-        )
-    });
+    let thickness = analysis
+        .whole_thickness()
+        .zip(analysis.bulls_eye())
+        .map(|(spread, eye)| {
+            format!(
+                ", and is thickest in the {} segment, at {:.1} mm",
+                eye.segment(spread.maximum_at).name(),
+                spread.maximum
+            )
+        });
     let mass_g = wall.volume_ml * DENSITY_G_PER_ML;
     let sentence = format!("The left-ventricular wall weighs {mass_g:.1} g{}.", thickness.unwrap_or_default());
     analysis.tree().is_empty().then_some(sentence)
@@ -162,7 +158,7 @@ pub fn delivery(plan: &DeliveryPlan) -> String {
     let grams = |volume_ml: f64| volume_ml * DENSITY_G_PER_ML;
     match () {
         _ if plan.target_ml == 0.0 => "The target holds no muscle.".into(),
-        _ if plan.sites.is_empty() => "No site that the catheter can reach gains more target than it costs. Lower the trade-off or the least diameter.".into(),
+        _ if plan.sites.is_empty() => "No site that the catheter can reach gains more target than it costs. Lower the penalty for other muscle, or the least diameter.".into(),
         _ => format!(
             "Covers {:.1} g of the target's {:.1} g ({:.1}%). Outside it, {:.1} g are reached and {:.1} g spared.",
             grams(plan.covered_ml),
@@ -178,18 +174,25 @@ fn pressure_block(case: &Case) -> String {
     let Some(found) = case.pressure() else {
         return format!("{}\n", case.why_no_pressure().unwrap_or_default());
     };
-    let stents = if found.has_stents() {
-        pressure::stents(&found).to_aligned()
-    } else {
-        String::new()
-    };
-    let notes = [pressure::assumptions(case.study.conditions), pressure::CAVEAT.into()];
+    let mut tables: Vec<String> = plans::made(case)
+        .map(|(id, _)| plans::items(case, id).to_aligned())
+        .collect();
+    tables.extend(
+        plans::comparison(case)
+            .filter(|_| tables.len() > 1)
+            .map(|table| table.to_aligned()),
+    );
+    let notes = [
+        pressure::assumptions(case.study.conditions),
+        pressure::CAVEAT.into(),
+        pressure::READS_HIGH.into(),
+    ];
     let ask = |sentence: String| sentence + if case.why_withheld().is_some() { ASK_FOR_IT } else { "" };
     pressure::low_pressure_sentences(&found)
         .into_iter()
         .map(ask)
         .chain(notes)
-        .fold(stents, |text, line| text + &line + "\n")
+        .fold(tables.join("\n"), |text, line| text + &line + "\n")
 }
 
 pub fn text(case: &Case) -> String {
@@ -198,10 +201,16 @@ pub fn text(case: &Case) -> String {
     let mut blocks = vec![
         title
             .into_iter()
-            .chain(overview(analysis))
+            .chain(findings::grade_text(analysis))
+            .chain(heart_facts(analysis))
+            .chain(checks(analysis))
             .map(|line| line + "\n")
             .collect::<String>(),
     ];
+    if analysis.tree().is_empty() || study.body_surface_m2.is_some() {
+        let facts = wall::facts(case, analysis.wall_figures()).into_iter();
+        blocks.push(facts.map(|(name, value)| format!("{name}: {value}\n")).collect());
+    }
     if !analysis.tree().is_empty() {
         blocks.push(
             tables::branches(analysis)
@@ -239,6 +248,14 @@ pub fn text(case: &Case) -> String {
             tables::obstructions(analysis, "Obstruction", &obstructions).to_aligned() + &lines.collect::<String>(),
         );
     }
+    blocks.extend(
+        analysis
+            .septal_options(&study.delivery)
+            .map(|options| match options[..] {
+                [] => format!("{}\n", wall::NO_SEPTALS),
+                _ => wall::septal_options(analysis, &options).to_aligned(),
+            }),
+    );
     if let Some(plan) = analysis.plan_delivery(&study.delivery) {
         let sites = if plan.sites.is_empty() {
             String::new()

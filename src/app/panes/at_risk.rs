@@ -1,4 +1,5 @@
-//! The headline figure: the muscle at risk behind the obstructions or, with no arteries, the wall's mass and thickness.
+//! The headline: the findings, the muscle at risk behind the obstructions or, with no arteries, the wall's mass and
+//! thickness.
 
 use coraxis_analysis::case::{Change, Obstruction};
 use coraxis_analysis::figures::{MuscleAmount, capitalised};
@@ -17,6 +18,15 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         actions = whole_wall(ui, state, wall);
     } else if state.is_planning_delivery() {
         coverage(ui, state);
+    } else if state.document.case.obstructions.is_empty() {
+        actions = super::findings::show(ui, state);
+        actions.extend(
+            state
+                .document
+                .case
+                .why_withheld()
+                .and_then(|why| crate::app::withheld::show(ui, &why)),
+        );
     } else {
         actions = muscle_at_risk(ui, state);
     }
@@ -34,30 +44,23 @@ fn whole_wall(ui: &mut Ui, state: &State, wall: &Wall) -> Vec<Action> {
         ui.horizontal_wrapped(|ui| thickness_extremes::buttons(ui, spread))
             .inner
     });
-    ui.weak("For the muscle at risk, add the arteries under Inputs.");
     actions.unwrap_or_default()
 }
 
 fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (document, analysis, colours) = (state.document, state.analysis, theme::colours(ui));
     let (nodes, mut actions) = (document.case.obstructed_nodes(), Vec::new());
-    let is_preview = nodes.is_empty() && document.hover.node.is_some();
-    let region = analysis.behind(if is_preview { document.hover.node.as_slice() } else { &nodes });
-    widgets::heading(ui, if is_preview { "Would be at risk" } else { "Muscle at risk" }, |ui| {
-        if !nodes.is_empty()
-            && ui
-                .small_button("+ Add")
-                .on_hover_text("Add another obstruction (Shift-click a vessel)")
-                .clicked()
-        {
-            actions.push(SelectionChange::Tool(Tool::AddObstruction).into());
-        }
+    let region = analysis.behind(&nodes);
+    widgets::heading(ui, "At risk if blocked", |ui| {
+        let add = ui
+            .small_button("+ Add")
+            .on_hover_text("Add another obstruction (Shift-click a vessel)");
+        actions.extend(
+            add.clicked()
+                .then_some(SelectionChange::Tool(Tool::AddObstruction).into()),
+        );
     });
-    let colour = if is_preview || document.is_stale() || region.is_empty() {
-        colours.faint
-    } else {
-        colours.text
-    };
+    let colour = if document.is_stale() { colours.faint } else { colours.text };
     if let Some(why) = document.case.why_withheld() {
         actions.extend(crate::app::withheld::show(ui, &why));
     } else if let Some(wall) = analysis.wall() {
@@ -77,11 +80,7 @@ fn muscle_at_risk(ui: &mut Ui, state: &State) -> Vec<Action> {
 /// The estimate from the vessels' lengths, which needs no wall.
 fn by_length(ui: &mut Ui, state: &State, region: &Region, colour: egui::Color32) -> Option<Action> {
     let (case, typed_g) = (&state.document.case, state.document.study().ventricle_mass_g);
-    let about = |value: Option<f64>| {
-        value
-            .filter(|_| !region.is_empty())
-            .map_or("–".into(), |value| format!("≈{value:.0}"))
-    };
+    let about = |value: Option<f64>| value.map_or("–".into(), |value| format!("≈{value:.0}"));
     widgets::headline_values(
         ui,
         [
@@ -90,60 +89,31 @@ fn by_length(ui: &mut Ui, state: &State, region: &Region, colour: egui::Color32)
         ],
         colour,
     );
-    ui.scope(|ui| {
-        ui.spacing_mut().item_spacing.y = 2.0;
-        ui.weak("There is no myocardium, so this is an estimate from the vessels' lengths.");
-        region
-            .is_empty()
-            .then(|| ui.weak("Click a vessel to place an obstruction."));
-    });
-    let mut mass_g = typed_g.unwrap_or(0.0);
-    let field = ui.horizontal(|ui| {
-        let label = ui.weak("The ventricle's mass");
-        let text = |mass_g: f64, _| if mass_g > 0.0 { format!("{mass_g:.0} g") } else { "type it".into() };
-        let number = |text: &str| {
-            text.trim_end_matches(['g', ' '])
-                .parse()
-                .ok()
-                .or(text.is_empty().then_some(0.0))
-        };
-        let field = egui::DragValue::new(&mut mass_g)
-            .range(0.0..=*Study::VENTRICLE_MASS_G.end())
-            .update_while_editing(false);
-        ui.add(field.custom_formatter(text).custom_parser(number))
-            .labelled_by(label.id)
-    });
-    let mass_g = Some(mass_g).filter(|mass_g| Study::VENTRICLE_MASS_G.contains(mass_g));
-    (field.inner.changed() && mass_g != typed_g).then_some(Change::SetVentricleMass(mass_g).into())
+    ui.weak("There is no myocardium, so this is an estimate from the vessels' lengths.");
+    let typed = widgets::optional_number(ui, "The ventricle's mass", typed_g, Study::VENTRICLE_MASS_G, "g", 0);
+    typed.map(|mass_g| Change::SetVentricleMass(mass_g).into())
 }
 
 fn of_wall(ui: &mut Ui, state: &State, region: &Region, wall: &Wall, colour: egui::Color32) {
-    let (analysis, amount) = (state.analysis, state.analysis.muscle(region).filter(|_| !region.is_empty()));
-    figure(ui, amount, colour);
+    let (analysis, amount) = (state.analysis, state.analysis.muscle(region).unwrap_or_default());
+    figure(ui, Some(amount), colour);
     // Always three lines, so that the pictures below stay where they are.
-    let lines = match amount {
-        Some(amount) => [
-            format!("{:.1} mL of the wall's {:.1} mL", amount.volume_ml, wall.volume_ml),
-            analysis.sensitivity_range(region).map_or(String::new(), |[low, high]| {
-                format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
-            }),
-            analysis.thickness_of(region).map_or(String::new(), |wall| {
-                format!("Wall {:.1} mm ({:.1} to {:.1})", wall.median, wall.minimum, wall.maximum)
-            }),
-        ],
-        None => [
-            "Click a vessel to place an obstruction.".into(),
-            format!("The whole wall is {:.1} g.", wall.volume_ml * DENSITY_G_PER_ML),
-            String::new(),
-        ],
-    };
+    let lines = [
+        format!("{:.1} mL of the wall's {:.1} mL", amount.volume_ml, wall.volume_ml),
+        analysis.sensitivity_range(region).map_or(String::new(), |[low, high]| {
+            format!("Sensitivity range {:.1} to {:.1} g", low.mass_g, high.mass_g)
+        }),
+        analysis.thickness_of(region).map_or(String::new(), |wall| {
+            format!("Wall {:.1} mm ({:.1} to {:.1})", wall.median, wall.minimum, wall.maximum)
+        }),
+    ];
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         for (index, line) in lines.into_iter().enumerate() {
             let label = ui.add(
                 egui::Label::new(RichText::new(if line.is_empty() { " ".into() } else { line }).weak()).truncate(),
             );
-            (index == 1 && amount.is_some()).then(|| {
+            (index == 1).then(|| {
                 label.on_hover_text(
                     "The least and the most that the three supply models give, fed by the usual vessels or by all. It is not a confidence interval.",
                 )
@@ -213,8 +183,9 @@ fn coverage(ui: &mut Ui, state: &State) {
 }
 
 fn figure(ui: &mut Ui, amount: Option<MuscleAmount>, colour: egui::Color32) {
-    let amount = amount.unwrap_or_default();
-    let [grams, percent] = [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"));
+    let [grams, percent] = amount.map_or(["–", "–"].map(String::from), |amount| {
+        [amount.mass_g, amount.percent].map(|value| format!("{value:.1}"))
+    });
     widgets::headline_values(ui, [(grams, " g"), (percent, " %")], colour);
 }
 

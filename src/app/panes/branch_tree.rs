@@ -12,25 +12,27 @@ use crate::workspace::{Action, AppCommand, FilePurpose, SelectionChange};
 const ROW_POINTS: f32 = 23.0;
 const INDENT_POINTS: f32 = 14.0;
 const MAX_INDENT_DEPTH: usize = 6;
-/// An unnamed branch is a stub if it feeds less of the wall than this or, with no wall, is shorter than `STUB_MM`.
-const STUB_PERCENT: f64 = 0.5;
-const STUB_MM: f64 = 5.0;
+/// An unnamed branch is a twig if it feeds less of the wall than this or, with no wall, is shorter than `TWIG_MM`.
+const TWIG_PERCENT: f64 = 0.5;
+const TWIG_MM: f64 = 5.0;
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let mut actions = Vec::new();
     if state.tree.is_empty() {
-        widgets::heading(ui, "Branches", |_| {});
+        widgets::heading(ui, "The wall", |_| {});
+        actions.extend(ui.scope(|ui| super::wall_facts::show(ui, state)).inner);
+        ui.separator();
         ui.weak("There are no arteries in this case.");
-        let button = ui.button("Add arteries…");
-        ui.take_available_space();
-        return Vec::from_iter(
-            button
+        actions.extend(
+            ui.button("Add arteries…")
                 .clicked()
                 .then_some(AppCommand::ChooseFile(FilePurpose::Add).into()),
         );
+        ui.take_available_space();
+        return actions;
     }
     widgets::heading(ui, "Branches", |ui| {
-        let tip = "The share of the wall behind each branch's origin. A dot marks 10% or more.";
+        let tip = "The share of the wall behind each branch's origin.";
         if state.analysis.linkage().is_some() {
             widgets::hint(ui, "% of wall").on_hover_text(tip)
         } else {
@@ -43,7 +45,15 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         .frame(egui::Frame::NONE)
         .show_separator_line(false)
         .show(ui, |ui| {
-            ui.add_space(4.0);
+            if state.analysis.linkage().is_some() {
+                ui.horizontal(|ui| {
+                    let (rect, _) = ui.allocate_exact_size(vec2(6.0, 6.0), Sense::hover());
+                    ui.painter()
+                        .circle_filled(rect.center(), 2.5, theme::colours(ui).accent);
+                    widgets::hint(ui, "feeds 10% of the wall or more");
+                });
+                ui.add_space(-8.0);
+            }
             match state.document.selection.branch {
                 Some(branch) => {
                     let button =
@@ -66,7 +76,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         for listed in rows {
             match listed {
                 Row::Branch(entry) => actions.extend(row(ui, state, entry, is_open(state, entry))),
-                Row::Stubs { parent, stubs } => actions.extend(stub_row(ui, state, parent, &stubs)),
+                Row::Twigs { parent, twigs } => actions.extend(twig_row(ui, state, parent, &twigs)),
             }
         }
     });
@@ -75,10 +85,10 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
 
 enum Row {
     Branch(OutlineRow),
-    Stubs { parent: OutlineRow, stubs: Vec<OutlineRow> },
+    Twigs { parent: OutlineRow, twigs: Vec<OutlineRow> },
 }
 
-/// Appends the rows for a branch: its own, those of its side branches if it is unfolded, and last one for its stubs.
+/// Appends the rows for a branch: its own, those of its side branches if it is unfolded, and last one for its twigs.
 fn list(state: &State, outline: &[OutlineRow], entry: OutlineRow, rows: &mut Vec<Row>) {
     rows.push(Row::Branch(entry));
     if !is_open(state, entry) {
@@ -87,24 +97,24 @@ fn list(state: &State, outline: &[OutlineRow], entry: OutlineRow, rows: &mut Vec
     let sides = outline
         .iter()
         .filter(|side| state.tree.branches[side.branch].parent == Some(entry.branch));
-    let (stubs, others): (Vec<OutlineRow>, Vec<OutlineRow>) = sides.partition(|side| is_stub(state, side.branch));
+    let (twigs, others): (Vec<OutlineRow>, Vec<OutlineRow>) = sides.partition(|side| is_twig(state, side.branch));
     others.into_iter().for_each(|side| list(state, outline, side, rows));
-    if !stubs.is_empty() {
-        rows.push(Row::Stubs { parent: entry, stubs: stubs.clone() });
+    if !twigs.is_empty() {
+        rows.push(Row::Twigs { parent: entry, twigs: twigs.clone() });
     }
-    if state.document.selection.unfolded_stubs.contains(&entry.branch) {
-        stubs.into_iter().for_each(|stub| list(state, outline, stub, rows));
+    if state.document.selection.unfolded_twigs.contains(&entry.branch) {
+        twigs.into_iter().for_each(|twig| list(state, outline, twig, rows));
     }
 }
 
-/// Whether a branch is small and unnamed. A branch that holds the selection never counts as a stub.
-fn is_stub(state: &State, branch: BranchId) -> bool {
+/// Whether a branch is small and unnamed. A branch that holds the selection never counts as a twig.
+fn is_twig(state: &State, branch: BranchId) -> bool {
     let (tree, figures) = (state.tree, &state.document.prepared.figures[branch]);
     // A branch of the right ventricle or an atrium feeds none of the wall, however large it is.
     let is_small = figures
         .downstream
         .filter(|_| state.analysis.supplies.by_node[tree.first(branch)])
-        .map_or(figures.length_mm < STUB_MM, |amount| amount.percent < STUB_PERCENT);
+        .map_or(figures.length_mm < TWIG_MM, |amount| amount.percent < TWIG_PERCENT);
 
     let is_wanted = tree
         .branch_and_descendants(branch)
@@ -133,9 +143,9 @@ fn arrow(ui: &Ui, at: egui::Pos2, is_open: bool) {
         .add(Shape::convex_polygon(corners, theme::colours(ui).faint, egui::Stroke::NONE));
 }
 
-fn stub_row(ui: &mut Ui, state: &State, parent: OutlineRow, stubs: &[OutlineRow]) -> Option<Action> {
+fn twig_row(ui: &mut Ui, state: &State, parent: OutlineRow, twigs: &[OutlineRow]) -> Option<Action> {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW_POINTS), Sense::click());
-    let (title, colours) = (counted(stubs.len(), "stub"), theme::colours(ui));
+    let (title, colours) = (counted(twigs.len(), "twig"), theme::colours(ui));
     widgets::set_accessible_name(
         &response,
         egui::Role::TreeItem,
@@ -145,13 +155,13 @@ fn stub_row(ui: &mut Ui, state: &State, parent: OutlineRow, stubs: &[OutlineRow]
         ui.painter().rect_filled(rect, 4.0, colours.raised);
     }
     let at = pos2(indent(rect, parent.depth + 1), rect.center().y);
-    arrow(ui, at, state.document.selection.unfolded_stubs.contains(&parent.branch));
+    arrow(ui, at, state.document.selection.unfolded_twigs.contains(&parent.branch));
     ui.painter()
-        .text(at + vec2(10.0, 0.0), Align2::LEFT_CENTER, title, FontId::proportional(12.0), colours.faint);
+        .text(at + vec2(10.0, 0.0), Align2::LEFT_CENTER, title, FontId::proportional(12.0), colours.text);
     let response = response.on_hover_text("Small branches that feed next to nothing");
     response
         .clicked()
-        .then_some(SelectionChange::FoldStubs(parent.branch).into())
+        .then_some(SelectionChange::FoldTwigs(parent.branch).into())
 }
 
 /// Whether a branch's side branches are listed. Unnamed ones start folded away, unless one of them is selected.
@@ -188,11 +198,7 @@ fn row(ui: &mut Ui, state: &State, OutlineRow { branch, depth }: OutlineRow, is_
         .nodes
         .iter()
         .all(|node| analysis.is_switched_off(node));
-    let ink = if analysis.has_own_name(branch) && supplies {
-        colours.text
-    } else {
-        colours.faint
-    };
+    let ink = if supplies { colours.text } else { colours.faint };
     let font = if analysis.vessels.is_main(branch) {
         theme::bold(13.0)
     } else {

@@ -3,6 +3,8 @@
 use coraxis_analysis::case::Change;
 use coraxis_analysis::figures::capitalised;
 use coraxis_analysis::study::Delivery;
+use coraxis_analysis::territory::DENSITY_G_PER_ML;
+use coraxis_export::presentation::wall;
 use coraxis_export::summary;
 use egui::{DragValue, Slider, SliderClamping, Ui};
 
@@ -91,11 +93,31 @@ fn limits(ui: &mut Ui, delivery: &mut Delivery) {
     let diameter = Slider::new(&mut delivery.least_diameter_mm, 0.0..=4.0).clamping(SliderClamping::Edits);
     ui.add(diameter.fixed_decimals(1).text("mm least diameter"));
     let trade_off = Slider::new(&mut delivery.trade_off, 0.0..=3.0).clamping(SliderClamping::Edits);
-    ui.add(trade_off.fixed_decimals(2).text("trade-off"))
+    ui.add(trade_off.fixed_decimals(2).text("penalty for other muscle"))
         .on_hover_text("The penalty for each gram reached outside the target, relative to a gram inside it.");
 }
 
 fn result(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+    let delivery = state.document.case.study.delivery.clone();
+    if let Some(options) = state
+        .cache
+        .septal_options
+        .get(delivery, |delivery| state.analysis.septal_options(delivery))
+    {
+        widgets::heading(ui, "Septal branches", |_| {});
+        options.is_empty().then(|| ui.label(wall::NO_SEPTALS));
+        for option in options {
+            let [covered_g, spilled_g] =
+                [option.covered_ml, option.spilled_ml].map(|volume_ml| volume_ml * DENSITY_G_PER_ML);
+            let name = state.analysis.branch_title(option.branch);
+            let button = egui::Button::new(format!(
+                "{name} takes {covered_g:.1} g of the target, and {spilled_g:.1} g outside it"
+            ));
+            if ui.add(button.frame_when_inactive(false).wrap()).clicked() {
+                actions.extend(state.select_branch(option.branch));
+            }
+        }
+    }
     widgets::heading(ui, "Best sites", |_| {});
     let Some(plan) = &state.plan else {
         ui.weak("Mark a target first.");

@@ -1,5 +1,5 @@
 //! The headline figure while pressure is shown: the mass of muscle that is fed at a pressure ratio of 0.80 or less,
-//! before and after the stents.
+//! before and after the plan.
 
 use coraxis_analysis::case::Pressure;
 use coraxis_analysis::figures::{LowPressureMass, MuscleAmount};
@@ -16,8 +16,14 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     widgets::heading(ui, "Fed at 0.80 or less", |ui| {
         ui.spacing_mut().button_padding = egui::vec2(5.0, 1.0);
         chosen = found
-            .has_stents()
-            .then(|| widgets::option_row(ui, is_before, &[(false, "After"), (true, "Before")]))
+            .is_treated()
+            .then(|| {
+                widgets::option_row(
+                    ui,
+                    is_before,
+                    &[(false, state.document.study().chosen_plan.title()), (true, "Before")],
+                )
+            })
             .flatten();
     });
     if let Some(why) = state.document.case.why_withheld() {
@@ -25,9 +31,9 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     }
     let [before, after] = [&found.before, &found.after].map(|estimate| state.analysis.low_pressure_mass(estimate));
     let (shown, other, others_title) = if is_before {
-        (before, after, "With stents")
+        (before, after, "With the plan")
     } else {
-        (after, before, "Before stents")
+        (after, before, "Untreated")
     };
     let low = shown.as_ref().and_then(|shortage| shortage.low);
     let tenths = |part: fn(MuscleAmount) -> f64| low.map_or("–".into(), |low| format!("{:.1}", part(low)));
@@ -40,7 +46,7 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
         match &shown {
-            Some(shown) => lines(ui, shown, other.filter(|_| found.has_stents()).map(|other| (others_title, other))),
+            Some(shown) => lines(ui, shown, other.filter(|_| found.is_treated()).map(|other| (others_title, other))),
             None => _ = ui.weak("There is no myocardium."),
         }
     });

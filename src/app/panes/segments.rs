@@ -16,6 +16,7 @@ use crate::workspace::{Action, Hover};
 /// from the wall's centre.
 const BASE_SHARE: f64 = -0.2;
 const APEX_SHARE: f64 = 0.3;
+const FACTS_POINTS: f32 = 200.0;
 
 pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let (analysis, document) = (state.analysis, state.document);
@@ -26,10 +27,24 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let Some(bulls_eye) = analysis.bulls_eye() else {
         return offer_axis(ui, wall);
     };
+    let facts = egui::Panel::right("wall")
+        .frame(egui::Frame::NONE.inner_margin(egui::Margin { left: 10, ..egui::Margin::ZERO }))
+        .resizable(false);
+    let scrolled = |ui: &mut Ui| {
+        egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| super::wall_facts::show(ui, state))
+            .inner
+    };
+    // Without arteries, the figures take the place of the branches.
+    let typed = (!state.tree.is_empty())
+        .then(|| facts.exact_size(FACTS_POINTS).show(ui, scrolled).inner)
+        .flatten();
     let footer = egui::Panel::bottom("long axis")
         .frame(egui::Frame::NONE)
         .show_separator_line(false);
     let mut actions = footer.show(ui, |ui| axis_controls(ui, state)).inner;
+    actions.extend(typed);
 
     let rows = state.cache.segment_table.get(document.case.at_risk(), |at_risk| {
         Arc::new(tables::segments(analysis, at_risk).without_empty_columns())

@@ -1,4 +1,4 @@
-//! The gaps, the narrowings ranked by the muscle behind them, the dilatations, and what is too doubtful to rank.
+//! The findings in their order, the dilatations, and what is too doubtful to rank.
 
 use coraxis_analysis::figures::ViewTarget;
 use coraxis_export::presentation::pressure;
@@ -7,7 +7,7 @@ use egui::Ui;
 use crate::app::reformat::{self, ReformatAreas, ReformatSubject};
 use crate::app::state::State;
 use crate::app::{table, widgets};
-use crate::workspace::{Action, Hover, SelectionChange};
+use crate::workspace::{Action, Hover};
 
 const CARD_WIDTH: f32 = 170.0;
 
@@ -41,19 +41,12 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let pointed = table::show(ui, &stenoses, selected, |node| state.colour_of(state.tree.nodes[node].branch));
     actions.extend(pointed.hovered.map(|node| Action::Hover(Hover::on_node(node))));
     if let Some(node) = pointed.clicked {
-        // Several obstructions are a scenario that the user built, so clicking a lesion must not move one of them.
+        // Looking at a lesion supposes nothing, unless the user is already moving one obstruction about.
         let is_added = ui.input(|input| input.modifiers.shift);
-        let is_only_looking = !is_added && state.document.case.obstructions.len() > 1;
-        let choice = if is_only_looking {
-            SelectionChange::Lesion(node).into()
-        } else {
-            Action::Obstruct { node, is_added }
-        };
-        actions.extend([
-            choice,
-            state.reveal(node),
-            SelectionChange::CloseUp(state.close_up(node)).into(),
-        ]);
+        actions.extend(
+            (is_added || state.document.case.obstructions.len() == 1).then_some(Action::Obstruct { node, is_added }),
+        );
+        actions.extend(state.look_at_lesion(node));
     }
     actions
 }

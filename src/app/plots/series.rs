@@ -95,7 +95,7 @@ impl PlotSeries {
             unit: "",
             values: each(&pressure.after, |ratio| ratio.value),
             reference: pressure
-                .has_stents()
+                .is_treated()
                 .then(|| each(&pressure.before, |ratio| ratio.value)),
             range: Some([
                 each(&pressure.after, |ratio| ratio.range[0]),

@@ -68,24 +68,17 @@ fn a_selection_is_shared_and_every_tab_opens() {
     let at = on_screen(&window, true_centreline("D2").points[30]) + vec2(-10.0, 8.0);
     click(&mut window, at);
     assert_eq!(document(&window).selection.branch, document(&window).case.analysis.names.find("D2"));
-    for tab in [
-        "Along the vessel",
-        "Segments",
-        "Notices",
-        "Supply model",
-        "Infusion sites",
-        "Inputs",
-        "Stages",
-        "Stenoses (1)",
-    ] {
+    for tab in ["Supply model", "Infusion sites", "Inputs", "Stages"] {
+        window.get_by_label_contains("More").click();
+        settle(&mut window);
+        press(&mut window, tab);
+    }
+    for tab in ["Along the vessel", "Segments", "Notices", "Lesions (1)"] {
         press(&mut window, tab);
     }
     let at = window.get_by_label("moderate").rect().center();
     click(&mut window, at);
-    assert_eq!(
-        document(&window).case.obstructed_nodes(),
-        [document(&window).case.analysis.findings.stenoses[0].node]
-    );
+    assert_eq!(document(&window).selected_node(), Some(document(&window).case.analysis.findings.stenoses[0].node));
 }
 
 #[test]
@@ -162,18 +155,29 @@ fn a_lesion_is_marked_from_any_side_and_its_row_turns_the_heart_to_it() {
     let tag = document(&window).case.analysis.findings.stenoses[0].marker_text();
     press(&mut window, "Branch R-PDA");
     window.get_by_label(&format!("Lesion LAD {tag}, out of sight"));
-    press(&mut window, "Stenoses (1)");
+    press(&mut window, "Lesions (1)");
     let row = middle_of(&window, "moderate");
     click(&mut window, row);
     window.get_by_label(&format!("Lesion {tag}"));
 }
 
 #[test]
-fn two_handles_measure_a_stretch_on_the_vessel_on_its_plot_and_by_keys() {
+fn the_findings_stand_first_and_a_click_on_a_ring_lands_on_the_throat() {
+    let Some(mut window) = open(None) else { return };
+    window.get_by_label("Stenosis grade 3");
+    let analysis = &document(&window).case.analysis;
+    let throat = analysis.findings.stenoses[0].node;
+    let on_ring = on_screen(&window, analysis.tree().nodes[throat].position) + egui::vec2(0.0, 10.0);
+    click(&mut window, on_ring);
+    assert_eq!(document(&window).case.obstructed_nodes(), [throat]);
+}
+
+#[test]
+fn two_handles_size_a_stent_on_the_vessel_on_its_plot_and_by_keys() {
     let Some(mut window) = open(None) else { return };
     key(&mut window, Key::M);
     for (end, at_mm) in [(2, 50.0), (1, 5.0)] {
-        let (from, to) = (middle_of(&window, &format!("End {end} of the stretch")), on_vessel(&window, "LAD", at_mm));
+        let (from, to) = (middle_of(&window, &format!("End {end} of stent 1")), on_vessel(&window, "LAD", at_mm));
         drag(&mut window, from, to);
     }
     let length_mm = |window: &Window| {
@@ -181,7 +185,7 @@ fn two_handles_measure_a_stretch_on_the_vessel_on_its_plot_and_by_keys() {
         document
             .case
             .analysis
-            .measure_stretch(document.selection.stretch.unwrap())
+            .measure_stretch(document.plotted_stent().unwrap().stretch)
             .length_mm
     };
     assert!((length_mm(&window) - 45.0).abs() < 1.1, "{}", length_mm(&window));
@@ -189,11 +193,11 @@ fn two_handles_measure_a_stretch_on_the_vessel_on_its_plot_and_by_keys() {
     let d1_g = case.analysis.muscle_behind(node_at(case, "D1", 0.0)).unwrap().mass_g;
     window.get_by_label_contains(&format!("mm wide: {d1_g:.1} g"));
 
-    let [first, second] = [1, 2].map(|end| middle_of(&window, &format!("End {end} of the stretch, on the plot")));
+    let [first, second] = [1, 2].map(|end| middle_of(&window, &format!("End {end} of stent 1, on the plot")));
     drag(&mut window, second, egui::pos2(first.x.midpoint(second.x), second.y));
     let halved_mm = length_mm(&window);
     assert!((halved_mm - 22.5).abs() < 1.5, "{halved_mm}");
-    window.get_by_label("End 2 of the stretch").focus();
+    window.get_by_label("End 2 of stent 1").focus();
     settle(&mut window);
     window.key_press_modifiers(Modifiers::SHIFT, Key::ArrowRight);
     settle(&mut window);
@@ -209,7 +213,7 @@ fn a_look_at_a_lesion_or_a_closed_menu_changes_nothing_else() {
         settle(&mut window);
     }
     let before = document(&window).case.obstructed_nodes();
-    press(&mut window, "Stenoses (1)");
+    press(&mut window, "Lesions (1)");
     let row = middle_of(&window, "moderate");
     click(&mut window, row);
     press(&mut window, "Edit");
@@ -219,7 +223,7 @@ fn a_look_at_a_lesion_or_a_closed_menu_changes_nothing_else() {
 }
 
 #[test]
-fn a_stub_is_listed_only_once_its_row_is_opened() {
+fn a_twig_is_listed_only_once_its_row_is_opened() {
     let Some(mut window) = open(None) else { return };
     // Cut short, the conus branch loses its name.
     let analysis = &document(&window).case.analysis;
@@ -231,9 +235,9 @@ fn a_stub_is_listed_only_once_its_row_is_opened() {
     settle(&mut window);
     let listed = |window: &Window| window.query_all_by_label_contains("Branch ").count();
     let folded = listed(&window);
-    press(&mut window, "1 stub of RCA");
+    press(&mut window, "1 twig of RCA");
     assert_eq!(listed(&window), folded + 1);
-    press(&mut window, "1 stub of RCA");
+    press(&mut window, "1 twig of RCA");
     assert_eq!(listed(&window), folded);
 }
 

@@ -26,7 +26,7 @@ fn a_click_stents_a_lesion_and_a_drag_takes_the_stent_off_it() {
 
     window.get_by_label_contains("Stent the").click();
     settle(&mut window);
-    assert!(document(&window).case.stents.len() == 1 && low_pixels(&mut window) == 0);
+    assert!(document(&window).case.plan().stents.len() == 1 && low_pixels(&mut window) == 0);
     press(&mut window, "Before");
     assert_eq!(low_pixels(&mut window), before);
 
@@ -36,8 +36,35 @@ fn a_click_stents_a_lesion_and_a_drag_takes_the_stent_off_it() {
     for stents in [1, 0] {
         window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
         settle(&mut window);
-        assert_eq!((document(&window).case.stents.len(), low_pixels(&mut window) == 0), (stents, stents == 1));
+        assert_eq!((document(&window).case.plan().stents.len(), low_pixels(&mut window) == 0), (stents, stents == 1));
     }
     press(&mut window, "Territory");
     assert!(document(&window).case.obstructions.is_empty() && window.query_by_label("FED AT 0.80 OR LESS").is_none());
+}
+
+#[test]
+fn two_plans_are_made_side_by_side_and_the_tab_bar_stays_where_it_is() {
+    let Some(mut window) = open(None) else { return };
+    let bar = middle_of(&window, "Plan");
+    press(&mut window, "Plan");
+    assert_eq!(middle_of(&window, "Plan"), bar);
+    press(&mut window, "Add a stent to Plan A");
+    window.get_by_label_contains("1  proximal LAD").click();
+    settle(&mut window);
+    press(&mut window, "Diameter of stent 1");
+    press(&mut window, "2.5 mm wide");
+    window.get_by_label_contains("narrower than its landing zone");
+
+    press(&mut window, "Add a graft to Plan B");
+    let landing = on_vessel(&window, "LAD", 50.0);
+    click(&mut window, landing);
+    window.get_by_label_contains("would compete");
+    let [a, b] = &document(&window).study().plans;
+    assert!(
+        a.stents[0].diameter_mm == Some(2.5) && a.bypasses.is_empty() && b.bypasses.len() == 1 && b.stents.is_empty()
+    );
+
+    press(&mut window, "Your conclusion");
+    enter(&mut window, "Medical therapy");
+    assert_eq!(document(&window).study().conclusion.trim(), "Medical therapy");
 }

@@ -56,6 +56,7 @@ fn prompt(ui: &Ui, viewport: Viewport, state: &State) -> Option<String> {
     Some(match (selection.tool, current_best_view(viewport, state)) {
         _ if ui.input(|input| !input.raw.hovered_files.is_empty()) => "Drop to open".into(),
         (Tool::AddObstruction, _) => "Click a vessel to add an obstruction. Esc cancels.".into(),
+        (Tool::LandGraft, _) => "Click the vessel where the graft should land. Esc cancels.".into(),
         (Tool::PaintTarget, _) => "Drag over the wall to paint the target. Esc ends.".into(),
         (Tool::Obstruct, Some(best)) => {
             let caveat = analysis

@@ -1,10 +1,10 @@
-//! What can be dragged in the view: obstructions, the ends of a stretch or a stent, the plane, and the ends of the long
+//! What can be dragged in the view: obstructions, the ends of a stent, a graft's landing, the plane, and the ends of the long
 //! axis.
 
 use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::Change;
-use coraxis_analysis::figures::{PlacedStent, Stretch};
-use coraxis_export::presentation::palette;
+use coraxis_analysis::figures::{PlacedBypass, PlacedStent, Stretch};
+use coraxis_export::presentation::{palette, plans};
 use coraxis_geometry::Plane;
 use egui::{Pos2, Response, Stroke, Ui, vec2};
 use glam::DVec3;
@@ -74,38 +74,40 @@ pub fn obstructions(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
     actions
 }
 
-pub fn stretch(ui: &Ui, viewport: Viewport, state: &State) -> Option<Action> {
-    let (stretch, tree, colours) = (state.document.selection.stretch?, state.tree, theme::colours(ui));
-    let nodes = stretch.nodes(tree);
-    let middle = Spot::of_node(ui, viewport, state, nodes[nodes.len() / 2])?;
-    let course = nodes
-        .iter()
-        .filter_map(|&node| viewport.to_screen(tree.nodes[node].position));
-    // In an angiogram the line would hide the lumen that it measures.
-    if !state.document.look().is_angiogram {
-        widgets::outlined_line(&middle.painter, course.collect(), 2.0, colours.accent);
+/// Draws each virtual graft as a short arc that comes from above, since its course is not planned.
+pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
+    let (colours, mut actions) = (theme::colours(ui), Vec::new());
+    for &PlacedBypass { index, landing } in &state.document.case.plan().bypasses {
+        let Some(Spot { at, painter }) = Spot::of_seen_node(ui, viewport, state, landing) else {
+            continue;
+        };
+        let arc = (0..=12u8)
+            .map(|step| f32::from(step) / 12.0)
+            .map(|share| at + vec2(34.0 * (1.5 * share).sin(), -52.0 * share * share));
+        widgets::outlined_line(&painter, arc.collect(), 4.0, egui::Color32::WHITE);
+        widgets::callout_on(&painter, colours, at + vec2(40.0, -66.0), "Graft".into(), colours.accent);
+        let knob = grips::knob(ui, viewport.rect, at, 6.0, &format!("Landing of graft {}", index + 1));
+        let moved = along_vessels(ui, viewport, state, &knob, landing, |to| !state.tree.nodes[to].stops_blood());
+        actions.extend(moved.map(|to| Change::MoveBypass { index, to }.into()));
     }
-    let length = format!("{:.1} mm", stretch.length_mm(tree));
-    widgets::callout_on(&middle.painter, colours, middle.at + vec2(18.0, -30.0), length, colours.accent);
-    moved_ends(ui, viewport, state, stretch, "the stretch")
-        .map(|stretch| SelectionChange::Stretch(Some(stretch)).into())
+    actions
 }
 
 pub fn stents(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
     let mut actions = Vec::new();
-    for &PlacedStent { index, stretch } in &state.document.case.stents {
+    for stent @ &PlacedStent { index, stretch, .. } in &state.document.case.plan().stents {
         let nodes = stretch.nodes(state.tree);
-        if let Some(middle) = Spot::of_node(ui, viewport, state, nodes[nodes.len() / 2]) {
-            struts(&middle.painter, viewport, state, &nodes);
-            // Without its vessel's name, a stent behind the wall would seem to be on the vessel in front.
-            let title = format!(
-                "Stent {}, {}",
-                index + 1,
-                state.analysis.branch_title(state.tree.nodes[stretch.distal()].branch)
-            );
-            let colours = theme::colours(ui);
-            widgets::callout_on(&middle.painter, colours, middle.at + vec2(18.0, 10.0), title, colours.accent);
+        // A stent behind the wall would seem to be on the vessel in front.
+        let mut places = [nodes[nodes.len() / 2]].into_iter().chain(stretch.ends);
+        let Some(seen) = places.find_map(|node| Spot::of_seen_node(ui, viewport, state, node)) else {
+            continue;
+        };
+        // In an angiogram the struts would hide the lumen that they measure.
+        if !state.document.look().is_angiogram {
+            struts(&seen.painter, viewport, state, &nodes);
         }
+        let (title, colours) = (format!("Stent {}", plans::stent_size(state.analysis, stent)), theme::colours(ui));
+        widgets::callout_on(&seen.painter, colours, seen.at + vec2(18.0, 10.0), title, colours.accent);
         let moved = moved_ends(ui, viewport, state, stretch, &format!("stent {}", index + 1));
         actions.extend(moved.map(|to| Change::MoveStent { index, to }.into()));
     }

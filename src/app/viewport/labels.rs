@@ -64,7 +64,13 @@ fn names(ui: &Ui, viewport: Viewport, state: &State, mut taken: Vec<Rect>) {
         .filter(|&branch| state.has_contrast(tree.first(branch)))
         .collect();
     branches.sort_by_key(|&branch| std::cmp::Reverse((is_selected(branch), tree.downstream(tree.first(branch)).len())));
-    let stretch_ends = document.selection.stretch.into_iter().flat_map(|stretch| stretch.ends);
+    let stretch_ends = document
+        .case
+        .plan()
+        .stents
+        .iter()
+        .filter(|_| state.shows_plan())
+        .flat_map(|stent| stent.stretch.ends);
     let markers = stretch_ends
         .chain(document.case.obstructed_nodes())
         .filter_map(|node| viewport.to_screen(tree.nodes[node].position));

@@ -1,4 +1,6 @@
 //! The tags of stenoses and dilatations in the view, each on a side of its ring where it hides no other.
+//!
+//! A hidden lesion has no ring, which would seem to lie on the vessel in front. Its tag is listed at the edge instead.
 
 use coraxis_analysis::axis::NodeId;
 use egui::{Pos2, Rect, Vec2, vec2};
@@ -9,6 +11,9 @@ use crate::app::widgets;
 use crate::workspace::Tab;
 
 pub const RING_POINTS: f32 = 11.0;
+/// Where the list of hidden lesions starts, from the view's top left corner.
+const HIDDEN_LIST: Vec2 = vec2(10.0, 10.0);
+const MAX_HIDDEN: usize = 4;
 const CALLOUT_HEIGHT: f32 = 25.0;
 /// With `CALLOUT_PADDING`, this slightly overestimates the width of a tag's text.
 const POINTS_PER_LETTER: f32 = 8.5;
@@ -18,18 +23,19 @@ const SIDES: [Vec2; 4] = [Vec2::LEFT, Vec2::RIGHT, Vec2::UP, Vec2::DOWN];
 
 pub struct LesionTag {
     pub node: NodeId,
-    pub at: Pos2,
+    /// `None` if the lesion is hidden.
+    pub ring: Option<Pos2>,
     pub callout: Rect,
     pub text: String,
-    pub is_hidden: bool,
 }
 
 pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
     let (findings, picker) = (&state.analysis.findings, state.picker());
     let shows_all = matches!(state.tab, Tab::Stenoses | Tab::Profile);
-    let sure = findings
-        .stenoses
-        .iter()
+    let sure = state
+        .analysis
+        .lesions_by_priority()
+        .into_iter()
         .filter(|stenosis| shows_all || stenosis.is_significant());
     let doubtful = findings
         .doubtful_stenoses
@@ -40,15 +46,17 @@ pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
         .map(|stenosis| (stenosis.marked_node(), stenosis.marker_text()));
     // A stented lesion gets no tag, since the stent already marks the place.
     let is_stented = |node: NodeId| {
-        state.pressure.is_some()
+        state.shows_plan()
             && state
                 .document
                 .case
+                .plan()
                 .stents
                 .iter()
-                .any(|stent| stent.stretch.nodes(state.tree).contains(&node))
+                .any(|stent| stent.covers(state.tree, node))
     };
-    let stenoses = stenoses.filter(|(node, _)| !is_stented(*node));
+    let ends = findings.abrupt_ends.iter().map(|end| (end.tip, "Occluded?".to_owned()));
+    let stenoses = stenoses.filter(|(node, _)| !is_stented(*node)).chain(ends);
     let dilatations = findings.dilatations.iter().filter(|_| shows_all);
     let dilatations =
         dilatations.map(|dilatation| (dilatation.node, format!("{:.0} mm", dilatation.maximum_diameter_mm)));
@@ -58,20 +66,35 @@ pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
         (viewport.rect.contains(at) && state.has_contrast(node)).then_some((node, at, text))
     };
     let places: Vec<(NodeId, Pos2, String)> = stenoses.chain(dilatations).filter_map(on_screen).collect();
-    let mut taken: Vec<Rect> = places.iter().map(|&(_, at, _)| ring(at)).collect();
-    let tag = |(node, at, text): (NodeId, Pos2, String)| {
-        let is_hidden = !picker.is_node_visible(viewport.camera.eye(), node);
-        // Without its vessel's name, a hidden lesion would seem to be on the vessel in front.
-        let name = state.analysis.branch_title(state.tree.nodes[node].branch);
-        let text = if is_hidden { format!("{name} {text}") } else { text };
-        let size = vec2(CALLOUT_PADDING + POINTS_PER_LETTER * text.chars().count() as f32, CALLOUT_HEIGHT);
+    let (seen, hidden): (Vec<_>, Vec<_>) = places
+        .into_iter()
+        .partition(|&(node, ..)| picker.is_node_visible(viewport.camera.eye(), node));
+    let size = |text: &str| vec2(CALLOUT_PADDING + POINTS_PER_LETTER * text.chars().count() as f32, CALLOUT_HEIGHT);
+    let listed = |(row, (node, _, text)): (usize, (NodeId, Pos2, String))| {
+        let text = format!("{} {text}, out of sight", state.analysis.branch_title(state.tree.nodes[node].branch));
+        let corner = viewport.rect.min + HIDDEN_LIST + vec2(0.0, (CALLOUT_HEIGHT + 3.0) * row as f32);
+        LesionTag {
+            node,
+            ring: None,
+            callout: Rect::from_min_size(corner, size(&text)),
+            text,
+        }
+    };
+    let mut tags: Vec<LesionTag> = hidden.into_iter().take(MAX_HIDDEN).enumerate().map(listed).collect();
+    let mut taken: Vec<Rect> = seen
+        .iter()
+        .map(|&(_, at, _)| ring(at))
+        .chain(tags.iter().map(|tag| tag.callout))
+        .collect();
+    for (node, at, text) in seen {
+        let size = size(&text);
         let callouts =
             SIDES.map(|side| Rect::from_center_size(at + side * (size / 2.0 + Vec2::splat(RING_POINTS + 2.0)), size));
         let callout = widgets::first_free_rect(callouts, viewport.rect, &taken);
         taken.push(callout);
-        LesionTag { node, at, callout, text, is_hidden }
-    };
-    places.into_iter().map(tag).collect()
+        tags.push(LesionTag { node, ring: Some(at), callout, text });
+    }
+    tags
 }
 
 fn ring(at: Pos2) -> Rect {
@@ -81,6 +104,6 @@ fn ring(at: Pos2) -> Rect {
 impl LesionTag {
     /// The area that the ring and the callout cover together.
     pub fn extent(&self) -> Rect {
-        self.callout.union(ring(self.at))
+        self.ring.map_or(self.callout, |at| self.callout.union(ring(at)))
     }
 }

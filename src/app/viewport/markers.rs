@@ -12,7 +12,7 @@ use crate::app::canvas::Viewport;
 use crate::app::state::State;
 use crate::app::{theme, widgets};
 use crate::view::Visibility;
-use crate::workspace::{Action, SelectionChange, Tab};
+use crate::workspace::{Action, Tab};
 
 const HIDDEN_OPACITY: f32 = 0.5;
 pub const DARK: Color32 = Color32::from_gray(18);
@@ -38,6 +38,11 @@ impl Spot {
         Some(Self::new(ui, viewport, at, state.picker().is_node_visible(viewport.camera.eye(), node)))
     }
 
+    /// `None` if the node is hidden.
+    pub fn of_seen_node(ui: &Ui, viewport: Viewport, state: &State, node: NodeId) -> Option<Self> {
+        Self::of_node(ui, viewport, state, node).filter(|_| state.picker().is_node_visible(viewport.camera.eye(), node))
+    }
+
     fn of_point(ui: &Ui, viewport: Viewport, state: &State, point: DVec3) -> Option<Self> {
         let is_there = state
             .document
@@ -58,38 +63,29 @@ impl Spot {
     }
 }
 
-/// Draws the lesions' rings and tags. Clicking a tag shows its lesion in the scan or, with pressure, in the pullback.
+/// Draws the lesions' rings and tags. Clicking a tag selects its lesion, and turns the heart to it if it is hidden.
 pub fn lesions(ui: &Ui, viewport: Viewport, state: &State, tags: &[LesionTag]) -> Vec<Action> {
     let (colours, mut actions) = (theme::colours(ui), Vec::new());
-    let is_clickable = (state.analysis.scan().is_some() || state.pressure.is_some()) && !state.is_drawing();
     for (index, tag) in tags.iter().enumerate() {
-        let spot = Spot::new(ui, viewport, tag.at, !tag.is_hidden);
-        let is_doubtful = state
-            .analysis
-            .lesion_at(tag.node)
-            .is_some_and(|lesion| lesion.doubt.is_some());
-        spot.ring(RING_POINTS, if tag.is_hidden || is_doubtful { WHITE } else { theme::LESION });
-        let ink = if tag.is_hidden || is_doubtful { colours.faint } else { colours.warning };
+        let lesion = state.analysis.lesion_at(tag.node);
+        let is_doubtful = lesion.is_some_and(|lesion| lesion.doubt.is_some());
+        if let Some(at) = tag.ring {
+            Spot::new(ui, viewport, at, true).ring(RING_POINTS, if is_doubtful { WHITE } else { theme::LESION });
+        }
+        let ink = if is_doubtful { colours.text } else { colours.warning };
         let callout = widgets::callout(ui, viewport.rect, tag.callout.min, tag.text.clone(), ink);
-        let sense = if is_clickable { egui::Sense::CLICK } else { egui::Sense::hover() };
+        let sense = if state.is_drawing() { egui::Sense::hover() } else { egui::Sense::CLICK };
         let response = ui.interact(callout, ui.scope_id().with(("lesion", index)), sense);
-        let side = if tag.is_hidden { ", out of sight" } else { "" };
-        widgets::set_accessible_name(&response, egui::Role::Label, &format!("Lesion {}{side}", tag.text));
-        if is_clickable && response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
-            let node = state
-                .analysis
-                .lesion_at(tag.node)
-                .map_or(tag.node, |lesion| lesion.node);
+        widgets::set_accessible_name(&response, egui::Role::Label, &format!("Lesion {}", tag.text));
+        if !state.is_drawing() && response.on_hover_cursor(egui::CursorIcon::PointingHand).clicked() {
+            let [select, close_up, reveal] = state.look_at_lesion(lesion.map_or(tag.node, |lesion| lesion.node));
             actions.extend(
-                [
-                    SelectionChange::Lesion(node),
-                    SelectionChange::CloseUp(state.close_up(node)),
-                ]
-                .map(Action::from),
+                [select, close_up]
+                    .into_iter()
+                    .chain(tag.ring.is_none().then_some(reveal)),
             );
-            actions.extend(
-                (!state.shows_reformat() && state.pressure.is_none()).then_some(Action::OpenTab(Tab::Stenoses)),
-            );
+            let shows_it = state.shows_reformat() || state.shows_plan() || tag.ring.is_none();
+            actions.extend((!shows_it).then_some(Action::OpenTab(Tab::Stenoses)));
         }
     }
     actions
@@ -135,9 +131,10 @@ pub fn show(ui: &Ui, viewport: Viewport, state: &State) {
             painter.text(at, Align2::CENTER_CENTER, letter, theme::bold(12.0), DARK);
         }
     }
-    // A lesion and a stretch are marked already.
-    let is_unmarked =
-        |best: &&Projection| state.analysis.lesion_at(best.node).is_none() && document.selection.stretch.is_none();
+    // A lesion and a stent are marked already.
+    let is_unmarked = |best: &&Projection| {
+        state.analysis.lesion_at(best.node).is_none() && !(state.shows_plan() && document.plotted_stent().is_some())
+    };
     if let Some(spot) = current_best_view(viewport, state)
         .filter(is_unmarked)
         .and_then(|best| of_node(best.node))

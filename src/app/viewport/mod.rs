@@ -53,10 +53,9 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     if state.shows_obstructions() && !state.is_drawing() {
         actions.extend(handles::obstructions(ui, viewport, state));
     }
-    if state.pressure.is_some() {
+    if state.shows_plan() {
         actions.extend(handles::stents(ui, viewport, state));
-    } else {
-        actions.extend(handles::stretch(ui, viewport, state));
+        actions.extend(handles::bypasses(ui, viewport, state));
     }
     // Beside a section there is no room for the legend, which then goes below both views.
     if !state.shows_section() {
@@ -69,7 +68,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     actions.extend(corner.actions);
     taken.extend(tags.iter().map(lesion_tags::LesionTag::extent).chain([corner.rect]));
     labels::show(ui, viewport, state, taken);
-    actions.extend(pointer::handle_pointer(ui, &response, viewport, state));
+    actions.extend(pointer::handle_pointer(ui, &response, viewport, state, &tags));
     actions
 }
 

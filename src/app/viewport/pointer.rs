@@ -11,6 +11,7 @@ use coraxis_geometry::Ray;
 use egui::{PointerButton, Pos2, Response, Ui, vec2};
 use glam::DVec3;
 
+use super::lesion_tags::{LesionTag, RING_POINTS};
 use crate::app::canvas::Viewport;
 use crate::app::state::State;
 use crate::app::{menus, theme, widgets};
@@ -22,7 +23,13 @@ const PICK_TOLERANCE_POINTS: f32 = 3.0;
 /// A dab of the brush is kept only if a ball of this share of its radius is not painted yet.
 const NEW_PAINT_SHARE: f64 = 0.7;
 
-pub fn handle_pointer(ui: &Ui, response: &Response, viewport: Viewport, state: &State) -> Vec<Action> {
+pub fn handle_pointer(
+    ui: &Ui,
+    response: &Response,
+    viewport: Viewport,
+    state: &State,
+    tags: &[LesionTag],
+) -> Vec<Action> {
     let (analysis, tool, mut actions) = (state.analysis, state.document.selection.tool, Vec::new());
     if state.is_drawing() {
         return Vec::from_iter(draw(ui, response, viewport, state));
@@ -31,7 +38,11 @@ pub fn handle_pointer(ui: &Ui, response: &Response, viewport: Viewport, state: &
     let pointer = response
         .hover_pos()
         .filter(|_| is_painting || !(response.dragged() || response.context_menu_opened()));
-    let pick = pointer.and_then(|pointer| pick(viewport, state, pointer));
+    let may_snap = matches!(tool, Tool::Obstruct | Tool::AddObstruction);
+    let ringed = pointer
+        .filter(|_| may_snap)
+        .and_then(|pointer| ringed_throat(state, tags, pointer));
+    let pick = ringed.map(Pick::Vessel).or_else(|| pick(viewport, state, pointer?));
     let non_artery = pointer
         .filter(|_| tool != Tool::PaintTarget && !matches!(pick, Some(Pick::Vessel(_))))
         .and_then(|pointer| state.picker().non_artery(&viewport.ray(pointer)));
@@ -80,10 +91,11 @@ pub fn handle_pointer(ui: &Ui, response: &Response, viewport: Viewport, state: &
             ui.ctx().set_cursor_icon(egui::CursorIcon::PointingHand);
             actions.push(Action::Hover(Hover::on_node(node)));
             let is_added = tool == Tool::AddObstruction || ui.input(|input| input.modifiers.shift);
-            actions.extend(
-                (response.clicked() && !state.is_planning_delivery())
-                    .then(|| state.vessel_click_action(node, is_added)),
-            );
+            if response.clicked() && tool == Tool::LandGraft {
+                actions.extend(state.land_graft(node));
+            } else if response.clicked() && !state.is_planning_delivery() {
+                actions.push(state.vessel_click_action(node, is_added));
+            }
             let behind = analysis
                 .muscle_behind(node)
                 .map(|amount| format!("\n{:.1} g behind it, {:.1}%", amount.mass_g, amount.percent));
@@ -99,6 +111,17 @@ pub fn handle_pointer(ui: &Ui, response: &Response, viewport: Viewport, state: &
     };
     widgets::callout(ui, viewport.rect, pointer + vec2(16.0, 18.0), readout, theme::colours(ui).text);
     actions
+}
+
+/// The throat of the lesion whose ring the pointer is on or in.
+fn ringed_throat(state: &State, tags: &[LesionTag], pointer: Pos2) -> Option<NodeId> {
+    let rings = tags
+        .iter()
+        .filter_map(|tag| Some((tag.ring?.distance(pointer), tag.node)));
+    let (_, node) = rings
+        .filter(|&(points, _)| points < RING_POINTS + PICK_TOLERANCE_POINTS)
+        .min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(state.analysis.lesion_at(node).map_or(node, |lesion| lesion.node))
 }
 
 fn pressure_lines(estimate: &PressureEstimate, node: NodeId) -> String {

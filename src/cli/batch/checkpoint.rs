@@ -23,6 +23,8 @@ struct CheckpointRecord {
     /// `None` in a record written by release 0.1. Such a case is always analysed again.
     digests: Option<Digests>,
     row: String,
+    /// Its lines of the tables of lesions, vessels and segments. A case that lacks them is analysed again.
+    details: Option<[String; 3]>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -62,12 +64,17 @@ impl Checkpoint {
         let is_current =
             |record: &CheckpointRecord| record.digests.as_ref().is_some_and(|digests| digests.inputs == inputs);
         self.read()
-            .is_ok_and(|record| is_current(&record) && self.owns_result(&record))
+            .is_ok_and(|record| is_current(&record) && record.details.is_some() && self.owns_result(&record))
     }
 
     /// The case's line of the cohort's table.
     pub fn row(&self) -> io::Result<String> {
         Ok(self.read()?.row)
+    }
+
+    /// The case's lines of one of the tables of lesions, vessels and segments.
+    pub fn details(&self, table: usize) -> io::Result<String> {
+        Ok(self.read()?.details.unwrap_or_default()[table].clone())
     }
 
     /// Removes the record, and the result if it is the one that was recorded.
@@ -79,7 +86,7 @@ impl Checkpoint {
         fs::remove_file(&self.record).map_err(WriteError::at(&self.record))
     }
 
-    pub fn save(&self, inputs: String, result: &[u8], row: String) -> Result<(), Failure> {
+    pub fn save(&self, inputs: String, result: &[u8], row: String, details: [String; 3]) -> Result<(), Failure> {
         self.clear()?;
         check_replaceable(&self.result)?;
         write_json(
@@ -87,6 +94,7 @@ impl Checkpoint {
             &CheckpointRecord {
                 digests: Some(Digests { inputs, result: digest(result) }),
                 row,
+                details: Some(details),
             },
         )?;
         Ok(write_atomically(&self.result, |out| out.write_all(result))?)

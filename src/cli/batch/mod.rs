@@ -5,13 +5,13 @@ mod cases;
 mod checkpoint;
 
 use std::fs;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cases::CaseFolder;
 use coraxis_analysis::study::catch_panic;
-use coraxis_export::{WriteError, check_not_locked, cohort, json, write_atomically};
+use coraxis_export::{WriteError, check_not_locked, cohort, cohort_details, json, write_atomically};
 use coraxis_import::notice::counted;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -30,11 +30,22 @@ type CaseOutcome = Result<Done, Failure>;
 pub fn run(options: &BatchOptions) -> Result<(), Failure> {
     let cases = cases::find(options)?;
     let (records, table) = (options.out.join(checkpoint::RECORDS_FOLDER), options.out.join("cohort.csv"));
-    check_not_locked(&table)?;
-    checkpoint::check_replaceable(&table)?;
+    let details = cohort_details::FILES.map(|name| options.out.join(name));
+    let tables = [&details[..], std::slice::from_ref(&table)].concat();
+    for table in &tables {
+        check_not_locked(table)?;
+        checkpoint::check_replaceable(table)?;
+    }
     fs::create_dir_all(&records).map_err(WriteError::at(&records))?;
-    let outcomes = process_all(&cases, options, &table);
+    let outcomes = process_all(&cases, options, &tables);
 
+    for (index, (path, header)) in details.iter().zip(cohort_details::headers()).enumerate() {
+        write_atomically(path, |out| {
+            out.write_all(header.as_bytes())?;
+            let mut done = cases.iter().zip(&outcomes).filter(|(_, outcome)| outcome.is_ok());
+            done.try_for_each(|(case, _)| out.write_all(case.checkpoint.details(index)?.as_bytes()))
+        })?;
+    }
     write_atomically(&table, |out| {
         out.write_all(cohort::header().as_bytes())?;
         cases
@@ -70,7 +81,7 @@ pub fn run(options: &BatchOptions) -> Result<(), Failure> {
     }
 }
 
-fn process_all(cases: &[CaseFolder], options: &BatchOptions, table: &Path) -> Vec<CaseOutcome> {
+fn process_all(cases: &[CaseFolder], options: &BatchOptions, tables: &[PathBuf]) -> Vec<CaseOutcome> {
     let style = ProgressStyle::with_template("{bar:40} {pos}/{len}, {eta} left  {msg}");
     let bar = ProgressBar::new(cases.len() as u64).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let (next, outcomes) = (AtomicUsize::new(0), cases.iter().map(|_| OnceLock::new()).collect::<Vec<_>>());
@@ -80,7 +91,7 @@ fn process_all(cases: &[CaseFolder], options: &BatchOptions, table: &Path) -> Ve
             std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&index| index < cases.len())
         {
             let case = &cases[index];
-            let status = match outcomes[index].get_or_init(|| process(case, options, table)) {
+            let status = match outcomes[index].get_or_init(|| process(case, options, tables)) {
                 Ok(Done::Now) => "done",
                 Ok(Done::Earlier) => "already done",
                 Err(failure) => {
@@ -104,9 +115,9 @@ fn process_all(cases: &[CaseFolder], options: &BatchOptions, table: &Path) -> Ve
     outcomes.into_iter().filter_map(OnceLock::into_inner).collect()
 }
 
-fn process(case: &CaseFolder, options: &BatchOptions, table: &Path) -> CaseOutcome {
-    // Remove the earlier cohort table, which would contradict the new results if this run were killed.
-    let withdraw_table = || _ = fs::remove_file(table);
+fn process(case: &CaseFolder, options: &BatchOptions, tables: &[PathBuf]) -> CaseOutcome {
+    // Remove the earlier cohort tables, which would contradict the new results if this run were killed.
+    let withdraw_tables = || tables.iter().for_each(|table| _ = fs::remove_file(table));
     let outcome = catch_panic(|| {
         let files = case.input_files()?;
         let fingerprint = checkpoint::fingerprint(&files, &options.common);
@@ -114,14 +125,18 @@ fn process(case: &CaseFolder, options: &BatchOptions, table: &Path) -> CaseOutco
             return Ok(Done::Earlier);
         }
         let analysed = case.analyse(&files, &options.common)?;
-        withdraw_table();
-        case.checkpoint
-            .save(fingerprint, &json_line(&json::result(&analysed))?, cohort::row(&case.name, &analysed))?;
+        withdraw_tables();
+        case.checkpoint.save(
+            fingerprint,
+            &json_line(&json::result(&analysed))?,
+            cohort::row(&case.name, &analysed),
+            cohort_details::rows(&case.name, &analysed),
+        )?;
         Ok(Done::Now)
     });
     if outcome.is_err() {
         // An earlier result no longer describes this case.
-        withdraw_table();
+        withdraw_tables();
         case.checkpoint.clear()?;
     }
     outcome

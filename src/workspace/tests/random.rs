@@ -58,7 +58,9 @@ impl User {
             return self.bench.act(Change::DiscardCorrections);
         }
         let node = self.random.usize(..tree.nodes.len()).into();
-        let action = match self.random.u8(..9) {
+        let action = match self.random.u8(..11) {
+            9 => Change::AddBypass(node).into(),
+            10 => Change::ChoosePlan(coraxis_analysis::study::PlanId::ALL[self.random.usize(..2)]).into(),
             0 | 1 => Action::Obstruct { node, is_added: self.random.bool() },
             8 => Change::AddStent(coraxis_analysis::figures::Stretch { ends: [node, tree.stepped(node, 20)] }).into(),
             2 => Change::RemoveVessel(node).into(),

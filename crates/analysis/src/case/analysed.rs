@@ -12,7 +12,7 @@ use super::anatomy_notices::anatomy_notices;
 use super::change::Change;
 use super::legacy_names;
 use crate::axis::NodeId;
-use crate::figures::PlacedStent;
+use crate::figures::PlacedPlan;
 use crate::pipeline::{Analysis, analyse};
 use crate::study::file::SavedStudy;
 use crate::study::{ObstructionId, Role, Study, StudyError};
@@ -28,7 +28,7 @@ pub struct Case {
     pub analysis: Arc<Analysis>,
     /// The study's obstructions that could be located on a vessel.
     pub obstructions: Vec<Obstruction>,
-    pub stents: Vec<PlacedStent>,
+    pub plans: [PlacedPlan; 2],
     pub unapplied: Vec<UnappliedEdit>,
     /// All the notices for the user, the serious ones first.
     pub notices: Vec<Notice>,
@@ -130,9 +130,11 @@ impl Case {
         Self { is_pressure_wanted, ..self }
     }
 
-    /// Whether the pressure was requested, either explicitly or by adding a stent or setting a condition.
+    /// Whether the pressure was requested, either explicitly or by making a plan or setting a condition.
     pub fn is_pressure_requested(&self) -> bool {
-        self.is_pressure_wanted || !self.study.stents.is_empty() || self.study.conditions != Default::default()
+        self.is_pressure_wanted
+            || self.study.plans.iter().any(|plan| !plan.is_empty())
+            || self.study.conditions != Default::default()
     }
 
     /// Replaces the notices from opening the study.
@@ -149,13 +151,10 @@ impl Case {
                 Err(miss) => unapplied.push(miss.to_unapplied(EditKind::Obstruction, anchor)),
             }
         }
-        let mut stents = Vec::new();
-        for (index, stent) in study.stents.iter().enumerate() {
-            match analysis.place_stent(stent) {
-                Ok(stretch) => stents.push(PlacedStent { index, stretch }),
-                Err(miss) => unapplied.push(miss),
-            }
-        }
+        let plans = study
+            .plans
+            .each_ref()
+            .map(|plan| analysis.place_plan(plan, &mut unapplied));
         unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
         let mut notices: Vec<Notice> = opening_notices
             .iter()
@@ -169,7 +168,7 @@ impl Case {
             study,
             analysis,
             obstructions,
-            stents,
+            plans,
             unapplied,
             notices,
             opening_notices,
@@ -190,6 +189,11 @@ impl Case {
             codes.collect::<Vec<_>>().join(" ")
         );
         self
+    }
+
+    /// The plan that the user has chosen.
+    pub fn plan(&self) -> &PlacedPlan {
+        &self.plans[self.study.chosen_plan as usize]
     }
 
     pub fn obstructed_nodes(&self) -> Vec<NodeId> {

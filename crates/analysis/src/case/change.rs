@@ -13,7 +13,8 @@ use crate::figures::Stretch;
 use crate::pipeline::Analysis;
 use crate::pressure::BoundaryConditions;
 use crate::study::{
-    Caliper, Delivery, Edits, Input, InputId, ObstructionId, Role, Settings, Stent, Study, SupplyRule, SupplySwitch,
+    Caliper, Delivery, Edits, Input, InputId, ObstructionId, PlanId, Role, Settings, Stent, Study, SupplyRule,
+    SupplySwitch,
 };
 use crate::topology::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, VeinChoice, Verdict};
 use crate::unapplied::{EditKind, UnappliedEdit};
@@ -36,12 +37,27 @@ pub enum Change {
     },
     RemoveCaliper(usize),
     SetConditions(BoundaryConditions),
+    /// Chooses the plan that later changes of stents and grafts refer to.
+    ChoosePlan(PlanId),
     AddStent(Stretch),
     MoveStent {
         index: usize,
         to: Stretch,
     },
+    /// `None` goes back to the proposed size.
+    SetStentDiameter {
+        index: usize,
+        diameter_mm: Option<f64>,
+    },
     RemoveStent(usize),
+    AddBypass(NodeId),
+    MoveBypass {
+        index: usize,
+        to: NodeId,
+    },
+    RemoveBypass(usize),
+    SetConclusion(String),
+    SetBodySurface(Option<f64>),
 
     AddObstruction(NodeId),
     /// Adds an obstruction on a vessel that is removed or left out. It has no effect until the vessel is restored.
@@ -160,19 +176,49 @@ impl Change {
                 Some(earlier) => *earlier = caliper,
                 None => study.calipers.push(caliper),
             },
-            Self::RemoveCaliper(index) => _ = (index < study.calipers.len()).then(|| study.calipers.remove(index)),
+            Self::RemoveCaliper(index) => remove_at(&mut study.calipers, index),
 
             Self::SetConditions(conditions) => study.conditions = conditions,
+            Self::ChoosePlan(plan) => study.chosen_plan = plan,
             Self::AddStent(stretch) => {
-                let stent = analysis.stent_over(stretch);
-                study.stents.extend((!study.stents.contains(&stent)).then_some(stent));
+                let (stents, ends) = (&mut study.plan_mut().stents, analysis.ends_of(stretch));
+                if stents.iter().all(|stent| stent.ends != ends) {
+                    stents.push(Stent { ends, diameter_mm: None });
+                }
             }
-            Self::MoveStent { index, to } => study
-                .stents
-                .get_mut(index)
-                .into_iter()
-                .for_each(|stent| *stent = analysis.stent_over(to)),
-            Self::RemoveStent(index) => _ = (index < study.stents.len()).then(|| study.stents.remove(index)),
+            Self::MoveStent { index, to } => {
+                study
+                    .plan_mut()
+                    .stents
+                    .get_mut(index)
+                    .into_iter()
+                    .for_each(|stent| stent.ends = analysis.ends_of(to));
+            }
+            Self::SetStentDiameter { index, diameter_mm } => {
+                study
+                    .plan_mut()
+                    .stents
+                    .get_mut(index)
+                    .into_iter()
+                    .for_each(|stent| stent.diameter_mm = diameter_mm);
+            }
+            Self::RemoveStent(index) => remove_at(&mut study.plan_mut().stents, index),
+            Self::AddBypass(node) => {
+                let (landings, at) = (&mut study.plan_mut().bypasses, analysis.anchor(node));
+                landings.extend((!landings.contains(&at)).then_some(at));
+            }
+            Self::MoveBypass { index, to } => {
+                study
+                    .plan_mut()
+                    .bypasses
+                    .get_mut(index)
+                    .into_iter()
+                    .for_each(|at| *at = analysis.anchor(to));
+            }
+            Self::RemoveBypass(index) => remove_at(&mut study.plan_mut().bypasses, index),
+            Self::SetConclusion(text) => study.conclusion = text,
+            Self::SetBodySurface(area_m2) => study.body_surface_m2 = area_m2,
+
             Self::AddObstruction(node) => study.obstructions.push(analysis.anchor(node)),
             Self::AddIdleObstruction(joint) => study
                 .obstructions
@@ -247,6 +293,12 @@ impl Change {
             Self::SetScan(scan) => study.scan = scan,
             Self::OmitVoxels(omits) => study.omits_voxels = omits,
         }
+    }
+}
+
+fn remove_at<T>(list: &mut Vec<T>, index: usize) {
+    if index < list.len() {
+        list.remove(index);
     }
 }
 
@@ -402,7 +454,14 @@ fn discard(study: &mut Study, UnappliedEdit { kind, place, .. }: UnappliedEdit) 
     let edits = &mut study.edits;
     match kind {
         EditKind::Obstruction => remove(&mut study.obstructions.raw, place, |anchor| anchor),
-        EditKind::Stent => remove(&mut study.stents, place, |stent: &Stent| &stent.ends[0]),
+        EditKind::Stent => study
+            .plans
+            .iter_mut()
+            .for_each(|plan| remove(&mut plan.stents, place, |stent: &Stent| &stent.ends[0])),
+        EditKind::Bypass => study
+            .plans
+            .iter_mut()
+            .for_each(|plan| remove(&mut plan.bypasses, place, |anchor| anchor)),
         EditKind::Root => remove(&mut edits.flow.roots, place, |anchor| anchor),
         EditKind::Cut => remove(&mut edits.flow.cuts, place, |anchor| anchor),
         EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),

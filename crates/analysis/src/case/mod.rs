@@ -12,5 +12,5 @@ mod sketch;
 pub use analysed::{Case, Obstruction, OpenedCase};
 pub use anatomy_notices::{AnatomyDoubt, doubts};
 pub use change::Change;
-pub use pressure::{Pressure, StentGain};
+pub use pressure::{BypassGain, Gain, Pressure, StentGain};
 pub use sketch::{Click, Sketch};

@@ -1,10 +1,12 @@
 //! Summarises a pressure estimate by muscle and by lesion.
 
+use std::sync::Arc;
+
 use super::amounts::MuscleAmount;
 use crate::anatomy::Segment;
 use crate::axis::NodeId;
 use crate::pipeline::Analysis;
-use crate::pressure::{BoundaryConditions, NoPressure, PressureEstimate, PressureRatio, VascularBed};
+use crate::pressure::{BoundaryConditions, NoPressure, PressureEstimate, PressureRatio, Treatment, VascularBed};
 
 /// The distance behind a lesion at which a pressure wire is read, beyond the jet.
 const READ_BEHIND_MM: f64 = 15.0;
@@ -26,20 +28,31 @@ pub struct LowPressureMass {
     pub low: Option<MuscleAmount>,
     pub low_range: Option<[MuscleAmount; 2]>,
     pub unknown: MuscleAmount,
+    /// The part of `unknown` that lies behind a gap.
+    pub behind_gap: MuscleAmount,
     /// The main reason that pressure is unknown.
     pub unknown_cause: Option<NoPressure>,
 }
 
 impl Analysis {
-    /// Computes a new estimate on every call, whereas [`Case::pressure`] caches its estimates.
-    pub fn estimate_pressure(&self, conditions: BoundaryConditions, stented: &[NodeId]) -> PressureEstimate {
+    pub(crate) fn cached_pressure(
+        &self,
+        conditions: BoundaryConditions,
+        treatment: Treatment,
+    ) -> Arc<PressureEstimate> {
+        self.estimate_cache
+            .get_or_compute(conditions, treatment, |treatment| self.estimate_pressure(conditions, treatment))
+    }
+
+    /// Computes a new estimate on every call.
+    pub fn estimate_pressure(&self, conditions: BoundaryConditions, treatment: &Treatment) -> PressureEstimate {
         let bed = VascularBed {
             tree: self.tree(),
             lesions: &self.findings.all_stenoses().collect::<Vec<_>>(),
             volume_ml: self.linkage().map(|linkage| &linkage.volume_ml),
             scale: self.topology.scale,
         };
-        PressureEstimate::new(&bed, conditions, stented)
+        PressureEstimate::new(&bed, conditions, treatment)
     }
 
     /// `None` without a wall.
@@ -63,6 +76,7 @@ impl Analysis {
             low: self.muscle(&estimate.low_region()).filter(|_| is_known),
             low_range: is_known.then_some([least, most]),
             unknown,
+            behind_gap: self.muscle(&estimate.unknown_region(|reason| reason == NoPressure::Gap))?,
             unknown_cause: causes.into_iter().max_by(|a, b| mass_g(a).total_cmp(&mass_g(b))),
         })
     }

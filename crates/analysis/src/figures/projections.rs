@@ -12,9 +12,6 @@ const MIN_AXIS_COSINE: f64 = 0.57;
 /// A point this close to the lumen at a named branch's origin selects that bifurcation.
 const AT_FORK_MM: f64 = 2.0;
 
-/// More lesions than this amount to diffuse disease, so the rest are not singled out.
-const MAX_MAIN_LESIONS: usize = 8;
-
 /// What to find the best view of.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum ViewTarget {
@@ -42,30 +39,6 @@ impl Projection {
 }
 
 impl Analysis {
-    /// The gaps and the narrowings of 50% or more, ordered by the muscle that they put at risk. If there are none, the
-    /// tightest narrowing.
-    pub fn main_lesions(&self) -> Vec<&Stenosis> {
-        let all = self.findings.stenoses.iter();
-        let behind_percent = |lesion: &Stenosis| {
-            let region = self.behind(&[lesion.node]);
-            self.muscle(&region)
-                .map(|amount| amount.percent)
-                .or(self.percent_by_length(&region))
-                .unwrap_or(0.0)
-        };
-        let mut main: Vec<&Stenosis> = all.clone().filter(|lesion| lesion.is_significant()).collect();
-        main.sort_by(|a, b| behind_percent(b).total_cmp(&behind_percent(a)));
-        main.truncate(MAX_MAIN_LESIONS);
-        if main.is_empty() {
-            main.extend(all.max_by(|a, b| a.diameter_percent.total_cmp(&b.diameter_percent)));
-        }
-        main
-    }
-
-    pub fn top_lesion(&self) -> Option<&Stenosis> {
-        self.main_lesions().first().copied()
-    }
-
     /// The lesion at a node, even if it is doubtful or dismissed.
     pub fn lesion_at(&self, node: NodeId) -> Option<&Stenosis> {
         let lesions = || self.findings.all_stenoses();
@@ -99,7 +72,7 @@ impl Analysis {
                 }
             },
             ViewTarget::Stretch(stretch) => {
-                projection(TargetNodes::along(tree, &stretch.nodes(tree)), "measured stretch".into(), stretch.distal())
+                projection(TargetNodes::along(tree, &stretch.nodes(tree)), "stent".into(), stretch.distal())
             }
         }
     }

@@ -3,6 +3,7 @@
 use super::amounts::MuscleAmount;
 use crate::axis::{Node, NodeId, Tree};
 use crate::pipeline::Analysis;
+use crate::study::Stent;
 
 /// The initial length of a stretch that is not on a lesion: that of a typical stent.
 const USUAL_LENGTH_MM: f64 = 18.0;
@@ -68,6 +69,32 @@ impl Stretch {
         links_mm.fold(0.0, |sum_mm, link_mm| sum_mm + link_mm)
     }
 
+    /// The stretch made longer or shorter at both ends alike, as far as its vessel allows. It grows no further upstream
+    /// than the origin of its branch.
+    pub fn with_length(self, tree: &Tree, length_mm: f64) -> Self {
+        let misfit_mm = |stretch: Self| (stretch.length_mm(tree) - length_mm).abs();
+        let (mut best, first) =
+            (Self { ends: [self.proximal(), self.distal()] }, tree.branch_of(self.proximal()).nodes.start);
+        for turn in [0, 1].into_iter().cycle() {
+            let (nodes, grows) = (best.nodes(tree), best.length_mm(tree) < length_mm);
+            let moved = |end: usize| {
+                let to = match (end, grows) {
+                    (0, true) => tree.stepped(best.ends[0], -1).max(first),
+                    (_, true) => tree.stepped(best.ends[1], 1),
+                    (0, false) => *nodes.get(1)?,
+                    (_, false) => *nodes.iter().nth_back(1)?,
+                };
+                best.with_end(tree, end, to)
+                    .filter(|&next| misfit_mm(next) < misfit_mm(best))
+            };
+            let Some(next) = moved(1 - turn).or_else(|| moved(turn)) else {
+                break;
+            };
+            best = next;
+        }
+        best
+    }
+
     /// The stretch with one end moved to `node`; `None` if neither end would then be downstream of the other.
     pub fn with_end(mut self, tree: &Tree, end: usize, node: NodeId) -> Option<Self> {
         self.ends[end] = node;
@@ -76,7 +103,7 @@ impl Stretch {
 }
 
 impl Analysis {
-    /// A stretch that covers the lesion at a node or, if there is none, is centred on the node.
+    /// A stent of a usual length that covers the lesion at a node or, if there is none, is centred on the node.
     pub fn stretch_around(&self, node: NodeId) -> Stretch {
         let (tree, own) = (self.tree(), &self.tree().nodes[node]);
         let branch = tree.branches[own.branch].nodes;
@@ -89,7 +116,12 @@ impl Analysis {
             ],
             None => [-0.5, 0.5].map(|share| tree.at_distance(own.branch, own.distance_mm + share * USUAL_LENGTH_MM)),
         };
-        Stretch { ends }
+        let needed = Stretch { ends };
+        // Half a millimetre is within the spacing of the nodes.
+        let usual_mm = Stent::USUAL_LENGTHS_MM
+            .into_iter()
+            .find(|&usual_mm| usual_mm + 0.5 > needed.length_mm(tree));
+        usual_mm.map_or(needed, |usual_mm| needed.with_length(tree, usual_mm))
     }
 
     pub fn measure_stretch(&self, stretch: Stretch) -> StretchFigures {

@@ -7,6 +7,7 @@ use super::conditions::BoundaryConditions;
 use super::network::{LoadCase, Solution};
 use super::resolved_lumen::{NoPressure, ResolvedLumen};
 use super::stenting::{self, StentTrial};
+use super::treatment::Treatment;
 use super::tree_network::TreeNetwork;
 use crate::anatomy::Stenosis;
 use crate::axis::{NodeId, Tree};
@@ -61,6 +62,8 @@ pub struct PressureEstimate {
     /// The flow into each node from its parent; negative where a graft feeds a vessel backwards. It is known in a thin
     /// vessel too.
     pub flows_ml_min: IdVec<NodeId, Option<f64>>,
+    /// The flow through each virtual graft.
+    pub graft_flows_ml_min: Vec<Option<f64>>,
     /// The ratio at which each node's muscle is perfused: the node's own, or along a thin vessel the last known one.
     pub perfusion_ratios: IdVec<NodeId, Result<PressureRatio, NoPressure>>,
 }
@@ -73,11 +76,13 @@ impl PartialEq for PressureEstimate {
 }
 
 impl PressureEstimate {
-    pub fn new(bed: &VascularBed, conditions: BoundaryConditions, stented: &[NodeId]) -> Self {
-        let (tree, weights) = (bed.tree, bed.weights());
-        let helpful = stenting::helpful_nodes(tree, stented, |stented| bed.trial(&weights, conditions, stented));
-        let resolved = ResolvedLumen::new(tree, bed.lesions, &helpful, bed.scale);
-        let tree_network = TreeNetwork::new(tree, &resolved, &weights);
+    pub fn new(bed: &VascularBed, conditions: BoundaryConditions, treatment: &Treatment) -> Self {
+        let (tree, weights, stented) = (bed.tree, bed.weights(), &treatment.stented[..]);
+        let with_only = |stented: &[NodeId]| Treatment { stented: stented.to_vec(), ..treatment.clone() };
+        let helpful =
+            stenting::helpful_nodes(tree, stented, |stented| bed.trial(&weights, conditions, &with_only(stented)));
+        let resolved = ResolvedLumen::new(tree, bed.lesions, &with_only(&helpful), bed.scale);
+        let tree_network = TreeNetwork::new(tree, &resolved, &weights, &treatment.landings, bed.scale);
         let solve = |load: &LoadCase| tree_network.network.solve(*load);
         let solutions: Option<Vec<Solution>> = loads(conditions, tree_network.total_weight)
             .par_iter()
@@ -88,6 +93,7 @@ impl PressureEstimate {
             return Self {
                 ratios: unsettled.clone(),
                 flows_ml_min: tree.table(None),
+                graft_flows_ml_min: vec![None; treatment.landings.len()],
                 perfusion_ratios: unsettled,
             };
         };
@@ -111,7 +117,9 @@ impl PressureEstimate {
         let why_none = |node: NodeId| resolved.no_pressure[node].or(bed.is_idle(node).then_some(NoPressure::NoMuscle));
         let ratio = |node: NodeId| why_none(node).map_or_else(|| at_junction(node), Err);
         let ratios = tree.nodes.keys().map(ratio).collect();
+        let graft_flow = |pipe: &Option<usize>| Some(solutions[0].flows_mm3_s[(*pipe)?] / MM3_S_PER_ML_MIN);
         Self {
+            graft_flows_ml_min: tree_network.graft_pipes.iter().map(graft_flow).collect(),
             flows_ml_min: flows_ml_min(tree, &resolved, &tree_network, &weights, &solutions[0]),
             perfusion_ratios: bed.perfusion_ratios(&ratios, stented),
             ratios,
@@ -172,10 +180,11 @@ impl VascularBed<'_> {
         &self,
         weights: &IdVec<NodeId, f64>,
         conditions: BoundaryConditions,
-        stented: &[NodeId],
+        treatment: &Treatment,
     ) -> Option<StentTrial> {
-        let resolved = ResolvedLumen::new(self.tree, self.lesions, stented, self.scale);
-        let TreeNetwork { network, total_weight, .. } = TreeNetwork::new(self.tree, &resolved, weights);
+        let resolved = ResolvedLumen::new(self.tree, self.lesions, treatment, self.scale);
+        let TreeNetwork { network, total_weight, .. } =
+            TreeNetwork::new(self.tree, &resolved, weights, &treatment.landings, self.scale);
         let [as_set, ..] = loads(conditions, total_weight);
         let heads_pa = network.solve(as_set)?.heads_pa;
         Some(StentTrial {
@@ -201,6 +210,16 @@ impl VascularBed<'_> {
                 .any(|lesion| lesion.node == node && lesion.review != Some(Review::Dismissed))
                 && !stented.contains(&node)
         };
+        // Blood speeds up on its way into a throat, which lowers its pressure. The muscle there is not behind the lesion.
+        for lesion in self.lesions {
+            let entry = self.tree.nodes[lesion.nodes.start]
+                .parent
+                .and_then(|parent| ratios[parent].ok());
+            for node in lesion.nodes.iter().take_while(|&node| node < lesion.node) {
+                let higher = |own: PressureRatio| entry.filter(|entry| entry.value > own.value).unwrap_or(own);
+                perfusion_ratios[node] = ratios[node].map(higher);
+            }
+        }
         for (id, node) in self.tree.nodes.iter_enumerated() {
             let (Err(reason), Some(parent)) = (ratios[id], node.parent) else {
                 continue;

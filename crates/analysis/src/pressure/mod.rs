@@ -12,8 +12,10 @@ mod resolved_lumen;
 mod stenting;
 #[cfg(test)]
 mod tests;
+mod treatment;
 mod tree_network;
 
 pub use conditions::BoundaryConditions;
 pub use estimate::{LOW_RATIO, PressureEstimate, PressureRatio, VascularBed};
 pub use resolved_lumen::{NoPressure, RADIUS_UNCERTAINTY_MM};
+pub use treatment::{GRAFT_DIAMETER_MM, Treatment};

@@ -3,6 +3,7 @@
 use coraxis_geometry::ids::IdVec;
 use serde::Serialize;
 
+use super::treatment::Treatment;
 use crate::anatomy::{Stenosis, StenosisDoubt, StenosisKind};
 use crate::axis::{NodeId, Section, Tree};
 use crate::topology::Review;
@@ -60,11 +61,15 @@ pub struct ResolvedLumen {
 
 impl ResolvedLumen {
     /// `scale` is the size of the heart as a share of an adult's.
-    pub fn new(tree: &Tree, lesions: &[&Stenosis], stented: &[NodeId], scale: f64) -> Self {
-        let is_restored = restored_nodes(tree, lesions, stented);
+    pub fn new(tree: &Tree, lesions: &[&Stenosis], treatment: &Treatment, scale: f64) -> Self {
+        let is_restored = restored_nodes(tree, lesions, &treatment.stented);
+        let mut opened_mm: IdVec<NodeId, f64> = tree.nodes.iter().map(|node| node.healthy_mm).collect();
+        for &(node, stent_mm) in &treatment.undersized {
+            opened_mm[node] = opened_mm[node].min(stent_mm);
+        }
         let section = |node: NodeId| {
             let measured = tree.measured_at(node);
-            let healthy = Section::round(tree.nodes[node].healthy_mm / 2.0);
+            let healthy = Section::round(opened_mm[node] / 2.0);
             let is_narrow = measured.section.area_mm2 < healthy.area_mm2;
             // A side branch's first nodes borrow a later node's section, so they are widened whenever that node is.
             let is_widened =
@@ -79,11 +84,18 @@ impl ResolvedLumen {
 
         let mut barriers = barriers(tree, lesions, &is_restored);
         mark_thin_ends(tree, &sections, scale, &mut barriers);
-        unblock_graft_paths(tree, &mut barriers);
+        unblock_graft_paths(tree, &treatment.landings, &mut barriers);
         for root in tree.roots() {
             barriers[root] = (tree.is_blind(root) && !tree.has_grafts()).then_some(NoPressure::NoOstium);
         }
-        let conducts = tree.reached(|node| barriers[node].is_none());
+        let mut conducts = tree.reached(|node| barriers[node].is_none());
+        // From a graft, blood runs both ways.
+        let mut pending = treatment.landings.clone();
+        while let Some(node) = pending.pop() {
+            if barriers[node].is_none() && !std::mem::replace(&mut conducts[node], true) {
+                pending.extend(tree.children(node).chain(tree.nodes[node].parent));
+            }
+        }
         Self {
             no_pressure: no_pressure_reasons(tree, &conducts, &barriers),
             radius_errors_mm: radius_errors_mm(tree, lesions, &is_restored),
@@ -192,10 +204,11 @@ fn mark_thin_ends(
 
 /// Clears the barriers upstream of each anastomosis, back to the first gap. A graft and the vessel that it joins
 /// compete for flow, so both count however thin they are.
-fn unblock_graft_paths(tree: &Tree, barriers: &mut IdVec<NodeId, Option<NoPressure>>) {
+fn unblock_graft_paths(tree: &Tree, landings: &[NodeId], barriers: &mut IdVec<NodeId, Option<NoPressure>>) {
     for end in tree
         .anastomoses()
         .flat_map(|anastomosis| [anastomosis.graft, anastomosis.native])
+        .chain(landings.iter().copied())
     {
         let way: Vec<NodeId> = tree
             .upstream(end)

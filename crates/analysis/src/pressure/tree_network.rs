@@ -7,6 +7,7 @@ use coraxis_geometry::ids::IdVec;
 use super::network::{AORTA, Network, Solution};
 use super::pipe::{PARABOLIC, Pipe, VelocityProfile};
 use super::resolved_lumen::{FLANK_SHARE, ResolvedLumen};
+use super::treatment::{GRAFT_DIAMETER_MM, graft_length_mm};
 use crate::axis::{NodeId, Section, Tree};
 
 pub struct TreeNetwork {
@@ -15,6 +16,8 @@ pub struct TreeNetwork {
     pub junctions: IdVec<NodeId, Option<usize>>,
     /// For each node, the pipe that comes from its parent or from the aorta.
     pub inlet_pipes: IdVec<NodeId, Option<usize>>,
+    /// The pipe of each virtual graft; `None` if it lands where there is no lumen.
+    pub graft_pipes: Vec<Option<usize>>,
     /// The sum of the weights of the nodes that have a junction.
     pub total_weight: f64,
     /// For each node, its area as a share of its area without narrowing.
@@ -23,7 +26,13 @@ pub struct TreeNetwork {
 
 impl TreeNetwork {
     /// Each node's outflow into the muscle is proportional to its weight.
-    pub fn new(tree: &Tree, resolved: &ResolvedLumen, weights: &IdVec<NodeId, f64>) -> Self {
+    pub fn new(
+        tree: &Tree,
+        resolved: &ResolvedLumen,
+        weights: &IdVec<NodeId, f64>,
+        landings: &[NodeId],
+        scale: f64,
+    ) -> Self {
         let builder = PipeBuilder { tree, resolved };
         let (mut junctions, mut inlet_pipes) = (tree.table(None), tree.table(None));
         let (mut pipes, mut muscle_shares) = (Vec::new(), vec![0.0]);
@@ -57,6 +66,16 @@ impl TreeNetwork {
                 ));
             }
         }
+        let graft_pipe = |&landing: &NodeId| {
+            let to = junctions[landing].filter(|_| resolved.conducts[landing])?;
+            pipes.push(Pipe::round(
+                [AORTA, to],
+                [scale * GRAFT_DIAMETER_MM / 2.0; 2],
+                graft_length_mm(tree, landing, scale),
+            ));
+            Some(pipes.len() - 1)
+        };
+        let graft_pipes = landings.iter().map(graft_pipe).collect();
         let total_weight: f64 = muscle_shares.iter().sum();
         muscle_shares
             .iter_mut()
@@ -70,6 +89,7 @@ impl TreeNetwork {
             network: Network { pipes, muscle_shares },
             junctions,
             inlet_pipes,
+            graft_pipes,
             total_weight,
             area_shares,
         }

@@ -11,6 +11,7 @@ use super::caliper::Caliper;
 use super::delivery::Delivery;
 use super::edits::Edits;
 use super::input::{Input, InputId, Role};
+use super::plan::{Plan, PlanId};
 use crate::axis::Anchor;
 use crate::pressure::BoundaryConditions;
 use crate::territory::SupplyModel;
@@ -37,7 +38,12 @@ pub struct Study {
     pub delivery: Delivery,
     pub calipers: Vec<Caliper>,
     pub conditions: BoundaryConditions,
-    pub stents: Vec<Stent>,
+    pub plans: [Plan; 2],
+    /// The plan that is edited, and whose pressure is shown.
+    pub chosen_plan: PlanId,
+    /// The user's own words, for the report.
+    pub conclusion: String,
+    pub body_surface_m2: Option<f64>,
     /// The ventricle's mass as the user typed it. It turns shares by length into grams when there is no wall.
     pub ventricle_mass_g: Option<f64>,
     /// Whether the user has asked for the headline figures although the arteries are too incomplete for them.
@@ -75,12 +81,6 @@ pub enum Method {
     Paper,
 }
 
-/// A virtual stent, which affects only the pressure estimate.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Stent {
-    pub ends: [Anchor; 2],
-}
-
 impl Default for Settings {
     fn default() -> Self {
         Self {
@@ -95,6 +95,16 @@ impl Default for Settings {
 impl Study {
     /// From a newborn's to the heaviest adult's.
     pub const VENTRICLE_MASS_G: std::ops::RangeInclusive<f64> = 5.0..=800.0;
+
+    pub const BODY_SURFACE_M2: std::ops::RangeInclusive<f64> = 0.1..=3.5;
+
+    pub fn plan(&self) -> &Plan {
+        &self.plans[self.chosen_plan as usize]
+    }
+
+    pub fn plan_mut(&mut self) -> &mut Plan {
+        &mut self.plans[self.chosen_plan as usize]
+    }
 
     pub fn of(inputs: impl IntoIterator<Item = Input>) -> Self {
         Self { inputs: inputs.into_iter().collect(), ..Self::default() }
@@ -142,7 +152,10 @@ impl Study {
             obstructions: other.obstructions.clone(),
             calipers: other.calipers.clone(),
             conditions: other.conditions,
-            stents: other.stents.clone(),
+            plans: other.plans.clone(),
+            chosen_plan: other.chosen_plan,
+            conclusion: other.conclusion.clone(),
+            body_surface_m2: other.body_surface_m2,
             omits_voxels: other.omits_voxels,
             ventricle_mass_g: other.ventricle_mass_g,
             shows_withheld: other.shows_withheld,
@@ -152,7 +165,7 @@ impl Study {
     }
 
     pub fn anchors_mut(&mut self) -> impl Iterator<Item = &mut Anchor> {
-        let of_stents = self.stents.iter_mut().flat_map(|stent| &mut stent.ends);
-        self.edits.anchors_mut().chain(&mut self.obstructions).chain(of_stents)
+        let of_plans = self.plans.iter_mut().flat_map(Plan::anchors_mut);
+        self.edits.anchors_mut().chain(&mut self.obstructions).chain(of_plans)
     }
 }

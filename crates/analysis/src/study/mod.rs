@@ -9,14 +9,16 @@ mod edits;
 mod error;
 pub mod file;
 mod input;
+mod plan;
 mod stored_scan;
 mod structures;
 
 pub use caliper::Caliper;
-pub use contents::{Method, ObstructionId, Settings, Stent, Study, SupplyRule};
+pub use contents::{Method, ObstructionId, Settings, Study, SupplyRule};
 pub use delivery::{Delivery, TargetPatch};
 pub use edits::{Edits, SupplySwitch};
 pub use error::{StudyError, catch_panic};
 pub use input::{Input, InputId, Role};
+pub use plan::{Plan, PlanId, Stent};
 pub use stored_scan::{StorableScan, StoredScan};
 pub use structures::{LabelledVessel, Structure};

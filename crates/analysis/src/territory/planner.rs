@@ -18,6 +18,8 @@ pub struct DeliveryGoal {
     pub trade_off: f64,
     /// The catheter passes nothing narrower, at the site or on the way to it.
     pub min_diameter_mm: f64,
+    /// A site that covers less of the target than this is not worth a catheter.
+    pub min_covered_ml: f64,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -90,7 +92,10 @@ pub fn plan(tree: &Tree, muscle_ml: &Tally, target_ml: &Tally, goal: &DeliveryGo
         let bypassed: Vec<NodeId> = open.map(|anastomosis| anastomosis.native).collect();
         let further_gain = |node: NodeId| {
             let is_bypassed = bypassed.iter().any(|&landing| tree.downstream(node).contains(landing));
-            let is_site = is_reachable[node] && !is_bypassed && !tree.is_graft(node);
+            let is_site = is_reachable[node]
+                && !is_bypassed
+                && !tree.is_graft(node)
+                && target_ml.over(tree.downstream(node)) >= goal.min_covered_ml;
             is_site.then(|| gain(&Region::of(tree.downstream(node))) - gained_behind(node))
         };
         sites.extend(best_subtrees(tree, goal.max_sites - sites.len(), further_gain));

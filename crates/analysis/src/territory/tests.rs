@@ -182,6 +182,7 @@ fn the_planner_matches_brute_force() {
         );
         let muscle = Tally::new(11, tree.nodes.keys().zip(muscle));
         let goal = DeliveryGoal {
+            min_covered_ml: 0.0,
             max_sites: random.usize(1..4),
             trade_off: random.f64() * 0.6,
             min_diameter_mm: 1.0 + random.f64() * 0.7,

@@ -1,10 +1,12 @@
 mod accuracy;
 mod disease;
 mod doubts;
+mod findings;
 mod grafts;
 mod inputs;
 mod non_arteries;
 mod operator;
+mod plans;
 mod pressure;
 mod rough;
 mod steadiness;

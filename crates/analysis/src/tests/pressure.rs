@@ -9,18 +9,18 @@ use crate::figures::Stretch;
 use crate::phantom::demo;
 use crate::phantom::diseased::{Arteries, WALL, point_on};
 use crate::phantom::fixtures::*;
-use crate::pressure::{BoundaryConditions, NoPressure, PressureEstimate};
+use crate::pressure::{BoundaryConditions, NoPressure, PressureEstimate, Treatment};
 use crate::topology::Review;
 
 fn heart_at(arteries: &Arteries, step_mm: f64) -> Case {
     analyse(study_of(Some(demo::tubes(&arteries.0, step_mm)), Some(WALL.mesh.clone()))).with_pressure(true)
 }
 
-fn heart(arteries: Arteries) -> Case {
+pub(super) fn heart(arteries: Arteries) -> Case {
     heart_at(&arteries, 0.4)
 }
 
-fn node_on(case: &Case, name: &str, distance_mm: f64) -> NodeId {
+pub(super) fn node_on(case: &Case, name: &str, distance_mm: f64) -> NodeId {
     case.analysis.tree().nearest(point_on(name, distance_mm)).unwrap()
 }
 
@@ -49,7 +49,7 @@ fn each_gram_takes_its_flow_at_its_pressure_and_all_of_that_comes_through_the_os
     let conditions = BoundaryConditions { aortic_mmhg: 80.0, flow_ml_min_g: 4.0, inflow_ml_min: None };
     let (tree, linkage) = (case.analysis.tree(), case.analysis.linkage().unwrap());
     let PressureEstimate { flows_ml_min, perfusion_ratios: fed_at, .. } =
-        case.analysis.estimate_pressure(conditions, &[]);
+        case.analysis.estimate_pressure(conditions, &Default::default());
     for node in tree.nodes.keys() {
         let taken = flows_ml_min[node].unwrap()
             - tree
@@ -66,7 +66,7 @@ fn each_gram_takes_its_flow_at_its_pressure_and_all_of_that_comes_through_the_os
     }
     let imposed = case
         .analysis
-        .estimate_pressure(BoundaryConditions { inflow_ml_min: Some(200.0), ..conditions }, &[]);
+        .estimate_pressure(BoundaryConditions { inflow_ml_min: Some(200.0), ..conditions }, &Treatment::default());
     assert!(
         (tree
             .roots()
@@ -122,24 +122,30 @@ fn no_stent_lowers_the_pressure_behind_it_and_each_in_a_series_has_its_own_gain(
     for _ in 0..40 {
         let from = node_on(&case, "RCA", 60.0 * random.f64());
         let stretch = Stretch { ends: [from, tree.stepped(from, random.isize(1..50))] };
-        let after = case
-            .analysis
-            .estimate_pressure(BoundaryConditions::default(), &stretch.nodes(tree));
+        let after = case.analysis.estimate_pressure(
+            BoundaryConditions::default(),
+            &Treatment { stented: stretch.nodes(tree), ..Treatment::default() },
+        );
         // Further on, a throat's own pressure falls with the greater flow.
         let node = node_on(&case, "RCA", 100.0);
         let gain = after.ratios[node].unwrap().value - before.ratios[node].unwrap().value;
         assert!(gain > -2e-5, "{stretch:?} gains {gain}");
     }
     let both = stented(&case, "RCA", &[[12.0, 28.0], [47.0, 63.0]]);
-    let [first, second] = &both.pressure().unwrap().stent_gains()[..] else {
-        panic!()
-    };
+    let gains: Vec<_> = both
+        .pressure()
+        .unwrap()
+        .stent_gains()
+        .into_iter()
+        .map(|found| found.gain)
+        .collect();
+    let [first, second] = &gains[..] else { panic!() };
     let first_alone = stented(&case, "RCA", &[[12.0, 28.0]]).pressure().unwrap().after.ratios[first.node];
     assert!(
         first.node == second.node
             && first.alone == first_alone
-            && first.gain() > second.gain()
-            && second.gain() > Some(0.0)
+            && first.in_ratio() > second.in_ratio()
+            && second.in_ratio() > Some(0.0)
     );
     assert!(first.with_all.unwrap().value > first.alone.unwrap().value.max(0.93));
 }
@@ -235,11 +241,14 @@ fn a_stent_on_a_removed_vessel_is_flagged_and_can_be_discarded() {
     let case = stented(&HEART, "D1", &[[10.0, 20.0]]);
     let removed = changed(&case, [Change::RemoveVessel(node_at(&case, "D1", 3.0))]);
     assert!(
-        case.stents.len() == 1 && removed.stents.is_empty() && notice_codes(&removed).contains(&"edit-not-applied")
+        case.plan().stents.len() == 1
+            && removed.plan().stents.is_empty()
+            && notice_codes(&removed).contains(&"edit-not-applied")
     );
     assert!(
         changed(&removed, [Change::Discard(removed.unapplied[0])])
             .study
+            .plan()
             .stents
             .is_empty()
     );

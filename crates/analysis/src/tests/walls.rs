@@ -134,3 +134,14 @@ fn a_wall_is_never_taken_for_arteries() {
         .unwrap();
     assert!(refusal.to_string().contains("is a wall around a cavity"));
 }
+
+#[test]
+fn the_cavity_and_the_septal_ratio_are_those_of_the_demos_ellipsoids() {
+    // The cavity has radii of 25.5 and 61.5 mm, is cut 22 mm above its centre, and lies 1.3 mm towards the lateral wall.
+    let true_ml =
+        std::f64::consts::PI * 25.5 * 25.5 * (2.0 / 3.0 * 61.5 + 22.0 - 22f64.powi(3) / (3.0 * 61.5 * 61.5)) / 1000.0;
+    let figures = HEART.analysis.wall_figures().unwrap();
+    assert!((figures.cavity_ml / true_ml - 1.0).abs() < 0.04, "{} for {true_ml}", figures.cavity_ml);
+    let ratio = figures.septal_ratio().unwrap();
+    assert!((ratio - 10.8 / 8.85).abs() < 0.05 && figures.thickest_in.name().contains("septal"), "{ratio}");
+}

@@ -1,15 +1,18 @@
 //! How an analysis looks, wherever it is shown: colours, tables and the bull's-eye.
 
 mod bulls_eye;
+pub mod findings;
 pub mod fonts;
 pub mod legend;
 pub mod palette;
 mod picture;
+pub mod plans;
 pub mod pressure;
 mod scheme;
 mod table;
 pub mod tables;
 mod ticks;
+pub mod wall;
 
 pub use bulls_eye::{BullsEyeMap, MapStyle, SegmentValues};
 pub use picture::Picture;

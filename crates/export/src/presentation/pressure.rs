@@ -2,9 +2,8 @@
 
 use coraxis_analysis::anatomy::Segment;
 use coraxis_analysis::axis::NodeId;
-use coraxis_analysis::case::{Pressure, StentGain};
-use coraxis_analysis::figures::{LowPressureMass, Stretch, capitalised};
-use coraxis_analysis::pipeline::Analysis;
+use coraxis_analysis::case::Pressure;
+use coraxis_analysis::figures::LowPressureMass;
 use coraxis_analysis::pressure::{BoundaryConditions, LOW_RATIO, NoPressure, PressureRatio, RADIUS_UNCERTAINTY_MM};
 
 use super::palette::{self, Rgb};
@@ -12,6 +11,7 @@ use super::table::{Table, TableCell};
 
 pub const CAVEAT: &str =
     "An estimated pressure ratio has been checked against fluid dynamics, and never against a pressure wire.";
+pub const READS_HIGH: &str = "The model has no diffuse disease in it, so it reads higher than a wire usually does.";
 /// The pressure ratios at the two ends of the colour scale.
 pub const SCALE: [f64; 2] = [0.5, 1.0];
 pub const TICKS: [(f64, &str); 6] = [
@@ -64,12 +64,12 @@ fn cells(ratio: Result<PressureRatio, NoPressure>) -> [TableCell; 2] {
 pub fn with_ratios(mut table: Table<NodeId>, pressure: &Pressure) -> Table<NodeId> {
     let headers = [
         ["Est. pressure (ratio)", "Range"],
-        ["Stented (ratio)", "Stented (range)"],
+        ["With the plan (ratio)", "With the plan (range)"],
     ];
     for (state, headers) in headers
         .into_iter()
         .enumerate()
-        .take(1 + usize::from(pressure.has_stents()))
+        .take(1 + usize::from(pressure.is_treated()))
     {
         for (part, header) in headers.into_iter().enumerate() {
             let place = table
@@ -89,59 +89,12 @@ pub fn with_ratios(mut table: Table<NodeId>, pressure: &Pressure) -> Table<NodeI
 
 /// Adds to a table of segments the percentage of each that is supplied at a pressure ratio of 0.80 or less.
 pub fn with_low_pressure_percents(mut table: Table<Segment>, pressure: &Pressure) -> Table<Segment> {
-    let headers = ["At 0.80 or less (%)", "The same, stented (%)"];
+    let headers = ["At 0.80 or less (%)", "With the plan (%)"];
     for (header, estimate) in headers.into_iter().zip(pressure.estimates()) {
         let shares = pressure.case.analysis.low_pressure_percents(estimate);
         table.insert_column(table.headers.len(), header, |segment| TableCell::number(shares[segment], 0));
     }
     table
-}
-
-/// A stent's position in words, such as "Proximal LAD, 5–17 mm".
-pub fn stent_title(analysis: &Analysis, stretch: Stretch) -> String {
-    let [from, to] = [stretch.proximal(), stretch.distal()].map(|end| &analysis.tree().nodes[end]);
-    if from.branch == to.branch {
-        format!(
-            "{}, {:.0}–{:.0} mm",
-            capitalised(&analysis.part_name(stretch.proximal())),
-            from.distance_mm,
-            to.distance_mm
-        )
-    } else {
-        let [first, second] = [from, to].map(|end| analysis.branch_title(end.branch));
-        format!("{first} {:.0} mm to {second} {:.0} mm", from.distance_mm, to.distance_mm)
-    }
-}
-
-pub fn stents(pressure: &Pressure) -> Table<usize> {
-    let analysis = &pressure.case.analysis;
-    let row = |gain: StentGain| {
-        let stretch = gain.stent.stretch;
-        let cells = [
-            TableCell::text(stent_title(analysis, stretch)),
-            TableCell::number(stretch.length_mm(analysis.tree()), 1),
-            TableCell::text(ratio_text(gain.before)),
-            TableCell::text(ratio_text(gain.alone)),
-            TableCell::number(gain.gain(), 2),
-            TableCell::number(gain.relieved.map(|amount| amount.mass_g), 1),
-            if pressure.case.stents.len() > 1 {
-                TableCell::text(ratio_text(gain.with_all))
-            } else {
-                TableCell::Empty
-            },
-        ];
-        (gain.stent.index, cells)
-    };
-    let headers = [
-        "Virtual stent",
-        "Length (mm)",
-        "Before (ratio)",
-        "With it alone (ratio)",
-        "Own gain",
-        "Relieves (g)",
-        "With all (ratio)",
-    ];
-    Table::new(headers, pressure.stent_gains().into_iter().map(row)).without_empty_columns()
 }
 
 /// The mass supplied at low pressure, with its range, such as "12.0 g (9.1%), from 0.0 to 40.2 g".
@@ -158,21 +111,21 @@ pub fn low_pressure_text(low_pressure_mass: &LowPressureMass) -> String {
 pub fn unknown_pressure_text(LowPressureMass { unknown, unknown_cause, .. }: &LowPressureMass) -> Option<String> {
     let cause = unknown_cause.filter(|_| unknown.mass_g >= 0.05)?;
     Some(format!(
-        "{:.1} g ({:.1}%) have no value, mostly: {}.",
+        "There is no estimate for {:.1} g ({:.1}%). The main reason: {}.",
         unknown.mass_g,
         unknown.percent,
         cause.reason()
     ))
 }
 
-/// Sentences on how much muscle is supplied at low pressure, before and after any stents.
+/// Sentences on how much muscle is supplied at low pressure, before and after any plan.
 pub fn low_pressure_sentences(pressure: &Pressure) -> Vec<String> {
     if let Some(why) = pressure.case.why_withheld() {
         return vec![why];
     }
     let leads = [
         "Muscle fed at an estimated pressure ratio of 0.80 or less",
-        "With the virtual stents",
+        &format!("With {}", pressure.case.study.chosen_plan.title()),
     ];
     let mut sentences = Vec::new();
     for (lead, estimate) in leads.into_iter().zip(pressure.estimates()) {

@@ -2,11 +2,12 @@
 
 use coraxis_analysis::anatomy::{Segment, Stenosis, StenosisKind, VesselPart};
 use coraxis_analysis::axis::{BranchId, Node, NodeId};
-use coraxis_analysis::figures::{OutlineRow, capitalised};
+use coraxis_analysis::figures::{Finding, OutlineRow, capitalised};
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::territory::Region;
 use coraxis_analysis::topology::Review;
 
+use super::findings;
 use super::table::{Divider, Table, TableCell};
 
 /// The columns of [`branches`] that fit a page or a terminal.
@@ -25,6 +26,20 @@ pub const MAIN_BRANCH_COLUMNS: [&str; 10] = [
 /// The header of a share that is estimated from the vessels' lengths. It is shown in place of the muscle if there is no
 /// wall.
 pub const BY_LENGTH: &str = "By length (%)";
+
+/// The columns of [`branches`] that the window starts with: the paper's mass properties, and the muscle in grams.
+pub const PAPER_BRANCH_COLUMNS: [&str; 10] = [
+    "Branch",
+    "Length (mm)",
+    "Diameter (mm)",
+    "Vessel surface (mm²)",
+    "Vessel volume (mm³)",
+    "With branches (mL)",
+    "With branches (mm²)",
+    "With branches (g)",
+    "With branches (%)",
+    BY_LENGTH,
+];
 
 pub fn branches(analysis: &Analysis) -> Table<BranchId> {
     let figures = analysis.branch_figures();
@@ -159,9 +174,12 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
     table
 }
 
+const ONLY_DOUBTFUL: &str = "Not ranked, as these may be flaws of the segmentation";
 pub const PERCENT_RANGE: &str = "Range (%)";
 
-/// The stenoses in ranked order, with the doubtful and the dismissed ones last.
+pub const FLAT_NOTE: &str = "flat: by its lesser width";
+
+/// Every stenosis in the order of the JSON result, with the doubtful and the dismissed ones last.
 pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
     let rows = analysis.findings.all_stenoses().map(|stenosis| {
         let behind = analysis.muscle_behind(stenosis.node);
@@ -170,7 +188,7 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
             part,
             scct,
             distance,
-            TableCell::text(band_or_status(stenosis)),
+            TableCell::text(status(stenosis).unwrap_or(stenosis.grade())),
             TableCell::number(stenosis.diameter_percent, 0),
             match stenosis.kind {
                 StenosisKind::Gap => TableCell::Empty,
@@ -191,7 +209,7 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
             "Stenosis",
             "SCCT",
             "From origin (mm)",
-            "Band",
+            "Grade",
             "Diameter (%)",
             PERCENT_RANGE,
             "Area (%)",
@@ -204,20 +222,20 @@ pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {
         ],
         rows,
     );
-    let (row, caption) = (analysis.findings.stenoses.len(), "Not ranked, as these may be flaws of the segmentation");
+    let (row, caption) = (analysis.findings.stenoses.len(), ONLY_DOUBTFUL);
     table.divider = (row < table.rows.len()).then_some(Divider { row, caption });
     table
 }
 
-fn band_or_status(stenosis: &Stenosis) -> &'static str {
+fn status(stenosis: &Stenosis) -> Option<&'static str> {
     match stenosis.review {
-        Some(Review::Dismissed) => "dismissed",
-        None if stenosis.doubt.is_some() => "doubtful",
-        _ => stenosis.grade(),
+        Some(Review::Dismissed) => Some("dismissed"),
+        None if stenosis.doubt.is_some() => Some("doubtful"),
+        _ => None,
     }
 }
 
-fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
+pub(super) fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
     let is_bypassed = analysis.is_bypassed(stenosis.node);
     match stenosis.review {
         Some(Review::Dismissed) => return Some("segmentation flaw"),
@@ -229,44 +247,81 @@ fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static st
         None if is_bypassed => Some("bypassed"),
         None if stenosis.kind == StenosisKind::Gap => Some("occlusion or break"),
         None if stenosis.is_too_tight => Some("too tight to measure"),
-        None => stenosis.is_slit.then_some("slit: by width"),
+        None => stenosis.is_slit.then_some(FLAT_NOTE),
     }
 }
 
-/// The table of stenoses with the dilatations and the calcium inserted before the doubtful ones, and without its empty columns.
+/// A numbered row for each finding. Below a divider come dilatations, calcium, and doubtful and dismissed stenoses.
 pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
-    let mut table = stenoses(analysis);
+    let (all, ranked) = (stenoses(analysis), analysis.ranked_findings());
+    let row = |node: NodeId, cells: &[(&str, TableCell)]| {
+        let place = location_cells(analysis, node)
+            .into_iter()
+            .chain(std::iter::repeat(TableCell::Empty));
+        let mut row: Vec<TableCell> = place.take(all.headers.len()).collect();
+        set_cells(&all.headers, &mut row, cells);
+        (node, row)
+    };
+    let of_finding = |finding: &Finding| {
+        let own = all
+            .keys
+            .iter()
+            .position(|&node| node == finding.node)
+            .filter(|_| finding.lesion().is_some());
+        let mut cells = own.map_or_else(|| row(finding.node, &[]).1, |own| all.rows[own].clone());
+        cells[0] = TableCell::text(format!("{}  {}", finding.number, cells[0].display_text()));
+        let grade = finding
+            .lesion()
+            .map_or("occluded?", |lesion| analysis.lesion_grade(lesion));
+        let note = findings::note(analysis, finding).map_or(TableCell::Empty, TableCell::text);
+        set_cells(&all.headers, &mut cells, &[("Grade", TableCell::text(grade)), ("Note", note)]);
+        (finding.node, cells)
+    };
     let dilatations = analysis.findings.dilatations.iter().map(|found| {
-        (
+        row(
             found.node,
-            "dilatation",
-            found.length_mm,
-            Some(found.reference_diameter_mm),
-            format!("{:.1} mm wide", found.maximum_diameter_mm),
+            &[
+                ("Grade", TableCell::text("dilatation")),
+                ("Length (mm)", TableCell::number(found.length_mm, 1)),
+                ("Reference (mm)", TableCell::number(found.reference_diameter_mm, 2)),
+                ("Note", TableCell::text(format!("{:.1} mm wide", found.maximum_diameter_mm))),
+            ],
         )
     });
     let calcifications = analysis.calcifications().iter().map(|found| {
         let place = if found.is_in_lumen { "in" } else { "beside" };
-        (found.node, "calcium", found.length_mm, None, format!("{:.0} HU {place} the lumen", found.peak_hu))
+        row(
+            found.node,
+            &[
+                ("Grade", TableCell::text("calcium")),
+                ("Length (mm)", TableCell::number(found.length_mm, 1)),
+                ("Note", TableCell::text(format!("{:.0} HU {place} the lumen", found.peak_hu))),
+            ],
+        )
     });
-    for (index, (node, kind, length_mm, reference_mm, note)) in
-        (analysis.findings.stenoses.len()..).zip(dilatations.chain(calcifications))
-    {
-        let cell = |header: &String| match header.as_str() {
-            "Band" => TableCell::text(kind),
-            "Reference (mm)" => TableCell::number(reference_mm, 2),
-            "Length (mm)" => TableCell::number(length_mm, 1),
-            "Note" => TableCell::text(note.clone()),
-            _ => TableCell::Empty,
-        };
-        let place = location_cells(analysis, node);
-        let figures = table.headers[place.len()..].iter().map(cell);
-        table.rows.insert(index, place.into_iter().chain(figures).collect());
-        table.keys.insert(index, node);
-        table.divider.iter_mut().for_each(|divider| divider.row += 1);
-    }
+    let others: Vec<_> = dilatations.chain(calcifications).collect();
+    let caption = if others.is_empty() { ONLY_DOUBTFUL } else { "Not ranked" };
+    let doubtful = all
+        .keys
+        .iter()
+        .copied()
+        .zip(all.rows.iter().cloned())
+        .skip(analysis.findings.stenoses.len());
+    let (keys, rows): (Vec<_>, Vec<_>) = ranked.iter().map(of_finding).chain(others).chain(doubtful).unzip();
+    let divider = (ranked.len() < rows.len()).then_some(Divider { row: ranked.len(), caption });
+    let mut table = Table { headers: all.headers.clone(), rows, keys, divider };
+    table.headers[0] = "Lesion".into();
     add_by_length(&mut table, analysis, |node| analysis.behind(&[node]));
     table.without_empty_columns()
+}
+
+fn set_cells(headers: &[String], row: &mut [TableCell], cells: &[(&str, TableCell)]) {
+    for (header, cell) in headers.iter().zip(row) {
+        cells
+            .iter()
+            .filter(|(own, _)| own == header)
+            .for_each(|(_, new)| *cell = new.clone());
+    }
 }
 
 pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table<NodeId> {

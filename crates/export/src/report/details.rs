@@ -1,4 +1,4 @@
-//! The last pages: branches, segments, calipers, notices and the method.
+//! The last pages: branches, the wall and calipers, and an appendix of notices and the method.
 
 use coraxis_analysis::axis::BranchId;
 use coraxis_analysis::case::Case;
@@ -13,13 +13,14 @@ use super::pictures::{self, BullsEyeFigure};
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
 use crate::presentation::{BullsEyeMap, MapColouring, Table, TableCell, legend, palette, tables};
 
-const MAX_BRANCHES: usize = 20;
+const MAX_BRANCHES: usize = 30;
 const BULLS_EYE_RADIUS: f32 = 80.0;
-const SEGMENT_COLUMNS: [&str; 11] = [
+const SEGMENT_COLUMNS: [&str; 12] = [
     "No.",
     "Segment",
     "Wall median (mm)",
-    "At risk (%)",
+    "Wall max (mm)",
+    "Volume (mL)",
     "LAD (%)",
     "LCx (%)",
     "RCA (%)",
@@ -33,17 +34,19 @@ pub fn write(sheet: &mut Sheet, content: &ReportContent, map: Option<&BullsEyeMa
     let (case, analysis) = (content.case, &*content.case.analysis);
     if !analysis.tree().is_empty() {
         branches(sheet, analysis);
+        super::wall::write(sheet, case);
     }
     if analysis.findings.segments.is_some() {
         let table = tables::segments(analysis, &case.at_risk()).with_columns(&SEGMENT_COLUMNS);
         sheet.titled_table("The 17 segments of the wall", &table, |_| None);
     }
-    // Without arteries, the thickness map is already on the first page.
+    // Without arteries, the thickness map is already among the views.
     if let Some(map) = map.filter(|_| analysis.thickness().is_some() && !analysis.tree().is_empty()) {
         thickness(sheet, content, map);
     }
     calipers(sheet, case);
     notices(sheet, case);
+    sheet.paragraph(LEFT, RIGHT, &crate::summary::checks(analysis).join(".  "), Style::FAINT);
     sheet.heading("Method", 50.0);
     sheet.paragraph(LEFT, RIGHT, &method(analysis), Style::FAINT);
 }
@@ -62,7 +65,12 @@ fn branches(sheet: &mut Sheet, analysis: &Analysis) {
     };
     let mut ranked = table.keys.clone();
     ranked.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
-    let omitted = ranked.split_off(ranked.len().min(MAX_BRANCHES)).len();
+    // Where nothing could be named, the largest branches stand in.
+    if ranked.iter().any(|&branch| analysis.has_own_name(branch)) {
+        ranked.retain(|&branch| analysis.has_own_name(branch));
+    }
+    ranked.truncate(MAX_BRANCHES);
+    let omitted = table.keys.len() - ranked.len();
     let rows = table.keys.iter().copied().zip(table.rows);
     (table.keys, table.rows) = rows.filter(|(branch, _)| ranked.contains(branch)).unzip();
     for (row, &branch) in table.rows.iter_mut().zip(&table.keys) {
@@ -73,7 +81,7 @@ fn branches(sheet: &mut Sheet, analysis: &Analysis) {
     sheet.titled_table("Branches", &table, |branch| Some(colours[branch]));
     let mut note = "● supplies 10% of the wall or more. ? marks an uncertain name or SCCT segment.".to_owned();
     if omitted > 0 {
-        note += &format!(" The {omitted} smallest branches are not listed.");
+        note += &format!(" Twigs are not listed ({omitted}); their muscle counts under \"With branches\".");
     }
     sheet.paragraph(LEFT, RIGHT, &note, Style::FAINT);
 }
@@ -112,7 +120,7 @@ fn calipers(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
 }
 
 fn notices(sheet: &mut Sheet, case: &Case) {
-    sheet.heading("Notices", 30.0);
+    sheet.heading("Appendix: cautions, repairs and guesses", 120.0);
     let serious = case.caveats().into_iter();
     let notices: Vec<Notice> = serious
         .chain(case.notices.iter().filter(|notice| !notice.is_serious).cloned())

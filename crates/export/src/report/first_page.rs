@@ -1,22 +1,19 @@
-//! The first page: the finding, what may make it wrong, the heart, and the obstructions.
+//! The page that a heart team signs: the findings, what may make them wrong, the plan and the user's conclusion.
 
 use coraxis_analysis::case::Case;
+use coraxis_import::notice::counted;
 use glam::Vec2;
 
-use super::content::ReportContent;
-use super::pictures::{self, BullsEyeFigure};
-use super::sheet::{BOTTOM, LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
-use crate::presentation::{BullsEyeMap, MapColouring, TableCell, legend, tables};
+use super::sheet::{LEFT, RIGHT, RULE_COLOUR, Sheet, Style, WARNING_COLOUR};
+use super::wall;
+use crate::presentation::{findings, plans, pressure};
 use crate::summary;
 
-/// The height of the caption under each view, and of the legend under them all.
-const CAPTION_HEIGHT: f32 = 14.0;
-const LEGEND_HEIGHT: f32 = 34.0;
-/// Many caveats make the views smaller, down to this height.
-const MIN_VIEW_HEIGHT: f32 = 150.0;
+/// Mild findings are listed here only until the table has this many rows.
+const USUAL_ROWS: usize = 8;
+const WRITING_LINE_HEIGHT: f32 = 18.0;
 
-pub fn write(sheet: &mut Sheet, content: &ReportContent, map: Option<&BullsEyeMap>) {
-    let case = content.case;
+pub fn write(sheet: &mut Sheet, case: &Case) {
     sheet.paragraph(LEFT, RIGHT, &summary::finding(case), Style { size: 11.0, ..Style::HEADING });
     sheet.y += 4.0;
     let caveats = case.caveats();
@@ -29,75 +26,86 @@ pub fn write(sheet: &mut Sheet, content: &ReportContent, map: Option<&BullsEyeMa
         );
     }
     if !caveats.is_empty() {
-        sheet.paragraph(LEFT, RIGHT, "Each caution is given in full under Notices, at the end.", Style::FAINT);
+        sheet.paragraph(LEFT, RIGHT, "Each caution is given in full in the appendix.", Style::FAINT);
     }
-    sheet.y += 4.0;
-    let range = summary::sensitivity(&case.analysis, &case.at_risk()).filter(|_| !case.obstructions.is_empty());
-    let facts: Vec<String> = range.into_iter().chain(summary::overview(&case.analysis)).collect();
-    sheet.paragraph(LEFT, RIGHT, &facts.join(".  "), Style::FAINT);
-    obstructions(sheet, case);
-    heart(sheet, content, map);
-    delivery(sheet, case);
+    if case.analysis.tree().is_empty() {
+        wall::write(sheet, case);
+    } else {
+        sheet.y += 2.0;
+        sheet.paragraph(LEFT, RIGHT, &(summary::heart_facts(&case.analysis).join(".  ") + "."), Style::FAINT);
+        findings(sheet, case);
+        plan(sheet, case);
+    }
+    conclusion(sheet, case);
 }
 
-fn obstructions(sheet: &mut Sheet, case: &Case) {
-    let mut table = tables::obstructions(&case.analysis, "Site", &case.obstructed_nodes());
-    for (number, row) in (1..).zip(&mut table.rows) {
-        row[0] = TableCell::text(format!("{number}   {}", row[0].display_text()));
+fn findings(sheet: &mut Sheet, case: &Case) {
+    let mut ranked = case.analysis.ranked_findings();
+    let omitted = ranked
+        .extract_if(.., |finding| !finding.is_significant() && finding.number > USUAL_ROWS)
+        .count();
+    let doubtful = case.analysis.findings.doubtful_stenoses.len();
+    let mut notes: Vec<String> = Vec::new();
+    if !ranked.is_empty() {
+        sheet.titled_table("Findings, the weightiest first", &findings::table(case, &ranked), |_| None);
     }
-    if !table.rows.is_empty() {
-        sheet.titled_table("Obstructions", &table, |_| None);
-    }
+    let further = [(omitted, "milder finding"), (doubtful, "doubtful place")]
+        .into_iter()
+        .filter(|&(count, _)| count > 0);
+    let further: Vec<String> = further.map(|(count, what)| counted(count, what)).collect();
+    notes.extend((!further.is_empty()).then(|| format!("The table of lesions also has {}.", further.join(" and "))));
+    notes.extend(case.analysis.stenosis_grade().map(|_| findings::GRADE_CAVEAT.into()));
+    notes.extend(
+        case.pressure()
+            .map(|_| format!("{} {}", pressure::CAVEAT, pressure::READS_HIGH)),
+    );
+    notes.extend(
+        case.analysis
+            .angle_caveat()
+            .filter(|_| !ranked.is_empty())
+            .map(String::from),
+    );
+    sheet.paragraph(LEFT, RIGHT, &notes.join(" "), Style::FAINT);
 }
 
-/// The three views and the bull's-eye, in a grid of two by two.
-fn heart(sheet: &mut Sheet, content: &ReportContent, map: Option<&BullsEyeMap>) {
-    let (ReportContent { case, views, scheme, .. }, width) = (content, (RIGHT - LEFT) / 2.0);
-    let rows = (views.overviews.len() + usize::from(map.is_some())).div_ceil(2) as f32;
-    if rows == 0.0 {
+fn plan(sheet: &mut Sheet, case: &Case) {
+    let count = plans::made(case).count();
+    if count == 0 {
         return;
     }
-    sheet.y += 8.0;
-    sheet.ensure_space(rows * (MIN_VIEW_HEIGHT + CAPTION_HEIGHT) + LEGEND_HEIGHT);
-    let aspect = views.overviews.first().map_or(1.0, |view| view.picture.aspect());
-    let height = ((BOTTOM - sheet.y - LEGEND_HEIGHT) / rows - CAPTION_HEIGHT).min(width / aspect);
-    let top = sheet.y;
-    let middle = |cell: usize| {
-        let (column, row) = ((cell % 2) as f32, (cell / 2) as f32);
-        Vec2::new(LEFT + width * (column + 0.5), top + row * (height + CAPTION_HEIGHT) + height / 2.0)
-    };
-    let size = Vec2::new(height * aspect, height);
-    for (cell, view) in views.overviews.iter().enumerate() {
-        pictures::view(sheet, middle(cell) - size / 2.0, size, view);
+    sheet.heading(if count == 1 { "The user's plan" } else { "The user's two plans" }, 60.0);
+    for table in plans::comparison(case)
+        .into_iter()
+        .chain(plans::made(case).map(|(id, _)| plans::items(case, id)))
+    {
+        sheet.table(&table, |_| None);
+        sheet.y += 3.0;
     }
-    let colouring = MapColouring::default_for(&case.analysis);
-    if let Some(map) = map {
-        let (centre, radius) = (middle(views.overviews.len()), 0.4 * height.min(width - 20.0));
-        let eye = BullsEyeFigure { map, style: content.map_style(colouring), centre, radius };
-        pictures::bulls_eye(sheet, &case.analysis, eye);
-    }
-    sheet.y = top + rows * (height + CAPTION_HEIGHT) + 4.0;
-    if colouring == MapColouring::Thickness {
-        return pictures::draw_legend(sheet, &legend::thickness(*scheme));
-    }
-    let mut entries = legend::vessels(&case.analysis, &views.exclusions);
-    if !case.obstructions.is_empty() {
-        entries.splice(..0, legend::risk(&case.analysis, *scheme, colouring));
-    }
-    pictures::draw_legend(sheet, &entries);
-    if !views.overviews.is_empty() {
-        let markers = "A disc is an obstruction and a ring is a lesion; a pale one lies behind the wall.";
-        sheet.paragraph(LEFT, RIGHT, markers, Style::FAINT);
-    }
+    let note = case.why_no_pressure().unwrap_or(
+        "A stent's ratio is read 15 mm behind the last stented lesion of its vessel, and a graft's where it lands.",
+    );
+    sheet.paragraph(LEFT, RIGHT, &format!("{note} Coraxis suggests no treatment."), Style::FAINT);
 }
 
-fn delivery(sheet: &mut Sheet, Case { study, analysis, .. }: &Case) {
-    let Some(plan) = analysis.plan_delivery(&study.delivery) else {
-        return;
-    };
-    sheet.heading(&format!("Infusion sites for {}", study.delivery.describe_target()), 60.0);
-    sheet.paragraph(LEFT, RIGHT, &summary::delivery(&plan), Style::SMALL);
-    if !plan.sites.is_empty() {
-        sheet.table(&tables::obstructions(analysis, "Site", &plan.sites), |_| None);
+fn conclusion(sheet: &mut Sheet, case: &Case) {
+    let text = case.study.conclusion.trim();
+    sheet.heading("Conclusion", 4.0 * WRITING_LINE_HEIGHT);
+    text.lines()
+        .for_each(|line| sheet.paragraph(LEFT, RIGHT, &line.replace(char::is_control, " "), Style::BODY));
+    for _ in 0..if text.is_empty() { 2 } else { 0 } {
+        sheet.y += WRITING_LINE_HEIGHT;
+        sheet.line([Vec2::new(LEFT, sheet.y), Vec2::new(RIGHT, sheet.y)], RULE_COLOUR, 0.4);
     }
+    sheet.ensure_space(2.0 * WRITING_LINE_HEIGHT);
+    sheet.y += 1.5 * WRITING_LINE_HEIGHT;
+    for (title, [from, to]) in [
+        ("Name", [0.0, 0.38]),
+        ("Signature", [0.42, 0.78]),
+        ("Date", [0.82, 1.0]),
+    ] {
+        let [from, to] = [from, to].map(|share| Vec2::new(LEFT + share * (RIGHT - LEFT), sheet.y));
+        sheet.line([from, to], Style::FAINT.colour, 0.5);
+        sheet.text(from + Vec2::Y * 8.0, 0.0, title, Style::FAINT);
+    }
+    sheet.y += 10.0;
 }

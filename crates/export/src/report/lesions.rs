@@ -1,14 +1,14 @@
 //! The table of lesions, and a panel for each main lesion with its best C-arm view and its diameter plot.
 
 use coraxis_analysis::anatomy::{Stenosis, StenosisKind};
-use coraxis_analysis::figures::{ViewTarget, capitalised};
+use coraxis_analysis::figures::{Finding, ViewTarget, capitalised};
 use coraxis_analysis::pipeline::Analysis;
 use glam::Vec2;
 
 use super::content::ReportContent;
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
 use super::{pictures, plot, reformat};
-use crate::presentation::{TableCell, tables};
+use crate::presentation::{findings, tables};
 
 const VIEW_SIZE: Vec2 = Vec2::new(198.0, 145.0);
 
@@ -17,13 +17,7 @@ pub fn write(sheet: &mut Sheet, content: &ReportContent) {
     if analysis.tree().is_empty() {
         return;
     }
-    let main: Vec<(char, &Stenosis)> = ('A'..).zip(analysis.main_lesions()).collect();
     let mut table = tables::lesions(analysis);
-    for (row, &node) in table.rows.iter_mut().zip(&table.keys) {
-        if let Some((letter, _)) = main.iter().find(|(_, lesion)| lesion.node == node) {
-            row[0] = TableCell::text(format!("{letter}   {}", row[0].display_text()));
-        }
-    }
     // The page has room for a note only in place of other columns.
     if table.headers.iter().any(|header| header == "Note") {
         let headers = table.headers.iter().map(String::as_str);
@@ -32,22 +26,28 @@ pub fn write(sheet: &mut Sheet, content: &ReportContent) {
             .collect();
         table = table.with_columns(&kept);
     }
-    sheet.heading("Lesions: any gaps, then narrowings by the muscle behind them", 70.0);
-    if analysis.findings.stenoses.is_empty() {
+    sheet.heading("Lesions", 70.0);
+    if analysis.findings.stenoses.is_empty() && analysis.findings.abrupt_ends.is_empty() {
         sheet.paragraph(LEFT, RIGHT, analysis.why_no_stenoses(), Style::SMALL);
     }
     if !table.rows.is_empty() {
         sheet.table(&table, |_| None);
     }
-    main.into_iter()
-        .for_each(|(letter, lesion)| panel(sheet, content, letter, lesion));
+    for finding in analysis.main_findings() {
+        finding
+            .lesion()
+            .inspect(|lesion| panel(sheet, content, &finding, lesion));
+    }
 }
 
-fn panel(sheet: &mut Sheet, content: &ReportContent, letter: char, lesion: &Stenosis) {
+fn panel(sheet: &mut Sheet, content: &ReportContent, finding: &Finding, lesion: &Stenosis) {
     let analysis = &*content.case.analysis;
-    let title = format!("{letter}   {}", capitalised(&analysis.describe_lesion(lesion)));
+    let title = format!("Finding {}: {}", finding.number, analysis.describe_lesion(lesion));
     sheet.heading(&title, VIEW_SIZE.y + 36.0 + analysis.scan().map_or(0.0, |_| reformat::HEIGHT));
     sheet.paragraph(LEFT, RIGHT, &figures(analysis, lesion), Style::SMALL);
+    if let Some(note) = findings::note(analysis, finding).filter(|_| finding.bifurcation.is_some()) {
+        sheet.paragraph(LEFT, RIGHT, &(capitalised(&note) + "."), Style::SMALL);
+    }
     if let Some(best) = analysis.best_view(ViewTarget::Node(lesion.node)) {
         sheet.paragraph(LEFT, RIGHT, &format!("Best view: {}; {}.", best.view.angle, best.quality()), Style::SMALL);
     }
@@ -80,7 +80,7 @@ fn figures(analysis: &Analysis, lesion: &Stenosis) -> String {
         StenosisKind::Narrowing => format!(" The segmentation allows a loss of {}%.", lesion.range_text()),
     };
     format!(
-        "{}. It is {:.1} mm long, and {at_most}{:.1} mm wide where {:.1} mm is expected.{range}{}{review}",
+        "{}. It is {:.1} mm long, and {at_most}{:.2} mm wide where {:.2} mm is expected.{range}{}{review}",
         analysis.describe_position(lesion.node),
         lesion.length_mm,
         lesion.minimum_diameter_mm,

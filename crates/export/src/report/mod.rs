@@ -4,16 +4,19 @@ mod content;
 mod details;
 mod elements;
 mod first_page;
+mod heart;
 mod lesions;
 mod pictures;
 mod plot;
 mod pressure;
 mod reformat;
 mod sheet;
+mod suppositions;
 #[cfg(test)]
 mod tests;
 mod typefaces;
 mod view;
+mod wall;
 
 pub use content::ReportContent;
 use coraxis_analysis::study::Study;
@@ -70,15 +73,28 @@ fn lay_out(content: &ReportContent, date: &str) -> Result<Sheet, ReportError> {
     let case = content.case;
     let mut sheet = Sheet::new(Typefaces::new().ok_or_else(|| ReportError("its font is damaged".into()))?);
     let map = content.map.as_ref();
-    first_page::write(&mut sheet, content, map);
+    first_page::write(&mut sheet, case);
+    // The views show the user's obstructions, if there are any, and then belong with those.
+    let is_supposed = !case.obstructions.is_empty();
+    if !is_supposed {
+        heart::write(&mut sheet, content, map);
+    }
+    if sheet.page == 0 && !case.analysis.tree().is_empty() {
+        sheet.start_page();
+    }
     lesions::write(&mut sheet, content);
     pressure::write(&mut sheet, content, map);
+    if is_supposed {
+        suppositions::obstructions(&mut sheet, case);
+        heart::write(&mut sheet, content, map);
+    }
+    suppositions::delivery(&mut sheet, case);
     details::write(&mut sheet, content, map);
 
     let title = if case.analysis.tree().is_empty() {
         "Left-ventricular wall"
     } else {
-        "Myocardium at risk"
+        "Coronary findings"
     };
     let label = Some(case.study.label.trim()).filter(|label| !label.is_empty());
     let stamp = format!("{date}  ·  meshes {}", fingerprint(&case.study));

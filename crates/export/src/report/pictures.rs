@@ -67,7 +67,7 @@ fn pin(sheet: &mut Sheet, at: Vec2, tag: Vec2, pin: &Pin) {
 
 /// Draws text on a white box, vertically centred on a point. `align` is as for `Sheet::text`.
 fn boxed_label(sheet: &mut Sheet, at: Vec2, align: f32, text: &str, style: Style) {
-    let text = sheet.truncated(text, style, 44.0);
+    let text = sheet.truncated(text, style, 60.0);
     let size = Vec2::new(sheet.width(&text, style) + 3.0, 8.6);
     let corner = at - size * Vec2::new(align, 0.5);
     sheet.rectangle(corner, size, WHITE);

@@ -14,9 +14,11 @@ pub const RIGHT: f32 = PAGE_SIZE.x - LEFT;
 pub const TOP: f32 = 76.0;
 pub const BOTTOM: f32 = PAGE_SIZE.y - 48.0;
 const ROW_HEIGHT: f32 = 11.2;
+const CELL_LINE_HEIGHT: f32 = 9.0;
 pub const WARNING_COLOUR: Rgb = [168, 74, 0];
 pub const RULE_COLOUR: Rgb = [200, 204, 210];
 const STRIPE: Rgb = [243, 245, 247];
+const SHORT_CELL_WIDTH: f32 = 62.0;
 const COLUMN_GAP: f32 = 7.0;
 const TABLE_HEADER: Style = Style { is_bold: true, ..Style::FAINT };
 
@@ -59,6 +61,13 @@ impl Sheet {
         is_full
     }
 
+    /// Goes on at the top of a new page.
+    pub fn start_page(&mut self) {
+        if self.y > TOP {
+            self.ensure_space(f32::INFINITY);
+        }
+    }
+
     fn add_element(&mut self, element: PageElement) {
         self.pages[self.page].push(element);
     }
@@ -93,11 +102,29 @@ impl Sheet {
 
     pub fn wrapped(&mut self, text: &str, style: Style, width: f32) -> Vec<String> {
         let mut lines: Vec<(String, f32)> = Vec::new();
+        let space = self.width(" ", style);
         for word in text.split(' ') {
-            let advance = self.width(&format!("{word} "), style);
-            match lines.last_mut().filter(|line| line.1 + advance <= width) {
-                Some(line) => *line = (format!("{} {word}", line.0), line.1 + advance),
-                None => lines.push((self.truncated(word, style, width), advance)),
+            let advance = self.width(word, style);
+            if let Some(line) = lines.last_mut().filter(|line| line.1 + space + advance <= width) {
+                *line = (format!("{} {word}", line.0), line.1 + space + advance);
+                continue;
+            }
+            lines.push((String::new(), 0.0));
+            // A word that is longer than a line, as in a script without spaces, is broken anywhere.
+            let pieces = if advance > width {
+                word.chars().map(String::from).collect()
+            } else {
+                vec![word.to_owned()]
+            };
+            for piece in pieces {
+                let advance = self.width(&piece, style);
+                match lines
+                    .last_mut()
+                    .filter(|line| line.0.is_empty() || line.1 + advance <= width)
+                {
+                    Some(line) => *line = (line.0.clone() + &piece, line.1 + advance),
+                    None => lines.push((piece, advance)),
+                }
             }
         }
         lines.into_iter().map(|line| line.0).collect()
@@ -154,27 +181,42 @@ impl Sheet {
         let indent = if table.keys.iter().any(|&key| swatch(key).is_some()) { 13.0 } else { 3.0 };
         let widths = self.column_widths(table, RIGHT - LEFT - indent);
         let is_text: Vec<bool> = (0..widths.len()).map(|column| table.is_text(column)).collect();
-        let line = |sheet: &mut Self, texts: Vec<String>, style: Style| {
+        // A cell that is too long for its column goes on in further lines.
+        let wrap = |sheet: &mut Self, texts: Vec<String>, style: Style| {
+            let lines = |(text, width): (&String, &f32)| {
+                text.lines()
+                    .flat_map(|line| sheet.wrapped(line, style, width - COLUMN_GAP))
+                    .collect()
+            };
+            let cells: Vec<Vec<String>> = texts.iter().zip(&widths).map(lines).collect();
+            let further = cells.iter().map(Vec::len).max().unwrap_or(0).saturating_sub(1);
+            (cells, ROW_HEIGHT + CELL_LINE_HEIGHT * further as f32)
+        };
+        let write = |sheet: &mut Self, (cells, height): (Vec<Vec<String>>, f32), style: Style| {
             let mut x = LEFT + indent;
-            for (column, (text, &width)) in texts.iter().zip(&widths).enumerate() {
-                let text = sheet.truncated(text, style, width - 3.0);
+            for (column, (lines, &width)) in cells.iter().zip(&widths).enumerate() {
                 let (at, align) = match is_text[column] {
                     true if column == 0 => (x, 0.0),
                     true => (x + COLUMN_GAP / 2.0, 0.0),
                     false => (x + width - 3.0, 1.0),
                 };
-                sheet.text(Vec2::new(at, sheet.y + 8.2), align, &text, style);
+                for (place, text) in lines.iter().enumerate() {
+                    sheet.text(Vec2::new(at, sheet.y + 8.2 + CELL_LINE_HEIGHT * place as f32), align, text, style);
+                }
                 x += width;
             }
-            sheet.y += ROW_HEIGHT;
+            sheet.y += height;
         };
         for (index, (row, &key)) in table.rows.iter().zip(&table.keys).enumerate() {
             let is_first = index == 0 || table.divider.is_some_and(|divider| divider.row == index);
-            if self.ensure_space(if is_first { 3.0 * ROW_HEIGHT } else { ROW_HEIGHT }) || index == 0 {
+            let (cells, height) = wrap(self, row.iter().map(|cell| cell.display_text()).collect(), Style::SMALL);
+            if self.ensure_space(height + if is_first { 3.0 * ROW_HEIGHT } else { 0.0 }) || index == 0 {
                 let parts = || table.headers.iter().map(|header| name_and_unit(header));
-                line(self, parts().map(|(name, _)| name.into()).collect(), TABLE_HEADER);
+                let names = wrap(self, parts().map(|(name, _)| name.into()).collect(), TABLE_HEADER);
+                let units = wrap(self, parts().map(|(_, unit)| unit.into()).collect(), Style::FAINT);
+                write(self, names, TABLE_HEADER);
                 self.y -= 2.0;
-                line(self, parts().map(|(_, unit)| unit.into()).collect(), Style::FAINT);
+                write(self, units, Style::FAINT);
             }
             if let Some(divider) = table.divider.filter(|divider| divider.row == index) {
                 self.line([Vec2::new(LEFT, self.y + 2.0), Vec2::new(RIGHT, self.y + 2.0)], RULE_COLOUR, 0.4);
@@ -182,36 +224,46 @@ impl Sheet {
                 self.y += ROW_HEIGHT + 3.0;
             }
             if index % 2 == 0 {
-                self.rectangle(Vec2::new(LEFT, self.y), Vec2::new(RIGHT - LEFT, ROW_HEIGHT), STRIPE);
+                self.rectangle(Vec2::new(LEFT, self.y), Vec2::new(RIGHT - LEFT, height), STRIPE);
             }
             swatch(key)
                 .inspect(|&colour| self.rectangle(Vec2::new(LEFT + 3.0, self.y + 2.4), Vec2::splat(6.4), colour));
-            line(self, row.iter().map(|cell| cell.display_text()).collect(), Style::SMALL);
+            write(self, (cells, height), Style::SMALL);
         }
         self.line([Vec2::new(LEFT, self.y), Vec2::new(RIGHT, self.y)], RULE_COLOUR, 0.4);
         self.y += 2.0;
     }
 
     fn column_widths<K: Copy>(&mut self, table: &Table<K>, room: f32) -> Vec<f32> {
-        const MAX_COLUMN_WIDTH: f32 = 150.0;
-        let mut natural = |column: usize| {
-            let cells = table
-                .rows
-                .iter()
-                .map(|row| self.width(&row[column].display_text(), Style::SMALL));
-            let widest_cell = cells.fold(0.0, f32::max);
-            let (name, _) = name_and_unit(&table.headers[column]);
-            widest_cell.max(self.width(name, TABLE_HEADER)).min(MAX_COLUMN_WIDTH) + COLUMN_GAP
-        };
-        let mut widths: Vec<f32> = (0..table.headers.len()).map(&mut natural).collect();
-        // Only text columns shrink, since a number or a unit must never be cut.
-        while widths.iter().sum::<f32>() > room {
-            let names = (0..widths.len()).filter(|&column| table.is_text(column) && widths[column] > 30.0);
-            let Some(widest) = names.max_by(|&a, &b| widths[a].total_cmp(&widths[b])) else {
-                break;
+        const MAX_COLUMN_WIDTH: f32 = 190.0;
+        // The width of a column's longest line, and that of its longest word. A header may wrap sooner than a cell.
+        let mut limits = |column: usize| {
+            let (name, unit) = name_and_unit(&table.headers[column]);
+            let cells: Vec<String> = table.rows.iter().map(|row| row[column].display_text()).collect();
+            let mut widest = |pieces: Vec<&str>, style: Style| {
+                pieces
+                    .into_iter()
+                    .map(|piece| self.width(piece, style))
+                    .fold(0.0, f32::max)
             };
-            widths[widest] -= 2.0;
-        }
+            let line = widest(cells.iter().flat_map(|cell| cell.lines()).collect(), Style::SMALL);
+            let word = widest(cells.iter().flat_map(|cell| cell.split_whitespace()).collect(), Style::SMALL);
+            let header_word = widest(name.split(' ').chain(unit.split(' ')).collect(), TABLE_HEADER);
+            // A short cell, such as a ratio with its range, stays on one line.
+            let least = word.max(header_word).max(line.min(SHORT_CELL_WIDTH));
+            [least, line.max(widest(vec![name], TABLE_HEADER)).max(least)]
+                .map(|width| width.min(MAX_COLUMN_WIDTH) + COLUMN_GAP + 0.1)
+        };
+        let (least, mut widths): (Vec<f32>, Vec<f32>) = (0..table.headers.len())
+            .map(&mut limits)
+            .map(|[least, most]| (least, most))
+            .unzip();
+        let spare: f32 = widths.iter().zip(&least).map(|(most, least)| most - least).sum();
+        let share = ((widths.iter().sum::<f32>() - room) / spare.max(1.0)).clamp(0.0, 1.0);
+        widths
+            .iter_mut()
+            .zip(&least)
+            .for_each(|(width, least)| *width -= share * (*width - least));
         let stretch = room / widths.iter().sum::<f32>();
         widths.into_iter().map(|width| width * stretch).collect()
     }

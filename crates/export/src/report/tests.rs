@@ -31,7 +31,7 @@ fn pages(case: &Case) -> Vec<String> {
 fn pressure_comes_with_its_range_its_stents_and_its_caveat() {
     let stretch = HEART.analysis.stretch_around(HEART.analysis.findings.stenoses[0].node);
     let case = changed(&HEART, [Change::AddStent(stretch)]);
-    let (text, gain) = (pages(&case).concat(), case.pressure().unwrap().stent_gains().remove(0));
+    let (text, gain) = (pages(&case).concat(), case.pressure().unwrap().stent_gains().remove(0).gain);
     assert!(text.contains(&gain.before.unwrap().to_string()) && text.contains(&gain.alone.unwrap().to_string()));
     assert!(text.contains("never against a pressure wire") && !text.contains("FFR"));
     assert!(!pages(&HEART).concat().contains("pressure"));
@@ -47,9 +47,10 @@ fn it_leads_with_the_finding_and_the_caveats_and_every_page_says_whose_it_is() {
     ];
     let case = changed(&HEART, changes);
     let (pages, mass_g) = (pages(&case), case.analysis.muscle(&case.at_risk()).unwrap().mass_g);
-    let finding = format!("An obstruction of the proximal LAD (SCCT 6) puts {mass_g:.1} g of muscle at risk");
+    let finding = format!("If the proximal LAD (SCCT 6) were blocked, it would put {mass_g:.1} g of muscle at risk");
+    assert!(!pages[0].contains("blocked") && pages[1..].concat().contains(&finding) && pages[0].contains("Signature"));
     assert!(
-        pages[0].starts_with(&finding) && pages[0].contains("Caution: An obstruction was dropped"),
+        pages[0].starts_with("Stenosis grade 3") && pages[0].contains("Caution: An obstruction was dropped"),
         "{}",
         pages[0]
     );
@@ -60,7 +61,7 @@ fn it_leads_with_the_finding_and_the_caveats_and_every_page_says_whose_it_is() {
     );
     let best = case
         .analysis
-        .best_view(ViewTarget::Node(case.analysis.main_lesions()[0].node))
+        .best_view(ViewTarget::Node(case.analysis.main_findings()[0].node))
         .unwrap();
     assert!(pages.concat().contains(&format!("Best view: {};", best.view.angle)));
 }
@@ -104,17 +105,46 @@ fn the_fingerprint_follows_the_meshes_alone() {
 }
 
 #[test]
-fn the_finding_names_the_lesion_that_threatens_most_and_then_the_tightest() {
-    let healthy = coraxis_analysis::phantom::diseased::Arteries::healthy();
-    let lines = healthy.narrowed("LAD", 11.0, 8.0, 55.0).occluded("R-PDA", 12.0, 18.0).0;
-    let mut study = HEART.study.clone();
-    study.inputs.raw[0] = arteries_of(&lines).inputs.raw.remove(0);
-    let finding = crate::summary::finding(&analyse(study));
-    let (first, second) = finding.split_once(" The tightest is the ").unwrap_or((&finding, ""));
+fn the_first_page_has_each_finding_both_plans_and_the_whole_conclusion() {
+    let conclusion = "The team prefers surgery. ".repeat(12) + &"x".repeat(300);
+    let changes = [
+        Change::AddStent(HEART.analysis.stretch_around(HEART.analysis.findings.stenoses[0].node)),
+        Change::ChoosePlan(coraxis_analysis::study::PlanId::B),
+        Change::AddBypass(node_at(&HEART, "LAD", 50.0)),
+        Change::SetConclusion(conclusion),
+    ];
+    let pages = pages(&changed(&HEART, changes));
+    for expected in [
+        "1  Proximal LAD",
+        "A: stent 3.5 ×",
+        "B: graft",
+        "Plan B: 1 graft",
+        "compete",
+        "higher than a wire",
+        "Signature",
+    ] {
+        assert!(pages[0].contains(expected), "{expected}: {}", pages[0]);
+    }
     assert!(
-        first.contains("most muscle") && first.contains("proximal LAD") && second.contains("R-PDA"),
-        "{finding}"
+        pages[0].matches("surgery").count() == 12
+            && pages[0].matches('x').count() >= 300
+            && !pages.concat().contains('…')
     );
+}
+
+#[test]
+fn a_wall_alone_leads_with_its_thickest_place() {
+    let wall = analyse(study_of(None, Some(coraxis_analysis::phantom::demo::wall(2.5))));
+    let mass_g = wall.analysis.wall().unwrap().volume_ml * 1.055;
+    let first = pages(&changed(&wall, [Change::SetBodySurface(Some(2.0))])).remove(0);
+    for expected in [
+        "septal segment",
+        "Septum over lateral wall",
+        "A caliper can read more",
+        &format!("{:.0} g/m²", mass_g / 2.0),
+    ] {
+        assert!(first.contains(expected), "{expected}: {first}");
+    }
 }
 
 #[test]

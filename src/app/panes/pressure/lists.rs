@@ -1,10 +1,11 @@
-//! The list of stents with the gain from each, and the list of lesions with the pressure ratio behind each.
+//! The list of lesions, with the pressure ratio behind each.
 
 use coraxis_analysis::anatomy::Stenosis;
 use coraxis_analysis::axis::NodeId;
-use coraxis_analysis::case::{Change, Pressure, StentGain};
+use coraxis_analysis::case::{Change, Pressure};
 use coraxis_analysis::figures::capitalised;
 use coraxis_analysis::pressure::{NoPressure, PressureRatio};
+use coraxis_analysis::study::PlanId;
 use coraxis_export::presentation::pressure;
 use egui::{Align, Button, Layout, RichText, Ui};
 
@@ -17,28 +18,14 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     ui.spacing_mut().interact_size.y = 19.0;
     ui.spacing_mut().button_padding = egui::vec2(7.0, 1.0);
     let mut actions = Vec::new();
-    widgets::heading(ui, "Virtual stents", |ui| {
-        let add = ui
-            .small_button("+ Add")
-            .on_hover_text("At the place that you clicked on the plotted vessel; then drag its ends");
+    widgets::heading(ui, "15 mm behind each", |ui| {
+        let options = [PlanId::B, PlanId::A].map(|id| (id, id.title()));
         actions.extend(
-            add.clicked()
-                .then(|| state.document.initial_stretch())
-                .flatten()
-                .into_iter()
-                .flat_map(|stretch| state.place_stent(stretch)),
+            widgets::option_row(ui, state.document.study().chosen_plan, &options)
+                .map(|id| Change::ChoosePlan(id).into()),
         );
     });
-    for gain in found.stent_gains() {
-        actions.extend(stent(ui, state, &gain));
-    }
-    ui.add_space(4.0);
-    widgets::heading(ui, "15 mm behind each lesion", |_| {});
-    let findings = &state.analysis.findings;
-    let mut lesions: Vec<&Stenosis> = findings.stenoses.iter().collect();
-    // A gap has no pressure ratio, and sorts first.
-    let before = |lesion: &Stenosis| found.behind(lesion)[0].ratio.map_or(0.0, |ratio| ratio.value);
-    lesions.sort_by(|a, b| before(a).total_cmp(&before(b)));
+    let (findings, lesions) = (&state.analysis.findings, state.analysis.lesions_by_priority());
     if lesions.is_empty() {
         widgets::hint(ui, state.analysis.why_no_stenoses());
     }
@@ -48,47 +35,13 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     actions
 }
 
-fn stent(ui: &mut Ui, state: &State, gain: &StentGain) -> Vec<Action> {
-    let (index, stretch, mut actions) = (gain.stent.index, gain.stent.stretch, Vec::new());
-    let title = format!("{}  {}", index + 1, pressure::stent_title(state.analysis, stretch));
-    let shown = row(ui, state, title, stretch.distal(), |ui| {
-        let cross = ui
-            .add(Button::new("×").frame_when_inactive(false))
-            .on_hover_text("Remove this stent");
-        widgets::set_accessible_name(&cross, egui::Role::Button, &format!("Remove stent {}", index + 1));
-        actions.extend(cross.clicked().then_some(Change::RemoveStent(index).into()));
-        let relieved = gain.relieved.map(|amount| format!(", {:.1} g", amount.mass_g));
-        if let Some(own) = gain.gain() {
-            ui.colored_label(theme::colours(ui).accent, format!("{own:+.2}{}", relieved.unwrap_or_default()))
-                .on_hover_text(
-                    "This stent's own gain in pressure ratio, read behind the last stent, and the muscle that it raises above 0.80",
-                );
-        }
-    });
-    let alone = if state.document.case.stents.len() > 1 { " alone" } else { "" };
-    detail(ui, format!("{} → {}{alone}", pressure::ratio_text(gain.before), pressure::ratio_text(gain.alone)));
-    let is_in_lesion = |end: &NodeId| {
-        state
-            .analysis
-            .findings
-            .stenoses
-            .iter()
-            .any(|lesion| lesion.nodes.contains(*end))
-    };
-    if stretch.ends.iter().any(is_in_lesion) {
-        detail(ui, "It ends within a lesion.".into());
-    }
-    actions.extend(shown);
-    actions
-}
-
 fn lesion(ui: &mut Ui, state: &State, found: &Pressure, lesion: &Stenosis) -> Vec<Action> {
     let [before, after] = found.behind(lesion).map(|reading| reading.ratio);
     let is_stented = found
-        .case
+        .plan
         .stents
         .iter()
-        .any(|stent| stent.stretch.nodes(state.tree).contains(&lesion.node));
+        .any(|stent| stent.covers(state.tree, lesion.node));
     let title = format!("{} {}", capitalised(&state.analysis.part_name(lesion.node)), lesion.marker_text());
     let mut actions = Vec::new();
     let shown = row(ui, state, title, lesion.node, |ui| {
@@ -105,7 +58,7 @@ fn lesion(ui: &mut Ui, state: &State, found: &Pressure, lesion: &Stenosis) -> Ve
     });
     let hundredths = |ratio: Result<PressureRatio, NoPressure>| ratio.map(|ratio| (100.0 * ratio.value).round());
     if hundredths(before) != hundredths(after) {
-        detail(ui, format!("before stents {}", pressure::ratio_text(before)));
+        detail(ui, format!("untreated {}", pressure::ratio_text(before)));
     }
     actions.extend(shown);
     actions

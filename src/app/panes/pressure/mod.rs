@@ -1,4 +1,4 @@
-//! The Pressure tab: one vessel's pullback plotted under its diameter, beside the lists of lesions and stents.
+//! The Pressure tab: one vessel's pullback plotted under its diameter, beside the list of lesions.
 
 mod conditions;
 mod lists;
@@ -60,7 +60,7 @@ fn pullback(ui: &mut Ui, state: &State, found: &Pressure, extent: &PlotExtent) -
     let diameter = plot(upper, &PlotSeries::diameter(state, extent), format!("of {name}, by mm from its origin"));
     let pullback = plot(lower, &PlotSeries::pullback(found, extent), readout(state, found, extent));
     let mut actions = Vec::from_iter(diameter.action.or(pullback.action));
-    for &PlacedStent { index, stretch } in &found.case.stents {
+    for &PlacedStent { index, stretch, .. } in &found.case.plan().stents {
         let moved = plots::band(ui, state, extent, stretch, &pullback.transform, &format!("stent {}", index + 1));
         actions.extend(moved.map(|to| Change::MoveStent { index, to }.into()));
     }
@@ -76,11 +76,7 @@ fn readout(state: &State, found: &Pressure, extent: &PlotExtent) -> String {
     };
     let [before, after] =
         [&found.before, &found.after].map(|estimate| pressure::ratio_text(estimate.ratios[extent.nodes[index]]));
-    let stented = if found.has_stents() {
-        format!(", before stents {before}")
-    } else {
-        String::new()
-    };
+    let stented = if found.is_treated() { format!(", untreated {before}") } else { String::new() };
     let beyond = extent
         .nodes
         .last()

@@ -1,9 +1,9 @@
-//! Plots of diameter, cross-section and muscle at risk along one vessel, and the measuring of a stretch of it. With a
+//! Plots of diameter, cross-section and muscle at risk along one vessel, and the measurements under a stent. With a
 //! scan there is one plot at a time, aligned with the vessel's reformat.
 
 mod stretch;
 
-use coraxis_analysis::figures::Stretch;
+use coraxis_analysis::figures::PlacedStent;
 use egui::Ui;
 
 use crate::app::plots::{self, PlotExtent, PlotSeries};
@@ -17,11 +17,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.weak("There are no arteries in this case.");
         return Vec::new();
     };
-    // The stretch stays selected while the plots show another vessel, but is not drawn there.
-    let measured = document
-        .selection
-        .stretch
-        .filter(|stretch| state.tree.nodes[stretch.distal()].branch == branch);
+    let measured = document.plotted_stent();
     let subject = ReformatSubject::of(state);
     let card_width = match () {
         _ if measured.is_some() => 270.0,
@@ -42,7 +38,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     actions
 }
 
-fn side_by_side(ui: &mut Ui, state: &State, extent: &PlotExtent, measured: Option<Stretch>) -> Vec<Action> {
+fn side_by_side(ui: &mut Ui, state: &State, extent: &PlotExtent, measured: Option<PlacedStent>) -> Vec<Action> {
     let (all, mut actions) = (PlotSeries::all(state, extent), Vec::new());
     ui.columns(all.len(), |columns| {
         for (index, (ui, series)) in columns.iter_mut().zip(all).enumerate() {
@@ -66,7 +62,7 @@ fn under_reformat(
     state: &State,
     subject: &ReformatSubject,
     mut areas: ReformatAreas,
-    measured: Option<Stretch>,
+    measured: Option<PlacedStent>,
 ) -> Vec<Action> {
     let extent = PlotExtent::from_ostium(state, subject.branch, subject.span_mm.clone());
     let (all, id) = (PlotSeries::all(state, &extent), ui.scope_id().with("plotted"));

@@ -1,7 +1,9 @@
-//! The figures of the measured stretch, and its handles on the plot.
+//! The size of a stent, the measurements of the vessel under it, and its handles on the plot.
 
 use coraxis_analysis::axis::BranchId;
-use coraxis_analysis::figures::{CoveredBranch, Stretch, ViewTarget};
+use coraxis_analysis::case::Change;
+use coraxis_analysis::figures::{PlacedStent, ViewTarget, capitalised};
+use coraxis_export::presentation::plans;
 use coraxis_import::notice::counted;
 use egui::{RichText, Ui};
 use egui_plot::PlotTransform;
@@ -9,10 +11,10 @@ use egui_plot::PlotTransform;
 use crate::app::plots::{self, PlotExtent};
 use crate::app::state::State;
 use crate::app::{theme, widgets};
-use crate::workspace::{Action, SelectionChange};
+use crate::workspace::{Action, Tab};
 
-pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stretch>) -> Vec<Action> {
-    let Some(stretch) = measured else {
+pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<PlacedStent>) -> Vec<Action> {
+    let Some(stent @ PlacedStent { index, stretch, .. }) = measured else {
         let name = state.analysis.branch_title(branch);
         if state.shows_reformat() {
             widgets::hint(ui, format!("By mm from the origin of {name}"));
@@ -21,20 +23,20 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stret
             widgets::hint(ui, "By mm from its origin");
         }
         let button = ui
-            .button("Measure a stretch")
-            .on_hover_text("With two handles, as for a stent (M)");
-        return Vec::from_iter(
-            button
-                .clicked()
-                .then(|| SelectionChange::Stretch(state.document.initial_stretch()).into()),
-        );
+            .button("Size a stent")
+            .on_hover_text("Measure a stretch with two handles. It becomes a stent of the plan (M)");
+        let stretch = button.clicked().then(|| state.document.initial_stretch()).flatten();
+        return stretch.map_or_else(Vec::new, |stretch| Action::place_stent(stretch, Tab::Profile).into());
     };
     let (figures, mut actions) = (state.analysis.measure_stretch(stretch), Vec::new());
     ui.horizontal(|ui| {
-        ui.label(RichText::new(format!("{:.1} mm long", figures.length_mm)).font(theme::bold(15.0)));
+        actions.extend(crate::app::panes::stent_size::menus(ui, state, &stent).map(Action::from));
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            let done = ui.small_button("Done").on_hover_text("Stop measuring");
-            actions.extend(done.clicked().then_some(SelectionChange::Stretch(None).into()));
+            let cross = ui
+                .add(egui::Button::new("×").frame_when_inactive(false))
+                .on_hover_text("Remove this stent from the plan");
+            widgets::set_accessible_name(&cross, egui::Role::Button, &format!("Remove stent {}", index + 1));
+            actions.extend(cross.clicked().then_some(Change::RemoveStent(index).into()));
             let best = ui.small_button("Best view");
             actions.extend(best.clicked().then_some(Action::BestView(ViewTarget::Stretch(stretch))));
         });
@@ -50,36 +52,31 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Stret
         widgets::hint(
             ui,
             match figures.covered.len() {
-                0 => "A stent here covers no side branch.".into(),
-                count => format!("A stent here covers {}:", counted(count, "side branch")),
+                0 => "It covers no side branch.".into(),
+                count => format!("It covers {}:", counted(count, "side branch")),
             },
         );
         for covered in &figures.covered {
             let grams = covered.muscle.map(|muscle| format!("{:.1} g", muscle.mass_g));
             row(
                 ui,
-                &format!("{}, {} mm wide", title(state, covered), tenths(covered.diameter_mm)),
+                &format!(
+                    "{}, {} mm wide",
+                    capitalised(&plans::covered_title(state.analysis, covered)),
+                    tenths(covered.diameter_mm)
+                ),
                 grams.unwrap_or_default(),
             );
         }
-        if state.document.case.why_no_pressure().is_none() && ui.small_button("Place a virtual stent here").clicked() {
-            actions.extend(state.place_stent(stretch));
-        }
+        plans::fit_notes(state.analysis, &stent)
+            .for_each(|note| _ = ui.colored_label(theme::colours(ui).warning, note));
+        widgets::hint(ui, format!("It is stent {} of {}.", index + 1, state.document.study().chosen_plan.title()));
     });
     actions
 }
 
 fn tenths(value: Option<f64>) -> String {
     value.map_or("–".into(), |value| format!("{value:.1}"))
-}
-
-fn title(state: &State, covered: &CoveredBranch) -> String {
-    let branch = state.tree.nodes[covered.first].branch;
-    if state.tree.first(branch) == covered.first {
-        state.analysis.branch_title(branch)
-    } else {
-        format!("The rest of {}", state.analysis.branch_title(branch))
-    }
 }
 
 fn row(ui: &mut Ui, title: &str, value: String) {
@@ -97,9 +94,9 @@ pub fn handles(
     ui: &Ui,
     state: &State,
     extent: &PlotExtent,
-    stretch: Stretch,
+    PlacedStent { index, stretch, .. }: PlacedStent,
     transform: &PlotTransform,
 ) -> Option<Action> {
-    plots::band(ui, state, extent, stretch, transform, "the stretch")
-        .map(|stretch| SelectionChange::Stretch(Some(stretch)).into())
+    plots::band(ui, state, extent, stretch, transform, &format!("stent {}", index + 1))
+        .map(|to| Change::MoveStent { index, to }.into())
 }

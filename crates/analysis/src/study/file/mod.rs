@@ -20,11 +20,12 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::caliper::Caliper;
-use super::contents::{Settings, Stent, Study, SupplyRule};
+use super::contents::{Settings, Study, SupplyRule};
 use super::delivery::Delivery;
 use super::edits::Edits;
 use super::error::StudyError;
 use super::input::{Input, Role};
+use super::plan::{Plan, PlanId, Stent};
 use super::stored_scan::StorableScan;
 use super::structures::{LabelledVessel, Structure};
 use crate::anatomy::Naming;
@@ -68,6 +69,16 @@ struct Manifest<E, O> {
     conditions: BoundaryConditions,
     #[serde(default)]
     stents: Vec<Stent>,
+    /// With `stents`, plan A.
+    #[serde(default)]
+    bypasses: Vec<Anchor>,
+    #[serde(default)]
+    plan_b: Plan,
+    #[serde(default)]
+    chosen_plan: PlanId,
+    #[serde(default)]
+    conclusion: String,
+    body_surface_m2: Option<f64>,
     scan: Option<ScanEntry>,
     #[serde(default)]
     omits_voxels: bool,
@@ -126,7 +137,10 @@ impl SavedStudy {
             delivery,
             calipers,
             conditions,
-            stents,
+            plans: [Plan { stents, bypasses }, plan_b],
+            chosen_plan,
+            conclusion,
+            body_surface_m2,
             omits_voxels,
             ventricle_mass_g,
             shows_withheld,
@@ -176,6 +190,11 @@ impl SavedStudy {
             calipers,
             conditions,
             stents,
+            bypasses,
+            plan_b,
+            chosen_plan,
+            conclusion,
+            body_surface_m2,
             scan: kept.as_ref().map(|kept| ScanEntry {
                 facts: kept.facts.clone(),
                 layout: kept.voxels.layout.clone(),
@@ -374,6 +393,11 @@ where
         calipers,
         conditions,
         stents,
+        bypasses,
+        plan_b,
+        chosen_plan,
+        conclusion,
+        body_surface_m2,
         scan,
         omits_voxels,
         ventricle_mass_g,
@@ -390,6 +414,12 @@ where
         ventricle_mass_g.is_none_or(|mass_g| Study::VENTRICLE_MASS_G.contains(&mass_g)),
         "its ventricle's mass is out of range",
     )?;
+    require(
+        body_surface_m2.is_none_or(|area_m2| Study::BODY_SURFACE_M2.contains(&area_m2)),
+        "its body surface is out of range",
+    )?;
+    let plans = [Plan { stents, bypasses }, plan_b];
+    require(plans.iter().all(Plan::is_valid), "a stent's diameter is out of range")?;
     require(conditions.is_valid(), "its aortic pressure or its flow is out of range")?;
     let (edits, obstructions) = (edits.into(), obstructions.into_iter().map(O::into).collect());
     Ok(SavedStudy {
@@ -402,7 +432,10 @@ where
             delivery,
             calipers,
             conditions,
-            stents,
+            plans,
+            chosen_plan,
+            conclusion,
+            body_surface_m2,
             scan: scan.map(Arc::new),
             omits_voxels,
             ventricle_mass_g,
