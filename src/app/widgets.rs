@@ -6,6 +6,9 @@ use egui::{Align, Color32, Layout, Painter, Pos2, Rect, Response, RichText, Sens
 
 use super::theme::{self, Colours};
 
+const CALLOUT_FONT: egui::FontId = egui::FontId::proportional(12.5);
+const CALLOUT_PADDING: Vec2 = vec2(14.0, 10.0);
+
 /// A pane's title, with controls at its right end.
 pub fn heading(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
     ui.horizontal(|ui| {
@@ -89,14 +92,22 @@ pub fn callout(ui: &Ui, bounds: Rect, corner: Pos2, text: String, colour: Color3
     callout_on(&ui.painter_at(bounds), theme::colours(ui), corner, text, colour)
 }
 
+/// The size of a callout of one line.
+pub fn callout_size(ui: &Ui, text: &str) -> Vec2 {
+    ui.painter()
+        .layout_no_wrap(text.into(), CALLOUT_FONT, Color32::WHITE)
+        .size()
+        + CALLOUT_PADDING
+}
+
 /// Like [`callout`], but kept within the painter's clip rectangle.
 pub fn callout_on(painter: &Painter, colours: Colours, corner: Pos2, text: String, colour: Color32) -> Rect {
     let bounds = painter.clip_rect();
-    let galley = painter.layout(text, egui::FontId::proportional(12.5), colour, bounds.width() - 30.0);
-    let size = galley.size() + vec2(14.0, 10.0);
+    let galley = painter.layout(text, CALLOUT_FONT, colour, bounds.width() - 30.0);
+    let size = galley.size() + CALLOUT_PADDING;
     let rect = Rect::from_min_size(corner.min(bounds.max - size).max(bounds.min), size);
     callout_background(painter, colours, rect);
-    painter.galley(rect.min + vec2(7.0, 5.0), galley, colour);
+    painter.galley(rect.min + CALLOUT_PADDING / 2.0, galley, colour);
     rect
 }
 

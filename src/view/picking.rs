@@ -161,6 +161,20 @@ impl Picker<'_> {
         !self.is_trimmed(node) && self.is_visible(eye, own.position, own.healthy_mm / 2.0 + MAX_BURIED_MM)
     }
 
+    /// Whether a node is in view with no other vessel in front of it. An angiogram shows every vessel through the others.
+    pub fn is_node_in_front(&self, eye: DVec3, node: NodeId) -> bool {
+        let (tree, own) = (self.analysis.tree(), &self.analysis.tree().nodes[node]);
+        let ray = Ray {
+            origin: eye,
+            direction: (own.position - eye).normalize_or(DVec3::Z),
+        };
+        let is_other = |met: NodeId| {
+            tree.nodes[met].branch != own.branch && tree.straight_distance_mm(met, node) > 2.0 * own.healthy_mm
+        };
+        self.is_node_visible(eye, node)
+            && (self.look.is_angiogram || !self.vessel(&ray, 0.0, eye.distance(own.position)).is_some_and(is_other))
+    }
+
     /// Whether a sphere can be seen from `eye`.
     pub fn is_visible(&self, eye: DVec3, centre: DVec3, radius_mm: f64) -> bool {
         let ray = Ray {

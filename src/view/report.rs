@@ -129,7 +129,12 @@ impl ViewSetup<'_> {
         let (analysis, [width, height]) = (&*self.case.analysis, self.size.map(|side| side as f32));
         let seen = self.camera.project(analysis.tree().nodes[node].position)?.as_vec2();
         let position = seen * Vec2::new(height / width, -1.0) / 2.0 + 0.5;
-        let is_behind_wall = !Picker { analysis, look: &self.look }.is_node_visible(self.camera.eye(), node);
+        let is_seen = if kind == PinKind::Lesion {
+            Picker::is_node_in_front
+        } else {
+            Picker::is_node_visible
+        };
+        let is_behind_wall = !is_seen(&Picker { analysis, look: &self.look }, self.camera.eye(), node);
         (position.min_element() > 0.03 && position.max_element() < 0.97).then_some(Pin {
             kind,
             text,

@@ -50,7 +50,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         if ranked.len() > MAX_ROWS && ui.link(format!("and {} more", ranked.len() - MAX_ROWS)).clicked() {
             actions.push(Action::OpenTab(Tab::Stenoses));
         }
-        widgets::hint(ui, "Click a vessel to see the muscle that depends on it.");
+        widgets::hint(ui, "Click a vessel to see the muscle behind it.");
     });
     actions
 }

@@ -1,5 +1,6 @@
 //! The Plan tab: two plans side by side, and the user's conclusion.
 
+use coraxis_analysis::anatomy::Stenosis;
 use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::{BypassGain, Change, Gain, Pressure};
 use coraxis_analysis::figures::{PlacedBypass, PlacedStent};
@@ -101,25 +102,36 @@ fn title_row(ui: &mut Ui, state: &State, id: PlanId) -> Vec<Action> {
             .then_some(Change::ChoosePlan(id).into()),
     );
     let stent = ui.menu_button("+ Stent", |ui| {
-        for finding in state.analysis.ranked_findings() {
-            for lesion in finding.lesions {
-                let title =
-                    format!("{}  {} {}", finding.number, state.analysis.part_name(lesion.node), lesion.marker_text());
-                if ui.button(title).clicked() {
-                    actions.extend(state.place_stent(state.analysis.stretch_around(lesion.node)));
-                }
-            }
+        if let Some(lesion) = lesion_entries(ui, state, "On") {
+            actions.extend(state.place_stent(state.analysis.stretch_around(lesion.node)));
         }
         widgets::hint(ui, "Or right-click any vessel.");
     });
     widgets::set_accessible_name(&stent.response, egui::Role::Button, &format!("Add a stent to {}", id.title()));
-    let is_landing = is_chosen && state.document.selection.tool == Tool::LandGraft;
-    let graft = ui.add_enabled(state.pressure.is_some(), Button::new("+ Graft").selected(is_landing));
-    widgets::set_accessible_name(&graft, egui::Role::Button, &format!("Add a graft to {}", id.title()));
-    if graft.clicked() {
-        actions.push(SelectionChange::Tool(if is_landing { Tool::Obstruct } else { Tool::LandGraft }).into());
-    }
+    let Some(found) = &state.pressure else { return actions };
+    let graft = ui.menu_button("+ Graft", |ui| {
+        if let Some(lesion) = lesion_entries(ui, state, "Behind") {
+            let landing = found.behind(lesion)[0].node;
+            actions.extend([state.reveal(landing)].into_iter().chain(state.land_graft(landing)));
+        }
+        actions.extend(
+            ui.button("Click where it lands…")
+                .clicked()
+                .then_some(SelectionChange::Tool(Tool::LandGraft).into()),
+        );
+    });
+    widgets::set_accessible_name(&graft.response, egui::Role::Button, &format!("Add a graft to {}", id.title()));
     actions
+}
+
+/// Shows a menu entry for each ranked lesion, and returns the one that was clicked.
+fn lesion_entries<'a>(ui: &mut Ui, state: &State<'a>, lead: &str) -> Option<&'a Stenosis> {
+    let mut chosen = None;
+    for lesion in state.analysis.lesions_by_priority() {
+        let title = format!("{lead} the {} {}", state.analysis.part_name(lesion.node), lesion.marker_text());
+        chosen = chosen.or(ui.button(title).clicked().then_some(lesion));
+    }
+    chosen
 }
 
 /// Like "Leaves 12.0 g at 0.80 or less (0.0 to 40.2 g)".
@@ -139,13 +151,13 @@ fn shortage(state: &State, found: &Pressure) -> Option<String> {
     Some(format!("Leaves {low}{}", behind_gap.unwrap_or_default()))
 }
 
-fn gain_text(state: &State, gain: &Gain) -> String {
+fn gain_text(state: &State, lead: &str, gain: &Gain) -> String {
     let ratio = |ratio: Result<coraxis_analysis::pressure::PressureRatio, _>| {
         ratio.map_or_else(|_| pressure::ratio_text(ratio), |ratio| format!("{:.2}", ratio.value))
     };
     let relieved = gain.relieved.filter(|_| state.document.case.why_withheld().is_none());
     let relieved = relieved.map(|amount| format!(", relieves {:.1} g", amount.mass_g));
-    format!("Alone: {} → {}{}.", ratio(gain.before), ratio(gain.alone), relieved.unwrap_or_default())
+    format!("{lead}: {} → {}{}.", ratio(gain.before), ratio(gain.alone), relieved.unwrap_or_default())
 }
 
 fn stent(ui: &mut Ui, state: &State, stent: &PlacedStent, gain: Option<&Gain>) -> Vec<Action> {
@@ -155,7 +167,7 @@ fn stent(ui: &mut Ui, state: &State, stent: &PlacedStent, gain: Option<&Gain>) -
         resized = stent_size::menus(ui, state, stent);
     });
     let notes: Vec<String> = gain
-        .map(|gain| gain_text(state, gain))
+        .map(|gain| gain_text(state, "Alone", gain))
         .into_iter()
         .chain(plans::stent_notes(state.analysis, stent))
         .collect();
@@ -170,8 +182,12 @@ fn bypass(ui: &mut Ui, state: &State, bypass: &PlacedBypass, found: Option<&Bypa
         _ = ui.label("Graft to")
     });
     if let Some(found) = found {
-        let text = RichText::new(format!("{} {}", gain_text(state, &found.gain), plans::bypass_notes(found).join(" ")))
-            .small();
+        let text = RichText::new(format!(
+            "{} {}",
+            gain_text(state, "Alone, where it lands", &found.gain),
+            plans::bypass_notes(found).join(" ")
+        ))
+        .small();
         ui.add(
             egui::Label::new(if found.competes {
                 text.color(theme::colours(ui).warning)

@@ -49,13 +49,14 @@ fn two_plans_are_made_side_by_side_and_the_tab_bar_stays_where_it_is() {
     press(&mut window, "Plan");
     assert_eq!(middle_of(&window, "Plan"), bar);
     press(&mut window, "Add a stent to Plan A");
-    window.get_by_label_contains("1  proximal LAD").click();
+    window.get_by_label_contains("On the proximal LAD").click();
     settle(&mut window);
     press(&mut window, "Diameter of stent 1");
     press(&mut window, "2.5 mm wide");
     window.get_by_label_contains("narrower than its landing zone");
 
     press(&mut window, "Add a graft to Plan B");
+    press(&mut window, "Click where it lands…");
     let landing = on_vessel(&window, "LAD", 50.0);
     click(&mut window, landing);
     window.get_by_label_contains("would compete");

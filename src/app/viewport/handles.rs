@@ -75,7 +75,7 @@ pub fn obstructions(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
 }
 
 /// Draws each virtual graft as a short arc that comes from above, since its course is not planned.
-pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
+pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State, taken: &mut Vec<egui::Rect>) -> Vec<Action> {
     let (colours, mut actions) = (theme::colours(ui), Vec::new());
     for &PlacedBypass { index, landing } in &state.document.case.plan().bypasses {
         let Some(Spot { at, painter }) = Spot::of_seen_node(ui, viewport, state, landing) else {
@@ -85,7 +85,8 @@ pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
             .map(|step| f32::from(step) / 12.0)
             .map(|share| at + vec2(34.0 * (1.5 * share).sin(), -52.0 * share * share));
         widgets::outlined_line(&painter, arc.collect(), 4.0, egui::Color32::WHITE);
-        widgets::callout_on(&painter, colours, at + vec2(40.0, -66.0), "Graft".into(), colours.accent);
+        let title = format!("Graft to {}", state.analysis.branch_title(state.tree.nodes[landing].branch));
+        taken.push(widgets::callout_on(&painter, colours, at + vec2(40.0, -66.0), title, colours.accent));
         let knob = grips::knob(ui, viewport.rect, at, 6.0, &format!("Landing of graft {}", index + 1));
         let moved = along_vessels(ui, viewport, state, &knob, landing, |to| !state.tree.nodes[to].stops_blood());
         actions.extend(moved.map(|to| Change::MoveBypass { index, to }.into()));
@@ -93,7 +94,7 @@ pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
     actions
 }
 
-pub fn stents(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
+pub fn stents(ui: &Ui, viewport: Viewport, state: &State, taken: &mut Vec<egui::Rect>) -> Vec<Action> {
     let mut actions = Vec::new();
     for stent @ &PlacedStent { index, stretch, .. } in &state.document.case.plan().stents {
         let nodes = stretch.nodes(state.tree);
@@ -106,8 +107,10 @@ pub fn stents(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
         if !state.document.look().is_angiogram {
             struts(&seen.painter, viewport, state, &nodes);
         }
-        let (title, colours) = (format!("Stent {}", plans::stent_size(state.analysis, stent)), theme::colours(ui));
-        widgets::callout_on(&seen.painter, colours, seen.at + vec2(18.0, 10.0), title, colours.accent);
+        let name = state.analysis.branch_title(state.tree.nodes[stretch.distal()].branch);
+        let (title, colours) =
+            (format!("{name} stent, {}", plans::stent_size(state.analysis, stent)), theme::colours(ui));
+        taken.push(widgets::callout_on(&seen.painter, colours, seen.at + vec2(18.0, 10.0), title, colours.accent));
         let moved = moved_ends(ui, viewport, state, stretch, &format!("stent {}", index + 1));
         actions.extend(moved.map(|to| Change::MoveStent { index, to }.into()));
     }

@@ -11,13 +11,10 @@ use crate::app::widgets;
 use crate::workspace::Tab;
 
 pub const RING_POINTS: f32 = 11.0;
-/// Where the list of hidden lesions starts, from the view's top left corner.
-const HIDDEN_LIST: Vec2 = vec2(10.0, 10.0);
+/// Where the list of hidden lesions starts, from the view's top right corner.
+const HIDDEN_LIST: Vec2 = vec2(-10.0, 10.0);
 const MAX_HIDDEN: usize = 4;
 const CALLOUT_HEIGHT: f32 = 25.0;
-/// With `CALLOUT_PADDING`, this slightly overestimates the width of a tag's text.
-const POINTS_PER_LETTER: f32 = 8.5;
-const CALLOUT_PADDING: f32 = 15.0;
 /// The directions from the ring to its callout, best first.
 const SIDES: [Vec2; 4] = [Vec2::LEFT, Vec2::RIGHT, Vec2::UP, Vec2::DOWN];
 
@@ -29,7 +26,7 @@ pub struct LesionTag {
     pub text: String,
 }
 
-pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
+pub fn place(ui: &egui::Ui, viewport: Viewport, state: &State) -> Vec<LesionTag> {
     let (findings, picker) = (&state.analysis.findings, state.picker());
     let shows_all = matches!(state.tab, Tab::Stenoses | Tab::Profile);
     let sure = state
@@ -68,15 +65,16 @@ pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
     let places: Vec<(NodeId, Pos2, String)> = stenoses.chain(dilatations).filter_map(on_screen).collect();
     let (seen, hidden): (Vec<_>, Vec<_>) = places
         .into_iter()
-        .partition(|&(node, ..)| picker.is_node_visible(viewport.camera.eye(), node));
-    let size = |text: &str| vec2(CALLOUT_PADDING + POINTS_PER_LETTER * text.chars().count() as f32, CALLOUT_HEIGHT);
+        .partition(|&(node, ..)| picker.is_node_in_front(viewport.camera.eye(), node));
+    let measure = |text: &str| widgets::callout_size(ui, text);
     let listed = |(row, (node, _, text)): (usize, (NodeId, Pos2, String))| {
         let text = format!("{} {text}, out of sight", state.analysis.branch_title(state.tree.nodes[node].branch));
-        let corner = viewport.rect.min + HIDDEN_LIST + vec2(0.0, (CALLOUT_HEIGHT + 3.0) * row as f32);
+        let width = measure(&text).x;
+        let corner = viewport.rect.right_top() + HIDDEN_LIST + vec2(-width, (CALLOUT_HEIGHT + 3.0) * row as f32);
         LesionTag {
             node,
             ring: None,
-            callout: Rect::from_min_size(corner, size(&text)),
+            callout: Rect::from_min_size(corner, measure(&text)),
             text,
         }
     };
@@ -87,7 +85,7 @@ pub fn place(viewport: Viewport, state: &State) -> Vec<LesionTag> {
         .chain(tags.iter().map(|tag| tag.callout))
         .collect();
     for (node, at, text) in seen {
-        let size = size(&text);
+        let size = measure(&text);
         let callouts =
             SIDES.map(|side| Rect::from_center_size(at + side * (size / 2.0 + Vec2::splat(RING_POINTS + 2.0)), size));
         let callout = widgets::first_free_rect(callouts, viewport.rect, &taken);

@@ -42,7 +42,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     if state.tab == Tab::Stages {
         return actions;
     }
-    let tags = lesion_tags::place(viewport, state);
+    let tags = lesion_tags::place(ui, viewport, state);
     actions.extend(markers::lesions(ui, viewport, state, &tags));
     markers::show(ui, viewport, state);
     drawing::overlay(ui, viewport, state, None);
@@ -54,8 +54,8 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
         actions.extend(handles::obstructions(ui, viewport, state));
     }
     if state.shows_plan() {
-        actions.extend(handles::stents(ui, viewport, state));
-        actions.extend(handles::bypasses(ui, viewport, state));
+        actions.extend(handles::stents(ui, viewport, state, &mut taken));
+        actions.extend(handles::bypasses(ui, viewport, state, &mut taken));
     }
     // Beside a section there is no room for the legend, which then goes below both views.
     if !state.shows_section() {

@@ -9,7 +9,7 @@ use coraxis_analysis::pipeline::Analysis;
 use super::table::{Table, TableCell};
 use super::{plans, pressure, tables};
 
-pub const GRADE_CAVEAT: &str = "It is the stenosis grade of CAD-RADS alone: a lumen shows no plaque.";
+pub const GRADE_CAVEAT: &str = "The grade is that of CAD-RADS for stenosis alone, since a lumen shows no plaque.";
 
 /// Like "Stenosis grade 4A: 2 of the 3 main vessels diseased (LAD, RCA)".
 pub fn grade_text(analysis: &Analysis) -> Option<String> {
@@ -82,9 +82,9 @@ pub fn table(case: &Case, findings: &[Finding]) -> Table<NodeId> {
     };
     let headers = [
         "Finding",
-        "Diameter lost (range)",
-        "Muscle behind",
-        "Pressure ratio (estimate and range)",
+        "Stenosis (range)",
+        "Behind it",
+        "Est. ratio (range)",
         "Best angle",
         "The user chose",
     ];

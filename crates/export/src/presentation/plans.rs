@@ -149,7 +149,7 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
         .map(|found| (found.stent_gains(), found.bypass_gains()))
         .unwrap_or_default();
     let is_one_of_several = plan.stents.len() + plan.bypasses.len() > 1;
-    let row = |title: String, notes: Vec<String>, gain: Option<&Gain>| {
+    let row = |title: String, notes: Vec<String>, gain: Option<&Gain>, is_stent: bool| {
         let ratio = |gain: Option<&Gain>, part: fn(&Gain) -> _| {
             gain.map_or(TableCell::Empty, |gain| TableCell::text(ratio_text(part(gain))))
         };
@@ -158,7 +158,8 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
             .filter(|_| case.why_withheld().is_none());
         let cells = [
             TableCell::text(title),
-            ratio(gain, |gain| gain.before),
+            // Only a stent's ratio is read where its lesion's is.
+            ratio(gain.filter(|_| is_stent), |gain| gain.before),
             ratio(gain, |gain| gain.alone),
             ratio(gain.filter(|_| is_one_of_several), |gain| gain.with_all),
             TableCell::number(relieved.map(|amount| amount.mass_g), 1),
@@ -172,7 +173,7 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
     };
     let of_stents = plan.stents.iter().enumerate().map(|(place, stent)| {
         let title = format!("Stent {}: {}", stent_size(analysis, stent), stent_title(analysis, stent.stretch));
-        row(title, stent_notes(analysis, stent), stents.get(place).map(|found| &found.gain))
+        row(title, stent_notes(analysis, stent), stents.get(place).map(|found| &found.gain), true)
     });
     let of_bypasses = plan.bypasses.iter().enumerate().map(|(place, bypass)| {
         let found = bypasses.get(place);
@@ -180,6 +181,7 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
             format!("Graft: {}", bypass_title(analysis, bypass)),
             found.map(bypass_notes).unwrap_or_default(),
             found.map(|found| &found.gain),
+            false,
         )
     });
     let headers = [

@@ -177,7 +177,7 @@ pub fn segments(analysis: &Analysis, at_risk: &Region) -> Table<Segment> {
 const ONLY_DOUBTFUL: &str = "Not ranked, as these may be flaws of the segmentation";
 pub const PERCENT_RANGE: &str = "Range (%)";
 
-pub const FLAT_NOTE: &str = "flat: by its lesser width";
+pub const FLAT_NOTE: &str = "flat, measured across its narrow side";
 
 /// Every stenosis in the order of the JSON result, with the doubtful and the dismissed ones last.
 pub fn stenoses(analysis: &Analysis) -> Table<NodeId> {

@@ -11,7 +11,7 @@ use glam::{DVec3, Vec2};
 use super::content::ReportContent;
 use super::pictures::{self, BullsEyeFigure};
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
-use crate::presentation::{BullsEyeMap, MapColouring, Table, TableCell, legend, palette, tables};
+use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, Table, TableCell, legend, palette, tables};
 
 const MAX_BRANCHES: usize = 30;
 const BULLS_EYE_RADIUS: f32 = 80.0;
@@ -90,7 +90,10 @@ fn thickness(sheet: &mut Sheet, content: &ReportContent, map: &BullsEyeMap) {
     let height = 2.0 * BULLS_EYE_RADIUS + 28.0;
     sheet.heading("Wall thickness, with each segment's median", height + 12.0);
     let centre = Vec2::new(LEFT.midpoint(RIGHT), sheet.y + height / 2.0);
-    let style = content.map_style(MapColouring::Thickness);
+    let style = MapStyle {
+        at_risk: Default::default(),
+        ..content.map_style(MapColouring::Thickness)
+    };
     pictures::bulls_eye(sheet, &content.case.analysis, BullsEyeFigure { map, style, centre, radius: BULLS_EYE_RADIUS });
     sheet.y += height;
     pictures::draw_legend(sheet, &legend::thickness(content.scheme));
@@ -135,6 +138,12 @@ fn notices(sheet: &mut Sheet, case: &Case) {
 }
 
 fn method(analysis: &Analysis) -> String {
+    if analysis.tree().is_empty() {
+        return format!(
+            "Thickness is measured in 3D, from the outer surface to the nearest point of the inner one. The cavity is summed from \
+             discs along the long axis. Mass is volume × {DENSITY_G_PER_ML} g/mL. These figures have not been compared with a reader's."
+        );
+    }
     let settings = analysis.settings;
     let axis = analysis.rules.provenance;
     let rule = match settings.model {

@@ -11,7 +11,7 @@ use crate::presentation::{BullsEyeMap, MapColouring, legend};
 const CAPTION_HEIGHT: f32 = 14.0;
 const LEGEND_HEIGHT: f32 = 34.0;
 /// A full page makes the views smaller, down to this height.
-const MIN_VIEW_HEIGHT: f32 = 150.0;
+const MIN_VIEW_HEIGHT: f32 = 130.0;
 
 /// The three views and the bull's-eye, in a grid of two by two.
 pub fn write(sheet: &mut Sheet, content: &ReportContent, map: Option<&BullsEyeMap>) {

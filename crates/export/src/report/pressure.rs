@@ -98,7 +98,7 @@ fn pullbacks(sheet: &mut Sheet, found: &Pressure, planned: &[(PlanId, Pressure)]
     let diseased = analysis
         .main_findings()
         .into_iter()
-        .map(|finding| finding.node)
+        .filter_map(|finding| Some(finding.lesion()?.node))
         .chain(treated);
     // The left main is part of the plots of its branches.
     let is_left_main = |branch: BranchId| analysis.vessels.kind(branch) == Some(VesselKind::LeftMain);
@@ -207,6 +207,7 @@ fn pullback(
         }
     }
     for tick in (0..=10)
+        .step_by(if bottom < 0.4 { 2 } else { 1 })
         .map(|tenths| f64::from(tenths) / 10.0)
         .filter(|&tick| tick >= bottom)
     {

@@ -18,7 +18,7 @@ const CELL_LINE_HEIGHT: f32 = 9.0;
 pub const WARNING_COLOUR: Rgb = [168, 74, 0];
 pub const RULE_COLOUR: Rgb = [200, 204, 210];
 const STRIPE: Rgb = [243, 245, 247];
-const SHORT_CELL_WIDTH: f32 = 62.0;
+const SHORT_CELL_WIDTH: f32 = 82.0;
 const COLUMN_GAP: f32 = 7.0;
 const TABLE_HEADER: Style = Style { is_bold: true, ..Style::FAINT };
 

@@ -31,7 +31,11 @@ pub fn show(ui: &mut Ui, state: &State) -> Option<Action> {
         if earlier != BoundaryConditions::default() && ui.button("Reset").clicked() {
             conditions = BoundaryConditions::default();
         }
-        widgets::hint(ui, pressure::CAVEAT).on_hover_text(pressure::assumptions(earlier));
+        widgets::hint(ui, pressure::CAVEAT).on_hover_text(format!(
+            "{} {}",
+            pressure::assumptions(earlier),
+            pressure::READS_HIGH
+        ));
     });
     (conditions != earlier).then(|| Change::SetConditions(conditions).into())
 }
