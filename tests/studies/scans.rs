@@ -47,6 +47,11 @@ fn a_scan_adds_the_attenuation_and_changes_no_other_figure() {
     assert!((in_left_main - demo_scan::ARTERIAL_HU).abs() < 40.0 && without["image"].is_null());
     for result in [&mut with, &mut without] {
         result["image"].take();
+        result["calcifications"].take();
+        result["warnings"]
+            .as_array_mut()
+            .unwrap()
+            .retain(|notice| notice["code"] != "calcium");
         result["nodes"]
             .as_array_mut()
             .unwrap()

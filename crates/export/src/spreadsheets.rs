@@ -31,7 +31,7 @@ pub fn segments(case: &Case) -> Table<Segment> {
     let table = tables::segments(&case.analysis, &case.at_risk());
     with_released_header(
         case.pressure().iter().fold(table, pressure::with_low_pressure_percents),
-        "With the plan (%)",
+        &pressure::treated_header(case),
         "The same, stented (%)",
     )
 }

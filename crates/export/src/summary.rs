@@ -188,8 +188,11 @@ fn pressure_block(case: &Case) -> String {
         pressure::READS_HIGH.into(),
     ];
     let ask = |sentence: String| sentence + if case.why_withheld().is_some() { ASK_FOR_IT } else { "" };
-    pressure::low_pressure_sentences(&found)
+    // The comparison of two plans has these figures already.
+    let sentences = pressure::low_pressure_sentences(&found)
         .into_iter()
+        .filter(|_| tables.len() < 3);
+    sentences
         .map(ask)
         .chain(notes)
         .fold(tables.join("\n"), |text, line| text + &line + "\n")

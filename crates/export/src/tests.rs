@@ -211,7 +211,7 @@ fn the_spreadsheets_keep_their_released_columns() {
     assert!(branches.starts_with(&format!("{released},SCCT\r\n")) && branches.contains(",\"6, 7, 8\"\r\n"));
     let stenoses = spreadsheets::stenoses(&HEART).to_delimited(b',');
     let (headers, first) = (
-        "Behind (%),Note,SCCT,From origin (mm),Diameter min (%),Diameter max (%)",
+        "Behind (%),Note,SCCT,From origin (mm),Diameter min (%),Diameter max (%),Priority",
         "\"LAD, 11 mm, before D1 (proximal, SCCT 6)\",moderate,",
     );
     assert!(stenoses.contains(&format!("{headers}\r\n{first}")), "{stenoses}");

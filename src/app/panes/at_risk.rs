@@ -19,7 +19,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     } else if state.is_planning_delivery() {
         coverage(ui, state);
     } else if state.document.case.obstructions.is_empty() {
-        actions = super::findings::show(ui, state);
+        actions = crate::app::findings::show(ui, state);
         actions.extend(
             state
                 .document

@@ -20,7 +20,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let mut actions = Vec::new();
     if state.tree.is_empty() {
         widgets::heading(ui, "The wall", |_| {});
-        actions.extend(ui.scope(|ui| super::wall_facts::show(ui, state)).inner);
+        actions.extend(ui.scope(|ui| crate::app::wall_facts::show(ui, state)).inner);
         ui.separator();
         ui.weak("There are no arteries in this case.");
         actions.extend(

@@ -8,8 +8,8 @@ use coraxis_analysis::study::PlanId;
 use coraxis_export::presentation::{plans, pressure};
 use egui::{Align, Button, Layout, RichText, Ui};
 
-use super::stent_size;
 use crate::app::state::State;
+use crate::app::stent_size;
 use crate::app::{theme, widgets};
 use crate::workspace::{Action, AppCommand, FilePurpose, SelectionChange, Tool};
 
@@ -28,6 +28,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.weak("There are no arteries in this case.");
         return actions;
     }
+    plans::uncounted(state.analysis).map(|note| widgets::hint(ui, note));
     widgets::columns(ui, 2, |ui, column| {
         let id = PlanId::ALL[column];
         let own = ui.push_id(column, |ui| plan(ui, state, id)).inner;
@@ -79,6 +80,7 @@ fn plan(ui: &mut Ui, state: &State, id: PlanId) -> Vec<Action> {
     let (stents, bypasses) = found
         .map(|found| (found.stent_gains(), found.bypass_gains()))
         .unwrap_or_default();
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for (place, own) in plan.stents.iter().enumerate() {
             actions.extend(stent(ui, state, own, stents.get(place).map(|found| &found.gain)));
@@ -134,7 +136,7 @@ fn lesion_entries<'a>(ui: &mut Ui, state: &State<'a>, lead: &str) -> Option<&'a 
     chosen
 }
 
-/// Like "Leaves 12.0 g at 0.80 or less (0.0 to 40.2 g)".
+/// Like "Leaves 12.0 g at 0.80 or less (range 0.0 to 40.2 g)".
 fn shortage(state: &State, found: &Pressure) -> Option<String> {
     let mass = state
         .analysis
@@ -144,7 +146,7 @@ fn shortage(state: &State, found: &Pressure) -> Option<String> {
         .low
         .zip(mass.low_range)
         .map_or("an unknown mass at 0.80 or less".into(), |(low, [least, most])| {
-            format!("{:.1} g at 0.80 or less ({:.1} to {:.1})", low.mass_g, least.mass_g, most.mass_g)
+            format!("{:.1} g at 0.80 or less (range {:.1} to {:.1} g)", low.mass_g, least.mass_g, most.mass_g)
         });
     let behind_gap =
         (mass.behind_gap.mass_g >= 0.05).then(|| format!(", and {:.1} g behind a gap", mass.behind_gap.mass_g));
@@ -169,9 +171,12 @@ fn stent(ui: &mut Ui, state: &State, stent: &PlacedStent, gain: Option<&Gain>) -
     let notes: Vec<String> = gain
         .map(|gain| gain_text(state, "Alone", gain))
         .into_iter()
-        .chain(plans::stent_notes(state.analysis, stent))
+        .chain([plans::covers(state.analysis, stent)])
         .collect();
     widgets::hint(ui, notes.join(" "));
+    for note in plans::fit_notes(state.analysis, stent) {
+        ui.label(RichText::new(note).small().color(theme::colours(ui).warning));
+    }
     actions.extend(resized.map(Action::from));
     actions
 }

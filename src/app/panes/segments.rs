@@ -33,7 +33,7 @@ pub fn show(ui: &mut Ui, state: &State) -> Vec<Action> {
     let scrolled = |ui: &mut Ui| {
         egui::ScrollArea::vertical()
             .auto_shrink(false)
-            .show(ui, |ui| super::wall_facts::show(ui, state))
+            .show(ui, |ui| crate::app::wall_facts::show(ui, state))
             .inner
     };
     // Without arteries, the figures take the place of the branches.

@@ -70,5 +70,13 @@ fn chosen_lesion(ui: &mut Ui, state: &State) -> Vec<Action> {
         ui.add_space(12.0);
         actions.extend(reformat::verdict_buttons(ui, state, lesion));
     });
+    // In a narrow window the table's notes are out of view.
+    let finding = analysis
+        .ranked_findings()
+        .into_iter()
+        .find(|finding| finding.lesions.contains(&lesion));
+    if let Some(fork) = finding.and_then(|finding| finding.bifurcation) {
+        widgets::hint(ui, analysis.describe_bifurcation(&fork));
+    }
     actions
 }

@@ -105,11 +105,11 @@ fn is_yellow([red, green, blue]: [u8; 3]) -> bool {
 #[test]
 fn a_dragged_obstruction_follows_the_pointer_out_of_a_side_branch_and_the_wall_stays_whole() {
     let Some(mut window) = open(None) else { return };
-    let start = on_vessel(&window, "LAD", 8.0);
+    let start = on_vessel(&window, "LAD", 20.0);
     click(&mut window, start);
     let is_backdrop = |pixel: [u8; 3]| pixel.iter().all(|&channel| channel < 26);
     let at_rest = count_pixels(&mut window, "3D view", is_backdrop);
-    let path = [("LAD", 8.0), ("D1", 30.0), ("LAD", 75.0)].map(|(name, at_mm)| on_vessel(&window, name, at_mm));
+    let path = [("LAD", 20.0), ("D1", 30.0), ("LAD", 75.0)].map(|(name, at_mm)| on_vessel(&window, name, at_mm));
     drag_through(&mut window, &path[..2]);
     assert_eq!(obstructed_at(&window).0, "D1");
     let in_mid_drag = count_pixels(&mut window, "3D view", is_backdrop);

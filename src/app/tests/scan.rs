@@ -47,9 +47,9 @@ fn a_lesion_is_shown_in_the_scan_at_once_and_can_be_dismissed() {
     assert!(count_pixels(&mut window, "Cross-section of the vessel", is_lumen) > 10);
 
     press(&mut window, "Dismiss");
-    window.get_by_label("Lesions");
+    window.get_by_label("Lesions (0 + 2 unranked)");
     press(&mut window, "Confirm");
-    window.get_by_label("Lesions (1)");
+    window.get_by_label("Lesions (1 + 1 unranked)");
     assert_eq!(document(&window).study().edits.flow.verdicts.len(), 1);
 }
 

@@ -83,7 +83,7 @@ fn calipers_measure_at_any_zoom_stay_with_their_plane_and_are_saved() {
     press(&mut window, "Zoom into the section");
     let span = ends(&window)[1] - ends(&window)[0];
     assert!((span.length() / from.distance(to) - crate::view::Framing::ZOOM_STEP as f32).abs() < 0.01);
-    let start = middle_of(&window, "Section in 2D") - vec2(0.0, 60.0);
+    let start = middle_of(&window, "Section in 2D") + vec2(30.0, 0.0);
     drag(&mut window, start, start + 2.0 * span.rot90());
     let second_mm = calipers(&window)[1].length_mm();
     assert!((second_mm - 2.0 * first.length_mm()).abs() < 0.05);

@@ -76,7 +76,7 @@ pub fn obstructions(ui: &Ui, viewport: Viewport, state: &State) -> Vec<Action> {
 
 /// Draws each virtual graft as a short arc that comes from above, since its course is not planned.
 pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State, taken: &mut Vec<egui::Rect>) -> Vec<Action> {
-    let (colours, mut actions) = (theme::colours(ui), Vec::new());
+    let mut actions = Vec::new();
     for &PlacedBypass { index, landing } in &state.document.case.plan().bypasses {
         let Some(Spot { at, painter }) = Spot::of_seen_node(ui, viewport, state, landing) else {
             continue;
@@ -86,7 +86,7 @@ pub fn bypasses(ui: &Ui, viewport: Viewport, state: &State, taken: &mut Vec<egui
             .map(|share| at + vec2(34.0 * (1.5 * share).sin(), -52.0 * share * share));
         widgets::outlined_line(&painter, arc.collect(), 4.0, egui::Color32::WHITE);
         let title = format!("Graft to {}", state.analysis.branch_title(state.tree.nodes[landing].branch));
-        taken.push(widgets::callout_on(&painter, colours, at + vec2(40.0, -66.0), title, colours.accent));
+        add_label(ui, &painter, at + vec2(34.0, -52.0), title, taken);
         let knob = grips::knob(ui, viewport.rect, at, 6.0, &format!("Landing of graft {}", index + 1));
         let moved = along_vessels(ui, viewport, state, &knob, landing, |to| !state.tree.nodes[to].stops_blood());
         actions.extend(moved.map(|to| Change::MoveBypass { index, to }.into()));
@@ -108,13 +108,26 @@ pub fn stents(ui: &Ui, viewport: Viewport, state: &State, taken: &mut Vec<egui::
             struts(&seen.painter, viewport, state, &nodes);
         }
         let name = state.analysis.branch_title(state.tree.nodes[stretch.distal()].branch);
-        let (title, colours) =
-            (format!("{name} stent, {}", plans::stent_size(state.analysis, stent)), theme::colours(ui));
-        taken.push(widgets::callout_on(&seen.painter, colours, seen.at + vec2(18.0, 10.0), title, colours.accent));
+        add_label(
+            ui,
+            &seen.painter,
+            seen.at,
+            format!("{name} stent, {}", plans::stent_size(state.analysis, stent)),
+            taken,
+        );
         let moved = moved_ends(ui, viewport, state, stretch, &format!("stent {}", index + 1));
         actions.extend(moved.map(|to| Change::MoveStent { index, to }.into()));
     }
     actions
+}
+
+/// Draws a label on a side of a place where it hides no other.
+fn add_label(ui: &Ui, painter: &egui::Painter, at: Pos2, text: String, taken: &mut Vec<egui::Rect>) {
+    let (size, colours) = (widgets::callout_size(ui, &text), theme::colours(ui));
+    let sides = [vec2(1.0, 1.0), vec2(1.0, -1.0), vec2(-1.0, 1.0), vec2(-1.0, -1.0)];
+    let places = sides.map(|side| egui::Rect::from_center_size(at + side * (size / 2.0 + vec2(16.0, 6.0)), size));
+    let corner = widgets::first_free_rect(places, painter.clip_rect(), taken).min;
+    taken.push(widgets::callout_on(painter, colours, corner, text, colours.accent));
 }
 
 /// Draws a stent as two crossing zigzags, as wide as the stent.

@@ -38,9 +38,11 @@ impl Spot {
         Some(Self::new(ui, viewport, at, state.picker().is_node_visible(viewport.camera.eye(), node)))
     }
 
-    /// `None` if the node is hidden.
+    /// `None` if the node is hidden, unless it is the selected one.
     pub fn of_seen_node(ui: &Ui, viewport: Viewport, state: &State, node: NodeId) -> Option<Self> {
-        Self::of_node(ui, viewport, state, node).filter(|_| state.picker().is_node_visible(viewport.camera.eye(), node))
+        Self::of_node(ui, viewport, state, node).filter(|_| {
+            state.document.selection.lesion == Some(node) || state.picker().is_node_visible(viewport.camera.eye(), node)
+        })
     }
 
     fn of_point(ui: &Ui, viewport: Viewport, state: &State, point: DVec3) -> Option<Self> {

@@ -43,6 +43,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
         return actions;
     }
     let tags = lesion_tags::place(ui, viewport, state);
+    taken.extend(tags.iter().map(lesion_tags::LesionTag::extent));
     actions.extend(markers::lesions(ui, viewport, state, &tags));
     markers::show(ui, viewport, state);
     drawing::overlay(ui, viewport, state, None);
@@ -66,7 +67,7 @@ pub fn show(ui: &mut Ui, state: &State, graphics: &mut Graphics) -> Vec<Action> 
     taken.extend(question);
     let corner = angle::show(ui, viewport, state);
     actions.extend(corner.actions);
-    taken.extend(tags.iter().map(lesion_tags::LesionTag::extent).chain([corner.rect]));
+    taken.push(corner.rect);
     labels::show(ui, viewport, state, taken);
     actions.extend(pointer::handle_pointer(ui, &response, viewport, state, &tags));
     actions

@@ -23,7 +23,7 @@ pub struct PlacedStent {
     pub stretch: Stretch,
     /// The user's choice, or else the proposed one. Neither is known on a vessel with no measured width.
     pub diameter_mm: Option<f64>,
-    /// The usual size that is nearest to the healthy diameter at its distal end.
+    /// The usual size that is nearest to the healthy diameter just behind its last lesion, or else at its distal end.
     pub proposed_mm: Option<f64>,
 }
 
@@ -105,7 +105,18 @@ impl Analysis {
         let find = |end: &Anchor| self.resolve(end).map_err(|miss| unapplied(miss.reason()));
         let stretch = Stretch::between(self.tree(), [find(&ends[0])?, find(&ends[1])?])
             .ok_or_else(|| unapplied("blood no longer flows from one of its ends to the other"))?;
-        let landing = &self.tree().nodes[stretch.distal()];
+        // A long stent may end in a far thinner vessel than the one that it has to open.
+        let covered = stretch.nodes(self.tree());
+        let lesions = self
+            .findings
+            .stenoses
+            .iter()
+            .filter(|lesion| covered.contains(&lesion.node));
+        let behind_lesions = lesions.map(|lesion| lesion.nodes.last()).max();
+        let sized_at = covered
+            .iter()
+            .find(|&&node| behind_lesions.is_some_and(|last| node > last));
+        let landing = &self.tree().nodes[sized_at.copied().unwrap_or(stretch.distal())];
         let misfit_mm = |size_mm: &f64| (size_mm - landing.healthy_mm).abs();
         let nearest_mm = Stent::USUAL_DIAMETERS_MM
             .into_iter()

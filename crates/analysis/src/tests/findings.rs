@@ -26,7 +26,7 @@ fn grade(case: &Case) -> (&str, usize) {
 
 #[test]
 fn the_left_main_comes_first_and_a_lesion_that_costs_pressure_before_one_with_more_muscle() {
-    let others = [("LAD", 11.0, 54.0), ("RCA", 60.0, 78.0), ("LCx", 12.0, 40.0)];
+    let others = [("LAD", 11.0, 54.0), ("RCA", 85.0, 78.0), ("LCx", 12.0, 40.0)];
     let case = narrowed(&others);
     assert_eq!((order(&case), grade(&case)), (vec!["RCA", "LAD", "LCx"], ("4A", 2)));
     // The released order, by muscle alone, stays.

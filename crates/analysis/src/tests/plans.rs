@@ -78,6 +78,10 @@ fn a_proposed_stent_has_usual_sizes_and_tells_the_same_as_its_lesion() {
     assert!((gain.relieved.unwrap().mass_g - case.analysis.muscle_behind(lesion.node).unwrap().mass_g).abs() < 0.5);
     assert!(gain.relieved.unwrap().mass_g <= case.analysis.muscle_behind(lesion.node).unwrap().mass_g + 1e-9);
 
+    let long = Change::MoveStent { index: 0, to: stent.stretch.with_length(tree, 90.0) };
+    let long = changed(&stented, [long]).plan().stents[0];
+    assert!(long.diameter_mm == stent.diameter_mm && long.is_oversized(tree) && !stent.is_oversized(tree));
+
     let with_size = |diameter_mm: f64| {
         let sized = changed(&stented, [Change::SetStentDiameter { index: 0, diameter_mm: Some(diameter_mm) }]);
         sized.pressure().unwrap().behind(lesion)[1].ratio.unwrap().value

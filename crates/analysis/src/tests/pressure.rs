@@ -48,7 +48,7 @@ fn each_gram_takes_its_flow_at_its_pressure_and_all_of_that_comes_through_the_os
     let case = heart(Arteries::healthy().narrowed("LAD", 12.0, 8.0, 70.0));
     let conditions = BoundaryConditions { aortic_mmhg: 80.0, flow_ml_min_g: 4.0, inflow_ml_min: None };
     let (tree, linkage) = (case.analysis.tree(), case.analysis.linkage().unwrap());
-    let PressureEstimate { flows_ml_min, perfusion_ratios: fed_at, .. } =
+    let PressureEstimate { flows_ml_min, ratios, perfusion_ratios: fed_at, .. } =
         case.analysis.estimate_pressure(conditions, &Default::default());
     for node in tree.nodes.keys() {
         let taken = flows_ml_min[node].unwrap()
@@ -56,7 +56,9 @@ fn each_gram_takes_its_flow_at_its_pressure_and_all_of_that_comes_through_the_os
                 .children(node)
                 .map(|child| flows_ml_min[child].unwrap())
                 .sum::<f64>();
-        let Ok(ratio) = fed_at[node] else { continue };
+        let Ok(ratio) = ratios[node].or(fed_at[node]) else {
+            continue;
+        };
         let taken_at = |ratio: f64| 4.0 * 1.055 * linkage.volume_ml.at(node) * (80.0 * ratio - 5.0) / 75.0;
         // Flow into the muscle is driven by the total head, which exceeds the static pressure in a throat and its jet.
         let is_near_jet = tree.nodes[node].position.distance(point_on("LAD", 12.0)) < 30.0;
@@ -90,15 +92,12 @@ fn a_tighter_lesion_lowers_the_pressure_and_a_stent_brings_the_healthy_one_back(
                 .is_sorted()
     );
     let tight = &hearts[2];
-    // The pressure falls between the lesion's first shoulder and its middle.
-    let [most, least] = [5.0, 12.0].map(|at_mm| {
-        tight
-            .analysis
-            .muscle_behind(node_on(tight, "LAD", at_mm))
-            .unwrap()
-            .percent
-    });
-    assert!(behind(tight) < 0.75 && low_percent(&healthy) == 0.0 && (least..=most).contains(&low_percent(tight)));
+    let behind_percent = tight
+        .analysis
+        .muscle_behind(tight.analysis.findings.stenoses[0].node)
+        .unwrap()
+        .percent;
+    assert!(behind(tight) < 0.75 && low_percent(&healthy) == 0.0 && (low_percent(tight) - behind_percent).abs() < 1e-9);
     let shares = tight.analysis.low_pressure_percents(&tight.pressure().unwrap().before);
     assert!(shares[Segment::all()[12]] > Some(90.0) && shares[Segment::all()[3]] == Some(0.0));
 

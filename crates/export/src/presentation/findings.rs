@@ -17,23 +17,6 @@ pub fn grade_text(analysis: &Analysis) -> Option<String> {
     Some(format!("Stenosis grade {}: {}", grade.category, grade.vessels_text()))
 }
 
-/// What else there is to say of a finding: its fork, its other lesions, and any verdict.
-pub fn note(analysis: &Analysis, finding: &Finding) -> Option<String> {
-    let Some(lesion) = finding.lesion() else {
-        return Some("ends abruptly, short of muscle that no vessel reaches".into());
-    };
-    let fork = finding.bifurcation.map(|fork| analysis.describe_bifurcation(&fork));
-    let others = finding.lesions[1..].iter().map(|other| {
-        format!("also {} {}", analysis.branch_title(analysis.tree().nodes[other.node].branch), other.marker_text())
-    });
-    let parts: Vec<String> = fork
-        .into_iter()
-        .chain(others)
-        .chain(tables::stenosis_note(analysis, lesion).map(String::from))
-        .collect();
-    (!parts.is_empty()).then(|| parts.join("; "))
-}
-
 /// Like "28.8 g", or "≈31%" without a wall.
 pub fn muscle_text(case: &Case, finding: &Finding) -> Option<String> {
     let node = finding.lesion().filter(|_| case.why_withheld().is_none())?.node;
@@ -64,7 +47,7 @@ pub fn table(case: &Case, findings: &[Finding]) -> Table<NodeId> {
             .map(|(found, lesion)| found.behind(lesion)[0].ratio);
         let cells = [
             TableCell::text(
-                note(analysis, finding)
+                tables::finding_note(analysis, finding)
                     .into_iter()
                     .fold(place, |place, note| format!("{place}\n{}", capitalised(&note))),
             ),

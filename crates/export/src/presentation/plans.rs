@@ -41,7 +41,7 @@ pub fn stent_size(analysis: &Analysis, stent: &PlacedStent) -> String {
 /// Like "Mid LAD, 45 mm".
 pub fn bypass_title(analysis: &Analysis, bypass: &PlacedBypass) -> String {
     format!(
-        "{}, {:.0} mm",
+        "{}, at {:.0} mm",
         capitalised(&analysis.part_name(bypass.landing)),
         analysis.tree().nodes[bypass.landing].distance_mm
     )
@@ -54,8 +54,8 @@ pub fn covered_title(analysis: &Analysis, covered: &CoveredBranch) -> String {
     format!("{part}{}", analysis.branch_title(branch))
 }
 
-/// Sentences on the branches that a stent covers, and on how it fits.
-pub fn stent_notes(analysis: &Analysis, stent: &PlacedStent) -> Vec<String> {
+/// A sentence on the branches that a stent covers.
+pub fn covers(analysis: &Analysis, stent: &PlacedStent) -> String {
     let describe = |covered: &CoveredBranch| {
         let grams = covered.muscle.map(|muscle| format!(" ({:.1} g)", muscle.mass_g));
         covered_title(analysis, covered) + &grams.unwrap_or_default()
@@ -67,10 +67,7 @@ pub fn stent_notes(analysis: &Analysis, stent: &PlacedStent) -> Vec<String> {
         .map(describe)
         .collect();
     let covers = if covered.is_empty() { "no side branch".into() } else { covered.join(", ") };
-    [format!("Covers {covers}.")]
-        .into_iter()
-        .chain(fit_notes(analysis, stent).map(String::from))
-        .collect()
+    format!("Covers {covers}.")
 }
 
 pub fn fit_notes(analysis: &Analysis, stent: &PlacedStent) -> impl Iterator<Item = &'static str> {
@@ -82,7 +79,7 @@ pub fn fit_notes(analysis: &Analysis, stent: &PlacedStent) -> impl Iterator<Item
     let notes = [
         (ends_in_lesion, "It ends within a lesion."),
         (stent.is_undersized(), "It is narrower than its landing zone."),
-        (stent.is_oversized(analysis.tree()), "It is much wider than its landing zone."),
+        (stent.is_oversized(analysis.tree()), "It is much wider than the vessel at its distal end."),
     ];
     notes.into_iter().filter_map(|(applies, note)| applies.then_some(note))
 }
@@ -91,11 +88,17 @@ pub fn fit_notes(analysis: &Analysis, stent: &PlacedStent) -> impl Iterator<Item
 pub fn bypass_notes(found: &BypassGain) -> Vec<String> {
     let flow = found
         .flow_ml_min
-        .map(|flow_ml_min| format!("Carries {:.0} mL/min.", flow_ml_min.max(0.0)));
+        .map(|flow_ml_min| format!("In this plan it carries {:.0} mL/min.", flow_ml_min.max(0.0)));
     let competition = found
         .competes
         .then(|| "It would compete with the native vessel, whose ratio is above 0.80 without it.".into());
     flow.into_iter().chain(competition).collect()
+}
+
+/// What no plan can count, if there is any.
+pub fn uncounted(analysis: &Analysis) -> Option<&'static str> {
+    (!analysis.findings.abrupt_ends.is_empty())
+        .then_some("Muscle beyond a vessel that may be occluded is not counted as short of blood.")
 }
 
 /// Like "2 stents and 1 graft".
@@ -149,7 +152,7 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
         .map(|found| (found.stent_gains(), found.bypass_gains()))
         .unwrap_or_default();
     let is_one_of_several = plan.stents.len() + plan.bypasses.len() > 1;
-    let row = |title: String, notes: Vec<String>, gain: Option<&Gain>, is_stent: bool| {
+    let row = |title: String, notes: Vec<String>, gain: Option<&Gain>| {
         let ratio = |gain: Option<&Gain>, part: fn(&Gain) -> _| {
             gain.map_or(TableCell::Empty, |gain| TableCell::text(ratio_text(part(gain))))
         };
@@ -158,8 +161,7 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
             .filter(|_| case.why_withheld().is_none());
         let cells = [
             TableCell::text(title),
-            // Only a stent's ratio is read where its lesion's is.
-            ratio(gain.filter(|_| is_stent), |gain| gain.before),
+            ratio(gain, |gain| gain.before),
             ratio(gain, |gain| gain.alone),
             ratio(gain.filter(|_| is_one_of_several), |gain| gain.with_all),
             TableCell::number(relieved.map(|amount| amount.mass_g), 1),
@@ -173,7 +175,10 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
     };
     let of_stents = plan.stents.iter().enumerate().map(|(place, stent)| {
         let title = format!("Stent {}: {}", stent_size(analysis, stent), stent_title(analysis, stent.stretch));
-        row(title, stent_notes(analysis, stent), stents.get(place).map(|found| &found.gain), true)
+        let notes = [covers(analysis, stent)]
+            .into_iter()
+            .chain(fit_notes(analysis, stent).map(String::from));
+        row(title, notes.collect(), stents.get(place).map(|found| &found.gain))
     });
     let of_bypasses = plan.bypasses.iter().enumerate().map(|(place, bypass)| {
         let found = bypasses.get(place);
@@ -181,7 +186,6 @@ pub fn items(case: &Case, id: PlanId) -> Table<()> {
             format!("Graft: {}", bypass_title(analysis, bypass)),
             found.map(bypass_notes).unwrap_or_default(),
             found.map(|found| &found.gain),
-            false,
         )
     });
     let headers = [

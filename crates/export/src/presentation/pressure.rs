@@ -2,7 +2,7 @@
 
 use coraxis_analysis::anatomy::Segment;
 use coraxis_analysis::axis::NodeId;
-use coraxis_analysis::case::Pressure;
+use coraxis_analysis::case::{Case, Pressure};
 use coraxis_analysis::figures::LowPressureMass;
 use coraxis_analysis::pressure::{BoundaryConditions, LOW_RATIO, NoPressure, PressureRatio, RADIUS_UNCERTAINTY_MM};
 
@@ -62,9 +62,10 @@ fn cells(ratio: Result<PressureRatio, NoPressure>) -> [TableCell; 2] {
 
 /// Adds columns for the pressure ratio distal to each lesion to a table of lesions, before its notes.
 pub fn with_ratios(mut table: Table<NodeId>, pressure: &Pressure) -> Table<NodeId> {
+    let plan = pressure.case.study.chosen_plan.title();
     let headers = [
         ["Est. pressure (ratio)", "Range"],
-        ["With the plan (ratio)", "With the plan (range)"],
+        [&format!("{plan} (ratio)"), &format!("{plan} (range)")],
     ];
     for (state, headers) in headers
         .into_iter()
@@ -87,9 +88,13 @@ pub fn with_ratios(mut table: Table<NodeId>, pressure: &Pressure) -> Table<NodeI
     table
 }
 
+pub fn treated_header(case: &Case) -> String {
+    format!("With {} (%)", case.study.chosen_plan.title())
+}
+
 /// Adds to a table of segments the percentage of each that is supplied at a pressure ratio of 0.80 or less.
 pub fn with_low_pressure_percents(mut table: Table<Segment>, pressure: &Pressure) -> Table<Segment> {
-    let headers = ["At 0.80 or less (%)", "With the plan (%)"];
+    let headers = ["At 0.80 or less (%)", &treated_header(pressure.case)];
     for (header, estimate) in headers.into_iter().zip(pressure.estimates()) {
         let shares = pressure.case.analysis.low_pressure_percents(estimate);
         table.insert_column(table.headers.len(), header, |segment| TableCell::number(shares[segment], 0));

@@ -7,7 +7,6 @@ use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::territory::Region;
 use coraxis_analysis::topology::Review;
 
-use super::findings;
 use super::table::{Divider, Table, TableCell};
 
 /// The columns of [`branches`] that fit a page or a terminal.
@@ -235,7 +234,7 @@ fn status(stenosis: &Stenosis) -> Option<&'static str> {
     }
 }
 
-pub(super) fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
+fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<&'static str> {
     let is_bypassed = analysis.is_bypassed(stenosis.node);
     match stenosis.review {
         Some(Review::Dismissed) => return Some("segmentation flaw"),
@@ -251,7 +250,7 @@ pub(super) fn stenosis_note(analysis: &Analysis, stenosis: &Stenosis) -> Option<
     }
 }
 
-/// A numbered row for each finding. Below a divider come dilatations, calcium, and doubtful and dismissed stenoses.
+/// A row for each lesion, with the number of its finding. Below a divider come dilatations, calcium, and doubtful and dismissed stenoses.
 pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
     let (all, ranked) = (stenoses(analysis), analysis.ranked_findings());
     let row = |node: NodeId, cells: &[(&str, TableCell)]| {
@@ -273,10 +272,24 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
         let grade = finding
             .lesion()
             .map_or("occluded?", |lesion| analysis.lesion_grade(lesion));
-        let note = findings::note(analysis, finding).map_or(TableCell::Empty, TableCell::text);
+        let note = finding_note(analysis, finding).map_or(TableCell::Empty, TableCell::text);
         set_cells(&all.headers, &mut cells, &[("Grade", TableCell::text(grade)), ("Note", note)]);
-        (finding.node, cells)
+        let others = finding.lesions.iter().skip(1).filter_map(|lesion| {
+            let mut cells = all.rows[all.keys.iter().position(|&node| node == lesion.node)?].clone();
+            cells[0] = TableCell::text(format!("{}  {}", finding.number, cells[0].display_text()));
+            set_cells(
+                &all.headers,
+                &mut cells,
+                &[
+                    ("Grade", TableCell::text(analysis.lesion_grade(lesion))),
+                    ("Note", TableCell::text("same bifurcation")),
+                ],
+            );
+            Some((lesion.node, cells))
+        });
+        [(finding.node, cells)].into_iter().chain(others).collect::<Vec<_>>()
     };
+    let ranked: Vec<_> = ranked.iter().flat_map(of_finding).collect();
     let dilatations = analysis.findings.dilatations.iter().map(|found| {
         row(
             found.node,
@@ -307,12 +320,34 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
         .copied()
         .zip(all.rows.iter().cloned())
         .skip(analysis.findings.stenoses.len());
-    let (keys, rows): (Vec<_>, Vec<_>) = ranked.iter().map(of_finding).chain(others).chain(doubtful).unzip();
+    let (keys, rows): (Vec<_>, Vec<_>) = ranked.iter().cloned().chain(others).chain(doubtful).unzip();
     let divider = (ranked.len() < rows.len()).then_some(Divider { row: ranked.len(), caption });
     let mut table = Table { headers: all.headers.clone(), rows, keys, divider };
     table.headers[0] = "Lesion".into();
+    table
+        .headers
+        .iter_mut()
+        .filter(|header| *header == "Diameter (%)")
+        .for_each(|header| *header = "Diameter lost (%)".into());
     add_by_length(&mut table, analysis, |node| analysis.behind(&[node]));
     table.without_empty_columns()
+}
+
+/// What else there is to say of a finding: its fork, its other lesions, and any verdict.
+pub fn finding_note(analysis: &Analysis, finding: &Finding) -> Option<String> {
+    let Some(lesion) = finding.lesion() else {
+        return Some("ends abruptly, short of muscle that no vessel reaches".into());
+    };
+    let fork = finding.bifurcation.map(|fork| analysis.describe_bifurcation(&fork));
+    let others = finding.lesions[1..].iter().map(|other| {
+        format!("also {} {}", analysis.branch_title(analysis.tree().nodes[other.node].branch), other.marker_text())
+    });
+    let parts: Vec<String> = fork
+        .into_iter()
+        .chain(others)
+        .chain(stenosis_note(analysis, lesion).map(String::from))
+        .collect();
+    (!parts.is_empty()).then(|| parts.join("; "))
 }
 
 fn set_cells(headers: &[String], row: &mut [TableCell], cells: &[(&str, TableCell)]) {

@@ -14,6 +14,8 @@ use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
 use crate::presentation::{BullsEyeMap, MapColouring, MapStyle, Table, TableCell, legend, palette, tables};
 
 const MAX_BRANCHES: usize = 30;
+/// An unnamed branch is listed if it feeds this much of the wall.
+const LARGE_PERCENT: f64 = 5.0;
 const BULLS_EYE_RADIUS: f32 = 80.0;
 const SEGMENT_COLUMNS: [&str; 12] = [
     "No.",
@@ -67,7 +69,12 @@ fn branches(sheet: &mut Sheet, analysis: &Analysis) {
     ranked.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
     // Where nothing could be named, the largest branches stand in.
     if ranked.iter().any(|&branch| analysis.has_own_name(branch)) {
-        ranked.retain(|&branch| analysis.has_own_name(branch));
+        ranked.retain(|&branch| {
+            analysis.has_own_name(branch)
+                || figures[branch]
+                    .downstream
+                    .is_some_and(|all| all.percent >= LARGE_PERCENT)
+        });
     }
     ranked.truncate(MAX_BRANCHES);
     let omitted = table.keys.len() - ranked.len();

@@ -47,7 +47,7 @@ fn findings(sheet: &mut Sheet, case: &Case) {
     let doubtful = case.analysis.findings.doubtful_stenoses.len();
     let mut notes: Vec<String> = Vec::new();
     if !ranked.is_empty() {
-        sheet.titled_table("Findings, the weightiest first", &findings::table(case, &ranked), |_| None);
+        sheet.titled_table("Findings, in order of priority", &findings::table(case, &ranked), |_| None);
     }
     let further = [(omitted, "milder finding"), (doubtful, "doubtful place")]
         .into_iter()
@@ -84,7 +84,21 @@ fn plan(sheet: &mut Sheet, case: &Case) {
     let note = case.why_no_pressure().unwrap_or(
         "A stent's ratio is read 15 mm behind the last stented lesion of its vessel, and a graft's where it lands.",
     );
-    sheet.paragraph(LEFT, RIGHT, &format!("{note} Coraxis suggests no treatment."), Style::FAINT);
+    sheet.paragraph(
+        LEFT,
+        RIGHT,
+        &Vec::from_iter(
+            [
+                Some(note),
+                plans::uncounted(&case.analysis),
+                Some("Coraxis suggests no treatment."),
+            ]
+            .into_iter()
+            .flatten(),
+        )
+        .join(" "),
+        Style::FAINT,
+    );
 }
 
 fn conclusion(sheet: &mut Sheet, case: &Case) {

@@ -8,7 +8,7 @@ use glam::Vec2;
 use super::content::ReportContent;
 use super::sheet::{LEFT, RIGHT, Sheet, Style, WARNING_COLOUR};
 use super::{pictures, plot, reformat};
-use crate::presentation::{findings, tables};
+use crate::presentation::tables;
 
 const VIEW_SIZE: Vec2 = Vec2::new(198.0, 145.0);
 
@@ -34,9 +34,15 @@ pub fn write(sheet: &mut Sheet, content: &ReportContent) {
         sheet.table(&table, |_| None);
     }
     for finding in analysis.main_findings() {
-        finding
-            .lesion()
-            .inspect(|lesion| panel(sheet, content, &finding, lesion));
+        match finding.lesion() {
+            Some(lesion) => panel(sheet, content, &finding, lesion),
+            None => {
+                sheet.heading(&format!("Finding {}: {}", finding.number, analysis.describe_finding(&finding)), 20.0);
+                let text = "The vessel ends while it is still wide, short of muscle that no other vessel comes near. There is no \
+                            lumen to measure, so check this place in the scan.";
+                sheet.paragraph(LEFT, RIGHT, text, Style::SMALL);
+            }
+        }
     }
 }
 
@@ -45,7 +51,7 @@ fn panel(sheet: &mut Sheet, content: &ReportContent, finding: &Finding, lesion: 
     let title = format!("Finding {}: {}", finding.number, analysis.describe_lesion(lesion));
     sheet.heading(&title, VIEW_SIZE.y + 36.0 + analysis.scan().map_or(0.0, |_| reformat::HEIGHT));
     sheet.paragraph(LEFT, RIGHT, &figures(analysis, lesion), Style::SMALL);
-    if let Some(note) = findings::note(analysis, finding).filter(|_| finding.bifurcation.is_some()) {
+    if let Some(note) = tables::finding_note(analysis, finding).filter(|_| finding.bifurcation.is_some()) {
         sheet.paragraph(LEFT, RIGHT, &(capitalised(&note) + "."), Style::SMALL);
     }
     if let Some(best) = analysis.best_view(ViewTarget::Node(lesion.node)) {

@@ -59,12 +59,16 @@ fn bulls_eyes(
     map: &BullsEyeMap,
 ) {
     let height = 2.0 * BULLS_EYE_RADIUS + 40.0;
-    sheet.ensure_space(height + 14.0);
+    sheet.ensure_space(height + 30.0);
+    sheet.y += 4.0;
+    sheet.paragraph(
+        LEFT,
+        RIGHT,
+        "The colour is the ratio. Each number is the percent of that segment at 0.80 or less.",
+        Style::SMALL,
+    );
     let treated = planned.iter().map(|(id, found)| (&found.after, id.title()));
-    let states: Vec<_> = [(&found.before, "Untreated: % of each segment at 0.80 or less")]
-        .into_iter()
-        .chain(treated)
-        .collect();
+    let states: Vec<_> = [(&found.before, "Untreated")].into_iter().chain(treated).collect();
     for (column, &(estimate, caption)) in states.iter().enumerate() {
         let centre = Vec2::new(
             LEFT + (RIGHT - LEFT) * (column as f32 + 0.5) / states.len() as f32,

@@ -163,7 +163,7 @@ fn a_doubtful_stenosis_does_not_hide_a_possible_occlusion_from_the_finding() {
     let case = analyse(study);
     let findings = &case.analysis.findings;
     assert_eq!((findings.stenoses.len(), findings.doubtful_stenoses.len()), (0, 1));
-    assert!(crate::summary::finding(&case).contains("may be occluded"));
+    assert!(crate::summary::finding(&case).contains("possible occlusion of the"));
 }
 
 #[test]

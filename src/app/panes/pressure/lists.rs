@@ -18,7 +18,7 @@ pub fn show(ui: &mut Ui, state: &State, found: &Pressure) -> Vec<Action> {
     ui.spacing_mut().interact_size.y = 19.0;
     ui.spacing_mut().button_padding = egui::vec2(7.0, 1.0);
     let mut actions = Vec::new();
-    widgets::heading(ui, "15 mm behind each", |ui| {
+    widgets::heading(ui, "Ratio behind lesions", |ui| {
         let options = [PlanId::B, PlanId::A].map(|id| (id, id.title()));
         actions.extend(
             widgets::option_row(ui, state.document.study().chosen_plan, &options)

@@ -30,7 +30,7 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Place
     };
     let (figures, mut actions) = (state.analysis.measure_stretch(stretch), Vec::new());
     ui.horizontal(|ui| {
-        actions.extend(crate::app::panes::stent_size::menus(ui, state, &stent).map(Action::from));
+        actions.extend(crate::app::stent_size::menus(ui, state, &stent).map(Action::from));
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
             let cross = ui
                 .add(egui::Button::new("×").frame_when_inactive(false))

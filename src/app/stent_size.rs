@@ -19,11 +19,7 @@ pub fn menus(
     let diameter = ui.menu_button(diameter_mm.map_or("–".into(), diameter_text), |ui| {
         for size_mm in Stent::USUAL_DIAMETERS_MM {
             let is_proposed = Some(size_mm) == proposed_mm;
-            let title = format!(
-                "{} mm wide{}",
-                diameter_text(size_mm),
-                if is_proposed { " (fits its distal end)" } else { "" }
-            );
+            let title = format!("{} mm wide{}", diameter_text(size_mm), if is_proposed { " (proposed)" } else { "" });
             if ui.selectable_label(Some(size_mm) == diameter_mm, title).clicked() {
                 change = Some(Change::SetStentDiameter { index, diameter_mm: (!is_proposed).then_some(size_mm) });
             }
