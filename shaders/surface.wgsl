@@ -43,7 +43,7 @@ const TABLE_WIDTH = 2048u;
 const TURN = 6.2831853;
 
 struct Varyings {
-    @builtin(position) position: vec4<f32>,
+    @invariant @builtin(position) position: vec4<f32>,
     @location(0) world: vec3<f32>,
     // In the camera's frame.
     @location(1) normal: vec3<f32>,

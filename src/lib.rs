@@ -21,6 +21,7 @@ mod logging;
 mod render;
 #[cfg(feature = "gui")]
 mod view;
+mod window_error;
 #[cfg(feature = "gui")]
 mod workspace;
 

@@ -1,5 +1,8 @@
 //! Shows a rendered scene in egui, and maps between the screen and the world.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use coraxis_geometry::Ray;
 use eframe::egui_wgpu::RenderState;
 use egui::{Color32, Pos2, Rect, Ui, pos2};
@@ -32,17 +35,32 @@ pub struct Graphics {
     renderer: Renderer,
     is_software: bool,
     canvases: [Canvas; 2],
+    /// Set once the device is lost, as after a driver reset or a remote desktop's reconnection.
+    pub is_lost: Arc<AtomicBool>,
 }
 
 impl Graphics {
     pub fn new(state: RenderState) -> Self {
         let is_software = state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        let is_lost = Arc::new(AtomicBool::new(false));
+        let flag = is_lost.clone();
+        state.device.set_device_lost_callback(move |reason, _| {
+            log::warn!("the graphics device is lost: {reason:?}");
+            flag.store(true, Ordering::Relaxed);
+        });
         Self {
+            is_lost,
             renderer: Renderer::new(&state.device, &state.queue),
             is_software,
             state,
             canvases: Default::default(),
         }
+    }
+
+    /// wgpu reports a lost device only while it is polled or used.
+    pub fn check_lost(&self) -> bool {
+        _ = self.state.device.poll(wgpu::PollType::Poll);
+        self.is_lost.load(Ordering::Relaxed)
     }
 
     pub fn adapter_name(&self) -> String {

@@ -88,6 +88,15 @@ fn label_field(ui: &mut Ui, state: &State, branch: BranchId) -> Option<Action> {
             widgets::hint(ui, "That is the name of an artery, so the shares may change.");
             entry(ui, &format!("It is the {}", typed.trim()), true, change)
         }
+        _ if state
+            .analysis
+            .names
+            .find(typed.trim())
+            .is_some_and(|bearer| bearer != branch) =>
+        {
+            widgets::hint(ui, "Another vessel has that name.");
+            None
+        }
         change => {
             widgets::hint(ui, "A name changes no figure.");
             is_entered.then(|| change.into())

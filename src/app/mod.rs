@@ -40,24 +40,28 @@ use eframe::egui_wgpu::WgpuSetup;
 use window::App;
 
 use crate::logging;
+use crate::window_error::WindowError;
 use crate::workspace::{AppCommand, Preferences, settings_folder};
 
 const LOG_FILE: &str = "coraxis.log";
 
-/// Opens the window on these files, or on the demo. The error says in plain words why the window could not open.
-pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
+/// Opens the window on these files, or on the demo.
+pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), WindowError> {
     let home = settings_folder();
     // A window without a log is still of use.
     _ = home
         .as_ref()
         .map(|home| std::fs::create_dir_all(home).and_then(|()| logging::start(&home.join(LOG_FILE))));
+    let is_lost = std::cell::OnceCell::new();
     let start = |avoided: wgpu::Backends| {
         let first = match scan.clone() {
             _ if files.is_empty() => AppCommand::Demo,
             Some(scan) => AppCommand::OpenWithScan { paths: files.clone(), scan },
             None => AppCommand::Open(files.clone()),
         };
-        let create = |context: &eframe::CreationContext| App::new(context, first, home.clone());
+        let create = |context: &eframe::CreationContext| {
+            App::new(context, first, home.clone()).inspect(|app| _ = is_lost.set(app.graphics.is_lost.clone()))
+        };
         let options = options(home.as_deref(), avoided);
         eframe::run_native("Coraxis", options, Box::new(|context| Ok(Box::new(create(context)?))))
     };
@@ -72,6 +76,12 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
     // The windowing library panics if a system library is missing.
     let reason = match std::panic::catch_unwind(std::panic::AssertUnwindSafe(launch)) {
         Ok(Ok(())) => return Ok(()),
+        _ if is_lost
+            .get()
+            .is_some_and(|is_lost| is_lost.load(std::sync::atomic::Ordering::Relaxed)) =>
+        {
+            return Err(WindowError::GraphicsLost);
+        }
         Ok(Err(eframe::Error::Wgpu(_) | eframe::Error::AppCreation(_))) if cfg!(target_os = "linux") => {
             "no graphics driver was found. Update your graphics driver; on Debian or Ubuntu, install mesa-vulkan-drivers and libvulkan1."
         }
@@ -88,7 +98,7 @@ pub fn run(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
         }
     };
     log::error!("no window: {reason}");
-    Err(reason.into())
+    Err(WindowError::CannotOpen(reason))
 }
 
 fn options(home: Option<&Path>, avoided: wgpu::Backends) -> eframe::NativeOptions {

@@ -16,7 +16,7 @@ use crate::workspace::{Action, AppCommand, Effect, ReportRenderer, Workspace, th
 
 pub struct App {
     pub(super) workspace: Workspace,
-    graphics: Graphics,
+    pub(super) graphics: Graphics,
     cache: PaneCache,
     file_dialog: Option<FileDialog>,
     screenshot: Option<PendingScreenshot>,
@@ -105,8 +105,22 @@ impl App {
     }
 }
 
+/// Nothing can be drawn on a lost device, and eframe has no way to replace it. So the frame loop unwinds, from `ui` or
+/// from wherever wgpu first notices, and never reaches `on_exit`.
+impl Drop for App {
+    fn drop(&mut self) {
+        if self.graphics.is_lost.load(std::sync::atomic::Ordering::Relaxed) {
+            self.workspace.close();
+        }
+    }
+}
+
 impl eframe::App for App {
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut eframe::Frame) {
+        if self.graphics.check_lost() {
+            // Unlike a panic, this prints nothing.
+            std::panic::resume_unwind(Box::new(()));
+        }
         let (context, start) = (ui.ctx().clone(), std::time::Instant::now());
         let now_s = context.input(|input| input.time);
         self.workspace.collect_outcomes();

@@ -4,6 +4,7 @@ use coraxis_analysis::axis::NodeId;
 use coraxis_analysis::case::{Case, Change, Click, Sketch};
 use coraxis_analysis::figures::{PlaceError, Stretch};
 use coraxis_analysis::pipeline::Analysis;
+use coraxis_analysis::study::Edits;
 use coraxis_analysis::study::Stent;
 use coraxis_analysis::study::TargetPatch;
 use coraxis_analysis::topology::{Drawing, Review};
@@ -13,6 +14,7 @@ use glam::DVec3;
 
 use super::arguments::{AnalyzeOptions, Place, Waypoints};
 use super::failure::Failure;
+use super::repeats::{self, Request};
 use super::terminal::print_stderr;
 
 /// Applies the options in rounds. A branch name in an option refers to the result of the previous round.
@@ -34,9 +36,19 @@ pub fn apply(mut case: Case, options: &AnalyzeOptions, progress: &Progress) -> R
             case = case.with_changes([Change::Draw(new)], progress)?;
         }
     }
+    // The names of each round are those that the study had before it got the corrections of that round.
+    let only_drawings = |edits: &mut Edits| {
+        let drawings = std::mem::take(&mut edits.flow.drawings);
+        edits.flow = Default::default();
+        edits.flow.drawings = drawings;
+        without_names(edits);
+    };
+    case = repeats::apply_new(case, &geometry_requests(options), only_drawings, progress)?;
+    case = case.with_changes(axis_changes(options), progress)?;
+    let named = repeats::apply_new(case, &name_requests(options), without_names, progress)?;
+    check_names_are_free(&named, options)?;
+    case = named;
     for round in [
-        geometry_changes,
-        name_changes,
         lesion_reviews,
         supply_changes,
         plan_changes,
@@ -106,58 +118,88 @@ fn lesion_reviews(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, 
     Ok(changes)
 }
 
-fn geometry_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
-    let mut changes = at_each(case, &options.root, Change::MoveRoot)?;
-    changes.extend(at_each(case, &options.cut, Change::MoveCut)?);
-    changes.extend(at_each(case, &options.graft, |node| Change::SetGraft { node, is_graft: true })?);
-    changes.extend(at_each(case, &options.no_graft, |node| Change::SetGraft { node, is_graft: false })?);
-    for (places, is_vein) in [(&options.vein, true), (&options.no_vein, false)] {
-        for place in places {
-            let joint = match place {
-                Place::Point(point) => case.analysis.joint_near(*point)?,
-                along => case.analysis.tree().nodes[node(&case.analysis, along)?].joint,
-            };
-            if case.analysis.topology.non_artery_at(joint).is_some() == is_vein {
-                print_stderr(if is_vein {
-                    "that vessel is set aside already."
-                } else {
-                    "that vessel is not set aside."
-                });
-            } else {
-                changes.push(Change::SetVein { joint, is_vein });
-            }
-        }
-    }
-    for place in &options.remove {
-        match node(&case.analysis, place) {
-            // The vessel is already gone, as when a script is run again on the study that it saved.
-            Err(PlaceError::OnMissingVessel { point, .. }) => {
-                print_stderr(&format!("the vessel at {point} is out already."))
-            }
-            found => changes.push(Change::RemoveVessel(found?)),
-        }
-    }
-    changes.extend(options.base.map(|point| Change::MoveBase(point.into())));
-    changes.extend(options.apex.map(|point| Change::MoveApex(point.into())));
-    changes.extend(options.turn.map(|degrees| Change::TurnSegments { degrees }));
-    Ok(changes)
+fn without_names(edits: &mut Edits) {
+    edits.vessels.identified.clear();
+    edits.vessels.continuations.clear();
+    edits.labels.clear();
 }
 
-fn name_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
-    let mut changes = Vec::new();
-    for name in &options.continuations {
-        changes.push(Change::Continue(case.analysis.branch_named(name)?));
+fn geometry_requests(options: &AnalyzeOptions) -> Vec<Request<'_>> {
+    let at_nodes: [(&str, &[Place], fn(NodeId) -> Change); 4] = [
+        ("--root", &options.root, Change::MoveRoot),
+        ("--cut", &options.cut, Change::MoveCut),
+        ("--graft", &options.graft, |node| Change::SetGraft { node, is_graft: true }),
+        ("--no-graft", &options.no_graft, |node| Change::SetGraft { node, is_graft: false }),
+    ];
+    let mut requests = Vec::new();
+    for (option, places, change) in at_nodes {
+        requests.extend(
+            places
+                .iter()
+                .map(|place| Request::new(option, move |analysis| Ok(Some(change(node(analysis, place)?))))),
+        );
     }
-    for identity in &options.identify {
-        changes.push(Change::Identify {
-            branch: case.analysis.branch_named(&identity.name)?,
-            kind: Some(identity.kind),
-        });
+    for (option, places, is_vein) in [("--vein", &options.vein, true), ("--no-vein", &options.no_vein, false)] {
+        requests.extend(places.iter().map(|place| {
+            Request::new(option, move |analysis| {
+                let joint = match place {
+                    Place::Point(point) => analysis.joint_near(*point)?,
+                    along => analysis.tree().nodes[node(analysis, along)?].joint,
+                };
+                Ok((analysis.topology.non_artery_at(joint).is_some() != is_vein)
+                    .then_some(Change::SetVein { joint, is_vein }))
+            })
+        }));
     }
-    for renaming in &options.rename {
-        changes.push(Change::rename(case.analysis.branch_named(&renaming.old)?, &renaming.new));
+    requests.extend(options.remove.iter().map(|place| {
+        Request::new("--remove", move |analysis| match node(analysis, place) {
+            Err(PlaceError::OnMissingVessel { .. }) => Ok(None),
+            found => Ok(Some(Change::RemoveVessel(found?))),
+        })
+    }));
+    requests
+}
+
+fn axis_changes(options: &AnalyzeOptions) -> impl Iterator<Item = Change> {
+    let base = options.base.map(|point| Change::MoveBase(point.into()));
+    let apex = options.apex.map(|point| Change::MoveApex(point.into()));
+    [base, apex, options.turn.map(|degrees| Change::TurnSegments { degrees })]
+        .into_iter()
+        .flatten()
+}
+
+fn name_requests(options: &AnalyzeOptions) -> Vec<Request<'_>> {
+    let continuations = options.continuations.iter().map(|name| {
+        Request::new("--continue", move |analysis| Ok(Some(Change::Continue(analysis.branch_named(name)?))))
+    });
+    let identities = options.identify.iter().map(|identity| {
+        Request::new("--identify", move |analysis| {
+            Ok(Some(Change::Identify {
+                branch: analysis.branch_named(&identity.name)?,
+                kind: Some(identity.kind),
+            }))
+        })
+    });
+    let labels = options.rename.iter().map(|renaming| {
+        Request::new("--rename", move |analysis| {
+            Ok(Some(Change::rename(analysis.branch_named(&renaming.old)?, &renaming.new)))
+        })
+    });
+    continuations.chain(identities).chain(labels).collect()
+}
+
+fn check_names_are_free(case: &Case, options: &AnalyzeOptions) -> Result<(), Failure> {
+    match options
+        .rename
+        .iter()
+        .find(|renaming| case.analysis.names.is_shared(renaming.new.trim()))
+    {
+        Some(renaming) => Err(Failure::Usage(format!(
+            "two vessels would be called \"{}\". Give each a name of its own.",
+            renaming.new
+        ))),
+        None => Ok(()),
     }
-    Ok(changes)
 }
 
 fn supply_changes(case: &Case, options: &AnalyzeOptions) -> Result<Vec<Change>, Failure> {
@@ -228,10 +270,22 @@ fn obstructions_and_delivery(case: &Case, options: &AnalyzeOptions) -> Result<Ve
         found => found.map(Change::AddObstruction),
     };
     let mut changes: Vec<Change> = options.obstruct.iter().map(obstruct).collect::<Result<_, _>>()?;
+    changes.retain(|change| !repeats::is_made(change, &case.analysis, &case.study));
     let mut delivery = case.study.delivery.clone();
-    delivery.segments.extend(&options.target_segments);
+    delivery.segments.extend(
+        options
+            .target_segments
+            .iter()
+            .filter(|segment| !case.study.delivery.segments.contains(segment)),
+    );
     let patch = |&[x, y, z, radius_mm]: &[f64; 4]| TargetPatch { centre: DVec3::new(x, y, z), radius_mm };
-    delivery.patches.extend(options.target_patch.iter().map(patch));
+    delivery.patches.extend(
+        options
+            .target_patch
+            .iter()
+            .map(patch)
+            .filter(|patch| !case.study.delivery.patches.contains(patch)),
+    );
     delivery.sites = options.sites.map_or(delivery.sites, usize::from);
     delivery.trade_off = options.trade_off.unwrap_or(delivery.trade_off);
     delivery.least_diameter_mm = options.least_diameter.unwrap_or(delivery.least_diameter_mm);

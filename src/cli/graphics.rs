@@ -8,14 +8,16 @@ use coraxis_analysis::case::Case;
 use coraxis_export::report::ReportViews;
 use coraxis_geometry::progress::Progress;
 
+use crate::window_error::WindowError;
+
 #[cfg(feature = "gui")]
-pub fn open_window(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), String> {
+pub fn open_window(files: Vec<PathBuf>, scan: Option<PathBuf>) -> Result<(), WindowError> {
     crate::app::run(files, scan)
 }
 
 #[cfg(not(feature = "gui"))]
-pub fn open_window(_: Vec<PathBuf>, _: Option<PathBuf>) -> Result<(), String> {
-    Err("this build has no window. Build it with the default features.".into())
+pub fn open_window(_: Vec<PathBuf>, _: Option<PathBuf>) -> Result<(), WindowError> {
+    Err(WindowError::CannotOpen("this build has no window. Build it with the default features."))
 }
 
 /// Blocks until the user dismisses the message box.

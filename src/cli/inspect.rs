@@ -14,11 +14,12 @@ use serde_json::json;
 
 use super::arguments::InspectOptions;
 use super::failure::Failure;
-use super::outputs::protect_inputs;
+use super::outputs::{check_kind, protect_inputs};
 use super::terminal::{is_standard_output, notice_line, print, write_json};
 
 pub fn run(options: &InspectOptions) -> Result<(), Failure> {
     protect_inputs([options.file.as_path()], options.json.as_deref())?;
+    check_kind(options.json.as_deref(), coraxis_export::OutputKind::Json)?;
     let progress = Progress::default();
     let Inspection { mut lines, json: mut findings, notices } = match coraxis_import::read(&options.file, &progress) {
         Ok(FileContents::Surface(source)) => surface(&source, options, &progress)?,
@@ -117,7 +118,7 @@ fn surface(source: &SourceMesh, options: &InspectOptions, progress: &Progress) -
 /// The descriptions of the series go only to the terminal, since they may name the patient.
 fn scan(options: &InspectOptions, progress: &Progress) -> Result<Inspection, ImportError> {
     let catalogue = ScanCatalogue::of(std::slice::from_ref(&options.file), progress)?;
-    let Scan { facts, origin, .. } = catalogue.read(None, &[], progress)?;
+    let Scan { facts, origin, .. } = catalogue.read(None, &[], &[], progress)?;
     let (titles, chosen) = (catalogue.titles(), origin.map_or(0, |origin| origin.series) + 1);
     let line = |(number, title): (usize, &String)| {
         format!("Series {number}{}: {title}", if number == chosen { "*" } else { "" })

@@ -8,6 +8,7 @@ mod failure;
 mod graphics;
 mod inspect;
 mod outputs;
+mod repeats;
 mod terminal;
 
 use std::ffi::OsString;
@@ -42,7 +43,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             log::error!("failed: {}", failure.name_for_log());
             print_stderr(&format!("error: {failure}"));
             if is_window && !has_console() {
-                graphics::show_message_box(&format!("Coraxis cannot start: {failure}"), true);
+                graphics::show_message_box(&format!("Coraxis has stopped: {failure}"), true);
             }
             ExitCode::from(failure.status())
         }
@@ -80,12 +81,10 @@ fn open_window(files: Vec<PathBuf>, image: Option<PathBuf>) -> Result<(), Failur
     let is_demo = files.is_empty();
     match graphics::open_window(files, image) {
         Ok(()) => Ok(()),
-        Err(reason) if is_demo && has_console() => {
+        Err(crate::window_error::WindowError::CannotOpen(reason)) if is_demo && has_console() => {
             print_stderr(&format!("No window can open: {reason}\nHere is the demo heart's analysis instead.\n"));
             analyze::run(&AnalyzeOptions { demo: true, ..AnalyzeOptions::default() })
         }
-        Err(reason) => {
-            Err(Failure::Other(format!("no window can open: {reason}\nWithout one, use: coraxis analyze FILE...")))
-        }
+        Err(error) => Err(Failure::Other(error.to_string())),
     }
 }

@@ -1,11 +1,11 @@
-//! Refuses an output that would replace an input, the log or another output.
+//! Refuses an output that would replace an input, the log, another output, or a file of another kind.
 
 use std::path::{Path, PathBuf};
 
 use coraxis_analysis::assembly::loading;
 use coraxis_analysis::assembly::loading::has_input_extension;
 use coraxis_analysis::study::file;
-use coraxis_export::{RESULT_FILE, is_bundle_name};
+use coraxis_export::{OutputKind, RESULT_FILE, is_bundle_name};
 use coraxis_import::is_dicom;
 
 use super::arguments::AnalyzeOptions;
@@ -83,7 +83,16 @@ pub fn check(options: &AnalyzeOptions) -> Result<(), Failure> {
         }
         taken.push(path);
     }
-    Ok(())
+    check_kind(options.save.as_deref(), OutputKind::Study)?;
+    check_kind(options.report.as_deref(), OutputKind::Report)?;
+    check_kind(options.json.as_deref(), OutputKind::Json)
+}
+
+/// Fails if there is a protected file there, or one of another kind. That includes the data file beside a header.
+pub fn check_kind(output: Option<&Path>, kind: OutputKind) -> Result<(), Failure> {
+    let file = output.filter(|path| !is_standard_output(path) && !path.starts_with("/dev"));
+    file.map_or(Ok(()), |path| kind.check(path))
+        .map_err(|refusal| Failure::Usage(refusal.to_string()))
 }
 
 fn duplicate_output(path: &Path) -> Failure {

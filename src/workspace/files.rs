@@ -10,7 +10,7 @@ use coraxis_analysis::phantom::demo;
 use coraxis_analysis::study::{Input, Role, Study, StudyError, file};
 use coraxis_export::presentation::{ColourScheme, MapColouring};
 use coraxis_export::report::{ReportError, ReportViews};
-use coraxis_export::{ExportError, WriteError, report, write_atomically};
+use coraxis_export::{ExportError, OutputKind, WriteError, report, write_atomically};
 use coraxis_geometry::progress::{Cancelled, Progress};
 use coraxis_import::{Fault, Scan, variant_name};
 
@@ -210,7 +210,7 @@ impl Snapshot {
         let saved = self
             .current_case(progress)?
             .saved(serde_json::to_value(&self.look).unwrap_or_default());
-        write_atomically(&path, |out| saved.write_to(out))?;
+        OutputKind::Study.write(&path, |out| saved.write_to(out))?;
         Ok(JobOutcome::Saved { document: self.document, path, study: Box::new(self.study) })
     }
 
@@ -220,7 +220,7 @@ impl Snapshot {
         let (views, scheme) = (painter(&case, &meshes, self.look.scheme), self.look.scheme);
         let (bytes, remarks) =
             report::pdf(&report::ReportContent::new(&case, scheme, self.look.scan.window, || views))?;
-        write_atomically(path, |out| out.write_all(&bytes))?;
+        OutputKind::Report.write(path, |out| out.write_all(&bytes))?;
         Ok(JobOutcome::Done(match remarks.first() {
             Some(remark) => format!("Wrote the report. {}", remark.message),
             None => format!("Wrote {}", path.display()),

@@ -5,6 +5,7 @@ mod corrections;
 mod files;
 mod forms;
 mod inputs;
+mod lost_work;
 mod pressure;
 mod program;
 mod result;

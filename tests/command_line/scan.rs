@@ -61,3 +61,19 @@ fn a_verdict_is_saved_and_reaches_the_table() {
     assert!(list(&result, "/stenoses").is_empty() && field(&result, "/dismissed_stenoses/0/review") == "dismissed");
     assert!(folder.text("out/stenoses.csv").contains("dismissed"));
 }
+
+#[test]
+fn inspect_takes_a_dicomdir_for_the_scan_beside_it() {
+    use coraxis_test_support::dicom::{Item, ScanGrid, save_all};
+    let (folder, grid) = (
+        Folder::new(),
+        ScanGrid {
+            size: glam::IVec3::splat(6),
+            lps_from_index: glam::DAffine3::IDENTITY,
+        },
+    );
+    save_all(&folder.path("disc/IMAGES"), grid.slices(1, |_| 40.0));
+    let directory = Item::instance("1.2.840.10008.1.3.10", "", 0, 0).items((0x0004, 0x1220).into(), [Item::new()]);
+    directory.save(folder.path("disc/DICOMDIR"));
+    assert_eq!(number(&folder.json(&["inspect", "disc/DICOMDIR"]), "/voxels/2"), 6.0);
+}

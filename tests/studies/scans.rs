@@ -150,3 +150,18 @@ fn nothing_of_a_header_or_a_path_is_saved_nor_what_lies_far_from_the_heart() {
     let has_far = |case: &Case| case.analysis.scan().unwrap().image.value_at(far).is_some();
     assert!(has_far(&case) && !has_far(&reopened(&case)));
 }
+
+#[test]
+fn a_flipped_bit_in_the_scan_costs_only_the_scan() {
+    let (case, file) = (
+        changed(&SCANNED, [Change::AddObstruction(node_at(&SCANNED, "LAD", 30.0))]),
+        tempfile::NamedTempFile::new().unwrap(),
+    );
+    let mut bytes = Vec::new();
+    case.saved(serde_json::Value::Null).write_to(&mut bytes).unwrap();
+    *bytes.iter_mut().nth_back(5000).unwrap() ^= 4;
+    std::fs::write(&file, bytes).unwrap();
+    let opened = Case::open(file.path(), &Progress::default()).unwrap().case;
+    assert!(opened.study.scan.is_none() && opened.obstructions == case.obstructions);
+    assert!(opened.notices[0].is_serious && notice_codes(&opened) == ["scan-damaged"]);
+}

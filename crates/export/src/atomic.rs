@@ -4,8 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-/// The name prefix of files and folders that are still being written.
-pub(super) const TEMPORARY_PREFIX: &str = ".coraxis-";
+use crate::drafts;
 
 #[derive(Debug, thiserror::Error)]
 #[error("{}: cannot be written ({cause}). {}", path.display(), remedy(cause))]
@@ -35,13 +34,26 @@ fn is_locked(cause: &io::Error) -> bool {
 fn remedy(cause: &io::Error) -> &'static str {
     if is_locked(cause) {
         "Close it in the program that has it open, such as Excel or a PDF viewer, and try again."
+    } else if cause.kind() == ErrorKind::ResourceBusy {
+        "Wait for that one, or choose another folder."
+    } else if matches!(cause.kind(), ErrorKind::AlreadyExists | ErrorKind::PermissionDenied)
+        && cause.get_ref().is_some()
+    {
+        "Choose another name."
     } else {
         "Check that the folder exists, may be written to and has room."
     }
 }
 
-/// Fails if another program has the file open. A failed rename would say only that access is denied.
-pub fn check_not_locked(path: &Path) -> Result<(), WriteError> {
+/// Fails if the file is read-only, which a rename would not heed, or if another program has it open, for which a failed
+/// rename would say only that access is denied.
+pub fn check_writable(path: &Path) -> Result<(), WriteError> {
+    if path
+        .metadata()
+        .is_ok_and(|existing| existing.is_file() && existing.permissions().readonly())
+    {
+        return Err(WriteError::at(path)(io::Error::new(ErrorKind::PermissionDenied, "it is read-only")));
+    }
     if !cfg!(windows) {
         return Ok(());
     }
@@ -59,7 +71,7 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
             .map(drop)
             .map_err(WriteError::at(path));
     }
-    check_not_locked(path)?;
+    check_writable(path)?;
     let target = path.canonicalize().or_else(|_| std::path::absolute(path));
     target
         .and_then(|target| replace(&target, write))
@@ -68,15 +80,19 @@ pub fn write_atomically(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::R
 
 fn replace(target: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     let folder = target.parent().ok_or(ErrorKind::InvalidFilename)?;
+    drafts::remove_abandoned_files(folder);
     // Create an ordinary file: those that tempfile creates are private to the user, and marked as temporary on Windows.
     let draft = tempfile::Builder::new()
-        .prefix(TEMPORARY_PREFIX)
+        .prefix(drafts::PREFIX)
         .make_in(folder, |path| File::create_new(path))?;
     let (file, mut draft_path) = draft.into_parts();
+    _ = file.try_lock();
     #[cfg(unix)]
     inherit_access(&file, target);
-    sync(&write_buffered(file, write)?)?;
+    let file = write_buffered(file, write)?;
+    sync(&file)?;
     fs::rename(&draft_path, target)?;
+    drop(file);
     draft_path.disable_cleanup(true);
     // Make the rename durable too, on systems where a folder can be opened and synced.
     _ = File::open(folder).and_then(|folder| folder.sync_all());

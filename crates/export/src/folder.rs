@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use crate::atomic::{TEMPORARY_PREFIX, WriteError, check_not_locked, sync, write_buffered};
+use crate::atomic::{WriteError, check_writable, sync, write_buffered};
+use crate::drafts;
 use crate::provenance::is_written_by_coraxis;
 
 #[derive(Debug, thiserror::Error)]
@@ -25,6 +26,8 @@ pub enum ExportError {
 /// An export that is being written. Dropping it leaves the folder's files as they were.
 pub struct Staging {
     folder: PathBuf,
+    /// It comes before the folder that holds it, so that it is closed first.
+    _lock: File,
     hidden: TempDir,
     names: Vec<String>,
 }
@@ -35,14 +38,33 @@ struct Move {
 }
 
 impl Staging {
+    /// Of two exports into one folder at once, one either waits or fails.
     pub fn new(folder: &Path) -> Result<Self, WriteError> {
-        let hidden = fs::create_dir_all(folder)
-            .and_then(|()| tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempdir_in(folder));
-        Ok(Self {
-            folder: folder.to_owned(),
-            hidden: hidden.map_err(WriteError::at(folder))?,
-            names: Vec::new(),
-        })
+        let begin = || {
+            fs::create_dir_all(folder)?;
+            let hidden = tempfile::Builder::new().prefix(drafts::PREFIX).tempdir_in(folder)?;
+            let lock = File::create(hidden.path().join(drafts::LOCK_FILE))?;
+            _ = lock.lock();
+            let others = drafts::all_in(folder)
+                .into_iter()
+                .filter(|other| other.is_dir() && other.file_name() != hidden.path().file_name());
+            for (other, held) in
+                others.filter_map(|other| Some((other.file_name()?.to_owned(), drafts::held_lock(&other)?)))
+            {
+                // If each waited for the other, neither would go on.
+                if Some(other.as_os_str()) < hidden.path().file_name() {
+                    return Err(io::Error::new(io::ErrorKind::ResourceBusy, "another export is being written there"));
+                }
+                held.lock_shared()?;
+            }
+            Ok(Self {
+                folder: folder.to_owned(),
+                _lock: lock,
+                hidden,
+                names: Vec::new(),
+            })
+        };
+        begin().map_err(WriteError::at(folder))
     }
 
     /// Stages one file. Files move into the folder in the order of writing, so the last one marks a complete export.
@@ -59,9 +81,9 @@ impl Staging {
     /// The paths at which earlier exports may have left a file of this name: in the folder or, if they were killed, in
     /// their hidden subfolders.
     pub fn earlier_paths(&self, name: &str) -> Vec<PathBuf> {
-        let entries = fs::read_dir(&self.folder).into_iter().flatten().flatten();
-        let hidden = entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(TEMPORARY_PREFIX));
-        let of_killed = hidden.flat_map(|entry| [entry.path().join(name), entry.path().join(backup_name(name))]);
+        let of_killed = drafts::all_in(&self.folder)
+            .into_iter()
+            .flat_map(|draft| [draft.join(name), draft.join(backup_name(name))]);
         of_killed.chain([self.folder.join(name)]).collect()
     }
 
@@ -102,6 +124,8 @@ impl Staging {
                 io::Error::other(format!("{cause}; the earlier export is kept in {}", self.hidden.keep().display()));
             return Err(WriteError { path, cause }.into());
         }
+        drafts::remove_abandoned_folders(folder);
+        drafts::remove_abandoned_files(folder);
         Ok(())
     }
 
@@ -122,7 +146,7 @@ impl Staging {
             .filter(|name| self.folder.join(name).symlink_metadata().is_ok());
         let names: Vec<String> = replaced.cloned().chain(stale).collect();
         for path in names.iter().map(|name| self.folder.join(name)) {
-            check_not_locked(&path)?;
+            check_writable(&path)?;
             if path.canonicalize().is_ok_and(|path| inputs.contains(&path.as_path())) {
                 return Err(ExportError::IsInput(path));
             } else if !is_written_by_coraxis(&path) {

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use crate::atomic::{WriteError, write_atomically};
+use crate::atomic::WriteError;
+use crate::output_kind::OutputKind;
 use crate::presentation::Picture;
 
 pub fn write_png(path: &Path, picture: &Picture) -> Result<(), WriteError> {
-    write_atomically(path, |out| {
+    OutputKind::Picture.write(path, |out| {
         let mut encoder = png::Encoder::new(out, picture.size[0] as u32, picture.size[1] as u32);
         encoder.set_color(png::ColorType::Rgba);
         let mut writer = encoder.write_header()?;

@@ -216,3 +216,39 @@ fn the_spreadsheets_keep_their_released_columns() {
     );
     assert!(stenoses.contains(&format!("{headers}\r\n{first}")), "{stenoses}");
 }
+
+#[test]
+fn two_exports_at_once_leave_one_whole_export_and_no_drafts() {
+    let folder = tempfile::tempdir().unwrap();
+    let abandoned = [
+        ".coraxis-abc123",
+        ".coraxis-def456/lock",
+        ".coraxis-def456/branches.csv",
+    ]
+    .map(|name| folder.path().join(name));
+    std::fs::create_dir(abandoned[1].parent().unwrap()).unwrap();
+    abandoned.iter().for_each(|path| std::fs::write(path, "half").unwrap());
+    let export = |mark: &str| {
+        let mut staging = crate::folder::Staging::new(folder.path()).ok()?;
+        for name in ["a", "b", "c"] {
+            staging
+                .write(name, |out| write!(out, "{}{mark}", crate::provenance::STL_HEADER))
+                .unwrap();
+        }
+        let slow_rename = |from: &std::path::Path, to: &std::path::Path| {
+            std::thread::sleep(std::time::Duration::from_millis(3));
+            std::fs::rename(from, to)
+        };
+        staging.commit_with(|_| false, &[], slow_rename).unwrap();
+        Some(())
+    };
+    for _ in 0..10 {
+        let outcomes = std::thread::scope(|scope| {
+            ["1", "2"]
+                .map(|mark| scope.spawn(move || export(mark)))
+                .map(|thread| thread.join().unwrap())
+        });
+        let [a, b, c] = ["a", "b", "c"].map(|name| std::fs::read(folder.path().join(name)).unwrap());
+        assert!(outcomes.contains(&Some(())) && a == b && b == c && folder.path().read_dir().unwrap().count() == 3);
+    }
+}

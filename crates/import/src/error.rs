@@ -6,6 +6,8 @@ use coraxis_geometry::progress::Cancelled;
 
 pub const MAX_TRIANGLES: u64 = 20_000_000;
 pub const MAX_VOXELS: u64 = 1 << 30;
+/// More than any atlas of the body has: a volume with more values is an image.
+pub const MAX_LABELS: usize = 300;
 pub const MAX_FILE_BYTES: u64 = 4 << 30;
 /// The limit on a surface's area. Both ventricles have about 60,000 mm²; the arteries with the whole aorta have less.
 const MAX_SURFACE_MM2: f64 = 400_000.0;
@@ -57,6 +59,8 @@ pub enum Fault {
     TooManyVoxels(u64),
     #[error("it is larger than the limit of 4 GiB. Export it in a binary or compressed format, or decimate it.")]
     TooLarge,
+    #[error("there is not enough memory for it. Crop it to the heart, or free some memory.")]
+    OutOfMemory,
     #[error("the archive has a password, or an unusual compression. Unpack it, and open its files.")]
     LockedArchive,
     #[error("it holds no triangles. Check that the segment is not empty, and export it as a surface.")]
@@ -66,8 +70,8 @@ pub enum Fault {
     #[error("it is {0:.0} mm across, far too large for a heart. Check the file, and set its unit.")]
     Oversized(f64),
     #[error(
-        "it has so many values that it must be an image, or labels that interpolation has blurred beyond repair. Segment \
-         it first, or resample the labels with nearest neighbours."
+        "it has so many values that it must be an image, or labels that interpolation has blurred beyond repair; the limit \
+         is {MAX_LABELS} labels. Segment it first, resample the labels with nearest neighbours, or save fewer of them."
     )]
     NotLabels,
     #[error(
@@ -121,4 +125,11 @@ pub fn damaged(what: impl Into<String>) -> Fault {
 
 pub fn cut_short(what: impl Into<String>) -> Fault {
     Fault::CutShort(what.into())
+}
+
+/// An empty list with room for as many values as a header announces. A plain allocation would abort if that fails.
+pub fn with_room<T>(count: usize) -> Result<Vec<T>, Fault> {
+    let mut values = Vec::new();
+    values.try_reserve_exact(count).map_err(|_| Fault::OutOfMemory)?;
+    Ok(values)
 }

@@ -53,3 +53,26 @@ fn a_doubtful_ostium_is_asked_about_and_one_click_answers() {
     assert_eq!(root, analysis.tree().nodes[other].position);
     assert!(window.query_by_label("At B").is_none() && document(&window).case.obstructions.is_empty());
 }
+
+#[test]
+fn a_lost_graphics_device_leaves_a_recovery_copy_of_the_latest_edit() {
+    let home = tempfile::tempdir().unwrap();
+    let Some(mut window) = open(Some(home.path().to_owned())) else {
+        return;
+    };
+    let node = node_at(&document(&window).case, "D1", 10.0);
+    window
+        .state_mut()
+        .workspace
+        .apply([Action::Obstruct { node, is_added: false }]);
+    window.state().graphics.device_and_queue().0.destroy();
+    let unwound = std::panic::catch_unwind(std::panic::AssertUnwindSafe(move || window.run_steps(2)));
+    // A panic would carry a message.
+    assert!(unwound.unwrap_err().is::<()>());
+
+    let Some(mut window) = open(Some(home.path().to_owned())) else {
+        return;
+    };
+    press(&mut window, "Recover");
+    assert_eq!(obstructed_at(&window).0, "D1");
+}

@@ -44,12 +44,11 @@ pub fn find(options: &BatchOptions) -> Result<Vec<CaseFolder>, Failure> {
 }
 
 impl CaseFolder {
+    /// Every file that the result may depend on.
     pub fn input_files(&self) -> Result<Vec<PathBuf>, Failure> {
         let mut files = loading::visible_entries(&self.path)
             .map_err(|error| Fault::Unreadable(error).in_file(self.path.display()))?;
-        // The raw voxel file beside a MetaImage header affects the result too.
-        let is_voxels = |path: &Path| path.extension().is_some_and(|found| found == "raw" || found == "zraw");
-        files.retain(|path| has_input_extension(path) || is_voxels(path));
+        files.retain(|path| has_input_extension(path));
         if files.is_empty() {
             let held = loading::inputs_in(&self.path)?.unwrap_or_default();
             files = held
@@ -62,6 +61,22 @@ impl CaseFolder {
             let held = DicomListing::of(&self.path, &Progress::default());
             files = held.map_err(|fault| fault.in_file(self.path.display()))?.segmentations;
         }
+        // A header may name any file beside it as its data.
+        let is_header = |path: &&PathBuf| {
+            path.extension()
+                .is_some_and(|found| found.eq_ignore_ascii_case("mhd") || found.eq_ignore_ascii_case("gltf"))
+        };
+        let folders = files
+            .iter()
+            .filter(is_header)
+            .filter_map(|header| header.parent()?.read_dir().ok());
+        let beside = folders
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path())
+            .filter(|path| path.is_file() && !files.contains(path));
+        let beside: std::collections::BTreeSet<PathBuf> = beside.collect();
+        files.extend(beside);
         Ok(files)
     }
 

@@ -16,6 +16,8 @@ use crate::cli::failure::Failure;
 use crate::cli::terminal::write_json;
 
 pub const RECORDS_FOLDER: &str = ".records";
+/// Where the earlier results of cases that now fail are kept.
+pub const SET_ASIDE_FOLDER: &str = "set-aside";
 const BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Serialize, Deserialize)]
@@ -77,10 +79,15 @@ impl Checkpoint {
         Ok(self.read()?.details.unwrap_or_default()[table].clone())
     }
 
+    pub fn has_result(&self) -> bool {
+        self.read().is_ok_and(|record| self.owns_result(&record))
+    }
+
     /// Removes the record, and the result if it is the one that was recorded.
     pub fn clear(&self) -> Result<(), WriteError> {
         let Ok(record) = self.read() else { return Ok(()) };
         if self.owns_result(&record) {
+            coraxis_export::check_writable(&self.result)?;
             fs::remove_file(&self.result).map_err(WriteError::at(&self.result))?;
         }
         fs::remove_file(&self.record).map_err(WriteError::at(&self.record))
@@ -102,6 +109,17 @@ impl Checkpoint {
 
     pub fn result_path(&self) -> &Path {
         &self.result
+    }
+}
+
+/// Moves a file into the folder of what is set aside, beside it.
+pub fn set_aside(path: &Path) -> Result<(), Failure> {
+    let folder = path.with_file_name(SET_ASIDE_FOLDER);
+    let to = folder.join(path.file_name().unwrap_or_default());
+    check_replaceable(&to)?;
+    match fs::create_dir_all(&folder).and_then(|()| fs::rename(path, &to)) {
+        Err(cause) if cause.kind() != io::ErrorKind::NotFound => Err(WriteError::at(&to)(cause).into()),
+        _ => Ok(()),
     }
 }
 

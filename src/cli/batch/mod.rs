@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use cases::CaseFolder;
 use coraxis_analysis::study::catch_panic;
-use coraxis_export::{WriteError, check_not_locked, cohort, cohort_details, json, write_atomically};
+use coraxis_export::{WriteError, check_writable, cohort, cohort_details, json, write_atomically};
 use coraxis_import::notice::counted;
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -33,7 +33,7 @@ pub fn run(options: &BatchOptions) -> Result<(), Failure> {
     let details = cohort_details::FILES.map(|name| options.out.join(name));
     let tables = [&details[..], std::slice::from_ref(&table)].concat();
     for table in &tables {
-        check_not_locked(table)?;
+        check_writable(table)?;
         checkpoint::check_replaceable(table)?;
     }
     fs::create_dir_all(&records).map_err(WriteError::at(&records))?;
@@ -64,6 +64,10 @@ pub fn run(options: &BatchOptions) -> Result<(), Failure> {
     failures
         .iter()
         .for_each(|(case, failure)| print_stderr(&format!("{} failed: {failure}", case.name)));
+    let set_aside = options.out.join(checkpoint::SET_ASIDE_FOLDER);
+    if !failures.is_empty() && set_aside.is_dir() {
+        print_stderr(&format!("Earlier results of cases that fail are in {}", set_aside.display()));
+    }
     let done = format!(
         "{} of {} done ({} from an earlier run); see {}",
         cases.len() - failures.len(),
@@ -135,7 +139,14 @@ fn process(case: &CaseFolder, options: &BatchOptions, tables: &[PathBuf]) -> Cas
         Ok(Done::Now)
     });
     if outcome.is_err() {
-        // An earlier result no longer describes this case.
+        // An earlier result no longer describes this case, but the cause may be only a wrong option.
+        if case.checkpoint.has_result() {
+            tables
+                .iter()
+                .map(PathBuf::as_path)
+                .chain([case.checkpoint.result_path()])
+                .try_for_each(checkpoint::set_aside)?;
+        }
         withdraw_tables();
         case.checkpoint.clear()?;
     }

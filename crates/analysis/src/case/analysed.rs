@@ -15,7 +15,7 @@ use crate::axis::NodeId;
 use crate::figures::PlacedPlan;
 use crate::pipeline::{Analysis, analyse};
 use crate::study::file::SavedStudy;
-use crate::study::{ObstructionId, Role, Study, StudyError};
+use crate::study::{Input, ObstructionId, Role, Study, StudyError};
 use crate::territory::Region;
 use crate::unapplied::{EditKind, UnappliedEdit};
 
@@ -57,7 +57,8 @@ impl Case {
 
     /// Reads a study file of any version, analyses it, and compares the figures with the saved ones.
     pub fn open(path: &Path, progress: &Progress) -> Result<OpenedCase, StudyError> {
-        let SavedStudy { study, view, figures, .. } = progress.stage(Progress::READING, || SavedStudy::open(path))?;
+        let SavedStudy { study, view, figures, has_damaged_scan, .. } =
+            progress.stage(Progress::READING, || SavedStudy::open(path))?;
         let as_saved = Self::analyse(study, progress)?;
         // Version 1's bare points are resolved once, here, and are full anchors from then on.
         let mut study = as_saved.study.clone();
@@ -72,9 +73,12 @@ impl Case {
         let message = "The study was saved without its scan. Add that again to see the image.";
         let no_scan = (case.study.omits_voxels && case.study.scan.is_none())
             .then(|| Notice::new(NoticeKind::ScanLeftOut, message));
+        let message = "The scan in this study is damaged, so it was opened without. The meshes and your edits are whole. Add the \
+                       scan again to see the image.";
+        let damaged_scan = has_damaged_scan.then(|| Notice::new(NoticeKind::ScanDamaged, message));
         Ok(OpenedCase {
             case: case
-                .with_opening_notices(changed_figures.into_iter().chain(no_scan))
+                .with_opening_notices(changed_figures.into_iter().chain(no_scan).chain(damaged_scan))
                 .logged(),
             view,
         })
@@ -90,7 +94,17 @@ impl Case {
         let measured = self.analysis.tree().nodes.iter().filter(|node| !node.is_bridge);
         let lumen: Vec<_> = measured.map(|node| node.position).collect();
         ScanCatalogue::of(paths, progress)?
-            .read(series, &lumen, progress)
+            .read(
+                series,
+                &lumen,
+                &self
+                    .study
+                    .inputs
+                    .iter()
+                    .filter_map(Input::source_scan)
+                    .collect::<Vec<_>>(),
+                progress,
+            )
             .map(Arc::new)
     }
 
@@ -143,6 +157,12 @@ impl Case {
             .with_pressure(self.is_pressure_wanted)
     }
 
+    /// Adds a notice about how this case came to be. Like those from opening it, it is not saved.
+    pub fn with_notice(self, notice: Notice) -> Self {
+        let notices = [self.opening_notices.clone(), vec![notice]].concat();
+        self.with_opening_notices(notices)
+    }
+
     fn new(study: Study, analysis: Arc<Analysis>, opening_notices: Vec<Notice>) -> Self {
         let (mut obstructions, mut unapplied) = (Vec::new(), Vec::new());
         for (id, anchor) in study.obstructions.iter_enumerated() {
@@ -158,7 +178,9 @@ impl Case {
         unapplied.extend(analysis.unapplied().chain(analysis.unapplied_targets(&study.delivery)));
         let mut notices: Vec<Notice> = opening_notices
             .iter()
-            .filter(|notice| study.scan.is_none() || notice.kind != NoticeKind::ScanLeftOut)
+            .filter(|notice| {
+                study.scan.is_none() || !matches!(notice.kind, NoticeKind::ScanLeftOut | NoticeKind::ScanDamaged)
+            })
             .cloned()
             .chain(unapplied.iter().map(UnappliedEdit::notice))
             .collect();
@@ -234,6 +256,7 @@ impl Case {
             study,
             view,
             figures: self.main_figures(),
+            has_damaged_scan: false,
             scan: self.analysis.scan.as_deref().map(|scan| scan.clone() as _),
         }
     }

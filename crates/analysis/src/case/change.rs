@@ -481,7 +481,20 @@ fn discard(study: &mut Study, UnappliedEdit { kind, place, .. }: UnappliedEdit) 
     }
 }
 
-fn add_inputs(study: &mut Study, inputs: Vec<Input>) {
+fn add_inputs(study: &mut Study, mut inputs: Vec<Input>) {
+    let scan = study
+        .scan
+        .as_ref()
+        .and_then(|scan| scan.origin.as_ref()?.identity.as_ref());
+    for input in &mut inputs {
+        if let Some(mismatch) = input
+            .source_scan()
+            .zip(scan)
+            .and_then(|(source, scan)| source.mismatch(scan))
+        {
+            input.add_notice(mismatch);
+        }
+    }
     let is_replaced = |old: &Input| {
         let mut pairs = inputs
             .iter()

@@ -135,6 +135,11 @@ impl Input {
         }
     }
 
+    /// What a DICOM segmentation says that it was made on.
+    pub fn source_scan(&self) -> Option<&coraxis_import::ScanIdentity> {
+        self.label_source.as_ref()?.map.source_scan.as_ref()
+    }
+
     pub fn add_notice(&mut self, notice: Notice) {
         if !self.source.notices.contains(&notice) {
             Arc::make_mut(&mut self.source).notices.push(notice);

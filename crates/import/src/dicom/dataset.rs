@@ -1,8 +1,9 @@
 //! The attributes of a DICOM file. dicom-rs decodes each element's header, but this module walks over the elements, so
-//! that no length is trusted, nesting is bounded, and pixels are skipped rather than loaded.
+//! that no length is trusted, nesting is bounded, and pixels are skipped rather than loaded. Its own parser allocates
+//! whatever length an element claims, before reading it.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read, Seek};
+use std::io::{BufRead, BufReader, Read, Seek};
 
 use coraxis_geometry::progress::Progress;
 use dicom_core::dictionary::{DataDictionary, DataDictionaryEntry};
@@ -13,6 +14,7 @@ use dicom_encoding::decode::Decode;
 use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
 use dicom_encoding::decode::implicit_le::ImplicitVRLittleEndianDecoder;
+use dicom_encoding::text::{SpecificCharacterSet, TextCodec};
 
 use crate::error::{Fault, cut_short, damaged};
 
@@ -21,8 +23,11 @@ const ITEM_END: Tag = Tag(0xfffe, 0xe00d);
 const SEQUENCE_END: Tag = Tag(0xfffe, 0xe0dd);
 /// The standard's own objects nest less than half as deep.
 const MAX_DEPTH: usize = 24;
-/// A segmentation of a hundred structures has about two million elements.
-const MAX_ELEMENTS: usize = 8_000_000;
+/// The memory that the attributes may take. A segmentation of a hundred structures has about two million.
+const MAX_HEADER_BYTES: u64 = 700 << 20;
+const BYTES_PER_ELEMENT: u64 = 160;
+/// The longest value that is kept is one outline of a structure.
+const MAX_VALUE_BYTES: u64 = 16 << 20;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Syntax {
@@ -37,7 +42,7 @@ pub struct Dataset {
 }
 
 enum Value {
-    Text(Vec<u8>),
+    Text(String),
     Numbers(Vec<f64>),
     Items(Vec<Dataset>),
 }
@@ -47,13 +52,25 @@ impl Dataset {
         self.values.contains_key(&tag)
     }
 
-    /// An attribute's text, or an empty string if it is absent. Text that is not UTF-8 is read as Latin-1.
+    /// An attribute's text, or an empty string if it is absent.
     pub fn text(&self, tag: Tag) -> String {
-        let Some(Value::Text(bytes)) = self.values.get(&tag) else {
+        let Some(Value::Text(text)) = self.values.get(&tag) else {
             return String::new();
         };
-        let text = String::from_utf8(bytes.clone()).unwrap_or_else(|_| bytes.iter().copied().map(char::from).collect());
         text.replace(char::is_control, "").trim().into()
+    }
+
+    /// The text of an attribute in each item of each sequence, at any depth.
+    pub fn nested_texts(&self, tag: Tag) -> Vec<String> {
+        let items = self.values.keys().flat_map(|&sequence| self.items(sequence));
+        items
+            .flat_map(|item| {
+                item.has(tag)
+                    .then(|| item.text(tag))
+                    .into_iter()
+                    .chain(item.nested_texts(tag))
+            })
+            .collect()
     }
 
     /// An attribute's numbers, or none if any of them is invalid.
@@ -105,18 +122,20 @@ pub struct Walker<'a, R> {
     stream: BufReader<R>,
     pub position: u64,
     size: u64,
-    elements: usize,
+    used_bytes: u64,
+    character_set: SpecificCharacterSet,
     progress: &'a Progress,
 }
 
 impl<'a, R: Read + Seek> Walker<'a, R> {
-    /// Starts at the beginning of a stream of `size` bytes.
+    /// Starts at the beginning of a stream of at most `size` bytes.
     pub fn new(stream: R, size: u64, progress: &'a Progress) -> Self {
         Self {
             stream: BufReader::new(stream),
             position: 0,
             size,
-            elements: 0,
+            used_bytes: 0,
+            character_set: SpecificCharacterSet::default(),
             progress,
         }
     }
@@ -148,7 +167,7 @@ impl<'a, R: Read + Seek> Walker<'a, R> {
     /// Reads the attributes up to the pixels; nothing of use follows them.
     pub fn main_dataset(&mut self, syntax: Syntax) -> Result<(Dataset, Option<PixelData>), Fault> {
         let mut dataset = Dataset::default();
-        while self.position < self.size {
+        while !self.stream.fill_buf()?.is_empty() {
             let header = self.header(syntax)?;
             if header.tag == tags::PIXEL_DATA {
                 return Ok((dataset, Some(self.pixel_data(header, syntax)?)));
@@ -167,12 +186,18 @@ impl<'a, R: Read + Seek> Walker<'a, R> {
         Ok(self.position - length)
     }
 
+    fn use_memory(&mut self, bytes: u64) -> Result<(), Fault> {
+        self.used_bytes += bytes;
+        if self.used_bytes > MAX_HEADER_BYTES {
+            Err(damaged("it has more attributes than any scan"))
+        } else {
+            Ok(())
+        }
+    }
+
     fn header(&mut self, syntax: Syntax) -> Result<DataElementHeader, Fault> {
         self.progress.check()?;
-        self.elements += 1;
-        if self.elements > MAX_ELEMENTS {
-            return Err(damaged("it has more attributes than any scan"));
-        }
+        self.use_memory(BYTES_PER_ELEMENT)?;
         let decoded = match syntax {
             Syntax::Implicit => ImplicitVRLittleEndianDecoder::with_std_dict().decode_header(&mut self.stream),
             Syntax::Explicit => ExplicitVRLittleEndianDecoder::default().decode_header(&mut self.stream),
@@ -207,15 +232,26 @@ impl<'a, R: Read + Seek> Walker<'a, R> {
             None => Value::Items(self.items(length, syntax, depth + 1)?),
             Some(length) if is_private || matches!(vr, VR::OB | VR::OW | VR::UN) => return self.skip(length).map(drop),
             Some(_) if vr == VR::SQ => Value::Items(self.items(length, syntax, depth + 1)?),
+            Some(length) if length > MAX_VALUE_BYTES => return self.skip(length).map(drop),
             Some(length) => {
                 self.advance(length)?;
+                // A number of two bytes is kept in eight.
+                self.use_memory(4 * length)?;
                 let mut bytes = vec![0; length as usize];
                 self.stream.read_exact(&mut bytes)?;
-                value(vr, bytes, syntax)
+                value(vr, &bytes, syntax, &self.character_set)
             }
         };
         if !is_private {
             dataset.values.insert(tag, value);
+        }
+        if tag == tags::SPECIFIC_CHARACTER_SET {
+            // Where there are several, the first is ASCII, which the others include.
+            self.character_set = dataset
+                .text(tag)
+                .rsplit('\\')
+                .find_map(SpecificCharacterSet::from_code)
+                .unwrap_or_default();
         }
         Ok(())
     }
@@ -264,7 +300,7 @@ impl<'a, R: Read + Seek> Walker<'a, R> {
     }
 }
 
-fn value(vr: VR, bytes: Vec<u8>, syntax: Syntax) -> Value {
+fn value(vr: VR, bytes: &[u8], syntax: Syntax, character_set: &SpecificCharacterSet) -> Value {
     fn numbers<const N: usize, T: Into<f64>>(bytes: &[u8], syntax: Syntax, decode: fn([u8; N]) -> T) -> Value {
         let number = |mut bytes: [u8; N]| {
             if syntax == Syntax::ExplicitBigEndian {
@@ -275,12 +311,20 @@ fn value(vr: VR, bytes: Vec<u8>, syntax: Syntax) -> Value {
         Value::Numbers(bytes.as_chunks().0.iter().copied().map(number).collect())
     }
     match vr {
-        VR::US => numbers(&bytes, syntax, u16::from_le_bytes),
-        VR::SS => numbers(&bytes, syntax, i16::from_le_bytes),
-        VR::UL => numbers(&bytes, syntax, u32::from_le_bytes),
-        VR::SL => numbers(&bytes, syntax, i32::from_le_bytes),
-        VR::FL => numbers(&bytes, syntax, f32::from_le_bytes),
-        VR::FD => numbers(&bytes, syntax, f64::from_le_bytes),
-        _ => Value::Text(bytes),
+        VR::US => numbers(bytes, syntax, u16::from_le_bytes),
+        VR::SS => numbers(bytes, syntax, i16::from_le_bytes),
+        VR::UL => numbers(bytes, syntax, u32::from_le_bytes),
+        VR::SL => numbers(bytes, syntax, i32::from_le_bytes),
+        VR::FL => numbers(bytes, syntax, f32::from_le_bytes),
+        VR::FD => numbers(bytes, syntax, f64::from_le_bytes),
+        // dicom-rs leaves in the escapes that switch to Korean and to Chinese.
+        VR::LO | VR::SH | VR::ST | VR::LT | VR::UT | VR::UC | VR::PN => Value::Text(
+            character_set
+                .decode(bytes)
+                .unwrap_or_default()
+                .replace("\x1b$)C", "")
+                .replace("\x1b$)A", ""),
+        ),
+        _ => Value::Text(String::from_utf8_lossy(bytes).into()),
     }
 }

@@ -1,21 +1,23 @@
 //! One DICOM file: how it is written, and what it holds.
 
-use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use coraxis_geometry::progress::Progress;
 use dicom_dictionary_std::{tags, uids};
+use dicom_encoding::TransferSyntaxIndex;
+use dicom_transfer_syntax_registry::TransferSyntaxRegistry;
 use flate2::bufread::DeflateDecoder;
 
+use super::codecs::Codec;
 use super::dataset::{ByteRange, Dataset, PixelData, Syntax, Walker};
-use crate::error::{Fault, MAX_FILE_BYTES, damaged};
+use crate::error::{Fault, MAX_FILE_BYTES, with_room};
 use crate::files::{self, Stream};
 
 const PREAMBLE_BYTES: usize = 128;
 const MAGIC: &[u8] = b"DICM";
 const HEAD_BYTES: u64 = (PREAMBLE_BYTES + MAGIC.len()) as u64;
-const MAX_INFLATED_BYTES: usize = 2 << 30;
 const BIG_ENDIAN: &str = "1.2.840.10008.1.2.2";
 const LABEL_MAP_STORAGE: &str = "1.2.840.10008.5.1.4.1.1.66.7";
 
@@ -74,7 +76,8 @@ pub enum Storage {
     /// Deflated, from this byte of the file on. A slice is inflated again when it is needed, so that a series is not
     /// held in memory twice.
     Deflated(u64),
-    Inflated(Arc<Vec<u8>>),
+    /// The bytes from this one on, in memory.
+    Inflated(u64, Arc<Vec<u8>>),
 }
 
 impl Storage {
@@ -82,13 +85,16 @@ impl Storage {
         let mut stream: Box<dyn Read> = match self {
             Self::File => Box::new(opened_at(path, start)?),
             Self::Deflated(from) => {
-                let mut stream = DeflateDecoder::new(BufReader::new(opened_at(path, *from)?));
-                io::copy(&mut stream.by_ref().take(start), &mut io::sink())?;
+                let mut stream = Inflating::at(path, *from)?;
+                stream.seek(SeekFrom::Current(start as i64))?;
                 Box::new(stream)
             }
-            Self::Inflated(bytes) => Box::new(bytes.get(start as usize..).unwrap_or_default()),
+            Self::Inflated(first, bytes) => {
+                Box::new(bytes.get(start.saturating_sub(*first) as usize..).unwrap_or_default())
+            }
         };
-        let mut bytes = vec![0; length as usize];
+        let mut bytes = with_room(length as usize).map_err(|_| io::ErrorKind::OutOfMemory)?;
+        bytes.resize(length as usize, 0);
         stream.read_exact(&mut bytes).map(|()| bytes)
     }
 }
@@ -112,19 +118,16 @@ impl DicomFile {
         let (mut walker, meta) = read_file_meta(path, progress)?;
         let transfer_syntax = meta.text(tags::TRANSFER_SYNTAX_UID);
         let is_big_endian = transfer_syntax == BIG_ENDIAN;
+        let is_known = TransferSyntaxRegistry.get(&transfer_syntax).is_some() || Codec::of(&transfer_syntax).is_ok();
+        // A file with no meta group is in the default syntax.
+        if !is_known && !transfer_syntax.is_empty() {
+            return Err(Fault::Unsupported("DICOM in a private or unknown transfer syntax".into()));
+        }
         let ((dataset, pixel_data), storage) = if transfer_syntax == uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN {
-            let bytes = inflated(opened_at(path, walker.position)?, progress)?;
-            let contents =
-                Walker::new(Cursor::new(&bytes), bytes.len() as u64, progress).main_dataset(Syntax::Explicit)?;
-            let has_frames = contents.0.number(tags::NUMBER_OF_FRAMES) > Some(1.0);
-            (
-                contents,
-                if has_frames {
-                    Storage::Inflated(Arc::new(bytes))
-                } else {
-                    Storage::Deflated(walker.position)
-                },
-            )
+            let stream = Inflating::at(path, walker.position)?;
+            let contents = Walker::new(stream, MAX_FILE_BYTES, progress).main_dataset(Syntax::Explicit)?;
+            let storage = deflated_storage(path, walker.position, &contents)?;
+            (contents, storage)
         } else {
             // Some writers announce one of the two little-endian syntaxes and use the other.
             let syntax = match walker.peek(6)?[..] {
@@ -143,7 +146,7 @@ impl DicomFile {
                 if bytes.is_empty() {
                     Storage::File
                 } else {
-                    Storage::Inflated(Arc::new(bytes))
+                    Storage::Inflated(0, Arc::new(bytes))
                 },
             )
         };
@@ -182,16 +185,51 @@ fn read_file_meta<'a>(path: &Path, progress: &'a Progress) -> Result<(Walker<'a,
     Ok((walker, meta))
 }
 
-fn inflated(file: impl Read, progress: &Progress) -> Result<Vec<u8>, Fault> {
-    const CHUNK_BYTES: u64 = 1 << 24;
-    let (mut stream, mut bytes) = (DeflateDecoder::new(BufReader::new(file)), Vec::new());
-    while bytes.len() <= MAX_INFLATED_BYTES {
-        progress.check()?;
-        match stream.by_ref().take(CHUNK_BYTES).read_to_end(&mut bytes) {
-            Ok(0) => return Ok(bytes),
-            Ok(_) => {}
-            Err(error) => return Err(damaged(format!("its data cannot be unpacked ({error})"))),
-        }
+/// Keeps the frames of a deflated file in memory if there are several, but only as many bytes as its header needs.
+fn deflated_storage(
+    path: &Path,
+    from: u64,
+    (dataset, pixel_data): &(Dataset, Option<PixelData>),
+) -> Result<Storage, Fault> {
+    let storage = Storage::Deflated(from);
+    let Some(PixelData::Plain(ByteRange { start, length })) = *pixel_data else {
+        return Ok(storage);
+    };
+    if dataset.number(tags::NUMBER_OF_FRAMES) <= Some(1.0) {
+        return Ok(storage);
     }
-    Err(Fault::Unsupported("a deflated DICOM file that unpacks to more than 2 GiB".into()))
+    let factors = [tags::ROWS, tags::COLUMNS, tags::NUMBER_OF_FRAMES, tags::BITS_ALLOCATED];
+    let bits: f64 = factors
+        .into_iter()
+        .map(|tag| dataset.number(tag).unwrap_or(0.0))
+        .product();
+    let needed = ByteRange { start, length: length.min((bits / 8.0).ceil() as u64) };
+    Ok(Storage::Inflated(start, Arc::new(storage.read(path, needed)?)))
+}
+
+/// The deflated part of a file. It can only be skipped forwards, and takes no memory for what is skipped.
+struct Inflating(DeflateDecoder<BufReader<Box<dyn Stream>>>);
+
+impl Inflating {
+    fn at(path: &Path, position: u64) -> io::Result<Self> {
+        Ok(Self(DeflateDecoder::new(BufReader::new(opened_at(path, position)?))))
+    }
+}
+
+impl Read for Inflating {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Seek for Inflating {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        let SeekFrom::Current(count @ 0..) = position else {
+            return Err(io::ErrorKind::Unsupported.into());
+        };
+        if io::copy(&mut self.0.by_ref().take(count as u64), &mut io::sink())? < count as u64 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+        Ok(self.0.total_out())
+    }
 }

@@ -40,6 +40,22 @@ impl<'a> FrameAttributes<'a> {
         self.dataset_with(tag).number(tag)
     }
 
+    /// GE and enhanced images have an attribute for it. Siemens has a scan option, such as `TP75PC0965`.
+    pub fn phase_percent(self) -> Option<f64> {
+        let of_siemens = |option: &str| {
+            option
+                .trim()
+                .strip_prefix("TP")?
+                .split_once("PC")?
+                .0
+                .parse::<u8>()
+                .ok()
+                .map(f64::from)
+        };
+        self.number(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE)
+            .or_else(|| self.file.text(tags::SCAN_OPTIONS).split('\\').find_map(of_siemens))
+    }
+
     /// `None` for a picture that has no place in the patient.
     pub fn placement(self) -> Option<FramePlacement> {
         let numbers = |tag: Tag| self.dataset_with(tag).numbers(tag);

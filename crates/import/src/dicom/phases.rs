@@ -22,7 +22,9 @@ pub const PHASE_TAGS: [Tag; 9] = [
     tags::KVP,
 ];
 /// This many of [`PHASE_TAGS`], from the start, name a phase explicitly. The others may also vary within one volume.
-const EXPLICIT_TAG_COUNT: usize = 3;
+pub const EXPLICIT_TAG_COUNT: usize = 3;
+/// The arteries move least at this point of the heartbeat, so it is the usual one to segment.
+pub const USUAL_PHASE_PERCENT: f64 = 75.0;
 /// Frames that are numbered at random fall into shorter runs than this.
 const MIN_RUN: usize = 3;
 
@@ -48,7 +50,7 @@ pub enum FrameGrouping {
     Plain,
     /// Joined from slabs that overlap.
     Joined,
-    /// Guessed from their order on each plane, though some planes have fewer frames than others.
+    /// Guessed from their order, though some planes have fewer frames than others.
     Guessed,
 }
 
@@ -121,10 +123,21 @@ impl Frames<'_> {
         let tagged = (0..PHASE_TAGS.len())
             .map(|tag| self.by_tag(&part, tag))
             .find(tell_apart);
-        match tagged.or_else(|| self.monotonic_runs(&part)) {
-            Some(parts) => self.join_slabs(parts),
-            None => self.split_by_order(on_planes, depth),
+        if let Some(parts) = tagged {
+            return self.join_slabs(parts);
         }
+        // If the slices are numbered slab by slab, one run goes on from a phase of one slab into another phase of the next.
+        let is_complete = depth > 1 && on_planes.iter().all(|on_plane| on_plane.len() == depth);
+        let Some(runs) = self.monotonic_runs(&part).filter(|_| !is_complete) else {
+            return self.split_by_order(on_planes, depth);
+        };
+        let (run_count, mut volumes) = (runs.len(), self.join_slabs(runs));
+        if volumes.len() > 1 && run_count > volumes.len() {
+            volumes
+                .iter_mut()
+                .for_each(|volume| volume.grouping = FrameGrouping::Guessed);
+        }
+        volumes
     }
 
     /// Splits the frames wherever they go back against their main direction. `None` if their order says nothing of

@@ -92,6 +92,12 @@ impl Pixels {
         if self.is_signed { top as i32 >> unused } else { (top >> unused) as i32 }
     }
 
+    /// The number that all 16 bits of a pattern make.
+    #[inline]
+    pub fn whole_value(&self, pattern: u16) -> i32 {
+        if self.is_signed { (pattern as i16).into() } else { pattern.into() }
+    }
+
     /// The bit patterns of a frame, row by row.
     pub fn frame(&self, frame: usize) -> Result<Vec<u16>, Fault> {
         let read = |extent: &ByteRange| self.storage.read(&self.path, *extent);

@@ -1,6 +1,6 @@
 //! DICOM SEG: binary, fractional, or a label map.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use coraxis_geometry::progress::Progress;
@@ -10,12 +10,14 @@ use rayon::prelude::*;
 use super::dataset::Dataset;
 use super::file::DicomFile;
 use super::frames::{FrameAttributes, FramePlacement};
+use super::phases::{EXPLICIT_TAG_COUNT, PHASE_TAGS, USUAL_PHASE_PERCENT};
 use super::pixels::Pixels;
 use super::slice_grid::{SliceGrid, is_in_line};
 use crate::error::{Fault, damaged};
 use crate::grid::VoxelGrid;
+use crate::identity::ScanIdentity;
 use crate::labels::{LabelMap, LabelSegment};
-use crate::names::Name;
+use crate::names::{Meaning, Name};
 use crate::notice::{Notice, NoticeKind};
 
 /// What a pixel's number means.
@@ -36,16 +38,27 @@ struct LabelRun {
 pub fn read(file: &DicomFile, progress: &Progress) -> Result<LabelMap, Fault> {
     let (dataset, pixels, mut notices) = (&file.dataset, Pixels::of(file)?, Vec::new());
     let placements = placements(dataset, pixels.frame_count)?;
+    let frames = frames_of_one_phase(dataset, pixels.frame_count, &mut notices);
     let height_mm = |placement: &FramePlacement| placement.position.dot(placements[0].normal);
     let stated = |tag| FrameAttributes::of(dataset, 0).number(tag).map(f64::abs);
     let is_flat = super::slice_grid::distinct_heights(placements.iter().map(height_mm)).len() == 1;
     let stated_mm = stated(tags::SPACING_BETWEEN_SLICES).or(stated(tags::SLICE_THICKNESS).filter(|_| is_flat));
-    let slice_grid = SliceGrid::of_segmentation(placements.iter().map(height_mm), stated_mm)?;
+    let slice_grid = SliceGrid::of_segmentation(frames.iter().map(|&frame| height_mm(&placements[frame])), stated_mm)?;
+    if let Some(stated_mm) =
+        stated_mm.filter(|&stated_mm| stated_mm > 0.0 && slice_grid.is_even && slice_grid.step_mm > 1.5 * stated_mm)
+    {
+        let message = format!(
+            "Its header puts the slices {stated_mm:.2} mm apart, and its frames lie {:.2} mm apart; took that.",
+            slice_grid.step_mm
+        );
+        notices.push(Notice::new(NoticeKind::SpacingCorrected, message));
+    }
 
     let mut frames_on = vec![Vec::new(); slice_grid.heights_mm.len()];
-    for (frame, placement) in placements.iter().enumerate() {
-        frames_on[slice_grid.nearest_plane(height_mm(placement))].push(frame);
+    for &frame in &frames {
+        frames_on[slice_grid.nearest_plane(height_mm(&placements[frame]))].push(frame);
     }
+    check_no_repeats(dataset, &frames_on)?;
     let mut planes = frames_on.iter().flatten().map(|&frame| &placements[frame]);
     let lowest = planes.next().unwrap_or(&placements[0]);
     let lps_from_index = slice_grid.lps_from_index(lowest, planes.next_back().unwrap_or(lowest));
@@ -84,7 +97,93 @@ pub fn read(file: &DicomFile, progress: &Progress) -> Result<LabelMap, Fault> {
         }
     }
     let segment = |(label, runs)| LabelSegment { label, name: name(dataset, label), runs };
-    LabelMap::of_segments("DICOM SEG", grid, runs_by_label.into_iter().map(segment).collect(), notices)
+    let mut map = LabelMap::of_segments("DICOM SEG", grid, runs_by_label.into_iter().map(segment).collect(), notices)?;
+    map.notices.extend(twin_notice(&map));
+    let phase_percent = FrameAttributes::of(dataset, frames[0]).phase_percent();
+    Ok(LabelMap {
+        source_scan: Some(ScanIdentity { phase_percent, ..ScanIdentity::default() }),
+        ..map
+    })
+}
+
+fn segment_number(dataset: &Dataset, frame: usize) -> Option<i64> {
+    FrameAttributes::of(dataset, frame)
+        .number(tags::REFERENCED_SEGMENT_NUMBER)
+        .map(|number| number as i64)
+}
+
+/// Where segments of one name are there at several phases, keeps only the frames of the most usual phase.
+fn frames_of_one_phase(dataset: &Dataset, frame_count: usize, notices: &mut Vec<Notice>) -> Vec<usize> {
+    let attributes = |frame: usize| FrameAttributes::of(dataset, frame);
+    let phase = |frame: usize| {
+        PHASE_TAGS[..EXPLICIT_TAG_COUNT]
+            .iter()
+            .find_map(|&tag| attributes(frame).number(tag))
+            .map(f64::to_bits)
+    };
+    let (mut by_number, mut by_name) = (BTreeMap::<Option<i64>, Vec<usize>>::new(), BTreeMap::<_, Vec<usize>>::new());
+    (0..frame_count).for_each(|frame| by_number.entry(segment_number(dataset, frame)).or_default().push(frame));
+    for (number, frames) in by_number {
+        by_name
+            .entry(number.and_then(|number| name(dataset, number)).ok_or(number))
+            .or_default()
+            .extend(frames);
+    }
+    let from_usual = |&frame: &usize| {
+        (
+            attributes(frame)
+                .phase_percent()
+                .map(|percent| (percent - USUAL_PHASE_PERCENT).abs() as i64),
+            phase(frame),
+        )
+    };
+    let mut kept = Vec::new();
+    for frames in by_name.into_values() {
+        let chosen = frames.iter().copied().min_by_key(from_usual).and_then(phase);
+        kept.extend(frames.into_iter().filter(|&frame| phase(frame) == chosen));
+    }
+    if kept.len() < frame_count {
+        let taken = attributes(kept[0])
+            .phase_percent()
+            .map_or("the first".into(), |percent| format!("that at {percent:.0}%"));
+        let message =
+            format!("It holds several phases of the heartbeat; took {taken}. For another, export that one alone.");
+        notices.push(Notice::new(NoticeKind::SegmentationPhases, message));
+    }
+    kept
+}
+
+/// Several frames of one segment on one plane are phases that nothing tells apart.
+fn check_no_repeats(dataset: &Dataset, frames_on: &[Vec<usize>]) -> Result<(), Fault> {
+    let repeats = |frames: &Vec<usize>| {
+        let segments: BTreeSet<_> = frames.iter().map(|&frame| segment_number(dataset, frame)).collect();
+        frames.len().div_ceil(segments.len().max(1))
+    };
+    match frames_on.iter().map(repeats).max() {
+        Some(count @ 2..) => Err(Fault::Series(count as u64)),
+        _ => Ok(()),
+    }
+}
+
+/// Two phases may also be saved as two segments, with nothing but their overlap to show it.
+fn twin_notice(map: &LabelMap) -> Option<Notice> {
+    const MIN_OVERLAP: f64 = 0.3;
+    let walls: Vec<&LabelSegment> = map
+        .segments
+        .iter()
+        .filter(|segment| segment.meaning() == Some(Meaning::Myocardium))
+        .collect();
+    let mut pairs = walls
+        .iter()
+        .enumerate()
+        .flat_map(|(index, b)| walls[..index].iter().map(move |a| (a, b)));
+    let (a, b) = pairs.find(|(a, b)| LabelMap::overlap_share(a, b) > MIN_OVERLAP)?;
+    let message = format!(
+        "Segments {} and {} are both named as the wall, and overlap as two phases of the heartbeat do. Together they are too \
+         heavy, so choose one.",
+        a.label, b.label
+    );
+    Some(Notice::new(NoticeKind::SegmentationPhases, message))
 }
 
 pub fn uneven_notice() -> Notice {
@@ -157,6 +256,9 @@ fn name(dataset: &Dataset, label: i64) -> Option<String> {
     let segment = segments.find(|segment| segment.number(tags::SEGMENT_NUMBER) == Some(label as f64))?;
     let own = segment.text(tags::SEGMENT_LABEL);
     let types = segment.items(tags::SEGMENTED_PROPERTY_TYPE_CODE_SEQUENCE).iter();
+    if types.clone().any(|code| code.text(tags::CODE_MEANING) == "Background") {
+        return Some("Background".into());
+    }
     let telling = types
         .map(|code| code.text(tags::CODE_MEANING))
         .find(|kind| Name::of_label(kind).meaning.is_some());

@@ -1,6 +1,7 @@
 //! Sorts the frames of many files into volumes: by series, by size and orientation, and by phase.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,12 +10,14 @@ use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 use rayon::prelude::*;
 
+use super::dataset::Dataset;
 use super::file::{DicomFile, DicomKind};
 use super::frames::FrameAttributes;
 use super::phases::{self, FrameKeys, PHASE_TAGS, VolumeFrames};
 use super::pixels::Pixels;
 use super::stack::{DicomSlice, SeriesTraits, SliceStack};
 use crate::error::{Fault, ImportError};
+use crate::identity::{ScanIdentity, Token};
 use crate::notice::{Notice, NoticeKind, counted};
 
 /// The volumes that a set of DICOM files holds.
@@ -35,6 +38,7 @@ struct SeriesFrame {
 
 struct FileIds {
     patient: String,
+    frame_of_reference: String,
     series_number: i64,
     series_uid: String,
     instance_number: i64,
@@ -105,6 +109,7 @@ fn frames_in(path: &Path, progress: &Progress) -> Result<Vec<SeriesFrame>, Fault
     let whole = |tag: Tag| dataset.number(tag).unwrap_or_default() as i64;
     let ids = Arc::new(FileIds {
         patient: dataset.text(tags::PATIENT_ID),
+        frame_of_reference: dataset.text(tags::FRAME_OF_REFERENCE_UID),
         series_number: whole(tags::SERIES_NUMBER),
         series_uid: dataset.text(tags::SERIES_INSTANCE_UID),
         instance_number: whole(tags::INSTANCE_NUMBER),
@@ -121,9 +126,7 @@ fn frames_in(path: &Path, progress: &Progress) -> Result<Vec<SeriesFrame>, Fault
                 .filter(|slope| slope.is_normal())
                 .unwrap_or(1.0),
             intercept: attributes.number(tags::RESCALE_INTERCEPT).unwrap_or(0.0),
-            padding: dataset
-                .number(tags::PIXEL_PADDING_VALUE)
-                .map(|number| number as i32 as u16),
+            padding: padding(dataset, &pixels),
         };
         let is_original = !image_type.starts_with("DERIVED");
         // "US" means unspecified. Scanners write it on their own slices, and workstations on any derived map.
@@ -138,14 +141,23 @@ fn frames_in(path: &Path, progress: &Progress) -> Result<Vec<SeriesFrame>, Fault
             is_original,
             grouping: Default::default(),
             is_lossy: dataset.text(tags::LOSSY_IMAGE_COMPRESSION) == "01",
-            phase_percent: attributes.number(tags::NOMINAL_PERCENTAGE_OF_CARDIAC_PHASE),
+            identity: ScanIdentity::default(),
         };
-        let phase_keys = PHASE_TAGS.map(|tag| attributes.number(tag));
+        let mut phase_keys = PHASE_TAGS.map(|tag| attributes.number(tag));
+        phase_keys[0] = attributes.phase_percent();
         Some(SeriesFrame { slice, ids: ids.clone(), phase_keys, traits })
     };
     // A frame without a functional group of its own has no position of its own, and is left out.
     let placed = dataset.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE).len().max(1);
     Ok((0..pixels.frame_count.min(placed)).filter_map(frame).collect())
+}
+
+/// The numbers that mark pixels outside the field of view.
+fn padding(dataset: &Dataset, pixels: &Pixels) -> Option<RangeInclusive<i32>> {
+    let number = |tag: Tag| Some(pixels.whole_value(dataset.number(tag)? as i32 as u16));
+    let first = number(tags::PIXEL_PADDING_VALUE)?;
+    let last = number(tags::PIXEL_PADDING_RANGE_LIMIT).unwrap_or(first);
+    Some(first.min(last)..=first.max(last))
 }
 
 /// Groups the frames by series, size and orientation. Each group is in the order of its instance numbers.
@@ -198,6 +210,20 @@ fn frame_keys(frames: &[SeriesFrame]) -> Vec<FrameKeys> {
 fn stack_of(frames: &[SeriesFrame], volume: &VolumeFrames) -> Result<SliceStack, ImportError> {
     let first = &frames[volume.frames[0]];
     let slices = volume.frames.iter().map(|&frame| frames[frame].slice.clone()).collect();
-    SliceStack::new(slices, SeriesTraits { grouping: volume.grouping, ..first.traits.clone() })
+    let tokens = |identifier: fn(&FileIds) -> &str| {
+        volume
+            .frames
+            .iter()
+            .filter_map(|&frame| Token::of(identifier(&frames[frame].ids)))
+            .collect()
+    };
+    let identity = ScanIdentity {
+        patients: tokens(|ids| &ids.patient),
+        frames_of_reference: tokens(|ids| &ids.frame_of_reference),
+        series: tokens(|ids| &ids.series_uid),
+        images: tokens(|ids| &ids.instance_uid),
+        phase_percent: first.phase_keys[0],
+    };
+    SliceStack::new(slices, SeriesTraits { identity, grouping: volume.grouping, ..first.traits.clone() })
         .map_err(|fault| fault.in_file(first.slice.pixels.path.display()))
 }

@@ -33,11 +33,15 @@ impl SliceGrid {
     }
 
     /// Empty slices are left out of a segmentation, so the step is the stated one if that fits, or else the least
-    /// distance between planes.
+    /// distance between planes. It does not fit if many planes follow each other evenly, and none so closely.
     pub fn of_segmentation(heights_mm: impl IntoIterator<Item = f64>, stated_mm: Option<f64>) -> Result<Self, Fault> {
         let heights_mm = distinct_heights(heights_mm);
+        let is_too_fine = |step_mm: f64| {
+            gaps(&heights_mm).all(|gap_mm| gap_mm > 1.5 * step_mm)
+                && (1..heights_mm.len()).any(|above| is_usual_gap(&heights_mm, above))
+        };
         let steps_mm = [
-            stated_mm.filter(|&step| step > SAME_PLANE_MM),
+            stated_mm.filter(|&step| step > SAME_PLANE_MM && !is_too_fine(step)),
             gaps(&heights_mm).reduce(f64::min),
         ];
         let layerings = steps_mm
@@ -106,6 +110,16 @@ pub fn distinct_heights(heights_mm: impl IntoIterator<Item = f64>) -> Vec<f64> {
     heights_mm.sort_by(f64::total_cmp);
     heights_mm.dedup_by(|next, kept| *next - *kept < SAME_PLANE_MM);
     heights_mm
+}
+
+/// Whether the gap below a plane is one of several alike in a row. It is then that part's own spacing, and lacks nothing.
+pub fn is_usual_gap(heights_mm: &[f64], above: usize) -> bool {
+    const IN_A_ROW: usize = 4;
+    let own_mm = heights_mm[above] - heights_mm[above - 1];
+    let around = &heights_mm[above.saturating_sub(IN_A_ROW)..heights_mm.len().min(above + IN_A_ROW)];
+    around
+        .windows(IN_A_ROW + 1)
+        .any(|run| gaps(run).all(|gap_mm| (gap_mm - own_mm).abs() < ROUNDING * own_mm))
 }
 
 pub fn gaps(heights_mm: &[f64]) -> impl Iterator<Item = f64> {

@@ -10,9 +10,10 @@ use rayon::prelude::*;
 use super::frames::FramePlacement;
 use super::phases::FrameGrouping;
 use super::pixels::Pixels;
-use super::slice_grid::{SliceGrid, is_in_line};
-use crate::error::{Fault, ImportError, damaged};
+use super::slice_grid::{SliceGrid, is_in_line, is_usual_gap};
+use crate::error::{Fault, ImportError, damaged, with_room};
 use crate::grid::VoxelGrid;
+use crate::identity::ScanIdentity;
 use crate::image::{Image, NO_VALUE, ValueCoding};
 use crate::notice::{Notice, NoticeKind, counted};
 
@@ -30,8 +31,8 @@ pub struct DicomSlice {
     pub placement: FramePlacement,
     pub slope: f64,
     pub intercept: f64,
-    /// The bit pattern of pixels outside the field of view.
-    pub padding: Option<u16>,
+    /// The numbers of pixels outside the field of view.
+    pub padding: Option<std::ops::RangeInclusive<i32>>,
 }
 
 impl DicomSlice {
@@ -43,7 +44,11 @@ impl DicomSlice {
     /// A pixel's rescaled value, or NaN outside the field of view.
     #[inline]
     fn value(&self, pattern: u16) -> f64 {
-        if Some(pattern) == self.padding {
+        if self
+            .padding
+            .as_ref()
+            .is_some_and(|padding| padding.contains(&self.pixels.whole_value(pattern)))
+        {
             f64::NAN
         } else {
             f64::from(self.pixels.stored_value(pattern)) * self.slope + self.intercept
@@ -61,7 +66,7 @@ pub struct SeriesTraits {
     /// Whether the slices are original, as opposed to a reformat or a projection.
     pub is_original: bool,
     pub is_lossy: bool,
-    pub phase_percent: Option<f64>,
+    pub identity: ScanIdentity,
     pub(super) grouping: FrameGrouping,
 }
 
@@ -134,7 +139,9 @@ impl SliceStack {
 
     /// Each slice is decoded straight into its place.
     pub fn read(&self, progress: &Progress) -> Result<Image, ImportError> {
-        let (coding, mut codes) = (self.coding(), vec![0; self.grid.voxel_count()]);
+        let (coding, count) = (self.coding(), self.grid.voxel_count());
+        let mut codes = with_room(count).map_err(|fault| fault.in_file(self.slices[0].pixels.path.display()))?;
+        codes.resize(count, 0);
         let fill = |(slice, codes): (usize, &mut [i16])| {
             progress
                 .advance()
@@ -179,7 +186,7 @@ impl SliceStack {
             .partition_point(|&own| own < height_mm)
             .clamp(1, heights_mm.len() - 1);
         let gap_mm = heights_mm[above] - heights_mm[above - 1];
-        if !self.is_filled(gap_mm) {
+        if !self.is_filled(gap_mm) && !is_usual_gap(heights_mm, above) {
             codes.fill(NO_VALUE);
             return Ok(());
         }
@@ -197,7 +204,11 @@ impl SliceStack {
 
     pub fn notices(&self) -> Vec<Notice> {
         let mut notices = Vec::from_iter(self.gap_notice());
-        if !self.slice_grid.is_even {
+        let SliceGrid { heights_mm, step_mm, is_even, .. } = &self.slice_grid;
+        let is_coarser = |above: usize| {
+            is_usual_gap(heights_mm, above) && heights_mm[above] - heights_mm[above - 1] > GAP_STEPS * step_mm
+        };
+        if !is_even || (1..heights_mm.len()).any(is_coarser) {
             let message =
                 format!("The slices are unevenly spaced; resampled them {:.2} mm apart.", self.slice_grid.step_mm);
             notices.push(Notice::new(NoticeKind::SlicesUneven, message));
@@ -234,7 +245,7 @@ impl SliceStack {
         let SliceGrid { heights_mm, step_mm, .. } = &self.slice_grid;
         let gap_mm = |above: usize| heights_mm[above] - heights_mm[above - 1];
         let gaps: Vec<usize> = (1..heights_mm.len())
-            .filter(|&above| gap_mm(above) > GAP_STEPS * step_mm)
+            .filter(|&above| gap_mm(above) > GAP_STEPS * step_mm && !is_usual_gap(heights_mm, above))
             .collect();
         let widest_mm = gaps.iter().map(|&above| gap_mm(above)).reduce(f64::max)?;
         let missing: f64 = gaps.iter().map(|&above| (gap_mm(above) / step_mm).round() - 1.0).sum();

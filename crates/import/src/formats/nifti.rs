@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use super::scalars::{Encoding, Scalar};
-use super::text;
 use super::voxels::{self, FourthAxis, StoredVolume, VoxelFormat, VoxelStream};
+use super::{text, xml};
 use crate::error::{Fault, cut_short, damaged};
 use crate::grid::VoxelGrid;
 use crate::labels::SegmentName;
@@ -163,28 +163,22 @@ pub fn open<'a>(mut stream: impl Read + 'a, max_bytes: u64) -> Result<StoredVolu
 /// The names in a Caret label table, as TotalSegmentator and Connectome Workbench write one:
 /// `<Label Key="1" ...><![CDATA[name]]></Label>`.
 fn label_table(extensions: &[u8]) -> Vec<SegmentName> {
-    let Some(start) = text::find(extensions, b"<LabelTable") else {
+    const END: &[u8] = b"</LabelTable>";
+    let table = text::find(extensions, b"<LabelTable")
+        .and_then(|start| extensions.get(start..text::find(extensions, END)? + END.len()));
+    let markup = String::from_utf8_lossy(table.unwrap_or_default());
+    let Ok(document) = xml::parse(&markup) else {
         return Vec::new();
     };
-    let label = |element: &str| {
-        let (attributes, content) = element.split_once("</Label>")?.0.split_once('>')?;
-        let value = attributes
-            .split_once("Key=")?
-            .1
-            .split(['"', '\''])
-            .nth(1)?
-            .parse()
-            .ok()?;
-        let name = content.trim().trim_start_matches("<![CDATA[").trim_end_matches("]]>");
+    let label = |element: roxmltree::Node| {
+        let name: String = element.children().filter_map(|child| child.text()).collect();
         Some(SegmentName {
-            name: name.chars().filter(|letter| !letter.is_control()).collect(),
+            name: name.replace(char::is_control, "").trim().into(),
             layer: 0,
-            value,
+            value: element.attribute("Key")?.parse().ok()?,
         })
     };
-    String::from_utf8_lossy(&extensions[start..])
-        .split("<Label ")
-        .skip(1)
+    xml::children(document.root_element(), "Label")
         .filter_map(label)
         .collect()
 }

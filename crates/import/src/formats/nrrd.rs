@@ -121,7 +121,9 @@ pub fn open<'a>(mut stream: impl BufRead + 'a, file_bytes: u64) -> Result<Stored
 
 /// The sign of each axis that converts the header's space to LPS; `None` if that space is not anatomical.
 fn anatomical_signs(header: &Header) -> Option<DVec3> {
-    match header.get("space")?.trim_end_matches("-time") {
+    // ITK names no space for a series of phases, and always means LPS.
+    let of_itk = (header.get("spacedimension") == Some("4")).then_some("lps");
+    match header.get("space").or(of_itk)?.trim_end_matches("-time") {
         "left-posterior-superior" | "lps" | "scanner-xyz" => Some(DVec3::ONE),
         "right-anterior-superior" | "ras" => Some(DVec3::new(-1.0, -1.0, 1.0)),
         "left-anterior-superior" | "las" => Some(DVec3::new(1.0, -1.0, 1.0)),
@@ -132,6 +134,7 @@ fn anatomical_signs(header: &Header) -> Option<DVec3> {
 fn world_from_index(header: &Header) -> Result<DAffine3, Fault> {
     let axes = match (header.numbers("spacedirections")?, header.numbers("spacings")?) {
         (directions, _) if directions.len() == 9 => DMat3::from_cols_slice(&directions),
+        (directions, _) if directions.len() == 16 => DMat3::from_mat4(glam::DMat4::from_cols_slice(&directions)),
         (_, spacings) if spacings.len() == 3 => DMat3::from_diagonal(DVec3::from_slice(&spacings)),
         _ => return Err(damaged("its header does not give the size of a voxel")),
     };

@@ -1,24 +1,13 @@
-//! Text as exporters write it: in any encoding, with any line ends and in any locale.
+//! Text as exporters write it: with any line ends and in any locale.
 
 use crate::error::{Fault, damaged};
 
-/// Drops a byte-order mark and narrows UTF-16. Only ASCII matters to the formats, so the rest becomes `?`.
-pub fn decode(mut bytes: Vec<u8>) -> Vec<u8> {
-    let (skip, low) = match bytes[..] {
-        [0xef, 0xbb, 0xbf, ..] => {
-            bytes.drain(..3);
-            return bytes;
-        }
-        [0xff, 0xfe, ..] => (2, 0),
-        [0xfe, 0xff, ..] => (2, 1),
-        [1..=255, 0, 1..=255, 0, 1..=255, 0, ..] => (0, 0),
-        [0, 1..=255, 0, 1..=255, 0, 1..=255, ..] => (0, 1),
-        _ => return bytes,
-    };
-    bytes[skip..]
-        .chunks_exact(2)
-        .map(|unit| if unit[1 - low] == 0 { unit[low] } else { b'?' })
-        .collect()
+/// Turns text that has a byte-order mark into UTF-8. Anything else stays as it is, since it may hold binary data.
+pub fn decode(bytes: Vec<u8>) -> Vec<u8> {
+    match encoding_rs::Encoding::for_bom(&bytes) {
+        Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into_bytes(),
+        None => bytes,
+    }
 }
 
 /// Old exporters pad the end with NUL or Ctrl-Z, so such padding is allowed.

@@ -11,11 +11,15 @@ use super::cells::{CellReader, Cells, POLYGON, POLYLINE, STRIP, is_radius};
 use super::scalars::{self, Encoding, Scalar};
 use super::text::{self, Cursor};
 use super::xml::{self, child};
-use crate::error::{Fault, MAX_INFLATION, MAX_TRIANGLES, cut_short, damaged};
+use crate::error::{Fault, MAX_INFLATION, MAX_TRIANGLES, cut_short, damaged, with_room};
 use crate::source::SourceMesh;
 
 /// Room for three 64-bit indices for each triangle.
 const MAX_ARRAY_BYTES: usize = MAX_TRIANGLES as usize * 24;
+
+const MAX_NAME_LETTERS: usize = 64;
+/// A cell of a higher order has up to this many nodes. A strip or a line may pass each point a few times.
+const MAX_CELL_NODES: usize = 64;
 
 struct ArrayLayout<'a> {
     byte_order: Encoding,
@@ -46,7 +50,10 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
 
     let mut reader = CellReader::default();
     if let Some(space) = child(data, "FieldData").and_then(|fields| named(fields, "SPACE")) {
-        let name = layout.values(space)?.into_iter().map(|code| code as u8);
+        let name = layout
+            .values(space, MAX_NAME_LETTERS)?
+            .into_iter()
+            .map(|code| code as u8);
         reader
             .builder
             .read_tags(&b"SPACE=".iter().copied().chain(name).collect::<Vec<_>>());
@@ -59,7 +66,8 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
         let Some(array) = child(piece, "Points").and_then(|points| child(points, "DataArray")) else {
             continue;
         };
-        let points = scalars::points(&layout.values(array)?);
+        let point_count = count("NumberOfPoints")?;
+        let points = scalars::points(&layout.values(array, point_count.saturating_mul(3))?);
         let has_faces = count("NumberOfPolys")? + count("NumberOfStrips")? > 0;
         let arrays = child(piece, "PointData")
             .into_iter()
@@ -67,7 +75,7 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
         let radii = arrays
             .filter(|_| !has_faces)
             .find(|array| array.attribute("Name").is_some_and(|name| is_radius(name.as_bytes())));
-        reader.radii = radii.map(|array| layout.values(array)).transpose()?;
+        reader.radii = radii.map(|array| layout.values(array, point_count)).transpose()?;
         for (section, kind) in [
             ("Polys", Some(POLYGON)),
             ("Strips", Some(STRIP)),
@@ -78,20 +86,22 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
             if stated == 0 || has_faces && kind == Some(POLYLINE) {
                 continue;
             }
-            let values = |name: &str| {
+            let values = |name: &str, needed: usize| {
                 let array = child(piece, section).and_then(|cells| named(cells, name));
-                layout.values(array.ok_or_else(|| damaged(format!("its {section} have no {name}")))?)
+                layout.values(array.ok_or_else(|| damaged(format!("its {section} have no {name}")))?, needed)
             };
-            let cells = Cells {
-                offsets: [vec![0.0], values("offsets")?].concat(),
-                connectivity: values("connectivity")?,
-            };
+            let offsets = [vec![0.0], values("offsets", stated)?].concat();
+            let most = stated
+                .saturating_mul(MAX_CELL_NODES)
+                .saturating_add(points.len().saturating_mul(MAX_CELL_NODES));
+            let connectivity = values("connectivity", (offsets[offsets.len() - 1] as usize).min(most))?;
+            let cells = Cells { offsets, connectivity };
             if cells.offsets.len() - 1 != stated {
                 return Err(damaged(format!("it announces {stated} cells and holds {}", cells.offsets.len() - 1)));
             }
             match kind {
                 Some(kind) => reader.add_all_as(&cells, &points, kind, progress)?,
-                None => reader.add(&cells, &points, &values("types")?, progress)?,
+                None => reader.add(&cells, &points, &values("types", stated)?, progress)?,
             }
         }
     }
@@ -142,25 +152,30 @@ impl Stream<'_> {
 }
 
 impl ArrayLayout<'_> {
-    fn values(&self, array: Node) -> Result<Vec<f64>, Fault> {
+    /// A compressed array is refused if it would unpack to more than the `needed` values.
+    fn values(&self, array: Node, needed: usize) -> Result<Vec<f64>, Fault> {
         let scalar = Scalar::named(array.attribute("type").unwrap_or_default().as_bytes())?;
+        let max_bytes = needed.saturating_mul(scalar.size()).min(MAX_ARRAY_BYTES);
         let inline = array.children().filter(Node::is_text).filter_map(|node| node.text());
         let inline = inline.flat_map(|content| text::words(content.as_bytes()));
         let bytes = match array.attribute("format") {
-            Some("binary") => self.bytes(&inline.collect::<Vec<_>>().concat(), false)?,
+            Some("binary") => self.bytes(&inline.collect::<Vec<_>>().concat(), false, max_bytes)?,
             Some("appended") => {
                 let offset = text::count(array.attribute("offset").unwrap_or_default().as_bytes())?;
-                self.bytes(self.appended.get(offset..).unwrap_or_default(), self.is_appended_raw)?
+                self.bytes(self.appended.get(offset..).unwrap_or_default(), self.is_appended_raw, max_bytes)?
             }
             _ => return inline.map(text::number).collect(),
         };
-        Ok(bytes
-            .chunks_exact(scalar.size())
-            .map(|value| scalar.decode(value, self.byte_order))
-            .collect())
+        let mut values = with_room(bytes.len() / scalar.size())?;
+        values.extend(
+            bytes
+                .chunks_exact(scalar.size())
+                .map(|value| scalar.decode(value, self.byte_order)),
+        );
+        Ok(values)
     }
 
-    fn bytes(&self, data: &[u8], is_raw: bool) -> Result<Vec<u8>, Fault> {
+    fn bytes(&self, data: &[u8], is_raw: bool, max_bytes: usize) -> Result<Vec<u8>, Fault> {
         let mut stream = Stream { rest: Cursor(data), is_raw, decoded: Vec::new() };
         let mut size =
             || Ok::<_, Fault>(self.header.decode(&stream.take(self.header.size())?, self.byte_order) as usize);
@@ -174,11 +189,11 @@ impl ArrayLayout<'_> {
         let total = blocks
             .saturating_sub(1)
             .saturating_mul(block_size)
-            .saturating_add(last_size);
-        if total > MAX_ARRAY_BYTES {
-            return Err(size_mismatch());
+            .saturating_add(if last_size > 0 { last_size } else { block_size * blocks.min(1) });
+        if total > max_bytes {
+            return Err(damaged("a compressed array is larger than its header's counts need"));
         }
-        let mut bytes = Vec::new();
+        let mut bytes = with_room(total)?;
         for (block, packed_size) in packed_sizes.into_iter().enumerate() {
             let packed = stream.take(packed_size)?;
             let expected = if block + 1 == blocks && last_size > 0 { last_size } else { block_size };

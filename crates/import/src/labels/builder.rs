@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use coraxis_geometry::progress::Progress;
 
-use super::map::{LabelMap, LabelSegment, MAX_LABELS};
+use super::map::{LabelMap, LabelSegment};
 use super::runs::{RunLookup, ValueRuns};
 use super::values::{self, MAX_CHANGING_SHARE};
-use crate::error::{Fault, MAX_TRIANGLES, MAX_VOXELS, damaged};
+use crate::error::{Fault, MAX_LABELS, MAX_TRIANGLES, MAX_VOXELS, damaged};
 use crate::grid::VoxelGrid;
 use crate::notice::Notice;
 
@@ -100,6 +100,10 @@ impl LabelMapBuilder {
             let label = if is_taken { spare_label } else { value };
             segments.push(LabelSegment { label, name: name.map(|named| named.name.clone()), runs });
         }
+        segments.retain(|segment| !segment.is_background());
+        if segments.is_empty() {
+            return Err(Fault::NoLabels);
+        }
         segments.sort_by_key(|segment| segment.label);
         self.notices.dedup();
         Ok(LabelMap {
@@ -108,6 +112,7 @@ impl LabelMapBuilder {
             lps_from_index: self.grid.lps_from_index,
             segments,
             notices: self.notices,
+            source_scan: None,
         })
     }
 

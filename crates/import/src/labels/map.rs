@@ -5,13 +5,12 @@ use std::ops::Range;
 use coraxis_geometry::{voxel_index, voxel_number};
 use glam::{DAffine3, DVec3, IVec3};
 
-use crate::error::{Fault, MAX_TRIANGLES, damaged};
+use crate::error::{Fault, MAX_LABELS, MAX_TRIANGLES, damaged};
 use crate::grid::VoxelGrid;
+use crate::identity::ScanIdentity;
 use crate::names::{Meaning, Name};
 use crate::notice::Notice;
 
-/// More than any atlas of the body has: a volume with more values is an image.
-pub(super) const MAX_LABELS: usize = 300;
 /// The limit on the mean chord of an artery's label. A row of voxels crosses a coronary in about its diameter.
 const MAX_ARTERY_CHORD_MM: f64 = 5.5;
 /// Both trees hold about 5 mL. A thin label with more than this is a sheet.
@@ -25,6 +24,8 @@ pub struct LabelMap {
     /// By ascending label.
     pub segments: Vec<LabelSegment>,
     pub notices: Vec<Notice>,
+    /// What a DICOM segmentation says that it was made on.
+    pub source_scan: Option<ScanIdentity>,
 }
 
 #[derive(Debug)]
@@ -49,6 +50,12 @@ impl LabelSegment {
         self.runs.iter().map(Range::len).sum()
     }
 
+    pub(super) fn is_background(&self) -> bool {
+        self.name
+            .as_ref()
+            .is_some_and(|name| name.trim().eq_ignore_ascii_case("background"))
+    }
+
     pub fn meaning(&self) -> Option<Meaning> {
         Name::of_label(self.name.as_deref()?).meaning
     }
@@ -69,7 +76,7 @@ impl LabelMap {
         mut segments: Vec<LabelSegment>,
         notices: Vec<Notice>,
     ) -> Result<Self, Fault> {
-        segments.retain(|segment| !segment.runs.is_empty());
+        segments.retain(|segment| !segment.runs.is_empty() && !segment.is_background());
         segments.sort_by_key(|segment| segment.label);
         let run_count: usize = segments.iter().map(|segment| segment.runs.len()).sum();
         if segments.is_empty() {
@@ -87,7 +94,14 @@ impl LabelMap {
                 is_joined
             });
         }
-        Ok(Self { format, size, lps_from_index, segments, notices })
+        Ok(Self {
+            format,
+            size,
+            lps_from_index,
+            segments,
+            notices,
+            source_scan: None,
+        })
     }
 
     pub fn voxel_mm3(&self) -> f64 {
@@ -150,6 +164,7 @@ impl LabelMap {
             runs: segment.runs.iter().filter_map(coarse_run).collect(),
         };
         Self {
+            source_scan: None,
             format: self.format,
             size,
             lps_from_index: self.lps_from_index * DAffine3::from_scale(stride.as_dvec3()),

@@ -16,4 +16,5 @@ mod wall_choice;
 pub use builder::{LabelMapBuilder, SegmentName};
 pub use choice::LabelGuess;
 pub use map::{LabelMap, LabelSegment};
+pub(crate) use union::resampled;
 pub use wall_choice::wall_from_all_labels;

@@ -34,6 +34,10 @@ impl LabelMap {
         }
         Self::of_segments(finest.format, grid, (1..).zip(indices.iter().zip(masks)).map(segment).collect(), notices)
             .ok()
+            .map(|map| Self {
+                source_scan: masks.iter().find_map(|(map, _)| map.source_scan.clone()),
+                ..map
+            })
     }
 
     /// The share of the smaller segment that the larger one has too.
@@ -49,7 +53,7 @@ impl LabelMap {
 }
 
 /// The indices, on another lattice, of the voxels whose centres lie in a map's first segment.
-fn resampled(map: &LabelMap, index_from_lps: DAffine3) -> Vec<IVec3> {
+pub(crate) fn resampled(map: &LabelMap, index_from_lps: DAffine3) -> Vec<IVec3> {
     let target_from_own = index_from_lps * map.lps_from_index;
     let own_from_target = target_from_own.inverse();
     let reach = (target_from_own.matrix3.abs() * DVec3::splat(0.5)).min(DVec3::splat(8.0));

@@ -72,6 +72,9 @@ notice_kinds! {
     TwoOrientations = "two-orientations", Routine, "The header gives two orientations";
     SformIgnored = "sform-ignored", Serious, "The header's sform was ignored";
     TwoVoxelSizes = "two-voxel-sizes", Serious, "The header gives two sizes for a voxel";
+    OutlinesSkipped = "outlines-skipped", Routine, "Some outlines of a structure set were left out";
+    SpacingCorrected = "spacing-corrected", Serious, "A segmentation's stated slice spacing was not used";
+    SegmentationPhases = "segmentation-phases", Serious, "The segmentation holds several phases of the heartbeat";
     OutlinesSparse = "outlines-sparse", Routine, "Some structures are outlined on fewer planes than others";
 
     // The scan
@@ -83,6 +86,9 @@ notice_kinds! {
     SlabsJoined = "slabs-joined", Routine, "Overlapping slabs were joined";
     PhasesMixed = "phases-mixed", Serious, "The scan may mix phases of the heartbeat";
     ImagesUnreadable = "images-unreadable", Serious, "Some DICOM images could not be read";
+    OtherPatient = "other-patient", Serious, "The scan and the segmentation are of different patients";
+    OtherSeries = "other-series", Serious, "The segmentation was not made on this scan";
+    ScanDamaged = "scan-damaged", Serious, "The study's scan is damaged, and was left out";
     SeveralPatients = "several-patients", Serious, "The DICOM files are of several patients";
     LossyImage = "lossy-image", Routine, "The scan was compressed with loss";
     NotHounsfield = "not-hounsfield", Routine, "The scan is not in Hounsfield units";
@@ -193,6 +199,7 @@ notice_kinds! {
     EditNotApplied = "edit-not-applied", Serious, "An edit was not applied";
 
     // Studies and reports
+    NamesAnotherVessel = "names-another-vessel", Serious, "A repeated correction now names another vessel, and was not made";
     FiguresChanged = "figures-changed", Serious, "The figures differ from those that were saved";
     OlderNames = "older-names", Routine, "The branches keep the names that they were saved with";
     NoGraphics = "no-graphics", Routine, "The report has no 3D views";

@@ -10,6 +10,7 @@ use super::record::{Scan, ScanFacts, ScanOrigin};
 use super::series::ScanSeries;
 use crate::dicom::{DicomListing, DicomVolumes, is_dicom};
 use crate::error::{Fault, ImportError};
+use crate::identity::ScanIdentity;
 use crate::notice::{Notice, NoticeKind};
 use crate::{files, formats};
 
@@ -81,11 +82,17 @@ impl ScanCatalogue {
         self.series.iter().map(ScanSeries::title).collect()
     }
 
-    /// Reads the series with this number, counted from 0, or else the one that best suits these points in the arteries'
-    /// lumen.
-    pub fn read(&self, wanted: Option<usize>, lumen: &[DVec3], progress: &Progress) -> Result<Scan, ImportError> {
+    /// Reads the series with this number, counted from 0, or else the one that the segmentations refer to, or that best suits these points
+    /// in the arteries' lumen.
+    pub fn read(
+        &self,
+        wanted: Option<usize>,
+        lumen: &[DVec3],
+        segmented: &[&ScanIdentity],
+        progress: &Progress,
+    ) -> Result<Scan, ImportError> {
         let in_first = |fault: Fault| fault.in_file(self.paths[0].display());
-        let chosen = wanted.unwrap_or_else(|| choice::best(&self.series, lumen, progress));
+        let chosen = wanted.unwrap_or_else(|| choice::best(&self.series, lumen, segmented, progress));
         let missing = || in_first(Fault::WhichSeries { wanted: chosen + 1, available: self.series.len() });
         let series = self.series.get(chosen).ok_or_else(missing)?;
         let image = progress.stage("reading the scan", || series.read(progress))?;
@@ -93,7 +100,12 @@ impl ScanCatalogue {
 
         let is_hounsfield = series.is_hounsfield(&image);
         let mut notices = [self.notices.clone(), series.notices()].concat();
-        notices.extend(choice::notice(&self.series, chosen, wanted.is_some()));
+        notices.extend(choice::notice(&self.series, chosen, segmented, wanted.is_some()));
+        notices.extend(
+            series
+                .identity()
+                .and_then(|own| segmented.iter().find_map(|source| source.mismatch(own))),
+        );
         notices.extend((!is_hounsfield).then(|| {
             Notice::new(NoticeKind::NotHounsfield, "Its values are not Hounsfield units, so no attenuation is given.")
         }));
@@ -108,6 +120,7 @@ impl ScanCatalogue {
             paths: self.paths.clone(),
             titles: self.titles(),
             series: chosen,
+            identity: series.identity().cloned(),
         };
         Ok(Scan { image, facts, origin: Some(origin) })
     }

@@ -7,7 +7,9 @@ use glam::DVec3;
 use rayon::prelude::*;
 
 use super::series::ScanSeries;
+use crate::dicom::USUAL_PHASE_PERCENT;
 use crate::grid::VoxelGrid;
+use crate::identity::ScanIdentity;
 use crate::notice::{Notice, NoticeKind};
 
 /// Blood with contrast is brighter than this, and muscle is not.
@@ -18,14 +20,13 @@ const ENHANCED_SHARE: f64 = 0.6;
 const BRIGHTNESS_STEP: f64 = 0.1;
 /// Voxel volumes that differ by less than this factor rank equally.
 const FINENESS_STEP: f64 = 1.3;
-/// The arteries move least at this point of the heartbeat, so it is the usual one to segment.
-const USUAL_PHASE_PERCENT: f64 = 75.0;
 /// A shorter stack cannot show a heart. A bolus-tracking series is far shorter.
 const MIN_SPAN_MM: f64 = 40.0;
 
 /// How well a series suits the model. Fields are compared in order, and greater is better.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct SeriesRank {
+    closeness: Option<[bool; 5]>,
     spans_a_heart: bool,
     is_ct: bool,
     is_enhanced: bool,
@@ -37,8 +38,16 @@ struct SeriesRank {
     place: Reverse<usize>,
 }
 
+/// How closely any of the segmentations points at a series.
+fn closeness(series: &ScanSeries, segmented: &[&ScanIdentity]) -> Option<[bool; 5]> {
+    segmented
+        .iter()
+        .map(|source| source.closeness(series.identity().unwrap_or(&ScanIdentity::default())))
+        .max()
+}
+
 /// The index of the best series. `lumen` has points on the centrelines of the model's arteries, if there are any.
-pub fn best(all: &[ScanSeries], lumen: &[DVec3], progress: &Progress) -> usize {
+pub fn best(all: &[ScanSeries], lumen: &[DVec3], segmented: &[&ScanIdentity], progress: &Progress) -> usize {
     if all.len() == 1 {
         return 0;
     }
@@ -56,6 +65,7 @@ pub fn best(all: &[ScanSeries], lumen: &[DVec3], progress: &Progress) -> usize {
         let traits = if let ScanSeries::Dicom(stack) = series { Some(&stack.traits) } else { None };
         let phase_percent = series.phase_percent().unwrap_or(USUAL_PHASE_PERCENT);
         SeriesRank {
+            closeness: closeness(series, segmented),
             spans_a_heart: f64::from(grid.size.z) * grid.spacing_mm().z >= MIN_SPAN_MM,
             is_ct: traits.is_none_or(|traits| traits.is_ct),
             // A volume that is not DICOM is not probed, since that would mean reading all of its file.
@@ -97,7 +107,7 @@ fn middle_of(grid: VoxelGrid) -> Vec<DVec3> {
 
 /// Says which series was taken. The notice is serious where another covers the same region, as phases of a heartbeat
 /// do.
-pub fn notice(all: &[ScanSeries], chosen: usize, is_users_choice: bool) -> Option<Notice> {
+pub fn notice(all: &[ScanSeries], chosen: usize, segmented: &[&ScanIdentity], is_users_choice: bool) -> Option<Notice> {
     let is_twin = |series: &&ScanSeries| {
         let (own, other) = (all[chosen].grid(), series.grid());
         let middle = own.lps_from_index.transform_point3(own.size.as_dvec3() / 2.0);
@@ -113,10 +123,16 @@ pub fn notice(all: &[ScanSeries], chosen: usize, is_users_choice: bool) -> Optio
             && coraxis_geometry::voxel_number(other.size, middle_in_other).is_some()
     };
     let (count, twins) = (all.len(), all.iter().filter(is_twin).count());
+    let own = closeness(&all[chosen], segmented);
+    let is_referenced = own.is_some_and(|[_, _, series, phase, images]| series || phase || images)
+        && all.iter().filter(|series| closeness(series, segmented) >= own).count() == 1;
     let taken = format!("series {} of {count} ({})", chosen + 1, all[chosen].summary());
     Some(match () {
         _ if count == 1 => return None,
         _ if is_users_choice => Notice::new(NoticeKind::SeriesChosen, format!("Took {taken}, as you chose.")),
+        _ if is_referenced => {
+            Notice::new(NoticeKind::SeriesChosen, format!("Took {taken}, to which the segmentation refers."))
+        }
         _ if twins > 1 => {
             let message = format!(
                 "Took {taken}. {twins} series cover the same ground, as phases of the heartbeat do; check that this is the \

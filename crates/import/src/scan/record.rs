@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use glam::{DVec3, IVec3};
 use serde::{Deserialize, Serialize};
 
+use crate::identity::ScanIdentity;
 use crate::image::Image;
 use crate::notice::Notice;
 
@@ -48,4 +49,6 @@ pub struct ScanOrigin {
     pub titles: Vec<String>,
     /// Which of them this is, counted from 0.
     pub series: usize,
+    /// For comparing it with a segmentation that is added later.
+    pub identity: Option<ScanIdentity>,
 }

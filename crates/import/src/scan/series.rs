@@ -10,6 +10,7 @@ use crate::error::{Fault, ImportError};
 use crate::formats;
 use crate::formats::StoredVolume;
 use crate::grid::VoxelGrid;
+use crate::identity::ScanIdentity;
 use crate::image::Image;
 use crate::notice::Notice;
 
@@ -71,9 +72,16 @@ impl ScanSeries {
         }
     }
 
+    pub fn identity(&self) -> Option<&ScanIdentity> {
+        match self {
+            Self::Dicom(stack) => Some(&stack.traits.identity),
+            Self::File(_) => None,
+        }
+    }
+
     pub fn phase_percent(&self) -> Option<f64> {
         match self {
-            Self::Dicom(stack) => stack.traits.phase_percent,
+            Self::Dicom(stack) => stack.traits.identity.phase_percent,
             Self::File(_) => None,
         }
     }

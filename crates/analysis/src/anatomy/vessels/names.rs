@@ -104,6 +104,11 @@ impl Names {
         self.is_labelled[branch]
     }
 
+    /// Whether two vessels lay claim to a name, so that one of them got a number.
+    pub fn is_shared(&self, name: &str) -> bool {
+        self.texts.iter().any(|text| *text == format!("{name} (2)")) && self.texts.iter().any(|text| text == name)
+    }
+
     /// The branch with this name. Case is ignored if no name matches exactly.
     pub fn find(&self, typed: &str) -> Option<BranchId> {
         self.texts

@@ -48,6 +48,8 @@ pub struct SavedStudy {
     pub view: serde_json::Value,
     /// The main figures at the time of saving, by name.
     pub figures: BTreeMap<String, f64>,
+    /// Whether the file has a scan that could not be read.
+    pub has_damaged_scan: bool,
     /// The scan to store. Set only for writing; after reading, the scan is in `study`.
     pub(crate) scan: Option<Arc<dyn StorableScan>>,
 }
@@ -123,6 +125,7 @@ impl SavedStudy {
             study,
             view: serde_json::Value::Null,
             figures: BTreeMap::new(),
+            has_damaged_scan: false,
             scan: None,
         }
     }
@@ -406,9 +409,11 @@ where
         figures,
         ..
     } = manifest;
+    // The meshes and the edits have a checksum of their own, so they are whole whatever follows them.
     let scan = scan
         .map(|entry| read_scan(entry, stream.into_inner())?.unpacked())
-        .transpose()?;
+        .transpose();
+    let (has_damaged_scan, scan) = (scan.is_err(), scan.unwrap_or_default());
     require((0.0..=6.0).contains(&settings.flow_exponent), "its flow exponent is out of range")?;
     require(
         ventricle_mass_g.is_none_or(|mass_g| Study::VENTRICLE_MASS_G.contains(&mass_g)),
@@ -443,6 +448,7 @@ where
         },
         view,
         figures,
+        has_damaged_scan,
         scan: None,
     })
 }

@@ -40,7 +40,11 @@ fn mutated_files_are_refused_or_give_a_valid_volume() {
         });
         assert!((1..rounds).contains(&outcomes.filter(|&is_read| is_read).count()), "all fared alike");
     };
-    for syntax in [uids::IMPLICIT_VR_LITTLE_ENDIAN, uids::EXPLICIT_VR_LITTLE_ENDIAN] {
+    for syntax in [
+        uids::IMPLICIT_VR_LITTLE_ENDIAN,
+        uids::EXPLICIT_VR_LITTLE_ENDIAN,
+        uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN,
+    ] {
         try_mutants(enhanced(axial()).bytes(syntax), &|path| {
             let scan = read_scan(path, None, &[]);
             scan.inspect(|scan| assert!(scan.image.sampled_values().iter().all(|value| value.is_finite())))

@@ -2,9 +2,11 @@
 
 mod codecs;
 mod damage;
+mod headers;
 mod phases;
 mod segmentations;
 mod series;
+mod structure_sets;
 
 use std::path::Path;
 
@@ -35,7 +37,7 @@ fn ramp_hu(point: DVec3) -> f64 {
 
 fn read_scan(path: &Path, series: Option<usize>, lumen: &[DVec3]) -> Result<Scan, ImportError> {
     let progress = Progress::default();
-    ScanCatalogue::of(&[path.into()], &progress)?.read(series, lumen, &progress)
+    ScanCatalogue::of(&[path.into()], &progress)?.read(series, lumen, &[], &progress)
 }
 
 fn scan_of(files: impl IntoIterator<Item = Item>) -> Result<Scan, ImportError> {

@@ -74,3 +74,31 @@ fn phases_that_cannot_be_told_apart_get_a_serious_notice() {
     let one_lost = by_plane(0..5).chain(slab([5], 0.0, 300.0)).chain(by_plane(6..12));
     assert!(volumes_in(one_lost).1.contains(&"phases-mixed!".into()));
 }
+
+#[test]
+fn the_phase_in_a_siemens_scan_option_is_read() {
+    let at = |percent: u8| {
+        slab(0..12, 0.0, percent.into()).into_iter().map(move |file| {
+            file.text(tags::SCAN_OPTIONS, format!("XOP\\TP{percent}PC0965"))
+                .text(tags::SOP_INSTANCE_UID, "")
+        })
+    };
+    let scan = scan_of([10, 75, 40].into_iter().flat_map(at)).unwrap();
+    assert_eq!(scan.image.value_at(axial().point(3, 3, 3)).map(f64::round), Some(75.0));
+}
+
+#[test]
+fn phases_that_are_numbered_slab_by_slab_are_not_mixed_in_silence() {
+    let files = || {
+        [0..4, 4..8, 8..12]
+            .into_iter()
+            .flat_map(|planes| [100.0, 300.0].map(|hu| slab(planes.clone(), 0.0, hu)))
+            .flatten()
+    };
+    assert_eq!(volumes_in(files()).0, [[100.0], [300.0]]);
+    let one_lost = files()
+        .enumerate()
+        .filter(|&(number, _)| number != 9)
+        .map(|(_, file)| file);
+    assert!(volumes_in(one_lost).1.contains(&"phases-mixed!".into()));
+}

@@ -14,7 +14,7 @@ pub fn read_labels(path: &Path) -> Result<LabelMap, Fault> {
     }
 }
 
-fn labels(file: &Item) -> LabelMap {
+pub fn labels(file: &Item) -> LabelMap {
     with_file(&file.bytes(uids::EXPLICIT_VR_LITTLE_ENDIAN), read_labels).unwrap()
 }
 

@@ -225,5 +225,5 @@ fn reading_can_be_cancelled() {
     let (folder, progress) = (tempfile::tempdir().unwrap(), Progress::default());
     let catalogue = ScanCatalogue::of(&[save_all(folder.path(), axial().slices(1, ramp_hu))], &progress).unwrap();
     progress.cancel();
-    assert!(matches!(catalogue.read(None, &[], &progress).unwrap_err().fault, Fault::Cancelled(_)));
+    assert!(matches!(catalogue.read(None, &[], &[], &progress).unwrap_err().fault, Fault::Cancelled(_)));
 }

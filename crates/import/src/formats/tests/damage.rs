@@ -80,3 +80,17 @@ fn mutated_files_are_refused_or_give_a_valid_mesh() {
         }
     }
 }
+
+#[test]
+fn a_compressed_array_is_not_unpacked_beyond_what_its_header_needs() {
+    let size = 1 << 24;
+    let encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    let block = packed(encoder, &vec![0; size as usize], |encoder| encoder.finish());
+    let markup = r#"<VTKFile type="UnstructuredGrid" compressor="vtkZLibDataCompressor"><UnstructuredGrid><Piece NumberOfPoints="4">
+        <Points><DataArray type="UInt8" format="appended" offset="0"/></Points></Piece></UnstructuredGrid><AppendedData encoding="raw">_"#;
+    let sizes = [1, size, 0, block.len() as u32].map(u32::to_le_bytes);
+    let refusal = read_bytes(&[markup.as_bytes(), sizes.as_flattened(), &block].concat())
+        .err()
+        .unwrap();
+    assert!(refusal.to_string().contains("larger than its header's counts need"), "{refusal}");
+}

@@ -110,7 +110,10 @@ pub fn surface_files() -> Vec<(Vec<u8>, f64)> {
         format!("\u{feff} {}", text.to_uppercase().replace('\n', "\r\n")).into_bytes(),
         text.replace('\n', "\r").replace('.', ",").into_bytes(),
         (text.replace('\n', " ") + "\0\0").into_bytes(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{text}")
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         format!("\u{feff}{text}")
             .encode_utf16()
             .flat_map(u16::to_be_bytes)

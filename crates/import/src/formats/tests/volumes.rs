@@ -256,3 +256,28 @@ fn a_nifti_header_with_no_orientation_or_an_impossible_unit_is_serious() {
     assert_eq!(codes_with(QFORM_CODE, 0), "no-orientation!");
     assert_eq!(codes_with(UNITS, METRES), "unit-ignored!");
 }
+
+#[test]
+fn the_4d_nrrd_of_itk_gives_each_phase_in_lps() {
+    let header = "NRRD0004\ntype: uchar\ndimension: 4\nspace dimension: 4\nsizes: 2 2 2 2\n\
+                  space directions: (2,0,0,0) (0,3,0,0) (0,0,4,0) (0,0,0,1)\nkinds: domain domain domain domain\n\
+                  encoding: raw\nspace origin: (10,20,30,0)\n\n";
+    let (file, bytes) = (tempfile::NamedTempFile::new().unwrap(), [header.as_bytes(), &[7; 8], &[9; 8]].concat());
+    let value = |phase: u64| {
+        image_in(&file, &bytes, phase)
+            .unwrap()
+            .value_at(DVec3::new(11.5, 22.5, 33.5))
+            .map(f64::round)
+    };
+    assert_eq!([0, 1].map(value), [Some(7.0), Some(9.0)]);
+}
+
+#[test]
+fn too_many_labels_are_refused_with_their_limit() {
+    let header = "NRRD0004\ntype: ushort\nspace: lps\nsizes: 8 8 301\nspacings: 1 1 1\nencoding: raw\n\n";
+    let voxels = (1..=301u16).flat_map(|label| label.to_le_bytes().repeat(64));
+    let refusal = read_bytes(&header.bytes().chain(voxels).collect::<Vec<u8>>())
+        .err()
+        .unwrap();
+    assert!(refusal.to_string().contains("300 labels"), "{refusal}");
+}
