@@ -57,10 +57,16 @@ impl Graphics {
         }
     }
 
-    /// wgpu reports a lost device only while it is polled or used.
+    /// wgpu reports a destroyed device only once its queue is empty, but refuses new buffers at once.
     pub fn check_lost(&self) -> bool {
-        _ = self.state.device.poll(wgpu::PollType::Poll);
-        self.is_lost.load(Ordering::Relaxed)
+        let probe = self.state.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("probe"),
+            size: wgpu::MAP_ALIGNMENT,
+            usage: wgpu::BufferUsages::COPY_SRC,
+            mapped_at_creation: true,
+        });
+        let is_refused = probe.slice(..).get_mapped_range_mut().is_err();
+        self.is_lost.fetch_or(is_refused, Ordering::Relaxed) || is_refused
     }
 
     pub fn adapter_name(&self) -> String {

@@ -109,7 +109,7 @@ impl App {
 /// from wherever wgpu first notices, and never reaches `on_exit`.
 impl Drop for App {
     fn drop(&mut self) {
-        if self.graphics.is_lost.load(std::sync::atomic::Ordering::Relaxed) {
+        if self.graphics.check_lost() {
             self.workspace.close();
         }
     }

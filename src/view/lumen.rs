@@ -8,6 +8,7 @@ use coraxis_export::presentation::legend::{Exclusion, Pattern};
 use coraxis_geometry::ids::{Id, IdVec};
 use coraxis_geometry::nearest_sites;
 use glam::DVec3;
+use rustc_hash::FxHashSet;
 
 use super::surface::{opaque, smoothed_normals, surface};
 use crate::render::{Geometry, Vertex};
@@ -68,7 +69,15 @@ fn set_tube_attributes(tree: &Tree, vertices: Vec<&mut Vertex>) {
 }
 
 fn reasons(analysis: &Analysis, points: &[DVec3]) -> Vec<Exclusion> {
-    let missing = analysis.topology.anchor_index.excluded_from(analysis.tree());
+    let mut missing = analysis.topology.anchor_index.excluded_from(analysis.tree());
+    // A stub that was dropped beside a vein is no vessel that the user removed.
+    let stubs: FxHashSet<_> = analysis
+        .topology
+        .replaced_joints
+        .iter()
+        .map(|joint| joint.dropped)
+        .collect();
+    missing.retain(|missing| !stubs.contains(&missing.joint));
     let sites: Vec<DVec3> = missing.iter().map(|missing| missing.position).collect();
     let kind = |missing: &ExcludedNode| analysis.topology.non_artery_at(missing.joint).map(|part| part.kind);
     let kinds: Vec<Option<NonArteryKind>> = missing.iter().map(kind).collect();

@@ -32,7 +32,7 @@ fn a_command_that_is_run_again_on_its_study_changes_nothing() {
     for (options, is_told) in [
         (&["--obstruct", "LAD:11", "--rename", "R-PDA=Pia", "--stent", "LAD:3-20"][..], false),
         (&["--remove", "OM1:1"], true),
-        (&["--continue", "D2"], true),
+        (&["--continue", "D2"], false),
     ] {
         let (first, again) = (run(options), run(options));
         assert!(

@@ -177,7 +177,7 @@ fn a_study_with_every_kind_of_edit_opens_to_the_same_figures_in_each_version() {
 }
 
 #[test]
-fn version_6_has_its_scan_its_drawing_and_its_verdict_and_is_refused_without_its_voxels() {
+fn version_6_has_its_scan_its_drawing_and_its_verdict_and_loses_only_the_scan_if_cut_short() {
     let bytes = include_bytes!("../fixtures/scan-v6.coraxis");
     let case = open(bytes).case;
     let (tree, scan) = (case.analysis.tree(), case.analysis.scan().unwrap());
@@ -186,7 +186,14 @@ fn version_6_has_its_scan_its_drawing_and_its_verdict_and_is_refused_without_its
     assert!(tree.nodes.iter().all(|node| is_right(node.position)) && case.unapplied.is_empty());
     assert!(tree.nodes[tree.branches[branch(&case, "D2")].nodes.last()].is_drawn());
     assert_eq!(case.analysis.findings.dismissed_stenoses.len(), 1);
-    assert!(read(&bytes[..bytes.len() - 3]).is_err());
+    let cut_short = open(&bytes[..bytes.len() - 3]).case;
+    assert!(cut_short.study.scan.is_none() && cut_short.study.edits == case.study.edits);
+    assert!(
+        cut_short
+            .notices
+            .iter()
+            .any(|notice| notice.kind.code() == "scan-damaged")
+    );
 }
 
 #[test]

@@ -91,7 +91,11 @@ fn calipers_measure_at_any_zoom_stay_with_their_plane_and_are_saved() {
 
     let [from, to] = ends(&window);
     drag(&mut window, to, from.lerp(to, 0.5));
-    assert!((calipers(&window)[0].length_mm() - first.length_mm() / 2.0).abs() < 0.05);
+    assert!(
+        (calipers(&window)[0].length_mm() - first.length_mm() / 2.0).abs() < 0.05,
+        "{:?} from {from} to {to}",
+        calipers(&window)
+    );
     window.key_press_modifiers(Modifiers::COMMAND, Key::Z);
     settle(&mut window);
     assert_eq!(calipers(&window)[0], first);

@@ -124,10 +124,14 @@ fn a_failed_autosave_is_tried_again() {
 
 #[test]
 fn an_added_extension_replaces_no_file_unasked() {
-    for (purpose, name) in [(FilePurpose::Save, "b.coraxis"), (FilePurpose::Report, "b.pdf")] {
+    let study = &include_bytes!("../../../tests/fixtures/stents-v6.coraxis")[..];
+    for (purpose, name, earlier) in [
+        (FilePurpose::Save, "b.coraxis", study),
+        (FilePurpose::Report, "b.pdf", b"%PDF-1.7"),
+    ] {
         let mut bench = Bench::new();
-        std::fs::write(bench.path(name), "earlier work").unwrap();
-        let is_replaced = |bench: &Bench| std::fs::read(bench.path(name)).unwrap() != b"earlier work";
+        std::fs::write(bench.path(name), earlier).unwrap();
+        let is_replaced = |bench: &Bench| std::fs::read(bench.path(name)).unwrap() != earlier;
         for reply in [Reply::Dismiss, Reply::Yes] {
             bench.choose(purpose, "b");
             bench.finish_jobs();

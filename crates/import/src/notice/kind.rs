@@ -72,7 +72,7 @@ notice_kinds! {
     TwoOrientations = "two-orientations", Routine, "The header gives two orientations";
     SformIgnored = "sform-ignored", Serious, "The header's sform was ignored";
     TwoVoxelSizes = "two-voxel-sizes", Serious, "The header gives two sizes for a voxel";
-    OutlinesSkipped = "outlines-skipped", Routine, "Some outlines of a structure set were left out";
+    OutlinesSkipped = "outlines-skipped", Varies, "Some outlines of a structure set were left out";
     SpacingCorrected = "spacing-corrected", Serious, "A segmentation's stated slice spacing was not used";
     SegmentationPhases = "segmentation-phases", Serious, "The segmentation holds several phases of the heartbeat";
     OutlinesSparse = "outlines-sparse", Routine, "Some structures are outlined on fewer planes than others";

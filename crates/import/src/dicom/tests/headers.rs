@@ -170,7 +170,7 @@ fn a_series_with_two_spacings_lacks_no_slices() {
 fn a_deflated_file_keeps_only_the_pixels_that_its_header_needs() {
     use super::super::file::{DicomFile, Storage};
     let padded = phased(&[(None, 20)]).with(tags::PIXEL_DATA, VR::OB, vec![0u8; 1 << 24]);
-    let file = padded.bytes(uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN);
+    let file = super::series::deflated(&padded);
     let storage = with_file(&file, |path| DicomFile::open(path, &Progress::default()).unwrap().storage);
     assert!(file.len() < 1 << 18 && matches!(storage, Storage::Inflated(_, bytes) if bytes.len() == 8 * 63));
 }

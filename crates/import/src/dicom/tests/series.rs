@@ -36,14 +36,6 @@ fn every_uncompressed_syntax_and_a_file_without_a_preamble_are_read() {
         let meta_length = u32::from_le_bytes(*bytes[140..].first_chunk().unwrap()) as usize;
         bytes[144 + meta_length..].to_vec()
     };
-    let deflated = |file: &Item| {
-        let bytes = file.bytes(uids::EXPLICIT_VR_LITTLE_ENDIAN);
-        let meta_length = u32::from_le_bytes(*bytes[140..].first_chunk().unwrap()) as usize;
-        let mut packed = [&[0; 128][..], b"DICM\x02\0\x10\0UI\x16\0", b"1.2.840.10008.1.2.1.99"].concat();
-        let mut encoder = flate2::read::DeflateEncoder::new(&bytes[144 + meta_length..], Default::default());
-        std::io::copy(&mut encoder, &mut packed).unwrap();
-        packed
-    };
     let folder = tempfile::tempdir().unwrap();
     for (number, file) in axial().slices(1, ramp_hu).iter().enumerate() {
         let bytes = match number % 4 {
@@ -57,6 +49,15 @@ fn every_uncompressed_syntax_and_a_file_without_a_preamble_are_read() {
     let scan = read_scan(folder.path(), None, &[]).unwrap();
     assert_holds(&scan, axial(), ramp_hu);
     assert!(scan.facts.notices.is_empty());
+}
+
+pub fn deflated(file: &Item) -> Vec<u8> {
+    let bytes = file.bytes(uids::EXPLICIT_VR_LITTLE_ENDIAN);
+    let meta_length = u32::from_le_bytes(*bytes[140..].first_chunk().unwrap()) as usize;
+    let mut packed = [&[0; 128][..], b"DICM\x02\0\x10\0UI\x16\0", b"1.2.840.10008.1.2.1.99"].concat();
+    let mut encoder = flate2::read::DeflateEncoder::new(&bytes[144 + meta_length..], Default::default());
+    std::io::copy(&mut encoder, &mut packed).unwrap();
+    packed
 }
 
 pub fn enhanced(lattice: ScanGrid) -> Item {
