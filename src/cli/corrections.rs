@@ -125,7 +125,8 @@ fn without_names(edits: &mut Edits) {
 }
 
 fn geometry_requests(options: &AnalyzeOptions) -> Vec<Request<'_>> {
-    let at_nodes: [(&str, &[Place], fn(NodeId) -> Change); 4] = [
+    type ChangeAt = fn(NodeId) -> Change;
+    let at_nodes: [(&str, &[Place], ChangeAt); 4] = [
         ("--root", &options.root, Change::MoveRoot),
         ("--cut", &options.cut, Change::MoveCut),
         ("--graft", &options.graft, |node| Change::SetGraft { node, is_graft: true }),

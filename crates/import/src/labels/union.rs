@@ -19,20 +19,20 @@ impl LabelMap {
         let (corner, mut notices) = (bounds.min.as_ivec3(), Vec::new());
         let lps_from_index = finest.lps_from_index * DAffine3::from_translation(bounds.min);
         let grid = VoxelGrid::new((bounds.size() + 1.0).as_u64vec3().into(), lps_from_index, &mut notices).ok()?;
-        let segment = |(label, (indices, (_, name))): (i64, (&Vec<IVec3>, &(&LabelMap, Option<String>)))| {
+        let segment = |(index, indices): (usize, &Vec<IVec3>)| {
             let voxels = indices
                 .iter()
                 .filter_map(|&index| voxel_number(grid.size, index - corner));
             LabelSegment {
-                label,
-                name: name.clone(),
+                label: index as i64 + 1,
+                name: masks[index].1.clone(),
                 runs: voxels.map(|voxel| voxel as u32..voxel as u32 + 1).collect(),
             }
         };
         for notice in masks.iter().flat_map(|(map, _)| &map.notices) {
             notices.extend((!notices.contains(notice)).then(|| notice.clone()));
         }
-        Self::of_segments(finest.format, grid, (1..).zip(indices.iter().zip(masks)).map(segment).collect(), notices)
+        Self::of_segments(finest.format, grid, indices.iter().enumerate().map(segment).collect(), notices)
             .ok()
             .map(|map| Self {
                 source_scan: masks.iter().find_map(|(map, _)| map.source_scan.clone()),
