@@ -67,8 +67,10 @@ fn every_case_has_its_roots_names_and_dominance() {
             .filter_map(Value::as_str);
         let (result, truth) = (run("analyze", files.map(|file| folder.join(file))).unwrap(), &case["truth"]);
         let nodes = field(&result, "nodes").as_array().unwrap();
+        // The patients, who have a group, must be rooted well within the length of a left main.
+        let most_mm = if truth["group"].is_null() { 12.0 } else { 4.0 };
         for ostium in list(&truth["ostia"]) {
-            assert!(nearest(nodes.iter().filter(|node| field(node, "parent").is_null()), point(ostium)).1 < 12.0);
+            assert!(nearest(nodes.iter().filter(|node| field(node, "parent").is_null()), point(ostium)).1 < most_mm);
         }
         for named in list(&truth["names"]) {
             let branch = nearest(nodes, point(&named["point"])).0["branch"].as_u64().unwrap();

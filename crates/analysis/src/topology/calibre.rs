@@ -81,9 +81,13 @@ fn evened(radii_mm: &[f64], scale: f64) -> Vec<f64> {
         .collect();
     for hump in humps.chunk_by(|before, after| before + 1 == *after) {
         // A dilatation says nothing of its vessel's calibre, whereas a ripple does.
-        let is_dilatation = hump
+        let is_wide = hump
             .iter()
             .any(|&index| filled_mm[index] > DILATATION_RATIO * beside_mm[index]);
+        // It has one vessel on both sides. A trunk with a twig at its ostium has not.
+        let [before_mm, after_mm] = [hump[0].saturating_sub(start), hump[hump.len() - 1] + start]
+            .map(|index| beside_mm[index.min(radii_mm.len() - 1)]);
+        let is_dilatation = is_wide && before_mm.max(after_mm) < RIPPLE_RATIOS[1] * before_mm.min(after_mm);
         let limit = if is_dilatation { 1.0 } else { RIPPLE_RATIOS[1] };
         hump.iter()
             .for_each(|&index| evened_mm[index] = filled_mm[index].min(limit * beside_mm[index]));
