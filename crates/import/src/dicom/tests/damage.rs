@@ -40,12 +40,13 @@ fn mutated_files_are_refused_or_give_a_valid_volume() {
         });
         assert!((1..rounds).contains(&outcomes.filter(|&is_read| is_read).count()), "all fared alike");
     };
-    for syntax in [
-        uids::IMPLICIT_VR_LITTLE_ENDIAN,
-        uids::EXPLICIT_VR_LITTLE_ENDIAN,
-        uids::DEFLATED_EXPLICIT_VR_LITTLE_ENDIAN,
-    ] {
-        try_mutants(enhanced(axial()).bytes(syntax), &|path| {
+    let writers: [fn(&Item) -> Vec<u8>; 3] = [
+        |file| file.bytes(uids::IMPLICIT_VR_LITTLE_ENDIAN),
+        |file| file.bytes(uids::EXPLICIT_VR_LITTLE_ENDIAN),
+        super::series::deflated,
+    ];
+    for write in writers {
+        try_mutants(write(&enhanced(axial())), &|path| {
             let scan = read_scan(path, None, &[]);
             scan.inspect(|scan| assert!(scan.image.sampled_values().iter().all(|value| value.is_finite())))
                 .is_ok()
@@ -55,7 +56,7 @@ fn mutated_files_are_refused_or_give_a_valid_volume() {
             segmentation("LABELMAP"),
             pipe(DAffine3::IDENTITY, &[0, 1, 2], 4),
         ] {
-            try_mutants(file.bytes(syntax), &|path| {
+            try_mutants(write(&file), &|path| {
                 let Ok(map) = read_labels(path) else { return false };
                 let mut runs = map.segments.iter().flat_map(|segment| &segment.runs);
                 assert!(runs.all(|run| run.end <= map.size.element_product() as u32) && map.voxel_mm3().is_normal());
