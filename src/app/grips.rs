@@ -66,7 +66,9 @@ pub fn node_steps(ui: &Ui, response: &Response) -> isize {
 
 /// How far the pointer or the keys have moved a grip in this frame, in points.
 pub fn movement(ui: &Ui, response: &Response) -> Vec2 {
-    response.drag_delta() + arrow_key_steps(ui, response)
+    // A drag starts only after a few points, which must not be lost.
+    let from_press = response.total_drag_delta().filter(|_| response.drag_started());
+    from_press.unwrap_or(response.drag_delta()) + arrow_key_steps(ui, response)
 }
 
 /// Where the pointer is while it drags.
