@@ -8,11 +8,12 @@ use eframe::egui_wgpu::RenderState;
 use egui::{Color32, Pos2, Rect, Ui, pos2};
 use glam::{DVec2, DVec3};
 
-use crate::render::{Camera, RenderTarget, Renderer, Scene};
+use super::blit::Blitter;
+use crate::render::{Camera, RenderTarget, Renderer, Scene, StandIns};
 
 /// A slow adapter draws at full quality once the scene has been still for this long.
 const SETTLE_S: f64 = 0.25;
-/// While the view moves, a slow adapter draws this many pixels for each screen point. The geometry is not simplified.
+/// While the view moves, a slow adapter draws this many pixels for each screen point.
 const MOVING_RESOLUTION: f32 = 0.7;
 
 /// Which of the window's two rendered pictures is meant.
@@ -34,6 +35,8 @@ pub struct Graphics {
     state: RenderState,
     renderer: Renderer,
     is_software: bool,
+    stand_ins: StandIns,
+    blitter: Option<Blitter>,
     canvases: [Canvas; 2],
     /// Set once the device is lost, as after a driver reset or a remote desktop's reconnection.
     pub is_lost: Arc<AtomicBool>,
@@ -52,6 +55,8 @@ impl Graphics {
             is_lost,
             renderer: Renderer::new(&state.device, &state.queue),
             is_software,
+            stand_ins: StandIns::default(),
+            blitter: is_software.then(|| Blitter::new(&state)).flatten(),
             state,
             canvases: Default::default(),
         }
@@ -100,18 +105,44 @@ impl Graphics {
             ),
         };
         canvas.wanted = Some((best.clone(), since_s, is_moving));
-        let scene = if self.is_software && (now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some())
-        {
-            ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
-            let shrink = if is_moving { MOVING_RESOLUTION / pixel_scale } else { 1.0 };
-            Scene {
-                pixels_per_point: pixel_scale * shrink,
-                supersampling: 1.0,
-                ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32))
+        let draft = |shrink: f32| Scene {
+            pixels_per_point: pixel_scale * shrink,
+            supersampling: 1.0,
+            ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32))
+        };
+        let scene = if self.is_software {
+            // This also runs at rest, so that the stand-ins are ready when a drag begins.
+            let moving = self.stand_ins.replace_in(draft(MOVING_RESOLUTION / pixel_scale));
+            let is_unsettled = now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some();
+            if is_unsettled || self.stand_ins.is_busy() {
+                ui.ctx().request_repaint_after_secs(SETTLE_S as f32);
+            }
+            match (is_unsettled, is_moving) {
+                (true, true) => moving,
+                (true, false) => draft(1.0),
+                (false, _) => best,
             }
         } else {
             best
         };
+        self.paint(ui, slot, rect, scene);
+    }
+
+    /// Renders a scene that is about to be replaced, as cheaply as a moving one.
+    pub fn show_draft(&mut self, ui: &Ui, rect: Rect, compose: impl Fn([u32; 2]) -> Scene) {
+        let scale = if self.is_software { MOVING_RESOLUTION } else { ui.pixels_per_point() };
+        let size = [rect.width(), rect.height()].map(|side| (side * scale).round().max(1.0) as u32);
+        self.paint(ui, CanvasSlot::Main, rect, compose(size));
+    }
+
+    fn paint(&mut self, ui: &Ui, slot: CanvasSlot, rect: Rect, scene: Scene) {
+        let canvas = &mut self.canvases[slot as usize];
+        if let Some(blitter) = &self.blitter {
+            self.renderer.draw(&mut canvas.target, scene);
+            ui.painter()
+                .extend(canvas.target.view().map(|view| blitter.shape(&view, rect).into()));
+            return;
+        }
         let was_sized = canvas.target.shown().is_some_and(|shown| shown.size == scene.size);
         if self.renderer.draw(&mut canvas.target, scene)
             && let Some(view) = canvas.target.view().filter(|_| !was_sized)

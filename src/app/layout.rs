@@ -21,6 +21,9 @@ const MIN_BULLS_EYE_POINTS: f32 = 190.0;
 /// Every tab has the same height, so that the tab bar stays under the pointer. A reformat and a pullback need this much.
 const MIN_TAB_POINTS: f32 = 220.0;
 
+/// The share of the window's height that the picture of the inputs takes.
+const PREVIEW_SHARE: f32 = 0.7;
+
 pub struct LayoutOutput {
     pub actions: Vec<Action>,
     pub view_rect: Rect,
@@ -34,6 +37,16 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, cache: &PaneCache, graphics: &mu
         .frame(frame(8, 6))
         .show(ui, |ui| toolbar::show(ui, workspace))
         .inner;
+    // The open case's panes go, so that its figures never stand beside another heart.
+    if let Some(preview) = workspace.preview() {
+        let rect = ui.available_rect_before_wrap();
+        let side = rect.size().min_elem() * PREVIEW_SHARE;
+        let square = Rect::from_center_size(rect.center(), egui::Vec2::splat(side));
+        graphics.show_draft(ui, square, |size| preview.scene(size, theme::rgb(ui.visuals().panel_fill)));
+        ui.add_space(12.0);
+        ui.vertical_centered(|ui| ui.weak("The files as they were read. The analysis is running."));
+        return LayoutOutput { actions, view_rect: Rect::ZERO };
+    }
     let Some(document) = workspace.document() else {
         let centre = egui::CentralPanel::no_frame().frame(Frame::new().fill(colours.backdrop));
         actions.extend(

@@ -1,6 +1,7 @@
 //! The window. Each pane is a function from read-only state to a list of actions, which the workspace applies at the
 //! end of the frame. Panes import neither each other nor the layout.
 
+mod blit;
 mod c_arm_menu;
 mod cache;
 mod canvas;

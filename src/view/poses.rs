@@ -67,7 +67,7 @@ impl Pose {
     }
 }
 
-fn arm_camera(angle: CArmAngle) -> Camera {
+pub(super) fn arm_camera(angle: CArmAngle) -> Camera {
     let up = CArmAngle { cranial_degrees: angle.cranial_degrees + 90.0, ..angle }.direction();
     Camera::facing(angle.direction(), up)
 }

@@ -296,8 +296,10 @@ impl Workspace {
                 let title = if matches!(source, CaseSource::Recovery(_)) { "Recovering" } else { "Opening" };
                 self.jobs.abandon(&[JobKind::Load]);
                 self.has_saved_during_load = false;
+                self.preview = Default::default();
+                let preview = self.preview.clone();
                 self.jobs
-                    .start(JobKind::Load, title, move |progress| files::load(source, progress));
+                    .start(JobKind::Load, title, move |progress| files::load(source, &preview, progress));
             }
         }
     }

@@ -32,6 +32,9 @@ impl Workspace {
     }
 
     fn receive(&mut self, job: &Job, finished: JobResult) {
+        if job.kind == JobKind::Load {
+            self.preview = Default::default();
+        }
         match finished {
             Ok(outcome) => self.accept(job.kind, outcome),
             Err(error) => self.report_failure(job.kind, job.title, &error),

@@ -1,7 +1,7 @@
 //! Reading and writing files. All of it happens on a worker.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use coraxis_analysis::assembly::loading;
 use coraxis_analysis::assembly::loading::{LabelChoice, UnclearLabelMap};
@@ -21,7 +21,7 @@ use super::prepared::PreparedCase;
 use super::recovery::RecoveryCopy;
 use super::scan_source::ScanSource;
 use crate::logging;
-use crate::view::{Look, SceneMeshes};
+use crate::view::{Look, Preview, SceneMeshes};
 
 /// Draws the report's 3D views.
 pub type ReportRenderer = Arc<dyn Fn(&Case, &SceneMeshes, ColourScheme) -> ReportViews + Send + Sync>;
@@ -105,7 +105,8 @@ impl JobError {
 
 pub type JobResult = Result<JobOutcome, JobError>;
 
-pub fn load(source: CaseSource, progress: &Progress) -> JobResult {
+/// Sets `preview` as soon as input files are read.
+pub fn load(source: CaseSource, preview: &OnceLock<Preview>, progress: &Progress) -> JobResult {
     let is_demo = matches!(source, CaseSource::Demo(_));
     let loaded = |OpenedCase { case, view }, origin, paths: Vec<PathBuf>, copy: Option<RecoveryCopy>, scan| {
         let mut look = Look::restored(view);
@@ -140,6 +141,9 @@ pub fn load(source: CaseSource, progress: &Progress) -> JobResult {
         CaseSource::Demo(scan) => (progress.stage("making the demo", demo::study), Vec::new(), scan),
         CaseSource::Labels(question) => (Study::of(question.inputs(progress)?), Vec::new(), question.scan),
     };
+    if !is_demo {
+        _ = Preview::new(&study.inputs.raw).map(|made| preview.set(made));
+    }
     let opened = OpenedCase {
         case: Case::analyse(study, progress)?,
         view: serde_json::Value::Null,

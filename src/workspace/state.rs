@@ -1,6 +1,7 @@
 //! The state of the whole window.
 
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use coraxis_analysis::study::Study;
 
@@ -11,6 +12,7 @@ use super::jobs::{Executor, Job, JobKind, Jobs};
 use super::preferences::Preferences;
 use super::question::{LeaveRequest, Question};
 use super::recovery::RecoveryStore;
+use crate::view::Preview;
 
 /// A side effect that the workspace asks for, and only the real window can perform.
 #[derive(Debug, PartialEq)]
@@ -24,6 +26,8 @@ pub struct Workspace {
     /// `None` only until the first case has loaded.
     pub(super) document: Option<Document>,
     pub(super) jobs: Jobs,
+    /// Set by the latest load.
+    pub(super) preview: Arc<OnceLock<Preview>>,
     /// A stack: the last question is the one shown.
     pub(super) questions: Vec<Question>,
     /// A request to leave that is waiting for the study, and any other file, to finish being written.
@@ -52,6 +56,7 @@ impl Workspace {
         Self {
             document: None,
             jobs: Jobs::new(executor),
+            preview: Arc::default(),
             questions: recovery.abandoned().map(Question::Recover).into_iter().collect(),
             leave_after_save: None,
             has_saved_during_load: false,
@@ -83,6 +88,11 @@ impl Workspace {
     /// The text of the status line, which says what was last done.
     pub fn status(&self) -> &str {
         &self.status
+    }
+
+    /// The inputs of the case that is being opened, from when they are read until they are analysed.
+    pub fn preview(&self) -> Option<&Preview> {
+        self.preview.get().filter(|_| self.jobs.is_busy(JobKind::Load))
     }
 
     /// The job that the user is waiting for.
