@@ -271,7 +271,7 @@ fn obstructions_and_delivery(case: &Case, options: &AnalyzeOptions) -> Result<Ve
         found => found.map(Change::AddObstruction),
     };
     let mut changes: Vec<Change> = options.obstruct.iter().map(obstruct).collect::<Result<_, _>>()?;
-    changes.retain(|change| !repeats::is_made(change, &case.analysis, &case.study));
+    changes.retain(|change| !change.is_made(&case.analysis, &case.study));
     let mut delivery = case.study.delivery.clone();
     delivery.segments.extend(
         options

@@ -3,18 +3,14 @@
 //! A correction may change the vessels' names, so its words can mean another vessel the second time. They are therefore
 //! also read against the study as it was without such corrections.
 
-use coraxis_analysis::axis::{Anchor, BranchId, JointId, NodeId};
 use coraxis_analysis::case::{Case, Change};
 use coraxis_analysis::pipeline::Analysis;
-use coraxis_analysis::study::{Edits, Study};
+use coraxis_analysis::study::Edits;
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind};
 
 use super::failure::Failure;
 use super::terminal::print_stderr;
-
-/// Less than the distance between two nodes.
-const SAME_PLACE_MM: f64 = 0.2;
 
 /// What an option means in an analysis; `None` if that has no need of it.
 type Reading = Result<Option<Change>, Failure>;
@@ -45,13 +41,13 @@ pub fn apply_new(
     let earlier = case.with_study(earlier, progress)?.analysis;
     for Request { option, read } in requests {
         let was_made =
-            read(&earlier).is_ok_and(|change| change.is_some_and(|change| is_made(&change, &earlier, &case.study)));
+            read(&earlier).is_ok_and(|change| change.is_some_and(|change| change.is_made(&earlier, &case.study)));
         let now = if was_made {
             read(&case.analysis).unwrap_or_default()
         } else {
             read(&case.analysis)?
         };
-        match now.filter(|change| !is_made(change, &case.analysis, &case.study)) {
+        match now.filter(|change| !change.is_made(&case.analysis, &case.study)) {
             None => print_stderr(&format!("a {option} is in effect already.")),
             Some(_) if was_made => {
                 let message = format!(
@@ -67,62 +63,4 @@ pub fn apply_new(
         .iter()
         .for_each(|change| log::info!("change: {}", change.name_for_log()));
     Ok(case.with_changes(changes, progress)?)
-}
-
-/// Whether a study holds a change that refers to `analysis`.
-pub fn is_made(change: &Change, analysis: &Analysis, Study { edits, obstructions, .. }: &Study) -> bool {
-    let is_at_joint = |at: &Anchor, joint: JointId| {
-        analysis
-            .topology
-            .anchor_index
-            .anchor_of(joint)
-            .is_some_and(|own| own.position.distance(at.position) < SAME_PLACE_MM)
-    };
-    let is_at = |at: &Anchor, node: NodeId| is_at_joint(at, analysis.tree().nodes[node].joint);
-    let is_on = |at: &Anchor, branch: BranchId| {
-        analysis
-            .resolve(at)
-            .is_ok_and(|node| analysis.tree().nodes[node].branch == branch)
-    };
-    match *change {
-        Change::AddObstruction(node) => obstructions.iter().any(|at| is_at(at, node)),
-        Change::AddIdleObstruction(joint) => obstructions.iter().any(|at| is_at_joint(at, joint)),
-        // A later root may have overruled it.
-        Change::MoveRoot(node) => {
-            let same_tree = |at: &&Anchor| {
-                analysis
-                    .resolve(at)
-                    .is_ok_and(|other| analysis.tree().upstream(other).last() == analysis.tree().upstream(node).last())
-            };
-            edits
-                .flow
-                .roots
-                .iter()
-                .rfind(same_tree)
-                .is_some_and(|at| is_at(at, node))
-        }
-        Change::MoveCut(node) => edits.flow.cuts.iter().any(|at| is_at(at, node)),
-        Change::RemoveVessel(node) => edits.flow.removed.iter().any(|at| is_at(at, node)),
-        Change::SetGraft { node, is_graft } => edits
-            .flow
-            .grafts
-            .iter()
-            .any(|edit| edit.is_graft == is_graft && is_at(&edit.at, node)),
-        Change::SetVein { joint, is_vein } => edits
-            .flow
-            .veins
-            .iter()
-            .any(|edit| edit.is_vein == is_vein && is_at_joint(&edit.at, joint)),
-        Change::Continue(branch) => edits.vessels.continuations.iter().any(|at| is_on(at, branch)),
-        Change::Identify { branch, kind } => edits
-            .vessels
-            .identified
-            .iter()
-            .any(|edit| Some(edit.kind) == kind && is_on(&edit.at, branch)),
-        Change::Label { branch, ref text } => edits
-            .labels
-            .iter()
-            .any(|edit| edit.text == text.trim() && is_on(&edit.at, branch)),
-        _ => false,
-    }
 }

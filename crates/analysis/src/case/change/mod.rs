@@ -1,28 +1,29 @@
 //! Every way in which a study can be edited. The window, the command line and the tests all go through here, so an edit
 //! means the same wherever it is made.
 
+mod discard;
+mod inputs;
+mod vessels;
+
 use std::sync::Arc;
 
-use coraxis_geometry::ids::{Id, Span};
+use coraxis_geometry::ids::Span;
 use coraxis_import::{Scan, Unit, variant_name};
 use glam::DVec3;
 
-use crate::anatomy::{Identification, Label, Naming, VesselKind};
+use crate::anatomy::{Identification, Naming, VesselKind};
 use crate::axis::{Anchor, BranchId, JointId, NodeId};
 use crate::figures::Stretch;
 use crate::pipeline::Analysis;
 use crate::pressure::BoundaryConditions;
 use crate::study::{
-    Caliper, Delivery, Edits, Input, InputId, ObstructionId, PlanId, Role, Settings, Stent, Study, SupplyRule,
-    SupplySwitch,
+    Caliper, Delivery, Input, InputId, ObstructionId, PlanId, Role, Settings, Stent, Study, SupplyRule,
 };
-use crate::topology::{Drawing, FragmentChoice, FragmentFate, GraftChoice, Review, VeinChoice, Verdict};
-use crate::unapplied::{EditKind, UnappliedEdit};
+use crate::topology::{Drawing, FragmentChoice, FragmentFate, Review};
+use crate::unapplied::UnappliedEdit;
 
-/// A continuation is anchored this many nodes in, so that it stays on its child if the junction shifts.
-const CONTINUATION_NODES_IN: isize = 6;
-/// A label is anchored this far along its branch: clear of the junction, but surviving the removal of the vessel's end.
-const LABEL_MM_IN: f64 = 5.0;
+/// Less than the distance between two nodes.
+const SAME_PLACE_MM: f64 = 0.2;
 
 /// One edit of a study. Its node and branch indices refer to the analysis that the user was looking at.
 #[derive(Debug, Clone)]
@@ -234,7 +235,7 @@ impl Change {
             Self::ClearObstructions => study.obstructions.clear(),
 
             Self::MoveRoot(node) => edits.flow.roots.push(analysis.anchor(node)),
-            Self::MoveCut(node) => move_cut(edits, analysis, node),
+            Self::MoveCut(node) => vessels::move_cut(edits, analysis, node),
             Self::RemoveVessel(node) => edits.flow.removed.push(analysis.anchor(node)),
             Self::ChooseFate { joint, fate } => {
                 edits.flow.fragments.extend(
@@ -245,12 +246,12 @@ impl Change {
                         .map(|at| FragmentChoice { at, fate }),
                 );
             }
-            Self::SetGraft { node, is_graft } => set_graft(edits, analysis, node, is_graft),
-            Self::SetVein { joint, is_vein } => set_vein(edits, analysis, joint, is_vein),
+            Self::SetGraft { node, is_graft } => vessels::set_graft(edits, analysis, node, is_graft),
+            Self::SetVein { joint, is_vein } => vessels::set_vein(edits, analysis, joint, is_vein),
             Self::Draw(drawing) => edits.flow.drawings.push(drawing),
-            Self::EraseDrawing(node) => erase_drawing(edits, analysis.tree().nodes[node].position),
-            Self::Judge { node, review } => set_verdict(edits, analysis, node, review),
-            Self::Identify { branch, kind } => identify(edits, analysis, branch, kind),
+            Self::EraseDrawing(node) => vessels::erase_drawing(edits, analysis.tree().nodes[node].position),
+            Self::Judge { node, review } => vessels::set_verdict(edits, analysis, node, review),
+            Self::Identify { branch, kind } => vessels::identify(edits, analysis, branch, kind),
             Self::IdentifyTrunks(trunks) => {
                 for (kind, node) in trunks {
                     edits.vessels.identified.retain(|earlier| earlier.kind != kind);
@@ -260,9 +261,14 @@ impl Change {
                         .push(Identification { at: analysis.anchor(node), kind });
                 }
             }
-            Self::Label { branch, text } => label(edits, analysis, branch, printable(&text)),
-            Self::Continue(branch) => edits.vessels.continuations.push(continuation(analysis, branch)),
-            Self::SetSupply { nodes, supplies } => add_switch(edits, supply_switch(analysis, nodes, supplies)),
+            Self::Label { branch, text } => vessels::label(edits, analysis, branch, printable(&text)),
+            Self::Continue(branch) => edits
+                .vessels
+                .continuations
+                .push(vessels::continuation(analysis, branch)),
+            Self::SetSupply { nodes, supplies } => {
+                vessels::add_switch(edits, vessels::supply_switch(analysis, nodes, supplies))
+            }
             Self::SetSupplyRule(rule) => {
                 edits.supply.retain(|earlier| !earlier.is_preset);
                 study.settings.supply = Some(rule);
@@ -275,10 +281,10 @@ impl Change {
             Self::MoveApex(point) => edits.apex = Some(point),
             Self::TurnSegments { degrees } => edits.turn_degrees = degrees,
             Self::ResetAxis => (edits.base, edits.apex, edits.turn_degrees) = (None, None, 0.0),
-            Self::Discard(unapplied) => discard(study, unapplied),
+            Self::Discard(unapplied) => discard::discard(study, unapplied),
             Self::DiscardCorrections => *edits = edits.without_corrections(),
 
-            Self::AddInputs(inputs) => add_inputs(study, inputs),
+            Self::AddInputs(added) => inputs::add(study, added),
             Self::SetRole { input, role } => {
                 // Pin the other inputs to the roles that they are shown with, so that they are not guessed again.
                 study
@@ -289,9 +295,66 @@ impl Change {
                 study.inputs[input].role = Some(role);
             }
             Self::SetUnit { input, unit } => study.inputs[input].unit = Some(unit),
-            Self::RemoveInput(input) => remove_input(study, input),
+            Self::RemoveInput(input) => inputs::remove(study, input),
             Self::SetScan(scan) => study.scan = scan,
             Self::OmitVoxels(omits) => study.omits_voxels = omits,
+        }
+    }
+
+    /// Whether a study holds this change, which refers to `analysis`.
+    pub fn is_made(&self, analysis: &Analysis, Study { edits, obstructions, .. }: &Study) -> bool {
+        let is_at_joint = |at: &Anchor, joint: JointId| {
+            analysis
+                .topology
+                .anchor_index
+                .anchor_of(joint)
+                .is_some_and(|own| own.position.distance(at.position) < SAME_PLACE_MM)
+        };
+        let is_at = |at: &Anchor, node: NodeId| is_at_joint(at, analysis.tree().nodes[node].joint);
+        match *self {
+            Change::AddObstruction(node) => obstructions.iter().any(|at| is_at(at, node)),
+            Change::AddIdleObstruction(joint) => obstructions.iter().any(|at| is_at_joint(at, joint)),
+            // A later root may have overruled it.
+            Change::MoveRoot(node) => {
+                let same_tree = |at: &&Anchor| {
+                    analysis.resolve(at).is_ok_and(|other| {
+                        analysis.tree().upstream(other).last() == analysis.tree().upstream(node).last()
+                    })
+                };
+                edits
+                    .flow
+                    .roots
+                    .iter()
+                    .rfind(same_tree)
+                    .is_some_and(|at| is_at(at, node))
+            }
+            Change::MoveCut(node) => edits.flow.cuts.iter().any(|at| is_at(at, node)),
+            Change::RemoveVessel(node) => edits.flow.removed.iter().any(|at| is_at(at, node)),
+            Change::SetGraft { node, is_graft } => edits
+                .flow
+                .grafts
+                .iter()
+                .any(|edit| edit.is_graft == is_graft && is_at(&edit.at, node)),
+            Change::SetVein { joint, is_vein } => edits
+                .flow
+                .veins
+                .iter()
+                .any(|edit| edit.is_vein == is_vein && is_at_joint(&edit.at, joint)),
+            Change::Continue(branch) => edits
+                .vessels
+                .continuations
+                .iter()
+                .any(|at| vessels::is_on(analysis, branch, at)),
+            Change::Identify { branch, kind } => edits
+                .vessels
+                .identified
+                .iter()
+                .any(|edit| Some(edit.kind) == kind && vessels::is_on(analysis, branch, &edit.at)),
+            Change::Label { branch, ref text } => edits
+                .labels
+                .iter()
+                .any(|edit| edit.text == text.trim() && vessels::is_on(analysis, branch, &edit.at)),
+            _ => false,
         }
     }
 }
@@ -308,207 +371,4 @@ fn printable(text: &str) -> String {
         .collect::<String>()
         .trim()
         .into()
-}
-
-fn is_on(analysis: &Analysis, branch: BranchId, anchor: &Anchor) -> bool {
-    analysis
-        .resolve(anchor)
-        .is_ok_and(|node| analysis.tree().nodes[node].branch == branch)
-}
-
-/// Adds a cut at a node, replacing the user's earlier cut of the same loop.
-fn move_cut(edits: &mut Edits, analysis: &Analysis, node: NodeId) {
-    let anchor = analysis.anchor(node);
-    let distance_mm = |point: DVec3| point.distance(anchor.position);
-    let passing = analysis
-        .topology
-        .cuts
-        .iter()
-        .filter(|cut| cut.can_move_to(anchor.position));
-    let nearest = passing.min_by(|a, b| distance_mm(a.position).total_cmp(&distance_mm(b.position)));
-    edits
-        .flow
-        .cuts
-        .retain(|earlier| nearest.is_none_or(|cut| cut.chosen_at.as_ref() != Some(earlier)));
-    edits.flow.cuts.push(anchor);
-}
-
-/// Marks or unmarks a graft, replacing the user's earlier choices about the same stretch between forks.
-fn set_graft(edits: &mut Edits, analysis: &Analysis, node: NodeId, is_graft: bool) {
-    let tree = analysis.tree();
-    let is_on_stretch = |other: NodeId| {
-        tree.nodes[other].branch == tree.nodes[node].branch
-            && !Span::new(node.min(other), node.max(other))
-                .iter()
-                .any(|between| tree.is_fork(between))
-    };
-    edits
-        .flow
-        .grafts
-        .retain(|earlier| !analysis.resolve(&earlier.at).is_ok_and(is_on_stretch));
-    edits
-        .flow
-        .grafts
-        .push(GraftChoice { at: analysis.anchor(node), is_graft });
-}
-
-/// Taking back the user's own mark removes it, and adds no edit.
-fn set_vein(edits: &mut Edits, analysis: &Analysis, joint: JointId, is_vein: bool) {
-    let topology = &analysis.topology;
-    match topology.non_artery_at(joint).and_then(|part| part.chosen_at.as_ref()) {
-        Some(mark) if !is_vein => edits.flow.veins.retain(|earlier| earlier.at != *mark),
-        _ => edits.flow.veins.extend(
-            topology
-                .anchor_index
-                .anchor_of(joint)
-                .map(|at| VeinChoice { at, is_vein }),
-        ),
-    }
-}
-
-fn erase_drawing(edits: &mut Edits, position: DVec3) {
-    /// More than the spacing of a drawing's points.
-    const ON_DRAWING_MM: f64 = 1.0;
-    let passes = |drawing: &Drawing| {
-        drawing
-            .points
-            .iter()
-            .any(|point| point.distance(position) < ON_DRAWING_MM)
-    };
-    if let Some(index) = edits.flow.drawings.iter().rposition(passes) {
-        edits.flow.drawings.remove(index);
-    }
-}
-
-fn set_verdict(edits: &mut Edits, analysis: &Analysis, node: NodeId, review: Option<Review>) {
-    let Some(lesion) = analysis.lesion_at(node) else { return };
-    let is_of_lesion = |at: &Anchor| {
-        analysis
-            .resolve(at)
-            .is_ok_and(|node| analysis.lesion_at(node) == Some(lesion))
-    };
-    edits.flow.verdicts.retain(|earlier| !is_of_lesion(&earlier.at));
-    edits
-        .flow
-        .verdicts
-        .extend(review.map(|review| Verdict { at: analysis.anchor(lesion.marked_node()), review }));
-}
-
-fn identify(edits: &mut Edits, analysis: &Analysis, branch: BranchId, kind: Option<VesselKind>) {
-    edits
-        .vessels
-        .identified
-        .retain(|earlier| Some(earlier.kind) != kind && !is_on(analysis, branch, &earlier.at));
-    if let Some(kind) = kind {
-        edits.labels.retain(|label| !is_on(analysis, branch, &label.at));
-        // Anchor in the middle of the branch, since a main artery is then chosen among the paths through the anchor.
-        let at = analysis.anchor(analysis.tree().branches[branch].nodes.middle());
-        edits.vessels.identified.push(Identification { at, kind });
-    }
-}
-
-fn label(edits: &mut Edits, analysis: &Analysis, branch: BranchId, text: String) {
-    edits.labels.retain(|label| !is_on(analysis, branch, &label.at));
-    if !text.is_empty() {
-        let tree = analysis.tree();
-        let node = tree.at_distance(branch, LABEL_MM_IN.min(tree.length_mm(branch) / 2.0));
-        edits.labels.push(Label { at: analysis.anchor(node), text });
-    }
-}
-
-/// The anchor for a continuation. It refers to the nearest fork upstream, so it must not pass the branch's own first
-/// fork.
-fn continuation(analysis: &Analysis, branch: BranchId) -> Anchor {
-    let (tree, nodes) = (analysis.tree(), analysis.tree().branches[branch].nodes);
-    let furthest = nodes.step(nodes.start, CONTINUATION_NODES_IN);
-    analysis.anchor(
-        Span::new(nodes.start, furthest)
-            .iter()
-            .find(|&node| tree.is_fork(node))
-            .unwrap_or(furthest),
-    )
-}
-
-fn supply_switch(analysis: &Analysis, nodes: Span<NodeId>, supplies: bool) -> SupplySwitch {
-    SupplySwitch {
-        from: analysis.anchor(nodes.start),
-        to: analysis.anchor(nodes.last()),
-        supplies,
-        is_preset: false,
-    }
-}
-
-fn add_switch(edits: &mut Edits, switch: SupplySwitch) {
-    let ends = |switch: &SupplySwitch| [switch.from.position, switch.to.position];
-    edits.supply.retain(|earlier| ends(earlier) != ends(&switch));
-    edits.supply.push(switch);
-}
-
-fn discard(study: &mut Study, UnappliedEdit { kind, place, .. }: UnappliedEdit) {
-    /// Removes only the first edit at that place: of two alike, the earlier is the one that was overridden.
-    fn remove<T>(list: &mut Vec<T>, place: Option<DVec3>, anchor: fn(&T) -> &Anchor) {
-        if let Some(index) = list.iter().position(|edit| Some(anchor(edit).position) == place) {
-            list.remove(index);
-        }
-    }
-    let edits = &mut study.edits;
-    match kind {
-        EditKind::Obstruction => remove(&mut study.obstructions.raw, place, |anchor| anchor),
-        EditKind::Stent => study
-            .plans
-            .iter_mut()
-            .for_each(|plan| remove(&mut plan.stents, place, |stent: &Stent| &stent.ends[0])),
-        EditKind::Bypass => study
-            .plans
-            .iter_mut()
-            .for_each(|plan| remove(&mut plan.bypasses, place, |anchor| anchor)),
-        EditKind::Root => remove(&mut edits.flow.roots, place, |anchor| anchor),
-        EditKind::Cut => remove(&mut edits.flow.cuts, place, |anchor| anchor),
-        EditKind::Removal => remove(&mut edits.flow.removed, place, |anchor| anchor),
-        EditKind::Fragment => remove(&mut edits.flow.fragments, place, |choice| &choice.at),
-        EditKind::Graft => remove(&mut edits.flow.grafts, place, |choice| &choice.at),
-        EditKind::Vein => remove(&mut edits.flow.veins, place, |choice| &choice.at),
-        EditKind::Drawing => edits.flow.drawings.retain(|drawing| drawing.place() != place),
-        EditKind::Verdict => remove(&mut edits.flow.verdicts, place, |verdict| &verdict.at),
-        EditKind::Identity => remove(&mut edits.vessels.identified, place, |choice| &choice.at),
-        EditKind::Continuation => remove(&mut edits.vessels.continuations, place, |anchor| anchor),
-        EditKind::Label => remove(&mut edits.labels, place, |label| &label.at),
-        EditKind::Supply => remove(&mut edits.supply, place, |switch| &switch.from),
-        EditKind::LongAxis => (edits.base, edits.apex) = (None, None),
-        EditKind::Turn => edits.turn_degrees = 0.0,
-        EditKind::TargetSegments => study.delivery.segments.clear(),
-        EditKind::TargetScar => study.delivery.scar = None,
-    }
-}
-
-fn add_inputs(study: &mut Study, mut inputs: Vec<Input>) {
-    let scan = study
-        .scan
-        .as_ref()
-        .and_then(|scan| scan.origin.as_ref()?.identity.as_ref());
-    for input in &mut inputs {
-        if let Some(mismatch) = input
-            .source_scan()
-            .zip(scan)
-            .and_then(|(source, scan)| source.mismatch(scan))
-        {
-            input.add_notice(mismatch);
-        }
-    }
-    let is_replaced = |old: &Input| {
-        let mut pairs = inputs
-            .iter()
-            .filter_map(|new| new.label_source.as_ref().zip(old.label_source.as_ref()));
-        pairs.any(|(new, old)| Arc::ptr_eq(&new.map, &old.map))
-    };
-    while let Some(old) = study.inputs.position(is_replaced) {
-        remove_input(study, old);
-    }
-    study.inputs.extend(inputs);
-}
-
-fn remove_input(study: &mut Study, input: InputId) {
-    study.inputs.remove(input);
-    let renumbered = |scar: InputId| InputId::new(scar.index() - usize::from(scar > input));
-    study.delivery.scar = study.delivery.scar.filter(|&scar| scar != input).map(renumbered);
 }
