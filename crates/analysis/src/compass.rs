@@ -4,6 +4,9 @@
 pub fn minimise<const N: usize>(start: [f64; N], steps: [f64; 2], cost: impl Fn([f64; N]) -> f64) -> ([f64; N], f64) {
     /// Bounds the time on a long, shallow slope.
     const MAX_ROUNDS: usize = 400;
+    // About a quarter of the steps lead to a point that was tried before.
+    let mut known = rustc_hash::FxHashMap::default();
+    let mut cost = |point: [f64; N]| *known.entry(point.map(f64::to_bits)).or_insert_with(|| cost(point));
     let (mut best, mut step) = ((start, cost(start)), steps[0]);
     for _ in 0..MAX_ROUNDS {
         let before = best.1;

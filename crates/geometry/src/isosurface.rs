@@ -100,6 +100,11 @@ impl Contour {
         }
     }
 
+    /// Promises that no more cubes come below this level, which keeps the table of edges small.
+    pub fn close_below(&mut self, level: i32) {
+        self.on_edge.retain(|(start, _), _| start.z >= level);
+    }
+
     pub fn add(&mut self, &Cube { origin, values, case }: &Cube) {
         for Loop { edges, needs_centre } in &CASES[usize::from(case)] {
             let mut ring = [0; 12];

@@ -1,5 +1,7 @@
 //! A binary mask on a box of voxels.
 
+use std::ops::Range;
+
 use glam::IVec3;
 
 use crate::SetBits;
@@ -75,6 +77,14 @@ impl Mask {
         self.bits[number / 64] |= 1 << (number % 64);
     }
 
+    pub fn insert_numbers(&mut self, mut numbers: Range<usize>) {
+        while !numbers.is_empty() {
+            let count = numbers.len().min(64 - numbers.start % 64);
+            self.bits[numbers.start / 64] |= u64::MAX >> (64 - count) << (numbers.start % 64);
+            numbers.start += count;
+        }
+    }
+
     pub fn set(&mut self, index: IVec3, is_in: bool) {
         if let Some(number) = self.number(index) {
             let word = &mut self.bits[number / 64];
@@ -95,8 +105,27 @@ impl Mask {
 
     /// The mask's voxels that share a face with a voxel outside it.
     pub fn border(&self) -> impl Iterator<Item = IVec3> + '_ {
-        self.indices()
+        let words = self.bits.iter().enumerate().filter(|(_, word)| **word != 0);
+        words
+            .flat_map(|(place, &word)| SetBits(word & !self.surely_inner(place)).map(move |bit| 64 * place + bit))
+            .map(|number| self.index_of(number))
             .filter(|&index| FACE_STEPS.iter().any(|&step| !self.has(index + step)))
+    }
+
+    /// The voxels of one word whose six neighbours are all set; none if the word touches a side of the box.
+    fn surely_inner(&self, place: usize) -> u64 {
+        let first = self.index_of(64 * place);
+        if first.min_element() == 0 || first.cmpge(self.size - IVec3::new(64, 1, 1)).any() {
+            return 0;
+        }
+        let word_from = |number: usize| {
+            let [low, high] = [0, 1].map(|next| u128::from(self.bits.get(number / 64 + next).copied().unwrap_or(0)));
+            ((high << 64 | low) >> (number % 64)) as u64
+        };
+        [1, self.size.x, self.size.x * self.size.y]
+            .map(|stride| word_from(64 * place - stride as usize) & word_from(64 * place + stride as usize))
+            .into_iter()
+            .fold(u64::MAX, |all, pair| all & pair)
     }
 
     pub fn add(&mut self, other: &Mask) {
@@ -163,6 +192,25 @@ impl Mask {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_border_of_random_runs_is_what_a_look_at_each_voxel_finds() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for width in [5, 64, 131, 256] {
+            let size = IVec3::new(width, 6, 5);
+            let (mut mask, mut is_in) = (Mask::new(size), Vec::new());
+            while is_in.len() < size.element_product() as usize {
+                let end = (is_in.len() + random.usize(..200)).min(size.element_product() as usize);
+                mask.insert_numbers(is_in.len()..end);
+                is_in.resize(end, true);
+                is_in.extend([false; 2]);
+            }
+            let has = |index: IVec3| voxel_number(size, index).is_some_and(|number| is_in[number]);
+            let all = (0..size.element_product() as usize).map(|number| voxel_index(size, number));
+            let border = all.filter(|&index| has(index) && !FACE_STEPS.iter().all(|&step| has(index + step)));
+            assert!(mask.border().eq(border), "{width}");
+        }
+    }
 
     #[test]
     fn dilating_and_eroding_closes_a_slit() {

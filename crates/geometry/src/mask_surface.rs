@@ -23,9 +23,13 @@ impl Mask {
         // Every cube that the surface passes through has a corner on the border.
         let around = |index: IVec3| (0..8).map(move |k| index + IVec3::new(k & 1, k >> 1 & 1, k >> 2));
         let far_corners = Mask::of(self.size + 1, self.border().flat_map(around));
-        let mut contour = Contour::default();
+        let (mut contour, mut layer) = (Contour::default(), 0);
         for corner in far_corners.indices() {
-            progress.check()?;
+            if corner.z > layer {
+                progress.check()?;
+                layer = corner.z;
+                contour.close_below(layer - 1);
+            }
             contour.add_cube(corner - 1, |index| f64::from(self.has(index)) - 0.5);
         }
         let mut mesh = contour.mesh;
@@ -75,7 +79,8 @@ fn smooth(mesh: &mut Mesh, progress: &Progress) -> Result<(), Cancelled> {
 fn restore_volume(mesh: &mut Mesh, volume: f64) {
     let normals = mesh.vertex_normals();
     for _ in 0..OFFSET_STEPS {
-        let offset = ((volume - mesh.volume()) / mesh.area()).clamp(-MAX_OFFSET_VOXELS, MAX_OFFSET_VOXELS);
+        let (enclosed, area) = rayon::join(|| mesh.volume(), || mesh.area());
+        let offset = ((volume - enclosed) / area).clamp(-MAX_OFFSET_VOXELS, MAX_OFFSET_VOXELS);
         mesh.vertices
             .iter_mut()
             .zip(&normals)

@@ -112,14 +112,15 @@ impl Mesh {
     }
 
     /// Values at the vertices, each replaced by the mean over itself and its neighbours, `rounds` times.
-    pub fn blurred<T: Copy + std::iter::Sum + std::ops::Div<f64, Output = T>>(
+    pub fn blurred<T: Copy + Send + Sync + std::iter::Sum + std::ops::Div<f64, Output = T>>(
         &self,
         mut values: Vec<T>,
         rounds: usize,
     ) -> Vec<T> {
         let neighbours = self.vertex_neighbours();
         for _ in 0..rounds {
-            let mean = |(around, own): (&[u32], &T)| {
+            let mean = |(vertex, own): (usize, &T)| {
+                let around = &neighbours[vertex as u32];
                 around
                     .iter()
                     .map(|&other| values[other as usize])
@@ -127,7 +128,8 @@ impl Mesh {
                     .sum::<T>()
                     / (around.len() + 1) as f64
             };
-            values = neighbours.iter().zip(&values).map(mean).collect();
+            let in_tasks = values.par_iter().enumerate().with_min_len(LIGHT_ITEMS_PER_TASK);
+            values = in_tasks.map(mean).collect();
         }
         values
     }

@@ -34,7 +34,22 @@ pub struct DirectedTree {
     pub downstream_mm: Vec<f64>,
 }
 
+/// The cost of a spanning tree, kept in parts so that a change to some of them leaves the others as they are.
+pub struct Score {
+    pub tree: DirectedTree,
+    parts: Vec<Part>,
+}
+
+/// All that one edge from the source feeds.
+#[derive(Clone, Copy)]
+struct Part {
+    origin: usize,
+    cost: f64,
+    ostium: Option<Ostium>,
+}
+
 /// An ostium, as far as the other ostia are concerned.
+#[derive(Clone, Copy)]
 struct Ostium {
     position: DVec3,
     candidate: Candidate,
@@ -43,16 +58,18 @@ struct Ostium {
 
 impl DirectedTree {
     pub fn new(graph: &ChoiceGraph, is_used: &[bool]) -> Self {
-        let mut inflows = vec![Inflow { edge: usize::MAX, ..Inflow::default() }; graph.stations.len()];
+        let unreached = vec![Inflow { edge: usize::MAX, ..Inflow::default() }; graph.stations.len()];
+        Self::walked(graph, is_used, &graph.stations[SOURCE].edges, unreached)
+    }
+
+    /// Directs only what some of the source's edges feed. The other stations keep these inflows, and are not in the order.
+    fn walked(graph: &ChoiceGraph, is_used: &[bool], origins: &[usize], mut inflows: Vec<Inflow>) -> Self {
         let (mut order, mut pending) = (Vec::with_capacity(inflows.len()), vec![SOURCE]);
         while let Some(from) = pending.pop() {
             order.extend((from != SOURCE).then_some(from));
             let upstream = inflows[from];
-            for &edge in graph.stations[from]
-                .edges
-                .iter()
-                .filter(|&&edge| is_used[edge] && edge != upstream.edge)
-            {
+            let edges = if from == SOURCE { origins } else { &graph.stations[from].edges };
+            for &edge in edges.iter().filter(|&&edge| is_used[edge] && edge != upstream.edge) {
                 let side = usize::from(graph.edges[edge].ends[0] != from);
                 let to = graph.edges[edge].ends[1 - side];
                 inflows[to] = Inflow {
@@ -65,7 +82,10 @@ impl DirectedTree {
                 pending.push(to);
             }
         }
-        let mut downstream_mm: Vec<f64> = graph.stations.iter().map(|station| station.hanging_mm).collect();
+        let mut downstream_mm = vec![0.0; inflows.len()];
+        order
+            .iter()
+            .for_each(|&station| downstream_mm[station] = graph.stations[station].hanging_mm);
         for &station in order.iter().rev() {
             let Inflow { edge, from, .. } = inflows[station];
             downstream_mm[from] += downstream_mm[station] + graph.edges[edge].length_mm;
@@ -81,21 +101,65 @@ impl DirectedTree {
     }
 }
 
-pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
-    let (tree, skeleton, scale) = (DirectedTree::new(graph, is_used), graph.skeleton, graph.scale);
-    let feed_of = |station: usize| graph.edges.get(tree.inflows[station].origin).and_then(Edge::feed);
-    let is_left_out = |station: usize| matches!(feed_of(station), Some(Feed::LeftOut(_)));
+impl Score {
+    pub fn new(graph: &ChoiceGraph, is_used: &[bool]) -> Self {
+        let tree = DirectedTree::new(graph, is_used);
+        Self { parts: parts(graph, &tree).collect(), tree }
+    }
+
+    pub fn cost(&self, graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
+        total_cost(graph, is_used, &self.tree, self.parts.clone())
+    }
+
+    /// The cost once an edge is added, and another on the cycle that this closes is removed. `is_used` has both changes.
+    pub fn cost_with(&self, graph: &ChoiceGraph, is_used: &[bool], added: usize) -> f64 {
+        let origins = graph.edges[added]
+            .ends
+            .map(|end| if end == SOURCE { added } else { self.tree.inflows[end].origin });
+        let origins = &origins[usize::from(origins[0] == origins[1])..];
+        let tree = DirectedTree::walked(graph, is_used, origins, self.tree.inflows.clone());
+        let unchanged = self.parts.iter().filter(|part| !origins.contains(&part.origin));
+        total_cost(graph, is_used, &tree, unchanged.copied().chain(parts(graph, &tree)).collect())
+    }
+}
+
+fn total_cost(graph: &ChoiceGraph, is_used: &[bool], tree: &DirectedTree, mut parts: Vec<Part>) -> f64 {
+    // In one order, so that a hypothesis costs the same to the last bit, however it was reached.
+    parts.sort_unstable_by_key(|part| std::cmp::Reverse(part.origin));
+    let mut cost: f64 = parts.iter().map(|part| part.cost).sum();
+    for (edge, _) in graph.edges.iter().zip(is_used).filter(|(_, is_used)| !**is_used) {
+        if let EdgeKind::Vessel { neck: Some(neck), .. } = edge.kind {
+            // Only a whole piece is left out.
+            let [a, b] = edge.ends.map(|end| tree.inflows[end].origin);
+            let is_left_out =
+                |origin: usize| matches!(graph.edges.get(origin).and_then(Edge::feed), Some(Feed::LeftOut(_)));
+            cost += if a != b && (is_left_out(a) || is_left_out(b)) {
+                IMPOSSIBLE_COST
+            } else {
+                neck.cost
+            };
+        }
+    }
+    let mut ostia: Vec<Ostium> = parts.iter().filter_map(|part| part.ostium).collect();
+    cost - SECOND_SOURCE_COST * graph.piece_count as f64 + ostia_cost(&mut ostia, graph.scale)
+}
+
+fn parts<'a>(graph: &'a ChoiceGraph, tree: &'a DirectedTree) -> impl Iterator<Item = Part> + 'a {
+    // The order holds each part in one piece.
+    let each = tree.order.chunk_by(|_, &next| tree.inflows[next].from != SOURCE);
+    each.map(|stations| part(graph, tree, stations))
+}
+
+fn part(graph: &ChoiceGraph, tree: &DirectedTree, stations: &[usize]) -> Part {
+    let (skeleton, origin) = (graph.skeleton, tree.inflows[stations[0]].origin);
+    let feed = graph.edges[origin].feed();
+    let (is_left_out, is_vein) = (matches!(feed, Some(Feed::LeftOut(_))), matches!(feed, Some(Feed::Vein(_))));
     // The logarithm of the least radius between the coronary sinus and each station of a vein.
-    let mut narrowest = vec![f64::INFINITY; if graph.has_veins { graph.stations.len() } else { 0 }];
-    let (mut cost, mut ostia, mut misfit) = (0.0, Vec::new(), Misfit::default());
-    for &to in &tree.order {
+    let mut narrowest = vec![f64::INFINITY; if is_vein { graph.stations.len() } else { 0 }];
+    let (mut cost, mut ostium, mut misfit) = (0.0, None, Misfit::default());
+    for &to in stations {
         let (Inflow { edge, side, from, .. }, behind_mm) = (tree.inflows[to], tree.downstream_mm[to]);
         let (edge, joint) = (&graph.edges[edge], graph.stations[to].joint);
-        // The order holds each tree in one piece.
-        if from == SOURCE {
-            cost += std::mem::take(&mut misfit).cost_of_tree();
-        }
-        let is_vein = graph.has_veins && matches!(feed_of(to), Some(Feed::Vein(_)));
         if is_vein {
             narrowest[to] = narrowest[from].min(log_radius(skeleton, joint));
             cost += vein_cost(graph, edge, &graph.stations[to], narrowest[from]);
@@ -117,10 +181,10 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
                 candidate.cost
                     + SECOND_SOURCE_COST
                     + match candidate.feed {
-                        Feed::Gap(_) if is_left_out(to) || side == 1 && !candidate.is_reversible => IMPOSSIBLE_COST,
+                        Feed::Gap(_) if is_left_out || side == 1 && !candidate.is_reversible => IMPOSSIBLE_COST,
                         Feed::Ostium(_) => {
                             let position = skeleton[joint].position;
-                            ostia.push(Ostium { position, candidate, downstream_mm: behind_mm });
+                            ostium = Some(Ostium { position, candidate, downstream_mm: behind_mm });
                             0.0
                         }
                         Feed::Gap(_) | Feed::Graft(_) | Feed::LeftOut(_) | Feed::Vein(_) => 0.0,
@@ -135,20 +199,12 @@ pub fn cost(graph: &ChoiceGraph, is_used: &[bool]) -> f64 {
                 let back = arriving.headings[1 - inflow.side];
                 cost += graph.turn_cost(fork, back, edge.headings[side], behind_mm + edge.length_mm);
                 if edge.feed().is_none() {
-                    cost += u_turn_cost(graph, &tree, from, edge.headings[side].direction, behind_mm + edge.length_mm);
+                    cost += u_turn_cost(graph, tree, from, edge.headings[side].direction, behind_mm + edge.length_mm);
                 }
             }
         }
     }
-    for (edge, _) in graph.edges.iter().zip(is_used).filter(|(_, is_used)| !**is_used) {
-        if let EdgeKind::Vessel { neck: Some(neck), .. } = edge.kind {
-            // Only a whole piece is left out.
-            let [a, b] = edge.ends.map(|end| tree.inflows[end].origin);
-            let is_torn_off = a != b && edge.ends.into_iter().any(is_left_out);
-            cost += if is_torn_off { IMPOSSIBLE_COST } else { neck.cost };
-        }
-    }
-    cost + misfit.cost_of_tree() - SECOND_SOURCE_COST * graph.piece_count as f64 + ostia_cost(&mut ostia, scale)
+    Part { origin, cost: cost + misfit.cost_of_tree(), ostium }
 }
 
 /// The cost of running back beside the vessel that the blood has just come down. Across a short contact that takes two

@@ -5,12 +5,13 @@
 //! again from each of the next best, since a root and a cut may have to change together.
 
 use coraxis_geometry::DisjointSets;
+use coraxis_geometry::invariants::invariant;
 use rayon::prelude::*;
 
 use super::candidates::{Candidate, Feed};
 use super::choice_graph::{ChoiceGraph, EdgeKind, Neck, SOURCE};
 use super::priors::*;
-use super::score::{self, DirectedTree};
+use super::score::{DirectedTree, Score};
 use super::taper::Taper;
 use crate::axis::skeleton::{JointId, Link, Skeleton};
 
@@ -65,17 +66,17 @@ pub fn rank(skeleton: &Skeleton, candidates: &[Candidate], taper: &Taper, scale:
     let graph = &ChoiceGraph::new(skeleton, candidates, taper, scale);
     let mut best = State::first(graph).descended(graph, None);
     loop {
-        let (tree, unused) = (DirectedTree::new(graph, &best.is_used), best.unused(graph));
+        let (score, unused) = (Score::new(graph, &best.is_used), best.unused(graph));
         let moves: Vec<Vec<Move>> = unused
             .par_iter()
-            .map(|&added| best.moves(graph, &tree, added, None))
+            .map(|&added| best.moves(graph, &score, added, None))
             .collect();
         // One move settles a crumb, so only a new feed for a long or a costly piece is worth a restart.
         let is_feed = |step: &Move| {
             let is_costly = matches!(graph.edges[step.removed].kind, EdgeKind::Feed(feed) if feed.cost > SURE_MARGIN);
             let behind_mm = graph.edges[step.removed]
                 .ends
-                .map(|end| if end == SOURCE { f64::INFINITY } else { tree.downstream_mm[end] });
+                .map(|end| if end == SOURCE { f64::INFINITY } else { score.tree.downstream_mm[end] });
             matches!(
                 (graph.edges[step.added].feed(), graph.has_veins),
                 (Some(Feed::Ostium(_)), _) | (Some(Feed::Gap(_)), false)
@@ -136,7 +137,10 @@ impl State {
             let [a, b] = graph.edges[index].ends.map(|end| end as u32);
             is_used[index] = sets.join(a, b);
         }
-        Self { cost: score::cost(graph, &is_used), is_used }
+        Self {
+            cost: Score::new(graph, &is_used).cost(graph, &is_used),
+            is_used,
+        }
     }
 
     fn unused(&self, graph: &ChoiceGraph) -> Vec<usize> {
@@ -144,10 +148,10 @@ impl State {
     }
 
     /// Every move that adds this edge and does not remove `kept`.
-    fn moves(&self, graph: &ChoiceGraph, tree: &DirectedTree, added: usize, kept: Option<usize>) -> Vec<Move> {
+    fn moves(&self, graph: &ChoiceGraph, score: &Score, added: usize, kept: Option<usize>) -> Vec<Move> {
         let [mut up, mut down] = graph.edges[added]
             .ends
-            .map(|end| tree.upstream(end).collect::<Vec<usize>>());
+            .map(|end| score.tree.upstream(end).collect::<Vec<usize>>());
         while up.last().is_some() && up.last() == down.last() {
             up.pop();
             down.pop();
@@ -177,7 +181,7 @@ impl State {
         }
         let try_without = |removed: usize| {
             is_used[removed] = false;
-            let cost = score::cost(graph, &is_used);
+            let cost = score.cost_with(graph, &is_used, added);
             is_used[removed] = true;
             Move { added, removed, cost }
         };
@@ -192,18 +196,19 @@ impl State {
 
     /// Moves on until no move lowers the cost.
     fn descended(mut self, graph: &ChoiceGraph, kept: Option<usize>) -> Self {
-        let (mut tree, mut since_move) = (DirectedTree::new(graph, &self.is_used), 0);
+        let (mut score, mut since_move) = (Score::new(graph, &self.is_used), 0);
         for added in (0..graph.edges.len()).cycle() {
             if since_move == graph.edges.len() {
                 break;
             }
             since_move += 1;
             if !self.is_used[added]
-                && let Some(step) = cheapest(&self.moves(graph, &tree, added, kept))
+                && let Some(step) = cheapest(&self.moves(graph, &score, added, kept))
                 && step.cost < self.cost - MIN_GAIN
             {
                 self = self.after(step);
-                (tree, since_move) = (DirectedTree::new(graph, &self.is_used), 0);
+                (score, since_move) = (Score::new(graph, &self.is_used), 0);
+                invariant!(score.cost(graph, &self.is_used) == self.cost, "a move's cost is not that of its tree");
             }
         }
         self

@@ -91,11 +91,7 @@ fn vessels(map: &LabelMap, segments: &[&LabelSegment], wall: &[i64]) -> (Vec<i64
 
 fn holds_several_trees(map: &LabelMap, segment: &LabelSegment) -> bool {
     let mut mask = Mask::new(map.size);
-    segment
-        .runs
-        .iter()
-        .flat_map(Clone::clone)
-        .for_each(|voxel| mask.insert_number(voxel as usize));
+    segment.add_to(&mut mask);
     // The mask is dilated, since a thin vessel's voxels may touch only at their corners.
     let mask = mask.dilated();
     mask.components()

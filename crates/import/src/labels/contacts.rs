@@ -1,7 +1,10 @@
 //! The area over which each label touches each other one.
 
+use std::ops::Range;
+
 use coraxis_geometry::FACE_STEPS;
 use glam::{DVec3, IVec3};
+use rayon::prelude::*;
 
 use super::map::{LabelMap, LabelSegment};
 
@@ -20,18 +23,21 @@ impl ContactAreas {
     pub fn of(map: &LabelMap) -> Self {
         let volume_mm3 = map.voxel_mm3() * f64::from(map.size.element_product());
         let map = map.coarsened(STEP_MM.max((volume_mm3 / MAX_VOXELS).cbrt()));
-        let voxels = |segment: &LabelSegment| segment.runs.iter().flat_map(Clone::clone).collect::<Vec<u32>>();
         let mut owners = vec![0u16; map.size.element_product() as usize];
         for (segment, owner) in map.segments.iter().zip(1..) {
-            voxels(segment)
-                .into_iter()
-                .for_each(|voxel| owners[voxel as usize] = owner);
+            for run in &segment.runs {
+                owners[run.start as usize..run.end as usize].fill(owner);
+            }
         }
         let owner_at = |index: IVec3| map.voxel_at(index).map_or(0, |voxel| owners[voxel as usize]);
         let faces_mm2 = DVec3::splat(map.voxel_mm3()) / map.spacing_mm();
+        let voxels = |run: &Range<u32>| {
+            let first = map.index_of(run.start);
+            (0..run.len() as i32).map(move |along| first + IVec3::X * along)
+        };
         let areas_of = |(segment, own): (&LabelSegment, u16)| {
             let mut areas_mm2 = vec![0.0; map.segments.len() + 1];
-            for index in voxels(segment).into_iter().map(|voxel| map.index_of(voxel)) {
+            for index in segment.runs.iter().flat_map(voxels) {
                 for step in FACE_STEPS.into_iter().filter(|&step| owner_at(index + step) != own) {
                     areas_mm2[usize::from(owner_at(index + step))] += faces_mm2.dot(step.abs().as_dvec3());
                 }
@@ -40,7 +46,7 @@ impl ContactAreas {
         };
         Self {
             labels: map.segments.iter().map(|segment| segment.label).collect(),
-            areas_mm2: map.segments.iter().zip(1..).map(areas_of).collect(),
+            areas_mm2: map.segments.par_iter().zip(1..u16::MAX).map(areas_of).collect(),
         }
     }
 

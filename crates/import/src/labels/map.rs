@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use coraxis_geometry::{voxel_index, voxel_number};
+use coraxis_geometry::{Mask, voxel_index, voxel_number};
 use glam::{DAffine3, DVec3, IVec3};
 
 use crate::error::{Fault, MAX_LABELS, MAX_TRIANGLES, damaged};
@@ -44,6 +44,12 @@ impl LabelSegment {
     pub fn has(&self, voxel: u32) -> bool {
         let run = self.runs.get(self.runs.partition_point(|run| run.end <= voxel));
         run.is_some_and(|run| run.contains(&voxel))
+    }
+
+    pub(super) fn add_to(&self, mask: &mut Mask) {
+        self.runs
+            .iter()
+            .for_each(|run| mask.insert_numbers(run.start as usize..run.end as usize));
     }
 
     pub fn voxel_count(&self) -> usize {

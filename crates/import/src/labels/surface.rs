@@ -16,19 +16,13 @@ const MAX_CONTACT_MM2: f64 = 450.0;
 
 impl LabelMap {
     pub fn surface(&self, labels: &[i64], progress: &Progress) -> Result<SourceMesh, Fault> {
-        let mut runs = Vec::new();
+        let mut mask = Mask::new(self.size);
         for &label in labels {
             let segment = self.segments.iter().find(|segment| segment.label == label);
-            runs.extend(
-                &segment
-                    .ok_or_else(|| self.which_label_fault(format!("there is no label {label}")))?
-                    .runs,
-            );
+            segment
+                .ok_or_else(|| self.which_label_fault(format!("there is no label {label}")))?
+                .add_to(&mut mask);
         }
-        let mut mask = Mask::new(self.size);
-        runs.into_iter()
-            .flat_map(Clone::clone)
-            .for_each(|voxel| mask.insert_number(voxel as usize));
         // A voxel on the border gives about two triangles, and more on a rough surface.
         let min_triangles = 2 * mask.border().count() as u64;
         if min_triangles > MAX_TRIANGLES {
@@ -39,7 +33,12 @@ impl LabelMap {
             Some(RefinedMask { mask, coarse_from_fine }) => (mask, *coarse_from_fine),
             None => (&mask, DAffine3::IDENTITY),
         };
-        let mut mesh = meshed.surface(mask.count() as f64 / index_from_meshed.matrix3.determinant(), progress)?;
+        let voxels = mask.count() as f64;
+        let (mesh, edge_notice) = rayon::join(
+            || meshed.surface(voxels / index_from_meshed.matrix3.determinant(), progress),
+            || self.edge_notice(&mask),
+        );
+        let mut mesh = mesh?;
         match mesh.triangles.len() as u64 {
             0 => return Err(Fault::NoTriangles),
             count if count > MAX_TRIANGLES => return Err(Fault::TooManyTriangles(count)),
@@ -54,7 +53,7 @@ impl LabelMap {
         }
 
         let list: Vec<String> = labels.iter().map(i64::to_string).collect();
-        let volume_ml = mask.count() as f64 * self.voxel_mm3() / 1000.0;
+        let volume_ml = voxels * self.voxel_mm3() / 1000.0;
         let mut message =
             format!("Made a smooth surface of label {}, keeping its {volume_ml:.2} mL.", list.join(" + "));
         if refined.is_some() {
@@ -68,7 +67,7 @@ impl LabelMap {
             .iter()
             .cloned()
             .chain([Notice::new(NoticeKind::LabelMeshed, message)])
-            .chain(self.edge_notice(&mask))
+            .chain(edge_notice)
             .collect();
         Ok(SourceMesh {
             triangles_read: mesh.triangles.len(),

@@ -111,16 +111,16 @@ pub fn rank(features: &PathFeatures, known: &TrunkConstraints, shows_handedness:
     let mirrored_cost = if shows_handedness { MIRRORED_COST } else { MIRRORED_LONE_TREE_COST };
     let mut all = scorer.hypotheses(false, 0.0);
     all.extend(scorer.hypotheses(true, mirrored_cost));
+    let best_score = all.iter().map(|other| other.score).fold(f64::NEG_INFINITY, f64::max);
+    all.retain(|other| other.score > best_score - POSSIBLE_MARGIN);
     all.sort_by(|a, b| b.score.total_cmp(&a.score));
 
     let best = all
         .first()
         .copied()
         .unwrap_or(TrunkHypothesis { tips: [None; 3], is_mirrored: false, score: 0.0 });
-    let possible = all
+    let second = all
         .iter()
-        .take_while(|other| other.score > best.score - POSSIBLE_MARGIN);
-    let second = possible
         .map(|other| (other, scorer.differences(&best, other)))
         .find(|(_, trunks)| !trunks.is_empty());
     let is_close = second

@@ -4,9 +4,10 @@
 //! patch about a centimetre across, so no extreme is a single voxel. A wall feathers out at its rim and around a hole,
 //! which is no thinning, so those margins are left out.
 
-use coraxis_geometry::{Bvh, Ray, SurfacePoint, median, nearest_site, nearest_sites, triangle};
-use glam::{DVec2, DVec3};
+use coraxis_geometry::{Bvh, Ray, SurfacePoint, corner_steps, median, nearest_site, nearest_sites, triangle};
+use glam::{DVec2, DVec3, IVec3};
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use super::coverage::WallCoverage;
 use super::flaws::WallFlaws;
@@ -198,20 +199,23 @@ fn patches(mut gauges: Vec<Gauge>, axis: &LongAxis) -> Vec<Gauge> {
     let (radius_mm, direction) = (PATCH_RADIUS_MM * axis.scale(), axis.direction());
     let level_mm = |gauge: &Gauge| gauge.middle.dot(direction);
     gauges.sort_by(|a, b| level_mm(a).total_cmp(&level_mm(b)));
-    let levels_mm: Vec<f64> = gauges.iter().map(level_mm).collect();
+    let cube_of = |gauge: &Gauge| (gauge.middle / radius_mm).floor().as_ivec3();
+    let mut in_cube = FxHashMap::<IVec3, Vec<Gauge>>::default();
+    gauges
+        .iter()
+        .for_each(|gauge| in_cube.entry(cube_of(gauge)).or_default().push(*gauge));
     let patch = |values_mm: &mut Vec<f64>, own: &Gauge| {
-        let first_above = |offset_mm: f64| levels_mm.partition_point(|&other| other < level_mm(own) + offset_mm);
-        let band = &gauges[first_above(-radius_mm)..first_above(radius_mm)];
-        // Branchless, since the test is unpredictable: every value is written, and the count advances only for near
-        // ones.
-        values_mm.resize(band.len().max(values_mm.len()), 0.0);
-        let mut count = 0;
-        for other in band {
-            values_mm[count] = other.value_mm;
-            count += usize::from(other.middle.distance_squared(own.middle) < radius_mm * radius_mm);
+        let cube = cube_of(own);
+        values_mm.clear();
+        for others in corner_steps()
+            .chain([IVec3::ZERO])
+            .filter_map(|step| in_cube.get(&(cube + step)))
+        {
+            let is_near = |other: &&Gauge| other.middle.distance_squared(own.middle) < radius_mm * radius_mm;
+            values_mm.extend(others.iter().filter(is_near).map(|other| other.value_mm));
         }
-        median(values_mm[..count].iter().copied())
-            .filter(|_| count >= MIN_IN_PATCH)
+        median(values_mm.iter().copied())
+            .filter(|_| values_mm.len() >= MIN_IN_PATCH)
             .map(|value_mm| Gauge { value_mm, ..*own })
     };
     gauges.par_iter().map_init(Vec::new, patch).flatten_iter().collect()
