@@ -8,7 +8,7 @@ use eframe::egui_wgpu::RenderState;
 use egui::{Color32, Pos2, Rect, Ui, pos2};
 use glam::{DVec2, DVec3};
 
-use super::blit::Blitter;
+use super::plain_painter::PlainPainter;
 use crate::render::{Camera, RenderTarget, Renderer, Scene, StandIns};
 
 /// A slow adapter draws at full quality once the scene has been still for this long.
@@ -36,15 +36,17 @@ pub struct Graphics {
     renderer: Renderer,
     is_software: bool,
     stand_ins: StandIns,
-    blitter: Option<Blitter>,
     canvases: [Canvas; 2],
     /// Set once the device is lost, as after a driver reset or a remote desktop's reconnection.
     pub is_lost: Arc<AtomicBool>,
 }
 
 impl Graphics {
-    pub fn new(state: RenderState) -> Self {
+    pub fn new(state: RenderState, context: &egui::Context) -> Self {
         let is_software = state.adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        if is_software && let Some(painter) = PlainPainter::new(&state) {
+            context.add_plugin(painter);
+        }
         let is_lost = Arc::new(AtomicBool::new(false));
         let flag = is_lost.clone();
         state.device.set_device_lost_callback(move |reason, _| {
@@ -56,7 +58,6 @@ impl Graphics {
             renderer: Renderer::new(&state.device, &state.queue),
             is_software,
             stand_ins: StandIns::default(),
-            blitter: is_software.then(|| Blitter::new(&state)).flatten(),
             state,
             canvases: Default::default(),
         }
@@ -137,12 +138,6 @@ impl Graphics {
 
     fn paint(&mut self, ui: &Ui, slot: CanvasSlot, rect: Rect, scene: Scene) {
         let canvas = &mut self.canvases[slot as usize];
-        if let Some(blitter) = &self.blitter {
-            self.renderer.draw(&mut canvas.target, scene);
-            ui.painter()
-                .extend(canvas.target.view().map(|view| blitter.shape(&view, rect).into()));
-            return;
-        }
         let was_sized = canvas.target.shown().is_some_and(|shown| shown.size == scene.size);
         if self.renderer.draw(&mut canvas.target, scene)
             && let Some(view) = canvas.target.view().filter(|_| !was_sized)

@@ -1,7 +1,6 @@
 //! The window. Each pane is a function from read-only state to a list of actions, which the workspace applies at the
 //! end of the frame. Panes import neither each other nor the layout.
 
-mod blit;
 mod c_arm_menu;
 mod cache;
 mod canvas;
@@ -17,6 +16,7 @@ mod layout;
 mod legend;
 mod menus;
 mod panes;
+mod plain_painter;
 mod plots;
 mod reformat;
 mod scan_controls;

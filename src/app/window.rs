@@ -34,7 +34,8 @@ impl App {
         first: AppCommand,
         home: Option<PathBuf>,
     ) -> Result<Self, &'static str> {
-        let graphics = Graphics::new(context.wgpu_render_state.clone().ok_or("no graphics adapter")?);
+        let graphics =
+            Graphics::new(context.wgpu_render_state.clone().ok_or("no graphics adapter")?, &context.egui_ctx);
         log::info!("graphics: {}", graphics.adapter_name());
         let (device, queue) = graphics.device_and_queue();
         let painter: ReportRenderer = Arc::new(move |case, meshes, scheme| {
