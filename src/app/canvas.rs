@@ -109,11 +109,12 @@ impl Graphics {
         let draft = |shrink: f32| Scene {
             pixels_per_point: pixel_scale * shrink,
             supersampling: 1.0,
+            is_draft: true,
             ..compose(size.map(|side| (side as f32 * shrink).ceil() as u32))
         };
         let scene = if self.is_software {
             // This also runs at rest, so that the stand-ins are ready when a drag begins.
-            let moving = self.stand_ins.replace_in(draft(MOVING_RESOLUTION / pixel_scale));
+            let moving = self.stand_ins.replace_in(draft(MOVING_RESOLUTION / pixel_scale), now_s);
             let is_unsettled = now_s - since_s < SETTLE_S || is_moving && ui.ctx().dragged_id().is_some();
             if is_unsettled || self.stand_ins.is_busy() {
                 ui.ctx().request_repaint_after_secs(SETTLE_S as f32);

@@ -42,24 +42,26 @@ pub struct Renderer {
     device: wgpu::Device,
     queue: wgpu::Queue,
     pipelines: Pipelines,
-    sampler: wgpu::Sampler,
+    smooth_sampler: wgpu::Sampler,
+    draft_sampler: wgpu::Sampler,
     uploads: Vec<Upload>,
 }
 
 impl Renderer {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let filter = wgpu::FilterMode::Linear;
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            label: Some("finish"),
-            mag_filter: filter,
-            min_filter: filter,
-            ..Default::default()
-        });
+        let sampler = |filter: wgpu::FilterMode| {
+            device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: filter,
+                min_filter: filter,
+                ..Default::default()
+            })
+        };
         Self {
             pipelines: Pipelines::new(device),
             device: device.clone(),
             queue: queue.clone(),
-            sampler,
+            smooth_sampler: sampler(wgpu::FilterMode::Linear),
+            draft_sampler: sampler(wgpu::FilterMode::Nearest),
             uploads: Vec::new(),
         }
     }
@@ -166,7 +168,8 @@ impl Renderer {
                     .texture
                     .as_ref()
                     .map(|PlanarTexture { picture, .. }| self.texture("picture", picture.size, &picture.rgba));
-                let (uniforms, sampler) = (uniforms.as_entire_binding(), wgpu::BindingResource::Sampler(&self.sampler));
+                let (uniforms, sampler) =
+                    (uniforms.as_entire_binding(), wgpu::BindingResource::Sampler(&self.smooth_sampler));
                 let bindings = match &picture {
                     Some(picture) => {
                         self.bind(&pipeline, [uniforms, wgpu::BindingResource::TextureView(picture), sampler])
@@ -198,7 +201,7 @@ impl Renderer {
         let resources = [
             uniforms.as_entire_binding(),
             wgpu::BindingResource::TextureView(colour),
-            wgpu::BindingResource::Sampler(&self.sampler),
+            wgpu::BindingResource::Sampler(if scene.is_draft { &self.draft_sampler } else { &self.smooth_sampler }),
         ];
         let attachments = [attachment(output, wgpu::Color::BLACK)];
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {

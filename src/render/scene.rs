@@ -195,4 +195,6 @@ pub struct Scene {
     pub pixels_per_point: f32,
     /// The scene is drawn at this multiple of `size` and then scaled down.
     pub supersampling: f32,
+    /// A draft is shown only briefly, so its outline is not smoothed.
+    pub is_draft: bool,
 }

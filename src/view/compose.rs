@@ -163,6 +163,7 @@ impl SceneBuilder<'_> {
             size,
             pixels_per_point: 1.0,
             supersampling: 2.0,
+            is_draft: false,
         }
     }
 

@@ -73,6 +73,7 @@ impl Preview {
             size,
             pixels_per_point: 1.0,
             supersampling: 1.0,
+            is_draft: true,
         }
     }
 }

@@ -160,8 +160,11 @@ impl BullsEyeMap {
 
     /// Draws the map. Pixels outside the disc are transparent.
     pub fn picture(&self, analysis: &Analysis, style: &MapStyle) -> Picture {
-        let (MapStyle { colouring, scheme, at_risk, preview, focus, pressure }, colours) =
-            (style, palette::branch_colours(analysis));
+        let MapStyle { colouring, scheme, at_risk, preview, focus, pressure } = style;
+        let mut colours = palette::branch_colours(analysis);
+        colours
+            .iter_mut()
+            .for_each(|colour| *colour = palette::territory_colour(*colour));
         let mut is_at_risk = vec![false; self.side * self.side];
         self.pixels
             .iter()
@@ -195,7 +198,7 @@ impl BullsEyeMap {
                 (MapColouring::Pressure, _, Some(owner)) if let Some(estimate) = pressure => {
                     super::pressure::muscle_colour(estimate.perfusion_ratios[owner])
                 }
-                (.., Some(owner)) => palette::territory_colour(colours[analysis.tree().nodes[owner].branch]),
+                (.., Some(owner)) => colours[analysis.tree().nodes[owner].branch],
                 (.., None) => palette::PLAIN_MUSCLE,
             };
             let is_striped =

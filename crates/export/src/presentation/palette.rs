@@ -56,7 +56,7 @@ fn lighter_shade(group: VesselGroup) -> Rgb {
 
 pub fn mix(from: Rgb, to: Rgb, share: f32) -> Rgb {
     let [from, to] = [from, to].map(|colour| Vec3::from(colour.map(f32::from)));
-    from.lerp(to, share).round().to_array().map(|channel| channel as u8)
+    (from.lerp(to, share) + 0.5).to_array().map(|channel| channel as u8)
 }
 
 /// Successive side branches alternate between light and dark, so that neighbours differ.

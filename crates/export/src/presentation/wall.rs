@@ -32,7 +32,7 @@ pub fn facts(case: &Case, figures: Option<WallFigures>) -> Vec<(&'static str, St
             ratio
                 .map(|(ratio, [septal_mm, lateral_mm])| format!("{ratio:.2} ({septal_mm:.1} over {lateral_mm:.1} mm)")),
         ),
-        ("Cavity", figures.map(|figures| format!("{:.0} mL", figures.cavity_ml))),
+        ("Cavity", figures.map(|figures| format!("{:.0} mL, summed from discs", figures.cavity_ml))),
         ("Mass", mass_g.map(|mass_g| format!("{mass_g:.1} g"))),
         ("Mass over body surface", indexed),
     ];

@@ -148,7 +148,8 @@ fn method(analysis: &Analysis) -> String {
     if analysis.tree().is_empty() {
         return format!(
             "Thickness is measured in 3D, from the outer surface to the nearest point of the inner one. The cavity is summed from \
-             discs along the long axis. Mass is volume × {DENSITY_G_PER_ML} g/mL. These figures have not been compared with a reader's."
+             discs between the base and the apex, and can be a few percent less than a label of the blood. Mass is volume × \
+             {DENSITY_G_PER_ML} g/mL. These figures have not been compared with a reader's."
         );
     }
     let settings = analysis.settings;
