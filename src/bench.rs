@@ -182,7 +182,7 @@ pub fn stages(files: &[PathBuf], measure: &mut dyn FnMut(&str, &mut dyn FnMut())
         let plane: Plane = preset.plane(analysis).expect(FAILED);
         stage!(
             &format!("section {}, one thread", preset.title().to_lowercase()),
-            single.install(|| view::section(analysis, plane, false))
+            single.install(|| view::section(analysis, view::SectionRequest::of(plane)))
         );
     }
 }

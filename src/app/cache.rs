@@ -16,7 +16,7 @@ use coraxis_geometry::Plane;
 use coraxis_import::image::{GreyWindow, PlanePatch};
 
 use crate::render::{Layer, SharedGeometry};
-use crate::view::CutFace;
+use crate::view::{CutFace, SectionRequest};
 use crate::workspace::{Document, PreparedCase};
 
 /// Caches the value for the last key that was asked for.
@@ -29,18 +29,16 @@ impl<K, V> Default for Memo<K, V> {
 }
 
 impl<K: PartialEq, V: Clone> Memo<K, V> {
+    pub fn holds(&self, key: &K) -> bool {
+        self.0.borrow().as_ref().is_some_and(|(known, _)| known == key)
+    }
+
     pub fn get(&self, key: K, make: impl FnOnce(&K) -> V) -> V {
         let known = self.0.take().filter(|(known, _)| *known == key);
         let value = known.map_or_else(|| make(&key), |(_, value)| value);
         self.0.replace(Some((key, value.clone())));
         value
     }
-}
-
-#[derive(PartialEq)]
-pub struct SectionKey {
-    pub plane: Plane,
-    pub shows_thickness: bool,
 }
 
 #[derive(PartialEq)]
@@ -82,7 +80,7 @@ pub struct MapPicture {
 #[derive(Default)]
 pub struct PaneCache {
     prepared: Weak<PreparedCase>,
-    pub section: Memo<SectionKey, Option<Arc<CutFace>>>,
+    pub section: Memo<SectionRequest, Option<Arc<CutFace>>>,
     pub stage: Memo<StageKey, Option<SharedGeometry>>,
     pub plan: Memo<Delivery, Option<DeliveryPlan>>,
     pub septal_options: Memo<Delivery, Option<Vec<SeptalOption>>>,

@@ -75,6 +75,11 @@ impl Graphics {
         self.is_lost.fetch_or(is_refused, Ordering::Relaxed) || is_refused
     }
 
+    /// Whether something is being dragged on a slow adapter.
+    pub fn is_hurried(&self, ui: &Ui) -> bool {
+        self.is_software && ui.ctx().dragged_id().is_some()
+    }
+
     pub fn adapter_name(&self) -> String {
         let info = self.state.adapter.get_info();
         format!("{} ({})", info.name, info.backend)

@@ -56,7 +56,7 @@ pub fn show(ui: &mut Ui, workspace: &Workspace, cache: &PaneCache, graphics: &mu
         );
         return LayoutOutput { actions, view_rect: Rect::ZERO };
     };
-    let state = &State::new(document, cache, preferences.tab, theme::rgb(colours.accent));
+    let state = &State::new(document, cache, preferences.tab, theme::rgb(colours.accent), graphics.is_hurried(ui));
     let [left, right, bottom] = preferences.layout.panel_sizes;
     let left = Panel::left("answer")
         .frame(frame(16, 12))

@@ -13,9 +13,9 @@ use coraxis_export::presentation::palette::Rgb;
 use coraxis_import::image::GreyWindow;
 use glam::{DVec3, Vec3};
 
-use super::cache::{MarksKey, PaneCache, SectionKey, StageKey};
+use super::cache::{MarksKey, PaneCache, StageKey};
 use crate::render::SharedGeometry;
-use crate::view::{self, CutFace, Emphasis, Picker, SceneBuilder, SectionLayout};
+use crate::view::{self, CutFace, Emphasis, Picker, SceneBuilder, SectionLayout, SectionRequest};
 use crate::workspace::{Action, CloseUp, Document, LookChange, SelectionChange, Tab, Tool};
 
 /// A lesion's close-up shows this length of vessel in addition to the lesion's own.
@@ -39,8 +39,9 @@ pub struct State<'a> {
 }
 
 impl<'a> State<'a> {
-    /// `line_colour` is the colour of the tree's lines in the Stages tab.
-    pub fn new(document: &'a Document, cache: &'a PaneCache, tab: Tab, line_colour: Rgb) -> Self {
+    /// `line_colour` is the colour of the tree's lines in the Stages tab. While `is_hurried`, a plane that moves gets
+    /// only a draft of its cut face.
+    pub fn new(document: &'a Document, cache: &'a PaneCache, tab: Tab, line_colour: Rgb, is_hurried: bool) -> Self {
         let (analysis, selection, look) = (&*document.case.analysis, &document.selection, document.look());
         let (delivery, is_planning) = (&document.case.study.delivery, tab == Tab::Delivery);
         let plan = is_planning
@@ -75,13 +76,17 @@ impl<'a> State<'a> {
         };
 
         let cut_face = look.plane.and_then(|plane| {
-            let key = SectionKey {
-                plane,
+            let whole = SectionRequest {
                 shows_thickness: look.colouring == MapColouring::Thickness,
+                ..SectionRequest::of(plane)
+            };
+            let request = SectionRequest {
+                is_draft: is_hurried && !cache.section.holds(&whole),
+                ..whole
             };
             cache
                 .section
-                .get(key, |key| view::section(analysis, plane, key.shows_thickness).map(Arc::new))
+                .get(request, |&request| view::section(analysis, request).map(Arc::new))
         });
         let lines = |key: &StageKey| {
             analysis

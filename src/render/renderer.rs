@@ -139,9 +139,22 @@ impl Renderer {
         let (opaque, translucent): (Vec<&Layer>, Vec<&Layer>) =
             scene.layers.iter().partition(|layer| layer.opacity >= 1.0);
         for layer in opaque.into_iter().chain(translucent) {
-            let Some((vertices, indices)) = self.upload(&layer.geometry) else {
+            let Some((vertices, mut indices)) = self.upload(&layer.geometry) else {
                 continue;
             };
+            let mut index_count = layer.geometry.0.indices.len();
+            // A software driver would shade all that is cut away, only to discard it.
+            if let Some(plane) = layer
+                .clip_plane
+                .filter(|_| scene.is_draft && !layer.geometry.0.is_lines)
+            {
+                let kept = layer.geometry.0.triangles_reaching_below(plane);
+                if kept.is_empty() {
+                    continue;
+                }
+                (indices, index_count) =
+                    (self.buffer("indices", bytemuck::cast_slice(&kept), wgpu::BufferUsages::INDEX), 3 * kept.len());
+            }
             let uniforms =
                 self.buffer("layer", bytemuck::bytes_of(&surface_uniforms(scene, layer)), wgpu::BufferUsages::UNIFORM);
             let opacity = f64::from(layer.opacity);
@@ -177,7 +190,7 @@ impl Renderer {
                     None => self.bind(&pipeline, [uniforms, wgpu::BindingResource::TextureView(&tints)]),
                 };
                 pass.set_bind_group(0, &bindings, &[]);
-                pass.draw_indexed(0..layer.geometry.0.indices.len() as u32, 0, 0..1);
+                pass.draw_indexed(0..index_count as u32, 0, 0..1);
             }
         }
     }

@@ -35,6 +35,15 @@ pub struct Geometry {
 }
 
 impl Geometry {
+    pub fn triangles_reaching_below(&self, plane: Plane) -> Vec<[u32; 3]> {
+        let is_below = |vertex: &Vertex| plane.signed_distance(Vec3::from(vertex.position).as_dvec3()) <= 0.0;
+        let is_below: Vec<bool> = self.vertices.iter().map(is_below).collect();
+        let triangles = self.indices.as_chunks::<3>().0.iter().copied();
+        triangles
+            .filter(|corners| corners.iter().any(|&corner| is_below[corner as usize]))
+            .collect()
+    }
+
     /// Simplifies the mesh by merging the vertices in each cube of side `cell` (Rossignac and Borrel, 1993). It is for
     /// meshes too large for a GPU buffer.
     pub fn coarsened(&self, cell: f32) -> Self {
@@ -195,6 +204,6 @@ pub struct Scene {
     pub pixels_per_point: f32,
     /// The scene is drawn at this multiple of `size` and then scaled down.
     pub supersampling: f32,
-    /// A draft is shown only briefly, so its outline is not smoothed.
+    /// A draft is for a software driver, and is shown only briefly. Its outline is not smoothed.
     pub is_draft: bool,
 }

@@ -24,5 +24,5 @@ pub use planes::{SectionPreset, section_up, side_towards};
 pub use poses::{Pose, best_view_camera};
 pub use preview::Preview;
 pub use report::report_views;
-pub use section::{CutFace, section};
+pub use section::{CutFace, SectionRequest, section};
 pub use tints::Emphasis;

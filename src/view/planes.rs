@@ -170,7 +170,8 @@ mod tests {
             ],
         );
         for (preset, expected) in SectionPreset::OF_HEART.into_iter().zip(expected) {
-            let cut = crate::view::section(analysis, preset.plane(analysis).unwrap(), false).unwrap();
+            let cut = crate::view::section(analysis, crate::view::SectionRequest::of(preset.plane(analysis).unwrap()))
+                .unwrap();
             let numbers: Vec<u8> = cut.segment_labels.iter().map(|(segment, _)| segment.number()).collect();
             assert_eq!(numbers, expected, "{preset:?}");
         }

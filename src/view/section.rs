@@ -14,6 +14,7 @@ use crate::render::{Geometry, SharedGeometry, Vertex};
 
 /// The cut face is subdivided to this edge length, since a cell spans the wall and a border may cross it anywhere.
 const FACE_EDGE_MM: f64 = 2.5;
+const DRAFT_CUBE_MM: f64 = 1.5;
 /// The face's edge is drawn as a ribbon, since not every adapter draws wide lines. It is lifted just clear of the face.
 const RIBBON_MM: f64 = 0.4;
 const RIBBON_LIFT_MM: f64 = 0.05;
@@ -34,10 +35,33 @@ pub struct CutFace {
     pub segment_labels: Vec<(Segment, DVec3)>,
 }
 
-/// Cuts the wall with a plane. Thickness is slow to look up, so the face has it only if `shows_thickness` is set.
-pub fn section(analysis: &Analysis, plane: Plane, shows_thickness: bool) -> Option<CutFace> {
+#[derive(Clone, Copy, PartialEq)]
+pub struct SectionRequest {
+    pub plane: Plane,
+    /// Thickness is slow to look up, so the face has it only on request.
+    pub shows_thickness: bool,
+    /// A draft has the same outline and far fewer triangles, some of which overlap.
+    pub is_draft: bool,
+}
+
+impl SectionRequest {
+    pub fn of(plane: Plane) -> Self {
+        Self { plane, shows_thickness: false, is_draft: false }
+    }
+}
+
+/// Cuts the wall with a plane.
+pub fn section(
+    analysis: &Analysis,
+    SectionRequest { plane, shows_thickness, is_draft }: SectionRequest,
+) -> Option<CutFace> {
     let cut = cut_face(&analysis.wall()?.solid, &plane);
-    let (outline, mesh) = (outline(&cut), cut.subdivided(FACE_EDGE_MM));
+    let rim = rim(&cut);
+    let outline: Vec<[DVec3; 2]> = rim
+        .iter()
+        .map(|ends| ends.map(|end| cut.vertices[end as usize]))
+        .collect();
+    let mesh = if is_draft { thinned(cut, &rim) } else { cut }.subdivided(FACE_EDGE_MM);
     let thickness = analysis.thickness().filter(|_| shows_thickness);
     let readings = thickness.map(|thickness| thickness.at_each_flagged(&mesh.vertices));
     let segment_labels = analysis.bulls_eye().map(|eye| segment_labels(&eye, &mesh));
@@ -59,15 +83,27 @@ pub fn section(analysis: &Analysis, plane: Plane, shows_thickness: bool) -> Opti
 }
 
 /// The edges that only one triangle has.
-fn outline(face: &Mesh) -> Vec<[DVec3; 2]> {
+fn rim(face: &Mesh) -> Vec<[u32; 2]> {
     let mut uses = FxHashMap::<[u32; 2], u32>::default();
     for (a, b) in face.triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]) {
         *uses.entry([a.min(b), a.max(b)]).or_default() += 1;
     }
     let single = uses.into_iter().filter(|&(_, count)| count == 1);
-    single
-        .map(|(ends, _)| ends.map(|end| face.vertices[end as usize]))
-        .collect()
+    single.map(|(ends, _)| ends).collect()
+}
+
+/// Merges the vertices in each small cube into one. The rim stays, so the triangles still cover all that it encloses.
+fn thinned(mut face: Mesh, rim: &[[u32; 2]]) -> Mesh {
+    let cube = |vertex: u32| (face.vertices[vertex as usize] / DRAFT_CUBE_MM).floor().as_ivec3();
+    let (mut first_in, mut merged) = (FxHashMap::default(), vec![None; face.vertices.len()]);
+    for &end in rim.as_flattened() {
+        first_in.entry(cube(end)).or_insert(end);
+        merged[end as usize] = Some(end);
+    }
+    for corner in face.triangles.as_flattened_mut() {
+        *corner = *merged[*corner as usize].get_or_insert_with(|| *first_in.entry(cube(*corner)).or_insert(*corner));
+    }
+    face.filtered(|triangle| matches!(face.triangles[triangle], [a, b, c] if a != b && b != c && c != a))
 }
 
 fn ribbon(outline: &[[DVec3; 2]], plane: Plane) -> Geometry {
@@ -124,10 +160,22 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_outline_of_a_cut_ball_is_its_circle() {
+    fn a_cut_ball_is_its_disc_also_in_a_draft() {
         let case = analyse(study_of(None, Some(shapes::sphere(30.0, 24))));
-        let cut = section(&case.analysis, Plane::new(DVec3::Z * 18.0, DVec3::Z), false).unwrap();
-        let length_mm: f64 = cut.outline.iter().map(|[from, to]| from.distance(*to)).sum();
-        assert!((length_mm / (std::f64::consts::TAU * 24.0) - 1.0).abs() < 0.02, "{length_mm}");
+        let [whole, draft] = [false, true].map(|is_draft| {
+            let plane = Plane::new(DVec3::Z * 18.0, DVec3::Z);
+            section(&case.analysis, SectionRequest { is_draft, ..SectionRequest::of(plane) }).unwrap()
+        });
+        for CutFace { outline, face, .. } in [&whole, &draft] {
+            let length_mm: f64 = outline.iter().map(|[from, to]| from.distance(*to)).sum();
+            assert!((length_mm / (std::f64::consts::TAU * 24.0) - 1.0).abs() < 0.02, "{length_mm}");
+            let corner = |index: u32| glam::Vec3::from(face.0.vertices[index as usize].position).as_dvec3();
+            let triangles = face.0.indices.as_chunks::<3>().0.iter();
+            let area_mm2: f64 = triangles
+                .map(|corners| triangle::area_vector(corners.map(corner)).z)
+                .sum();
+            assert!((area_mm2 / (std::f64::consts::PI * 24.0 * 24.0) - 1.0).abs() < 0.02, "{area_mm2}");
+        }
+        assert!(draft.face.0.indices.len() < whole.face.0.indices.len());
     }
 }

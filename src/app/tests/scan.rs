@@ -70,7 +70,7 @@ fn a_missed_vessel_is_drawn_by_two_clicks_in_the_section_and_undone() {
     })]);
     settle(&mut window);
     let (cache, rect) = (PaneCache::default(), window.get_by_label("Section in 2D").rect());
-    let state = State::new(document(&window), &cache, Tab::Branches, [0; 3]);
+    let state = State::new(document(&window), &cache, Tab::Branches, [0; 3], false);
     let at = SectionView::new(&state, document(&window).look().plane.unwrap(), rect)
         .viewport
         .to_screen(end)
@@ -98,7 +98,7 @@ fn the_muscle_plot_follows_its_nodes_when_the_reformat_comes_and_goes() {
         return;
     };
     let cache = Default::default();
-    let state = State::new(document(&window), &cache, Tab::Branches, [0; 3]);
+    let state = State::new(document(&window), &cache, Tab::Branches, [0; 3], false);
     let branch = state.analysis.branch_named("D1").unwrap();
     let extents = [
         PlotExtent::of_branch(&state, branch),
