@@ -180,3 +180,43 @@ fn pipeline(RenderState { device, target_format, .. }: &RenderState) -> wgpu::Re
         cache: None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use egui_kittest::Harness;
+    use egui_kittest::wgpu::{WgpuTestRenderer, create_render_state, default_wgpu_setup};
+
+    use super::*;
+
+    #[test]
+    fn it_paints_what_egui_paints() {
+        if crate::render::Renderer::headless().is_none() {
+            return;
+        }
+        let [plain, own] = [true, false].map(|is_plain| {
+            let state = create_render_state(default_wgpu_setup(), Default::default());
+            let painter = PlainPainter::new(&state).unwrap();
+            let builder = Harness::builder()
+                .with_size(vec2(201.0, 120.0))
+                .with_pixels_per_point(1.5);
+            let mut window = builder
+                .renderer(WgpuTestRenderer::from_render_state(state))
+                .build_ui(|ui| {
+                    let list = egui::ScrollArea::vertical().max_height(50.0);
+                    list.show(ui, |ui| (0..9).for_each(|row| _ = ui.button(format!("Row {row}, cut off by its pane"))));
+                    ui.painter()
+                        .circle_filled(egui::pos2(60.0, 50.0), 40.0, egui::Color32::RED.gamma_multiply(0.4));
+                });
+            is_plain.then(|| window.ctx.add_plugin(painter));
+            window.run();
+            assert_eq!(window.output().shapes.len() == 1, is_plain);
+            window.render().unwrap()
+        });
+        assert!(
+            plain
+                .iter()
+                .zip(own.iter())
+                .all(|(plain, own)| plain.abs_diff(*own) <= 2)
+        );
+    }
+}

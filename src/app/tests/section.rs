@@ -145,3 +145,31 @@ fn the_bulls_eye_shows_each_segments_value_on_request() {
     assert!(percents[anteroseptal] == "100" && percents[inferolateral] == "0", "{percents:?}");
     assert!((thicknesses[anteroseptal].parse::<f64>().unwrap() - 10.5).abs() < 1.0, "{thicknesses:?}");
 }
+
+#[test]
+fn in_the_middle_of_a_drag_the_cut_heart_looks_as_it_does_at_rest() {
+    let Some(mut window) = open(None) else { return };
+    press(&mut window, "Cut open");
+    let (before, from) = (window.render().unwrap(), middle_of(&window, "Move the plane"));
+    let to = from + vec2(14.0, 14.0);
+    drag_through(&mut window, &[from, to]);
+    window.run_steps(2);
+    let moving = window.render().unwrap();
+    window.drop_at(to);
+    settle(&mut window);
+    window.run_steps(10);
+    let (still, rect) = (window.render().unwrap(), window.get_by_label("3D view").rect());
+    // Edges differ, since a moving picture may be coarser. A hole or a missing part is wider than they are.
+    let [moved, spoilt] = [&before, &moving].map(|other| {
+        let differs = |x: u32, y: u32| {
+            let channels = still.get_pixel(x, y).0.into_iter().zip(other.get_pixel(x, y).0);
+            channels.map(|(own, other)| own.abs_diff(other)).max() > Some(24)
+        };
+        let pixels = still.enumerate_pixels().map(|(x, y, _)| (x, y));
+        let within = pixels.filter(|&(x, y)| rect.shrink(3.0).contains(egui::pos2(x as f32, y as f32)));
+        within
+            .filter(|&(x, y)| (0..9).all(|step| differs(x + step % 3, y + step / 3)))
+            .count()
+    });
+    assert!(moved > 1000 && spoilt < 20, "{moved} {spoilt}");
+}

@@ -213,3 +213,25 @@ fn a_report_asks_for_a_missing_label_once_and_is_named_after_it() {
     let name = FilePurpose::Report.suggested_name(&bench.document().study().label);
     assert!(name.starts_with("Case-7-LAD-2") && name.ends_with(".pdf"), "{name}");
 }
+
+#[test]
+fn the_files_that_are_being_opened_are_shown_only_until_that_ends_or_is_cancelled() {
+    for is_cancelled in [false, true] {
+        let mut bench = Bench::new();
+        let mesh = &bench.document().study().inputs.raw[0].source.mesh;
+        let vertices = mesh.vertices.iter().map(|at| format!("v {} {} {}\n", at.x, at.y, at.z));
+        let faces = mesh
+            .triangles
+            .iter()
+            .map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1));
+        std::fs::write(bench.path("arteries.obj"), vertices.chain(faces).collect::<String>()).unwrap();
+        bench.open("arteries.obj");
+        assert!(bench.workspace.preview().is_none());
+        bench.queue.take().into_iter().for_each(|(_, task)| task.run());
+        assert!(bench.workspace.preview().is_some());
+        is_cancelled.then(|| bench.act(AppCommand::CancelWork));
+        bench.finish_jobs();
+        assert!(bench.workspace.preview().is_none());
+        assert_eq!(bench.document().path.is_some(), is_cancelled);
+    }
+}
