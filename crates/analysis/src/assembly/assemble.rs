@@ -11,6 +11,7 @@ use glam::DVec3;
 
 use super::bodies::{self, Body};
 use super::fit::fit_to_wall;
+use super::loading::outgrows_left_main;
 use super::muscle::{self, MergedMuscle};
 use super::roles;
 use super::ventricle::{LeftVentricle, NearbyBody};
@@ -252,8 +253,11 @@ fn check_vessels(arteries: &[&Body]) -> Result<Option<Notice>, StudyError> {
     Ok(has_other_shape.then(|| Notice::new(NoticeKind::NotVessels, message)))
 }
 
-/// Warns of two trees that lie on each other. Centrelines are exempt, since each repeats the trunk.
+/// Warns of two trees or vessels that lie on each other. Centrelines are exempt, since each repeats the trunk.
 fn copies_notice(arteries: &[&Body]) -> Option<Notice> {
+    if arteries.len() < 2 {
+        return None;
+    }
     const PROBES: usize = 200;
     const SAME_SURFACE_MM: f64 = 1.0;
     let lies_on = |tree: &Body, other: &Body| {
@@ -267,13 +271,15 @@ fn copies_notice(arteries: &[&Body]) -> Option<Notice> {
     let trees: Vec<&Body> = arteries
         .iter()
         .copied()
-        .filter(|body| body.part.shape.is_tree() && !body.is_from_lines())
+        .filter(|body| {
+            body.part.shape.is_vessels() && !body.is_from_lines() && outgrows_left_main(&body.part.surface.mesh)
+        })
         .collect();
     let mut pairs = trees
         .iter()
         .enumerate()
         .flat_map(|(index, a)| trees[..index].iter().map(move |b| (a, b)));
-    let message = "The arteries are two segmentations of the same tree. Every figure is of their union, which hides \
+    let message = "The arteries are two segmentations of the same tree, or of a part of it. Every figure is of their union, which hides \
                    narrowings; keep one of them.";
     pairs
         .any(|(a, b)| lies_on(a, b) || lies_on(b, a))

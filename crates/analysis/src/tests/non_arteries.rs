@@ -98,6 +98,34 @@ fn a_chamber_on_the_side_of_an_artery_is_set_aside() {
 }
 
 #[test]
+fn a_chamber_at_the_end_of_an_artery_is_set_aside() {
+    let line = true_centreline("AM");
+    let [inner, tip] = [9, 1].map(|back| line.points[line.points.len() - back]);
+    let corners = [8.0, 11.0].map(|beyond_mm| tip + beyond_mm * (tip - inner).normalize());
+    let case = heart(&Arteries(demo::centrelines()).with_conduit(&corners, 8.5).0);
+    assert_has_clean_shares(&case);
+    assert!(notice_codes(&case).contains(&"leak-found") && case.analysis.findings.dilatations.is_empty());
+}
+
+#[test]
+fn a_vessel_in_a_file_of_its_own_may_lie_far_from_the_wall_if_it_leaves_one_that_does_not() {
+    let start = point_on("RCA", 30.0);
+    let away = (start - HEART.analysis.wall().unwrap().surface.bounds().centre()).normalize();
+    let is_accepted = |from_mm: f64| {
+        let piece = |ends_mm: [f64; 2]| {
+            let line = vessel(&ends_mm.map(|mm| (start + mm * away).to_array()), 1.4, 1.2);
+            demo::input("", demo::tubes(&[line], 0.6), Role::Arteries)
+        };
+        let mut study = HEART.study.clone();
+        study
+            .inputs
+            .extend([piece([0.0, 40.0]), piece([from_mm, from_mm + 30.0])]);
+        crate::assembly::assemble(&study.inputs, &Progress::default()).is_ok()
+    };
+    assert!(is_accepted(39.0) && !is_accepted(60.0));
+}
+
+#[test]
 fn calcium_is_found_where_it_was_painted_and_nowhere_else() {
     let scan = crate::phantom::demo_scan::scan(0.5, &Progress::default()).unwrap();
     let case = changed(&HEART, [Change::SetScan(Some(scan.into()))]);
@@ -124,6 +152,8 @@ fn two_segmentations_of_one_tree_are_told_from_two_trees() {
         heart.notices.iter().any(|notice| notice.kind.code() == "trees-overlap")
     };
     assert!(is_told([demo::centrelines(), without(&RIGHT_TREE)]));
+    assert!(is_told([demo::centrelines(), vec![true_centreline("LAD")]]));
+    assert!(!is_told([demo::centrelines(), vec![true_centreline("LM")]]));
     assert!(!is_told([RIGHT_TREE.map(true_centreline).into(), without(&RIGHT_TREE)]));
 }
 

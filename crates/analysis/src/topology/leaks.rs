@@ -9,7 +9,7 @@ use crate::axis::forest::Forest;
 use crate::axis::skeleton::{Ball, JointId, Link, Skeleton};
 
 impl WithoutChamber {
-    /// If every vessel only passes beside the chamber, the links that mend those whose axis it drew in.
+    /// If every vessel only passes beside the chamber, or a single one ends in it, the links that mend those whose axis it drew in.
     fn passing_links(&self, chamber: &WideChamber, scale: f64) -> Option<Vec<Link>> {
         let skeleton = &self.skeleton;
         let is_on_vessel = |&mouth: &JointId| {
@@ -28,7 +28,7 @@ impl WithoutChamber {
             from.lerp(to, share).distance(centre) > BESIDE_CHAMBER_RADII * radius_mm
         };
         let mut mouths = self.mouths.clone();
-        if mouths.len() != 2 && mouths.iter().all(is_on_vessel) {
+        if mouths.len() == 1 || mouths.len() != 2 && mouths.iter().all(is_on_vessel) {
             return (!mouths.is_empty()).then(Vec::new);
         }
         // The widest two are one trunk, and the others are branches whose forks the chamber hides.
@@ -47,7 +47,7 @@ impl WithoutChamber {
     }
 }
 
-/// Takes out of the skeleton each chamber that an artery only passes beside, unless it holds a `kept` joint. The veins
+/// Takes out of the skeleton each chamber that no artery runs through, unless it holds a `kept` joint. The veins
 /// are found later, and a coronary sinus is no such chamber: it is long.
 pub fn set_leaks_aside(skeleton: &mut Skeleton, wide_balls: &[Ball], kept: &[JointId], scale: f64) -> Vec<NonArtery> {
     let mut leaks = Vec::new();
@@ -67,7 +67,7 @@ pub fn set_leaks_aside(skeleton: &mut Skeleton, wide_balls: &[Ball], kept: &[Joi
             && !joints.iter().any(|joint| kept.contains(joint));
         if let Some(crossings) = without.passing_links(&chamber, scale).filter(|_| is_leak) {
             let message = format!(
-                "A body {:.0} mm wide hangs on the side of an artery. Took it for a leak into a chamber or the atrial \
+                "A body {:.0} mm wide hangs on an artery. Took it for a leak into a chamber or the atrial \
                  appendage, and set it aside. A saccular aneurysm would look the same.",
                 2.0 * radius_mm
             );

@@ -1,7 +1,9 @@
 //! Makes one input of several files that are parts of one tree.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
+use coraxis_geometry::Mesh;
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind};
 use coraxis_import::{ImportError, LabelMap, LabelSegment, Meaning};
@@ -10,6 +12,7 @@ use crate::study::{Input, LabelledVessel, Role, Structure};
 
 /// Two masks that share more of the smaller one are two segmentations of it, and stay apart so that the user is told.
 const MAX_OVERLAP_SHARE: f64 = 0.5;
+const MAX_LEFT_MAIN_MM: f64 = 40.0;
 const MAX_VESSEL_RADIUS_MM: f64 = 2.5;
 /// About one sample for each square millimetre of a main vessel.
 const SAMPLES_PER_FACE: usize = 600;
@@ -38,15 +41,13 @@ pub fn join_masks(inputs: &mut Vec<Input>, progress: &Progress) -> Result<(), Im
     let Some(map) = (members.len() > 1).then(|| LabelMap::of_masks(&masks)).flatten() else {
         return Ok(());
     };
-    let mut pairs = map
-        .segments
+    let is_long = |segment: &LabelSegment| outgrows_left_main(&inputs[members[segment.label as usize - 1]].source.mesh);
+    let long: Vec<&LabelSegment> = map.segments.iter().filter(|segment| is_long(segment)).collect();
+    let mut pairs = long
         .iter()
         .enumerate()
-        .flat_map(|(index, a)| map.segments[..index].iter().map(move |b| (a, b)));
-    let is_copy = |(a, b): (&LabelSegment, &LabelSegment)| {
-        LabelMap::overlap_share(a, b) > MAX_OVERLAP_SHARE && are_alike(a.voxel_count(), b.voxel_count())
-    };
-    if pairs.any(is_copy) {
+        .flat_map(|(index, a)| long[..index].iter().map(move |b| (a, b)));
+    if pairs.any(|(a, b)| LabelMap::overlap_share(a, b) > MAX_OVERLAP_SHARE) {
         return Ok(());
     }
     let (first, labels) = (&inputs[members[0]], map.segments.iter().map(|segment| segment.label).collect());
@@ -60,9 +61,10 @@ pub fn join_masks(inputs: &mut Vec<Input>, progress: &Progress) -> Result<(), Im
     Ok(())
 }
 
-/// A left main may lie wholly within the LAD's mask, and is no copy of it.
-fn are_alike(a: usize, b: usize) -> bool {
-    3 * a.min(b) > a.max(b)
+/// A left main may lie wholly within the LAD's file, and is no copy of it. The length is that of a tube with the same
+/// area and volume.
+pub fn outgrows_left_main(vessels: &Mesh) -> bool {
+    vessels.area().powi(2) / (4.0 * PI * vessels.volume().abs()) > MAX_LEFT_MAIN_MM
 }
 
 /// Joins the faces of a model for flow. Each alone encloses nothing, and does not show its unit.

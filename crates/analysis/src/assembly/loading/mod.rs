@@ -13,6 +13,7 @@ use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind, counted};
 use coraxis_import::{DicomListing, Fault, FileContents, ImportError, LabelMap, Meaning, Name, files};
 pub use folder::{CONTAINER_EXTENSIONS, INPUT_EXTENSIONS, has_input_extension, inputs_in, visible_entries};
+pub(super) use joining::outgrows_left_main;
 pub use labels::LabelChoice;
 use rayon::prelude::*;
 pub use scans::are_only_scans;
