@@ -21,6 +21,12 @@ pub struct VoxelGrid {
     pub lps_from_index: DAffine3,
 }
 
+pub fn no_voxel_size() -> Notice {
+    let message = "The header has a unit matrix, as when an array is saved without its voxel size. Unless the voxels \
+                   really are 1 mm, every length and mass is wrong; save it again with the scan's header.";
+    Notice::new(NoticeKind::NoVoxelSize, message)
+}
+
 impl VoxelGrid {
     /// Refuses a size or position that no scan has, and converts voxels that can only be in metres.
     pub fn new(size: [u64; 3], mut lps_from_index: DAffine3, notices: &mut Vec<Notice>) -> Result<Self, Fault> {
@@ -45,17 +51,17 @@ impl VoxelGrid {
             lps_from_index = DAffine3::from_scale(DVec3::splat(1000.0)) * lps_from_index;
         }
         let grid = Self { size, lps_from_index };
-        notices.extend(grid.has_lost_voxel_size().then(|| {
-            let message = "The header has a unit matrix, as when an array is saved without its voxel size. Unless the voxels \
-                           really are 1 mm, every length and mass is wrong; save it again with the scan's header.";
-            Notice::new(NoticeKind::NoVoxelSize, message)
-        }));
+        notices.extend(grid.has_lost_voxel_size().then(no_voxel_size));
         Ok(grid)
     }
 
     /// Whether it is what a program writes when it is given no size or position.
     pub fn has_lost_voxel_size(self) -> bool {
-        self.lps_from_index.matrix3.abs() == glam::DMat3::IDENTITY && self.lps_from_index.translation == DVec3::ZERO
+        self.has_unit_matrix() && self.lps_from_index.translation == DVec3::ZERO
+    }
+
+    pub fn has_unit_matrix(self) -> bool {
+        self.lps_from_index.matrix3.abs() == glam::DMat3::IDENTITY
     }
 
     pub fn voxel_count(self) -> usize {

@@ -300,6 +300,14 @@ impl<'a, R: Read + Seek> Walker<'a, R> {
     }
 }
 
+/// dicom-rs leaves in the escapes that switch to a character set. Each is some punctuation and one more character.
+fn without_escapes(text: &str) -> String {
+    let mut parts = text.split('\x1b');
+    let first = parts.next();
+    let rest = parts.filter_map(|part| part.trim_start_matches(['$', '(', ')', '-']).get(1..));
+    first.into_iter().chain(rest).collect()
+}
+
 fn value(vr: VR, bytes: &[u8], syntax: Syntax, character_set: &SpecificCharacterSet) -> Value {
     fn numbers<const N: usize, T: Into<f64>>(bytes: &[u8], syntax: Syntax, decode: fn([u8; N]) -> T) -> Value {
         let number = |mut bytes: [u8; N]| {
@@ -317,14 +325,9 @@ fn value(vr: VR, bytes: &[u8], syntax: Syntax, character_set: &SpecificCharacter
         VR::SL => numbers(bytes, syntax, i32::from_le_bytes),
         VR::FL => numbers(bytes, syntax, f32::from_le_bytes),
         VR::FD => numbers(bytes, syntax, f64::from_le_bytes),
-        // dicom-rs leaves in the escapes that switch to Korean and to Chinese.
-        VR::LO | VR::SH | VR::ST | VR::LT | VR::UT | VR::UC | VR::PN => Value::Text(
-            character_set
-                .decode(bytes)
-                .unwrap_or_default()
-                .replace("\x1b$)C", "")
-                .replace("\x1b$)A", ""),
-        ),
+        VR::LO | VR::SH | VR::ST | VR::LT | VR::UT | VR::UC | VR::PN => {
+            Value::Text(without_escapes(&character_set.decode(bytes).unwrap_or_default()))
+        }
         _ => Value::Text(String::from_utf8_lossy(bytes).into()),
     }
 }

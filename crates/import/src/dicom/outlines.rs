@@ -9,6 +9,8 @@ use glam::{DVec2, UVec2};
 const INSIDE_SHARE: f64 = 0.75;
 /// An outline with this share of that one's area is a copy of it, and no hole.
 const COPY_SHARE: f64 = 0.97;
+/// So is one with this share that crosses it. An inner wall that crosses the outer one is smaller.
+const CROSSING_COPY_SHARE: f64 = 0.8;
 
 /// Pixels, numbered row by row, in ascending runs.
 type Runs = Vec<Range<u32>>;
@@ -27,7 +29,11 @@ pub fn fill(outlines: impl Iterator<Item = Vec<DVec2>>, size: UVec2) -> Runs {
     let mut is_hole: Vec<bool> = Vec::new();
     for (own, runs) in shapes.iter().enumerate() {
         let holder = (0..own).rfind(|&other| f64::from(shared(runs, &shapes[other])) >= INSIDE_SHARE * areas[own]);
-        is_hole.push(holder.is_some_and(|holder| is_hole[holder] == (areas[own] >= COPY_SHARE * areas[holder])));
+        let is_copy_of = |holder: usize| {
+            let crosses = f64::from(shared(runs, &shapes[holder])) < areas[own];
+            areas[own] >= areas[holder] * if crosses { CROSSING_COPY_SHARE } else { COPY_SHARE }
+        };
+        is_hole.push(holder.is_some_and(|holder| is_hole[holder] == is_copy_of(holder)));
     }
     // The smallest shape that covers a pixel decides it.
     let ends = shapes

@@ -60,15 +60,12 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
     }
     for piece in data.children().filter(|node| node.has_tag_name("Piece")) {
         let count = |attribute: &str| text::count(piece.attribute(attribute).unwrap_or("0").as_bytes());
-        if count("NumberOfPolys")? as u64 > MAX_TRIANGLES {
-            return Err(Fault::TooManyTriangles(count("NumberOfPolys")? as u64));
-        }
         let Some(array) = child(piece, "Points").and_then(|points| child(points, "DataArray")) else {
             continue;
         };
         let point_count = count("NumberOfPoints")?;
         let points = scalars::points(&layout.values(array, point_count.saturating_mul(3))?);
-        let has_faces = count("NumberOfPolys")? + count("NumberOfStrips")? > 0;
+        let has_faces = count("NumberOfPolys")?.max(count("NumberOfStrips")?) > 0;
         let arrays = child(piece, "PointData")
             .into_iter()
             .flat_map(|arrays| arrays.children());
@@ -85,12 +82,16 @@ pub fn parse(bytes: &[u8], progress: &Progress) -> Result<SourceMesh, Fault> {
             let stated = count(&format!("NumberOf{section}"))?;
             if stated == 0 || has_faces && kind == Some(POLYLINE) {
                 continue;
+            } else if stated as u64 > MAX_TRIANGLES {
+                return Err(Fault::TooManyTriangles(stated as u64));
             }
             let values = |name: &str, needed: usize| {
                 let array = child(piece, section).and_then(|cells| named(cells, name));
                 layout.values(array.ok_or_else(|| damaged(format!("its {section} have no {name}")))?, needed)
             };
-            let offsets = [vec![0.0], values("offsets", stated)?].concat();
+            let mut offsets = values("offsets", stated)?;
+            offsets.try_reserve_exact(1).map_err(|_| Fault::OutOfMemory)?;
+            offsets.insert(0, 0.0);
             let most = stated
                 .saturating_mul(MAX_CELL_NODES)
                 .saturating_add(points.len().saturating_mul(MAX_CELL_NODES));

@@ -1,16 +1,22 @@
-//! XML, with a limit on its nesting.
+//! XML, with limits on its nesting and its memory.
 
 use roxmltree::{Document, Node};
 
-use crate::error::{Fault, damaged};
+use crate::error::{Fault, damaged, with_room};
 
 /// A limit is needed because the parser recurses. VTK itself nests seven deep.
 const MAX_NESTING: usize = 64;
+/// What the parser allocates for a node or an attribute.
+const ITEM_BYTES: usize = 72;
 
 pub fn parse(markup: &str) -> Result<Document<'_>, Fault> {
     if is_deeply_nested(markup) {
         return Err(damaged("its XML is nested too deeply"));
     }
+    // The parser aborts if it cannot allocate, so the room is tried first.
+    // A tag may bring a node of text, for which the list of nodes is copied.
+    let items = 3 * markup.matches('<').count() + markup.matches('=').count();
+    std::hint::black_box(with_room::<[u8; ITEM_BYTES]>(items)?);
     Document::parse(markup).map_err(|error| damaged(format!("its XML is invalid ({error})")))
 }
 

@@ -7,12 +7,15 @@ use glam::{DAffine3, DVec3, IVec3};
 use super::map::LabelMap;
 use super::thick_slices::{self, RefinedMask};
 use crate::error::{Fault, MAX_TRIANGLES};
+use crate::grid::{VoxelGrid, no_voxel_size};
 use crate::notice::{Notice, NoticeKind};
 use crate::source::{CoordinateFrame, SourceMesh};
 
 /// Labels that meet the volume's edge over more than this area may be cut off. A volume that was merely cropped to its
 /// labels touches them too, but over less.
 const MAX_CONTACT_MM2: f64 = 450.0;
+/// The diagonal of the box around a large heart's arteries.
+const MAX_HEART_MM: f64 = 250.0;
 
 impl LabelMap {
     pub fn surface(&self, labels: &[i64], progress: &Progress) -> Result<SourceMesh, Fault> {
@@ -62,12 +65,17 @@ impl LabelMap {
                 self.spacing_mm().max_element()
             );
         }
+        // An origin may survive where the size does not. One without either was told when it was read.
+        let grid = VoxelGrid { size: self.size, lps_from_index: self.lps_from_index };
+        let is_oversized =
+            grid.has_unit_matrix() && !grid.has_lost_voxel_size() && mesh.bounds().diagonal() > MAX_HEART_MM;
         let notices = self
             .notices
             .iter()
             .cloned()
             .chain([Notice::new(NoticeKind::LabelMeshed, message)])
             .chain(edge_notice)
+            .chain(is_oversized.then(no_voxel_size))
             .collect();
         Ok(SourceMesh {
             triangles_read: mesh.triangles.len(),

@@ -191,3 +191,20 @@ fn thick_slices_give_a_wall_without_steps() {
         assert!(worst_mm < 1.5, "{worst_mm}");
     }
 }
+
+#[test]
+fn a_unit_matrix_with_an_origin_is_doubted_only_if_the_label_is_too_large_for_a_heart() {
+    let is_doubted = |length: u32| {
+        let lps_from_index = glam::DAffine3::from_translation(glam::DVec3::X * 17.0);
+        let grid = crate::grid::VoxelGrid { size: glam::IVec3::new(400, 1, 1), lps_from_index };
+        let segment = crate::LabelSegment {
+            label: 1,
+            name: None,
+            runs: std::iter::once(0..length).collect(),
+        };
+        let map = LabelMap::of_segments("", grid, vec![segment], Vec::new()).unwrap();
+        let notices = map.surface(&[1], &Progress::default()).unwrap().notices;
+        notices.iter().any(|notice| notice.kind.code() == "no-voxel-size")
+    };
+    assert!(is_doubted(320) && !is_doubted(160));
+}

@@ -107,7 +107,10 @@ impl ScanCatalogue {
                 .and_then(|own| segmented.iter().find_map(|source| source.mismatch(own))),
         );
         notices.extend((!is_hounsfield).then(|| {
-            Notice::new(NoticeKind::NotHounsfield, "Its values are not Hounsfield units, so no attenuation is given.")
+            Notice::new(
+                NoticeKind::NotHounsfield,
+                "Its values are not Hounsfield units, so no attenuation is given and no calcium is sought.",
+            )
         }));
         let facts = ScanFacts {
             format: series.format().into(),

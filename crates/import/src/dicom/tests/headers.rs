@@ -98,7 +98,8 @@ fn a_seg_has_the_spacing_of_its_frames_and_no_background() {
 
 #[test]
 fn names_are_read_in_their_declared_character_set() {
-    let names: [(&str, &[u8], &str); 4] = [
+    let names: [(&str, &[u8], &str); 5] = [
+        ("\\ISO 2022 IR 144", b"\x1b-L\xbc\xd8\xde\xda\xd0\xe0\xd4", "Миокард"),
         ("ISO_IR 144", b"\xbc\xd8\xde\xda\xd0\xe0\xd4 ", "Миокард"),
         ("GB18030", b"\xd0\xc4\xbc\xa1", "心肌"),
         ("\\ISO 2022 IR 149", b"\x1b$)C\xbd\xc9\xb1\xd9", "심근"),

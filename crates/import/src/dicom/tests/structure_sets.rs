@@ -84,6 +84,10 @@ fn a_structure_on_tilted_planes_keeps_its_volume_and_a_tilted_outline_is_left_ou
 #[test]
 fn outlines_that_are_stored_twice_or_overlap_empty_nothing() {
     assert_volume(&read(vec![("Myocardium", [wall(), wall()].concat())]), 0, PI * 64.0);
+    let redrawn = [rod(10.0, DVec3::ZERO, 0.0), rod(9.6, DVec3::X * 0.8, 0.0)].concat();
+    assert_volume(&read(vec![("Aorta", redrawn)]), 0, PI * 101.5);
+    let thin_wall = [rod(30.0, DVec3::ZERO, 0.0), rod(28.0, DVec3::X * 0.8, 0.0)].concat();
+    assert_volume(&read(vec![("Myocardium", thin_wall)]), 0, PI * 116.0);
     // Two circles that pass through each other's centres.
     let overlapping = [rod(10.0, DVec3::ZERO, 0.0), rod(10.0, DVec3::X * 10.0, 0.0)].concat();
     assert_volume(&read(vec![("Aorta", overlapping)]), 0, 100.0 * (4.0 * PI / 3.0 + 3f64.sqrt() / 2.0));
