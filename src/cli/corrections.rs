@@ -43,9 +43,14 @@ pub fn apply(mut case: Case, options: &AnalyzeOptions, progress: &Progress) -> R
         edits.flow.drawings = drawings;
         without_names(edits);
     };
-    case = repeats::apply_new(case, &geometry_requests(options), only_drawings, progress)?;
+    let undo_names = |edits: &mut Edits| undo_latest_names(edits, options);
+    let undo_command = |edits: &mut Edits| {
+        undo_latest_geometry(edits, options);
+        undo_names(edits);
+    };
+    case = repeats::apply_new(case, &geometry_requests(options), only_drawings, undo_command, progress)?;
     case = case.with_changes(axis_changes(options), progress)?;
-    let named = repeats::apply_new(case, &name_requests(options), without_names, progress)?;
+    let named = repeats::apply_new(case, &name_requests(options), without_names, undo_names, progress)?;
     check_names_are_free(&named, options)?;
     case = named;
     for round in [
@@ -122,6 +127,30 @@ fn without_names(edits: &mut Edits) {
     edits.vessels.identified.clear();
     edits.vessels.continuations.clear();
     edits.labels.clear();
+}
+
+fn drop_latest<T>(edits: &mut Vec<T>, count: usize) {
+    edits.truncate(edits.len().saturating_sub(count));
+}
+
+fn undo_latest_geometry(Edits { flow, .. }: &mut Edits, options: &AnalyzeOptions) {
+    drop_latest(&mut flow.roots, options.root.len());
+    drop_latest(&mut flow.cuts, options.cut.len());
+    drop_latest(&mut flow.grafts, options.graft.len() + options.no_graft.len());
+    drop_latest(&mut flow.veins, options.vein.len() + options.no_vein.len());
+    drop_latest(&mut flow.removed, options.remove.len());
+}
+
+fn undo_latest_names(edits: &mut Edits, options: &AnalyzeOptions) {
+    let is_standard = |new: &str| matches!(Change::rename(Default::default(), new), Change::Identify { .. });
+    let standard = options
+        .rename
+        .iter()
+        .filter(|renaming| is_standard(&renaming.new))
+        .count();
+    drop_latest(&mut edits.vessels.continuations, options.continuations.len());
+    drop_latest(&mut edits.vessels.identified, options.identify.len() + standard);
+    drop_latest(&mut edits.labels, options.rename.len() - standard);
 }
 
 fn geometry_requests(options: &AnalyzeOptions) -> Vec<Request<'_>> {

@@ -1,16 +1,19 @@
 //! Keeps a command that is run again on the study that it saved from making its corrections twice.
 //!
 //! A correction may change the vessels' names, so its words can mean another vessel the second time. They are therefore
-//! also read against the study as it was without such corrections.
+//! also read against the study as it may have been before.
 
 use coraxis_analysis::case::{Case, Change};
 use coraxis_analysis::pipeline::Analysis;
-use coraxis_analysis::study::Edits;
+use coraxis_analysis::study::{Edits, Study};
 use coraxis_geometry::progress::Progress;
 use coraxis_import::notice::{Notice, NoticeKind};
 
 use super::failure::Failure;
 use super::terminal::print_stderr;
+
+/// Each step back takes an analysis of the topology.
+const MAX_COMMANDS_BACK: usize = 5;
 
 /// What an option means in an analysis; `None` if that has no need of it.
 type Reading = Result<Option<Change>, Failure>;
@@ -26,22 +29,33 @@ impl<'a> Request<'a> {
     }
 }
 
-/// Applies the requests that the study does not hold yet. `undo` takes their kinds of correction out of its edits.
+/// Applies the requests that the study does not hold yet. `undo_all` takes their kinds of correction out of its edits, and
+/// `undo_command` only as many of the latest as the command makes.
 pub fn apply_new(
     mut case: Case,
     requests: &[Request],
-    undo: fn(&mut Edits),
+    undo_all: fn(&mut Edits),
+    undo_command: impl Fn(&mut Edits),
     progress: &Progress,
 ) -> Result<Case, Failure> {
     if requests.is_empty() {
         return Ok(case);
     }
-    let (mut earlier, mut changes) = (case.study.clone(), Vec::new());
-    undo(&mut earlier.edits);
-    let earlier = case.with_study(earlier, progress)?.analysis;
+    let undone = |study: &Study, undo: &dyn Fn(&mut Edits)| {
+        let mut before = study.clone();
+        undo(&mut before.edits);
+        (before.edits != study.edits).then_some(before)
+    };
+    let earlier = std::iter::successors(undone(&case.study, &undo_command), |study| undone(study, &undo_command))
+        .take(MAX_COMMANDS_BACK)
+        .chain(undone(&case.study, &undo_all))
+        .map(|study| Ok(case.with_study(study, progress)?.analysis))
+        .collect::<Result<Vec<_>, Failure>>()?;
+    let mut changes = Vec::new();
     for Request { option, read } in requests {
-        let was_made =
-            read(&earlier).is_ok_and(|change| change.is_some_and(|change| change.is_made(&earlier, &case.study)));
+        let was_made = earlier.iter().any(|earlier| {
+            read(earlier).is_ok_and(|change| change.is_some_and(|change| change.is_made(earlier, &case.study)))
+        });
         let now = if was_made {
             read(&case.analysis).unwrap_or_default()
         } else {

@@ -7,7 +7,11 @@ fn no_output_replaces_a_file_of_another_kind_or_a_protected_one() {
     let folder = Folder::new();
     folder.write("other.coraxis", std::fs::read(STUDY).unwrap());
     folder.write("voxels.raw", [1, 0, 1]);
+    folder.write("model.gltf", "{}");
+    folder.write("curves.mrk.json", "{}");
     for (option, name) in [
+        ("--json", "model.gltf"),
+        ("--json", "curves.mrk.json"),
         ("--json", "other.coraxis"),
         ("--json", "voxels.raw"),
         ("--save", "voxels.raw"),
@@ -46,6 +50,25 @@ fn a_command_that_is_run_again_on_its_study_changes_nothing() {
 }
 
 #[test]
+fn a_repeated_removal_is_known_after_an_edit_that_changed_the_names() {
+    let folder = Folder::new();
+    folder.json(&["analyze", "--demo", "--identify", "D1=RI", "--save", "demo.coraxis"]);
+    let [first, again] = [(); 2].map(|()| {
+        folder.json(&[
+            "analyze",
+            "demo.coraxis",
+            "--remove",
+            "S1:1",
+            "--remove",
+            "D1:1",
+            "--save",
+            "demo.coraxis",
+        ])
+    });
+    assert!(list(&first, "/branches") == list(&again, "/branches"));
+}
+
+#[test]
 fn a_wrong_option_sets_the_results_of_a_batch_aside() {
     let folder = Folder::new();
     folder.write("cases/one/study.coraxis", std::fs::read(STUDY).unwrap());
@@ -61,7 +84,13 @@ fn a_wrong_option_sets_the_results_of_a_batch_aside() {
             && batch(&["--unit", "m"]) == Some(2)
             && !folder.path("out/one.json").exists()
     );
-    assert_eq!(["one.json", "cohort.csv"].map(|name| folder.read(&format!("out/set-aside/{name}"))), kept);
+    let set_aside = || ["one.json", "cohort.csv"].map(|name| folder.read(&format!("out/set-aside/{name}")));
+    assert_eq!(set_aside(), kept);
+    // A wrong option need not fail a case.
+    std::fs::remove_dir_all(folder.path("out")).unwrap();
+    assert!(batch(&[]) == Some(0) && !folder.path("out/set-aside").exists());
+    let kept = ["one.json", "cohort.csv"].map(|name| folder.read(&format!("out/{name}")));
+    assert!(batch(&["--model", "nearest"]) == Some(0) && set_aside() == kept);
 }
 
 #[test]
@@ -69,7 +98,7 @@ fn a_batch_notices_a_changed_data_file_whatever_it_is_called() {
     let folder = Folder::new();
     let header =
         "NDims = 3\nDimSize = 24 24 24\nElementSpacing = 3 3 3\nElementType = MET_UCHAR\nElementDataFile = WALL.RAW\n";
-    folder.write("cases/one/myocardium.mhd", header);
+    folder.write("cases/one/myocardium.mha", header);
     let volume_ml = |outer: f64| {
         let from_centre =
             |voxel: usize| (coraxis_geometry::voxel_index(glam::IVec3::splat(24), voxel).as_dvec3() - 11.5).length();

@@ -240,6 +240,15 @@ fn a_tree_that_reaches_little_of_the_wall_has_no_headline_until_the_user_asks() 
     assert_serious(&case, TreeIncomplete);
     assert!(case.why_withheld().is_some() && HEART.why_withheld().is_none());
     let shown = changed(&case, [Change::ShowWithheld(true)]);
+    let obstruct = |case: &Case| changed(case, [Change::AddObstruction(Default::default())]);
+    let has_grams = |case: &Case| {
+        coraxis_export::summary::text(&obstruct(case))
+            .rsplit_once("Obstruction")
+            .unwrap()
+            .1
+            .contains("Behind")
+    };
+    assert!(has_grams(&shown) && !has_grams(&case));
     assert!(shown.why_withheld().is_none() && is_serious(&shown, TreeIncomplete));
 }
 

@@ -54,7 +54,7 @@ const LESIONS: [&str; 29] = [
     "medina_side",
     "bifurcation_degrees",
 ];
-const VESSELS: [&str; 15] = [
+const VESSELS: [&str; 16] = [
     "vessel",
     "parent",
     "main_vessel",
@@ -70,6 +70,7 @@ const VESSELS: [&str; 15] = [
     "downstream_by_length_percent",
     "stenoses",
     "worst_stenosis_percent",
+    "possible_occlusion_finding",
 ];
 const SEGMENTS: [&str; 12] = [
     "segment",
@@ -187,7 +188,7 @@ fn lesions(case: &Case) -> Vec<[TableCell; LESIONS.len()]> {
 
 fn vessels(case: &Case) -> Vec<[TableCell; VESSELS.len()]> {
     let (analysis, tree, figures) = (&*case.analysis, case.analysis.tree(), case.analysis.branch_figures());
-    let were_sought = analysis.stenosis_grade().is_some();
+    let (were_sought, findings) = (analysis.stenosis_grade().is_some(), analysis.ranked_findings());
     let row = |branch: BranchId| {
         let own = &figures[branch];
         let lesions = || {
@@ -215,6 +216,12 @@ fn vessels(case: &Case) -> Vec<[TableCell; VESSELS.len()]> {
             TableCell::number(own.downstream_by_length_percent, 1),
             count(were_sought.then(|| lesions().count())),
             TableCell::number(lesions().map(|lesion| lesion.diameter_percent).reduce(f64::max), 0),
+            count(
+                findings
+                    .iter()
+                    .find(|finding| finding.lesion().is_none() && tree.nodes[finding.node].branch == branch)
+                    .map(|finding| finding.number),
+            ),
         ]
     };
     tree.branches.keys().map(row).collect()

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 
+use coraxis_analysis::assembly::loading::has_input_extension;
 use coraxis_analysis::study::file::is_study;
 
 use crate::atomic::{WriteError, check_writable, write_atomically};
@@ -22,7 +23,12 @@ impl OutputKind {
         let magic: &[u8] = match self {
             Self::Study => return Ok(is_study(path)),
             Self::Json => {
-                return Ok(!is_study(path) && serde_json::from_reader::<_, serde::de::IgnoredAny>(file).is_ok());
+                // A glTF model and a file of curves are JSON too.
+                let is_model = path.extension().is_some_and(|found| found.eq_ignore_ascii_case("gltf"));
+                return Ok(!is_study(path)
+                    && !is_model
+                    && !has_input_extension(path)
+                    && serde_json::from_reader::<_, serde::de::IgnoredAny>(file).is_ok());
             }
             Self::Report => b"%PDF",
             Self::Picture => b"\x89PNG",

@@ -247,9 +247,7 @@ pub fn text(case: &Case) -> String {
             None => total.into_iter().chain(sensitivity(analysis, &region)).collect(),
         };
         let lines = lines.into_iter().map(|line| line + "\n");
-        blocks.push(
-            tables::obstructions(analysis, "Obstruction", &obstructions).to_aligned() + &lines.collect::<String>(),
-        );
+        blocks.push(tables::supposed_obstructions(case, "Obstruction").to_aligned() + &lines.collect::<String>());
     }
     blocks.extend(
         analysis

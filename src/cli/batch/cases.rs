@@ -63,8 +63,11 @@ impl CaseFolder {
         }
         // A header may name any file beside it as its data.
         let is_header = |path: &&PathBuf| {
-            path.extension()
-                .is_some_and(|found| found.eq_ignore_ascii_case("mhd") || found.eq_ignore_ascii_case("gltf"))
+            path.extension().is_some_and(|found| {
+                ["mhd", "mha", "gltf"]
+                    .iter()
+                    .any(|header| found.eq_ignore_ascii_case(header))
+            })
         };
         let folders = files
             .iter()

@@ -65,8 +65,8 @@ pub fn run(options: &BatchOptions) -> Result<(), Failure> {
         .iter()
         .for_each(|(case, failure)| print_stderr(&format!("{} failed: {failure}", case.name)));
     let set_aside = options.out.join(checkpoint::SET_ASIDE_FOLDER);
-    if !failures.is_empty() && set_aside.is_dir() {
-        print_stderr(&format!("Earlier results of cases that fail are in {}", set_aside.display()));
+    if set_aside.is_dir() {
+        print_stderr(&format!("Earlier results are in {}", set_aside.display()));
     }
     let done = format!(
         "{} of {} done ({} from an earlier run); see {}",
@@ -120,8 +120,13 @@ fn process_all(cases: &[CaseFolder], options: &BatchOptions, tables: &[PathBuf])
 }
 
 fn process(case: &CaseFolder, options: &BatchOptions, tables: &[PathBuf]) -> CaseOutcome {
-    // Remove the earlier cohort tables, which would contradict the new results if this run were killed.
-    let withdraw_tables = || tables.iter().for_each(|table| _ = fs::remove_file(table));
+    // The earlier tables would contradict the new results if this run were killed. They and the case's earlier result
+    // are kept, since the cause of the change may be only a wrong option.
+    let set_aside_earlier = || {
+        let result = case.checkpoint.has_result().then(|| case.checkpoint.result_path());
+        let earlier = tables.iter().map(PathBuf::as_path).chain(result);
+        earlier.filter(|path| path.exists()).try_for_each(checkpoint::set_aside)
+    };
     let outcome = catch_panic(|| {
         let files = case.input_files()?;
         let fingerprint = checkpoint::fingerprint(&files, &options.common);
@@ -129,7 +134,7 @@ fn process(case: &CaseFolder, options: &BatchOptions, tables: &[PathBuf]) -> Cas
             return Ok(Done::Earlier);
         }
         let analysed = case.analyse(&files, &options.common)?;
-        withdraw_tables();
+        set_aside_earlier()?;
         case.checkpoint.save(
             fingerprint,
             &json_line(&json::result(&analysed))?,
@@ -139,15 +144,10 @@ fn process(case: &CaseFolder, options: &BatchOptions, tables: &[PathBuf]) -> Cas
         Ok(Done::Now)
     });
     if outcome.is_err() {
-        // An earlier result no longer describes this case, but the cause may be only a wrong option.
+        // A case that fails again changes no table, and must not push out those that were set aside.
         if case.checkpoint.has_result() {
-            tables
-                .iter()
-                .map(PathBuf::as_path)
-                .chain([case.checkpoint.result_path()])
-                .try_for_each(checkpoint::set_aside)?;
+            set_aside_earlier()?;
         }
-        withdraw_tables();
         case.checkpoint.clear()?;
     }
     outcome

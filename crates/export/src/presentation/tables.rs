@@ -2,6 +2,7 @@
 
 use coraxis_analysis::anatomy::{Segment, Stenosis, StenosisKind, VesselPart};
 use coraxis_analysis::axis::{BranchId, Node, NodeId};
+use coraxis_analysis::case::Case;
 use coraxis_analysis::figures::{Finding, OutlineRow, capitalised};
 use coraxis_analysis::pipeline::Analysis;
 use coraxis_analysis::territory::Region;
@@ -357,6 +358,21 @@ fn set_cells(headers: &[String], row: &mut [TableCell], cells: &[(&str, TableCel
             .filter(|(own, _)| own == header)
             .for_each(|(_, new)| *cell = new.clone());
     }
+}
+
+/// The user's obstructions, without their muscle if that is withheld.
+pub fn supposed_obstructions(case: &Case, title: &str) -> Table<NodeId> {
+    let table = obstructions(&case.analysis, title, &case.obstructed_nodes());
+    let is_shown =
+        |header: &&str| case.why_withheld().is_none() || !header.starts_with("Behind") && *header != BY_LENGTH;
+    table.with_columns(
+        &table
+            .headers
+            .iter()
+            .map(String::as_str)
+            .filter(is_shown)
+            .collect::<Vec<_>>(),
+    )
 }
 
 pub fn obstructions(analysis: &Analysis, title: &str, nodes: &[NodeId]) -> Table<NodeId> {

@@ -7,7 +7,7 @@ use crate::presentation::{TableCell, tables, wall};
 use crate::summary;
 
 pub fn obstructions(sheet: &mut Sheet, case: &Case) {
-    let mut table = tables::obstructions(&case.analysis, "Supposed obstruction", &case.obstructed_nodes());
+    let mut table = tables::supposed_obstructions(case, "Supposed obstruction");
     for (number, row) in (1..).zip(&mut table.rows) {
         row[0] = TableCell::text(format!("{number}   {}", row[0].display_text()));
     }
