@@ -17,6 +17,8 @@ const FACE_EDGE_MM: f64 = 2.5;
 const DRAFT_CUBE_MM: f64 = 1.5;
 /// The face's edge is drawn as a ribbon, since not every adapter draws wide lines. It is lifted just clear of the face.
 const RIBBON_MM: f64 = 0.4;
+/// A draft is drawn with larger pixels, between which a thinner ribbon would break up.
+const DRAFT_RIBBON_MM: f64 = 0.7;
 const RIBBON_LIFT_MM: f64 = 0.05;
 /// A segment with less area on the cut face than this has no room for its label.
 const MIN_NUMBERED_MM2: f64 = 25.0;
@@ -76,7 +78,7 @@ pub fn section(
             .unwrap_or_default(),
         borders: painted.borders,
         face: face.into(),
-        edge: ribbon(&outline, plane).into(),
+        edge: ribbon(&outline, plane, if is_draft { DRAFT_RIBBON_MM } else { RIBBON_MM }).into(),
         outline,
         segment_labels: segment_labels.unwrap_or_default(),
     })
@@ -106,10 +108,10 @@ fn thinned(mut face: Mesh, rim: &[[u32; 2]]) -> Mesh {
     face.filtered(|triangle| matches!(face.triangles[triangle], [a, b, c] if a != b && b != c && c != a))
 }
 
-fn ribbon(outline: &[[DVec3; 2]], plane: Plane) -> Geometry {
+fn ribbon(outline: &[[DVec3; 2]], plane: Plane, width_mm: f64) -> Geometry {
     let mut ribbon = Geometry::default();
     for &[from, to] in outline {
-        let along = (to - from).normalize_or_zero() * RIBBON_MM / 2.0;
+        let along = (to - from).normalize_or_zero() * width_mm / 2.0;
         let (across, first) = (plane.normal.cross(along), ribbon.vertices.len() as u32);
         let corners = [
             from - along - across,

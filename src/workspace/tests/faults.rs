@@ -230,7 +230,7 @@ fn the_files_that_are_being_opened_are_shown_only_until_that_ends_or_is_cancelle
         bench.queue.take().into_iter().for_each(|(_, task)| task.run());
         assert!(bench.workspace.preview().is_some());
         is_cancelled.then(|| bench.act(AppCommand::CancelWork));
-        bench.finish_jobs();
+        bench.wait(0.0);
         assert!(bench.workspace.preview().is_none());
         assert_eq!(bench.document().path.is_some(), is_cancelled);
     }
