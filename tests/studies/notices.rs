@@ -265,3 +265,19 @@ fn a_main_vessel_that_is_traced_much_further_than_its_muscle_warrants() {
     arteries.0.push(vessel(&corners, 0.9, 0.7));
     assert_serious(&analyse(on_wall(&arteries)), SharesDisagree);
 }
+
+#[test]
+fn a_vessel_that_may_be_occluded_has_its_place_among_the_findings_in_the_cohort_table() {
+    let arteries = Arteries::healthy()
+        .without(&["S1", "D2", "S2"])
+        .occluded("LAD", 42.0, 999.0);
+    let occluded = analyse(study_of(Some(demo::tubes(&arteries.0, 0.6)), Some(WALL.mesh.clone())));
+    let marked = |case: &Case| -> Vec<(String, String)> {
+        let [_, vessels, _] = coraxis_export::cohort_details::rows("", case);
+        let rows = vessels.lines().map(|line| line.split(',').collect::<Vec<_>>());
+        rows.map(|cells| (cells[8].to_owned(), cells[cells.len() - 1].to_owned()))
+            .filter(|(_, finding)| !finding.is_empty())
+            .collect()
+    };
+    assert_eq!((marked(&occluded), marked(&HEART)), (vec![("LAD".into(), "1".into())], Vec::new()));
+}

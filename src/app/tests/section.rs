@@ -161,8 +161,8 @@ fn in_the_middle_of_a_drag_the_cut_heart_looks_as_it_does_at_rest() {
     let (still, rect) = (window.render().unwrap(), window.get_by_label("3D view").rect());
     // The knob grows while it is held.
     let knob = window.get_by_label("Move the plane").rect().expand(4.0);
-    let is_compared = |at: Pos2| rect.shrink(3.0).contains(at) && !knob.contains(at);
-    // Edges differ, since a moving picture may be coarser. A hole or a missing part is wider than they are.
+    let is_compared = |at: Pos2| rect.shrink(5.0).contains(at) && !knob.contains(at);
+    // Edges differ, since a moving picture may be coarser and have a wider rim. A hole or a missing part is wider than they are.
     let [moved, spoilt] = [&before, &moving].map(|other| {
         let differs = |x: u32, y: u32| {
             let channels = still.get_pixel(x, y).0.into_iter().zip(other.get_pixel(x, y).0);
@@ -171,8 +171,8 @@ fn in_the_middle_of_a_drag_the_cut_heart_looks_as_it_does_at_rest() {
         let pixels = still.enumerate_pixels().map(|(x, y, _)| (x, y));
         let within = pixels.filter(|&(x, y)| is_compared(egui::pos2(x as f32, y as f32)));
         within
-            .filter(|&(x, y)| (0..9).all(|step| differs(x + step % 3, y + step / 3)))
+            .filter(|&(x, y)| (0..25).all(|step| differs(x + step % 5, y + step / 5)))
             .count()
     });
-    assert!(moved > 1000 && spoilt < 20, "{moved} {spoilt}");
+    assert!(moved > 1000 && spoilt == 0, "{moved} {spoilt}");
 }

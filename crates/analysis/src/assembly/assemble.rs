@@ -255,11 +255,11 @@ fn check_vessels(arteries: &[&Body]) -> Result<Option<Notice>, StudyError> {
 
 /// Warns of two trees or vessels that lie on each other. Centrelines are exempt, since each repeats the trunk.
 fn copies_notice(arteries: &[&Body]) -> Option<Notice> {
+    const PROBES: usize = 200;
+    const SAME_SURFACE_MM: f64 = 1.0;
     if arteries.len() < 2 {
         return None;
     }
-    const PROBES: usize = 200;
-    const SAME_SURFACE_MM: f64 = 1.0;
     let lies_on = |tree: &Body, other: &Body| {
         let probes = tree.part.surface.sampled(PROBES);
         2 * probes
@@ -279,8 +279,8 @@ fn copies_notice(arteries: &[&Body]) -> Option<Notice> {
         .iter()
         .enumerate()
         .flat_map(|(index, a)| trees[..index].iter().map(move |b| (a, b)));
-    let message = "The arteries are two segmentations of the same tree, or of a part of it. Every figure is of their union, which hides \
-                   narrowings; keep one of them.";
+    let message = "The arteries are two segmentations of the same tree, or of a part of it. Every figure is of their \
+                   union, which hides narrowings; keep one of them.";
     pairs
         .any(|(a, b)| lies_on(a, b) || lies_on(b, a))
         .then(|| Notice::new(NoticeKind::TreesOverlap, message))

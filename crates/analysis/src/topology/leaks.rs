@@ -9,7 +9,8 @@ use crate::axis::forest::Forest;
 use crate::axis::skeleton::{Ball, JointId, Link, Skeleton};
 
 impl WithoutChamber {
-    /// If every vessel only passes beside the chamber, or a single one ends in it, the links that mend those whose axis it drew in.
+    /// If every vessel only passes beside the chamber, or a single one ends in it, the links that mend those whose
+    /// axis it drew in.
     fn passing_links(&self, chamber: &WideChamber, scale: f64) -> Option<Vec<Link>> {
         let skeleton = &self.skeleton;
         let is_on_vessel = |&mouth: &JointId| {

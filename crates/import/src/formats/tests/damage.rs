@@ -94,3 +94,10 @@ fn a_compressed_array_is_not_unpacked_beyond_what_its_header_needs() {
         .unwrap();
     assert!(refusal.to_string().contains("larger than its header's counts need"), "{refusal}");
 }
+
+#[test]
+fn a_grid_may_not_announce_more_cells_than_the_limit() {
+    let markup = r#"<VTKFile type="UnstructuredGrid"><UnstructuredGrid><Piece NumberOfPoints="1" NumberOfCells="140000000">
+        <Points><DataArray type="Float32">0 0 0</DataArray></Points></Piece></UnstructuredGrid></VTKFile>"#;
+    assert!(matches!(read_bytes(markup.as_bytes()), Err(Fault::TooManyTriangles(140_000_000))));
+}
