@@ -36,17 +36,9 @@ pub fn near(cut: CutPlane, triangulation: &Triangulation, points: &[DVec3]) -> V
 
 fn mark(points: &[DVec3], spheres: &[Sphere], is_in_any: &mut [bool]) {
     let bounds = Bounds::of(points.iter().copied());
-    let holds_all = |sphere: &Sphere| {
-        (sphere.centre - bounds.min)
-            .max(bounds.max - sphere.centre)
-            .length_squared()
-            < sphere.radius_squared
-    };
     let reaches = |sphere: &&Sphere| bounds.distance_squared(sphere.centre) < sphere.radius_squared;
     let spheres: Vec<Sphere> = spheres.iter().filter(reaches).copied().collect();
-    if spheres.iter().any(holds_all) {
-        return is_in_any.fill(true);
-    } else if points.len() <= LEAF_POINTS || spheres.len() <= 1 {
+    if points.len() <= LEAF_POINTS || spheres.len() <= 1 {
         for (point, is_in_any) in points.iter().zip(is_in_any) {
             let holds = |sphere: &Sphere| sphere.centre.distance_squared(*point) < sphere.radius_squared;
             *is_in_any = spheres.iter().any(holds);
