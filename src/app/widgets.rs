@@ -197,3 +197,12 @@ pub fn optional_number(
     let typed = Some(shown).filter(|shown| range.contains(shown));
     (field.inner.changed() && typed != value).then_some(typed)
 }
+
+/// A cross that removes the thing called `name`. Returns whether it was clicked.
+pub fn remove_button(ui: &mut Ui, name: &str, tip: &str) -> bool {
+    let cross = ui
+        .add(egui::Button::new("×").frame_when_inactive(false))
+        .on_hover_text(tip);
+    set_accessible_name(&cross, egui::Role::Button, &format!("Remove {name}"));
+    cross.clicked()
+}

@@ -193,15 +193,8 @@ fn obstruction_row(ui: &mut Ui, state: &State, number: usize, obstruction: Obstr
     let (is_one_of_several, mut actions) = (state.document.case.obstructions.len() > 1, Vec::new());
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let cross = ui
-                .add(Button::new("×").frame_when_inactive(false))
-                .on_hover_text("Remove this obstruction");
-            widgets::set_accessible_name(&cross, egui::Role::Button, &format!("Remove obstruction {number}"));
-            actions.extend(
-                cross
-                    .clicked()
-                    .then_some(Change::RemoveObstruction(obstruction.id).into()),
-            );
+            let is_removed = widgets::remove_button(ui, &format!("obstruction {number}"), "Remove this obstruction");
+            actions.extend(is_removed.then_some(Change::RemoveObstruction(obstruction.id).into()));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 widgets::swatch(ui, state.colour_of(state.tree.nodes[obstruction.node].branch));
                 let prefix = if is_one_of_several { format!("{number}  ") } else { String::new() };

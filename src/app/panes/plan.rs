@@ -220,11 +220,7 @@ fn row(
     ui.horizontal(|ui| {
         lead(ui);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let cross = ui
-                .add(Button::new("×").frame_when_inactive(false))
-                .on_hover_text("Remove it");
-            widgets::set_accessible_name(&cross, egui::Role::Button, &format!("Remove {name}"));
-            actions.extend(cross.clicked().then_some(removal.into()));
+            actions.extend(widgets::remove_button(ui, name, "Remove it").then_some(removal.into()));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 if ui
                     .add(Button::new(title).frame_when_inactive(false).truncate())

@@ -32,11 +32,9 @@ pub fn card(ui: &mut Ui, state: &State, branch: BranchId, measured: Option<Place
     ui.horizontal(|ui| {
         actions.extend(crate::app::stent_size::menus(ui, state, &stent).map(Action::from));
         ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            let cross = ui
-                .add(egui::Button::new("×").frame_when_inactive(false))
-                .on_hover_text("Remove this stent from the plan");
-            widgets::set_accessible_name(&cross, egui::Role::Button, &format!("Remove stent {}", index + 1));
-            actions.extend(cross.clicked().then_some(Change::RemoveStent(index).into()));
+            let is_removed =
+                widgets::remove_button(ui, &format!("stent {}", index + 1), "Remove this stent from the plan");
+            actions.extend(is_removed.then_some(Change::RemoveStent(index).into()));
             let best = ui.small_button("Best view");
             actions.extend(best.clicked().then_some(Action::BestView(ViewTarget::Stretch(stretch))));
         });
