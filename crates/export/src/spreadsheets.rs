@@ -29,25 +29,15 @@ pub fn branches(analysis: &Analysis) -> Table<BranchId> {
 
 pub fn segments(case: &Case) -> Table<Segment> {
     let table = tables::segments(&case.analysis, &case.at_risk());
-    with_released_header(
-        case.pressure().iter().fold(table, pressure::with_low_pressure_percents),
-        &pressure::treated_header(case),
-        "The same, stented (%)",
-    )
-}
-
-fn with_released_header<K>(mut table: Table<K>, shown: &str, released: &str) -> Table<K> {
-    table
-        .headers
-        .iter_mut()
-        .filter(|header| *header == shown)
-        .for_each(|header| *header = released.into());
-    table
+    case.pressure()
+        .iter()
+        .fold(table, pressure::with_low_pressure_percents)
+        .with_header(&pressure::treated_header(case), "The same, stented (%)")
 }
 
 pub fn stenoses(case: &Case) -> Table<NodeId> {
     let analysis = &case.analysis;
-    let mut table = with_released_header(later_columns_last(tables::stenoses(analysis)), "Grade", "Band");
+    let mut table = later_columns_last(tables::stenoses(analysis)).with_header("Grade", "Band");
     // A spreadsheet gets the range as two numbers, in columns of its own.
     if let Some(column) = table.headers.iter().position(|header| header == tables::PERCENT_RANGE) {
         table.headers.remove(column);

@@ -117,6 +117,15 @@ impl<K: Copy> Table<K> {
         self.with_columns(&self.headers.iter().map(String::as_str).collect::<Vec<_>>())
     }
 
+    /// The table with one header reworded, if it has that one.
+    pub fn with_header(mut self, old: &str, new: &str) -> Self {
+        self.headers
+            .iter_mut()
+            .filter(|header| *header == old)
+            .for_each(|header| *header = new.into());
+        self
+    }
+
     pub fn to_delimited(&self, delimiter: u8) -> String {
         let rows = self
             .rows

@@ -262,33 +262,21 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
         set_cells(&all.headers, &mut row, cells);
         (node, row)
     };
-    let of_finding = |finding: &Finding| {
-        let own = all
-            .keys
-            .iter()
-            .position(|&node| node == finding.node)
-            .filter(|_| finding.lesion().is_some());
-        let mut cells = own.map_or_else(|| row(finding.node, &[]).1, |own| all.rows[own].clone());
+    let numbered = |finding: &Finding, lesion: Option<&Stenosis>, note: Option<String>| {
+        let node = lesion.map_or(finding.node, |lesion| lesion.node);
+        let own = lesion.and(all.keys.iter().position(|&key| key == node));
+        let mut cells = own.map_or_else(|| row(node, &[]).1, |own| all.rows[own].clone());
         cells[0] = TableCell::text(format!("{}  {}", finding.number, cells[0].display_text()));
-        let grade = finding
-            .lesion()
-            .map_or("occluded?", |lesion| analysis.lesion_grade(lesion));
-        let note = finding_note(analysis, finding).map_or(TableCell::Empty, TableCell::text);
+        let grade = lesion.map_or("occluded?", |lesion| analysis.lesion_grade(lesion));
+        let note = note.map_or(TableCell::Empty, TableCell::text);
         set_cells(&all.headers, &mut cells, &[("Grade", TableCell::text(grade)), ("Note", note)]);
-        let others = finding.lesions.iter().skip(1).filter_map(|lesion| {
-            let mut cells = all.rows[all.keys.iter().position(|&node| node == lesion.node)?].clone();
-            cells[0] = TableCell::text(format!("{}  {}", finding.number, cells[0].display_text()));
-            set_cells(
-                &all.headers,
-                &mut cells,
-                &[
-                    ("Grade", TableCell::text(analysis.lesion_grade(lesion))),
-                    ("Note", TableCell::text("same bifurcation")),
-                ],
-            );
-            Some((lesion.node, cells))
-        });
-        [(finding.node, cells)].into_iter().chain(others).collect::<Vec<_>>()
+        (node, cells)
+    };
+    let of_finding = |finding: &Finding| {
+        let first = numbered(finding, finding.lesion(), finding_note(analysis, finding));
+        let others = finding.lesions.iter().skip(1);
+        let others = others.map(|&lesion| numbered(finding, Some(lesion), Some("same bifurcation".into())));
+        [first].into_iter().chain(others).collect::<Vec<_>>()
     };
     let ranked: Vec<_> = ranked.iter().flat_map(of_finding).collect();
     let dilatations = analysis.findings.dilatations.iter().map(|found| {
@@ -323,13 +311,9 @@ pub fn lesions(analysis: &Analysis) -> Table<NodeId> {
         .skip(analysis.findings.stenoses.len());
     let (keys, rows): (Vec<_>, Vec<_>) = ranked.iter().cloned().chain(others).chain(doubtful).unzip();
     let divider = (ranked.len() < rows.len()).then_some(Divider { row: ranked.len(), caption });
-    let mut table = Table { headers: all.headers.clone(), rows, keys, divider };
+    let mut table =
+        Table { headers: all.headers.clone(), rows, keys, divider }.with_header("Diameter (%)", "Diameter lost (%)");
     table.headers[0] = "Lesion".into();
-    table
-        .headers
-        .iter_mut()
-        .filter(|header| *header == "Diameter (%)")
-        .for_each(|header| *header = "Diameter lost (%)".into());
     add_by_length(&mut table, analysis, |node| analysis.behind(&[node]));
     table.without_empty_columns()
 }
