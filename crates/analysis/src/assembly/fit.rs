@@ -1,6 +1,6 @@
 //! Checks that the arteries lie on the wall, and corrects a mix-up of RAS and LPS.
 
-use coraxis_geometry::{Bvh, DisjointSets};
+use coraxis_geometry::{Bvh, DisjointSets, Groups};
 use coraxis_import::notice::{Notice, NoticeKind};
 use coraxis_import::{CoordinateFrame, PreparedPart};
 use glam::DVec3;
@@ -31,7 +31,7 @@ pub fn fit_to_wall(mut arteries: Vec<&mut Body>, wall: &Bvh, wall_name: &str) ->
         on_wall.count() as f64 / points.len() as f64
     };
     let (mut best_share, has_arteries) = (0.0f64, !arteries.is_empty());
-    for group in joined_groups(&arteries) {
+    for group in joined_groups(&arteries).iter() {
         let probes: Vec<DVec3> = group.iter().flat_map(|&body| probes(arteries[body])).collect();
         let share = share_on(&probes, |point| point);
         let turned_share = if share < USUAL_SHARE_ON_WALL {
@@ -71,7 +71,7 @@ fn probes(body: &Body) -> impl Iterator<Item = DVec3> {
 
 /// A single vessel may lie far from the wall, so it is judged with those that it touches. Two whole trees may touch only
 /// because one of them is turned.
-fn joined_groups(arteries: &[&mut Body]) -> Vec<Vec<usize>> {
+fn joined_groups(arteries: &[&mut Body]) -> Groups<usize> {
     let mut sets = DisjointSets::new(arteries.len());
     for (index, vessel) in (0u32..).zip(arteries).filter(|(_, body)| !body.part.shape.is_tree()) {
         for (other_index, other) in (0..).zip(arteries) {
@@ -81,12 +81,7 @@ fn joined_groups(arteries: &[&mut Body]) -> Vec<Vec<usize>> {
         }
     }
     let (labels, count) = sets.labels();
-    let mut groups = vec![Vec::new(); count];
-    labels
-        .iter()
-        .enumerate()
-        .for_each(|(body, &label)| groups[label as usize].push(body));
-    groups
+    Groups::new(count, labels.iter().copied().zip(0..))
 }
 
 fn apply_half_turn(part: &mut PreparedPart) {
