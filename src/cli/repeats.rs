@@ -46,9 +46,14 @@ pub fn apply_new(
         undo(&mut before.edits);
         (before.edits != study.edits).then_some(before)
     };
-    let earlier = std::iter::successors(undone(&case.study, &undo_command), |study| undone(study, &undo_command))
-        .take(MAX_COMMANDS_BACK)
-        .chain(undone(&case.study, &undo_all))
+    let mut earlier: Vec<Study> =
+        std::iter::successors(undone(&case.study, &undo_command), |study| undone(study, &undo_command))
+            .take(MAX_COMMANDS_BACK)
+            .chain(undone(&case.study, &undo_all))
+            .collect();
+    earlier.dedup_by(|a, b| a.edits == b.edits);
+    let earlier = earlier
+        .into_iter()
         .map(|study| Ok(case.with_study(study, progress)?.analysis))
         .collect::<Result<Vec<_>, Failure>>()?;
     let mut changes = Vec::new();
